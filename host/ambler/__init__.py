@@ -4,42 +4,59 @@ The names in `__all__` are the public API. Everything else may change between re
 """
 
 import importlib
+import sys
+from importlib.machinery import ModuleSpec
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ambler.analysis.orientation import Orientation, orient
+    from ambler.analysis.prediction import Prediction, predict
+    from ambler.analysis.simulation import Simulation, simulate
+    from ambler.device.exporting import Export, export
     from ambler.device.flashing import flash
     from ambler.errors import AmblerError, InputError, MissingToolError
-    from ambler.evaluation import Evaluation, evaluate
-    from ambler.exporting import Export, export
+    from ambler.learning.evaluation import Evaluation, evaluate
+    from ambler.learning.training import train
     from ambler.model import Model
-    from ambler.orientation import Orientation, orient
-    from ambler.prediction import Prediction, predict
-    from ambler.privacy import Audit, anonymise, audit
     from ambler.readers import ReadOptions
-    from ambler.recording import Recording, Span
-    from ambler.simulation import Simulation, simulate
+    from ambler.research.privacy import Audit, anonymise, audit
+    from ambler.research.studies import study
+    from ambler.signals.recording import Recording, Span
+    from ambler.signals.synthetic import synthetic_recording
     from ambler.sources import load, read
-    from ambler.studies import study
-    from ambler.synthetic import synthetic_recording
-    from ambler.training import train
 
 # Imported on first use, so that `host --help` loads nothing heavy.
 _HOMES = {
     "device.flashing": ("flash",),
-    "simulation": ("Simulation", "simulate"),
+    "analysis.simulation": ("Simulation", "simulate"),
     "errors": ("AmblerError", "InputError", "MissingToolError"),
-    "evaluation": ("Evaluation", "evaluate"),
-    "exporting": ("Export", "export"),
+    "learning.evaluation": ("Evaluation", "evaluate"),
+    "device.exporting": ("Export", "export"),
     "model": ("Model",),
-    "orientation": ("Orientation", "orient"),
-    "prediction": ("Prediction", "predict"),
-    "privacy": ("Audit", "anonymise", "audit"),
+    "analysis.orientation": ("Orientation", "orient"),
+    "analysis.prediction": ("Prediction", "predict"),
+    "research.privacy": ("Audit", "anonymise", "audit"),
     "readers": ("ReadOptions",),
-    "recording": ("Recording", "Span"),
+    "signals.recording": ("Recording", "Span"),
     "sources": ("load", "read"),
-    "studies": ("study",),
-    "synthetic": ("synthetic_recording",),
-    "training": ("train",),
+    "research.studies": ("study",),
+    "signals.synthetic": ("synthetic_recording",),
+    "learning.training": ("train",),
+}
+
+# Modules that were once home to a public name stay importable under their old paths.
+_ALIASES = {
+    "evaluation": "learning.evaluation",
+    "exporting": "device.exporting",
+    "orientation": "analysis.orientation",
+    "prediction": "analysis.prediction",
+    "privacy": "research.privacy",
+    "recording": "signals.recording",
+    "simulation": "analysis.simulation",
+    "studies": "research.studies",
+    "synthetic": "signals.synthetic",
+    "training": "learning.training",
 }
 
 __all__ = [
@@ -76,8 +93,33 @@ def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    if name in _ALIASES:
+        return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
     return __all__
+
+
+class _AliasImporter:
+    """Answers an import of an old path with the very module at the new one."""
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        package, _dot, path = name.partition(".")
+        old, dot, inner = path.partition(".")
+        if package != __name__ or old not in _ALIASES:
+            return None
+        home = f"{package}.{_ALIASES[old]}{dot}{inner}"
+        return ModuleSpec(name, self, origin=home)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        assert module.__spec__ and module.__spec__.origin
+        sys.modules[module.__name__] = importlib.import_module(module.__spec__.origin)
+
+
+# First, or an old package's modules would be found by their files and loaded a second time.
+sys.meta_path.insert(0, _AliasImporter())

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ambler import datasets, readers
+from ambler import readers
 from ambler.errors import InputError
-from ambler.influx.address import is_url
-from ambler.ingest import lookup
+from ambler.readers import datasets
 from ambler.readers.archive import Archive
 from ambler.readers.search import is_container
-from ambler.recording import Recording
+from ambler.signals.recording import Recording
+from ambler.storage.influx.address import is_url
+from ambler.storage.ingest import lookup
 
 
 def load(
@@ -27,7 +28,7 @@ def load(
     if isinstance(source, str) and name.lower() in datasets.DATASETS:
         return datasets.load(name.lower(), position)
     if is_url(source):
-        from ambler.influx.reading import read_all  # Its HTTP library is slow to import.
+        from ambler.storage.influx.reading import read_all  # Its HTTP library is slow to import.
 
         return read_all(str(source))
     if lookup.is_held(source, workspace):

@@ -13,7 +13,7 @@ from support.models import small_model
 @pytest.fixture
 def no_data(monkeypatch, tmp_path):
     monkeypatch.setenv("AMBLER_DATASETS", str(tmp_path))
-    monkeypatch.setattr("ambler.datasets.at_hand", lambda name: None)
+    monkeypatch.setattr("ambler.readers.datasets.at_hand", lambda name: None)
     monkeypatch.setattr("ambler.bench.material.SYNTHETIC_WEARERS", 6)
 
 

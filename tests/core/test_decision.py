@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ambler.core.recogniser import CONTEXT, Classifier
-from ambler.training.calibration import UNCALIBRATED
+from ambler.learning.training.calibration import UNCALIBRATED
 from ambler_codegen import Forest, Leaf, Split
 from support.models import shipped
 

@@ -6,8 +6,8 @@ from scipy.spatial.transform import Rotation
 
 import ambler
 from ambler.core.recogniser import Extractor
-from ambler.features import CANDIDATES, FEATURE_SETS
-from ambler.synthetic import synthetic_recording
+from ambler.model.features import CANDIDATES, FEATURE_SETS
+from ambler.signals.synthetic import synthetic_recording
 from support.models import to_q12
 
 INPUTS = FEATURE_SETS["default"]

@@ -10,8 +10,8 @@ import pytest
 import ambler
 from ambler import locations
 from ambler.core.recogniser import Recogniser
-from ambler.features import FEATURE_SETS
-from ambler.synthetic import synthetic_recording
+from ambler.model.features import FEATURE_SETS
+from ambler.signals.synthetic import synthetic_recording
 from ambler_codegen import render_header
 from ambler_codegen.branching import with_hard_votes
 from support.models import hostile_windows, shipped, small_model, to_q12

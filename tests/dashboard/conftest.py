@@ -7,9 +7,9 @@ from ambler.bench.browser import chromium
 from ambler.dashboard import Dashboard
 from ambler.dashboard.access import Access
 from ambler.dashboard.app import create_app
+from ambler.dashboard.retraining.job import Job
 from ambler.dashboard.state import State
-from ambler.retraining.job import Job
-from ambler.store import Store
+from ambler.storage.store import Store
 from support.browser import PATIENCE_MS, Tab
 from support.needs import tool
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ambler import activities
-from ambler.prediction import predict
-from ambler.recording import Recording, Span
-from ambler.synthetic import synthetic_recording
+from ambler.analysis.prediction import predict
+from ambler.signals import activities
+from ambler.signals.recording import Recording, Span
+from ambler.signals.synthetic import synthetic_recording
 from support.needs import tool
 from support.stored import store_recording
 

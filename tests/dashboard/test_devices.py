@@ -3,7 +3,7 @@
 import time
 
 from ambler.frames import Activity
-from ambler.store import LiveDevice
+from ambler.storage.store import LiveDevice
 from support.feeds import logged, session_frames
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from ambler.recording import Span
-from ambler.synthetic import synthetic_recording
+from ambler.signals.recording import Span
+from ambler.signals.synthetic import synthetic_recording
 from support.stored import store_recording
 
 SITTING, STANDING, WALKING = "1", "2", "4"

@@ -3,9 +3,9 @@ from itertools import pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ambler.browsing.answers import Answers
-from ambler.browsing.proposals import doubts, propose
-from ambler.store import Label
+from ambler.dashboard.browsing.answers import Answers
+from ambler.dashboard.browsing.proposals import doubts, propose
+from ambler.storage.store import Label
 
 CLASSES = ("walking", "sitting")
 

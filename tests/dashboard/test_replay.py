@@ -3,11 +3,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from ambler.analysis.prediction import predict
+from ambler.dashboard.watching.glimpse import Position
+from ambler.dashboard.watching.replay import Replay
 from ambler.model import find_model
-from ambler.prediction import predict
-from ambler.synthetic import synthetic_recording
-from ambler.watching.glimpse import Position
-from ambler.watching.replay import Replay
+from ambler.signals.synthetic import synthetic_recording
 
 RECORDING = synthetic_recording(1, 3)
 

@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ambler.dashboard.retraining import course, history
+from ambler.dashboard.retraining.course import Plan, retrain
+from ambler.dashboard.retraining.holdout import divide_labels
+from ambler.dashboard.retraining.job import Job
 from ambler.errors import InputError
 from ambler.model import find_model, workspace_model
-from ambler.recording import Span
-from ambler.retraining import course, history
-from ambler.retraining.course import Plan, retrain
-from ambler.retraining.holdout import divide_labels
-from ambler.retraining.job import Job
-from ambler.store import Label
-from ambler.synthetic import synthetic_recording
+from ambler.signals.recording import Span
+from ambler.signals.synthetic import synthetic_recording
+from ambler.storage.store import Label
 from support.stored import store_recording
 
 QUICK = Plan(public=False, model_bytes=600)

@@ -7,10 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 from ambler.dashboard import Dashboard
-from ambler.recording import Span
-from ambler.retraining import history
-from ambler.retraining.course import Plan, retrain
-from ambler.synthetic import synthetic_recording
+from ambler.dashboard.retraining import history
+from ambler.dashboard.retraining.course import Plan, retrain
+from ambler.signals.recording import Span
+from ambler.signals.synthetic import synthetic_recording
 from support.stored import store_recording
 
 DROP = """([name, text]) => {

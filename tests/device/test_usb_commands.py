@@ -15,9 +15,9 @@ from ambler.device.motion import motion_rows
 from ambler.device.ports import DeviceError, find_port, open_port
 from ambler.device.virtual import VirtualDevice
 from ambler.frames import decode
+from ambler.learning.training import train
 from ambler.model import find_model
-from ambler.synthetic import synthetic_recording
-from ambler.training import train
+from ambler.signals.synthetic import synthetic_recording
 from support.device import configured, connection_to, running_shield
 from support.needs import tool
 

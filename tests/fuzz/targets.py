@@ -13,7 +13,7 @@ from ambler.errors import AmblerError
 from ambler.frames import codec, files
 from ambler.frames.kinds import Activity, Mark, Reply, Samples
 from ambler.model import SHIPPED, Model
-from ambler.sampling import device_blocks
+from ambler.signals.sampling import device_blocks
 
 ROWS = 24  # At 10 Hz, just over a window.
 

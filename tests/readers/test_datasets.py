@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from ambler import sources
-from ambler.datasets import DATASETS, DatasetUnavailableError
 from ambler.errors import InputError
+from ambler.readers.datasets import DATASETS, DatasetUnavailableError
 from support.tables import table, zipped
 
 STILL = np.tile([0.0, 0.0, 1.0], (125, 1))

@@ -4,7 +4,7 @@ from ambler import readers, sources
 from ambler.errors import InputError
 from ambler.readers import ReadOptions
 from ambler.readers.labels.names import canonical
-from ambler.recording import Span
+from ambler.signals.recording import Span
 from support.tables import START_UTC, table
 
 EXPECTED = (Span(0, 20, "walking"), Span(20, 40, "upstairs"))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ambler import readers
+from ambler.analysis.prediction import predict
 from ambler.errors import InputError
-from ambler.prediction import predict
 from support.tables import START_UTC, G, assert_same_motion, printed, rows_of, table
 
 DEG = 180 / np.pi

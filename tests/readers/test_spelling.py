@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from ambler import readers
 from ambler.errors import InputError
 from ambler.readers.tables.numbers import parse_number
-from ambler.recording import Span
+from ambler.signals.recording import Span
 from support.tables import assert_same_motion, table
 
 

@@ -12,9 +12,9 @@ from functools import cache
 import numpy as np
 
 from ambler.frames import Activity, Samples, encode
-from ambler.ingest.logger import Logger
 from ambler.model import find_model
-from ambler.store import Store
+from ambler.storage.ingest.logger import Logger
+from ambler.storage.store import Store
 
 DEVICE = 0x3FA2C01B
 PATIENCE_S = 90

@@ -7,7 +7,7 @@ import numpy as np
 
 import ambler
 from ambler.model import SHIPPED
-from ambler.synthetic import synthetic_recording
+from ambler.signals.synthetic import synthetic_recording
 
 
 @cache

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ambler.recording import Recording
+from ambler.signals.recording import Recording
 
 FIELD_MICROTESLA = [0, 20, -44]
 

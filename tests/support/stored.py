@@ -4,7 +4,7 @@ import uuid
 
 import numpy as np
 
-from ambler.store.clock import Anchor
+from ambler.storage.store.clock import Anchor
 
 
 def store_recording(store, recording):

@@ -1,4 +1,4 @@
-/* One-byte measures of a window. The host names them in `ambler/features.py`. */
+/* One-byte measures of a window. The host names them in `ambler/model/features.py`. */
 #ifndef AMBLER_MEASURES_H
 #define AMBLER_MEASURES_H
 

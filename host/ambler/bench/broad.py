@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from ambler.errors import InputError
-from ambler.recording import Floats, Recording
+from ambler.signals.recording import Floats, Recording
 
 ARCHIVE = "broad-excerpt.zip"
 STANDARD_GRAVITY_M_S2 = 9.80665

@@ -16,9 +16,9 @@ from playwright.sync_api import Browser, Page
 
 from ambler.bench.browser import chromium
 from ambler.dashboard import Dashboard
-from ambler.ingest.importing import import_files
-from ambler.sampling import RATE_HZ
-from ambler.synthetic import synthetic_recording
+from ambler.signals.sampling import RATE_HZ
+from ambler.signals.synthetic import synthetic_recording
+from ambler.storage.ingest.importing import import_files
 
 DAY_S = 86_400
 OPENINGS = 5

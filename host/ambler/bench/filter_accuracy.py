@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from joblib import Parallel, delayed
 
+from ambler.analysis.orientation import orient
 from ambler.bench.broad import STANDARD_GRAVITY_M_S2, Trial
-from ambler.orientation import orient
-from ambler.recording import Floats, Recording
+from ambler.signals.recording import Floats, Recording
 
 MADGWICK_GAIN = 0.12
 

@@ -9,7 +9,7 @@ from ambler.bench import meter
 from ambler.bench.broad import Trial
 from ambler.core import orientation as core
 from ambler.errors import AmblerError
-from ambler.recording import Recording
+from ambler.signals.recording import Recording
 
 SAMPLES_AT_REST = 60
 SAMPLES_PER_TRIAL = 130

@@ -23,7 +23,7 @@ import psutil
 
 from ambler.frames import RATE_HZ, Activity, Frame, Samples, Status, encode
 from ambler.model import find_model
-from ambler.store import Store
+from ambler.storage.store import Store
 
 FRAME_SAMPLES = 5
 FRAMES_A_SECOND = RATE_HZ // FRAME_SAMPLES

@@ -15,8 +15,8 @@ from ambler.bench.material import Material
 from ambler.bench.scikit_forest import scores
 from ambler.device.build import FLASH_LIMIT_BYTES
 from ambler.errors import AmblerError
-from ambler.training.growing import Shape, grow
-from ambler.training.saplings import Table
+from ambler.learning.training.growing import Shape, grow
+from ambler.learning.training.saplings import Table
 
 TIMED_WINDOWS = 300
 GROWING_ATTEMPTS = 5

@@ -14,9 +14,9 @@ from sklearn.ensemble import RandomForestClassifier
 from ambler.bench.material import DATASET, Material
 from ambler.core.recogniser import HOP_SAMPLES, WINDOW_SAMPLES, Extractor
 from ambler.device import tools
-from ambler.features import FEATURE_SETS
 from ambler.model import Model
-from ambler.sampling import RATE_HZ
+from ambler.model.features import FEATURE_SETS
+from ambler.signals.sampling import RATE_HZ
 
 TSFEL_WINDOWS = 100
 HEAVY = frozenset({"jinja2", "matplotlib", "numpy", "pandas", "pyarrow", "scipy", "sklearn"})

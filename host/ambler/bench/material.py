@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler import datasets
 from ambler.bench import broad
+from ambler.learning.streams import Stream, join, labelled_outings, play, with_opening
 from ambler.model import Model
-from ambler.recording import Recording
-from ambler.streams import Stream, join, labelled_outings, play, with_opening
-from ambler.synthetic import synthetic_recording
+from ambler.readers import datasets
+from ambler.signals.recording import Recording
+from ambler.signals.synthetic import synthetic_recording
 
 DATASET = "motionsense"
 GET_DATASET = f"Put {DATASET}.zip in AMBLER_DATASETS, or let `host evaluate {DATASET}` download it."

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ambler.analysis.simulation import simulate
 from ambler.bench import host_speed, meter
 from ambler.bench.filter_accuracy import FILTERS, accuracy
 from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_counts
@@ -16,9 +17,8 @@ from ambler.bench.material import DATASET, GET_DATASET, Material
 from ambler.errors import AmblerError, MissingToolError
 from ambler.model import Model
 from ambler.progress import Progress, no_progress
-from ambler.recording import Recording
-from ambler.sampling import RATE_HZ
-from ambler.simulation import simulate
+from ambler.signals.recording import Recording
+from ambler.signals.sampling import RATE_HZ
 
 Result = dict[str, Any]
 

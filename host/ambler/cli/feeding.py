@@ -4,7 +4,7 @@ import argparse
 import logging
 
 from ambler.errors import AmblerError
-from ambler.influx.address import configured_url, parse
+from ambler.storage.influx.address import configured_url, parse
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ def pass_on(url: str | None, workspace: str | None) -> None:
         return
     from contextlib import closing
 
-    from ambler.influx.feeder import Feeder
+    from ambler.storage.influx.feeder import Feeder
 
     try:
         with closing(Feeder(workspace, url)) as feeder:

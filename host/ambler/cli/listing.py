@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ambler.store import Entry, LiveDevice, Store
+    from ambler.storage.store import Entry, LiveDevice, Store
 
 
 def columns(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

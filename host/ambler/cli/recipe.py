@@ -22,7 +22,8 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
 
 
 def recipe(args: argparse.Namespace) -> dict[str, Any]:
-    from ambler import activities, locations
+    from ambler import locations
+    from ambler.signals import activities
 
     additions = locations.workspace(args.workspace) / activities.FILE_NAME
     return {

@@ -9,7 +9,7 @@ from ambler.cli.options import report
 from ambler.errors import InputError
 
 if TYPE_CHECKING:
-    from ambler.recording import Recording
+    from ambler.signals.recording import Recording
 
 _FLAGS = (
     *("classifier", "feature_set", "window", "hop", "gyro", "class_weights", "arff"),

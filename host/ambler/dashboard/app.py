@@ -9,12 +9,12 @@ from flask import Flask, abort, jsonify, render_template, request, send_from_dir
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
-from ambler.browsing.classes import LONGEST_NAME
 from ambler.dashboard.access import HEADERS, Access
+from ambler.dashboard.browsing.classes import LONGEST_NAME
 from ambler.dashboard.routes import labels, live, model, recordings, uploads
 from ambler.dashboard.state import State, close_store
 from ambler.errors import AmblerError, MissingToolError
-from ambler.store import StaleRevisionError, StoreError
+from ambler.storage.store import StaleRevisionError, StoreError
 
 MESSAGE_LIMIT_BYTES = 16_000_000
 _PLOTTING_FILES = ("uPlot.iife.js", "uPlot.min.css")

@@ -7,7 +7,7 @@ import numpy as np
 from flask import request
 
 from ambler.errors import InputError
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 _Value = TypeVar("_Value")
 _LARGEST = 1e12  # Beyond any time in seconds or any id, and safe to turn into microseconds.

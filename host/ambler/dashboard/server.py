@@ -12,13 +12,13 @@ from waitress import create_server, wasyncore
 from ambler import locations
 from ambler.dashboard.access import Access
 from ambler.dashboard.app import create_app
+from ambler.dashboard.retraining.job import Job
 from ambler.dashboard.routes import uploads
 from ambler.dashboard.state import State
 from ambler.errors import InputError
-from ambler.influx.feeder import Feeder
-from ambler.ingest.logger import Logger
-from ambler.retraining.job import Job
-from ambler.store import Store
+from ambler.storage.influx.feeder import Feeder
+from ambler.storage.ingest.logger import Logger
+from ambler.storage.store import Store
 
 _THREADS = 12
 _STOP_WITHIN_S = 0.2

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from flask import abort, current_app, g
 
-from ambler.browsing.answers import AnswerCache
+from ambler.dashboard.browsing.answers import AnswerCache
+from ambler.dashboard.retraining.footprint import Footprint, footprint
+from ambler.dashboard.retraining.job import Job
+from ambler.dashboard.watching.replay import Replay
 from ambler.errors import InputError
-from ambler.influx.feeder import Feeder
-from ambler.ingest.logger import Logger
 from ambler.model import Model, find_model
-from ambler.retraining.footprint import Footprint, footprint
-from ambler.retraining.job import Job
-from ambler.store import Entry, Store
-from ambler.watching.replay import Replay
+from ambler.storage.influx.feeder import Feeder
+from ambler.storage.ingest.logger import Logger
+from ambler.storage.store import Entry, Store
 
 
 @dataclass

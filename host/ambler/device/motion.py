@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ambler.frames import ACCEL_COUNTS_PER_G
-from ambler.sampling import Block
+from ambler.signals.sampling import Block
 
 Motion = NDArray[np.float32]
 """A row every 20 ms: acceleration in g, turn in degrees a second, field in microtesla."""

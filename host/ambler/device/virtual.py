@@ -19,9 +19,9 @@ from ambler.device.project import image_for
 from ambler.device.shield import Shield
 from ambler.errors import InputError
 from ambler.model import Model, find_model
-from ambler.recording import Recording
-from ambler.sampling import device_blocks
-from ambler.synthetic import synthetic_recording
+from ambler.signals.recording import Recording
+from ambler.signals.sampling import device_blocks
+from ambler.signals.synthetic import synthetic_recording
 
 _STEP_S = 0.01
 _PRESS_S = 0.1

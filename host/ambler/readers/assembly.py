@@ -22,7 +22,7 @@ from ambler.readers.signals.layout import Layout, Sensor
 from ambler.readers.signals.quality import Inspector
 from ambler.readers.signals.samples import Samples
 from ambler.readers.tables.dates import DAY_S, local_offset_s
-from ambler.recording import Floats, Recording, Span
+from ambler.signals.recording import Floats, Recording, Span
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from ambler.readers.options import ReadOptions
 from ambler.readers.problems import quote
 from ambler.readers.search import open_recordings
 from ambler.readers.signals.channel import MIN_DURATION_S
-from ambler.recording import Recording, Span
+from ambler.signals.recording import Recording, Span
 
 log = logging.getLogger(__name__)
 

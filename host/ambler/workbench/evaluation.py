@@ -9,9 +9,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ambler.errors import InputError
-from ambler.recording import Recording
 from ambler.reports import plots
 from ambler.reports.page import Section
+from ambler.signals.recording import Recording
 from ambler.workbench.arff import write_arff
 from ambler.workbench.classifiers import classifier as named_classifier
 from ambler.workbench.experiments import Experiment, run_experiments

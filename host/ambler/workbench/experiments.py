@@ -15,7 +15,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import has_fit_parameter
 
 from ambler.errors import InputError
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 from ambler.workbench.classifiers import classifier
 from ambler.workbench.metrics import Outcome
 from ambler.workbench.runner import Result, Runner

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.metrics import roc_auc_score
 
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 
 @dataclass(frozen=True, eq=False)

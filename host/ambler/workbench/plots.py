@@ -9,8 +9,8 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 from sklearn.metrics import roc_curve
 
-from ambler.recording import Floats
 from ambler.reports.plots import canvas
+from ambler.signals.recording import Floats
 from ambler.workbench.features import Table
 from ambler.workbench.features.measures import TINY
 from ambler.workbench.metrics import Outcome

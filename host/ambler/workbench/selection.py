@@ -8,7 +8,7 @@ from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.preprocessing import StandardScaler
 
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 from ambler.workbench.features import Table
 from ambler.workbench.runner import Result, Runner
 from ambler.workbench.splits import Fold, Rows

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
-from ambler.recording import Floats, Recording, Span
-from ambler.sampling import COUNTS_PER_G, RATE_HZ, Block, device_blocks
-from ambler.streams import ADD_LABELS
+from ambler.learning.streams import ADD_LABELS
+from ambler.signals.recording import Floats, Recording, Span
+from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, Block, device_blocks
 
 SHORTEST_S, LONGEST_S = 0.4, 60.0
 MAX_VALUES = 10**9  # 4 GB.

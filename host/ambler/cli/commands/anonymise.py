@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ambler import sources
     from ambler.model import find_model
-    from ambler.privacy import anonymise
+    from ambler.research.privacy import anonymise
 
     model = find_model(args.model, args.workspace)
     options = reading_options(args)

@@ -31,9 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ambler import locations, sources
-    from ambler.privacy import audit
-    from ambler.privacy.report import describe, write_audit
     from ambler.progress import progress_bar
+    from ambler.research.privacy import audit
+    from ambler.research.privacy.report import describe, write_audit
     from ambler.workbench import Runner
 
     out = args.out or locations.workspace(args.workspace) / "reports" / "audit"

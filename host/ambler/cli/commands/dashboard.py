@@ -43,8 +43,8 @@ def run(args: argparse.Namespace) -> int:
     import webbrowser
 
     from ambler.dashboard import Dashboard
-    from ambler.influx.feeder import Feeder
-    from ambler.ingest.logger import Logger
+    from ambler.storage.influx.feeder import Feeder
+    from ambler.storage.ingest.logger import Logger
 
     # Being told to stop is as orderly as Ctrl-C: samples are flushed and training is ended.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -17,7 +17,7 @@ def run(args: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from ambler import locations
-    from ambler.demonstration import demonstrate
+    from ambler.cli.demonstration import demonstrate
     from ambler.progress import progress_bar
 
     with progress_bar() as progress:

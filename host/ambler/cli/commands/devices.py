@@ -13,8 +13,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler.store import Store
-    from ambler.store.devices import REMEMBERED_S, device_id
+    from ambler.storage.store import Store
+    from ambler.storage.store.devices import REMEMBERED_S, device_id
 
     accept, forget = list(map(device_id, args.accept)), list(map(device_id, args.forget))
     with Store(args.workspace, create=bool(accept)) as store:

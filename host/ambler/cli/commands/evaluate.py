@@ -37,9 +37,9 @@ def run(args: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from ambler import locations, sources
-    from ambler.evaluation import evaluate
-    from ambler.evaluation.report import write_evaluation
-    from ambler.evaluation.text import describe
+    from ambler.learning.evaluation import evaluate
+    from ambler.learning.evaluation.report import write_evaluation
+    from ambler.learning.evaluation.text import describe
     from ambler.model import find_model
     from ambler.progress import progress_bar
 

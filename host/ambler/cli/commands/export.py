@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ambler.device.build import FLASH_LIMIT_BYTES
-    from ambler.exporting import export
+    from ambler.device.exporting import export
     from ambler.model import find_model
 
     model = find_model(args.model, args.workspace)

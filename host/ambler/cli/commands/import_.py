@@ -23,9 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler.ingest.importing import import_files
-    from ambler.store import Store
-    from ambler.store.moments import utc_of
+    from ambler.storage.ingest.importing import import_files
+    from ambler.storage.store import Store
+    from ambler.storage.store.moments import utc_of
 
     url = influx_url(args)
     done = import_files(

@@ -32,12 +32,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler.ingest.label_files import given_spans
     from ambler.readers import ReadOptions
-    from ambler.recording import Span
-    from ambler.store import Store
-    from ambler.store.labels import activity_name
-    from ambler.store.moments import seconds_into
+    from ambler.signals.recording import Span
+    from ambler.storage.ingest.label_files import given_spans
+    from ambler.storage.store import Store
+    from ambler.storage.store.labels import activity_name
+    from ambler.storage.store.moments import seconds_into
 
     has_span = args.start is not None or args.clear
     if has_span and (args.end is None or args.clear == (args.activity is not None)):

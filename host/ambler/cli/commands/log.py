@@ -18,8 +18,8 @@ from ambler.cli.feeding import add_influx, influx_url
 from ambler.errors import InputError
 
 if TYPE_CHECKING:
-    from ambler.influx.feeder import Feeder
-    from ambler.ingest.logger import Logger, Summary
+    from ambler.storage.influx.feeder import Feeder
+    from ambler.storage.ingest.logger import Logger, Summary
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
     feeder = None
     with _stop_signals() as signals, ExitStack() as stack:
         if url:
-            from ambler.influx.feeder import Feeder
+            from ambler.storage.influx.feeder import Feeder
 
             feeder = stack.enter_context(Feeder(args.workspace, url))
         logger = stack.enter_context(_open_logger(args))
@@ -73,9 +73,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _open_logger(args: argparse.Namespace) -> "Logger":
     from ambler.device.ports import find_port
-    from ambler.ingest.logger import Logger
-    from ambler.store import Store
-    from ambler.store.devices import device_id
+    from ambler.storage.ingest.logger import Logger
+    from ambler.storage.store import Store
+    from ambler.storage.store.devices import device_id
 
     if accepted := [device_id(text) for text in args.accept if text != "any"]:
         with Store(args.workspace) as store:

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler.orientation import orient
+    from ambler.analysis.orientation import orient
 
     orient(args.file, reading_options(args), args.workspace).write_csv(sys.stdout)
     return 0

@@ -21,9 +21,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ambler import sources
+    from ambler.analysis.prediction import Prediction, predictions
     from ambler.files import spreadsheet_text
     from ambler.model import find_model
-    from ambler.prediction import Prediction, predictions
 
     model = find_model(args.model, args.workspace)
     rows = predictions(sources.stream(args.file, reading_options(args), args.workspace), model)

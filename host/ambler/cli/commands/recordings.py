@@ -12,7 +12,7 @@ from ambler.cli.feeding import add_influx, influx_url, pass_on
 from ambler.errors import InputError
 
 if TYPE_CHECKING:
-    from ambler.store import Store
+    from ambler.storage.store import Store
 
 _Result = tuple[dict[str, object], str]
 
@@ -44,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler.store import Store
+    from ambler.storage.store import Store
 
     url = influx_url(args) if "influx" in args else None
     with Store(args.workspace, create=False) as store:
@@ -91,7 +91,7 @@ def _edit(store: "Store", args: argparse.Namespace) -> _Result:
 
 def _export(store: "Store", args: argparse.Namespace) -> _Result:
     """write it as CSV or Parquet"""
-    from ambler.store.tables import write_table
+    from ambler.storage.store.tables import write_table
 
     rows = write_table(store, store.recordings.find(args.recording), args.file, args.table)
     return {"file": str(args.file), "rows": rows}, f"Wrote {rows:,} rows to {args.file}."

@@ -24,10 +24,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ambler import sources
+    from ambler.analysis.simulation import simulate
     from ambler.device.build import FLASH_LIMIT_BYTES, RAM_LIMIT_BYTES
     from ambler.errors import InputError
     from ambler.model import find_model
-    from ambler.simulation import simulate
 
     if args.capture and args.capture.resolve() == args.file.resolve():
         raise InputError(f"{args.capture}: the capture would overwrite the recording. Rename it.")

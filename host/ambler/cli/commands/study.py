@@ -28,8 +28,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ambler import locations
     from ambler.progress import progress_bar
-    from ambler.studies import study
-    from ambler.studies.findings import Comparison, headline_rows
+    from ambler.research.studies import study
+    from ambler.research.studies.findings import Comparison, headline_rows
     from ambler.workbench.report import as_text
 
     out = args.out or locations.workspace(args.workspace) / "reports" / args.name

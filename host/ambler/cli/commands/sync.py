@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler.influx.feeder import Feeder
+    from ambler.storage.influx.feeder import Feeder
 
     if not (url := influx_url(args)):
         raise InputError("Say where InfluxDB is, with --influx URL or AMBLER_INFLUX_URL.")

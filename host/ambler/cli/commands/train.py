@@ -24,11 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ambler import locations
     from ambler.errors import InputError
-    from ambler.evaluation.report import write_training
+    from ambler.learning.evaluation.report import write_training
+    from ambler.learning.training import train
+    from ambler.learning.training.material import gather
     from ambler.model import workspace_model
     from ambler.progress import progress_bar
-    from ambler.training import train
-    from ambler.training.material import gather
 
     path = args.out or workspace_model(args.workspace)
     if path.is_dir():

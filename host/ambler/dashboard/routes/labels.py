@@ -4,11 +4,11 @@ from typing import Any, cast
 
 from flask import Blueprint, request
 
-from ambler.browsing import classes, proposals
+from ambler.dashboard.browsing import classes, proposals
 from ambler.dashboard.messages import field, interval, number, optional
 from ambler.dashboard.state import entry, model, state, store
-from ambler.store import Label
-from ambler.store.labels import Origin
+from ambler.storage.store import Label
+from ambler.storage.store.labels import Origin
 
 routes = Blueprint("labels", __name__)
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from flask import Blueprint, request
 
+from ambler.analysis.orientation.track import yaw_pitch_roll
 from ambler.dashboard.messages import listed, number, optional
 from ambler.dashboard.state import model, state, store
-from ambler.orientation.track import yaw_pitch_roll
-from ambler.watching import devices
-from ambler.watching.glimpse import Glimpse, Position
-from ambler.watching.replay import Replay
+from ambler.dashboard.watching import devices
+from ambler.dashboard.watching.glimpse import Glimpse, Position
+from ambler.dashboard.watching.replay import Replay
 
 routes = Blueprint("live", __name__)
 

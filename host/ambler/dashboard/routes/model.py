@@ -10,14 +10,14 @@ from typing import Any
 from flask import Blueprint, request, send_file
 from werkzeug import Response
 
-from ambler import datasets
 from ambler.dashboard.messages import field
+from ambler.dashboard.retraining import history
+from ambler.dashboard.retraining.course import Plan, check_plan, labelled_seconds
 from ambler.dashboard.state import model, state, store
-from ambler.exporting import export
-from ambler.retraining import history
-from ambler.retraining.course import Plan, check_plan, labelled_seconds
-from ambler.training.material import DEFAULT_SOURCES
-from ambler.training.recipe import DEFAULT_MODEL_BYTES, MAX_MODEL_BYTES, MIN_MODEL_BYTES
+from ambler.device.exporting import export
+from ambler.learning.training.material import DEFAULT_SOURCES
+from ambler.learning.training.recipe import DEFAULT_MODEL_BYTES, MAX_MODEL_BYTES, MIN_MODEL_BYTES
+from ambler.readers import datasets
 
 routes = Blueprint("model", __name__)
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from flask import Blueprint, request
 
-from ambler.browsing import summary
-from ambler.browsing.signals import COLUMNS, SENSORS, signal_view
+from ambler.dashboard.browsing import summary
+from ambler.dashboard.browsing.signals import COLUMNS, SENSORS, signal_view
 from ambler.dashboard.messages import interval, listed
 from ambler.dashboard.state import entry, model, state, store
-from ambler.store import Entry
+from ambler.storage.store import Entry
 
 routes = Blueprint("recordings", __name__)
 

@@ -15,9 +15,9 @@ from werkzeug.datastructures import FileStorage
 
 from ambler.dashboard.state import state
 from ambler.errors import InputError
-from ambler.ingest.importing import import_files
 from ambler.readers import ReadOptions
 from ambler.readers.options import bad_option
+from ambler.storage.ingest.importing import import_files
 
 LIMIT_BYTES = 500_000_000
 REQUEST_LIMIT_BYTES = LIMIT_BYTES + 1_000_000  # Room for the options and a label file.

@@ -6,8 +6,8 @@ from ambler.errors import InputError
 from ambler.readers.labels.names import canonical
 from ambler.readers.problems import quote
 from ambler.readers.tables.text import GUESSED_ENCODING, Text
-from ambler.recording import Floats, Span
-from ambler.sampling import GAP_S
+from ambler.signals.recording import Floats, Span
+from ambler.signals.sampling import GAP_S
 
 
 def checked_name(label: str, text: Text) -> str:

@@ -12,7 +12,7 @@ from ambler.readers.options import ReadOptions
 from ambler.readers.signals.timebase import SPREADSHEET_EPOCH_DAYS
 from ambler.readers.tables import dates
 from ambler.readers.tables.arrays import to_strings
-from ambler.recording import Floats, Span
+from ambler.signals.recording import Floats, Span
 
 log = logging.getLogger(__name__)
 

@@ -12,8 +12,8 @@ from ambler.readers.problems import Tally
 from ambler.readers.signals.samples import Samples, join
 from ambler.readers.signals.timebase import RATE_HINT, Timebase, usual_step
 from ambler.readers.tables.dates import DAY_S
-from ambler.recording import Floats
-from ambler.sampling import GAP_S
+from ambler.signals.recording import Floats
+from ambler.signals.sampling import GAP_S
 
 RESTART_GAP_S = 1.0  # How long a restart took is unknown; it only has to count as a gap.
 

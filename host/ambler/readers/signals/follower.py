@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.signals.samples import Samples, join
-from ambler.recording import Floats
-from ambler.sampling import GAP_S
+from ambler.signals.recording import Floats
+from ambler.signals.sampling import GAP_S
 
 
 class Follower:

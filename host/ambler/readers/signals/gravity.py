@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ambler.readers.units import M_S2, MILLI_G, G, Unit
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 _COUNTS_PER_G = (64, 100, 128, 256, 512, 1024, 2048, 4096, 8192, 16384)
 _UNIT_TOLERANCE = 1.4  # Running drags a second's mean this far from 1 g.

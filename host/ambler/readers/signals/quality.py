@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ambler.recording import Floats
-from ambler.sampling import GAP_S
+from ambler.signals.recording import Floats
+from ambler.signals.sampling import GAP_S
 
 DEVICE_RANGE_G = 8.0
 LOW_RATE_HZ = 19.0  # Phones asked for 20 Hz deliver a little less.

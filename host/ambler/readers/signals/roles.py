@@ -16,7 +16,7 @@ from ambler.readers.tables.dates import match_stamp
 from ambler.readers.tables.numbers import match_number, parse_number
 from ambler.readers.tables.table import Table
 from ambler.readers.units import find_unit
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 COLUMNS_HINT = "Name the columns in order, like --columns time,ax,ay,az (- skips one)."
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ambler.readers.signals import gravity
 from ambler.readers.signals.channel import Channel
 from ambler.readers.signals.columns import Role
 from ambler.readers.units import Unit
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 _FASTEST_TURN_RAD_S = 35.0  # The 2000 degrees a second at which gyroscopes saturate.
 _FASTEST_TURN_DEG_S = 2300.0

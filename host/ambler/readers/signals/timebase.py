@@ -15,7 +15,7 @@ from ambler.readers.tables.arrays import map_distinct
 from ambler.readers.tables.batch import Batch
 from ambler.readers.tables.table import Table
 from ambler.readers.units import DAY, MICROSECOND, MILLISECOND, NANOSECOND, SECOND, Unit, find_unit
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 UNIX_YEARS_S = (1.0e9, 4.1e9)  # 2001 to 2099.
 SPREADSHEET_EPOCH_DAYS = 25_569  # 1970 as a spreadsheet counts days.

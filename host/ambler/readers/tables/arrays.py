@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 
 def to_floats(array: pa.Array) -> Floats:

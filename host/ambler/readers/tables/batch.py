@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ambler.readers.options import bad_option
 from ambler.readers.tables.arrays import map_distinct, to_floats, to_strings
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 DAY_S = 86_400
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

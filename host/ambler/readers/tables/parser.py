@@ -15,7 +15,7 @@ from ambler.readers.tables.arrays import to_floats, to_strings
 from ambler.readers.tables.batch import Batch
 from ambler.readers.tables.dialect import Dialect, is_value
 from ambler.readers.tables.numbers import parse_number
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 _SMALLEST_SPLIT_BYTES = 2**13
 _BLOCKS_AHEAD = 3

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 from ambler.workbench.features.axial import axial
 from ambler.workbench.features.measures import Columns
 from ambler.workbench.features.samples import raw, spectrum

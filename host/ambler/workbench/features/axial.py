@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 from ambler.workbench.features.measures import TINY, Columns, centred
 
 # The paper leaves these three open. They equal those of `ambler_axial.h`.

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 
 Columns = dict[str, Floats]
 AXES = ("x", "y", "z")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ambler.recording import Floats
-from ambler.sampling import RATE_HZ
+from ambler.signals.recording import Floats
+from ambler.signals.sampling import RATE_HZ
 from ambler.workbench.features.measures import AXES, Columns, spread_out
 
 _BAND_EDGES_HZ = (0.4, 0.8, 1.2, 1.6, 2, 2.4, 2.8, 3.5, 4.5, 6, 8, 11, 15, 20, 25)

@@ -5,7 +5,7 @@ The paper names ten kinds and the total; how they are shared among the axes is c
 
 import numpy as np
 
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 from ambler.workbench.features.measures import (
     PAIRS,
     Columns,

@@ -6,8 +6,8 @@ The same signals and most of the same measures, but not the publisher's 561 colu
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
-from ambler.recording import Floats
-from ambler.sampling import RATE_HZ
+from ambler.signals.recording import Floats
+from ambler.signals.sampling import RATE_HZ
 from ambler.workbench.features.measures import (
     AXES,
     PAIRS,

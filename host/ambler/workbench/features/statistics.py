@@ -1,6 +1,6 @@
 """The nine statistics of Li (2019), for each axis or pair of axes."""
 
-from ambler.recording import Floats
+from ambler.signals.recording import Floats
 from ambler.workbench.features.measures import (
     PAIRS,
     Columns,

@@ -1,0 +1,1 @@
+"""What the device would make of a recording: activities, orientation, and the simulated proof."""

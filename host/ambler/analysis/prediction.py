@@ -1,0 +1,95 @@
+"""What the device would have said about a recording."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ambler import readers, sources
+from ambler.core.recogniser import WINDOW_SAMPLES, Recogniser, Windows
+from ambler.errors import InputError
+from ambler.model import Model, find_model
+from ambler.signals.recording import Floats, Recording
+from ambler.signals.sampling import RATE_HZ, Block, device_blocks
+
+WINDOW_S = WINDOW_SAMPLES / RATE_HZ
+_BLOCKS_FOR_EACH_BATCH = 60
+_BATCHES_AHEAD = 2
+
+
+class Prediction(NamedTuple):
+    """One window, in seconds from the first sample. Confidence is from 0 to 1."""
+
+    start_s: float
+    end_s: float
+    activity: str
+    confidence: float
+
+
+def predict(
+    source: str | Path | Recording,
+    model: Model | str | Path | None = None,
+    *,
+    options: readers.ReadOptions | None = None,
+    workspace: str | Path | None = None,
+) -> list[Prediction]:
+    """An answer a second, each from the 2 s before it. No window spans a gap."""
+    model = find_model(model, workspace)
+    chunks = (
+        [source] if isinstance(source, Recording) else sources.stream(source, options, workspace)
+    )
+    return list(predictions(chunks, model))
+
+
+def predictions(chunks: Iterable[Recording], model: Model) -> Iterator[Prediction]:
+    """The same for the consecutive chunks of one recording, in constant memory."""
+    answered = False
+    for ends_s, windows in _recognised(chunks, model):
+        answered |= len(ends_s) > 0
+        yield from map(
+            Prediction,
+            np.maximum(ends_s - WINDOW_S, 0.0).tolist(),
+            ends_s.tolist(),
+            [model.answers[activity] for activity in windows.activity.tolist()],
+            (windows.confidence / 255).tolist(),
+        )
+    if not answered:
+        raise InputError(
+            f"The recording is shorter than a window: it has no {WINDOW_S:g} s without a gap."
+        )
+
+
+def _recognised(chunks: Iterable[Recording], model: Model) -> Iterator[tuple[Floats, Windows]]:
+    """Windows and when they end. The core works on one batch while the next is being read."""
+    recogniser = Recogniser(model)
+
+    def recognise(batch: list[Block], pushed: int) -> tuple[Floats, Windows]:
+        if batch[0].after_gap:
+            recogniser.gap()
+        windows = recogniser.push(np.concatenate([block.accel_q12 for block in batch]))
+        return batch[0].start_s + (windows.last_sample - pushed + 1) / RATE_HZ, windows
+
+    pushed = 0
+    waiting: deque[Future[tuple[Floats, Windows]]] = deque()
+    with ThreadPoolExecutor(1) as core:
+        for batch in _batches(device_blocks(chunks, accel_only=True)):
+            waiting.append(core.submit(recognise, batch, pushed))
+            pushed += sum(len(block.accel_q12) for block in batch)
+            if len(waiting) > _BATCHES_AHEAD:
+                yield waiting.popleft().result()
+        yield from (each.result() for each in waiting)
+
+
+def _batches(blocks: Iterable[Block]) -> Iterator[list[Block]]:
+    """Runs of blocks with no gap inside."""
+    batch: list[Block] = []
+    for block in blocks:
+        if batch and (block.after_gap or len(batch) == _BLOCKS_FOR_EACH_BATCH):
+            yield batch
+            batch = []
+        batch.append(block)
+    if batch:
+        yield batch

@@ -1,0 +1,144 @@
+"""Plays a recording into the real Uno image and holds its answers against the host's."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from ambler import sources
+from ambler.core.recogniser import Recogniser
+from ambler.device.build import RAM_LIMIT_BYTES
+from ambler.device.motion import Motion, motion_from
+from ambler.device.project import image_for
+from ambler.device.shield import Meters, Shield
+from ambler.errors import InputError
+from ambler.files import replacing
+from ambler.frames import RATE_HZ, Activity, Frame, Samples, decode
+from ambler.model import Model, find_model
+from ambler.signals.recording import Recording
+from ambler.signals.sampling import Block, device_blocks
+from ambler_codegen import DeviceModel
+from ambler_codegen.branching import with_hard_votes
+
+_STEP_S = 0.1
+_DRAIN_S = 0.2  # Enough for the last samples to come out, too short to pass for a gap.
+_RESTART_S = 2.0  # Allowed at power-on and at each gap before the image is given up on.
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """What the simulated Uno did.
+
+    samples: those that came out of its serial port; `lost` is how many more were played to it.
+    windows: those that it answered.
+    mismatches: windows whose features, activity or confidence differ from the host's, or that only
+        one side has.
+    ram_peak_bytes: static RAM plus `stack_bytes`, the deepest stack of this run.
+    cpu_load: the share of the time for which the CPU was awake, once sampling had begun.
+    activities: its answer for each window.
+    """
+
+    samples: int
+    lost: int
+    windows: int
+    mismatches: int
+    flash_bytes: int
+    ram_peak_bytes: int
+    stack_bytes: int
+    cpu_load: float
+    activities: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not self.lost and not self.mismatches and self.ram_peak_bytes <= RAM_LIMIT_BYTES
+
+
+def simulate(
+    source: str | Path | Recording,
+    model: Model | str | Path | None = None,
+    capture: str | Path | None = None,
+    backend: str = "packed",
+) -> Simulation:
+    """Builds the image for `model` and runs it on `source`. `capture` gets its serial bytes."""
+    model = find_model(model)
+    recording = source if isinstance(source, Recording) else sources.read(source)
+    blocks = list(device_blocks([recording]))
+    if not blocks:
+        raise InputError(f"{recording.name or 'recording'}: there are no samples to play.")
+    image = image_for(model, backend)
+    motion = motion_from(blocks)
+    # Captures of different runs must not pass for one device's one session in the store.
+    with Shield(image.hex, seed=zlib.crc32(motion.tobytes()) << 32 | model.id) as shield:
+        serial, began = _play(shield, motion)
+        meters = shield.meters
+    if capture is not None:
+        with replacing(Path(capture)) as scratch:
+            scratch.write_bytes(serial)
+
+    reference = with_hard_votes(model) if backend == "micromlgen" else model
+    frames = decode(serial)
+    received = sum(len(frame) for frame in frames if isinstance(frame, Samples))
+    answers = [frame.activity for frame in frames if isinstance(frame, Activity)]
+    return Simulation(
+        samples=received,
+        lost=sum(len(block.accel_q12) for block in blocks) - received,
+        windows=len(answers),
+        mismatches=count_mismatches(frames, blocks, reference),
+        flash_bytes=image.flash_bytes,
+        ram_peak_bytes=image.static_ram_bytes + meters.stack_bytes,
+        stack_bytes=meters.stack_bytes,
+        cpu_load=meters.load_since(began),
+        activities=tuple(model.answers[answer] for answer in answers),
+    )
+
+
+def _play(shield: Shield, motion: Motion) -> tuple[bytes, Meters]:
+    """Returns the serial bytes, and the meters as they stood when the first of them came."""
+    duration_s = len(motion) / RATE_HZ
+    limit_s = duration_s + _RESTART_S * (1 + np.isnan(motion[:, 0]).sum())
+    serial = bytearray()
+    began = shield.meters
+    shield.play(motion)
+    with tqdm(total=int(duration_s), desc="simulating", unit="s", disable=None, leave=False) as bar:
+        while not shield.meters.motion_ended and shield.meters.seconds < limit_s:
+            began = began if serial else shield.meters
+            serial += shield.run(_STEP_S)
+            bar.update(int(min(shield.meters.seconds, duration_s) - bar.n))
+    serial += shield.run(_DRAIN_S)
+    while (rest := shield.run(0.001)) and shield.meters.seconds < limit_s:
+        serial += rest
+    return bytes(serial), began
+
+
+# A window: how many samples had been played at its end, its features, activity and confidence.
+_Window = tuple[int, bytes, int, int]
+
+
+def count_mismatches(frames: Sequence[Frame], blocks: Sequence[Block], model: DeviceModel) -> int:
+    differing = set(_device_windows(frames)) ^ set(_host_windows(blocks, model))
+    return len({window[0] for window in differing})
+
+
+def _device_windows(frames: Sequence[Frame]) -> Iterator[_Window]:
+    received = skipped = 0
+    for frame in frames:
+        if isinstance(frame, Samples):
+            skipped = frame.sample - received
+            received += len(frame)
+        elif isinstance(frame, Activity):
+            yield frame.sample - skipped, frame.features, frame.activity, frame.confidence
+
+
+def _host_windows(blocks: Sequence[Block], model: DeviceModel) -> Iterator[_Window]:
+    recogniser = Recogniser(model)
+    for block in blocks:
+        if block.after_gap:
+            recogniser.gap()
+        found = recogniser.push(block.accel_q12)
+        for last, features, activity, confidence in zip(
+            found.last_sample, found.features, found.activity, found.confidence, strict=True
+        ):
+            yield int(last), features.tobytes(), int(activity), int(confidence)

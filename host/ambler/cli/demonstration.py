@@ -1,0 +1,80 @@
+"""The whole path in one go: train, export, simulate, report."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ambler.analysis.simulation import Simulation, simulate
+from ambler.device.exporting import export
+from ambler.learning.evaluation import evaluate
+from ambler.learning.evaluation.report import write_evaluation, write_training
+from ambler.learning.streams import labelled_outings
+from ambler.learning.training import train
+from ambler.learning.training.material import default_recordings
+from ambler.model import Model
+from ambler.progress import Progress, no_progress
+from ambler.readers.datasets import DatasetUnavailableError
+from ambler.signals.recording import Recording
+from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
+from ambler.signals.synthetic import synthetic_recording
+
+_SYNTHETIC_WEARERS = 7
+_PLAYED = ("walking", "jogging", "standing", "sitting")
+_SAMPLES_EACH = 15 * RATE_HZ
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Demonstration:
+    """`accuracy` is on the one wearer left out of training, and None for synthetic signals."""
+
+    synthetic: bool
+    model: Model
+    project: Path
+    report: Path
+    wearer: str
+    played: tuple[str, ...]
+    simulation: Simulation
+    accuracy: float | None
+
+
+def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration:
+    """Writes only into `folder`, so the user's own model and header stay as they are."""
+    try:
+        recordings, synthetic = default_recordings(), False
+    except DatasetUnavailableError as error:
+        log.warning("%s\nCarrying on with synthetic signals, which say nothing of accuracy.", error)
+        recordings = [synthetic_recording(wearer) for wearer in range(_SYNTHETIC_WEARERS)]
+        synthetic = True
+    wearer = recordings[0].wearer
+    held_out = [each for each in recordings if each.wearer == wearer]
+
+    log.info("Training on every wearer but %s", wearer)
+    model = train([each for each in recordings if each.wearer != wearer], progress=progress)
+    model.save(folder / "model.json")
+    log.info("Building the Uno image, and playing %s to it", wearer)
+    project = export(model, folder / "project").project
+    simulation = simulate(_excerpt(held_out), model)
+
+    report, accuracy = folder / "report.html", None
+    if synthetic:
+        write_training(model, "A model of synthetic signals", report, with_search=False)
+    else:
+        result = evaluate(held_out, model=model, rotate=True)
+        write_evaluation(result, f"One wearer left out of training: {wearer}", report)
+        accuracy = result.accuracy
+    return Demonstration(synthetic, model, project, report, wearer, _PLAYED, simulation, accuracy)
+
+
+def _excerpt(recordings: list[Recording]) -> Recording:
+    """The middle of the first bout of each activity that is played."""
+    clips = {}
+    for take in reversed(labelled_outings(recordings)[0].takes):
+        for activity, rows in take.bouts():
+            first = max(rows.start, (rows.start + rows.stop - _SAMPLES_EACH) // 2)
+            clips[activity] = take.accel_q12[first : rows.stop][:_SAMPLES_EACH]
+    accel = np.concatenate([clips[activity] for activity in _PLAYED]) / COUNTS_PER_G
+    return Recording(np.arange(len(accel)) / RATE_HZ, accel, name=recordings[0].wearer)

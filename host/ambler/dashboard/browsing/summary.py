@@ -1,0 +1,73 @@
+"""How long a wearer spent in each activity."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ambler.dashboard.browsing.answers import AnswerCache
+from ambler.model import Model
+from ambler.storage.store import Entry, Store
+
+
+@dataclass(frozen=True)
+class Summary:
+    """activities: seconds in each, longest first. `labelled_s` of those rest on labels."""
+
+    activities: list[tuple[str, float]]
+    labelled_s: float
+    recordings: int
+
+
+def of_recording(store: Store, cache: AnswerCache, model: Model, entry: Entry) -> Summary:
+    return _add_up(store, cache, model, {entry: 0.0}, entry.duration_s)
+
+
+def of_period(
+    store: Store, cache: AnswerCache, model: Model, wearer: str, from_utc: float, to_utc: float
+) -> Summary:
+    """Over all of a wearer's recordings. A moment that two of them cover counts once."""
+    offsets_s = {
+        entry: entry.start_utc - from_utc
+        for entry in store.recordings.all()
+        if entry.wearer == wearer
+        and entry.start_utc is not None
+        and from_utc - entry.duration_s < entry.start_utc < to_utc
+    }
+    return _add_up(store, cache, model, offsets_s, to_utc - from_utc)
+
+
+def _add_up(
+    store: Store,
+    cache: AnswerCache,
+    model: Model,
+    offsets_s: Mapping[Entry, float],
+    length_s: float,
+) -> Summary:
+    guessed = [
+        (run.start_s + offset_s, run.end_s + offset_s, run.activity)
+        for entry, offset_s in offsets_s.items()
+        for run in cache.get(store, entry, model).runs
+    ]
+    labelled = [
+        (span.start_s + offset_s, span.end_s + offset_s, span.activity)
+        for entry, offset_s in offsets_s.items()
+        for span in store.labels.spans(entry.id)
+    ]
+    # Time is cut at every start and end, and each piece goes to the last span that covers it.
+    spans = guessed + labelled
+    bounds = np.clip([span[:2] for span in spans], 0, length_s).reshape(-1, 2)
+    edges = np.unique(bounds)
+    owner = np.full(max(len(edges) - 1, 0), -1)
+    for number, (first, end) in enumerate(np.searchsorted(edges, bounds)):
+        owner[first:end] = number
+    lengths_s = np.diff(edges)
+    milliseconds: Counter[str] = Counter()
+    for number, piece_s in zip(owner[owner >= 0], lengths_s[owner >= 0], strict=True):
+        milliseconds[spans[number][2]] += round(1000 * piece_s)
+    return Summary(
+        [(activity, total / 1000) for activity, total in milliseconds.most_common() if total],
+        round(float(lengths_s[owner >= len(guessed)].sum()), 3),
+        len(offsets_s),
+    )

@@ -1,0 +1,54 @@
+"""What a device and a replay both tell whoever is watching."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ambler.signals.recording import Floats
+
+TAIL_S = 12.0
+
+
+@dataclass(frozen=True)
+class Sender:
+    """A device or a replay. `note` says in words what it is and how it is."""
+
+    key: str
+    name: str
+    note: str
+    rate_hz: float
+    samples: int
+    lost: int
+    online: bool = True
+    replay: bool = False
+
+
+class Answer(NamedTuple):
+    activity: str
+    confidence: float
+
+
+@dataclass(frozen=True, eq=False)
+class Glimpse:
+    """A sender's newest samples, a row each, and its present answer.
+
+    stream: names the clock that `time` is on; a new one begins whenever a device restarts.
+    """
+
+    stream: str
+    answer: Answer | None
+    time: Floats
+    accel: Floats
+    gyro: Floats | None = None
+    quaternion: Floats | None = None
+
+
+class Position(NamedTuple):
+    """How far a watcher has got, so that nothing is sent twice."""
+
+    stream: str
+    after_s: float
+
+    def wants_after_s(self, stream: str, now_s: float) -> float:
+        # Times reach the watcher rounded to 0.1 ms.
+        seen_s = self.after_s + 1e-4 if stream == self.stream else -1.0
+        return max(seen_s, now_s - TAIL_S)

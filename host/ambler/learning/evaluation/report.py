@@ -1,0 +1,52 @@
+"""An evaluation, or a model's search, as a web page."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ambler.learning.evaluation.scoring import Evaluation
+from ambler.learning.evaluation.text import class_rows, headline
+from ambler.model import Model
+from ambler.reports import plots
+from ambler.reports.page import Section, write_page
+
+_SEARCH_NOTE = (
+    "Each point is a candidate forest, scored on training wearers held out from it. Their "
+    "recordings include varied copies and classes are weighted, so these figures only rank the "
+    "candidates."
+)
+
+
+def write_evaluation(result: Evaluation, title: str, path: Path) -> None:
+    sections = [
+        Section("Summary", rows=[("Measure", "Result"), *headline(result)]),
+        Section(
+            "Classes",
+            "A parent class or unknown counts as wrong.",
+            class_rows(result),
+            [plots.confusion(result.confusion)],
+        ),
+        Section("Wearers", figures=[plots.shares(result.wearers, "Accuracy for each wearer")]),
+        Section("Confidence", figures=[plots.reliability(result.reliability)]),
+        *_search_sections(result.search),
+    ]
+    write_page(path, title, sections)
+
+
+def write_training(model: Model, title: str, path: Path, *, with_search: bool = True) -> None:
+    facts = [
+        ("Model", f"{model.id:08x}"),
+        ("Classes", ", ".join(model.classes)),
+        ("Size", f"{model.model_bytes:,} B"),
+        ("Forest", f"{len(model.forest.trees)} trees, {model.forest.splits:,} splits"),
+        ("Inputs", ", ".join(model.input_names) or "the five axial features"),
+    ]
+    search = _search_sections(model.notes.get("search", ()) if with_search else ())
+    write_page(path, title, [Section("Summary", rows=facts), *search])
+
+
+def _search_sections(search: Sequence[Mapping[str, Any]]) -> list[Section]:
+    points = [(row["model_bytes"], row["accuracy"]) for row in search]
+    if not points:
+        return []
+    return [Section("Accuracy against bytes", _SEARCH_NOTE, figures=[plots.against_bytes(points)])]

@@ -1,0 +1,44 @@
+"""Fits a forest that fits the board."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from ambler.learning.streams import labelled_outings
+from ambler.learning.training.examples import all_lessons
+from ambler.learning.training.fitting import fit
+from ambler.learning.training.recipe import DEFAULT_MODEL_BYTES, Recipe
+from ambler.model import Model
+from ambler.progress import Progress, no_progress, part
+from ambler.signals.activities import load_tree
+from ambler.signals.recording import Recording
+
+
+def train(
+    recordings: Iterable[Recording],
+    *,
+    personal: Iterable[Recording] = (),
+    features: str = "default",
+    model_bytes: int = DEFAULT_MODEL_BYTES,
+    seed: int = 0,
+    activities: Mapping[str, str] | None = None,
+    progress: Progress = no_progress,
+) -> Model:
+    """The best forest within `model_bytes`. The same arguments give the same model.
+
+    personal: the user's own recordings, which count for far more than their length.
+    features: "default", or "paper" for the five axial features.
+    activities: each activity's parent, in place of the built-in tree.
+    progress: called with the share done and the step under way; it may raise to cancel.
+    """
+    recipe = Recipe(features, model_bytes, seed, activities or load_tree())
+    public, own = labelled_outings(recordings), labelled_outings(personal)
+    lessons = [
+        *all_lessons(public, recipe.inputs, seed, part(progress, 0, 0.25)),
+        *all_lessons(own, recipe.inputs, seed, part(progress, 0.25, 0.3), personal=True),
+    ]
+    model = fit(lessons, recipe, part(progress, 0.3, 1))
+    data = {
+        "wearers": len({outing.wearer for outing in public + own}),
+        "positions": sorted({outing.position for outing in public + own} - {""}),
+    }
+    return replace(model, notes={**data, **model.notes})

@@ -1,0 +1,63 @@
+"""Grows the strongest forest it can within a number of bytes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.tree import ExtraTreeClassifier
+
+from ambler.learning.training.saplings import Sapling, Table, choose_palette, prune, refit
+from ambler_codegen.forest import MAX_PALETTE_ROWS, MAX_SPLITS_PER_TREE, Forest
+
+DRAWS_FOR_EACH_LEAF = 60
+LEAST_DRAWS = 5000
+OVERGROWTH = 1.5
+_MOST_TREES = 64
+_LEAST_BYTES_FOR_EACH_SPLIT = 3.4
+_BYTES_FOR_EACH_ROW = 32
+
+
+class Shape(NamedTuple):
+    """How a forest spends its bytes. `focus` steers each tree to what earlier ones got wrong."""
+
+    splits_per_tree: int
+    focus: float
+
+
+def grow(table: Table, shape: Shape, forest_bytes: int, seed: int) -> Forest:
+    rows = min(MAX_PALETTE_ROWS, max(table.answer_count, forest_bytes // _BYTES_FOR_EACH_ROW))
+    splits = int(forest_bytes / _LEAST_BYTES_FOR_EACH_SPLIT)
+    count = int(np.clip(round(splits / shape.splits_per_tree), 1, _MOST_TREES))
+    leaves = int(np.clip(OVERGROWTH * splits / count, 1, MAX_SPLITS_PER_TREE)) + 1
+    saplings = _plant(table, count, leaves, shape.focus, np.random.default_rng(seed))
+    while True:
+        splits = prune(saplings, splits)
+        refit(saplings, table)
+        palette = choose_palette(saplings, rows)
+        forest = Forest(tuple(sapling.as_tree(palette) for sapling in saplings))
+        excess_bytes = forest.packed_size - forest_bytes
+        if excess_bytes <= 0 or not splits:
+            return forest
+        splits = max(splits - 1 - int(excess_bytes / _LEAST_BYTES_FOR_EACH_SPLIT), 0)
+
+
+def _plant(
+    table: Table, count: int, leaves: int, focus: float, rng: np.random.Generator
+) -> list[Sapling]:
+    features = table.features.astype(np.float32)
+    draws = min(2 * len(features), max(DRAWS_FOR_EACH_LEAF * leaves, LEAST_DRAWS))
+    right_share = np.zeros(len(features))
+    saplings: list[Sapling] = []
+    for _ in range(count):
+        doubt = 1 - right_share / len(saplings) if saplings else right_share
+        chance = table.weight * (1 + focus * doubt)
+        drawn = rng.multinomial(draws, chance / chance.sum())
+        rows = np.flatnonzero(drawn)
+        # Each split tries every input at one random threshold. That carries over to strangers
+        # better than the best thresholds of a few inputs do.
+        tree = ExtraTreeClassifier(
+            max_features=None, max_leaf_nodes=leaves, random_state=int(rng.integers(2**31))
+        ).fit(np.asfortranarray(features[rows]), table.answer[rows], sample_weight=drawn[rows])
+        sapling = Sapling(tree.tree_, tree.tree_.apply(features), table)
+        right_share += sapling.shares[sapling.reached, table.answer]
+        saplings.append(sapling)
+    return saplings

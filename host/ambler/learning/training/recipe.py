@@ -1,0 +1,37 @@
+"""What a user asks of training."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ambler.errors import InputError
+from ambler.model.features import FEATURE_SETS
+from ambler.signals.activities import load_tree
+from ambler_codegen import Input
+
+DEFAULT_MODEL_BYTES = 10_000
+MIN_MODEL_BYTES = 300
+MAX_MODEL_BYTES = 32_256
+
+
+@dataclass(frozen=True)
+class Recipe:
+    features: str = "default"
+    model_bytes: int = DEFAULT_MODEL_BYTES
+    seed: int = 0
+    tree: Mapping[str, str] = field(default_factory=load_tree)
+
+    def __post_init__(self) -> None:
+        if self.features not in FEATURE_SETS:
+            raise InputError(f"features {self.features!r}: expected {' or '.join(FEATURE_SETS)}.")
+        if not MIN_MODEL_BYTES <= self.model_bytes <= MAX_MODEL_BYTES:
+            raise InputError(
+                f"A model of {self.model_bytes:,} B: --model-bytes takes {MIN_MODEL_BYTES} to "
+                f"{MAX_MODEL_BYTES:,}, all the flash an Uno has; {DEFAULT_MODEL_BYTES:,} leaves "
+                "room for the whole firmware."
+            )
+        if not 0 <= self.seed < 2**32:
+            raise InputError(f"seed {self.seed}: expected 0 to {2**32 - 1}.")
+
+    @property
+    def inputs(self) -> tuple[Input, ...]:
+        return FEATURE_SETS[self.features]

@@ -1,0 +1,133 @@
+"""A trained model and its file: plain JSON, so that opening one runs nothing."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ambler import locations
+from ambler.core.recogniser import FEATURE_VERSION
+from ambler.errors import InputError
+from ambler.files import replacing
+from ambler.model.features import CANDIDATES
+from ambler_codegen import DeviceModel, Forest, Leaf, Split
+
+FORMAT = "ambler-model"
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 4_000_000
+SHIPPED = Path(__file__).with_name("shipped_model.json")
+
+_INPUT_NAMES = {each: name for name, each in CANDIDATES.items()}
+_SETTINGS = ("scored_answers", "stationary", "smoothing_windows", "least_confidence")
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True, repr=False)
+class Model(DeviceModel):
+    """`notes` tells people what it was trained on; it has no bearing on answers or on `id`."""
+
+    notes: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Model {self.id:08x}: {self.model_bytes:,} B, {', '.join(self.classes)}>"
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        """Empty for a model of the paper's five features."""
+        return tuple(_INPUT_NAMES[each] for each in self.inputs)
+
+    def save(self, path: str | Path) -> None:
+        document = {
+            "format": FORMAT,
+            "version": FORMAT_VERSION,
+            "id": f"{self.id:08x}",
+            "notes": self.notes,
+            "feature_version": self.feature_version,
+            "inputs": self.input_names,
+            "answers": self.answers,
+            "parents": self.parents,
+            "calibration": self.calibration,
+            **{name: getattr(self, name) for name in _SETTINGS},
+            "trees": self.forest.trees,
+        }
+        lines = [
+            f'"{key}": {json.dumps(value, separators=(",", ":"))}'
+            for key, value in document.items()
+        ]
+        with replacing(Path(path)) as scratch:
+            scratch.write_bytes(("{\n" + ",\n".join(lines) + "\n}\n").encode())
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Model":
+        document = _read_document(Path(path))
+        try:
+            model = cls(
+                feature_version=FEATURE_VERSION,
+                inputs=tuple(CANDIDATES[name] for name in _each(str, document["inputs"])),
+                forest=Forest(tuple(tuple(map(_node, tree)) for tree in document["trees"])),
+                answers=_each(str, document["answers"]),
+                parents=_each(int, document["parents"]),
+                calibration=_each(int, document["calibration"]),
+                notes=_each(dict, [document.get("notes", {})])[0],
+                **{name: _each(int, [document[name]])[0] for name in _SETTINGS},
+            )
+            "".join(model.answers).encode()  # JSON can spell half a character; C cannot.
+            if document["id"] != f"{model.id:08x}":
+                raise ValueError("its contents do not match its id")
+        except (KeyError, TypeError, ValueError) as error:
+            cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
+            raise InputError(f"{path}: the model is damaged: {cause}. Train it again.") from None
+        return model
+
+
+def workspace_model(workspace: str | Path | None = None) -> Path:
+    return locations.workspace(workspace) / "model.json"
+
+
+def find_model(
+    model: Model | str | Path | None = None, workspace: str | Path | None = None
+) -> Model:
+    """The model given, else the workspace's, else the one shipped, which "shipped" also names."""
+    if isinstance(model, Model):
+        return model
+    if model is None:
+        own = workspace_model(workspace)
+        model = own if own.exists() else SHIPPED
+    elif str(model) == "shipped" and not Path(model).exists():
+        model = SHIPPED
+    return Model.load(model)
+
+
+def _read_document(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. `host train` writes model files.") from None
+    if len(raw) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: not a model file: they are under {MAX_FILE_BYTES:,} bytes.")
+    try:
+        document = json.loads(raw)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not a model file, or one cut short ({error}).") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path}: not an Ambler model file. `host train` writes them.")
+    for key, known in (("version", FORMAT_VERSION), ("feature_version", FEATURE_VERSION)):
+        if document.get(key) != known:
+            raise InputError(
+                f"{path}: its {key.replace('_', ' ')} is {document.get(key)!r}, and this release "
+                f"reads {known}. Upgrade Ambler, or train the model again."
+            )
+    return document
+
+
+def _each(kind: type[_Value], values: Any) -> tuple[_Value, ...]:
+    if not isinstance(values, list) or any(type(value) is not kind for value in values):
+        raise TypeError(f"expected {kind.__name__} values, found {str(values)[:40]}")
+    return tuple(values)
+
+
+def _node(values: Any) -> Split | Leaf:
+    numbers = _each(int, values)
+    return Split._make(numbers) if len(numbers) == len(Split._fields) else Leaf._make(numbers)

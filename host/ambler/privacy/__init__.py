@@ -1,6 +1,0 @@
-"""What recordings give away about who made them, and an export that hides it."""
-
-from ambler.privacy.auditing import Audit, audit
-from ambler.privacy.exporting import anonymise
-
-__all__ = ["Audit", "anonymise", "audit"]

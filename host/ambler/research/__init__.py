@@ -1,0 +1,1 @@
+"""The papers' studies, and what a recording gives away about its wearer."""

@@ -1,0 +1,195 @@
+"""Turns a recording at any rate into what the device would have sampled: 50 Hz counts."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.errors import InputError
+from ambler.signals.recording import Floats, Recording
+
+RATE_HZ = 50
+COUNTS_PER_G = 4096
+GAP_S = 0.25  # A longer silence is a gap; a shorter one is jitter, even at 10 Hz.
+
+# Output is made in pages fixed to the clock, so that the input's chunks leave no trace in it.
+_PAGE_SAMPLES = 3000
+_CUTOFF_HZ = 23.0  # Flat to 20 Hz, 60 dB down from 26 Hz.
+_KAISER_BETA = 5.7
+_FILTER_REACH_SAMPLES = 16
+_CONTEXT_S = _FILTER_REACH_SAMPLES / RATE_HZ + 2 * GAP_S
+_ON_TIME_STEPS = 0.03  # A sample this near its slot is taken as it is.
+_MAX_OVERSAMPLING = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Consecutive samples at 50 Hz, the first at `start_s` on the recording's clock.
+
+    accel_q12: 4096 counts a g, clipped to the sensor's 8 g.
+    gyro, mag: rad/s and microtesla, if recorded.
+    after_gap: samples are missing between the previous block and this one.
+    """
+
+    start_s: float
+    accel_q12: NDArray[np.int16]
+    gyro: Floats | None = None
+    mag: Floats | None = None
+    after_gap: bool = False
+
+
+def device_blocks(chunks: Iterable[Recording], *, accel_only: bool = False) -> Iterator[Block]:
+    """Resamples the consecutive chunks of one recording. Nothing is interpolated across a gap."""
+    stretch: _Stretch | None = None
+    last_s = -math.inf
+    for chunk in chunks:
+        if not len(chunk):
+            continue
+        time = np.asarray(chunk.time, dtype=np.float64)
+        steps = np.diff(time, prepend=last_s)
+        if not (steps.min() > 0 and math.isfinite(time[-1]) and np.isfinite(chunk.accel).all()):
+            raise InputError(
+                f"{chunk.name or 'recording'}: time must rise from sample to sample and "
+                "acceleration must be finite. Drop the samples that are not."
+            )
+        last_s = time[-1]
+        sensors = [chunk.accel, *([None, None] if accel_only else [chunk.gyro, chunk.mag])]
+        gap_s = min(chunk.longest_step_s or GAP_S, GAP_S)
+        edges = [0, *(np.flatnonzero(steps[1:] > gap_s) + 1), len(time)]
+        for first, end in pairwise(edges):
+            if stretch is None:
+                stretch = _Stretch(time[first], after_gap=False)
+            elif steps[first] > gap_s:
+                yield from stretch.finish()
+                stretch = _Stretch(time[first], after_gap=True)
+            rows = slice(first, end)
+            yield from stretch.extend(time[rows], [_rows(each, rows) for each in sensors])
+    if stretch is not None:
+        yield from stretch.finish()
+
+
+def to_counts(accel_g: Floats) -> NDArray[np.int16]:
+    """Acceleration as the sensor reports it, saturating at its range."""
+    counts = np.rint(accel_g * COUNTS_PER_G)
+    return np.clip(counts, -32768, 32767, out=counts).astype(np.int16, order="C")
+
+
+class _Stretch:
+    """The samples between two gaps that later pages still need."""
+
+    def __init__(self, start_s: float, after_gap: bool) -> None:
+        self._start_s = float(start_s)
+        self._after_gap = after_gap
+        self._made = 0
+        self._time: Floats = np.empty(0)
+        self._sensors: list[Floats | None] = []
+
+    def extend(self, time: Floats, sensors: list[Floats | None]) -> Iterator[Block]:
+        if len(self._time):
+            sensors = [
+                None if held is None or new is None else np.concatenate([held, new])
+                for held, new in zip(self._sensors, sensors, strict=True)
+            ]
+        self._sensors = sensors
+        self._time = np.concatenate([self._time, time - self._start_s])
+        while self._time[-1] > (self._made + _PAGE_SAMPLES) / RATE_HZ + _CONTEXT_S:
+            yield self._page(_PAGE_SAMPLES)
+
+    def finish(self) -> Iterator[Block]:
+        # The last sample lasts one period, so 40 s at 25 Hz give as many samples as 40 s at 50.
+        period_s = np.median(np.diff(self._time[-9:])) if len(self._time) > 1 else 0.0
+        total = max(
+            int(self._time[-1] * RATE_HZ + _ON_TIME_STEPS) + 1,
+            round((self._time[-1] + period_s) * RATE_HZ),
+        )
+        while self._made < total:
+            yield self._page(min(_PAGE_SAMPLES, total - self._made))
+
+    def _page(self, count: int) -> Block:
+        first = self._made
+        self._made += count
+        start_s, end_s = first / RATE_HZ, self._made / RATE_HZ
+        low, spent, high = np.searchsorted(
+            self._time, [start_s - _CONTEXT_S, end_s - _CONTEXT_S, end_s + _CONTEXT_S]
+        )
+        near = slice(low, high)
+        accel, gyro, mag = _resample(
+            self._time[near], [_rows(each, near) for each in self._sensors], first, count
+        )
+        assert accel is not None
+        self._time = self._time[spent:]
+        self._sensors = [_rows(each, slice(spent, None)) for each in self._sensors]
+        after_gap = self._after_gap and first == 0
+        return Block(self._start_s + start_s, to_counts(accel), gyro, mag, after_gap)
+
+
+def _rows(values: Floats | None, rows: slice) -> Floats | None:
+    return None if values is None else values[rows]
+
+
+def _resample(
+    time: Floats, sensors: list[Floats | None], first: int, count: int
+) -> list[Floats | None]:
+    """Interpolates onto a multiple of 50 Hz that keeps every sample, then filters and thins."""
+    rate_hz = (len(time) - 1) / (time[-1] - time[0]) if len(time) > 1 else RATE_HZ
+    factor = min(max(1, math.ceil(rate_hz / RATE_HZ - 0.05)), _MAX_OVERSAMPLING)
+    reach = _FILTER_REACH_SAMPLES if factor > 1 else 0
+    slots = np.arange((first - reach) * factor, (first + count + reach) * factor)
+    step_s = 1 / (RATE_HZ * factor)
+    grid = np.clip(slots * step_s, time[0], time[-1])
+    tolerance_s = _ON_TIME_STEPS * step_s
+    offset = int(np.searchsorted(time, grid[0] - tolerance_s))
+    rows = slice(offset, offset + len(grid))
+    on_time = len(time[rows]) == len(grid) and np.abs(time[rows] - grid).max() <= tolerance_s
+
+    def convert(values: Floats) -> Floats:
+        even = values[rows] if on_time else _interpolate(time, values, grid, tolerance_s)
+        return _decimate(even, factor) if factor > 1 else even
+
+    return [None if values is None else convert(values) for values in sensors]
+
+
+def _interpolate(time: Floats, values: Floats, grid: Floats, tolerance_s: float) -> Floats:
+    """Cubic Hermite: straight lines would shave the peaks off a slowly sampled step."""
+    if len(time) == 1:
+        return np.repeat(values, len(grid), axis=0)
+    left = np.minimum(np.searchsorted(time, grid, side="right") - 1, len(time) - 2)
+    width = time[left + 1] - time[left]
+    share = (grid - time[left]) / width
+    share[time[left + 1] - grid <= tolerance_s] = 1
+    share[grid - time[left] <= tolerance_s] = 0
+    before, after = np.maximum(left - 1, 0), np.minimum(left + 2, len(time) - 1)
+    rest = 1 - share
+    leaving = share * rest * rest * width / (time[left + 1] - time[before])
+    arriving = share * share * rest * width / (time[after] - time[left])
+    blend = share * share * (3 - 2 * share)
+    axes = np.asarray(values, dtype=np.float64).T
+    return (
+        axes.take(left, axis=1) * (1 - blend + arriving)
+        + axes.take(left + 1, axis=1) * (blend + leaving)
+        - axes.take(before, axis=1) * leaving
+        - axes.take(after, axis=1) * arriving
+    ).T
+
+
+def _decimate(values: Floats, factor: int) -> Floats:
+    phases = list(enumerate(_low_pass_phases(factor)))
+    return np.column_stack(
+        [
+            sum(np.correlate(axis[phase::factor], taps, "valid") for phase, taps in phases)
+            for axis in values.T
+        ]
+    )
+
+
+@cache
+def _low_pass_phases(factor: int) -> Floats:
+    """A Kaiser-windowed sinc, a row for each phase. SciPy's takes longer to import than to run."""
+    reach = _FILTER_REACH_SAMPLES * factor
+    offsets_s = np.arange(-reach, reach + 1) / (RATE_HZ * factor)
+    taps = np.sinc(2 * _CUTOFF_HZ * offsets_s) * np.kaiser(len(offsets_s), _KAISER_BETA)
+    return np.pad(taps / taps.sum(), (0, factor - 1)).reshape(-1, factor).T.copy()

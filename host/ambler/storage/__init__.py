@@ -1,0 +1,1 @@
+"""The store, what puts samples into it, and its feed to InfluxDB."""

@@ -1,0 +1,88 @@
+"""Recordings as line protocol. Users' text goes into string fields only, never into tags."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ambler.signals.recording import Span
+from ambler.storage.influx.servers import quoted
+from ambler.storage.store import Entry
+from ambler.storage.store.chunks import Times, Values
+from ambler.storage.store.clock import Anchor, to_utc_us
+from ambler.storage.store.events import FULL_CONFIDENCE
+from ambler.storage.store.outbox import Parcel
+
+SCHEMA_VERSION = 1
+
+SAMPLES = "ambler_samples"
+ORIENTATION = "ambler_orientation"
+ACTIVITIES = "ambler_activities"
+MARKS = "ambler_marks"
+LABELS = "ambler_labels"
+RECORDINGS = "ambler_recordings"
+MEASUREMENTS = SAMPLES, ORIENTATION, ACTIVITIES, MARKS, LABELS, RECORDINGS
+
+FIELDS = {"accel": ("ax", "ay", "az"), "gyro": ("gx", "gy", "gz"), "mag": ("mx", "my", "mz")}
+
+
+def of_parcel(parcel: Parcel, anchors: Sequence[Anchor]) -> Iterator[str]:
+    entry, tags = parcel.entry, _tags(parcel.entry)
+    for times_us, values in parcel.samples:
+        yield from _of_samples(entry, times_us, values, _stamps_ns(anchors, times_us))
+    stamps = _stamps_ns(anchors, [answer.end_us for answer in parcel.answers])
+    for answer, stamp in zip(parcel.answers, stamps, strict=True):
+        sure = answer.confidence / FULL_CONFIDENCE
+        yield f"{ACTIVITIES},{tags} activity={_text(answer.activity)},confidence={sure:.3f} {stamp}"
+    for time_us, stamp in zip(parcel.marks_us, _stamps_ns(anchors, parcel.marks_us), strict=True):
+        yield f"{MARKS},{tags} clock_us={time_us}i {stamp}"
+
+
+def of_description(entry: Entry, spans: Sequence[Span], anchors: Sequence[Anchor]) -> Iterator[str]:
+    """Labels carry their revision, so a reader can tell them from any that were not deleted."""
+    tags, revision = _tags(entry), f"revision={entry.revision}i"
+    for span in spans:
+        start_us, end_us = entry.to_us(span.start_s), entry.to_us(span.end_s)
+        start_ns, end_ns = _stamps_ns(anchors, [start_us, end_us])
+        yield (
+            f"{LABELS},{tags} activity={_text(span.activity)},start_us={start_us}i,"
+            f"end_us={end_us}i,end_utc_ms={end_ns // 1_000_000}i,{revision} {start_ns}"
+        )
+    yield (
+        f"{RECORDINGS},{tags} title={_text(entry.name)},wearer={_text(entry.wearer)},"
+        f"position={_text(entry.position)},dated={str(entry.start_utc is not None).lower()},"
+        f"schema_version={SCHEMA_VERSION}i,{revision} {_stamps_ns(anchors, [entry.first_us])[0]}"
+    )
+
+
+def _of_samples(entry: Entry, times_us: Times, values: Values, stamps: list[int]) -> Iterator[str]:
+    tags, signals = _tags(entry), entry.layout.in_units(values)
+    quaternions = signals.pop("quaternion", None)
+    # Acceleration keeps every digit, so that training on what is read back gives the same model.
+    fields = ",".join(
+        f"{field}={'%r' if sensor == 'accel' else '%.7g'}"
+        for sensor in signals
+        for field in FIELDS[sensor]
+    )
+    line = f"{SAMPLES},{tags} {fields},clock_us=%di %d"
+    rows = np.nan_to_num(np.hstack(list(signals.values()))).tolist()
+    for row, time_us, stamp in zip(rows, times_us.tolist(), stamps, strict=True):
+        yield line % (*row, time_us, stamp)
+    if quaternions is not None:
+        line = f"{ORIENTATION},{tags} qw=%.5f,qx=%.5f,qy=%.5f,qz=%.5f %d"
+        for row, stamp in zip(quaternions.tolist(), stamps, strict=True):
+            yield line % (*row, stamp)
+
+
+def _tags(entry: Entry) -> str:
+    device = "" if entry.device is None else f"device={entry.device:08x},"
+    return f"{device}recording={entry.key}"
+
+
+def _text(text: str) -> str:
+    return quoted(" ".join(text.splitlines()), '"')
+
+
+def _stamps_ns(anchors: Sequence[Anchor], times_us: Times | list[int]) -> list[int]:
+    if not len(times_us):
+        return []
+    return [utc_us * 1000 for utc_us in to_utc_us(anchors, np.asarray(times_us)).tolist()]

@@ -1,0 +1,92 @@
+"""Recordings back out of InfluxDB, as a SOURCE for training."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from ambler.errors import InputError
+from ambler.signals.recording import Floats, Recording, Span
+from ambler.storage.influx import lines
+from ambler.storage.influx.address import parse
+from ambler.storage.influx.servers import Server, connect, quoted
+from ambler.storage.store.chunks import DEVICE_STEP_US, SECOND_US
+
+_PAGE_POINTS = 50_000
+_FIELDS = ("clock_us", *(field for fields in lines.FIELDS.values() for field in fields))
+
+_Row = dict[str, Any]
+
+
+def read_all(url: str) -> list[Recording]:
+    """Every labelled recording there, or the one that the URL's `recording` names."""
+    address = parse(url)
+    with closing(connect(address)) as server:
+        described = sorted(_rows(server, lines.RECORDINGS), key=lambda row: row["revision"])
+        latest = sorted({r["recording"]: r for r in described}.values(), key=lambda r: r["time"])
+        recordings = []
+        for about in latest:
+            if address.recording not in ("", about["recording"], about["title"]):
+                continue
+            if about["schema_version"] > lines.SCHEMA_VERSION:
+                raise InputError(f"{address}: written in a newer schema. Upgrade Ambler.")
+            labels = [
+                row
+                for row in _rows(server, lines.LABELS, about["recording"])
+                if row["revision"] == about["revision"]
+            ]
+            if (labels or address.recording) and (found := _recording(server, about, labels)):
+                recordings.append(found)
+    if not recordings:
+        wanted = f"recording {address.recording}" if address.recording else "labelled recording"
+        raise InputError(f"{address}: it holds no {wanted}. `host sync` sends the store's there.")
+    return recordings
+
+
+def _rows(server: Server, measurement: str, key: str | None = None) -> list[_Row]:
+    which = "" if key is None else f" WHERE recording = {quoted(key)}"
+    return [
+        dict(zip(series["columns"], values, strict=True))
+        for series in server.query(f"SELECT * FROM {measurement}{which}")
+        for values in series["values"]
+    ]
+
+
+def _pages(server: Server, key: str) -> Iterator[Floats]:
+    select = f"SELECT {', '.join(_FIELDS)} FROM {lines.SAMPLES} WHERE recording = {quoted(key)}"
+    after = ""
+    while found := server.query(f"{select}{after} LIMIT {_PAGE_POINTS}"):
+        rows = found[0]["values"]
+        yield np.array(rows, np.float64)[:, 1:]
+        after = f" AND time > {rows[-1][0]}"
+
+
+def _recording(server: Server, about: _Row, labels: list[_Row]) -> Recording | None:
+    pages = list(_pages(server, about["recording"]))
+    if not pages:
+        return None
+    table = np.vstack(pages)
+    times_us, rows = np.unique(table[:, 0], return_index=True)
+    accel, gyro, mag = np.split(table[rows, 1:], 3, axis=1)
+    first_us = float(times_us[0])
+    spans = [
+        Span(
+            (row["start_us"] - first_us) / SECOND_US,
+            (row["end_us"] - first_us) / SECOND_US,
+            row["activity"],
+        )
+        for row in labels
+    ]
+    return Recording(
+        (times_us - first_us) / SECOND_US,
+        accel,
+        None if np.isnan(gyro).all() else np.nan_to_num(gyro),
+        None if np.isnan(mag).all() else np.nan_to_num(mag),
+        labels=tuple(spans),
+        wearer=about["wearer"] or "",
+        position=about["position"] or "",
+        name=about["title"],
+        start_utc=about["time"] / 1e9 if about["dated"] else None,
+        longest_step_s=DEVICE_STEP_US / SECOND_US if about.get("device") else None,
+    )

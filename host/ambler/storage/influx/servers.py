@@ -1,0 +1,160 @@
+"""The two InfluxDB interfaces: 1.x by its HTTP API, 2.x through influxdb-client."""
+
+import json
+import logging
+from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+from urllib.parse import urlencode
+
+import urllib3
+
+from ambler.errors import AmblerError
+from ambler.storage.influx.address import Address, setting
+
+log = logging.getLogger(__name__)
+
+_CONNECT_S, _READ_S = 3, 20
+_ALL_TIME = "1677-09-22T00:00:00Z", "2262-04-11T00:00:00Z"
+
+
+class InfluxError(AmblerError):
+    """InfluxDB cannot be reached or has refused. `status` is 0 if it did not answer."""
+
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class Server:
+    """1.x. Its query endpoint is one that 2.x also offers."""
+
+    credentials = "INFLUX_USERNAME and INFLUX_PASSWORD (for 2.x, INFLUX_TOKEN and INFLUX_ORG)"
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        timeout = urllib3.Timeout(connect=_CONNECT_S, read=_READ_S)
+        self._http = urllib3.PoolManager(retries=False, timeout=timeout)
+        self._headers: dict[str, str] = {}
+        if user := setting("USERNAME"):
+            secret = b64encode(f"{user}:{setting('PASSWORD')}".encode()).decode()
+            self._headers["Authorization"] = f"Basic {secret}"
+
+    def close(self) -> None:
+        self._http.clear()
+
+    def write(self, lines: str) -> None:
+        """Points that the server can never take, being too old say, must not block the rest."""
+        try:
+            self._write(lines.encode())
+        except InfluxError as error:
+            if error.status not in (400, 422) or "partial write" not in str(error):
+                raise
+            log.warning("%s The store still has those points.", error)
+
+    def delete(self, measurement: str, key: str) -> None:
+        self._statement("POST", f"DELETE FROM {measurement} WHERE recording = {quoted(key)}")
+
+    def query(self, statement: str) -> list[dict[str, Any]]:
+        """The series of an InfluxQL query, with times in nanoseconds."""
+        return self._statement("GET", statement)
+
+    def _write(self, body: bytes) -> None:
+        try:
+            self._request("POST", "write", body)
+        except InfluxError as error:
+            if error.status != 404 or "database not found" not in str(error):
+                raise
+            name = quoted(self.address.database, '"')
+            self._statement("POST", f"CREATE DATABASE {name}")
+            self._request("POST", "write", body)
+
+    def _statement(self, method: str, statement: str) -> list[dict[str, Any]]:
+        answer = self._request(method, "query", None, q=statement, epoch="ns")
+        try:
+            result = json.loads(answer)["results"][0]
+        except (ValueError, LookupError, TypeError):
+            raise self._refusal(501, "that is not an answer of InfluxDB's") from None
+        if "error" in result and "database not found" not in result["error"]:
+            raise self._refusal(500, result["error"])
+        return list(result.get("series", []))
+
+    def _request(self, method: str, path: str, body: bytes | None, **parameters: str) -> bytes:
+        url = f"{self.address.base}/{path}?{urlencode({'db': self.address.database, **parameters})}"
+        with self._reaching():
+            response = self._http.request(method, url, body=body, headers=self._headers)
+        if response.status >= 300:
+            raise self._refusal(response.status, response.data.decode(errors="replace"))
+        return response.data
+
+    @contextmanager
+    def _reaching(self) -> Iterator[None]:
+        try:
+            yield
+        except (urllib3.exceptions.HTTPError, OSError) as error:
+            cause = getattr(error.__cause__, "strerror", None) or type(error).__name__
+            raise InfluxError(
+                f"{self.address.base}: no answer ({cause}). Is InfluxDB running there?"
+            ) from error
+
+    def _refusal(self, status: int, body: str) -> InfluxError:
+        with suppress(ValueError, AttributeError):
+            answer = json.loads(body)
+            body = str(answer.get("error") or answer.get("message") or body)
+        advice = f" Check {self.credentials}." if status in (401, 403) else ""
+        return InfluxError(
+            f"{self.address}: refused ({status}): {' '.join(body.split())[:300]}.{advice}", status
+        )
+
+
+class Server2(Server):
+    credentials = "INFLUX_TOKEN and INFLUX_ORG"
+
+    def __init__(self, address: Address) -> None:
+        from influxdb_client import InfluxDBClient
+        from influxdb_client.client.write_api import SYNCHRONOUS
+
+        super().__init__(address)
+        token = setting("TOKEN")
+        if not (token.isascii() and token.isprintable()):
+            raise InfluxError("INFLUX_TOKEN holds characters that no token has. Copy it again.")
+        self._headers = {"Authorization": f"Token {token}"} if token else {}
+        # Hosted InfluxDB takes the organisation from the token, but the client insists on one.
+        self._org = address.org or "-"
+        timeout_ms = _CONNECT_S * 1000, _READ_S * 1000
+        self._client = InfluxDBClient(address.base, token, org=self._org, timeout=timeout_ms)
+        self._writer = self._client.write_api(SYNCHRONOUS)
+
+    def close(self) -> None:
+        super().close()
+        self._client.close()
+
+    def delete(self, measurement: str, key: str) -> None:
+        which = f'_measurement="{measurement}" AND recording="{key}"'
+        with self._calling():
+            self._client.delete_api().delete(*_ALL_TIME, which, self.address.database, self._org)
+
+    def _write(self, body: bytes) -> None:
+        with self._calling():
+            self._writer.write(self.address.database, self._org, body)
+
+    @contextmanager
+    def _calling(self) -> Iterator[None]:
+        from influxdb_client.rest import ApiException
+
+        try:
+            with self._reaching():
+                yield
+        except ApiException as error:
+            raise self._refusal(error.status or 0, str(error.message or error.reason)) from None
+
+
+def connect(address: Address) -> Server:
+    """Nothing is sent until it is used."""
+    return Server(address) if address.version == 1 else Server2(address)
+
+
+def quoted(text: str, mark: str = "'") -> str:
+    """An InfluxQL string, or with double marks an identifier or a line-protocol string."""
+    return mark + text.replace("\\", "\\\\").replace(mark, "\\" + mark) + mark

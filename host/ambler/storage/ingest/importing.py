@@ -1,0 +1,162 @@
+"""Stores app exports, card logs and captures: all of them, or if one fails, none."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ambler.errors import InputError
+from ambler.model import Model
+from ambler.readers import ReadOptions
+from ambler.signals.recording import Span
+from ambler.storage.ingest.session import answer_names, recording_for
+from ambler.storage.ingest.staging import frames_file, scratch_store, stage_frames, stage_table
+from ambler.storage.ingest.timing import possible_pace
+from ambler.storage.store import Entry, Label, Store
+from ambler.storage.store.chunks import SECOND_US
+from ambler.storage.store.clock import Anchor
+
+log = logging.getLogger(__name__)
+
+_PACE_MEASURED_AFTER_S = 60
+
+
+@dataclass(frozen=True)
+class Imported:
+    """recordings: as the store now holds them, with whatever had come by other routes.
+
+    samples: distinct ones in the files; `new_samples` of them were not in the store already.
+    lost: samples that would fill the `gaps` left in those recordings.
+    damaged: frames that failed their checksum.
+    """
+
+    recordings: tuple[Entry, ...]
+    samples: int
+    new_samples: int
+    lost: int
+    gaps: int
+    damaged: int
+
+
+def import_files(
+    paths: Sequence[str | Path],
+    workspace: str | Path | None = None,
+    options: ReadOptions | None = None,
+    *,
+    name: str | None = None,
+    start_utc: float | None = None,
+    model: Model | str | Path | None = None,
+) -> Imported:
+    """name: for the recordings, in place of the files' own.
+
+    start_utc: Unix time of the first sample of a single recording that does not know its own.
+    model: names a device's answers, besides the model shipped.
+    """
+    options = options or ReadOptions()
+    damaged = 0
+    with scratch_store() as scratch:
+        for path in map(Path, paths):
+            if frames := frames_file(path):
+                names = answer_names(model, workspace)
+                with Store(workspace, create=False) as store:
+                    damaged += stage_frames(scratch, frames, options, names, store)[1]
+            else:
+                stage_table(scratch, path, options)
+        staged = scratch.recordings.all()
+        if start_utc is not None and len(staged) > 1:
+            raise InputError(f"--start dates one recording, but there are {len(staged)}.")
+        with Store(workspace) as store, store.database.writing():
+            held = sum(entry.samples for entry in store.recordings.all())
+            ids = []
+            for number, source in enumerate(staged, 1):
+                ids.append(_adopt(scratch, source, store, options))
+                if name:
+                    own_name = name if len(staged) == 1 else f"{name}/{number}"
+                    store.recordings.describe(ids[-1], name=own_name)
+                if start_utc is not None:
+                    _date(store, ids[-1], Anchor(source.first_us, round(start_utc * SECOND_US)))
+            entries = tuple(map(store.recordings.get, dict.fromkeys(ids)))
+            losses = [store.signals.losses(entry.id) for entry in entries]
+            return Imported(
+                entries,
+                samples=sum(source.samples for source in staged),
+                new_samples=sum(entry.samples for entry in store.recordings.all()) - held,
+                lost=sum(lost for _, lost in losses),
+                gaps=sum(gaps for gaps, _ in losses),
+                damaged=damaged,
+            )
+
+
+def _adopt(scratch: Store, source: Entry, store: Store, options: ReadOptions) -> int:
+    target = _target(scratch, source, store)
+    if source.device is not None or not target.samples:
+        _extend_clock(store, target, source)
+        for block in scratch.signals.blocks(source):
+            store.signals.add(target, *block)
+        store.events.add_answers(target.id, scratch.events.answers(source.id, -(2**63), 2**63 - 1))
+        store.events.add_marks(target.id, scratch.events.marks_us(source.id))
+    if target.start_utc is None:
+        for anchor in scratch.recordings.anchors(source.id):
+            store.recordings.add_anchor(target.id, anchor)
+    target = store.recordings.describe(
+        target.id,
+        wearer=options.wearer or target.wearer or source.wearer,
+        position=options.position or target.position or source.position,
+    )
+    shift_s = target.to_s(source.first_us)
+    spans = [
+        Span(round(span.start_s + shift_s, 6), round(span.end_s + shift_s, 6), span.activity)
+        for span in scratch.labels.spans(source.id)
+    ]
+    if spans:
+        _label(store, target, spans, insist=bool(options.labels or options.activity))
+    return target.id
+
+
+def _target(scratch: Store, source: Entry, store: Store) -> Entry:
+    catalogue = store.recordings
+    if source.device is not None and source.session is not None:
+        return recording_for(
+            store, source.device, source.session, lambda: scratch.signals.blocks(source)
+        )
+    return catalogue.with_key(source.key) or catalogue.get(
+        catalogue.add(source.key, source.name, source.sensors, SECOND_US / source.rate_hz)
+    )
+
+
+def _label(store: Store, target: Entry, spans: list[Span], insist: bool) -> None:
+    """Labels that merely came along with a file do not undo edits made since it was imported."""
+    labels, revision = store.labels.get(target.id)
+    if not labels:
+        fresh = [Label(span.start_s, span.end_s, span.activity) for span in spans]
+        store.labels.replace(target.id, fresh, revision)
+    elif insist:
+        store.labels.paint(target.id, *spans)
+    elif tuple(spans) != store.labels.spans(target.id):
+        log.warning(
+            "%s: the stored labels differ from the file's, and were kept. "
+            "--labels FILE overrides them.",
+            target.name,
+        )
+
+
+def _date(store: Store, recording: int, anchor: Anchor) -> None:
+    if store.recordings.anchors(recording):
+        log.warning("--start was not used: the recording knows when it began.")
+    else:
+        store.recordings.add_anchor(recording, anchor)
+
+
+def _extend_clock(store: Store, target: Entry, source: Entry) -> None:
+    """What a card holds from before and after a live log runs at the pace measured during it."""
+    anchors = store.recordings.anchors(target.id)
+    if not anchors or target.duration_s < _PACE_MEASURED_AFTER_S:
+        return
+    first, last = anchors[0], anchors[-1]
+    end_us = max(target.last_us, last.time_us + 1)
+    pace = possible_pace((last.utc_at(end_us) - first.utc_us) / (end_us - first.time_us))
+    if source.first_us < target.first_us:
+        start_us = first.utc_us - round((first.time_us - source.first_us) * pace)
+        store.recordings.add_anchor(target.id, Anchor(source.first_us, start_us, pace))
+    if source.last_us > end_us:
+        store.recordings.add_anchor(target.id, Anchor(end_us, last.utc_at(end_us), pace))

@@ -1,0 +1,222 @@
+"""Records live devices into the store."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+from ambler.model import Model
+from ambler.signals.recording import Span
+from ambler.storage.ingest.intake import Arrival, Intake
+from ambler.storage.ingest.presence import Presence
+from ambler.storage.ingest.routes import SerialRoute, UdpRoute
+from ambler.storage.ingest.session import answer_names, open_session
+from ambler.storage.store import LiveDevice, Store, StoreBusyError
+from ambler.storage.store.catalogue import checked_text
+from ambler.storage.store.devices import LIVE_S
+from ambler.storage.store.labels import activity_name
+
+log = logging.getLogger(__name__)
+
+WRITE_EVERY_S = 0.4  # With a frame's 0.1 s, a crash costs about half a second.
+MAX_WAITING_FRAMES = 1_000_000  # About 400 MB, held only while another program locks the store.
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a logger has received.
+
+    samples: distinct ones; `new_samples` of them were not in the store already.
+    lost: samples missing between the first and last of each session.
+    repeated, reordered: samples that came again, or after later ones.
+    damaged: frames that failed their checksum; `skipped_bytes` belonged to no good frame.
+    foreign: frames from devices that are not accepted; `newer` were in a later format.
+    """
+
+    samples: int
+    lost: int
+    new_samples: int
+    repeated: int
+    reordered: int
+    damaged: int
+    skipped_bytes: int
+    foreign: int
+    newer: int
+    recordings: tuple[int, ...]
+    devices: tuple[str, ...]
+    not_accepted: tuple[str, ...]
+
+
+class Logger:
+    """Runs in threads of its own inside a `with` block, whose end raises whatever stopped it.
+
+    serial: ports. Whatever is plugged into them is taken.
+    udp: "HOST:PORT", or "PORT" on loopback. Only accepted devices are taken, unless `accept_any`.
+    wearer, position, label: for everything that it records.
+    model: names the devices' answers, besides the model shipped.
+    """
+
+    def __init__(
+        self,
+        workspace: str | Path | None = None,
+        *,
+        serial: Sequence[str] = (),
+        udp: str | None = None,
+        wearer: str | None = None,
+        position: str | None = None,
+        label: str | None = None,
+        model: Model | str | Path | None = None,
+        accept_any: bool = False,
+    ) -> None:
+        self.error: Exception | None = None
+        self._wearer = checked_text("wearer", wearer) if wearer else None
+        self._position = checked_text("position", position) if position else None
+        self._label = activity_name(label) if label else None
+        self._names = answer_names(model, workspace)
+        with ExitStack() as stack:
+            self.routes: list[SerialRoute | UdpRoute] = []
+            for port in serial:
+                self.routes.append(stack.enter_context(closing(SerialRoute(port))))
+            if udp:
+                self.routes.append(stack.enter_context(closing(UdpRoute(udp))))
+            self._store = stack.enter_context(Store(workspace))
+            self._intake = Intake(None if accept_any else self._store.devices.accepted())
+            self._resources = stack.pop_all()
+        self._stopping = threading.Event()
+        self._lock = threading.Lock()
+        self._threads: list[threading.Thread] = []
+        self._waiting: list[Arrival] = []
+        self._devices: dict[int, Presence] = {}
+        self._recorded_us: dict[int, tuple[int, int]] = {}
+
+    def __enter__(self) -> Self:
+        for route in self.routes:
+            deliver = partial(self._intake.feed, needs_acceptance=route.needs_acceptance)
+            self._start(partial(route.listen, deliver, self._stopping))
+        self._start(self._keep_writing)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Stores what has arrived and lets go of the ports."""
+        self._stopping.set()
+        with self._resources:
+            for thread in self._threads:
+                thread.join()
+            if self.error:
+                raise self.error
+            self._intake.finish()
+            self._write()
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Whether it has stopped, by a failure or by `close`, within that time."""
+        return self._stopping.wait(seconds)
+
+    def feed(self, data: bytes, route: str = "replay") -> None:
+        """Takes bytes as if a serial port of that name had brought them."""
+        self._intake.feed(route, data)
+
+    def live(self) -> list[LiveDevice]:
+        now = time.time()
+        with self._lock:
+            known = [each.live(now) for each in self._devices.values()]
+        return [each for each in known + self._intake.strangers() if now - each.seen_utc < LIVE_S]
+
+    def summary(self) -> Summary:
+        with self._lock:
+            sessions = [s for each in self._devices.values() for s in each.sessions.values()]
+            counts = self._intake.counts
+            return Summary(
+                samples=sum(each.coverage.samples for each in sessions),
+                lost=sum(each.coverage.lost for each in sessions),
+                new_samples=sum(each.new_samples for each in sessions),
+                repeated=sum(each.coverage.repeated for each in sessions),
+                reordered=sum(each.coverage.reordered for each in sessions),
+                damaged=counts["damaged"],
+                skipped_bytes=counts["skipped_bytes"],
+                foreign=counts["foreign"],
+                newer=counts["newer"],
+                recordings=tuple(sorted({each.recording or 0 for each in sessions} - {0})),
+                devices=tuple(f"{device:08x}" for device in self._devices),
+                not_accepted=tuple(each.name for each in self._intake.strangers()),
+            )
+
+    def _start(self, work: Callable[[], None]) -> None:
+        def guarded() -> None:
+            try:
+                work()
+            except Exception as error:
+                self.error = self.error or error
+                self._stopping.set()
+
+        self._threads.append(threading.Thread(target=guarded, daemon=True))
+        self._threads[-1].start()
+
+    def _keep_writing(self) -> None:
+        due = time.monotonic() + WRITE_EVERY_S
+        while not self._stopping.wait(max(due - time.monotonic(), 0.02)):
+            due = time.monotonic() + WRITE_EVERY_S
+            try:
+                self._write()
+            except StoreBusyError:
+                if len(self._waiting) > MAX_WAITING_FRAMES:
+                    raise
+                log.warning("The store is locked by another program. Samples wait in memory.")
+
+    def _write(self) -> None:
+        store = self._store
+        if self._intake.accepted is not None:
+            self._intake.accepted = store.devices.accepted()
+        self._waiting += self._intake.collect()
+        if not self._waiting and not self.live():
+            return
+        with store.database.writing():
+            arrivals, self._waiting = self._waiting + self._intake.collect(), []
+            with self._lock:
+                heard = self._take(arrivals)
+            for device, number in heard:
+                session = self._devices[device].sessions[number]
+                stretches = session.write(store)
+                if session.recording and session.recording not in self._recorded_us:
+                    self._describe(session.recording)
+                for stretch in stretches if self._label else ():
+                    self._extend_label(*stretch)
+            store.devices.publish(self.live())
+
+    def _take(self, arrivals: list[Arrival]) -> list[tuple[int, int]]:
+        heard: dict[tuple[int, int], None] = {}
+        for arrival in arrivals:
+            frame = arrival.frame
+            if frame.device not in self._devices:
+                self._devices[frame.device] = Presence(frame.device)
+            presence = self._devices[frame.device]
+            session = presence.sessions.get(frame.session)
+            presence.take(arrival, session or open_session(frame, self._names, self._store))
+            heard[frame.device, frame.session] = None
+        return list(heard)
+
+    def _describe(self, recording: int) -> None:
+        self._store.recordings.describe(recording, wearer=self._wearer, position=self._position)
+        self._recorded_us[recording] = (0, 0)
+
+    def _extend_label(self, recording: int, from_us: int, to_us: int) -> None:
+        """Only what is newly recorded is painted, so edits made meanwhile stand."""
+        assert self._label
+        first_us, last_us = self._recorded_us.get(recording, (0, 0))
+        if first_us == last_us:
+            first_us = last_us = from_us
+        entry = self._store.recordings.get(recording)
+        spans = [
+            Span(entry.to_s(start_us), entry.to_s(end_us), self._label)
+            for start_us, end_us in ((from_us, first_us), (last_us, to_us))
+            if start_us < end_us
+        ]
+        self._store.labels.paint(recording, *spans)
+        self._recorded_us[recording] = min(first_us, from_us), max(last_us, to_us)

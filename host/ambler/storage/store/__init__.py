@@ -1,0 +1,54 @@
+"""The embedded store: one SQLite file in the workspace. docs/logging.md gives its format.
+
+Times are seconds from a recording's first sample unless their name says UTC or microseconds.
+"""
+
+from pathlib import Path
+from typing import Self
+
+from ambler import locations
+from ambler.storage.store.catalogue import Catalogue, Entry
+from ambler.storage.store.database import Database, StoreBusyError, StoreError
+from ambler.storage.store.devices import Devices, LiveDevice
+from ambler.storage.store.events import DeviceActivity, Events
+from ambler.storage.store.labels import Label, Labels, StaleRevisionError
+from ambler.storage.store.overview import Overview
+from ambler.storage.store.signals import Signals
+
+__all__ = [
+    "DeviceActivity",
+    "Entry",
+    "Label",
+    "LiveDevice",
+    "Overview",
+    "StaleRevisionError",
+    "Store",
+    "StoreBusyError",
+    "StoreError",
+]
+
+FILE_NAME = "store.sqlite"
+
+
+class Store:
+    """Threads may share one, and any number of processes may have the same file open.
+
+    create: if False, a missing store reads as an empty one and nothing is put on disk.
+    """
+
+    def __init__(self, workspace: str | Path | None = None, *, create: bool = True) -> None:
+        self.database = Database(locations.workspace(workspace) / FILE_NAME, create=create)
+        self.recordings = Catalogue(self.database)
+        self.labels = Labels(self.database, self.recordings)
+        self.events = Events(self.database, self.recordings)
+        self.signals = Signals(self.database, self.recordings, self.labels)
+        self.devices = Devices(self.database)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.database.close()

@@ -1,0 +1,111 @@
+"""A chunk: ten seconds of a recording's clock, as bytes, with what is needed to skim it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler import frames
+from ambler.signals.sampling import GAP_S
+
+SECOND_US = 1_000_000
+CHUNK_SECONDS = 10
+CHUNK_US = CHUNK_SECONDS * SECOND_US
+DEVICE_PERIOD_US = SECOND_US // frames.RATE_HZ
+DEVICE_STEP_US = DEVICE_PERIOD_US * 3 // 2  # More than one period, and less than two.
+
+Times = NDArray[np.int64]
+Values = NDArray[np.float64] | NDArray[np.int16]
+
+AXES = {"accel": "xyz", "gyro": "xyz", "mag": "xyz", "quaternion": "wxyz"}
+_COUNTS_PER_UNIT = np.repeat(
+    [
+        frames.ACCEL_COUNTS_PER_G,
+        frames.GYRO_COUNTS_PER_RAD_S,
+        frames.MAG_COUNTS_PER_UT,
+        frames.QUATERNION_ONE,
+    ],
+    [len(axes) for axes in AXES.values()],
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a row holds: a device's counts of every sensor, or a file's own values."""
+
+    from_device: bool
+    sensors: tuple[str, ...]
+
+    @cached_property
+    def columns(self) -> dict[str, slice]:
+        held = tuple(AXES) if self.from_device else self.sensors
+        ends = np.cumsum([len(AXES[name]) for name in held]).tolist()
+        return {
+            name: slice(end - len(AXES[name]), end) for name, end in zip(held, ends, strict=True)
+        }
+
+    @property
+    def width(self) -> int:
+        return max(column.stop for column in self.columns.values())
+
+    @cached_property
+    def row(self) -> np.dtype[np.void]:
+        value = "<i2" if self.from_device else "<f8"
+        return np.dtype([("offset_us", "<u4"), ("values", value, (self.width,))])
+
+    @property
+    def extreme(self) -> str:
+        return "<i2" if self.from_device else "<f4"
+
+    @property
+    def longest_step_us(self) -> int:
+        """A longer step is a gap. A device numbers its samples, so one missing is enough."""
+        return DEVICE_STEP_US if self.from_device else round(GAP_S * SECOND_US)
+
+    def in_units(self, values: Values) -> dict[str, NDArray[np.float64]]:
+        """Each sensor's columns in g, rad/s, microtesla or as a unit quaternion."""
+        scaled = values / _COUNTS_PER_UNIT if self.from_device else values.astype(np.float64)
+        return {name: scaled[:, self.columns[name]] for name in self.sensors}
+
+    def unpack(self, number: int, data: bytes) -> tuple[Times, Values]:
+        """Rows come in the order in which they were stored, which need not be that of time."""
+        rows = np.frombuffer(data, self.row)
+        return rows["offset_us"].astype(np.int64) + number * CHUNK_US, rows["values"]
+
+    def pack(self, times_us: Times, values: Values) -> bytes:
+        rows = np.empty(len(times_us), self.row)
+        rows["offset_us"], rows["values"] = times_us % CHUNK_US, values
+        return rows.tobytes()
+
+    def summarise(self, times_us: Times, values: Values) -> tuple[bytes, bytes]:
+        """The first and last time of each run without a gap, and each second's extremes.
+
+        A second without samples has its minimum above its maximum.
+        """
+        times_us, values = in_order(times_us, values)
+        breaks = np.flatnonzero(times_us[1:] - times_us[:-1] > self.longest_step_us)
+        runs = np.empty((len(breaks) + 1, 2), "<i8")
+        runs[0, 0], runs[-1, 1] = times_us[0], times_us[-1]
+        runs[1:, 0], runs[:-1, 1] = times_us[breaks + 1], times_us[breaks]
+        seconds = times_us % CHUNK_US // SECOND_US
+        starts = starts_of_groups(seconds)
+        extremes = np.zeros((CHUNK_SECONDS, 2, self.width), self.extreme)
+        extremes[:, 0] = 1
+        extremes[seconds[starts], 0] = np.fmin.reduceat(values, starts)
+        extremes[seconds[starts], 1] = np.fmax.reduceat(values, starts)
+        return runs.tobytes(), extremes.tobytes()
+
+
+def in_order(times_us: Times, values: Values) -> tuple[Times, Values]:
+    if (times_us[1:] > times_us[:-1]).all():
+        return times_us, values
+    order = np.argsort(times_us, kind="stable")
+    return times_us[order], values[order]
+
+
+def starts_of_groups(keys: Times) -> NDArray[np.intp]:
+    """Where each run of equal keys begins."""
+    begins = np.ones(len(keys), np.bool_)
+    begins[1:] = keys[1:] != keys[:-1]
+    return np.flatnonzero(begins)

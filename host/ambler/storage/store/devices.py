@@ -1,0 +1,87 @@
+"""The devices that the user has accepted, and those that a logger is hearing now."""
+
+import json
+import re
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ambler.errors import InputError
+from ambler.storage.store.database import Database
+
+LIVE_S = 5.0
+REMEMBERED_S = 3600.0
+
+
+@dataclass(frozen=True)
+class LiveDevice:
+    """A logger's latest word on a device. Counts run from when that logger started.
+
+    route: the serial port or UDP sender.
+    recording: where its samples go; None until it is accepted and has sent some.
+    rate_hz: samples received a second, lately.
+    lost: samples in the gaps between those received.
+    activity, confidence: its latest answer, and how sure it was from 0 to 1.
+    sensor, card, wifi: its own report, in words; empty until it has made one.
+    """
+
+    device: int
+    route: str
+    seen_utc: float
+    accepted: bool = True
+    recording: int | None = None
+    rate_hz: float = 0.0
+    samples: int = 0
+    lost: int = 0
+    activity: str = ""
+    confidence: float = 0.0
+    sensor: str = ""
+    card: str = ""
+    wifi: str = ""
+    private: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.device:08x}"
+
+
+class Devices:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def accepted(self) -> set[int]:
+        return {device for (device,) in self._database.query("SELECT * FROM accepted_devices")}
+
+    def accept(self, device: int) -> None:
+        """A logger that is running takes it up within a second."""
+        self._database.query("INSERT OR IGNORE INTO accepted_devices VALUES (?)", device)
+
+    def forget(self, device: int) -> None:
+        self._database.query("DELETE FROM accepted_devices WHERE device = ?", device)
+
+    def live(self, within_s: float = LIVE_S) -> list[LiveDevice]:
+        """Those that any logger on this store has heard lately."""
+        rows = self._database.query(
+            "SELECT state FROM live_devices WHERE seen_utc >= ? ORDER BY device",
+            time.time() - within_s,
+        )
+        return [LiveDevice(**json.loads(state)) for (state,) in rows]
+
+    def publish(self, devices: Iterable[LiveDevice]) -> None:
+        with self._database.writing() as sql:
+            sql.execute(
+                "DELETE FROM live_devices WHERE seen_utc < ?", (time.time() - REMEMBERED_S,)
+            )
+            sql.executemany(
+                "REPLACE INTO live_devices VALUES (?, ?, ?)",
+                [(each.device, each.seen_utc, json.dumps(vars(each))) for each in devices],
+            )
+
+
+def device_id(text: str) -> int:
+    if not re.fullmatch(r"(0x)?[0-9a-f]{1,8}", text.strip().lower()):
+        raise InputError(
+            f"{text}: a device's id is 8 hexadecimal digits, like 3fa2c01b. "
+            "`host devices` shows those heard lately."
+        )
+    return int(text, 16)

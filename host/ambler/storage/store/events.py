@@ -1,0 +1,90 @@
+"""What a device said besides its samples: its answers, and presses of its button."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from ambler.storage.store.catalogue import Catalogue
+from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
+from ambler.storage.store.database import Database
+
+WINDOW_US = 2 * SECOND_US
+FULL_CONFIDENCE = 255
+
+
+class DeviceActivity(NamedTuple):
+    """The device's answer for one window. Confidence is from 0 to 1."""
+
+    start_s: float
+    end_s: float
+    activity: str
+    confidence: float
+
+
+class Answer(NamedTuple):
+    """The same as it is stored: on the tables' clock, with confidence out of 255."""
+
+    end_us: int
+    activity: str
+    confidence: int
+    model: int
+
+
+class Events:
+    def __init__(self, database: Database, catalogue: Catalogue) -> None:
+        self._database, self._catalogue = database, catalogue
+
+    def activities(
+        self, recording: int, start_s: float | None = None, end_s: float | None = None
+    ) -> list[DeviceActivity]:
+        """Those whose windows end in the range."""
+        with self._database.reading():
+            entry = self._catalogue.get(recording)
+            answers = self.answers(recording, *entry.range_us(start_s, end_s))
+        return [
+            DeviceActivity(entry.to_s(us - WINDOW_US), entry.to_s(us), name, sure / FULL_CONFIDENCE)
+            for us, name, sure, _ in answers
+        ]
+
+    def marks(self, recording: int) -> list[float]:
+        with self._database.reading():
+            entry = self._catalogue.get(recording)
+            return [entry.to_s(time_us) for time_us in self.marks_us(recording)]
+
+    def answers(self, recording: int, from_us: int, to_us: int) -> list[Answer]:
+        rows = self._database.query(
+            "SELECT end_us, activity, confidence, model FROM activities "
+            "WHERE recording = ? AND end_us BETWEEN ? AND ? ORDER BY end_us",
+            *(recording, from_us, to_us),
+        )
+        return list(map(Answer._make, rows))
+
+    def marks_us(self, recording: int) -> list[int]:
+        rows = self._database.query(
+            "SELECT time_us FROM marks WHERE recording = ? ORDER BY time_us", recording
+        )
+        return [time_us for (time_us,) in rows]
+
+    def add_answers(self, recording: int, answers: Sequence[Answer]) -> int:
+        """Returns how many were new."""
+        if not answers:
+            return 0
+        ends_us = [answer.end_us for answer in answers]
+        with self._database.writing() as sql:
+            added = sql.executemany(
+                "INSERT OR IGNORE INTO activities (recording, end_us, activity, confidence, model) "
+                "VALUES (?, ?, ?, ?, ?)",
+                [(recording, *answer) for answer in answers],
+            ).rowcount
+            sql.execute(
+                "UPDATE recordings SET first_us = min(coalesce(first_us, ?1), ?1), "
+                "last_us = max(coalesce(last_us, ?2), ?2) WHERE id = ?3 AND samples = 0",
+                (min(ends_us) - WINDOW_US, max(ends_us) - DEVICE_PERIOD_US, recording),
+            )
+        return added
+
+    def add_marks(self, recording: int, times_us: Iterable[int]) -> None:
+        with self._database.writing() as sql:
+            sql.executemany(
+                "INSERT OR IGNORE INTO marks (recording, time_us) VALUES (?, ?)",
+                [(recording, time_us) for time_us in times_us],
+            )

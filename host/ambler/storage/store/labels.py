@@ -1,0 +1,163 @@
+"""What the wearer was doing, as people said it or a model proposed it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal, get_args
+
+from ambler.errors import AmblerError, InputError
+from ambler.readers.labels.names import canonical
+from ambler.signals.recording import Span
+from ambler.storage.store.catalogue import Catalogue, Entry, checked_text
+from ambler.storage.store.database import Database
+
+Origin = Literal["user", "proposed", "accepted"]
+
+
+class StaleRevisionError(AmblerError):
+    """The recording has changed since this editor read it."""
+
+
+@dataclass(frozen=True)
+class Label:
+    """origin: a person's own, a model's proposal, or a proposal that a person has accepted.
+
+    confidence: the model's, from 0 to 1.
+    """
+
+    start_s: float
+    end_s: float
+    activity: str
+    origin: Origin = "user"
+    confidence: float | None = None
+
+
+class Labels:
+    def __init__(self, database: Database, catalogue: Catalogue) -> None:
+        self._database, self._catalogue = database, catalogue
+
+    def get(self, recording: int) -> tuple[list[Label], int]:
+        """The labels in order of time, and the revision to quote when changing them."""
+        with self._database.reading() as sql:
+            entry = self._catalogue.get(recording)
+            rows = sql.execute(
+                "SELECT start_us, end_us, activity, origin, confidence FROM labels "
+                "WHERE recording = ? ORDER BY start_us, rowid",
+                (recording,),
+            ).fetchall()
+        labels = [Label(entry.to_s(start), entry.to_s(end), *rest) for start, end, *rest in rows]
+        return labels, entry.revision
+
+    def spans(self, recording: int) -> tuple[Span, ...]:
+        """Those that may be trained on: all but proposals."""
+        labels, _ = self.get(recording)
+        return tuple(
+            Span(label.start_s, label.end_s, label.activity)
+            for label in labels
+            if label.origin != "proposed"
+        )
+
+    def replace(self, recording: int, labels: Iterable[Label], revision: int) -> int:
+        """Puts these in place of all its labels and returns the new revision.
+
+        Only proposals may overlap other labels. Names are stored as `canonical` spells them.
+        """
+        with self._database.writing() as sql:
+            entry = self._catalogue.get(recording)
+            if entry.revision != revision:
+                raise StaleRevisionError(
+                    f"{entry.name}: it has been changed elsewhere since you opened it. "
+                    "Load it again, then repeat your edit."
+                )
+            checked = sorted((_checked(entry, each) for each in labels), key=lambda e: e.start_s)
+            _refuse_overlaps(entry, checked)
+            sql.execute("DELETE FROM labels WHERE recording = ?", (recording,))
+            sql.executemany(
+                "INSERT INTO labels VALUES (?, ?, ?, ?, ?, ?)",
+                [(recording, *_row(entry, label)) for label in checked],
+            )
+            sql.execute("UPDATE recordings SET revision = revision + 1 WHERE id = ?", (recording,))
+        return revision + 1
+
+    def paint(self, recording: int, *spans: Span) -> int:
+        """Labels each span, cutting back what was there; an empty activity only clears it.
+
+        Returns the revision, which stays as it was if nothing changed.
+        """
+        with self._database.writing():
+            entry = self._catalogue.get(recording)
+            before, revision = self.get(recording)
+            labels = before
+            for span in spans:
+                start_s, end_s = _within(entry, span.start_s, span.end_s)
+                labels = _without(labels, start_s, end_s)
+                if span.activity:
+                    labels = _with(labels, Label(start_s, end_s, activity_name(span.activity)))
+            return revision if labels == before else self.replace(recording, labels, revision)
+
+
+def activity_name(text: str) -> str:
+    if name := canonical(checked_text("label", text)):
+        return name
+    raise InputError(f"{text!r} is not the name of an activity. Give one like walking.")
+
+
+def _within(entry: Entry, start_s: float, end_s: float) -> tuple[float, float]:
+    """The part of a span that lies inside the recording, to the microsecond."""
+    place = f"{entry.name}: the label from {start_s:g} s to {end_s:g} s"
+    if not (math.isfinite(start_s) and math.isfinite(end_s) and start_s < end_s):
+        raise InputError(f"{place} must end after it starts.")
+    start_s, end_s = round(max(start_s, 0.0), 6), round(min(end_s, entry.duration_s), 6)
+    if start_s >= end_s:
+        raise InputError(f"{place} is outside the recording, which lasts {entry.duration_s:g} s.")
+    return start_s, end_s
+
+
+def _checked(entry: Entry, label: Label) -> Label:
+    if label.origin not in get_args(Origin):
+        raise InputError(f"A label's origin is one of {', '.join(get_args(Origin))}.")
+    if label.confidence is not None and not 0 <= label.confidence <= 1:
+        raise InputError(f"A label's confidence is from 0 to 1, not {label.confidence}.")
+    start_s, end_s = _within(entry, label.start_s, label.end_s)
+    return replace(label, start_s=start_s, end_s=end_s, activity=activity_name(label.activity))
+
+
+def _row(entry: Entry, label: Label) -> tuple[int, int, str, str, float | None]:
+    start_us, end_us = entry.to_us(label.start_s), entry.to_us(label.end_s)
+    return start_us, end_us, label.activity, label.origin, label.confidence
+
+
+def _refuse_overlaps(entry: Entry, labels: list[Label]) -> None:
+    for earlier, later in pairwise(each for each in labels if each.origin != "proposed"):
+        if later.start_s < earlier.end_s:
+            raise InputError(
+                f"{entry.name}: {earlier.activity} and {later.activity} overlap at "
+                f"{later.start_s:g} s. Shorten one of them."
+            )
+
+
+def _without(labels: list[Label], start_s: float, end_s: float) -> list[Label]:
+    kept = []
+    for label in labels:
+        if label.end_s <= start_s or label.start_s >= end_s:
+            kept.append(label)
+            continue
+        if label.start_s < start_s:
+            kept.append(replace(label, end_s=start_s))
+        if label.end_s > end_s:
+            kept.append(replace(label, start_s=end_s))
+    return kept
+
+
+def _with(labels: list[Label], new: Label) -> list[Label]:
+    """A label that touches one of its own kind grows into it."""
+    kept = []
+    for label in labels:
+        touches = label.end_s == new.start_s or label.start_s == new.end_s
+        if touches and (label.activity, label.origin) == (new.activity, new.origin):
+            start_s, end_s = min(label.start_s, new.start_s), max(label.end_s, new.end_s)
+            new = replace(new, start_s=start_s, end_s=end_s)
+        else:
+            kept.append(label)
+    return sorted([*kept, new], key=lambda label: label.start_s)

@@ -1,0 +1,153 @@
+"""What one destination has still to be sent. Progress is kept in the store, so feeds resume."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+
+from ambler.storage.store import Entry, Store
+from ambler.storage.store.chunks import Times, Values
+from ambler.storage.store.events import Answer
+
+UNSENT = -1
+
+_UNSENT_CHUNKS = """FROM chunks c LEFT JOIN sent_chunks s
+    ON (s.recording, s.number, s.destination) = (c.recording, c.number, ?1)
+    WHERE c.id > (SELECT chunks FROM destinations WHERE id = ?1)"""
+_UNSENT_ROWS = "FROM {0} WHERE id > (SELECT {0} FROM destinations WHERE id = ?1)"
+
+
+@dataclass
+class Parcel:
+    """News of one recording."""
+
+    entry: Entry
+    samples: list[tuple[Times, Values]] = field(default_factory=list)
+    answers: list[Answer] = field(default_factory=list)
+    marks_us: list[int] = field(default_factory=list)
+
+
+@dataclass
+class Batch:
+    """reached: the last id taken from each table. chunks: recording, number and samples in it."""
+
+    parcels: dict[int, Parcel] = field(default_factory=dict)
+    reached: dict[str, int] = field(default_factory=dict)
+    chunks: list[tuple[int, int, int]] = field(default_factory=list)
+
+
+class Outbox:
+    def __init__(self, store: Store, url: str) -> None:
+        self._store, self._database = store, store.database
+        self._database.query("INSERT OR IGNORE INTO destinations (url) VALUES (?)", url)
+        [(self._id,)] = self._database.query("SELECT id FROM destinations WHERE url = ?", url)
+
+    @contextmanager
+    def turn(self) -> Iterator[bool]:
+        """False while another feeder has it. SQLite's lock is portable and dies with its owner."""
+        path = self._database.path.with_name(f"feed-{self._id}.lock")
+        with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as lock:
+            try:
+                lock.execute("BEGIN EXCLUSIVE")
+                ours = True
+            except sqlite3.OperationalError:
+                ours = False
+            yield ours
+
+    def rewind(self) -> None:
+        """Has everything sent again."""
+        with self._database.writing() as sql:
+            for statement in (
+                "UPDATE destinations SET chunks = 0, activities = 0, marks = 0 WHERE id = ?",
+                f"UPDATE sent_recordings SET revision = {UNSENT} WHERE destination = ?",
+                "DELETE FROM sent_chunks WHERE destination = ?",
+            ):
+                sql.execute(statement, (self._id,))
+
+    def backlog(self) -> int:
+        """Samples, activities, marks, and recordings whose labels or very existence changed."""
+        counts = [
+            f"SELECT total(c.samples - coalesce(s.samples, 0)) {_UNSENT_CHUNKS}",
+            *(f"SELECT count(*) {_UNSENT_ROWS.format(table)}" for table in ("activities", "marks")),
+        ]
+        points = sum(int(self._database.query(count, self._id)[0][0]) for count in counts)
+        return points + len(self.changed()) + len(self.deleted())
+
+    def deleted(self) -> list[tuple[int, str]]:
+        """The id and key of each recording that the destination may have and the store has not."""
+        return self._database.query(
+            "SELECT recording, key FROM sent_recordings "
+            "WHERE destination = ? AND recording NOT IN (SELECT id FROM recordings)",
+            self._id,
+        )
+
+    def confirm_deleted(self, recording: int) -> None:
+        self._database.query(
+            "DELETE FROM sent_recordings WHERE destination = ? AND recording = ?",
+            *(self._id, recording),
+        )
+
+    def changed(self) -> list[tuple[int, bool]]:
+        """Recordings with new labels or descriptions, and whether older ones may have gone out."""
+        return self._database.query(
+            "SELECT r.id, s.revision IS NOT NULL FROM recordings r LEFT JOIN sent_recordings s "
+            "ON s.recording = r.id AND s.destination = ? WHERE s.revision IS NOT r.revision",
+            self._id,
+        )
+
+    def note_revision(self, entry: Entry, revision: int) -> None:
+        """UNSENT goes in before a write that may be cut short, the real revision after it."""
+        self._database.query(
+            "REPLACE INTO sent_recordings VALUES (?, ?, ?, ?)",
+            *(self._id, entry.id, entry.key, revision),
+        )
+
+    def next_batch(self, points: int) -> Batch:
+        """About that many of each kind, of recordings that `note_revision` has been told of."""
+        batch = Batch()
+        with self._database.reading() as sql:
+            noted = sql.execute(
+                "SELECT recording FROM sent_recordings WHERE destination = ?", (self._id,)
+            )
+            known = {recording for (recording,) in noted}
+
+            def rows(table: str, query: str) -> Iterator[tuple[Parcel, list]]:
+                with closing(sql.execute(query, (self._id,))) as cursor:
+                    for row_id, recording, *row in cursor:
+                        if recording not in known:
+                            return
+                        if recording not in batch.parcels:
+                            batch.parcels[recording] = Parcel(self._store.recordings.get(recording))
+                        batch.reached[table] = row_id
+                        yield batch.parcels[recording], row
+
+            for table, columns in (
+                ("activities", "end_us, activity, confidence, model"),
+                ("marks", "time_us"),
+            ):
+                query = f"SELECT id, recording, {columns} {_UNSENT_ROWS.format(table)}"
+                for parcel, row in rows(table, f"{query} ORDER BY id LIMIT {points}"):
+                    if table == "marks":
+                        parcel.marks_us += row
+                    else:
+                        parcel.answers.append(Answer(*row))
+            query = "SELECT c.id, c.recording, c.number, coalesce(s.samples, 0), c.data"
+            for parcel, (number, sent, data) in rows(
+                "chunks", f"{query} {_UNSENT_CHUNKS} ORDER BY c.id"
+            ):
+                times_us, values = parcel.entry.layout.unpack(number, data)
+                parcel.samples.append((times_us[sent:], values[sent:]))
+                batch.chunks.append((parcel.entry.id, number, len(times_us)))
+                points -= len(times_us) - sent
+                if points <= 0:
+                    break
+        return batch
+
+    def confirm(self, batch: Batch) -> None:
+        with self._database.writing() as sql:
+            for table, row_id in batch.reached.items():
+                sql.execute(f"UPDATE destinations SET {table} = ? WHERE id = ?", (row_id, self._id))
+            sql.executemany(
+                "REPLACE INTO sent_chunks SELECT ?1, id, ?3, ?4 FROM recordings WHERE id = ?2",
+                [(self._id, *chunk) for chunk in batch.chunks],
+            )

@@ -1,0 +1,193 @@
+"""Samples into the store and out of it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.errors import InputError
+from ambler.signals.recording import Recording
+from ambler.storage.store import overview
+from ambler.storage.store.catalogue import Catalogue, Entry
+from ambler.storage.store.chunks import (
+    AXES,
+    CHUNK_US,
+    SECOND_US,
+    Times,
+    Values,
+    in_order,
+    starts_of_groups,
+)
+from ambler.storage.store.database import Database
+from ambler.storage.store.labels import Labels
+
+_BLOCK_CHUNKS = 60
+_IN_RANGE = "FROM chunks WHERE recording = ? AND number BETWEEN ? AND ? ORDER BY number"
+
+
+class Signals:
+    def __init__(self, database: Database, catalogue: Catalogue, labels: Labels) -> None:
+        self._database, self._catalogue, self._labels = database, catalogue, labels
+
+    def read(
+        self, recording: int, start_s: float | None = None, end_s: float | None = None
+    ) -> Recording:
+        """Its samples, or those in a range, with all the labels that may be trained on."""
+        with self._database.reading():
+            entry = self._with_samples(recording)
+            whole = _as_recording(entry, *self.rows(entry, *entry.range_us(start_s, end_s)))
+            return replace(whole, labels=self._labels.spans(recording))
+
+    def stream(self, recording: int) -> Iterator[Recording]:
+        """The same ten minutes at a time. The labels come with the first piece."""
+        entry = self._with_samples(recording)
+        labels = self._labels.spans(recording)
+        for block in self.blocks(entry):
+            yield replace(_as_recording(entry, *block), labels=labels)
+            labels = ()
+
+    def overview(
+        self,
+        recording: int,
+        start_s: float | None = None,
+        end_s: float | None = None,
+        points: int = 1000,
+    ) -> overview.Overview:
+        """At most `points` rows for the range: its samples if they are that few, else buckets."""
+        with self._database.reading() as sql:
+            entry = self._catalogue.get(recording)
+            from_us, to_us = entry.range_us(start_s, end_s)
+            bucket_us = max(math.ceil((to_us - from_us) / max(points - 1, 1)), 1)
+            if bucket_us < SECOND_US:
+                times_us, values = self.rows(entry, from_us, to_us)
+                if len(times_us) <= points:
+                    return overview.of_samples(entry, times_us, values)
+                return overview.in_buckets(entry, times_us, values, values, bucket_us)
+            chunks = recording, from_us // CHUNK_US, to_us // CHUNK_US
+            summaries = sql.execute(f"SELECT number, extremes {_IN_RANGE}", chunks).fetchall()
+        times_us, low, high = overview.each_second(entry, summaries)
+        wanted = slice(*np.searchsorted(times_us, [from_us - SECOND_US + 1, to_us]))
+        bucket_us = math.ceil(bucket_us / SECOND_US) * SECOND_US
+        return overview.in_buckets(entry, times_us[wanted], low[wanted], high[wanted], bucket_us)
+
+    def gaps(self, recording: int) -> NDArray[np.float64]:
+        """A row for each gap: when its first sample was due, and when the next one came."""
+        with self._database.reading() as sql:
+            entry = self._catalogue.get(recording)
+            rows = sql.execute(
+                "SELECT runs FROM chunks WHERE recording = ? ORDER BY number", (recording,)
+            ).fetchall()
+        runs = np.frombuffer(b"".join(runs for (runs,) in rows), "<i8")
+        between = runs[1:-1].reshape(-1, 2)
+        between = between[between[:, 1] - between[:, 0] > entry.layout.longest_step_us]
+        return (between - entry.first_us) / SECOND_US + [1 / entry.rate_hz, 0]
+
+    def losses(self, recording: int) -> tuple[int, int]:
+        """How many gaps it has, and how many samples would have filled them."""
+        gaps = self.gaps(recording)
+        return len(gaps), int(np.rint(np.diff(gaps) * self._catalogue.get(recording).rate_hz).sum())
+
+    def rows(self, entry: Entry, from_us: int, to_us: int) -> tuple[Times, Values]:
+        """The samples from one time up to another, in order and as they are stored."""
+        chunks = self._database.query(
+            f"SELECT number, data {_IN_RANGE}",
+            *(entry.id, from_us // CHUNK_US, (to_us - 1) // CHUNK_US),
+        )
+        layout = entry.layout
+        offsets_us, values = layout.unpack(0, b"".join(data for _, data in chunks))
+        starts_us = np.array([number * CHUNK_US for number, _ in chunks], np.int64)
+        counts = np.array([len(data) // layout.row.itemsize for _, data in chunks], np.intp)
+        times_us, values = in_order(offsets_us + np.repeat(starts_us, counts), values)
+        wanted = slice(*np.searchsorted(times_us, [from_us, to_us]))
+        return times_us[wanted], values[wanted]
+
+    def blocks(self, entry: Entry) -> Iterator[tuple[Times, Values]]:
+        """The samples that `entry` knew of, in pieces of bounded size."""
+        from_us = entry.first_us
+        while from_us <= entry.last_us:
+            [(number,)] = self._database.query(
+                "SELECT min(number) FROM chunks WHERE recording = ? AND number >= ?",
+                *(entry.id, from_us // CHUNK_US),
+            )
+            if number is None:
+                return
+            to_us = min((number + _BLOCK_CHUNKS) * CHUNK_US, entry.last_us + 1)
+            yield self.rows(entry, from_us, to_us)
+            from_us = to_us
+
+    def agreement(self, entry: Entry, times_us: Times, values: Values) -> bool | None:
+        """Whether samples, in order, equal those stored at the same times. None if none are."""
+        if not len(times_us) or times_us[0] > entry.last_us or times_us[-1] < entry.first_us:
+            return None
+        held_us, held = self.rows(entry, int(times_us[0]), int(times_us[-1]) + 1)
+        _, ours, theirs = np.intersect1d(held_us, times_us, assume_unique=True, return_indices=True)
+        return np.array_equal(held[ours], values[theirs]) if len(ours) else None
+
+    def add(self, entry: Entry, times_us: Times, values: Values) -> int:
+        """Stores the samples, given in order, whose times are new. Returns how many those were."""
+        if not len(times_us):
+            return 0
+        edges = [*starts_of_groups(times_us // CHUNK_US), len(times_us)]
+        sensors = entry.sensors
+        if entry.device is not None and values[:, entry.layout.columns["mag"]].any():
+            sensors = tuple(AXES)
+        with self._database.writing() as sql:
+            added = sum(self._fill(entry, times_us[a:b], values[a:b]) for a, b in pairwise(edges))
+            sql.execute(
+                """UPDATE recordings SET
+                    revision = revision + coalesce(first_us > ?1 OR samples = 0 AND first_us, 0),
+                    first_us = CASE samples WHEN 0 THEN ?1 ELSE min(first_us, ?1) END,
+                    last_us = max(coalesce(last_us, ?2), ?2),
+                    sensors = CASE WHEN length(?3) > length(sensors) THEN ?3 ELSE sensors END,
+                    samples = samples + ?4
+                WHERE id = ?5""",
+                (int(times_us[0]), int(times_us[-1]), " ".join(sensors), added, entry.id),
+            )
+        return added
+
+    def _fill(self, entry: Entry, times_us: Times, values: Values) -> int:
+        """A chunk only grows at its end and gets a new id each time, so feeds can follow it."""
+        layout, number = entry.layout, int(times_us[0] // CHUNK_US)
+        found = self._database.query(f"SELECT data {_IN_RANGE}", entry.id, number, number)
+        data = found[0][0] if found else b""
+        held_us, _ = layout.unpack(number, data)
+        if len(held_us) and held_us.max() >= times_us[0]:
+            new = ~np.isin(times_us, held_us)
+            times_us, values = times_us[new], values[new]
+        if len(times_us):
+            data += layout.pack(times_us, values)
+            self._database.query(
+                "REPLACE INTO chunks (recording, number, samples, runs, extremes, data) "
+                "VALUES (?, ?, ?, ?, ?, ?)",
+                *(entry.id, number, len(held_us) + len(times_us)),
+                *layout.summarise(*layout.unpack(number, data)),
+                data,
+            )
+        return len(times_us)
+
+    def _with_samples(self, recording: int) -> Entry:
+        entry = self._catalogue.get(recording)
+        if not entry.samples:
+            raise InputError(
+                f"{entry.name}: it has activities but no samples, as the device was in private "
+                "mode. Record again with that turned off."
+            )
+        return entry
+
+
+def _as_recording(entry: Entry, times_us: Times, values: Values) -> Recording:
+    signals = entry.layout.in_units(values)
+    return Recording(
+        (times_us - entry.first_us) / SECOND_US,
+        signals["accel"],
+        signals.get("gyro"),
+        signals.get("mag"),
+        wearer=entry.wearer,
+        position=entry.position,
+        name=entry.name,
+        start_utc=entry.start_utc,
+        longest_step_s=entry.layout.longest_step_us / SECOND_US,
+    )

@@ -1,0 +1,106 @@
+"""A stored recording as a CSV or Parquet file."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ambler.errors import InputError
+from ambler.files import replacing, spreadsheet_text
+from ambler.storage.store import Entry, Store
+from ambler.storage.store.chunks import AXES, SECOND_US
+from ambler.storage.store.clock import to_utc_us
+
+_COLUMNS = {
+    "accel": "accel_{}_g",
+    "gyro": "gyro_{}_rad_s",
+    "mag": "mag_{}_uT",
+    "quaternion": "q{}",
+}
+_SPAN = [("start_s", pa.float64()), ("end_s", pa.float64())]
+
+
+def write_table(store: Store, entry: Entry, path: Path, table: str = "samples") -> int:
+    """The format follows the file's ending. Returns the number of rows."""
+    writers = {".csv": _write_csv, ".parquet": _write_parquet}
+    if path.suffix.lower() not in writers or path.is_dir():
+        raise InputError(f"{path}: expected a file ending in .csv or .parquet.")
+    if table == "samples" and not entry.samples:
+        raise InputError(
+            f"{entry.name}: it was recorded in private mode and has no samples. "
+            "Export --table activities."
+        )
+    pieces = _samples(store, entry) if table == "samples" else iter([_small(store, entry, table)])
+    with replacing(path) as scratch:
+        return writers[path.suffix.lower()](pieces, scratch)
+
+
+def _samples(store: Store, entry: Entry) -> Iterator[pa.Table]:
+    anchors = store.recordings.anchors(entry.id)
+    spans = store.labels.spans(entry.id)
+    edges_us = [entry.to_us(edge) for span in spans for edge in (span.start_s, span.end_s)]
+    between_edges = pa.array(["", *(name for span in spans for name in (span.activity, ""))])
+    for times_us, values in store.signals.blocks(entry):
+        columns = {"time_s": (times_us - entry.first_us) / SECOND_US}
+        if anchors:
+            columns["utc"] = pa.array(to_utc_us(anchors, times_us), pa.timestamp("us", "UTC"))
+        for sensor, signal in entry.layout.in_units(values).items():
+            names = map(_COLUMNS[sensor].format, AXES[sensor])
+            columns |= zip(names, signal.T, strict=True)
+        columns["label"] = between_edges.take(np.searchsorted(edges_us, times_us, side="right"))
+        for name in ("wearer", "position"):
+            if text := getattr(entry, name):
+                columns[name] = pa.repeat(text, len(times_us))
+        yield pa.table(columns)
+
+
+def _small(store: Store, entry: Entry, table: str) -> pa.Table:
+    rows: Iterable[Iterable[object]]
+    if table == "activities":
+        fields = [*_SPAN, ("activity", pa.string()), ("confidence", pa.float64())]
+        rows = store.events.activities(entry.id)
+    elif table == "labels":
+        fields = [*_SPAN, ("label", pa.string())]
+        rows = [(each.start_s, each.end_s, each.activity) for each in store.labels.spans(entry.id)]
+    elif table == "gaps":
+        fields, rows = _SPAN, store.signals.gaps(entry.id).round(6).tolist()
+    elif table == "marks":
+        fields, rows = [("time_s", pa.float64())], zip(store.events.marks(entry.id))
+    else:
+        raise InputError(f"{table}: expected samples, labels, activities, marks or gaps.")
+    schema = pa.schema(fields)
+    return pa.Table.from_pylist([dict(zip(schema.names, row, strict=True)) for row in rows], schema)
+
+
+def _write_csv(pieces: Iterator[pa.Table], path: Path) -> int:
+    rows = 0
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        for number, piece in enumerate(pieces):
+            if number == 0:
+                writer.writerow(piece.column_names)
+            writer.writerows(zip(*map(_cells, piece.columns), strict=True))
+            rows += len(piece)
+    return rows
+
+
+def _cells(column: pa.ChunkedArray) -> list[object]:
+    if pa.types.is_timestamp(column.type):
+        return list(np.datetime_as_string(column.to_numpy(), timezone="UTC"))
+    if pa.types.is_string(column.type):
+        return list(map(spreadsheet_text, column.to_pylist()))
+    return list(column.to_numpy().tolist())
+
+
+def _write_parquet(pieces: Iterator[pa.Table], path: Path) -> int:
+    first = next(pieces)
+    rows = len(first)
+    with pq.ParquetWriter(path, first.schema, compression="zstd") as writer:
+        writer.write_table(first)
+        for piece in pieces:
+            writer.write_table(piece)
+            rows += len(piece)
+    return rows

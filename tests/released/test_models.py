@@ -1,0 +1,37 @@
+"""Model files that users have stored keep loading, and keep giving the same answers.
+
+`released/` holds one for each format and feature set, trained on synthetic signals. Never rewrite
+them: add one when a version is raised.
+"""
+
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ambler import Model
+from ambler.core.recogniser import Recogniser
+
+ANSWER_CHECKSUMS = {"model-1-default.json": 0x9BED628A, "model-1-paper.json": 0xB8F80088}
+
+
+def synthetic_counts():
+    """Triangle waves at two paces, then two rests: integers only, so the same everywhere."""
+    tick = np.arange(1000)[:, None]
+    paces = [(28, 90), (18, 400)]
+    moving = [(abs((tick + np.array([5, 0, 9])) % n - n // 2) - n // 4) * size for n, size in paces]
+    resting = [tick * 0 + np.array(offset) for offset in [(100, 0, 0), (3500, 0, -2000)]]
+    return (np.concatenate(moving + resting) + np.array([0, 300, 4000])).astype(np.int16)
+
+
+def checksum(model):
+    windows = Recogniser(model).push(synthetic_counts())
+    return zlib.crc32(
+        np.column_stack([windows.features, windows.activity, windows.confidence]).tobytes()
+    )
+
+
+@pytest.mark.parametrize("name", ANSWER_CHECKSUMS)
+def test_a_released_model_answers_as_it_did(name):
+    assert checksum(Model.load(Path(__file__).with_name("models") / name)) == ANSWER_CHECKSUMS[name]
