@@ -5,7 +5,7 @@ import textwrap
 from dataclasses import replace
 from types import SimpleNamespace
 
-from ambler_codegen.forest import WHOLE_SHARE, Forest, Leaf, Split, Tree, right_children
+from ambler_codegen.forest import PROBABILITY_ONE, Forest, Leaf, Split, Tree, right_children
 from ambler_codegen.model import DeviceModel
 
 
@@ -21,7 +21,7 @@ def vote_function(model: DeviceModel) -> str:
     code = port_randomforest(SimpleNamespace(n_classes_=model.scored_answers, estimators_=trees))
     start = code.rindex("\n", 0, code.index("// tree #1"))
     body = textwrap.dedent(code[start : code.index("// return argmax")]).strip()
-    body = re.sub(r"\n\s*\n", "\n", body).replace("] += 1;", f"] += {WHOLE_SHARE};")
+    body = re.sub(r"\n\s*\n", "\n", body).replace("] += 1;", f"] += {PROBABILITY_ONE};")
     return (
         "static void ambler_model_vote(const uint8_t *x, uint16_t *votes) {\n"
         f"    (void)x;\n{textwrap.indent(body, '    ')}\n}}"
@@ -29,10 +29,10 @@ def vote_function(model: DeviceModel) -> str:
 
 
 def with_hard_votes(model: DeviceModel) -> DeviceModel:
-    """The packed model that answers exactly as `vote_function` does."""
+    """The packed model that predicts exactly as `vote_function` does."""
     trees = tuple(
         tuple(
-            node if isinstance(node, Split) else Leaf(node.first, WHOLE_SHARE, node.first)
+            node if isinstance(node, Split) else Leaf(node.first, PROBABILITY_ONE, node.first)
             for node in tree
         )
         for tree in model.forest.trees

@@ -7,7 +7,7 @@ MAX_INPUTS = 128
 MAX_PALETTE_ROWS = 128
 MAX_TREES = 255
 MAX_SPLITS_PER_TREE = 255
-WHOLE_SHARE = 255
+PROBABILITY_ONE = 255
 _LEAF = 128
 _LONG_LINK = 120
 
@@ -20,10 +20,10 @@ class Split(NamedTuple):
 
 
 class Leaf(NamedTuple):
-    """The two likeliest classes. The first has `share` of 255, the second the rest."""
+    """The two likeliest classes. The first has `probability` of 255, the second the rest."""
 
     first: int
-    share: int
+    probability: int
     second: int
 
 

@@ -9,6 +9,7 @@ from typing import ClassVar, NamedTuple
 
 from ambler_codegen.forest import MAX_INPUTS, Forest
 
+DEFAULT_MODEL_BYTES = 10_000  # Leaves room in an Uno's flash for the whole firmware.
 MAX_CLASSES = 32
 MAX_ANSWERS = 255
 CALIBRATION_POINTS = 17
@@ -47,7 +48,7 @@ class DeviceModel:
     scored_answers: how many of them, from the first, the forest scores.
     parents: each answer's parent; 0 for none.
     stationary: the answer given for a posture while the upright is not known; 0 for none.
-    calibration: the confidence, of 255, at shares of 0, 16, ... 256.
+    calibration: the confidence, of 255, at probabilities of 0, 16, ... 256.
     least_confidence: below it, the parent is named.
     """
 
@@ -114,7 +115,7 @@ class DeviceModel:
 
     @cached_property
     def id(self) -> int:
-        """A 32-bit checksum of all that decides the model's answers."""
+        """A 32-bit checksum of all that decides the model's predictions."""
         # Of the meaning, not of the packed bytes: a better packing must not rename stored models.
         tables = (self.inputs, self.forest.trees, self.answers, self.parents, self.calibration)
         settings = (

@@ -88,7 +88,7 @@ static uint8_t find_sensor() {
         return state;
     }
     state = AMBLER_SENSOR_ABSENT;
-    // A real-time clock may sit at 0x68, so a stranger there does not end the search.
+    // A real-time clock may sit at 0x68, so another chip there does not end the search.
     for (uint8_t address = 0x68; address <= 0x69; address++) {
         uint8_t id = read(address, WHO_AM_I);
         if (i2c_check()) {

@@ -24,12 +24,12 @@ static uint8_t polled_tick;
 static __attribute__((noinline)) void send_activity() {
     struct {
         uint32_t model_id;
-        AmblerAnswer answer;
+        AmblerAnswer prediction;
         uint8_t features[AMBLER_MODEL_INPUTS];
     } payload;
     static_assert(sizeof payload <= UINT8_MAX, "too many features for one frame");
     payload.model_id = AMBLER_MODEL_ID;
-    payload.answer = ambler_recognise(&recogniser, payload.features);
+    payload.prediction = ambler_recognise(&recogniser, payload.features);
     // Features describe the movement, so in private mode they stay behind.
     uint8_t withheld = status.flags & AMBLER_FLAG_PRIVATE ? sizeof payload.features : 0;
     link_send(AMBLER_FRAME_KIND_ACTIVITY, next_sample, &payload, sizeof payload - withheld);

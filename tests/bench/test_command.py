@@ -14,7 +14,7 @@ from support.models import small_model
 def no_data(monkeypatch, tmp_path):
     monkeypatch.setenv("AMBLER_DATASETS", str(tmp_path))
     monkeypatch.setattr("ambler.readers.datasets.at_hand", lambda name: None)
-    monkeypatch.setattr("ambler.bench.material.SYNTHETIC_WEARERS", 6)
+    monkeypatch.setattr("ambler.bench.workload.SYNTHETIC_WEARERS", 6)
 
 
 def bench(host, *only):

@@ -10,7 +10,7 @@ from ambler.bench.scikit_forest import scores
 
 @pytest.mark.parametrize("build", ["packed", "portable"])
 @pytest.mark.parametrize("sizes", [[255, 0, 1, 255, 64, 63, 200], [2] * 255], ids=["deep", "many"])
-def test_avr_adds_up_scikit_learns_shares_wherever_its_arrays_lie(
+def test_avr_adds_up_scikit_learns_probabilities_wherever_its_arrays_lie(
     avr, random_forest, tmp_path, build, sizes
 ):
     contestant, windows = random_forest(sizes, inputs=128, classes=33, rows=128)
@@ -19,6 +19,6 @@ def test_avr_adds_up_scikit_learns_shares_wherever_its_arrays_lie(
     places = np.arange(len(windows))
     records = np.column_stack([places, places * 7, windows]).astype(np.uint8)
 
-    shares = meter.measure(sources, records, ("<u2", 33), program.flags).outputs
+    probabilities = meter.measure(sources, records, ("<u2", 33), program.flags).outputs
 
-    assert np.array_equal(shares, scores(contestant.scikit(), windows, hard=False))
+    assert np.array_equal(probabilities, scores(contestant.scikit(), windows, hard=False))

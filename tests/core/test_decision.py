@@ -1,4 +1,4 @@
-"""The forest walker and what is made of its shares."""
+"""The forest walker and what is made of its probabilities."""
 
 from dataclasses import replace
 
@@ -39,8 +39,8 @@ def sure_of(name):
 
 
 def answer_to(*votes, known=True):
-    verdicts = classify([(sure_of(name),) for name in votes], [[0] * 5], known=known)
-    return shipped().answers[verdicts.activity[0]], verdicts.confidence[0] / 255
+    predictions = classify([(sure_of(name),) for name in votes], [[0] * 5], known=known)
+    return shipped().answers[predictions.activity[0]], predictions.confidence[0] / 255
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)
@@ -50,9 +50,9 @@ def test_the_walker_averages_the_probabilities_of_the_leaves_reached(trees):
     expected = np.zeros((30, shipped().scored_answers))
     for row, inputs in zip(expected, features, strict=True):
         for leaf in (descend(tree, inputs) for tree in trees):
-            row[leaf.first] += leaf.share / 255 / len(trees)
-            row[leaf.second] += (255 - leaf.share) / 255 / len(trees)
-    assert classify(map(flat, trees), features).shares == pytest.approx(expected, abs=1e-6)
+            row[leaf.first] += leaf.probability / 255 / len(trees)
+            row[leaf.second] += (255 - leaf.probability) / 255 / len(trees)
+    assert classify(map(flat, trees), features).probabilities == pytest.approx(expected, abs=1e-6)
 
 
 def test_a_sure_class_is_named():

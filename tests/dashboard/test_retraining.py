@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ambler.dashboard.retraining import course, history
-from ambler.dashboard.retraining.course import Plan, retrain
-from ambler.dashboard.retraining.holdout import divide_labels
+from ambler.dashboard.retraining import history, run
 from ambler.dashboard.retraining.job import Job
+from ambler.dashboard.retraining.run import Plan, retrain
 from ambler.errors import InputError
+from ambler.learning.evaluation.holdout import divide_labels
 from ambler.model import find_model, workspace_model
 from ambler.signals.recording import Span
 from ambler.signals.synthetic import synthetic_recording
@@ -32,7 +32,7 @@ def test_held_out_samples_have_no_bearing_on_the_model_that_is_scored(workspace,
     store_recording(store, replace(RECORDING, accel=spoilt))
     swapped = retrain(workspace, QUICK)
 
-    assert swapped.check.id == honest.check.id
+    assert swapped.validation.id == honest.validation.id
     assert swapped.model.id != honest.model.id
     [before], [after] = honest.report["exams"], swapped.report["exams"]
     assert [sum(row) for row in before["confusion"]] == [3] * 4
@@ -40,22 +40,22 @@ def test_held_out_samples_have_no_bearing_on_the_model_that_is_scored(workspace,
     assert all(mistake["start_s"] % 12 >= 8 for mistake in after["mistakes"])
 
 
-def test_a_short_label_is_wholly_taught():
-    taught, held = divide_labels(replace(RECORDING, labels=(Span(1, 7, "a"), Span(10, 17, "b"))))
-    assert (taught.labels, held.labels) == (
+def test_a_short_label_is_wholly_trained():
+    trained, held = divide_labels(replace(RECORDING, labels=(Span(1, 7, "a"), Span(10, 17, "b"))))
+    assert (trained.labels, held.labels) == (
         (Span(1, 7, "a"), Span(10, 14, "b")),
         (Span(14, 17, "b"),),
     )
-    assert len(RECORDING) - len(taught) == 150
+    assert len(RECORDING) - len(trained) == 150
 
 
-def test_strangers_are_left_out_of_the_model_that_is_scored_on_them(workspace, monkeypatch):
+def test_unseen_wearers_are_left_out_of_the_model_that_is_scored_on_them(workspace, monkeypatch):
     public = [synthetic_recording(wearer, 5) for wearer in range(3)]
-    monkeypatch.setattr(course, "default_recordings", lambda: public)
+    monkeypatch.setattr(run, "default_recordings", lambda: public)
     outcome = retrain(workspace, replace(QUICK, public=True))
-    assert (outcome.check.notes["wearers"], outcome.model.notes["wearers"]) == (2, 3)
+    assert (outcome.validation.notes["wearers"], outcome.model.notes["wearers"]) == (2, 3)
     assert outcome.report["taught_wearers"] == ["synthetic/1", "synthetic/2"]
-    assert [exam["title"] for exam in outcome.report["exams"]] == ["On strangers"]
+    assert [each["title"] for each in outcome.report["exams"]] == ["On unseen wearers"]
 
 
 def test_proposals_are_not_trained_on(workspace, store):
@@ -66,7 +66,7 @@ def test_proposals_are_not_trained_on(workspace, store):
         retrain(workspace, QUICK)
 
 
-def test_the_comparison_says_when_the_previous_model_has_seen_the_exam(workspace, store):
+def test_the_comparison_says_when_the_previous_model_has_seen_the_test_set(workspace, store):
     stored = store_recording(store, RECORDING)
     first = retrain(workspace, QUICK)
     history.adopt(workspace, first)

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from ambler.dashboard import Dashboard
 from ambler.dashboard.retraining import history
-from ambler.dashboard.retraining.course import Plan, retrain
+from ambler.dashboard.retraining.run import Plan, retrain
 from ambler.signals.recording import Span
 from ambler.signals.synthetic import synthetic_recording
 from support.stored import store_recording
@@ -18,6 +18,15 @@ DROP = """([name, text]) => {
     dataTransfer.items.add(new File([text], name));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
+
+# For each of the shares of the width given, whether any of the three axes is drawn there.
+INKED = """(canvas, shares) => shares.map((share) => {
+    const x = Math.round(52 + share * (canvas.width - 60));
+    const { data } = canvas.getContext("2d").getImageData(x, 0, 1, canvas.height);
+    const spread = (rgb) => Math.max(...rgb) - Math.min(...rgb);
+    const inked = (at) => data[at + 3] > 60 && spread(data.slice(at, at + 3)) > 80;
+    return data.some((_, at) => at % 4 === 0 && inked(at));
+})"""
 
 
 @pytest.fixture
@@ -61,9 +70,12 @@ def test_dragging_zooms_to_single_samples_with_gaps_and_marks_in_place(tab, stor
     for shape, share in ((".mark", 0.25), (".gap", 0.5)):
         left = tab.page.locator(shape).bounding_box()["x"]
         assert left == pytest.approx(tab.point(share)[0], abs=1)
+    chart = tab.part("chart").locator("canvas")
+    assert chart.evaluate(INKED, [0.01, 0.49, 0.55, 0.61, 0.99]) == [True, True, False, True, True]
     tab.drag(0.1, 0.2)
     expect(tab.part("stage")).to_have_attribute("data-detail", "samples")
     expect(tab.part("extent")).to_have_text("12 s")
+    assert chart.evaluate(INKED, [0.01, 0.55, 0.99]) == [True] * 3
     tab.press("0")
     expect(tab.part("extent")).to_have_text("2 min")
 

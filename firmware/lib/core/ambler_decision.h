@@ -1,4 +1,4 @@
-/* From the forest's shares to an answer: smoothed, calibrated, and no more exact than is known. */
+/* Class probabilities to a prediction: smoothed, calibrated, and no more exact than is known. */
 #ifndef AMBLER_DECISION_H
 #define AMBLER_DECISION_H
 
@@ -15,11 +15,12 @@ typedef struct {
     uint8_t confidence; /* of 255 */
 } AmblerAnswer;
 
-/* Blends this window's `shares` into `belief_q15`, as one part in `parts`. */
-void ambler_smooth(int16_t *belief_q15, const AmblerModel *model, const uint16_t *shares,
+/* Blends this window's `probabilities` into `smoothed_q15`, as one part in `parts`. */
+void ambler_smooth(int16_t *smoothed_q15, const AmblerModel *model, const uint16_t *probabilities,
                    uint8_t parts);
 
-AmblerAnswer ambler_decide(const int16_t *belief_q15, const AmblerModel *model, bool upright_known);
+AmblerAnswer ambler_decide(const int16_t *smoothed_q15, const AmblerModel *model,
+                           bool upright_known);
 
 #ifdef __cplusplus
 }

@@ -27,15 +27,16 @@ static uint8_t reached_leaf(const uint8_t *node, const uint8_t *inputs) {
     return head;
 }
 
-void ambler_forest_walk(const AmblerForest *forest, const uint8_t *inputs, uint16_t *shares) {
+void ambler_forest_walk(const AmblerForest *forest, const uint8_t *inputs,
+                        uint16_t *probabilities) {
     const uint8_t *tree = forest->nodes;
     for (uint8_t left = forest->trees; left; left--) {
         const uint8_t leaf = reached_leaf(tree + 2, inputs) - AMBLER_LEAF;
         tree += 2 + (ambler_flash_byte(tree) | (uint16_t)ambler_flash_byte(tree + 1) << 8);
         const uint8_t *row = forest->palette + AMBLER_PALETTE_ROW_BYTES * leaf;
-        const uint8_t share = ambler_flash_byte(row + 1);
-        shares[ambler_flash_byte(row)] += share;
-        shares[ambler_flash_byte(row + 2)] += UINT8_MAX - share;
+        const uint8_t probability = ambler_flash_byte(row + 1);
+        probabilities[ambler_flash_byte(row)] += probability;
+        probabilities[ambler_flash_byte(row + 2)] += UINT8_MAX - probability;
     }
 }
 

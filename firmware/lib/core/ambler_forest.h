@@ -7,7 +7,7 @@
  *   120 to 127  120 + the upper byte of a longer length, whose lower byte comes next;
  *   128 to 255  the left branch itself, when that is a leaf, which saves a byte on half the splits.
  *
- * A palette row is three bytes: a class, its share of 255, and the class that gets the rest.
+ * A palette row is three bytes: a class, its probability of 255, and the class that gets the rest.
  */
 #ifndef AMBLER_FOREST_H
 #define AMBLER_FOREST_H
@@ -28,8 +28,8 @@ typedef struct {
     uint8_t trees;
 } AmblerForest;
 
-/* Adds each tree's 255 shares to `shares`, which has an entry for each class. */
-void ambler_forest_walk(const AmblerForest *forest, const uint8_t *inputs, uint16_t *shares);
+/* Adds each tree's class probabilities, of 255, to `probabilities`: an entry a class. */
+void ambler_forest_walk(const AmblerForest *forest, const uint8_t *inputs, uint16_t *probabilities);
 
 #ifdef __cplusplus
 }

@@ -4,11 +4,11 @@
 
 #if AMBLER_AVR_KERNELS
 
-/* Adds `value` to the share of the class in r26. */
-#define ADD_SHARE                                                                                  \
+/* Adds `value` to the probability of the class in r26. */
+#define ADD_PROBABILITY                                                                            \
     "lsl r26 \n"                                                                                   \
-    "add r26, %A[shares] \n"                                                                       \
-    "mov r27, %B[shares] \n"                                                                       \
+    "add r26, %A[probabilities] \n"                                                                \
+    "mov r27, %B[probabilities] \n"                                                                \
     "adc r27, r1 \n"                                                                               \
     "ld r0, X \n"                                                                                  \
     "add r0, %[value] \n"                                                                          \
@@ -21,7 +21,8 @@
 
 /* One comparison sorts a link three ways: lower (unsigned) is a short length; failing that, less
  * (signed) is a leaf; what remains is a long length. */
-void ambler_forest_walk(const AmblerForest *forest, const uint8_t *inputs, uint16_t *shares) {
+void ambler_forest_walk(const AmblerForest *forest, const uint8_t *inputs,
+                        uint16_t *probabilities) {
     const uint8_t *next = forest->nodes;
     uint8_t trees = forest->trees;
     uint8_t value, link;
@@ -81,11 +82,11 @@ void ambler_forest_walk(const AmblerForest *forest, const uint8_t *inputs, uint1
             "clr r1 \n"
             "lpm r26, Z+ \n"
             "lpm %[value], Z+ \n"
-            ADD_SHARE
+            ADD_PROBABILITY
             "com %[value] \n"
             "breq .Ltree_done%= \n"
             "lpm r26, Z \n"
-            ADD_SHARE
+            ADD_PROBABILITY
         ".Ltree_done%=: \n"
             "dec %[trees] \n"
             "breq .Ldone%= \n"
@@ -99,7 +100,7 @@ void ambler_forest_walk(const AmblerForest *forest, const uint8_t *inputs, uint1
             "rjmp .Lnode%= \n"
         ".Ldone%=: \n"
         : [next] "+&r"(next), [trees] "+&r"(trees), [value] "=&r"(value), [link] "=&d"(link)
-        : [inputs] "r"(inputs), [shares] "r"(shares),
+        : [inputs] "r"(inputs), [probabilities] "r"(probabilities),
           [palette] "r"((uintptr_t)forest->palette - AMBLER_PALETTE_ROW_BYTES * AMBLER_LEAF),
           [long_link] "M"(AMBLER_LONG_LINK), [row_bytes] "M"(AMBLER_PALETTE_ROW_BYTES)
         : "r26", "r27", "r30", "r31", "memory");

@@ -13,7 +13,7 @@ extern "C" {
 
 /* An input is three bytes: view x 64 + measure, signal x 16 + second signal, lag. */
 #define AMBLER_INPUT_BYTES 3
-/* Calibrated confidence at shares of 0, 16, ... 256. */
+/* Calibrated confidence at probabilities of 0, 16, ... 256. */
 #define AMBLER_CALIBRATION_POINTS 17
 #define AMBLER_UNKNOWN 0
 

@@ -34,23 +34,23 @@ AmblerContext ambler_recogniser_extract(AmblerRecogniser *recogniser, const Ambl
 
 AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const AmblerModel *model,
                                         const uint8_t *features, AmblerContext context,
-                                        uint16_t *shares) {
-    memset(shares, 0, model->classes * sizeof *shares);
+                                        uint16_t *probabilities) {
+    memset(probabilities, 0, model->classes * sizeof *probabilities);
 #ifdef AMBLER_MODEL_VOTES
-    ambler_model_vote(features, shares);
+    ambler_model_vote(features, probabilities);
 #else
-    ambler_forest_walk(&model->forest, features, shares);
+    ambler_forest_walk(&model->forest, features, probabilities);
 #endif
     const uint8_t most = model->smoothing_windows;
-    ambler_smooth(recogniser->belief_q15, model, shares,
+    ambler_smooth(recogniser->smoothed_q15, model, probabilities,
                   context.steady_windows < most ? context.steady_windows : most);
-    return ambler_decide(recogniser->belief_q15, model, context.upright_known);
+    return ambler_decide(recogniser->smoothed_q15, model, context.upright_known);
 }
 
 #ifndef AMBLER_RUNTIME_MODEL
 AmblerAnswer ambler_recognise(AmblerRecogniser *recogniser, uint8_t features[AMBLER_MODEL_INPUTS]) {
-    uint16_t shares[AMBLER_MODEL_CLASSES];
+    uint16_t probabilities[AMBLER_MODEL_CLASSES];
     const AmblerContext context = ambler_recogniser_extract(recogniser, &ambler_model, features);
-    return ambler_recogniser_classify(recogniser, &ambler_model, features, context, shares);
+    return ambler_recogniser_classify(recogniser, &ambler_model, features, context, probabilities);
 }
 #endif

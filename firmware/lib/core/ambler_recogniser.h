@@ -13,7 +13,7 @@ extern "C" {
 typedef struct {
     AmblerWindow window;
     AmblerFeatureState features;
-    int16_t belief_q15[AMBLER_MODEL_CLASSES];
+    int16_t smoothed_q15[AMBLER_MODEL_CLASSES];
 } AmblerRecogniser;
 
 /* Takes a sample at 50 Hz and 4096 counts a g. True when a window is due: after 100 samples, then
@@ -29,13 +29,13 @@ typedef struct {
     bool upright_known;
 } AmblerContext;
 
-/* The two halves of ambler_recognise, which training runs apart. `shares` receives the forest's
- * score for each class, before smoothing. */
+/* The two halves of ambler_recognise, which training runs apart. `probabilities` receives the
+ * forest's score for each class, before smoothing. */
 AmblerContext ambler_recogniser_extract(AmblerRecogniser *recogniser, const AmblerModel *model,
                                         uint8_t *features);
 AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const AmblerModel *model,
                                         const uint8_t *features, AmblerContext context,
-                                        uint16_t *shares);
+                                        uint16_t *probabilities);
 
 #ifndef AMBLER_RUNTIME_MODEL
 /* Classifies the window that is due, and leaves the forest's inputs in `features`. */

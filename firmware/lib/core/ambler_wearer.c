@@ -27,7 +27,7 @@
 #define SAME_POSE_Q14 1700 /* 6 degrees */
 #define MOVED_AFTER_WINDOWS 5
 
-#define ABRUPT_VIGOUR_Q8 150
+#define ABRUPT_AMPLITUDE_Q8 150
 #define ABRUPT_TURN_Q14 3400 /* 12 degrees */
 
 static uint8_t count_up(uint8_t count, uint8_t most) {
@@ -48,15 +48,17 @@ static int16_t regularity_q7(const AmblerSignal *vertical) {
     return best;
 }
 
-/* Averages start afresh when the vigour or the attitude jumps, so that they do not lag behind. */
+/* Averages start afresh when the amplitude or the attitude jumps, so that they do not lag behind.
+ */
 static void notice_change(AmblerWearer *wearer, const AmblerMotion *motion, int16_t drift_q14) {
     const int16_t spread = motion->signals[AMBLER_VERTICAL].spread_log_q8;
-    const int16_t vigour = spread > REST_SPREAD_MAX ? spread : REST_SPREAD_MAX;
-    if (abs(vigour - wearer->last_vigour_q8) > ABRUPT_VIGOUR_Q8 || drift_q14 > ABRUPT_TURN_Q14) {
+    const int16_t amplitude = spread > REST_SPREAD_MAX ? spread : REST_SPREAD_MAX;
+    if (abs(amplitude - wearer->last_amplitude_q8) > ABRUPT_AMPLITUDE_Q8 ||
+        drift_q14 > ABRUPT_TURN_Q14) {
         wearer->steady_windows = 0;
     }
     wearer->steady_windows = count_up(wearer->steady_windows, UINT8_MAX);
-    wearer->last_vigour_q8 = vigour;
+    wearer->last_amplitude_q8 = amplitude;
     wearer->last_up = motion->up;
 }
 

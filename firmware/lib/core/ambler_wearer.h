@@ -16,7 +16,7 @@ typedef struct {
     AmblerDirection usual_surge_q11; /* the usual line of travel */
     AmblerDirection first_rest;      /* gravity in the first rest since walking: standing, mostly */
     AmblerDirection last_up;
-    int16_t last_vigour_q8;
+    int16_t last_amplitude_q8;
     int16_t usual_spread_log_q8;
     AmblerLift lift;
     uint8_t gait_windows;   /* that went into the upright */

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from ambler.bench import meter
 from ambler.bench.forest_programs import GENERATORS, Contestant
-from ambler.bench.material import Material
 from ambler.bench.scikit_forest import scores
+from ambler.bench.workload import Workload
 from ambler.device.build import FLASH_LIMIT_BYTES
 from ambler.errors import AmblerError
 from ambler.learning.training.growing import Shape, grow
-from ambler.learning.training.saplings import Table
+from ambler.learning.training.pruning import WeightedWindows
 
 TIMED_WINDOWS = 300
 GROWING_ATTEMPTS = 5
@@ -49,9 +49,11 @@ def forest_cost(name: str, contestant: Contestant, windows: NDArray[np.uint8]) -
 
 
 class _Arena:
-    def __init__(self, material: Material) -> None:
-        features, answers = material.windows(material.model)
-        self._table = Table(features, answers, np.ones(len(answers)), int(answers.max()) + 1)
+    def __init__(self, workload: Workload) -> None:
+        features, answers = workload.windows(workload.model)
+        self._table = WeightedWindows(
+            features, answers, np.ones(len(answers)), int(answers.max()) + 1
+        )
         self._windows = features[np.linspace(0, len(features) - 1, TIMED_WINDOWS).astype(int)]
 
     def grow(self, trees: int, splits: int) -> Contestant:
@@ -64,7 +66,7 @@ class _Arena:
             scale = splits / max(forest.splits, splits / 2)
             budget *= scale
             splits_per_tree *= scale * len(forest.trees) / trees
-        return Contestant(forest, self._table.features.shape[1], self._table.answer_count)
+        return Contestant(forest, self._table.features.shape[1], self._table.class_count)
 
     def contest(self, contestant: Contestant, names: Sequence[str]) -> Contest:
         costs = Parallel(n_jobs=-1, prefer="threads")(
@@ -91,14 +93,14 @@ class _Arena:
         return self.contest(fitting, names) if fitting else small
 
 
-def forest_contests(material: Material) -> dict[str, Contest]:
+def forest_contests(workload: Workload) -> dict[str, Contest]:
     """Every generator gets the small forest; the larger ones, slow to compile, go to fewer."""
-    arena = _Arena(material)
-    names = [name for name, each in GENERATORS.items() if material.has(each.package)]
+    arena = _Arena(workload)
+    names = [name for name, each in GENERATORS.items() if workload.has(each.package)]
     small = arena.contest(arena.grow(TREES, SMALL_SPLITS), names)
     names = [name for name in names if small.costs[name].cycles is not None]
     main = [name for name in names if name in COMMON]
-    model = material.model
+    model = workload.model
     return {
         "small": small,
         "common": arena.largest_common(small, names),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 
-from ambler.bench.material import DATASET, Material
+from ambler.bench.workload import DATASET, Workload
 from ambler.core.recogniser import HOP_SAMPLES, WINDOW_SAMPLES, Extractor
 from ambler.device import tools
 from ambler.model import Model
@@ -38,11 +38,11 @@ class Race(NamedTuple):
     peer: Timing
 
 
-def feature_race(material: Material) -> Race:
+def feature_race(workload: Workload) -> Race:
     """Time for each window: all of Ambler's candidate features, and TSFEL's on three axes."""
     import tsfel
 
-    accel_q12 = np.concatenate([stream.accel_q12 for stream in material.streams])
+    accel_q12 = np.concatenate([stream.accel_q12 for stream in workload.streams])
     windows = (len(accel_q12) - WINDOW_SAMPLES) // HOP_SAMPLES + 1
     starts = np.linspace(0, len(accel_q12) - WINDOW_SAMPLES, TSFEL_WINDOWS).astype(int)
     some = [accel_q12[start : start + WINDOW_SAMPLES] / COUNTS_PER_G for start in starts]
@@ -58,23 +58,23 @@ def feature_race(material: Material) -> Race:
     )
 
 
-def predict_race(material: Material, folder: Path, hours: int) -> Race:
+def predict_race(workload: Workload, folder: Path, hours: int) -> Race:
     """Whole commands, imports included."""
-    path = _write_hours(material, folder / "day.csv", hours)
+    path = _write_hours(workload, folder / "day.csv", hours)
     reading = "import sys, pandas; pandas.read_csv(sys.argv[1])"
-    return Race(_time_predict(material, path), _time_python("-c", reading, path))
+    return Race(_time_predict(workload, path), _time_python("-c", reading, path))
 
 
-def long_predict(material: Material, folder: Path, hours: int) -> Timing:
-    return _time_predict(material, _write_hours(material, folder / "long.csv", hours))
+def long_predict(workload: Workload, folder: Path, hours: int) -> Timing:
+    return _time_predict(workload, _write_hours(workload, folder / "long.csv", hours))
 
 
-def train_race(material: Material, folder: Path) -> Race:
+def train_race(workload: Workload, folder: Path) -> Race:
     """The whole command, against the fit alone on the inputs that the trained model takes."""
-    material.recordings  # noqa: B018  (fills the cache)
+    workload.recordings  # noqa: B018  (fills the cache)
     out = folder / "trained.json"
     ours = _time_python(*_AMBLER, "train", DATASET, "--out", out, "--workspace", folder)
-    features, answers = material.windows(Model.load(out))
+    features, answers = workload.windows(Model.load(out))
     forest = RandomForestClassifier(100, random_state=0)
     return Race(ours, _time_call(lambda: forest.fit(features, answers)))
 
@@ -87,9 +87,9 @@ def help_cost() -> tuple[Timing, list[str]]:
     return _time_python(*_AMBLER, "--help"), sorted(imported & HEAVY)
 
 
-def _write_hours(material: Material, path: Path, hours: int) -> Path:
+def _write_hours(workload: Workload, path: Path, hours: int) -> Path:
     """An hour of the recordings, over and over, on a clock that runs on."""
-    accel_q12 = np.concatenate([stream.accel_q12 for stream in material.streams])
+    accel_q12 = np.concatenate([stream.accel_q12 for stream in workload.streams])
     rows = (np.resize(accel_q12, (HOUR_SAMPLES, 3)) / COUNTS_PER_G).tolist()
     hour = "".join(
         f"%d.{sample % RATE_HZ * 100 // RATE_HZ:02},{x:.4f},{y:.4f},{z:.4f}\n"
@@ -103,9 +103,9 @@ def _write_hours(material: Material, path: Path, hours: int) -> Path:
     return path
 
 
-def _time_predict(material: Material, path: Path) -> Timing:
+def _time_predict(workload: Workload, path: Path) -> Timing:
     model = path.with_name("model.json")
-    material.model.save(model)
+    workload.model.save(model)
     return _time_python(*_AMBLER, "predict", path, "--model", model, "--workspace", path.parent)
 
 

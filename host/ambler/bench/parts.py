@@ -13,7 +13,7 @@ from ambler.bench import host_speed, meter
 from ambler.bench.filter_accuracy import FILTERS, accuracy
 from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_counts
 from ambler.bench.forest_cost import COMMON, forest_contests
-from ambler.bench.material import DATASET, GET_DATASET, Material
+from ambler.bench.workload import DATASET, GET_DATASET, Workload
 from ambler.errors import AmblerError, MissingToolError
 from ambler.model import Model
 from ambler.progress import Progress, no_progress
@@ -26,14 +26,14 @@ DAY_HOURS = 24
 IMAGE_SECONDS = 30
 
 
-def _forest(material: Material) -> Result:
+def _forest(workload: Workload) -> Result:
     compiler = _compiler()
-    contests = forest_contests(material)
+    contests = forest_contests(workload)
     common = contests["common"]
     size = {"trees": common.trees, "splits": common.splits}
     return {
         **compiler,
-        "windows_from": material.source,
+        "windows_from": workload.source,
         "forest": {
             name: asdict(common.costs[name]) | size for name in COMMON if name in common.costs
         },
@@ -41,8 +41,8 @@ def _forest(material: Material) -> Result:
     }
 
 
-def _filter(material: Material) -> Result:
-    costs = filter_costs(timing_counts(material.trials))
+def _filter(workload: Workload) -> Result:
+    costs = filter_costs(timing_counts(workload.trials))
     return {**_compiler(), "orientation": {name: asdict(cost) for name, cost in costs.items()}}
 
 
@@ -50,38 +50,38 @@ def _compiler() -> Result:
     return {"compiler": meter.compiler_version(), "flags": meter.flags()}
 
 
-def _accuracy(material: Material) -> Result:
-    if not material.trials:
+def _accuracy(workload: Workload) -> Result:
+    if not workload.trials:
         return {}
-    packages = [package for package in FILTERS if material.has(package)]
-    scored = {package: accuracy(package, material.trials)._asdict() for package in packages}
-    return {"trials": len(material.trials), "accuracy": scored}
+    packages = [package for package in FILTERS if workload.has(package)]
+    scored = {package: accuracy(package, workload.trials)._asdict() for package in packages}
+    return {"trials": len(workload.trials), "accuracy": scored}
 
 
-def _image(material: Material) -> Result:
+def _image(workload: Workload) -> Result:
     """The whole firmware on the virtual shield, with all nine axes in motion."""
-    samples = np.resize(timing_counts(material.trials), (IMAGE_SECONDS * RATE_HZ, 9))
+    samples = np.resize(timing_counts(workload.trials), (IMAGE_SECONDS * RATE_HZ, 9))
     accel, gyro, mag = np.hsplit(samples / COUNTS_PER_UNIT, 3)
     recording = Recording(np.arange(len(samples)) / RATE_HZ, accel, gyro, mag)
     try:
-        run = simulate(recording, material.model)
+        run = simulate(recording, workload.model)
     except AmblerError as error:
-        material.note(f"The whole image was not run: {error}")
+        workload.note(f"The whole image was not run: {error}")
         return {}
     fields = ("flash_bytes", "ram_peak_bytes", "cpu_load", "lost", "mismatches")
     return {"image": {name: getattr(run, name) for name in fields}}
 
 
-def _host(material: Material) -> Result:
+def _host(workload: Workload) -> Result:
     races = {}
-    if material.has("tsfel"):
-        races["features"] = host_speed.feature_race(material)
+    if workload.has("tsfel"):
+        races["features"] = host_speed.feature_race(workload)
     with tempfile.TemporaryDirectory() as folder:
-        races["predict"] = host_speed.predict_race(material, Path(folder), DAY_HOURS)
-        if material.is_real:
-            races["train"] = host_speed.train_race(material, Path(folder))
+        races["predict"] = host_speed.predict_race(workload, Path(folder), DAY_HOURS)
+        if workload.is_real:
+            races["train"] = host_speed.train_race(workload, Path(folder))
         else:
-            material.note(f"Training is timed only on {DATASET}. {GET_DATASET}")
+            workload.note(f"Training is timed only on {DATASET}. {GET_DATASET}")
     timing, heavy = host_speed.help_cost()
     timings = {
         name: {side: each._asdict() for side, each in race._asdict().items()}
@@ -90,14 +90,14 @@ def _host(material: Material) -> Result:
     return {"host": timings, "help": timing._asdict() | {"heavy_imports": heavy}}
 
 
-def _memory(material: Material) -> Result:
+def _memory(workload: Workload) -> Result:
     hours = 10 * DAY_HOURS
     with tempfile.TemporaryDirectory() as folder:
-        timing = host_speed.long_predict(material, Path(folder), hours)
+        timing = host_speed.long_predict(workload, Path(folder), hours)
     return {"long_predict": timing._asdict() | {"hours": hours}}
 
 
-PARTS: dict[str, Callable[[Material], Result]] = {
+PARTS: dict[str, Callable[[Workload], Result]] = {
     "forest": _forest,
     "filter": _filter,
     "accuracy": _accuracy,
@@ -109,15 +109,15 @@ PARTS: dict[str, Callable[[Material], Result]] = {
 
 def run_parts(names: Iterable[str], model: Model, progress: Progress = no_progress) -> Result:
     """A part whose tool is missing is noted and left out, unless that leaves nothing."""
-    material = Material(model)
+    workload = Workload(model)
     names = list(dict.fromkeys(names))
     result: Result = {}
     for done, name in enumerate(names):
         progress(done / len(names), name)
         try:
-            result |= PARTS[name](material)
+            result |= PARTS[name](workload)
         except MissingToolError as error:
-            material.note(f"Left out the {name} part: {error}")
+            workload.note(f"Left out the {name} part: {error}")
     if not result:
-        raise AmblerError("Nothing could be measured.\n" + "\n".join(material.notes))
-    return {"model": f"{model.id:08x}", **result, "notes": material.notes}
+        raise AmblerError("Nothing could be measured.\n" + "\n".join(workload.notes))
+    return {"model": f"{model.id:08x}", **result, "notes": workload.notes}

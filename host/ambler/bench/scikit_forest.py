@@ -7,7 +7,7 @@ from sklearn.tree import DecisionTreeClassifier
 from sklearn.tree._tree import NODE_DTYPE, TREE_LEAF, TREE_UNDEFINED, Tree
 
 from ambler_codegen import Forest, Leaf, Split
-from ambler_codegen.forest import WHOLE_SHARE, right_children
+from ambler_codegen.forest import PROBABILITY_ONE, right_children
 
 
 def as_scikit(
@@ -25,11 +25,11 @@ def as_scikit(
 
 
 def scores(estimator: RandomForestClassifier, windows: NDArray[np.uint8], hard: bool) -> NDArray:
-    """Each class's votes if `hard`, else its shares of 255 a tree, as scikit-learn finds them."""
-    shares = np.array([member.predict_proba(windows) for member in estimator.estimators_])
+    """Each class's votes if `hard`, else its probability (of 255 a tree), from scikit-learn."""
+    probabilities = np.array([member.predict_proba(windows) for member in estimator.estimators_])
     if hard:
-        return np.eye(estimator.n_classes_, dtype=int)[shares.argmax(axis=2)].sum(axis=0)
-    return np.rint(shares * WHOLE_SHARE).astype(int).sum(axis=0)
+        return np.eye(estimator.n_classes_, dtype=int)[probabilities.argmax(axis=2)].sum(axis=0)
+    return np.rint(probabilities * PROBABILITY_ONE).astype(int).sum(axis=0)
 
 
 def _tree(nodes: tuple[Split | Leaf, ...], inputs: int, classes: int, offset: float) -> Tree:
@@ -44,8 +44,8 @@ def _tree(nodes: tuple[Split | Leaf, ...], inputs: int, classes: int, offset: fl
             row["left_child"], row["right_child"] = place + 1, rights[place]
             row["feature"], row["threshold"] = node.input, node.threshold + offset
         else:
-            values[place, 0, node.first] += node.share / WHOLE_SHARE
-            values[place, 0, node.second] += 1 - node.share / WHOLE_SHARE
+            values[place, 0, node.first] += node.probability / PROBABILITY_ONE
+            values[place, 0, node.second] += 1 - node.probability / PROBABILITY_ONE
     tree = Tree(inputs, np.array([classes], np.intp), 1)
     tree.__setstate__(
         {"max_depth": len(rights), "node_count": len(nodes), "nodes": table, "values": values}

@@ -10,9 +10,9 @@ from ambler.analysis.simulation import Simulation, simulate
 from ambler.device.exporting import export
 from ambler.learning.evaluation import evaluate
 from ambler.learning.evaluation.report import write_evaluation, write_training
-from ambler.learning.streams import labelled_outings
+from ambler.learning.streams import group_by_wearer
 from ambler.learning.training import train
-from ambler.learning.training.material import default_recordings
+from ambler.learning.training.data import default_recordings
 from ambler.model import Model
 from ambler.progress import Progress, no_progress
 from ambler.readers.datasets import DatasetUnavailableError
@@ -72,9 +72,9 @@ def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration
 def _excerpt(recordings: list[Recording]) -> Recording:
     """The middle of the first bout of each activity that is played."""
     clips = {}
-    for take in reversed(labelled_outings(recordings)[0].takes):
-        for activity, rows in take.bouts():
+    for stream in reversed(group_by_wearer(recordings)[0].streams):
+        for activity, rows in stream.bouts():
             first = max(rows.start, (rows.start + rows.stop - _SAMPLES_EACH) // 2)
-            clips[activity] = take.accel_q12[first : rows.stop][:_SAMPLES_EACH]
+            clips[activity] = stream.accel_q12[first : rows.stop][:_SAMPLES_EACH]
     accel = np.concatenate([clips[activity] for activity in _PLAYED]) / COUNTS_PER_G
     return Recording(np.arange(len(accel)) / RATE_HZ, accel, name=recordings[0].wearer)

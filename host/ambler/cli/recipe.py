@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from ambler_codegen.model import DEFAULT_MODEL_BYTES
+
 
 def add_recipe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -15,7 +17,7 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
         "--model-bytes",
         metavar="N",
         type=int,
-        default=10_000,
+        default=DEFAULT_MODEL_BYTES,
         help="the most flash that the model may take (default: %(default)s)",
     )
     parser.add_argument("--seed", metavar="N", type=int, default=0, help="default: %(default)s")

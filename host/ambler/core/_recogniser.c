@@ -52,29 +52,29 @@ static PyObject *extract(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *classify(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    enum { STATE, FEATURES, CONTEXT, ANSWERS, SHARES, BELIEFS, COUNT };
+    enum { STATE, FEATURES, CONTEXT, PREDICTIONS, PROBABILITIES, SMOOTHED, COUNT };
     Py_buffer arrays[COUNT];
     AmblerModel model;
     if (!PyArg_ParseTuple(arguments, "O&w*y*y*w*w*w*", to_model, &model, &arrays[STATE],
-                          &arrays[FEATURES], &arrays[CONTEXT], &arrays[ANSWERS], &arrays[SHARES],
-                          &arrays[BELIEFS])) {
+                          &arrays[FEATURES], &arrays[CONTEXT], &arrays[PREDICTIONS],
+                          &arrays[PROBABILITIES], &arrays[SMOOTHED])) {
         return NULL;
     }
     AmblerRecogniser *recogniser = arrays[STATE].buf;
     const uint8_t *features = arrays[FEATURES].buf;
     const AmblerContext *context = arrays[CONTEXT].buf;
-    AmblerAnswer *answers = arrays[ANSWERS].buf;
-    uint16_t *shares = arrays[SHARES].buf;
-    int16_t *beliefs_q15 = arrays[BELIEFS].buf;
+    AmblerAnswer *predictions = arrays[PREDICTIONS].buf;
+    uint16_t *probabilities = arrays[PROBABILITIES].buf;
+    int16_t *smoothed_q15 = arrays[SMOOTHED].buf;
     const Py_ssize_t windows = arrays[CONTEXT].len / (Py_ssize_t)sizeof *context;
 
     PyThreadState *thread = PyEval_SaveThread();
     for (Py_ssize_t window = 0; window < windows; window++) {
-        answers[window] =
+        predictions[window] =
             ambler_recogniser_classify(recogniser, &model, features + window * model.input_count,
-                                       context[window], shares + window * model.classes);
-        memcpy(beliefs_q15 + window * model.classes, recogniser->belief_q15,
-               model.classes * sizeof *beliefs_q15);
+                                       context[window], probabilities + window * model.classes);
+        memcpy(smoothed_q15 + window * model.classes, recogniser->smoothed_q15,
+               model.classes * sizeof *smoothed_q15);
     }
     PyEval_RestoreThread(thread);
     release(arrays, COUNT);

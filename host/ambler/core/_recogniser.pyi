@@ -19,9 +19,9 @@ def classify(
     state: bytearray,
     features: NDArray[Any],
     context: NDArray[Any],
-    answers: NDArray[Any],
-    shares: NDArray[Any],
-    beliefs_q15: NDArray[Any],
+    predictions: NDArray[Any],
+    probabilities: NDArray[Any],
+    smoothed_q15: NDArray[Any],
     /,
 ) -> None: ...
 def gap(state: bytearray, /) -> None: ...

@@ -1,4 +1,4 @@
-"""The device's recogniser, run on the host: the same C, so the same answers bit for bit."""
+"""The device's recogniser, run on the host: the same C, so the same predictions bit for bit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from ambler.core import _recogniser
 from ambler_codegen import DeviceModel, Input
-from ambler_codegen.forest import WHOLE_SHARE
+from ambler_codegen.forest import PROBABILITY_ONE
 from ambler_codegen.model import pack_inputs
 
 FEATURE_VERSION = _recogniser.FEATURE_VERSION
 WINDOW_SAMPLES = 100
 HOP_SAMPLES = 50
 CONTEXT = np.dtype([("steady_windows", np.uint8), ("upright_known", np.bool_)])
-_WHOLE_BELIEF = WHOLE_SHARE * 128
+_SMOOTHED_ONE = PROBABILITY_ONE * 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,21 +28,21 @@ class Extracted:
 
 
 @dataclass(frozen=True, eq=False)
-class Verdicts:
+class Predictions:
     """A row a window.
 
     activity: an index into the model's answers. confidence: of 255.
-    shares, beliefs: each scored answer's probability, before and after smoothing.
+    probabilities, smoothed: the class probabilities, before and after smoothing.
     """
 
     activity: NDArray[np.uint8]
     confidence: NDArray[np.uint8]
-    shares: NDArray[np.floating]
-    beliefs: NDArray[np.floating]
+    probabilities: NDArray[np.floating]
+    smoothed: NDArray[np.floating]
 
 
 @dataclass(frozen=True, eq=False)
-class Windows(Verdicts, Extracted):
+class Windows(Predictions, Extracted):
     pass
 
 
@@ -91,7 +91,7 @@ class Extractor:
 
 
 class Classifier:
-    """The second half: the features of consecutive windows to answers."""
+    """The second half: the features of consecutive windows to predictions."""
 
     def __init__(self, model: DeviceModel) -> None:
         self._model = model
@@ -111,21 +111,23 @@ class Classifier:
             not model.inputs,
         )
 
-    def push(self, features: NDArray[np.uint8], context: NDArray[np.void]) -> Verdicts:
+    def push(self, features: NDArray[np.uint8], context: NDArray[np.void]) -> Predictions:
         expected = (len(context), self._model.input_count)
         if features.dtype != np.uint8 or features.shape != expected or context.dtype != CONTEXT:
             raise ValueError(f"expected uint8 {expected}, got {features.dtype} {features.shape}")
-        answers = np.empty((len(context), 2), np.uint8)
-        shares = np.empty((len(context), self._model.scored_answers), np.uint16)
-        beliefs = np.empty(shares.shape, np.int16)
+        decided = np.empty((len(context), 2), np.uint8)
+        probabilities = np.empty((len(context), self._model.scored_answers), np.uint16)
+        smoothed = np.empty(probabilities.shape, np.int16)
         features, context = np.ascontiguousarray(features), np.ascontiguousarray(context)
-        _recogniser.classify(self._tables, self._state, features, context, answers, shares, beliefs)
-        whole = WHOLE_SHARE * len(self._model.forest.trees)
-        return Verdicts(
-            answers[:, 0],
-            answers[:, 1],
-            shares / whole,
-            beliefs / _WHOLE_BELIEF,
+        _recogniser.classify(
+            self._tables, self._state, features, context, decided, probabilities, smoothed
+        )
+        whole = PROBABILITY_ONE * len(self._model.forest.trees)
+        return Predictions(
+            decided[:, 0],
+            decided[:, 1],
+            probabilities / whole,
+            smoothed / _SMOOTHED_ONE,
         )
 
 
@@ -138,8 +140,8 @@ class Recogniser:
 
     def push(self, accel_q12: NDArray[np.int16]) -> Windows:
         extracted = self._extractor.push(accel_q12)
-        verdicts = self._classifier.push(extracted.features, extracted.context)
-        return Windows(**vars(extracted), **vars(verdicts))
+        predictions = self._classifier.push(extracted.features, extracted.context)
+        return Windows(**vars(extracted), **vars(predictions))
 
     def gap(self) -> None:
         """Samples were lost: no window will span the gap."""

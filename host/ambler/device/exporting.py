@@ -9,9 +9,7 @@ from ambler.device.project import HEADER, image_for, write_project
 from ambler.errors import InputError, MissingToolError
 from ambler.model import Model, find_model
 from ambler_codegen import BACKENDS
-
-# With no compiler to say exactly, a model above this cannot be promised to fit.
-_SAFE_MODEL_BYTES = 10_000
+from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +44,8 @@ def export(
         image = image_for(model, backend)
         sizes: tuple[int | None, int | None] = (image.flash_bytes, image.static_ram_bytes)
     except MissingToolError as error:
-        if backend != "packed" or model.model_bytes > _SAFE_MODEL_BYTES:
+        # With no compiler to say exactly, only a model of the default size is sure to fit.
+        if backend != "packed" or model.model_bytes > DEFAULT_MODEL_BYTES:
             raise
         log.warning("warning: the image was not built, so its size is unchecked. %s", error)
         sizes = (None, None)

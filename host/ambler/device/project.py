@@ -19,10 +19,15 @@ log = logging.getLogger(__name__)
 
 def image_for(model: Model, backend: str = "packed", extra_flags: Sequence[str] = ()) -> Image:
     """Builds the firmware around `model`, and refuses the result if it does not fit the Uno."""
-    with tempfile.TemporaryDirectory() as folder:
-        image = build_image(write_project(model, Path(folder), backend), extra_flags)
+    image = build_firmware(model, backend, extra_flags)
     image.require_fit()
     return image
+
+
+def build_firmware(model: Model, backend: str = "packed", extra_flags: Sequence[str] = ()) -> Image:
+    """The same, however large it turns out."""
+    with tempfile.TemporaryDirectory() as folder:
+        return build_image(write_project(model, Path(folder), backend), extra_flags)
 
 
 def write_project(model: Model, folder: Path, backend: str = "packed") -> Path:

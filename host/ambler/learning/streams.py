@@ -1,16 +1,15 @@
-"""A wearer's recordings as the device would live them: one labelled stream of samples."""
+"""A wearer's recordings as the device would sample them: one labelled stream of samples."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ambler.core.recogniser import WINDOW_SAMPLES, Extractor
 from ambler.signals.activities import WALKING
-from ambler.signals.recording import Recording
-from ambler.signals.sampling import RATE_HZ, device_blocks
+from ambler.signals.recording import Floats, Recording
+from ambler.signals.sampling import RATE_HZ, device_blocks, run_edges, saturate, span_rows
 from ambler_codegen import Input
 
 OPENING_SAMPLES = 10 * RATE_HZ
@@ -39,10 +38,9 @@ class Stream:
 
     def bouts(self) -> list[tuple[str, slice]]:
         """Each bout's activity and samples, in order."""
-        edges = np.flatnonzero(np.diff(self.bout, prepend=-2, append=-2))
         return [
             (self.activities[self.bout[first]], slice(first, end))
-            for first, end in pairwise(edges)
+            for first, end in run_edges(self.bout)
             if self.bout[first] != UNLABELLED
         ]
 
@@ -53,16 +51,16 @@ class Stream:
 
 
 @dataclass(frozen=True, eq=False)
-class Outing:
+class WearerRecordings:
     """What one wearer recorded at one position: a stream for each recording, in order."""
 
     wearer: str
     position: str
-    takes: tuple[Stream, ...]
+    streams: tuple[Stream, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Played:
+class LabelledWindows:
     """A stream's windows, a row each.
 
     activity: the label of a window that lies inside one bout, else empty.
@@ -76,19 +74,19 @@ class Played:
     progress: NDArray[np.float64]
 
 
-def labelled_outings(recordings: Iterable[Recording]) -> list[Outing]:
+def group_by_wearer(recordings: Iterable[Recording]) -> list[WearerRecordings]:
     """Groups recordings by wearer and position. One that names no wearer stands alone.
 
-    Unlabelled recordings stay in their outing, since the device learns from those too.
+    Unlabelled recordings stay in their group, since the device learns from those too.
     """
-    takes: dict[tuple[str, str], list[Stream]] = {}
+    groups: dict[tuple[str, str], list[Stream]] = {}
     for number, recording in enumerate(recordings, 1):
         wearer = recording.wearer or f"{recording.name or 'recording'} #{number}"
         if len(recording) > 1:
-            takes.setdefault((wearer, recording.position), []).append(_sample(recording))
+            groups.setdefault((wearer, recording.position), []).append(to_stream(recording)[1])
     return [
-        Outing(*key, tuple(streams))
-        for key, streams in takes.items()
+        WearerRecordings(*key, tuple(streams))
+        for key, streams in groups.items()
         if any(stream.activities for stream in streams)
     ]
 
@@ -132,14 +130,10 @@ def with_opening(stream: Stream, rng: np.random.Generator | None = None) -> Stre
 def transformed(stream: Stream, matrix: NDArray[np.floating]) -> Stream:
     """The stream as a sensor with other axes would have read it."""
     turn = matrix.T.astype(np.float32)
-    return replace(stream, accel_q12=to_counts(stream.accel_q12.astype(np.float32) @ turn))
+    return replace(stream, accel_q12=saturate(stream.accel_q12.astype(np.float32) @ turn))
 
 
-def to_counts(accel_q12: NDArray[np.floating]) -> NDArray[np.int16]:
-    return np.clip(np.rint(accel_q12), -32768, 32767).astype(np.int16)
-
-
-def play(stream: Stream, inputs: Sequence[Input]) -> Played:
+def extract_windows(stream: Stream, inputs: Sequence[Input]) -> LabelledWindows:
     """Runs the stream through the core's feature extraction."""
     extractor = Extractor(inputs)
     parts = []
@@ -147,19 +141,20 @@ def play(stream: Stream, inputs: Sequence[Input]) -> Played:
         extractor.gap()
         parts.append(extractor.push(stretch))
     last = np.concatenate([part.last_sample for part in parts])
-    edges = np.flatnonzero(np.diff(stream.bout, prepend=-2, append=-2))
-    run = np.searchsorted(edges, last, side="right") - 1
-    inside = last - edges[run] >= WINDOW_SAMPLES - 1
-    return Played(
+    runs = np.array(run_edges(stream.bout), np.intp).reshape(-1, 2)
+    first, end = runs[np.searchsorted(runs[:, 1], last, side="right")].T
+    inside = last - first >= WINDOW_SAMPLES - 1
+    return LabelledWindows(
         last,
         np.concatenate([part.features for part in parts]),
         np.concatenate([part.context for part in parts]),
         np.array([*stream.activities, ""])[np.where(inside, stream.bout[last], UNLABELLED)],
-        (last - edges[run]) / (edges[run + 1] - edges[run]),
+        (last - first) / (end - first),
     )
 
 
-def _sample(recording: Recording) -> Stream:
+def to_stream(recording: Recording) -> tuple[Floats, Stream]:
+    """The time of each sample on the recording's clock, and the samples."""
     blocks = list(device_blocks([recording], accel_only=True))
     time = np.concatenate(
         [each.start_s + np.arange(len(each.accel_q12)) / RATE_HZ for each in blocks]
@@ -171,9 +166,9 @@ def _sample(recording: Recording) -> Stream:
     activities: list[str] = []
     last_end = -1
     for span in sorted(recording.labels, key=lambda span: span.start_s):
-        first, end = np.searchsorted(time, np.array([span.start_s, span.end_s]) - 0.5 / RATE_HZ)
-        if first != last_end or span.activity != activities[-1]:
+        rows = span_rows(time, span)
+        if rows.start != last_end or span.activity != activities[-1]:
             activities.append(span.activity)
-        bout[first:end], last_end = len(activities) - 1, int(end)
+        bout[rows], last_end = len(activities) - 1, rows.stop
     accel_q12 = np.concatenate([block.accel_q12 for block in blocks])
-    return Stream(accel_q12, bout, after_gap, tuple(activities))
+    return time, Stream(accel_q12, bout, after_gap, tuple(activities))

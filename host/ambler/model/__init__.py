@@ -25,7 +25,7 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True, repr=False)
 class Model(DeviceModel):
-    """`notes` tells people what it was trained on; it has no bearing on answers or on `id`."""
+    """`notes` tells people what it was trained on; it has no bearing on predictions or on `id`."""
 
     notes: Mapping[str, Any] = field(default_factory=dict, compare=False)
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
-from ambler.signals.recording import Floats, Recording
+from ambler.signals.recording import Floats, Recording, Span
 
 RATE_HZ = 50
 COUNTS_PER_G = 4096
@@ -73,9 +74,26 @@ def device_blocks(chunks: Iterable[Recording], *, accel_only: bool = False) -> I
 
 
 def to_counts(accel_g: Floats) -> NDArray[np.int16]:
-    """Acceleration as the sensor reports it, saturating at its range."""
-    counts = np.rint(accel_g * COUNTS_PER_G)
-    return np.clip(counts, -32768, 32767, out=counts).astype(np.int16, order="C")
+    """Acceleration as the sensor reports it."""
+    return saturate(accel_g * COUNTS_PER_G)
+
+
+def saturate(counts: Floats) -> NDArray[np.int16]:
+    """The nearest whole counts within the sensor's range."""
+    whole = np.rint(counts)
+    return np.clip(whole, -32768, 32767, out=whole).astype(np.int16, order="C")
+
+
+def span_rows(time: Floats, span: Span) -> slice:
+    """The samples at 50 Hz that a span covers, each edge going to the nearest."""
+    edges_s = np.array([span.start_s, span.end_s]) - 0.5 / RATE_HZ
+    return slice(*np.searchsorted(time, edges_s).tolist())
+
+
+def run_edges(codes: NDArray[Any]) -> list[tuple[int, int]]:
+    """The first row and the end of each run of equal codes."""
+    changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
+    return list(pairwise([0, *changes.tolist(), len(codes)])) if len(codes) else []
 
 
 class _Stretch:

@@ -9,6 +9,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ambler.errors import InputError
+from ambler.learning.metrics import ClassScore, class_rows, class_scores
+from ambler.learning.splits import Fold, at_random, by_wearer, describe_split
+from ambler.learning.training.recipe import check_seed
 from ambler.reports import plots
 from ambler.reports.page import Section
 from ambler.signals.recording import Recording
@@ -18,14 +21,9 @@ from ambler.workbench.experiments import Experiment, run_experiments
 from ambler.workbench.features import Table, tabulate
 from ambler.workbench.report import Quantity, as_text, write_sections
 from ambler.workbench.runner import Runner
-from ambler.workbench.splits import Fold, at_random, by_wearer
 from ambler.workbench.windows import Windows, cut
 
-SPLITS = {
-    "wearer": "wearers left out of training, in up to five folds",
-    "loso": "each wearer left out of training in turn",
-    "random": "a random quarter of the windows; the same wearers train, so this flatters",
-}
+SPLITS = ("wearer", "loso", "random")
 
 
 @dataclass(frozen=True)
@@ -42,18 +40,20 @@ class Scores:
     kappa: float
     fit_s: float
     windows: int
-    classes: dict[str, dict[str, float]]
+    classes: dict[str, ClassScore]
     confusion: dict[str, dict[str, int]]
     wearers: dict[str, float]
     model_bytes: None = None
 
     def describe(self) -> str:
-        return "\n\n".join(map(as_text, (self._summary(), self._classes())))
+        return f"{as_text(self._summary())}\n\n{as_text(class_rows(self.classes))}"
 
     def write(self, title: str, path: Path) -> None:
         sections = [
             Section("Summary", rows=self._summary()),
-            Section("Classes", rows=self._classes(), figures=[plots.confusion(self.confusion)]),
+            Section(
+                "Classes", rows=class_rows(self.classes), figures=[plots.confusion(self.confusion)]
+            ),
             Section("Wearers", figures=[plots.shares(self.wearers, "Accuracy for each wearer")]),
         ]
         write_sections(path, title, sections)
@@ -62,17 +62,13 @@ class Scores:
         return [
             ("Measure", "Result"),
             ("Method", f"{self.classifier} on {', '.join(self.feature_sets)}; not for the device"),
-            ("Scored on", SPLITS[self.split] + ("; rotated at random" if self.rotated else "")),
+            ("Scored on", describe_split(self.split, self.rotated)),
             ("Windows", self.windows),
             ("Accuracy", self.accuracy),
             ("Macro F1", self.macro_f1),
             ("Kappa", Quantity(self.kappa)),
             ("Seconds to fit", Quantity(self.fit_s)),
         ]
-
-    def _classes(self) -> list[Sequence[Any]]:
-        rows = [(name, *each.values()) for name, each in self.classes.items()]
-        return [("Class", "Precision", "Recall", "F1", "Windows"), *rows]
 
 
 def cross_validate(
@@ -92,8 +88,7 @@ def cross_validate(
 ) -> Scores:
     if split not in SPLITS:
         raise InputError(f"split {split!r}: the workbench has {', '.join(SPLITS)}.")
-    if not 0 <= seed < 2**32:
-        raise InputError(f"seed {seed}: expected 0 to {2**32 - 1}.")
+    check_seed(seed)
     estimator = named_classifier(classifier, seed)
     windows = cut(recordings, seconds, hop_s, gyro=gyro)
     table = tabulate(windows, *feature_sets)
@@ -116,7 +111,7 @@ def cross_validate(
         kappa=outcome.kappa,
         fit_s=outcome.fit_s,
         windows=len(outcome.rows),
-        classes=outcome.class_scores(),
+        classes=class_scores(outcome.truth, outcome.answer, np.unique(outcome.truth).tolist()),
         confusion=outcome.confusion(),
         wearers=outcome.accuracy_by(table.wearer[outcome.rows]),
     )

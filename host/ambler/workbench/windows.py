@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,14 @@ from numpy.typing import NDArray
 from ambler.errors import InputError
 from ambler.learning.streams import ADD_LABELS
 from ambler.signals.recording import Floats, Recording, Span
-from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, Block, device_blocks
+from ambler.signals.sampling import (
+    COUNTS_PER_G,
+    RATE_HZ,
+    Block,
+    device_blocks,
+    run_edges,
+    span_rows,
+)
 
 SHORTEST_S, LONGEST_S = 0.4, 60.0
 MAX_VALUES = 10**9  # 4 GB.
@@ -151,8 +157,6 @@ def _bouts(time: Floats, labels: Sequence[Span]) -> Iterator[tuple[str, slice]]:
     names = ["", *dict.fromkeys(span.activity for span in labels)]
     codes = np.zeros(len(time), np.int32)
     for span in labels:
-        first, end = np.searchsorted(time, np.array([span.start_s, span.end_s]) - 0.5 / RATE_HZ)
-        codes[first:end] = names.index(span.activity)
-    edges = np.flatnonzero(np.diff(codes, prepend=-1, append=-1))
-    for first, end in pairwise(edges):
+        codes[span_rows(time, span)] = names.index(span.activity)
+    for first, end in run_edges(codes):
         yield names[codes[first]], slice(first, end)

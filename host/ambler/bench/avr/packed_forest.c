@@ -11,15 +11,15 @@ static const uint8_t palette[] AMBLER_FLASH = {PALETTE};
 static const AmblerForest forest = {nodes, palette, TREES};
 
 void subject(const void *input, void *output) {
-    uint16_t shares[CLASSES];
-    memset(shares, 0, sizeof shares);
-    ambler_forest_walk(&forest, input, shares);
+    uint16_t probabilities[CLASSES];
+    memset(probabilities, 0, sizeof probabilities);
+    ambler_forest_walk(&forest, input, probabilities);
     uint8_t best = 0;
     uint16_t most = 0;
     for (uint8_t i = 0; i < CLASSES; i++) {
-        if (shares[i] > most) {
+        if (probabilities[i] > most) {
             best = i;
-            most = shares[i];
+            most = probabilities[i];
         }
     }
     *(uint8_t *)output = best;

@@ -26,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
     from ambler.errors import InputError
     from ambler.learning.evaluation.report import write_training
     from ambler.learning.training import train
-    from ambler.learning.training.material import gather
+    from ambler.learning.training.data import gather
     from ambler.model import workspace_model
     from ambler.progress import progress_bar
 

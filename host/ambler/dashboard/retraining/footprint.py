@@ -1,12 +1,10 @@
 """How much of the Uno the firmware takes with a given model."""
 
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 
 from ambler.analysis.simulation import simulate
-from ambler.device.build import FLASH_LIMIT_BYTES, RAM_LIMIT_BYTES, build_image
-from ambler.device.project import write_project
+from ambler.device.build import FLASH_LIMIT_BYTES, RAM_LIMIT_BYTES
+from ambler.device.project import build_firmware
 from ambler.errors import InputError, MissingToolError
 from ambler.model import Model
 from ambler.signals.synthetic import synthetic_recording
@@ -28,8 +26,7 @@ class Footprint:
 
 def footprint(model: Model) -> Footprint:
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            image = build_image(write_project(model, Path(folder)))
+        image = build_firmware(model)
     except MissingToolError as error:
         return Footprint(None, None, False, f"Flash and RAM cannot be measured yet. {error}")
     sizes = image.flash_bytes, image.static_ram_bytes

@@ -1,4 +1,4 @@
-"""Keeps each retrained model with its exam results, and the model that it replaced."""
+"""Keeps each retrained model with its hold-out scores, and the model that it replaced."""
 
 import json
 from dataclasses import dataclass
@@ -16,10 +16,10 @@ Report = dict[str, Any]
 
 @dataclass(frozen=True)
 class Outcome:
-    """`check` sat the exams in `report`. There is none if nothing could be held out."""
+    """`report` holds the scores of `validation`, which is None if nothing could be held out."""
 
     model: Model
-    check: Model | None
+    validation: Model | None
     previous: Model
     report: Report
 
@@ -36,8 +36,8 @@ def adopt(workspace: Path, outcome: Outcome) -> None:
         }
     else:
         outcome.previous.save(_folder(workspace, outcome.previous.id) / "model.json")
-    if outcome.check:
-        outcome.check.save(folder / "check.json")
+    if outcome.validation:
+        outcome.validation.save(folder / "check.json")
     with replacing(folder / "report.json") as scratch:
         scratch.write_text(json.dumps({"version": FORMAT_VERSION, **report}), encoding="utf-8")
     outcome.model.save(workspace_model(workspace))
@@ -60,7 +60,7 @@ def find_report(workspace: Path, model: Model) -> Report | None:
     return dict(report)
 
 
-def check_model(workspace: Path, model: Model) -> Model:
+def validation_model(workspace: Path, model: Model) -> Model:
     return Model.load(_folder(workspace, model.id) / "check.json")
 
 

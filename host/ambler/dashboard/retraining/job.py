@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from ambler.dashboard.retraining import history
-from ambler.dashboard.retraining.course import Plan, retrain
+from ambler.dashboard.retraining.run import Plan, retrain
 from ambler.errors import AmblerError, InputError
 
 _DIED = "Training stopped unexpectedly, perhaps for lack of memory. The terminal may say more."

@@ -12,12 +12,13 @@ from werkzeug import Response
 
 from ambler.dashboard.messages import field
 from ambler.dashboard.retraining import history
-from ambler.dashboard.retraining.course import Plan, check_plan, labelled_seconds
+from ambler.dashboard.retraining.run import Plan, check_plan, labelled_seconds
 from ambler.dashboard.state import model, state, store
 from ambler.device.exporting import export
-from ambler.learning.training.material import DEFAULT_SOURCES
-from ambler.learning.training.recipe import DEFAULT_MODEL_BYTES, MAX_MODEL_BYTES, MIN_MODEL_BYTES
+from ambler.learning.training.data import DEFAULT_SOURCES
+from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
 from ambler.readers import datasets
+from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 routes = Blueprint("model", __name__)
 

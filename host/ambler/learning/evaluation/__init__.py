@@ -1,4 +1,4 @@
-"""How right a model is on people it has not met, through the device's own integer pipeline."""
+"""How right a model is on unseen wearers, through the device's own integer pipeline."""
 
 import logging
 import zlib
@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from ambler.errors import InputError
+from ambler.learning.evaluation.protocols import SPLITS, StreamFold, whole_stream
 from ambler.learning.evaluation.scoring import Evaluation, Scored, score, summarise
-from ambler.learning.evaluation.splits import SPLITS, Fold, whole_exam
-from ambler.learning.streams import labelled_outings, transformed
-from ambler.learning.training.recipe import DEFAULT_MODEL_BYTES, Recipe
+from ambler.learning.streams import group_by_wearer, transformed
+from ambler.learning.training.recipe import Recipe
 from ambler.model import Model, find_model
 from ambler.progress import Progress, no_progress
 from ambler.signals.activities import load_tree
 from ambler.signals.recording import Recording
+from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 __all__ = ["Evaluation", "evaluate"]
 
@@ -45,26 +46,26 @@ def evaluate(
     if split not in SPLITS:
         raise InputError(f"split {split!r}: expected one of {', '.join(SPLITS)}.")
     recipe = Recipe(features, model_bytes, seed, activities or load_tree())
-    outings = labelled_outings(recordings)
+    groups = group_by_wearer(recordings)
     progress(0, "computing features")
     if model is None:
-        folds = SPLITS[split](outings, recipe)
+        folds = SPLITS[split](groups, recipe)
     else:
         given, split = find_model(model), "given model"
-        folds = [Fold(lambda: given, [whole_exam(outing) for outing in outings])]
+        folds = [StreamFold(lambda: given, [whole_stream(group) for group in groups])]
 
     models: list[Model] = []
     scored: list[Scored] = []
     for done, fold in enumerate(folds):
         progress(done / len(folds), f"fold {done + 1} of {len(folds)}")
         models.append(fold.learn())
-        for exam in fold.exams:
-            stream = transformed(exam.stream, _axes(exam.wearer, seed)) if rotate else exam.stream
-            scored.append(score(models[-1], exam.wearer, stream, exam.only))
+        for test in fold.tests:
+            stream = transformed(test.stream, _axes(test.wearer, seed)) if rotate else test.stream
+            scored.append(score(models[-1], test.wearer, stream, test.only))
     progress(1, "done")
     result = summarise(scored, models, split, rotate)
-    if strange := set(result.classes) - {name for each in models for name in each.answers}:
-        log.warning("warning: the model has no class for %s.", ", ".join(sorted(strange)))
+    if untrained := set(result.classes) - {name for each in models for name in each.answers}:
+        log.warning("warning: the model has no class for %s.", ", ".join(sorted(untrained)))
     return result
 
 

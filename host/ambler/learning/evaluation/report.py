@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ambler.learning.evaluation.scoring import Evaluation
-from ambler.learning.evaluation.text import class_rows, headline
+from ambler.learning.evaluation.text import headline
+from ambler.learning.metrics import class_rows
 from ambler.model import Model
 from ambler.reports import plots
 from ambler.reports.page import Section, write_page
@@ -23,7 +24,7 @@ def write_evaluation(result: Evaluation, title: str, path: Path) -> None:
         Section(
             "Classes",
             "A parent class or unknown counts as wrong.",
-            class_rows(result),
+            class_rows(result.classes),
             [plots.confusion(result.confusion)],
         ),
         Section("Wearers", figures=[plots.shares(result.wearers, "Accuracy for each wearer")]),

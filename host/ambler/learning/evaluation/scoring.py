@@ -1,4 +1,4 @@
-"""Plays a stream to a model, and sums up how right it was."""
+"""Runs a model on a stream, and sums up how right it was."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from ambler.core.recogniser import Classifier
 from ambler.errors import InputError
-from ambler.learning.streams import ADD_LABELS, Stream, play
+from ambler.learning import metrics
+from ambler.learning.streams import ADD_LABELS, Stream, extract_windows
 from ambler.model import Model
 from ambler.signals.sampling import RATE_HZ
 
@@ -21,32 +22,25 @@ _CONFIDENCE_BINS = 10
 class Scored:
     """One stream's scored windows, a row each.
 
-    answer: what the device says. window_answer: the forest's best class before smoothing.
-    delays_s: for each change of activity, until the first right answer; infinite if none came.
+    predicted: what the device says. unsmoothed: the forest's best class before smoothing.
+    delays_s: for each change of activity, until the first right prediction; infinite if none came.
     """
 
     wearer: str
     truth: NDArray[np.str_]
-    answer: NDArray[np.str_]
-    window_answer: NDArray[np.str_]
+    predicted: NDArray[np.str_]
+    unsmoothed: NDArray[np.str_]
     confidence: NDArray[np.float64]
     delays_s: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class ClassScore:
-    precision: float
-    recall: float
-    f1: float
-    windows: int
+    last_sample: NDArray[np.int64]
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Shares are from 0 to 1. A parent class or `unknown` counts as wrong.
+    """Figures are from 0 to 1. A parent class or `unknown` counts as wrong.
 
-    accuracy: of the device's answers. window_accuracy: of the forest's, before smoothing.
-    confusion: for each true activity, how often each answer was given.
+    accuracy: of the device's predictions. window_accuracy: of the forest's, before smoothing.
+    confusion: for each true activity, how often each class was predicted.
     median_delay_s: None if there was no change of activity, or most were never followed.
     reliability: the mean confidence, share right and number of windows in each tenth of confidence.
     calibration_error: the mean distance between those two.
@@ -60,7 +54,7 @@ class Evaluation:
     macro_f1: float
     model_bytes: int
     windows: int
-    classes: dict[str, ClassScore]
+    classes: dict[str, metrics.ClassScore]
     confusion: dict[str, dict[str, int]]
     wearers: dict[str, float]
     worst_wearer: str
@@ -77,29 +71,30 @@ def score(
     model: Model, wearer: str, stream: Stream, only: NDArray[np.bool_] | None = None
 ) -> Scored:
     """Scores the windows that lie inside one labelled activity, or `only` those of them."""
-    played = play(stream, model.inputs)
-    verdicts = Classifier(model).push(played.features, played.context)
+    windows = extract_windows(stream, model.inputs)
+    predictions = Classifier(model).push(windows.features, windows.context)
     names = np.array(model.answers)
-    answer = names[verdicts.activity]
-    rows = played.activity != "" if only is None else (played.activity != "") & only
+    predicted = names[predictions.activity]
+    rows = windows.activity != "" if only is None else (windows.activity != "") & only
     return Scored(
         wearer,
-        played.activity[rows],
-        answer[rows],
-        names[verdicts.shares[rows].argmax(axis=1)],
-        verdicts.confidence[rows] / 255,
-        _delays_s(stream, played.last_sample, answer),
+        windows.activity[rows],
+        predicted[rows],
+        names[predictions.probabilities[rows].argmax(axis=1)],
+        predictions.confidence[rows] / 255,
+        _delays_s(stream, windows.last_sample, predicted),
+        windows.last_sample[rows],
     )
 
 
 def _delays_s(
-    stream: Stream, last_sample: NDArray[np.int64], answer: NDArray[np.str_]
+    stream: Stream, last_sample: NDArray[np.int64], predicted: NDArray[np.str_]
 ) -> tuple[float, ...]:
     delays = []
     for (before, _), (activity, rows) in pairwise(stream.bouts()):
         during = slice(*np.searchsorted(last_sample, [rows.start, rows.stop]))
         if activity != before and during.stop > during.start:
-            right = last_sample[during][answer[during] == activity]
+            right = last_sample[during][predicted[during] == activity]
             delays.append(float(right[0] + 1 - rows.start) / RATE_HZ if len(right) else np.inf)
     return tuple(delays)
 
@@ -111,38 +106,34 @@ def summarise(
         raise InputError(
             "There is nothing to score: no window lies inside a labelled activity. " + ADD_LABELS
         )
-    truth, answer, window_answer, confidence = (
+    truth, predicted, unsmoothed, confidence = (
         np.concatenate([getattr(each, name) for each in streams])
-        for name in ("truth", "answer", "window_answer", "confidence")
+        for name in ("truth", "predicted", "unsmoothed", "confidence")
     )
-    right = answer == truth
     wearer = np.repeat([each.wearer for each in streams], [len(each.truth) for each in streams])
-    wearers = {name: float(right[wearer == name].mean()) for name in dict.fromkeys(wearer.tolist())}
+    wearers = metrics.accuracy_by(truth, predicted, wearer)
     worst = min(wearers, key=lambda name: wearers[name])
 
-    labelled, given = set(truth.tolist()), set(answer.tolist())
+    labelled, given = set(truth.tolist()), set(predicted.tolist())
     order = dict.fromkeys(
         [*(name for model in models for name in model.answers[1:]), *sorted(labelled | given)]
     )
     activities = [name for name in order if name in labelled]
     columns = activities + [name for name in order if name in given - labelled]
-    classes = {name: _class_score(truth == name, answer == name) for name in activities}
+    classes = metrics.class_scores(truth, predicted, activities)
     delays = np.array([delay for each in streams for delay in each.delays_s])
     delay = float(np.median(delays)) if len(delays) else np.inf
-    reliability = _reliability(confidence, right)
+    reliability = _reliability(confidence, predicted == truth)
     return Evaluation(
         split=split,
         rotated=rotated,
-        accuracy=float(right.mean()),
-        window_accuracy=float(np.mean(window_answer == truth)),
-        macro_f1=float(np.mean([each.f1 for each in classes.values()])),
+        accuracy=metrics.accuracy(truth, predicted),
+        window_accuracy=metrics.accuracy(truth, unsmoothed),
+        macro_f1=metrics.macro_f1(classes),
         model_bytes=max(model.model_bytes for model in models),
         windows=len(truth),
         classes=classes,
-        confusion={
-            name: {column: int(np.sum(answer[truth == name] == column)) for column in columns}
-            for name in activities
-        },
+        confusion=metrics.confusion(truth, predicted, activities, columns),
         wearers=wearers,
         worst_wearer=worst,
         worst_wearer_accuracy=wearers[worst],
@@ -153,11 +144,6 @@ def summarise(
         calibration_error=sum(abs(said - was) * n for said, was, n in reliability) / len(truth),
         search=[row for model in models for row in model.notes.get("search", ())],
     )
-
-
-def _class_score(actual: NDArray[np.bool_], named: NDArray[np.bool_]) -> ClassScore:
-    hits, windows, claims = int(np.sum(actual & named)), int(actual.sum()), int(named.sum())
-    return ClassScore(hits / max(claims, 1), hits / windows, 2 * hits / (windows + claims), windows)
 
 
 def _reliability(

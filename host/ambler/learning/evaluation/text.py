@@ -3,20 +3,14 @@
 from collections.abc import Sequence
 
 from ambler.learning.evaluation.scoring import Evaluation
-
-_SPLITS = {
-    "wearer": "wearers left out of training, in up to five folds",
-    "loso": "each wearer left out of training in turn",
-    "personal": "wearers' other recordings, after training on 30 s a class of their own",
-    "random": "a random quarter of the windows; the same wearers train, so this flatters",
-    "given model": "all wearers, who are strangers only if the given model never met them",
-}
+from ambler.learning.metrics import class_rows
+from ambler.learning.splits import describe_split
 
 
 def headline(result: Evaluation) -> list[tuple[str, str]]:
     delay = "none" if result.median_delay_s is None else f"{result.median_delay_s:.1f} s"
     return [
-        ("Scored on", _SPLITS[result.split] + ("; rotated at random" if result.rotated else "")),
+        ("Scored on", describe_split(result.split, result.rotated)),
         ("Accuracy", f"{result.accuracy:.1%} of {result.windows:,} windows"),
         ("Before smoothing", f"{result.window_accuracy:.1%}"),
         ("Macro F1", f"{result.macro_f1:.1%}"),
@@ -27,30 +21,14 @@ def headline(result: Evaluation) -> list[tuple[str, str]]:
     ]
 
 
-def class_rows(result: Evaluation) -> list[list[str]]:
-    return [
-        ["Class", "Precision", "Recall", "F1", "Windows"],
-        *(
-            [
-                name,
-                f"{each.precision:.1%}",
-                f"{each.recall:.1%}",
-                f"{each.f1:.1%}",
-                f"{each.windows:,}",
-            ]
-            for name, each in result.classes.items()
-        ),
-    ]
-
-
 def describe(result: Evaluation) -> str:
     columns = next(iter(result.confusion.values()))
     confusion = [[name, *map(str, row.values())] for name, row in result.confusion.items()]
     return "\n\n".join(
         [
             "\n".join(f"{name:<19}{value}" for name, value in headline(result)),
-            _table(class_rows(result)),
-            "Confusion matrix (rows are true, columns are answers)\n"
+            _table(class_rows(result.classes)),
+            "Confusion matrix (rows are true, columns are predictions)\n"
             + _table([["", *columns], *confusion]),
         ]
     )

@@ -3,14 +3,15 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ambler.learning.streams import labelled_outings
-from ambler.learning.training.examples import all_lessons
+from ambler.learning.streams import group_by_wearer
+from ambler.learning.training.examples import training_streams
 from ambler.learning.training.fitting import fit
-from ambler.learning.training.recipe import DEFAULT_MODEL_BYTES, Recipe
+from ambler.learning.training.recipe import Recipe
 from ambler.model import Model
 from ambler.progress import Progress, no_progress, part
 from ambler.signals.activities import load_tree
 from ambler.signals.recording import Recording
+from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 
 def train(
@@ -31,14 +32,14 @@ def train(
     progress: called with the share done and the step under way; it may raise to cancel.
     """
     recipe = Recipe(features, model_bytes, seed, activities or load_tree())
-    public, own = labelled_outings(recordings), labelled_outings(personal)
-    lessons = [
-        *all_lessons(public, recipe.inputs, seed, part(progress, 0, 0.25)),
-        *all_lessons(own, recipe.inputs, seed, part(progress, 0.25, 0.3), personal=True),
+    public, own = group_by_wearer(recordings), group_by_wearer(personal)
+    streams = [
+        *training_streams(public, recipe.inputs, seed, part(progress, 0, 0.25)),
+        *training_streams(own, recipe.inputs, seed, part(progress, 0.25, 0.3), personal=True),
     ]
-    model = fit(lessons, recipe, part(progress, 0.3, 1))
+    model = fit(streams, recipe, part(progress, 0.3, 1))
     data = {
-        "wearers": len({outing.wearer for outing in public + own}),
-        "positions": sorted({outing.position for outing in public + own} - {""}),
+        "wearers": len({group.wearer for group in public + own}),
+        "positions": sorted({group.position for group in public + own} - {""}),
     }
     return replace(model, notes={**data, **model.notes})

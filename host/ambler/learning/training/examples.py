@@ -7,7 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from ambler.learning.streams import Outing, Played, Stream, join, play, with_opening
+from ambler.learning.streams import (
+    LabelledWindows,
+    Stream,
+    WearerRecordings,
+    extract_windows,
+    join,
+    with_opening,
+)
 from ambler.learning.training.augmentation import vary
 from ambler.learning.training.handling import handling
 from ambler.learning.training.threads import in_threads
@@ -20,42 +27,45 @@ _SAMPLES_FOR_EACH_HANDLING = 5000
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
+class TrainingStream:
     """One stream's windows. `personal` marks the user's own recordings among public ones."""
 
     wearer: str
     position: str
-    played: Played
+    windows: LabelledWindows
     personal: bool = False
 
 
-def all_lessons(
-    outings: Sequence[Outing],
+def training_streams(
+    groups: Sequence[WearerRecordings],
     inputs: Sequence[Input],
     seed: int,
     progress: Progress = no_progress,
     *,
     personal: bool = False,
-) -> list[Lesson]:
-    """Varied copies of each outing. None depends on another wearer, so folds can share them."""
-    jobs = [partial(_lessons, outing, inputs, seed, personal) for outing in outings]
+) -> list[TrainingStream]:
+    """Varied copies of each group. None depends on another wearer, so folds can share them."""
+    jobs = [partial(_varied_copies, group, inputs, seed, personal) for group in groups]
     return [each for batch in in_threads(jobs, progress, "computing features") for each in batch]
 
 
-def _lessons(outing: Outing, inputs: Sequence[Input], seed: int, personal: bool) -> list[Lesson]:
-    rng = np.random.default_rng([seed, zlib.crc32(outing.position.encode()), _digest(outing)])
-    shuffled = join([outing.takes[take] for take in rng.permutation(len(outing.takes))])
+def _varied_copies(
+    group: WearerRecordings, inputs: Sequence[Input], seed: int, personal: bool
+) -> list[TrainingStream]:
+    rng = np.random.default_rng([seed, zlib.crc32(group.position.encode()), _digest(group)])
+    shuffled = join([group.streams[index] for index in rng.permutation(len(group.streams))])
     streams = [with_opening(shuffled, rng)]
     for _ in range((PERSONAL_COPIES if personal else COPIES) - 1):
-        streams += _handled(vary(outing, rng), rng)
+        streams += _handled(vary(group, rng), rng)
     return [
-        Lesson(outing.wearer, outing.position, play(stream, inputs), personal) for stream in streams
+        TrainingStream(group.wearer, group.position, extract_windows(each, inputs), personal)
+        for each in streams
     ]
 
 
-def _digest(outing: Outing) -> int:
+def _digest(group: WearerRecordings) -> int:
     """Seeds come from the samples, so that renaming or moving a file changes no model."""
-    return zlib.crc32(outing.takes[0].accel_q12.tobytes())
+    return zlib.crc32(group.streams[0].accel_q12.tobytes())
 
 
 def _handled(stream: Stream, rng: np.random.Generator) -> list[Stream]:

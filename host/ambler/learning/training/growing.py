@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.tree import ExtraTreeClassifier
 
-from ambler.learning.training.saplings import Sapling, Table, choose_palette, prune, refit
+from ambler.learning.training.pruning import (
+    PrunableTree,
+    WeightedWindows,
+    choose_palette,
+    prune,
+    refit,
+)
 from ambler_codegen.forest import MAX_PALETTE_ROWS, MAX_SPLITS_PER_TREE, Forest
 
 DRAWS_FOR_EACH_LEAF = 60
@@ -23,41 +29,41 @@ class Shape(NamedTuple):
     focus: float
 
 
-def grow(table: Table, shape: Shape, forest_bytes: int, seed: int) -> Forest:
-    rows = min(MAX_PALETTE_ROWS, max(table.answer_count, forest_bytes // _BYTES_FOR_EACH_ROW))
+def grow(table: WeightedWindows, shape: Shape, forest_bytes: int, seed: int) -> Forest:
+    rows = min(MAX_PALETTE_ROWS, max(table.class_count, forest_bytes // _BYTES_FOR_EACH_ROW))
     splits = int(forest_bytes / _LEAST_BYTES_FOR_EACH_SPLIT)
     count = int(np.clip(round(splits / shape.splits_per_tree), 1, _MOST_TREES))
     leaves = int(np.clip(OVERGROWTH * splits / count, 1, MAX_SPLITS_PER_TREE)) + 1
-    saplings = _plant(table, count, leaves, shape.focus, np.random.default_rng(seed))
+    trees = _fit_trees(table, count, leaves, shape.focus, np.random.default_rng(seed))
     while True:
-        splits = prune(saplings, splits)
-        refit(saplings, table)
-        palette = choose_palette(saplings, rows)
-        forest = Forest(tuple(sapling.as_tree(palette) for sapling in saplings))
+        splits = prune(trees, splits)
+        refit(trees, table)
+        palette = choose_palette(trees, rows)
+        forest = Forest(tuple(tree.as_tree(palette) for tree in trees))
         excess_bytes = forest.packed_size - forest_bytes
         if excess_bytes <= 0 or not splits:
             return forest
         splits = max(splits - 1 - int(excess_bytes / _LEAST_BYTES_FOR_EACH_SPLIT), 0)
 
 
-def _plant(
-    table: Table, count: int, leaves: int, focus: float, rng: np.random.Generator
-) -> list[Sapling]:
+def _fit_trees(
+    table: WeightedWindows, count: int, leaves: int, focus: float, rng: np.random.Generator
+) -> list[PrunableTree]:
     features = table.features.astype(np.float32)
     draws = min(2 * len(features), max(DRAWS_FOR_EACH_LEAF * leaves, LEAST_DRAWS))
-    right_share = np.zeros(len(features))
-    saplings: list[Sapling] = []
+    true_probability = np.zeros(len(features))
+    trees: list[PrunableTree] = []
     for _ in range(count):
-        doubt = 1 - right_share / len(saplings) if saplings else right_share
-        chance = table.weight * (1 + focus * doubt)
+        error = 1 - true_probability / len(trees) if trees else true_probability
+        chance = table.weight * (1 + focus * error)
         drawn = rng.multinomial(draws, chance / chance.sum())
         rows = np.flatnonzero(drawn)
-        # Each split tries every input at one random threshold. That carries over to strangers
-        # better than the best thresholds of a few inputs do.
-        tree = ExtraTreeClassifier(
+        # Each split tries every input at one random threshold. That carries over to unseen
+        # wearers better than the best thresholds of a few inputs do.
+        fitted = ExtraTreeClassifier(
             max_features=None, max_leaf_nodes=leaves, random_state=int(rng.integers(2**31))
-        ).fit(np.asfortranarray(features[rows]), table.answer[rows], sample_weight=drawn[rows])
-        sapling = Sapling(tree.tree_, tree.tree_.apply(features), table)
-        right_share += sapling.shares[sapling.reached, table.answer]
-        saplings.append(sapling)
-    return saplings
+        ).fit(np.asfortranarray(features[rows]), table.target[rows], sample_weight=drawn[rows])
+        tree = PrunableTree(fitted.tree_, fitted.tree_.apply(features), table)
+        true_probability += tree.probabilities[tree.reached, table.target]
+        trees.append(tree)
+    return trees

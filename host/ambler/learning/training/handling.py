@@ -1,7 +1,7 @@
 """Synthetic handling of the device: shaken, waved about, dropped, knocked.
 
 No public set labels these, yet a forest that has never met them must call them something. They
-train the answer `unknown`, and never count towards an accuracy figure.
+train the class `unknown`, and never count towards an accuracy figure.
 """
 
 import numpy as np
@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
-from ambler.learning.streams import UNLABELLED, Stream, to_counts
+from ambler.learning.streams import UNLABELLED, Stream
 from ambler.signals.activities import UNKNOWN
-from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
+from ambler.signals.sampling import RATE_HZ, to_counts
 
 _Signal = NDArray[np.float64]
 
@@ -26,9 +26,7 @@ def handling(rng: np.random.Generator, up: NDArray[np.floating]) -> Stream:
     accel_g += rng.normal(0, 0.005, accel_g.shape)
     bout = np.zeros(len(accel_g), np.int32)
     bout[: len(rest)] = UNLABELLED
-    return Stream(
-        to_counts(accel_g * COUNTS_PER_G), bout, np.zeros(len(bout), np.bool_), (UNKNOWN,)
-    )
+    return Stream(to_counts(accel_g), bout, np.zeros(len(bout), np.bool_), (UNKNOWN,))
 
 
 def wander(rng: np.random.Generator, samples: int, seconds: float) -> _Signal:

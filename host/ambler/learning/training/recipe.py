@@ -7,10 +7,15 @@ from ambler.errors import InputError
 from ambler.model.features import FEATURE_SETS
 from ambler.signals.activities import load_tree
 from ambler_codegen import Input
+from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
-DEFAULT_MODEL_BYTES = 10_000
 MIN_MODEL_BYTES = 300
 MAX_MODEL_BYTES = 32_256
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed < 2**32:
+        raise InputError(f"seed {seed}: expected 0 to {2**32 - 1}.")
 
 
 @dataclass(frozen=True)
@@ -29,8 +34,7 @@ class Recipe:
                 f"{MAX_MODEL_BYTES:,}, all the flash an Uno has; {DEFAULT_MODEL_BYTES:,} leaves "
                 "room for the whole firmware."
             )
-        if not 0 <= self.seed < 2**32:
-            raise InputError(f"seed {self.seed}: expected 0 to {2**32 - 1}.")
+        check_seed(self.seed)
 
     @property
     def inputs(self) -> tuple[Input, ...]:

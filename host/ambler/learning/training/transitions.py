@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ambler.learning.streams import UNLABELLED, Stream, join, to_counts
+from ambler.learning.streams import UNLABELLED, Stream, join
 from ambler.learning.training.handling import wander
-from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
+from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, to_counts
 
 # The rest stay abrupt, so that the forest also copes when it has seen no transition.
 BRIDGED_SHARE = 0.6
@@ -23,9 +23,9 @@ _HEIGHTS_M = {
 }
 
 
-def join_with_transitions(takes: Sequence[Stream], rng: np.random.Generator) -> Stream:
-    pieces = [takes[0]]
-    for before, after in pairwise(takes):
+def join_with_transitions(streams: Sequence[Stream], rng: np.random.Generator) -> Stream:
+    pieces = [streams[0]]
+    for before, after in pairwise(streams):
         start_m, end_m = _height_m(before, -1), _height_m(after, 0)
         rise_m = 0 if start_m is None or end_m is None else end_m - start_m
         if rise_m and rng.random() < BRIDGED_SHARE:
@@ -34,9 +34,9 @@ def join_with_transitions(takes: Sequence[Stream], rng: np.random.Generator) -> 
     return join(pieces)
 
 
-def _height_m(take: Stream, sample: int) -> float | None:
-    bout = take.bout[sample]
-    return None if bout == UNLABELLED else _HEIGHTS_M.get(take.activities[bout])
+def _height_m(stream: Stream, sample: int) -> float | None:
+    bout = stream.bout[sample]
+    return None if bout == UNLABELLED else _HEIGHTS_M.get(stream.activities[bout])
 
 
 def _transition(before: Stream, after: Stream, rise_m: float, rng: np.random.Generator) -> Stream:
@@ -48,5 +48,5 @@ def _transition(before: Stream, after: Stream, rise_m: float, rng: np.random.Gen
     up += wander(rng, len(up), 0.25) * np.sin(phase / 2) * 0.15 * COUNTS_PER_G
     up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), 1)
     lift_g = rise_m * rng.uniform(0.7, 1.3) * 2 * np.pi * np.sin(phase) / seconds**2 / _GRAVITY_M_S2
-    accel = to_counts(up * (1 + lift_g) * COUNTS_PER_G)
+    accel = to_counts(up * (1 + lift_g))
     return Stream(accel, np.full(len(up), UNLABELLED, np.int32), np.zeros(len(up), np.bool_), ())

@@ -15,7 +15,7 @@ from ambler.model import Model, find_model
 from ambler.research.privacy.stand_in import KEEP, choose_stand_in
 from ambler.research.privacy.timeline import timelines
 from ambler.signals.recording import Recording
-from ambler.signals.sampling import RATE_HZ
+from ambler.signals.sampling import RATE_HZ, span_rows
 
 DEFAULT_DONORS = "dsads"  # Public, and it shows every built-in activity but running.
 _HEADER = ("time (s)", "ax (g)", "ay (g)", "az (g)", "label")
@@ -64,8 +64,7 @@ def anonymise(
 def _write(recording: Recording, path: Path) -> None:
     labels = np.full(len(recording), "", object)
     for span in recording.labels:
-        edges_s = np.array([span.start_s, span.end_s]) - 0.5 / RATE_HZ
-        labels[slice(*np.searchsorted(recording.time, edges_s))] = spreadsheet_text(span.activity)
+        labels[span_rows(recording.time, span)] = spreadsheet_text(span.activity)
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(_HEADER)

@@ -8,11 +8,11 @@ import numpy as np
 
 from ambler.errors import InputError
 from ambler.model import Model
-from ambler.readers.datasets.spans import label_runs, run_edges
+from ambler.readers.datasets.spans import label_runs
 from ambler.research.privacy.timeline import Stretch, timelines
 from ambler.signals.activities import UNKNOWN
 from ambler.signals.recording import Floats, Recording
-from ambler.signals.sampling import RATE_HZ
+from ambler.signals.sampling import RATE_HZ, run_edges
 
 KEEP = {"activity": None, "rough-intensity": 2.0, "intensity": 1.2}
 """What an export keeps, and the ratio between the levels of intensity that it tells apart."""
@@ -72,9 +72,9 @@ def choose_stand_in(donors: Sequence[Recording], model: Model) -> StandIn:
     Other donors fill in the classes that this one lacks, and related classes fill in the rest.
     """
     donors = [each for each in donors if each.labels]
-    outings: dict[tuple[str, str], dict[str, tuple[float, Floats]]] = {}
+    groups: dict[tuple[str, str], dict[str, tuple[float, Floats]]] = {}
     for recording, stretches in zip(donors, timelines(donors, model), strict=True):
-        bouts = outings.setdefault((recording.wearer, recording.position), {})
+        bouts = groups.setdefault((recording.wearer, recording.position), {})
         for span, stretch in ((s, each) for s in recording.labels for each in stretches):
             rows = slice(*np.searchsorted(stretch.time, [span.start_s, span.end_s]))
             accel, name = stretch.accel[rows], span.activity
@@ -83,7 +83,7 @@ def choose_stand_in(donors: Sequence[Recording], model: Model) -> StandIn:
                 right = stretch.answer[rows] == model.answers.index(name)
                 bouts[name] = (float(right.mean()), accel)
     ranked = sorted(
-        outings.values(), key=lambda bouts: (len(bouts), sum(right for right, _ in bouts.values()))
+        groups.values(), key=lambda bouts: (len(bouts), sum(right for right, _ in bouts.values()))
     )
     loops = {name: _loop(accel) for name, (_, accel) in ChainMap(*ranked[::-1]).items()}
     loops |= {

@@ -14,9 +14,9 @@ from ambler.signals.sampling import to_counts
 from ambler.workbench.windows import unbroken
 
 # A brief slip of the recogniser is a habit of the wearer's, so a change of activity has to outweigh
-# about three windows of the firmest doubt. Both are in natural logarithms of the forest's shares.
+# about three windows of the firmest doubt. Both are natural logarithms of class probabilities.
 _CHANGE_COST = 9.0
-_LEAST_SHARE = 0.05
+_LEAST_PROBABILITY = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +30,11 @@ class Stretch:
 
 def timelines(recordings: Sequence[Recording], model: Model) -> list[list[Stretch]]:
     """Each recording's stretches. Labels play no part."""
-    outings: dict[object, list[int]] = {}
+    groups: dict[object, list[int]] = {}
     for index, each in enumerate(recordings):
-        outings.setdefault((each.wearer or index, each.position), []).append(index)
+        groups.setdefault((each.wearer or index, each.position), []).append(index)
     result: list[list[Stretch]] = [[] for _ in recordings]
-    for members in outings.values():
+    for members in groups.values():
         parts = [(index, *part) for index in members for part in unbroken(recordings[index])]
         recogniser = Recogniser(model)
         for _, _, samples in parts:  # A first pass, from which it learns which way is up.
@@ -48,9 +48,9 @@ def timelines(recordings: Sequence[Recording], model: Model) -> list[list[Stretc
 def _answers(recogniser: Recogniser, model: Model, accel: Floats) -> NDArray[np.intp]:
     recogniser.gap()
     windows = recogniser.push(to_counts(accel))
-    if not len(windows.shares):
+    if not len(windows.probabilities):
         return np.full(len(accel), model.answers.index(UNKNOWN))
-    answers = steadiest_path(np.log(windows.shares + _LEAST_SHARE), _CHANGE_COST)
+    answers = steadiest_path(np.log(windows.probabilities + _LEAST_PROBABILITY), _CHANGE_COST)
     if model.stationary:
         is_posture = np.array(model.parents)[answers] == model.stationary
         answers[is_posture & ~windows.context["upright_known"]] = model.stationary

@@ -16,7 +16,7 @@ DEFAULT_SOURCES = ("motionsense", "dsads:chest")
 _POCKET_STAND_IN = ("dsads:right-leg", "biking")
 
 
-class Material(NamedTuple):
+class TrainingData(NamedTuple):
     public: list[Recording]
     personal: list[Recording]
 
@@ -34,13 +34,13 @@ def gather(
     named: Sequence[str | Path] = (),
     options: ReadOptions | None = None,
     workspace: str | Path | None = None,
-) -> Material:
+) -> TrainingData:
     """With nothing named: the workspace's labelled recordings on top of the default sets."""
     if not named:
-        return Material(default_recordings(), lookup.labelled(workspace))
-    material = Material([], [])
+        return TrainingData(default_recordings(), lookup.labelled(workspace))
+    data = TrainingData([], [])
     for source in named:
         for recording in sources.load(source, options, workspace):
             is_public = recording.wearer.partition("/")[0] in datasets.DATASETS
-            (material.public if is_public else material.personal).append(recording)
-    return material if material.public else Material(material.personal, [])
+            (data.public if is_public else data.personal).append(recording)
+    return data if data.public else TrainingData(data.personal, [])

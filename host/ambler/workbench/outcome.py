@@ -1,18 +1,19 @@
-"""What a classifier answered, and how right that was."""
+"""What a classifier predicted, and how right that was."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.metrics import roc_auc_score
 
+from ambler.learning import metrics
 from ambler.signals.recording import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A row for each scored window, fold after fold. Shares are from 0 to 1.
+    """A row for each scored window, fold after fold. Figures are from 0 to 1.
 
     rows: each one's index into the experiment's values.
     scores: a column a class; probabilities if the classifier has them, else its margins.
@@ -29,7 +30,7 @@ class Outcome:
 
     @property
     def accuracy(self) -> float:
-        return float(np.mean(self.answer == self.truth))
+        return metrics.accuracy(self.truth, self.answer)
 
     @property
     def balanced_accuracy(self) -> float:
@@ -37,7 +38,7 @@ class Outcome:
 
     @property
     def macro_f1(self) -> float:
-        return float(np.mean([each["f1"] for each in self.class_scores().values()]))
+        return metrics.macro_f1(self._class_scores())
 
     @property
     def kappa(self) -> float:
@@ -47,29 +48,20 @@ class Outcome:
 
     def accuracy_by(self, groups: NDArray[Any]) -> dict[Any, float]:
         """`groups` has an entry for each scored window, like `fold` or `table.wearer[rows]`."""
-        right = self.answer == self.truth
-        return {name: float(right[groups == name].mean()) for name in np.unique(groups).tolist()}
+        return dict(sorted(metrics.accuracy_by(self.truth, self.answer, groups).items()))
 
     def class_scores(self) -> dict[str, dict[str, float]]:
-        result = {}
-        for name in np.unique(self.truth).tolist():
-            actual, named = self.truth == name, self.answer == name
-            hits, windows, claims = (int(each.sum()) for each in (actual & named, actual, named))
-            result[name] = {
-                "precision": hits / max(claims, 1),
-                "recall": hits / windows,
-                "f1": 2 * hits / (windows + claims),
-                "windows": windows,
-            }
-        return result
+        return {name: asdict(each) for name, each in self._class_scores().items()}
 
     def roc_area(self, name: str) -> float:
         """Of one class against the rest."""
         return float(roc_auc_score(self.truth == name, self.scores[:, self.classes.index(name)]))
 
     def confusion(self) -> dict[str, dict[str, int]]:
-        """For each true class, how often each answer was given."""
-        return {
-            truth: {c: int(np.sum(self.answer[self.truth == truth] == c)) for c in self.classes}
-            for truth in np.unique(self.truth).tolist()
-        }
+        """For each true class, how often each class was predicted."""
+        return metrics.confusion(
+            self.truth, self.answer, np.unique(self.truth).tolist(), self.classes
+        )
+
+    def _class_scores(self) -> dict[str, metrics.ClassScore]:
+        return metrics.class_scores(self.truth, self.answer, np.unique(self.truth).tolist())

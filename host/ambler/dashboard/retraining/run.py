@@ -1,36 +1,37 @@
-"""From a workspace's accepted labels to a new model and its report."""
+"""A training run: from a workspace's accepted labels to a new model and its report."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from ambler.dashboard.retraining import history
-from ambler.dashboard.retraining.exam import Exam, Marked, compare, mark
-from ambler.dashboard.retraining.holdout import (
+from ambler.errors import InputError
+from ambler.learning.evaluation.comparison import Comparison, ScoredWindow, compare, score_windows
+from ambler.learning.evaluation.holdout import (
     SHORTEST_DIVIDED_S,
-    Paper,
+    HeldOut,
     divide_labels,
     divide_wearers,
 )
-from ambler.errors import InputError
+from ambler.learning.streams import to_stream
 from ambler.learning.training import train
-from ambler.learning.training.material import default_recordings
-from ambler.learning.training.recipe import DEFAULT_MODEL_BYTES, Recipe
+from ambler.learning.training.data import default_recordings
+from ambler.learning.training.recipe import Recipe
 from ambler.model import Model, find_model
 from ambler.progress import Progress, no_progress, part
 from ambler.signals import activities
 from ambler.signals.recording import Recording
 from ambler.storage.store import Entry, Store
+from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 LEAST_LABEL_S = 3.0
 
 _FINAL = "The model in use was then trained the same way on everything."
 _OWN_METHOD = (
-    f"The last third of each label of {SHORTEST_DIVIDED_S:g} s or more was cut out, and a check "
-    f"model trained on the rest gave these answers. {_FINAL} The wearer and the day are the same "
-    "as in training, so expect less on others."
+    f"The last third of each label of {SHORTEST_DIVIDED_S:g} s or more was cut out, and a "
+    f"validation model trained on the rest made these predictions. {_FINAL} The wearer and the "
+    "day are the same as in training, so expect less on others."
 )
 _UNTESTED = (
     f"Nothing could be held out: that takes a label of {SHORTEST_DIVIDED_S:g} s or more. "
@@ -81,103 +82,99 @@ def retrain(workspace: Path, plan: Plan, progress: Progress = no_progress) -> hi
         }
     public = default_recordings() if plan.public else []
     tree = activities.load_tree(workspace / activities.FILE_NAME)
-    learn = partial(_learn, tree, plan.model_bytes, progress)
+
+    def learn(name: str, within: Progress, public: list[Recording], own: list[Recording]) -> Model:
+        return train(
+            public or own,
+            personal=own if public else (),
+            model_bytes=plan.model_bytes,
+            activities=tree,
+            progress=lambda share, step: within(share, f"{name}: {step}"),
+        )
 
     divided = {entry: divide_labels(recording) for entry, recording in own.items()}
-    taught = {entry: halves[0] for entry, halves in divided.items()}
-    own_papers = [Paper(held, entry.id) for entry, (_, held) in divided.items() if held.labels]
-    taught_public, strangers = divide_wearers(public)
-    check, exams = None, []
-    if own_papers or strangers:
-        check = learn("Check model", 0.05, 0.48, taught_public, list(taught.values()))
+    trained = {entry: halves[0] for entry, halves in divided.items()}
+    own_tests = [
+        HeldOut(held, *to_stream(held), entry.id)
+        for entry, (_, held) in divided.items()
+        if held.labels
+    ]
+    trained_public, unseen = divide_wearers(public)
+    validation, comparisons = None, []
+    if own_tests or unseen:
+        validation = learn(
+            "Validation model", part(progress, 0.05, 0.48), trained_public, list(trained.values())
+        )
         progress(0.48, "Scoring on held-out data")
-        rival = _Previous(workspace, previous, {entry.id: entry.key for entry in own})
-        exams = _exams(check, rival, own_papers, strangers)
-    model = learn("Final model", 0.52, 1, public, list(own.values()))
+        baseline = _Previous(workspace, previous, {entry.id: entry.key for entry in own})
+        comparisons = _comparisons(validation, baseline, own_tests, unseen)
+    model = learn("Final model", part(progress, 0.52, 1), public, list(own.values()))
     report = {
         "replaced": previous.id,
         "previous": {"id": f"{previous.id:08x}", "model_bytes": previous.model_bytes},
-        "exams": [asdict(exam) for exam in exams],
-        "untested": "" if exams else _UNTESTED,
-        "taught_labels": _label_times(taught),
-        "taught_wearers": sorted({each.wearer for each in taught_public}),
+        "exams": [asdict(each) for each in comparisons],
+        "untested": "" if comparisons else _UNTESTED,
+        "taught_labels": _label_times(trained),
+        "taught_wearers": sorted({each.wearer for each in trained_public}),
     }
-    return history.Outcome(model, check, previous, report)
+    return history.Outcome(model, validation, previous, report)
 
 
-def _learn(
-    tree: Mapping[str, str],
-    model_bytes: int,
-    progress: Progress,
-    name: str,
-    start: float,
-    end: float,
-    public: Sequence[Recording],
-    own: Sequence[Recording],
-) -> Model:
-    within = part(progress, start, end)
-    return train(
-        public or own,
-        personal=own if public else (),
-        model_bytes=model_bytes,
-        activities=tree,
-        progress=lambda share, step: within(share, f"{name}: {step}"),
-    )
-
-
-def _label_times(taught: Mapping[Entry, Recording]) -> dict[str, list[tuple[float, float]]]:
+def _label_times(trained: Mapping[Entry, Recording]) -> dict[str, list[tuple[float, float]]]:
     return {
         entry.key: [(span.start_s, span.end_s) for span in recording.labels]
-        for entry, recording in taught.items()
+        for entry, recording in trained.items()
     }
 
 
 class _Previous:
-    """The model being replaced. Its own check model sits the exam for it, if it has one."""
+    """The model being replaced. Its validation model is scored in its place, if it has one."""
 
     def __init__(self, workspace: Path, model: Model, keys: Mapping[int, str]) -> None:
         report = history.find_report(workspace, model)
         self._report = report if report and report["exams"] else None
         self._keys = keys
         self._shipped = history.is_shipped(model)
-        self.sitter = history.check_model(workspace, model) if self._report else model
+        self.scored = history.validation_model(workspace, model) if self._report else model
 
-    def fairness(self, marked: Sequence[Marked]) -> tuple[bool, str]:
+    def fairness(self, windows: Sequence[ScoredWindow]) -> tuple[bool, str]:
         """Whether these windows are known to be new to it, and the reason in words."""
         if self._report:
-            seen = sum(map(self._was_taught, marked))
+            seen = sum(map(self._was_trained_on, windows))
             flattered = f"It was trained on {seen:,} of these windows, which flatters it."
-            return not seen, f"Its check model answers for it. {flattered if seen else _UNSEEN}"
+            return not seen, f"Its validation model was scored. {flattered if seen else _UNSEEN}"
         if not self._shipped:
             return False, "It may have been trained on these windows, which would flatter it."
-        if marked[0].paper.stored is None:
+        if windows[0].held_out.stored is None:
             return False, "The shipped model was trained on these wearers, which flatters it."
         return True, "That is the shipped model, which was trained on public data sets alone."
 
-    def _was_taught(self, marked: Marked) -> bool:
+    def _was_trained_on(self, window: ScoredWindow) -> bool:
         assert self._report
-        paper, _, window = marked
-        if paper.stored is None:
-            return paper.recording.wearer in self._report["taught_wearers"]
-        labels = self._report["taught_labels"].get(self._keys[paper.stored], ())
+        test = window.held_out
+        if test.stored is None:
+            return test.recording.wearer in self._report["taught_wearers"]
+        labels = self._report["taught_labels"].get(self._keys[test.stored], ())
         return any(start_s < window.end_s and window.start_s < end_s for start_s, end_s in labels)
 
 
-def _exams(
-    check: Model, previous: _Previous, own: Sequence[Paper], strangers: Sequence[Paper]
-) -> list[Exam]:
-    wearers = len({paper.recording.wearer for paper in strangers})
-    strangers_method = (
-        f"Every fifth wearer of the public sets, {wearers} in all, was left out, and a check model "
-        f"trained on the rest gave these answers. {_FINAL}"
+def _comparisons(
+    validation: Model, previous: _Previous, own: Sequence[HeldOut], unseen: Sequence[HeldOut]
+) -> list[Comparison]:
+    wearers = len({test.recording.wearer for test in unseen})
+    unseen_method = (
+        f"Every fifth wearer of the public sets, {wearers} in all, was left out, and a validation "
+        f"model trained on the rest made these predictions. {_FINAL}"
     )
-    exams = []
-    for papers, title, method in (
+    comparisons = []
+    for tests, title, method in (
         (own, "On your labels, held out", _OWN_METHOD),
-        (strangers, "On strangers", strangers_method),
+        (unseen, "On unseen wearers", unseen_method),
     ):
-        if now := mark(papers, check):
-            before = mark(papers, previous.sitter)
+        if now := score_windows(tests, validation):
+            before = score_windows(tests, previous.scored)
             fair, caveat = previous.fairness(before)
-            exams.append(compare(now, before, title=title, method=method, fair=fair, caveat=caveat))
-    return exams
+            comparisons.append(
+                compare(now, before, title=title, method=method, fair=fair, caveat=caveat)
+            )
+    return comparisons

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.bench import broad
-from ambler.learning.streams import Stream, join, labelled_outings, play, with_opening
+from ambler.learning.streams import Stream, extract_windows, group_by_wearer, join, with_opening
 from ambler.model import Model
 from ambler.readers import datasets
 from ambler.signals.recording import Recording
@@ -21,7 +21,7 @@ SYNTHETIC_WEARERS = 24
 
 
 @dataclass
-class Material:
+class Workload:
     """Loads each part on first use. `notes` collects what was left out or stood in for, and why."""
 
     model: Model
@@ -56,14 +56,14 @@ class Material:
     @cached_property
     def streams(self) -> list[Stream]:
         """One for each wearer, at 50 Hz."""
-        return [with_opening(join(outing.takes)) for outing in labelled_outings(self.recordings)]
+        return [with_opening(join(group.streams)) for group in group_by_wearer(self.recordings)]
 
     def windows(self, model: Model) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
         """The inputs that `model` takes from each labelled window, and the activity's number."""
-        plays = [play(stream, model.inputs) for stream in self.streams]
-        activities = np.concatenate([each.activity for each in plays])
+        windows = [extract_windows(stream, model.inputs) for stream in self.streams]
+        activities = np.concatenate([each.activity for each in windows])
         labelled = activities != ""
-        features = np.concatenate([each.features for each in plays])
+        features = np.concatenate([each.features for each in windows])
         return features[labelled], np.unique(activities[labelled], return_inverse=True)[1]
 
     @cached_property

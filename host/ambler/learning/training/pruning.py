@@ -7,43 +7,43 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler_codegen.forest import WHOLE_SHARE, Leaf, Split, Tree
+from ambler_codegen.forest import PROBABILITY_ONE, Leaf, Split, Tree
 
 REFIT_STEPS = 3
-_SHARE_LEVELS = np.array([128, 153, 179, 204, 230, 255])
+_PROBABILITY_LEVELS = np.array([128, 153, 179, 204, 230, 255])
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """Windows to learn from, a row each. Answers are numbered below `answer_count`."""
+class WeightedWindows:
+    """Windows to learn from, a row each. Classes are numbered below `class_count`."""
 
     features: NDArray[np.uint8]
-    answer: NDArray[np.intp]
+    target: NDArray[np.intp]
     weight: NDArray[np.float64]
-    answer_count: int
+    class_count: int
 
 
-def _as_shares(mass: NDArray[Any]) -> NDArray[np.floating]:
+def _normalised(mass: NDArray[Any]) -> NDArray[np.floating]:
     return mass / np.maximum(mass.sum(axis=1, keepdims=True), 1e-12)
 
 
-class Sapling:
+class PrunableTree:
     """A scikit-learn tree that can still lose splits and have its leaves changed."""
 
-    def __init__(self, fitted: Any, reached: NDArray[np.intp], table: Table) -> None:
+    def __init__(self, fitted: Any, reached: NDArray[np.intp], table: WeightedWindows) -> None:
         self.left, self.right = fitted.children_left.copy(), fitted.children_right.copy()
         self.input, self.threshold = fitted.feature, fitted.threshold
         self.reached = reached
         # Every window counts here, not only those that the tree was grown on.
-        cells = reached * table.answer_count + table.answer
-        size = fitted.node_count * table.answer_count
+        cells = reached * table.class_count + table.target
+        size = fitted.node_count * table.class_count
         self.mass = np.bincount(cells, table.weight, size).reshape(fitted.node_count, -1)
         self.parent = np.full(fitted.node_count, -1)
         for node in self.splits()[::-1]:
             self.mass[node] = self.mass[self.left[node]] + self.mass[self.right[node]]
             self.parent[[self.left[node], self.right[node]]] = node
-        self.shares = _as_shares(self.mass)
-        self.purity = (self.mass * self.shares).sum(axis=1)
+        self.probabilities = _normalised(self.mass)
+        self.purity = (self.mass * self.probabilities).sum(axis=1)
 
     def splits(self) -> NDArray[np.intp]:
         return np.flatnonzero(self.left >= 0)
@@ -68,7 +68,7 @@ class Sapling:
 
     def as_tree(self, palette: dict[Leaf, NDArray[np.float64]]) -> Tree:
         rows, vectors = list(palette), np.array(list(palette.values()))
-        nearest = ((self.shares[:, None] - vectors) ** 2).sum(axis=2).argmin(axis=1)
+        nearest = ((self.probabilities[:, None] - vectors) ** 2).sum(axis=2).argmin(axis=1)
 
         def branch(node: int) -> Tree:
             if self.left[node] < 0:
@@ -81,60 +81,63 @@ class Sapling:
         return branch(0)
 
 
-def prune(saplings: list[Sapling], most: int) -> int:
-    """Takes off the weakest twig in the whole forest until `most` splits are left, or fewer.
-    Returns how many."""
-    splits = sum(len(sapling.splits()) for sapling in saplings)
-    twigs = [
+def prune(trees: list[PrunableTree], most: int) -> int:
+    """Takes off the split of two leaves that gains least in the whole forest, until `most` splits
+    are left, or fewer. Returns how many."""
+    splits = sum(len(tree.splits()) for tree in trees)
+    removable = [
         (gain, number, int(node))
-        for number, sapling in enumerate(saplings)
-        for node in sapling.splits()
-        if (gain := sapling.gain(node)) is not None
+        for number, tree in enumerate(trees)
+        for node in tree.splits()
+        if (gain := tree.gain(node)) is not None
     ]
-    heapq.heapify(twigs)
+    heapq.heapify(removable)
     for _ in range(splits - most):
-        _, number, node = heapq.heappop(twigs)
-        sapling = saplings[number]
-        sapling.left[node] = sapling.right[node] = -1
-        parent = int(sapling.parent[node])
-        if (gain := sapling.gain(parent)) is not None:
-            heapq.heappush(twigs, (gain, number, parent))
+        _, number, node = heapq.heappop(removable)
+        tree = trees[number]
+        tree.left[node] = tree.right[node] = -1
+        parent = int(tree.parent[node])
+        if (gain := tree.gain(parent)) is not None:
+            heapq.heappush(removable, (gain, number, parent))
     return min(splits, most)
 
 
-def refit(saplings: list[Sapling], table: Table) -> None:
+def refit(trees: list[PrunableTree], table: WeightedWindows) -> None:
     """Fits all leaves together, so that each makes up for the other trees (EM on their mixture)."""
-    reached = [
-        sapling.leaf_of_each_window() * table.answer_count + table.answer for sapling in saplings
-    ]
-    for sapling in saplings:
-        sapling.shares = _as_shares(sapling.mass)
+    reached = [tree.leaf_of_each_window() * table.class_count + table.target for tree in trees]
+    for tree in trees:
+        tree.probabilities = _normalised(tree.mass)
     for _ in range(REFIT_STEPS):
         right = sum(
-            sapling.shares.ravel()[cells] for sapling, cells in zip(saplings, reached, strict=True)
+            tree.probabilities.ravel()[cells] for tree, cells in zip(trees, reached, strict=True)
         )
-        pull = table.weight / (right / len(saplings) + 0.02)
-        for sapling, cells in zip(saplings, reached, strict=True):
-            credit = np.bincount(cells, pull, sapling.shares.size).reshape(sapling.shares.shape)
-            sapling.shares = _as_shares(sapling.shares * credit)
+        pull = table.weight / (right / len(trees) + 0.02)
+        for tree, cells in zip(trees, reached, strict=True):
+            credit = np.bincount(cells, pull, tree.probabilities.size).reshape(
+                tree.probabilities.shape
+            )
+            tree.probabilities = _normalised(tree.probabilities * credit)
 
 
-def choose_palette(saplings: list[Sapling], rows: int) -> dict[Leaf, NDArray[np.float64]]:
+def choose_palette(trees: list[PrunableTree], rows: int) -> dict[Leaf, NDArray[np.float64]]:
     """The leaves that carry the most weight, once each is cut down to two classes."""
-    shares = np.concatenate([sapling.shares[sapling.leaves()] for sapling in saplings])
-    mass = np.concatenate([sapling.mass[sapling.leaves()].sum(axis=1) for sapling in saplings])
-    likeliest = np.argsort(-shares, axis=1, kind="stable")[:, :2]
-    share = WHOLE_SHARE * _as_shares(np.take_along_axis(shares, likeliest, axis=1))[:, :1]
-    level = _SHARE_LEVELS[np.abs(_SHARE_LEVELS - share).argmin(axis=1)]
-    second = np.where(level == WHOLE_SHARE, *likeliest.T)
+    probabilities = np.concatenate([tree.probabilities[tree.leaves()] for tree in trees])
+    mass = np.concatenate([tree.mass[tree.leaves()].sum(axis=1) for tree in trees])
+    likeliest = np.argsort(-probabilities, axis=1, kind="stable")[:, :2]
+    probability = (
+        PROBABILITY_ONE * _normalised(np.take_along_axis(probabilities, likeliest, axis=1))[:, :1]
+    )
+    level = _PROBABILITY_LEVELS[np.abs(_PROBABILITY_LEVELS - probability).argmin(axis=1)]
+    second = np.where(level == PROBABILITY_ONE, *likeliest.T)
     leaves, which = np.unique([likeliest[:, 0], level, second], axis=1, return_inverse=True)
     heaviest = np.argsort(-np.bincount(which.ravel(), mass), kind="stable")
     ranked = [Leaf(*leaf) for leaf in leaves.T[heaviest].tolist()]
     # However rare a class is, it keeps a row that names it.
     best_of_class = {leaf.first: leaf for leaf in reversed(ranked)}
     kept = list(dict.fromkeys([*best_of_class.values(), *ranked]))[:rows]
-    unit = np.eye(shares.shape[1]) / WHOLE_SHARE
+    unit = np.eye(probabilities.shape[1]) / PROBABILITY_ONE
     return {
-        leaf: unit[leaf.first] * leaf.share + unit[leaf.second] * (WHOLE_SHARE - leaf.share)
+        leaf: unit[leaf.first] * leaf.probability
+        + unit[leaf.second] * (PROBABILITY_ONE - leaf.probability)
         for leaf in kept
     }

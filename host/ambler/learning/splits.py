@@ -1,12 +1,22 @@
-"""Ways to divide a table's rows into those learned from and those scored."""
+"""Ways to divide rows or wearers into a training set and a test set."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
+
+WEARER_FOLDS = 5
+RANDOM_TEST_SHARE = 0.25
+DESCRIPTIONS = {
+    "wearer": "wearers left out of training, in up to five folds",
+    "loso": "each wearer left out of training in turn",
+    "personal": "wearers' other recordings, after training on 30 s a class of their own",
+    "random": "a random quarter of the windows; the same wearers train, so this flatters",
+    "given model": "all wearers, who are unseen only if the given model was not trained on them",
+}
 
 Rows = NDArray[np.intp]
 
@@ -16,11 +26,17 @@ class Fold(NamedTuple):
     test: Rows
 
 
+def describe_split(split: str, rotated: bool) -> str:
+    return DESCRIPTIONS[split] + ("; rotated at random" if rotated else "")
+
+
 def holding_out(tested: NDArray[np.bool_]) -> list[Fold]:
     return [Fold(np.flatnonzero(~tested), np.flatnonzero(tested))]
 
 
-def at_random(classes: NDArray[Any], test_share: float = 0.25, seed: int = 0) -> list[Fold]:
+def at_random(
+    classes: NDArray[Any], test_share: float = RANDOM_TEST_SHARE, seed: int = 0
+) -> list[Fold]:
     """Holds out a share of each class. Windows that overlap fall on both sides, which flatters."""
     place = _place_in_group(classes, np.random.default_rng(seed).permutation(len(classes)))
     return holding_out(place > 1 - test_share)
@@ -33,16 +49,25 @@ def k_fold(classes: NDArray[Any], folds: int = 10, seed: int = 0) -> list[Fold]:
     return [holding_out(fold == each)[0] for each in np.unique(fold)]
 
 
-def by_wearer(wearer: NDArray[np.str_], folds: int | None = 5) -> list[Fold]:
+def by_wearer(wearer: NDArray[np.str_], folds: int | None = WEARER_FOLDS) -> list[Fold]:
     """No wearer is on both sides. With `folds=None`, each is left out in turn."""
-    names = list(dict.fromkeys(wearer.tolist()))
+    return [leaving_out(wearer, tested)[0] for tested in wearer_folds(wearer.tolist(), folds)]
+
+
+def wearer_folds(
+    wearers: Iterable[str],
+    folds: int | None = WEARER_FOLDS,
+    advice: str = "Add more, or use --split random.",
+) -> list[list[str]]:
+    """Each fold's test wearers, dealt out in the order in which they first appear."""
+    names = list(dict.fromkeys(wearers))
     if len(names) < 2:
         raise InputError(
             f"Leaving wearers out takes two or more, and these recordings have {len(names)}. "
-            "Add more, or use --split random."
+            + advice
         )
     count = min(folds or len(names), len(names))
-    return [leaving_out(wearer, names[fold::count])[0] for fold in range(count)]
+    return [names[fold::count] for fold in range(count)]
 
 
 def leaving_out(wearer: NDArray[np.str_], tested: Collection[str]) -> list[Fold]:

@@ -1,0 +1,115 @@
+"""Applies each split to whole streams, so that a model is tested as the device would run it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.learning.splits import RANDOM_TEST_SHARE, WEARER_FOLDS, wearer_folds
+from ambler.learning.streams import Stream, WearerRecordings, extract_windows, join, with_opening
+from ambler.learning.training.examples import TrainingStream, training_streams
+from ambler.learning.training.fitting import fit
+from ambler.learning.training.recipe import Recipe
+from ambler.model import Model
+from ambler.signals.sampling import RATE_HZ
+
+PERSONAL_SAMPLES = 30 * RATE_HZ
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOutStream:
+    """A stream to be scored: all its labelled windows, or `only` some."""
+
+    wearer: str
+    stream: Stream
+    only: NDArray[np.bool_] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class StreamFold:
+    learn: Callable[[], Model]
+    tests: list[HeldOutStream]
+
+
+def whole_stream(group: WearerRecordings) -> HeldOutStream:
+    """A wearer's recordings in recorded order, after 10 s of their walking."""
+    return HeldOutStream(group.wearer, with_opening(join(group.streams)))
+
+
+def by_wearer(
+    groups: Sequence[WearerRecordings], recipe: Recipe, folds: int | None = WEARER_FOLDS
+) -> list[StreamFold]:
+    return [
+        StreamFold(partial(fit, streams, recipe), [whole_stream(each) for each in tested])
+        for streams, tested in _wearer_folds(groups, recipe, folds)
+    ]
+
+
+def personal(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
+    """By wearer, but each also trains on 30 s a class and is scored on other recordings."""
+
+    def learn(public: list[TrainingStream], own: WearerRecordings) -> Model:
+        return fit(
+            [*public, *training_streams([own], recipe.inputs, recipe.seed, personal=True)], recipe
+        )
+
+    folds = []
+    for streams, tested in _wearer_folds(groups, recipe, WEARER_FOLDS):
+        for group in tested:
+            own, rest = _first_of_each_class(group)
+            folds.append(StreamFold(partial(learn, streams, own), [rest]))
+    return folds
+
+
+def at_random(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
+    """The paper's split of overlapping windows. Varied copies would hold the test windows, so this
+    trains on the recordings as they are."""
+    rng = np.random.default_rng(recipe.seed)
+    streams, tests = [], []
+    for group in groups:
+        test = whole_stream(group)
+        windows = extract_windows(test.stream, recipe.inputs)
+        tested = rng.random(len(windows.activity)) < RANDOM_TEST_SHARE
+        trained = replace(windows, activity=np.where(tested, "", windows.activity))
+        streams.append(TrainingStream(group.wearer, group.position, trained))
+        tests.append(replace(test, only=tested))
+    return [StreamFold(partial(fit, streams, recipe, fold_by_window=True), tests)]
+
+
+SPLITS: dict[str, Callable[[Sequence[WearerRecordings], Recipe], list[StreamFold]]] = {
+    "wearer": by_wearer,
+    "loso": partial(by_wearer, folds=None),
+    "random": at_random,
+    "personal": personal,
+}
+
+
+def _wearer_folds(
+    groups: Sequence[WearerRecordings], recipe: Recipe, folds: int | None
+) -> Iterator[tuple[list[TrainingStream], list[WearerRecordings]]]:
+    advice = "Add more, score a model with --model, or use --split random."
+    held_out = wearer_folds((group.wearer for group in groups), folds, advice)
+    streams = training_streams(groups, recipe.inputs, recipe.seed)
+    for tested in held_out:
+        yield (
+            [stream for stream in streams if stream.wearer not in tested],
+            [group for group in groups if group.wearer in tested],
+        )
+
+
+def _first_of_each_class(group: WearerRecordings) -> tuple[WearerRecordings, HeldOutStream]:
+    """A recording that lends even a second to training is left wholly unscored."""
+    used: Counter[str] = Counter()
+    clips: list[Stream] = []
+    scored = []
+    for stream in group.streams:
+        before = len(clips)
+        for activity, rows in stream.bouts():
+            if samples := min(PERSONAL_SAMPLES - used[activity], rows.stop - rows.start):
+                clips.append(stream[rows.start : rows.start + samples])
+                used[activity] += samples
+        scored.append(stream.unlabelled() if len(clips) > before else stream)
+    return replace(group, streams=tuple(clips)), whole_stream(replace(group, streams=tuple(scored)))
