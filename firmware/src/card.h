@@ -1,5 +1,5 @@
 // The log on the card: frames written into the blocks of a file that the host has prepared.
-// docs/card.md gives the format. The state is in `status.card`.
+// docs/reference/formats.md gives the format. The state is in `status.card`.
 #pragma once
 
 #include <stdint.h>

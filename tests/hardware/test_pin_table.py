@@ -44,6 +44,6 @@ def test_a_drawn_wire_starts_at_the_pin_that_the_table_names(pin):
 
 
 def test_manual_lists_the_pin_table():
-    manual = (ROOT / "docs/hardware.md").read_text()
+    manual = (ROOT / "docs/reference/shield.md").read_text()
     rows = re.findall(r"^\| `(\w+)` \| ([AD]\d+) \|", manual, re.MULTILINE)
     assert dict(rows) == read_pin_table()

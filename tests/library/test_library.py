@@ -1,4 +1,4 @@
-"""The exported core and model, installed as docs/library.md says, in other people's programs."""
+"""The exported core and model in other programs, installed as docs/guides/library.md says."""
 
 import configparser
 import json

@@ -1,4 +1,4 @@
-"""The filter of docs/orientation.md in floating point, with exact trigonometry and real time."""
+"""The filter of docs/reference/orientation.md in floating point, with exact trigonometry."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-/* All of the library: activity recognition and orientation. See docs/library.md. */
+/* All of the library: activity recognition and orientation. See docs/guides/library.md. */
 #ifndef AMBLER_H
 #define AMBLER_H
 

@@ -1,4 +1,4 @@
-/* What the host asks of the device. docs/frames.md gives the format. */
+/* What the host asks of the device. docs/reference/frames.md gives the format. */
 #ifndef AMBLER_COMMAND_H
 #define AMBLER_COMMAND_H
 

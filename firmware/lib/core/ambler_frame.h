@@ -1,4 +1,4 @@
-/* What the device says, by serial, UDP and card alike. docs/frames.md gives the format.
+/* What the device says, by serial, UDP and card alike. See docs/reference/frames.md.
  * The structs are the wire's layout: little-endian, every field on its natural boundary. */
 #ifndef AMBLER_FRAME_H
 #define AMBLER_FRAME_H

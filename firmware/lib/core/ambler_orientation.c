@@ -1,5 +1,5 @@
 /* Madgwick's filter in fixed point: integrate the gyroscope, then step down the gradient of the
- * distance between measured and predicted gravity and north. docs/orientation.md has the
+ * distance between measured and predicted gravity and north. docs/reference/orientation.md has the
  * equations and the reasons for each setting. */
 #include "ambler_orientation.h"
 

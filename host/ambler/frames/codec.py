@@ -1,4 +1,4 @@
-"""Frames to bytes and back. docs/frames.md gives the layout."""
+"""Frames to bytes and back. docs/reference/frames.md gives the layout."""
 
 import struct
 from zlib import crc32

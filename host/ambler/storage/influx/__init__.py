@@ -1,1 +1,1 @@
-"""Feeds InfluxDB from the store, and reads recordings back. docs/influxdb.md has the schema."""
+"""Feeds InfluxDB from the store, and reads it back. docs/reference/formats.md has the schema."""

@@ -1,4 +1,4 @@
-"""The embedded store: one SQLite file in the workspace. docs/logging.md gives its format.
+"""The embedded store: one SQLite file in the workspace, as docs/reference/formats.md describes.
 
 Times are seconds from a recording's first sample unless their name says UTC or microseconds.
 """
