@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ambler import readers
 from ambler.errors import InputError
+from ambler.frames import frames_file
 from ambler.readers import datasets
 from ambler.readers.archive import Archive
 from ambler.readers.search import is_container
@@ -66,12 +67,12 @@ def stream(
 ) -> Iterator[Recording]:
     """The same in chunks of bounded size, of which only time and acceleration are promised."""
     if lookup.is_held(source, workspace):
-        return lookup.stream(source, options or readers.ReadOptions(), workspace)
+        return lookup.stream(source, workspace)
     return readers.stream(source, options, accel_only=True)
 
 
 def _dataset_at(path: Path) -> str | None:
-    if not is_container(path):
+    if not is_container(path) or frames_file(path):
         return None
     with Archive(path) as archive:
         names = datasets.identify(archive)

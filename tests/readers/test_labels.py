@@ -3,7 +3,7 @@ import pytest
 from ambler import readers, sources
 from ambler.errors import InputError
 from ambler.readers import ReadOptions
-from ambler.readers.labels.names import canonical
+from ambler.signals.names import canonical
 from ambler.signals.recording import Span
 from support.tables import START_UTC, table
 

@@ -1,11 +1,14 @@
 """The device's frames: their types, and the codec between them and bytes."""
 
 from ambler.frames.codec import BAUD, VERSION, Decoder, decode, encode
-from ambler.frames.files import holds_frames, read_frames
+from ambler.frames.files import frames_file, holds_frames, read_frames
 from ambler.frames.kinds import (
     ACCEL_COUNTS_PER_G,
+    COUNTS_PER_UNIT,
     GYRO_COUNTS_PER_RAD_S,
+    LONGEST_STEP_US,
     MAG_COUNTS_PER_UT,
+    PERIOD_US,
     QUATERNION_ONE,
     RATE_HZ,
     Activity,
@@ -22,8 +25,11 @@ from ambler.frames.kinds import (
 __all__ = [
     "ACCEL_COUNTS_PER_G",
     "BAUD",
+    "COUNTS_PER_UNIT",
     "GYRO_COUNTS_PER_RAD_S",
+    "LONGEST_STEP_US",
     "MAG_COUNTS_PER_UT",
+    "PERIOD_US",
     "QUATERNION_ONE",
     "RATE_HZ",
     "VERSION",
@@ -39,6 +45,7 @@ __all__ = [
     "WifiState",
     "decode",
     "encode",
+    "frames_file",
     "holds_frames",
     "read_frames",
 ]

@@ -1,4 +1,4 @@
-"""Files of frames: serial captures and card logs. docs/card.md gives the card log's format."""
+"""Files of frames: serial captures, and card logs as docs/reference/formats.md describes."""
 
 import re
 from collections.abc import Iterator
@@ -33,6 +33,12 @@ def holds_frames(path: Path) -> bool:
     decoder = Decoder()
     found = decoder.feed(start) + decoder.finish()
     return bool(found or decoder.newer) or card_log_version(start) is not None
+
+
+def frames_file(path: Path) -> Path | None:
+    """The capture or card log that `path` is, or the log on the card that it is."""
+    on_card = (path / name for name in (CARD_LOG_NAME, CARD_LOG_NAME.lower()))
+    return next(filter(holds_frames, on_card if path.is_dir() else [path]), None)
 
 
 def read_frames(path: Path, decoder: Decoder | None = None) -> Iterator[Frame]:

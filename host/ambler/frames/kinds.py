@@ -8,11 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 RATE_HZ = 50
+PERIOD_US = 1_000_000 // RATE_HZ
+LONGEST_STEP_US = PERIOD_US * 3 // 2  # Samples are numbered, so one missing is enough for a gap.
 ACCEL_COUNTS_PER_G = 4096
 GYRO_COUNTS_PER_RAD_S = 16.4 * 180 / math.pi
 MAG_COUNTS_PER_UT = 1 / 0.15
 QUATERNION_ONE = 16384
 SAMPLE_BYTES = 26
+COUNTS_PER_UNIT = np.repeat(
+    [ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_RAD_S, MAG_COUNTS_PER_UT, QUATERNION_ONE], [3, 3, 3, 4]
+)
 
 SENSOR_NAMES = {0x68: "MPU-6050", 0x70: "MPU-6500", 0x71: "MPU-9250", 0x73: "MPU-9255"}
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from ambler.errors import InputError
 from ambler.readers.labels.column import SpanMaker
-from ambler.readers.labels.names import canonical
 from ambler.readers.labels.placing import Timeline, place_spans
 from ambler.readers.labels.sheet import Sheet
 from ambler.readers.options import ReadOptions
@@ -22,6 +21,7 @@ from ambler.readers.signals.layout import Layout, Sensor
 from ambler.readers.signals.quality import Inspector
 from ambler.readers.signals.samples import Samples
 from ambler.readers.tables.dates import DAY_S, local_offset_s
+from ambler.signals.names import canonical
 from ambler.signals.recording import Floats, Recording, Span
 
 log = logging.getLogger(__name__)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -9,7 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from ambler.errors import InputError
-from ambler.readers.assembly import cut
+from ambler.frames import frames_file
+from ambler.readers.assembly import Assembly, cut
+from ambler.readers.captures import Capture, open_captures, without_scraps
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import quote
 from ambler.readers.search import open_recordings
@@ -32,7 +35,12 @@ def stream(
     Each label comes once, with the chunk in which it ends or a later one. `accel_only` leaves out
     labels and the other sensors, which is faster.
     """
-    with open_recordings(Path(path), options or ReadOptions(), accel_only=accel_only) as found:
+    with _opened(Path(path), options or ReadOptions(), accel_only) as found:
+        if len(found) > 1 and isinstance(found[0], Capture):
+            raise InputError(
+                f"{path}: that is {len(found)} recordings. "
+                "`host import` it, then give the id of one."
+            )
         if len(found) > 1:
             names = ", ".join(each.name for each in found[:4]) + ", ..." * (len(found) > 4)
             raise InputError(f"{path}: holds {len(found)} recordings ({names}). Name one of them.")
@@ -41,8 +49,20 @@ def stream(
 
 def read_all(path: str | Path, options: ReadOptions | None = None) -> list[Recording]:
     """Every recording there. A file with a column of wearers gives one for each in turn."""
-    with open_recordings(Path(path), options or ReadOptions(), accel_only=False) as found:
+    with _opened(Path(path), options or ReadOptions(), accel_only=False) as found:
         return [recording for each in found for recording in _by_wearer(list(each.chunks()))]
+
+
+@contextmanager
+def _opened(
+    path: Path, options: ReadOptions, accel_only: bool
+) -> Iterator[Sequence[Assembly | Capture]]:
+    if file := frames_file(path):
+        with open_captures(file, options) as (captures, _):
+            yield without_scraps(captures)
+    else:
+        with open_recordings(path, options, accel_only=accel_only) as found:
+            yield found
 
 
 def _join(chunks: Sequence[Recording]) -> Recording:

@@ -32,11 +32,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler.readers import ReadOptions
+    from ambler.readers import ReadOptions, given_spans
+    from ambler.signals.names import activity_name
     from ambler.signals.recording import Span
-    from ambler.storage.ingest.label_files import given_spans
     from ambler.storage.store import Store
-    from ambler.storage.store.labels import activity_name
     from ambler.storage.store.moments import seconds_into
 
     has_span = args.start is not None or args.clear

@@ -8,8 +8,8 @@ from pathlib import Path
 from ambler.errors import InputError
 from ambler.files import replacing
 from ambler.signals import activities
+from ambler.signals.names import activity_name
 from ambler.storage.store import Store
-from ambler.storage.store.labels import activity_name
 
 LONGEST_NAME = 40
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ambler.errors import InputError
-from ambler.readers.labels.names import canonical
 from ambler.readers.problems import quote
 from ambler.readers.tables.text import GUESSED_ENCODING, Text
+from ambler.signals.names import canonical
 from ambler.signals.recording import Floats, Span
 from ambler.signals.sampling import GAP_S
 

@@ -7,7 +7,6 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from ambler.errors import InputError
-from ambler.readers.labels.names import is_activity
 from ambler.readers.options import ReadOptions, bad_option
 from ambler.readers.problems import NotARecordingError, quote
 from ambler.readers.signals import gravity
@@ -16,6 +15,7 @@ from ambler.readers.tables.dates import match_stamp
 from ambler.readers.tables.numbers import match_number, parse_number
 from ambler.readers.tables.table import Table
 from ambler.readers.units import find_unit
+from ambler.signals.names import is_activity
 from ambler.signals.recording import Floats
 
 COLUMNS_HINT = "Name the columns in order, like --columns time,ax,ay,az (- skips one)."

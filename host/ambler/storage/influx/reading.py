@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from ambler.errors import InputError
+from ambler.frames import LONGEST_STEP_US
 from ambler.signals.recording import Floats, Recording, Span
 from ambler.storage.influx import lines
 from ambler.storage.influx.address import parse
 from ambler.storage.influx.servers import Server, connect, quoted
-from ambler.storage.store.chunks import DEVICE_STEP_US, SECOND_US
+from ambler.storage.store.chunks import SECOND_US
 
 _PAGE_POINTS = 50_000
 _FIELDS = ("clock_us", *(field for fields in lines.FIELDS.values() for field in fields))
@@ -88,5 +89,5 @@ def _recording(server: Server, about: _Row, labels: list[_Row]) -> Recording | N
         position=about["position"] or "",
         name=about["title"],
         start_utc=about["time"] / 1e9 if about["dated"] else None,
-        longest_step_s=DEVICE_STEP_US / SECOND_US if about.get("device") else None,
+        longest_step_s=LONGEST_STEP_US / SECOND_US if about.get("device") else None,
     )

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ambler.errors import InputError
+from ambler.frames import frames_file
 from ambler.model import Model
 from ambler.readers import ReadOptions
 from ambler.signals.recording import Span
 from ambler.storage.ingest.session import answer_names, recording_for
-from ambler.storage.ingest.staging import frames_file, scratch_store, stage_frames, stage_table
+from ambler.storage.ingest.staging import scratch_store, stage_frames, stage_table
 from ambler.storage.ingest.timing import possible_pace
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.chunks import SECOND_US
@@ -59,7 +60,7 @@ def import_files(
             if frames := frames_file(path):
                 names = answer_names(model, workspace)
                 with Store(workspace, create=False) as store:
-                    damaged += stage_frames(scratch, frames, options, names, store)[1]
+                    damaged += stage_frames(scratch, frames, options, names, store)
             else:
                 stage_table(scratch, path, options)
         staged = scratch.recordings.all()

@@ -11,15 +11,14 @@ from pathlib import Path
 from typing import Self
 
 from ambler.model import Model
+from ambler.signals.names import activity_name, checked_text
 from ambler.signals.recording import Span
 from ambler.storage.ingest.intake import Arrival, Intake
 from ambler.storage.ingest.presence import Presence
 from ambler.storage.ingest.routes import SerialRoute, UdpRoute
-from ambler.storage.ingest.session import answer_names, open_session
+from ambler.storage.ingest.session import Session, answer_names
 from ambler.storage.store import LiveDevice, Store, StoreBusyError
-from ambler.storage.store.catalogue import checked_text
 from ambler.storage.store.devices import LIVE_S
-from ambler.storage.store.labels import activity_name
 
 log = logging.getLogger(__name__)
 
@@ -197,8 +196,10 @@ class Logger:
             if frame.device not in self._devices:
                 self._devices[frame.device] = Presence(frame.device)
             presence = self._devices[frame.device]
-            session = presence.sessions.get(frame.session)
-            presence.take(arrival, session or open_session(frame, self._names, self._store))
+            session = presence.sessions.get(frame.session) or Session(
+                frame.device, frame.session, self._names, self._store
+            )
+            presence.take(arrival, session)
             heard[frame.device, frame.session] = None
         return list(heard)
 

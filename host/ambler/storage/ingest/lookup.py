@@ -1,23 +1,19 @@
-"""Stored recordings, captures and card logs, for wherever a file or a SOURCE is taken."""
+"""Stored recordings, for wherever a file or a SOURCE is taken."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from ambler.core.recogniser import WINDOW_SAMPLES
 from ambler.errors import InputError
-from ambler.readers import ReadOptions
+from ambler.readers import ReadOptions, given_spans
 from ambler.signals.recording import Recording
-from ambler.storage.ingest.label_files import given_spans
-from ambler.storage.ingest.staging import frames_file, scratch_store, stage_frames
 from ambler.storage.store import Entry, Store
 
 
 def is_held(source: str | Path, workspace: str | Path | None) -> bool:
     """A file or folder wins over a stored recording of the same name."""
     if Path(source).exists():
-        return frames_file(Path(source)) is not None
+        return False
     with Store(workspace, create=False) as store:
         return bool(store.recordings.matching(str(source)))
 
@@ -25,21 +21,18 @@ def is_held(source: str | Path, workspace: str | Path | None) -> bool:
 def read_all(
     source: str | Path, options: ReadOptions, workspace: str | Path | None
 ) -> list[Recording]:
-    with _opened(source, options, workspace) as (store, entries):
-        return [_restated(store.signals.read(entry.id), entry, options) for entry in entries]
+    with Store(workspace, create=False) as store:
+        return [_read(store, entry, options) for entry in store.recordings.matching(str(source))]
 
 
 def read(source: str | Path, options: ReadOptions, workspace: str | Path | None) -> Recording:
-    with _opened(source, options, workspace) as (store, entries):
-        entry = _only(source, entries)
-        return _restated(store.signals.read(entry.id), entry, options)
+    with Store(workspace, create=False) as store:
+        return _read(store, _only(store, source), options)
 
 
-def stream(
-    source: str | Path, options: ReadOptions, workspace: str | Path | None
-) -> Iterator[Recording]:
-    with _opened(source, options, workspace) as (store, entries):
-        yield from store.signals.stream(_only(source, entries).id)
+def stream(source: str | Path, workspace: str | Path | None) -> Iterator[Recording]:
+    with Store(workspace, create=False) as store:
+        yield from store.signals.stream(_only(store, source).id)
 
 
 def labelled(workspace: str | Path | None) -> list[Recording]:
@@ -52,33 +45,17 @@ def labelled(workspace: str | Path | None) -> list[Recording]:
         ]
 
 
-@contextmanager
-def _opened(
-    source: str | Path, options: ReadOptions, workspace: str | Path | None
-) -> Iterator[tuple[Store, list[Entry]]]:
-    if path := frames_file(Path(source)):
-        with scratch_store() as scratch:
-            entries, _ = stage_frames(scratch, path, options, {})
-            # Opening a port resets the Uno, which leaves scraps of sessions in a capture.
-            yield scratch, [each for each in entries if each.samples >= WINDOW_SAMPLES] or entries
-    else:
-        with Store(workspace, create=False) as store:
-            yield store, store.recordings.matching(str(source))
+def _only(store: Store, source: str | Path) -> Entry:
+    entries = store.recordings.matching(str(source))
+    if len(entries) != 1:
+        ids = ", ".join(str(each.id) for each in entries)
+        raise InputError(f"{source}: that is {len(entries)} recordings. Give an id: {ids}.")
+    return entries[0]
 
 
-def _only(source: str | Path, entries: list[Entry]) -> Entry:
-    if len(entries) == 1:
-        return entries[0]
-    way_out = (
-        "`host import` it, then give the id of one"
-        if Path(source).exists()
-        else f"Give an id: {', '.join(str(each.id) for each in entries)}"
-    )
-    raise InputError(f"{source}: that is {len(entries)} recordings. {way_out}.")
-
-
-def _restated(recording: Recording, entry: Entry, options: ReadOptions) -> Recording:
+def _read(store: Store, entry: Entry, options: ReadOptions) -> Recording:
     """What the user says now counts for this reading only."""
+    recording = store.signals.read(entry.id)
     return replace(
         recording,
         labels=tuple(given_spans(entry, options)) or recording.labels,

@@ -6,25 +6,19 @@ import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from ambler.errors import InputError
-from ambler.frames import Decoder, holds_frames, read_frames
-from ambler.frames.files import CARD_LOG_NAME
-from ambler.readers import ReadOptions
-from ambler.readers.search import open_recordings
+from ambler.readers import ReadOptions, given_spans, open_captures, open_recordings
 from ambler.signals.recording import Recording, Span
-from ambler.storage.ingest.label_files import given_spans, labels_beside
-from ambler.storage.ingest.session import AnswerNames, Session, open_session
+from ambler.storage.ingest.session import AnswerNames, add_events, clock_us, recording_for
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.clock import Anchor
 
 log = logging.getLogger(__name__)
-
-_FRAMES_A_WRITE = 20_000
 
 
 @contextmanager
@@ -35,58 +29,22 @@ def scratch_store() -> Iterator[Store]:
         yield store
 
 
-def frames_file(path: Path) -> Path | None:
-    """The capture or card log that `path` is, or the log on the card that it is."""
-    on_card = (path / name for name in (CARD_LOG_NAME, CARD_LOG_NAME.lower()))
-    return next(filter(holds_frames, on_card if path.is_dir() else [path]), None)
-
-
 def stage_frames(
-    scratch: Store, path: Path, options: ReadOptions, names: AnswerNames, *others: Store
-) -> tuple[list[Entry], int]:
-    """A recording for each session in a capture or card log, and its count of damaged frames.
-
-    Each session keeps the clock that it has in the `others`.
-    """
-    decoder = Decoder()
-    sessions: dict[tuple[int, int], Session] = {}
-    heard: dict[Session, None] = {}
-    recordings: set[int | None] = set()
-
-    def write() -> None:
-        with scratch.database.writing():
-            for session in heard:
-                recordings.update(recording for recording, *_ in session.write(scratch))
-                recordings.add(session.recording)
-        heard.clear()
-
-    for count, frame in enumerate(read_frames(path, decoder), 1):
-        key = frame.device, frame.session
-        if key not in sessions:
-            sessions[key] = open_session(frame, names, scratch, *others)
-        sessions[key].take(frame)
-        heard[sessions[key]] = None
-        if count % _FRAMES_A_WRITE == 0:
-            write()
-    write()
-    entries = [each for each in scratch.recordings.all() if each.id in recordings]
-    if not entries:
-        raise InputError(
-            f"{path}: it holds no samples or activities. "
-            "`host doctor` tells whether the device's sensor and card work."
-        )
-    if decoder.damaged:
-        log.warning("%s: %d damaged frame(s) were left out.", path, decoder.damaged)
-    options = labels_beside(path, options)
-    if options.labels and len(entries) > 1:
-        raise InputError(
-            f"{path}: holds {len(entries)} recordings, and {options.labels} does not say which it "
-            "labels. Import it without labels, then use `host label`."
-        )
-    for entry in entries:
-        scratch.recordings.describe(entry.id, wearer=options.wearer, position=options.position)
-        _label(scratch, entry.id, given_spans(entry, options), 0.0)
-    return [scratch.recordings.get(entry.id) for entry in entries], decoder.damaged
+    scratch: Store, path: Path, options: ReadOptions, names: AnswerNames, store: Store
+) -> int:
+    """Returns the count of damaged frames. Each session keeps the clock that it has in `store`."""
+    with open_captures(path, options, partial(clock_us, [scratch, store])) as (found, damaged):
+        for capture in found:
+            entry = recording_for(scratch, capture.device, capture.session, capture.blocks)
+            for block in capture.blocks():
+                scratch.signals.add(entry, *block)
+            for batch in capture.events():
+                add_events(scratch, entry.id, batch, names)
+            entry = scratch.recordings.describe(
+                entry.id, wearer=options.wearer, position=options.position
+            )
+            _label(scratch, entry.id, given_spans(entry, capture.options), 0.0)
+    return damaged
 
 
 def stage_table(scratch: Store, path: Path, options: ReadOptions) -> None:

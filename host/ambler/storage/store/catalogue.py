@@ -3,13 +3,14 @@
 import time
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import count
 
 from ambler.errors import InputError
+from ambler.frames.sessions import session_name
+from ambler.signals.names import MAX_TEXT_CHARACTERS, checked_text, printable
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, Layout
 from ambler.storage.store.clock import Anchor
 from ambler.storage.store.database import Database
-
-MAX_TEXT_CHARACTERS = 200
 
 _SELECT = """SELECT id, key, name, wearer, position, device, session, sensors, period_us, samples,
     first_us, last_us, added_utc, revision FROM recordings"""
@@ -80,7 +81,7 @@ class Catalogue:
 
     def matching(self, reference: str) -> list[Entry]:
         """The recording with this id, else those with this name or key."""
-        reference = _printable(reference)
+        reference = printable(reference)
         is_id = reference.isascii() and reference.isdigit() and len(reference) < 19
         by_id = self._where("id = ?", int(reference)) if is_id else []
         return by_id or self._where("name = ?1 COLLATE NOCASE OR key = ?1", reference)
@@ -115,7 +116,7 @@ class Catalogue:
         device: int | None = None,
         session: int | None = None,
     ) -> int:
-        name = _printable(name)[-MAX_TEXT_CHARACTERS:]
+        name = printable(name)[-MAX_TEXT_CHARACTERS:]
         texts = key, name, checked_text("wearer", wearer), checked_text("position", position)
         with self._database.writing() as sql:
             added = sql.execute(
@@ -127,12 +128,9 @@ class Catalogue:
         return added.lastrowid
 
     def add_session(self, device: int, session: int) -> int:
-        key = base = f"{device:08x}-{session}"
         with self._database.writing():
-            namesakes = 1
-            while self.with_key(key):
-                namesakes += 1
-                key = f"{base}-{namesakes}"
+            keys = (session_name(device, session, namesakes) for namesakes in count())
+            key = next(key for key in keys if not self.with_key(key))
             sensors = "accel", "gyro", "quaternion"
             return self.add(key, key, sensors, DEVICE_PERIOD_US, device=device, session=session)
 
@@ -215,18 +213,3 @@ class Catalogue:
             first_us=first_us or 0,
             last_us=last_us or 0,
         )
-
-
-def checked_text(what: str, text: str) -> str:
-    """One line that any output can carry."""
-    if len(text) > MAX_TEXT_CHARACTERS:
-        raise InputError(
-            f"The {what} {text[:20]!r}... is longer than {MAX_TEXT_CHARACTERS} characters. "
-            "Shorten it."
-        )
-    return _printable(text)
-
-
-def _printable(text: str) -> str:
-    controls = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029], " ")
-    return text.encode(errors="replace").decode().translate(controls).strip()

@@ -12,22 +12,12 @@ from ambler.signals.sampling import GAP_S
 SECOND_US = 1_000_000
 CHUNK_SECONDS = 10
 CHUNK_US = CHUNK_SECONDS * SECOND_US
-DEVICE_PERIOD_US = SECOND_US // frames.RATE_HZ
-DEVICE_STEP_US = DEVICE_PERIOD_US * 3 // 2  # More than one period, and less than two.
+DEVICE_PERIOD_US = frames.PERIOD_US
 
 Times = NDArray[np.int64]
 Values = NDArray[np.float64] | NDArray[np.int16]
 
 AXES = {"accel": "xyz", "gyro": "xyz", "mag": "xyz", "quaternion": "wxyz"}
-_COUNTS_PER_UNIT = np.repeat(
-    [
-        frames.ACCEL_COUNTS_PER_G,
-        frames.GYRO_COUNTS_PER_RAD_S,
-        frames.MAG_COUNTS_PER_UT,
-        frames.QUATERNION_ONE,
-    ],
-    [len(axes) for axes in AXES.values()],
-)
 
 
 @dataclass(frozen=True)
@@ -60,12 +50,12 @@ class Layout:
 
     @property
     def longest_step_us(self) -> int:
-        """A longer step is a gap. A device numbers its samples, so one missing is enough."""
-        return DEVICE_STEP_US if self.from_device else round(GAP_S * SECOND_US)
+        """A longer step is a gap."""
+        return frames.LONGEST_STEP_US if self.from_device else round(GAP_S * SECOND_US)
 
     def in_units(self, values: Values) -> dict[str, NDArray[np.float64]]:
         """Each sensor's columns in g, rad/s, microtesla or as a unit quaternion."""
-        scaled = values / _COUNTS_PER_UNIT if self.from_device else values.astype(np.float64)
+        scaled = values / frames.COUNTS_PER_UNIT if self.from_device else values.astype(np.float64)
         return {name: scaled[:, self.columns[name]] for name in self.sensors}
 
     def unpack(self, number: int, data: bytes) -> tuple[Times, Values]:

@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Literal, get_args
 
 from ambler.errors import AmblerError, InputError
-from ambler.readers.labels.names import canonical
+from ambler.signals.names import activity_name
 from ambler.signals.recording import Span
-from ambler.storage.store.catalogue import Catalogue, Entry, checked_text
+from ambler.storage.store.catalogue import Catalogue, Entry
 from ambler.storage.store.database import Database
 
 Origin = Literal["user", "proposed", "accepted"]
@@ -95,12 +95,6 @@ class Labels:
                 if span.activity:
                     labels = _with(labels, Label(start_s, end_s, activity_name(span.activity)))
             return revision if labels == before else self.replace(recording, labels, revision)
-
-
-def activity_name(text: str) -> str:
-    if name := canonical(checked_text("label", text)):
-        return name
-    raise InputError(f"{text!r} is not the name of an activity. Give one like walking.")
 
 
 def _within(entry: Entry, start_s: float, end_s: float) -> tuple[float, float]:

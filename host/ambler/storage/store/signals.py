@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.errors import InputError
+from ambler.frames.sessions import no_samples
 from ambler.signals.recording import Recording
 from ambler.storage.store import overview
 from ambler.storage.store.catalogue import Catalogue, Entry
@@ -118,14 +118,6 @@ class Signals:
             yield self.rows(entry, from_us, to_us)
             from_us = to_us
 
-    def agreement(self, entry: Entry, times_us: Times, values: Values) -> bool | None:
-        """Whether samples, in order, equal those stored at the same times. None if none are."""
-        if not len(times_us) or times_us[0] > entry.last_us or times_us[-1] < entry.first_us:
-            return None
-        held_us, held = self.rows(entry, int(times_us[0]), int(times_us[-1]) + 1)
-        _, ours, theirs = np.intersect1d(held_us, times_us, assume_unique=True, return_indices=True)
-        return np.array_equal(held[ours], values[theirs]) if len(ours) else None
-
     def add(self, entry: Entry, times_us: Times, values: Values) -> int:
         """Stores the samples, given in order, whose times are new. Returns how many those were."""
         if not len(times_us):
@@ -171,10 +163,7 @@ class Signals:
     def _with_samples(self, recording: int) -> Entry:
         entry = self._catalogue.get(recording)
         if not entry.samples:
-            raise InputError(
-                f"{entry.name}: it has activities but no samples, as the device was in private "
-                "mode. Record again with that turned off."
-            )
+            raise no_samples(entry.name)
         return entry
 
 

@@ -1,8 +1,12 @@
-"""Activity names as people type them."""
+"""Names of activities, wearers and positions as people type them."""
 
 import html
 import re
 import unicodedata
+
+from ambler.errors import InputError
+
+MAX_TEXT_CHARACTERS = 200
 
 # Each pattern is matched against a name in lower case, with nothing between its words.
 _SYNONYMS = {
@@ -37,3 +41,24 @@ def canonical(label: str) -> str:
 def is_activity(label: str) -> bool:
     name = canonical(label)
     return bool(name) and name in _SYNONYMS
+
+
+def activity_name(text: str) -> str:
+    if name := canonical(checked_text("label", text)):
+        return name
+    raise InputError(f"{text!r} is not the name of an activity. Give one like walking.")
+
+
+def checked_text(what: str, text: str) -> str:
+    """One line that any output can carry."""
+    if len(text) > MAX_TEXT_CHARACTERS:
+        raise InputError(
+            f"The {what} {text[:20]!r}... is longer than {MAX_TEXT_CHARACTERS} characters. "
+            "Shorten it."
+        )
+    return printable(text)
+
+
+def printable(text: str) -> str:
+    controls = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029], " ")
+    return text.encode(errors="replace").decode().translate(controls).strip()

@@ -1,0 +1,115 @@
+"""Puts one session's frames on one clock, whether they come live or from a file."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.errors import InputError
+from ambler.frames.kinds import PERIOD_US, SAMPLE_BYTES, Activity, Frame, Mark, Samples
+
+_COUNTER_RANGE = 2**32
+
+Block = tuple[NDArray[np.int64], NDArray[Any]]
+"""Increasing times in µs, and a row of values for each."""
+T = TypeVar("T")
+
+
+@dataclass
+class Batch:
+    """Frames that do not contradict each other.
+
+    activities: for each window its end in µs, the model's id, the activity and the confidence.
+    """
+
+    frames: dict[int, bytes] = field(default_factory=dict)
+    activities: list[tuple[int, int, int, int]] = field(default_factory=list)
+    marks_us: list[int] = field(default_factory=list)
+
+    def samples(self) -> Block:
+        numbers = [
+            number
+            for first, data in self.frames.items()
+            for number in range(first, first + len(data) // SAMPLE_BYTES)
+        ]
+        counts = np.frombuffer(b"".join(self.frames.values()), "<i2").reshape(-1, SAMPLE_BYTES // 2)
+        return distinct(np.array(numbers, np.int64) * PERIOD_US, counts)
+
+
+class Batcher:
+    def __init__(self, near_us: int | None) -> None:
+        """`near_us` is a recent time on the session's clock, if known: its counter may wrap."""
+        self._near = None if near_us is None else near_us // PERIOD_US
+        self._batches = [Batch()]
+        self._begun = False
+
+    def take(self, frame: Frame) -> int:
+        """Returns the frame's sample number, counted on past any wrap."""
+        near, half = frame.sample if self._near is None else self._near, _COUNTER_RANGE // 2
+        sample = self._near = near + (frame.sample - near + half) % _COUNTER_RANGE - half
+        batch = self._batches[-1]
+        if isinstance(frame, Samples):
+            if batch.frames.setdefault(sample, frame.data) != frame.data:
+                self._batches.append(Batch({sample: frame.data}))
+        elif isinstance(frame, Activity):
+            end_us = (sample + 1) * PERIOD_US
+            batch.activities.append((end_us, frame.model_id, frame.activity, frame.confidence))
+        elif isinstance(frame, Mark):
+            batch.marks_us.append(sample * PERIOD_US)
+        self._begun = self._begun or isinstance(frame, Samples | Activity)
+        return sample
+
+    def drain(self) -> list[Batch]:
+        """What was taken since the last call. Marks alone wait, as they make no recording."""
+        if not self._begun:
+            return []
+        batches, self._batches = self._batches, [Batch()]
+        return [each for each in batches if each != Batch()]
+
+
+def session_name(device: int, session: int, namesakes: int) -> str:
+    """`namesakes` are the earlier recordings of this device with the same session number."""
+    return f"{device:08x}-{session}" + f"-{namesakes + 1}" * (namesakes > 0)
+
+
+def no_samples(name: str) -> InputError:
+    return InputError(
+        f"{name}: it has activities but no samples, as the device was in private mode. "
+        "Record again with that turned off."
+    )
+
+
+def distinct(times_us: NDArray[np.int64], values: NDArray[Any]) -> Block:
+    times_us, rows = np.unique(times_us, return_index=True)
+    return times_us, values[rows]
+
+
+def matching_recording(
+    candidates: Sequence[T],
+    held: Callable[[T, int, int], Block],
+    blocks: Callable[[], Iterable[Block]],
+    preferred: T | None,
+) -> T | None:
+    """The candidate that `blocks` continue; `held` gives its samples from one time up to another.
+
+    A session's number can come round again, so one that holds other values for the same moments
+    is another recording. Of the rest, the preferred wins, then one that overlaps, then the last.
+    """
+    ranked = []
+    for place, candidate in enumerate(candidates):
+        verdicts = {
+            _agree(held(candidate, int(block[0][0]), int(block[0][-1]) + 1), block)
+            for block in blocks()
+            if len(block[0])
+        }
+        if False not in verdicts:
+            ranked.append((candidate == preferred, True in verdicts, place))
+    return candidates[max(ranked)[2]] if ranked else None
+
+
+def _agree(one: Block, other: Block) -> bool | None:
+    """None if they have no moment in common."""
+    _, ours, theirs = np.intersect1d(one[0], other[0], assume_unique=True, return_indices=True)
+    return np.array_equal(one[1][ours], other[1][theirs]) if len(ours) else None
