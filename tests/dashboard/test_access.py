@@ -10,7 +10,7 @@ from ambler.dashboard.routes.uploads import REQUEST_LIMIT_BYTES
 from ambler.errors import InputError
 
 TOKEN = "a-token-long-enough"
-PATHS = ["/", "/api/recordings", "/static/js/main.js", "/plotting/uPlot.iife.js"]
+PATHS = ["/", "/api/recordings", "/static/js/main.js", "/plotting/plot.js"]
 
 
 @pytest.mark.parametrize("host", ["localhost", "LOCALHOST:9", "127.0.0.1:8750", "[::1]:8750"])

@@ -1,11 +1,9 @@
 """The WSGI application: pages, routes, and failures put into words."""
 
-import importlib.util
 import mimetypes
-from pathlib import Path
 from typing import Any
 
-from flask import Flask, abort, jsonify, render_template, request, send_from_directory
+from flask import Flask, jsonify, render_template, request, send_from_directory
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
@@ -13,17 +11,15 @@ from ambler.dashboard.access import HEADERS, Access
 from ambler.dashboard.browsing.classes import LONGEST_NAME
 from ambler.dashboard.routes import labels, live, model, recordings, uploads
 from ambler.dashboard.state import State, close_store
-from ambler.errors import AmblerError, MissingToolError
+from ambler.errors import AmblerError
 from ambler.storage.store import StaleRevisionError, StoreError
 
 MESSAGE_LIMIT_BYTES = 16_000_000
-_PLOTTING_FILES = ("uPlot.iife.js", "uPlot.min.css")
 
 
 def create_app(state: State, access: Access) -> Flask:
     # Windows's registry may call scripts plain text, which browsers then refuse to run.
     mimetypes.add_type("text/javascript", ".js")
-    plotting = _plotting_folder()
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = MESSAGE_LIMIT_BYTES
     app.extensions["ambler"] = state
@@ -43,18 +39,9 @@ def create_app(state: State, access: Access) -> Flask:
 
     @app.get("/plotting/<name>")
     def plotting_file(name: str) -> Response:
-        return send_from_directory(plotting, name) if name in _PLOTTING_FILES else abort(404)
+        return send_from_directory("plotting", name)
 
     return app
-
-
-def _plotting_folder() -> Path:
-    """Found without importing the package, which would start IPython."""
-    package = importlib.util.find_spec("uplot")
-    folder = Path(package.origin).with_name("static") if package and package.origin else None
-    if not folder or not all((folder / name).is_file() for name in _PLOTTING_FILES):
-        raise MissingToolError("The dashboard's plots need uPlot: pip install uplot-python")
-    return folder
 
 
 def _with_headers(response: Response) -> Response:

@@ -15,7 +15,7 @@ const FRAME_MS = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1000 :
 const STEADY_MS = 1500;
 
 /** Whole steps, so that the axis does not twitch with every sample. */
-const steadyRange = (step) => (_plot, low, high) => [
+const steadyRange = (step) => (low, high) => [
   step * Math.floor(Math.min(low ?? 0, -step) / step),
   step * Math.ceil(Math.max(high ?? 0, step) / step),
 ];
