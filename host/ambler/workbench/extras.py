@@ -11,5 +11,6 @@ def require(package: str) -> ModuleType:
         return importlib.import_module(package)
     except ImportError as error:
         raise MissingToolError(
-            f"This needs the package {package}. Install it with: pip install 'ambler[studies]'"
+            f"This needs the package {package}. In Ambler's source folder, run: "
+            "pip install '.[studies]'"
         ) from error
