@@ -14,10 +14,10 @@ def live(client, **query):
 def test_a_devices_newest_samples_are_sent_once(client, store):
     logged(session_frames(20))
     store.devices.publish([LiveDevice(7, "usb", time.time() + 3600, recording=1)])
-    glimpse = live(client)["glimpse"]
-    assert (len(glimpse["time"]), glimpse["time"][-1]) == (600, 19.98)
-    assert glimpse["angles"][-1] == [0, 0, 0]
-    later = live(client, stream=glimpse["stream"], after=19.94)["glimpse"]
+    snapshot = live(client)["glimpse"]
+    assert (len(snapshot["time"]), snapshot["time"][-1]) == (600, 19.98)
+    assert snapshot["angles"][-1] == [0, 0, 0]
+    later = live(client, stream=snapshot["stream"], after=19.94)["glimpse"]
     assert later["time"] == [19.96, 19.98]
 
 

@@ -1,4 +1,4 @@
-"""The whole product in real Chromium, on a real recording and the real Uno image."""
+"""The whole product in real Chromium, on a real recording and the real Uno firmware."""
 
 import re
 from pathlib import Path
@@ -44,7 +44,7 @@ def test_a_recording_is_imported_labelled_trained_on_exported_and_seen_live(
     assert set(model.classes) == {"walking", "jogging", "standing"}
     expect(tab.part("identity")).to_contain_text(f"{model.id:08x}")
     expect(page.locator(".matrix tbody th")).to_have_text(["jogging", "standing", "walking"])
-    expect(tab.part("exams")).to_contain_text("Against the previous model")
+    expect(tab.part("holdouts")).to_contain_text("Against the previous model")
     expect(tab.part("fit")).to_contain_text(re.compile(r"Flash[\d,]+ of 32,256 B.*Peak RAM"))
     with page.expect_download() as download:
         tab.button("Export model.h").click()

@@ -3,25 +3,25 @@ from itertools import pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ambler.dashboard.browsing.answers import Answers
+from ambler.dashboard.browsing.predictions import Predictions
 from ambler.dashboard.browsing.proposals import doubts, propose
 from ambler.storage.store import Label
 
 CLASSES = ("walking", "sitting")
 
 
-def answers(*stretches):
-    """From a count of windows, their answer and its confidence."""
+def predicted(*stretches):
+    """From a count of windows, their prediction and its confidence."""
     said = [(name, sure) for count, name, sure in stretches for _ in range(count)]
-    return Answers.of((second, second + 2, *each) for second, each in enumerate(said))
+    return Predictions.of((second, second + 2, *each) for second, each in enumerate(said))
 
 
 def spans(labels):
     return [(each.start_s, each.end_s, each.activity, each.origin) for each in labels]
 
 
-def test_proposals_go_round_peoples_labels_and_leave_out_vague_answers():
-    said = answers((20, "walking", 0.9), (5, "stationary", 0.9), (10, "sitting", 0.8))
+def test_proposals_go_round_peoples_labels_and_leave_out_vague_predictions():
+    said = predicted((20, "walking", 0.9), (5, "stationary", 0.9), (10, "sitting", 0.8))
     labels, proposed = propose([Label(5, 8, "biking")], said, CLASSES, 0, 30)
     assert proposed == 3
     assert spans(labels) == [
@@ -38,7 +38,7 @@ def test_proposing_never_overlaps_or_alters_a_persons_label(edges, start_s, data
     origins = st.sampled_from(["user", "accepted", "proposed", None])
     drawn = [Label(*pair, "biking", data.draw(origins)) for pair in pairwise(sorted(edges))]
     before = [each for each in drawn if each.origin]
-    said = answers((15, "walking", 0.9), (24, "sitting", 0.8))
+    said = predicted((15, "walking", 0.9), (24, "sitting", 0.8))
     after, _ = propose(before, said, CLASSES, start_s, start_s + 15)
     assert all(one.end_s <= other.start_s for one, other in pairwise(after))
     assert [each for each in after if each.origin != "proposed"] == [
@@ -49,18 +49,18 @@ def test_proposing_never_overlaps_or_alters_a_persons_label(edges, start_s, data
 def test_doubts_come_least_sure_first_and_skip_what_is_labelled():
     sure = 9, "walking", 0.9
     unsure = [(1, "walking", 0.5), sure, (1, "sitting", 0.3), sure, (1, "sitting", 0.1), sure]
-    said = answers(sure, *unsure, (1, "active", 0.95))
+    said = predicted(sure, *unsure, (1, "active", 0.95))
     labels = [Label(28, 33, "sitting"), Label(0, 28, "walking", "proposed")]
     assert [each.start_s for each in doubts(labels, said, CLASSES)[:3]] == [39, 19, 9]
 
 
 def test_no_run_spans_a_gap():
-    said = Answers.of([(0, 2, "walking", 1), (1, 3, "walking", 1), (9, 11, "walking", 1)])
+    said = Predictions.of([(0, 2, "walking", 1), (1, 3, "walking", 1), (9, 11, "walking", 1)])
     assert [(run.start_s, run.end_s) for run in said.runs] == [(0, 3), (9, 11)]
 
 
 def test_more_runs_than_columns_are_thinned_to_the_columns():
-    said = answers(*[(1, "walking", 1), (1, "sitting", 1)] * 500, (1000, "biking", 1))
+    said = predicted(*[(1, "walking", 1), (1, "sitting", 1)] * 500, (1000, "biking", 1))
     shown = said.in_columns(0, 2000, 50)
     assert len(shown) <= 26
     assert spans(shown)[-1] == (1000, 2000, "biking", "proposed")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ambler.analysis.prediction import predict
-from ambler.dashboard.watching.glimpse import Position
 from ambler.dashboard.watching.replay import Replay
+from ambler.dashboard.watching.snapshot import Position
 from ambler.model import find_model
 from ambler.signals.synthetic import synthetic_recording
 
@@ -25,17 +25,17 @@ def replay(clock):
 def test_a_watcher_gets_every_sample_once_and_in_order_round_after_round(replay, clock):
     position, times, accel = Position("", -1), [], []
     for clock.now_s in np.arange(0.1, 30, 0.37):
-        glimpse = replay.glimpse(position)
-        times += glimpse.time.round(4).tolist()
-        accel += glimpse.accel.tolist()
-        position = Position(glimpse.stream, times[-1])
+        snapshot = replay.snapshot(position)
+        times += snapshot.time.round(4).tolist()
+        accel += snapshot.accel.tolist()
+        position = Position(snapshot.stream, times[-1])
     assert np.allclose(np.diff(times), 0.02) and times[-1] > 29
     assert np.allclose(accel, np.resize(RECORDING.accel, (len(accel), 3)), atol=1 / 4096)
 
 
 def test_an_answer_is_given_only_once_its_window_has_played(replay, clock):
     clock.now_s = 1.9
-    assert replay.glimpse(Position("", -1)).answer is None
+    assert replay.snapshot(Position("", -1)).prediction is None
     for window in predict(RECORDING)[:-1]:
         clock.now_s = window.end_s + 0.5
-        assert replay.glimpse(Position("", -1)).answer == (window.activity, window.confidence)
+        assert replay.snapshot(Position("", -1)).prediction == (window.activity, window.confidence)

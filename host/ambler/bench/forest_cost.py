@@ -36,7 +36,7 @@ class Contest:
 
 
 def forest_cost(name: str, contestant: Contestant, windows: NDArray[np.uint8]) -> meter.Cost:
-    """A program counts only if it gives scikit-learn's answers for these trees."""
+    """A program counts only if it gives scikit-learn's predictions for these trees."""
     with tempfile.TemporaryDirectory() as folder:
         program = GENERATORS[name].write(contestant, Path(folder))
         inputs = windows.astype(program.input_type)
@@ -44,16 +44,14 @@ def forest_cost(name: str, contestant: Contestant, windows: NDArray[np.uint8]) -
     if measured.outputs is not None:
         expected = scores(contestant.scikit(), windows, program.hard_votes)
         if (expected[np.arange(len(windows)), measured.outputs] < expected.max(axis=1)).any():
-            raise AmblerError(f"{name} answers otherwise than scikit-learn on the same trees.")
+            raise AmblerError(f"{name} predicts otherwise than scikit-learn on the same trees.")
     return measured.cost
 
 
 class _Arena:
     def __init__(self, workload: Workload) -> None:
-        features, answers = workload.windows(workload.model)
-        self._table = WeightedWindows(
-            features, answers, np.ones(len(answers)), int(answers.max()) + 1
-        )
+        features, target = workload.windows(workload.model)
+        self._table = WeightedWindows(features, target, np.ones(len(target)), int(target.max()) + 1)
         self._windows = features[np.linspace(0, len(features) - 1, TIMED_WINDOWS).astype(int)]
 
     def grow(self, trees: int, splits: int) -> Contestant:

@@ -66,7 +66,7 @@ def _image(workload: Workload) -> Result:
     try:
         run = simulate(recording, workload.model)
     except AmblerError as error:
-        workload.note(f"The whole image was not run: {error}")
+        workload.note(f"The whole firmware was not run: {error}")
         return {}
     fields = ("flash_bytes", "ram_peak_bytes", "cpu_load", "lost", "mismatches")
     return {"image": {name: getattr(run, name) for name in fields}}

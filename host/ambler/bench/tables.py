@@ -49,7 +49,7 @@ def _sections(result: Result) -> Iterator[str]:
         yield _table(["", "Total", "Tilt", "Worst trial"], rows)
     if image := result.get("image"):
         yield (
-            f"The whole image, streaming over serial: {image['flash_bytes']:,} B of flash, "
+            f"The whole firmware, streaming over serial: {image['flash_bytes']:,} B of flash, "
             f"{image['ram_peak_bytes']:,} B of RAM at peak, awake {image['cpu_load']:.1%}; "
             f"{image['lost']} samples lost, {image['mismatches']} mismatches"
         )

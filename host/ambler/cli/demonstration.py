@@ -55,7 +55,7 @@ def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration
     log.info("Training on every wearer but %s", wearer)
     model = train([each for each in recordings if each.wearer != wearer], progress=progress)
     model.save(folder / "model.json")
-    log.info("Building the Uno image, and playing %s to it", wearer)
+    log.info("Building the Uno firmware, and playing %s to it", wearer)
     project = export(model, folder / "project").project
     simulation = simulate(_excerpt(held_out), model)
 

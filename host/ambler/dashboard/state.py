@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flask import abort, current_app, g
 
-from ambler.dashboard.browsing.answers import AnswerCache
+from ambler.dashboard.browsing.predictions import PredictionCache
 from ambler.dashboard.retraining.footprint import Footprint, footprint
 from ambler.dashboard.retraining.job import Job
 from ambler.dashboard.watching.replay import Replay
@@ -25,7 +25,7 @@ class State:
     feeder: Feeder | None = None
     logger: Logger | None = None
     replay: Replay | None = None
-    answers: AnswerCache = field(default_factory=AnswerCache)
+    predictions: PredictionCache = field(default_factory=PredictionCache)
     footprint: Callable[[Model], Footprint] = field(default_factory=lambda: lru_cache(8)(footprint))
 
 

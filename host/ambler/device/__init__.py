@@ -1,1 +1,1 @@
-"""The Uno, real or virtual: building its image, running it and talking to it."""
+"""The Uno, real or virtual: building its firmware, running it and talking to it."""

@@ -1,4 +1,4 @@
-"""Builds the Uno image with avr-gcc and the Arduino core, from the flags in `platformio.ini`."""
+"""Builds the Uno firmware with avr-gcc and the Arduino core, from the flags in `platformio.ini`."""
 
 import configparser
 import shlex
@@ -41,7 +41,7 @@ class Image:
         ram_bytes = self.static_ram_bytes + STACK_BYTES
         if self.flash_bytes > FLASH_LIMIT_BYTES or ram_bytes > RAM_LIMIT_BYTES:
             raise InputError(
-                f"The image needs {self.flash_bytes:,} B of flash and {ram_bytes:,} B of RAM, "
+                f"The firmware needs {self.flash_bytes:,} B of flash and {ram_bytes:,} B of RAM, "
                 f"stack included; the Uno offers {FLASH_LIMIT_BYTES:,} B and "
                 f"{RAM_LIMIT_BYTES:,} B. Train a smaller model with --model-bytes."
             )
@@ -58,7 +58,7 @@ def project_flags(project: Path, option: str = "build_flags") -> list[str]:
 
 
 def build_image(project: Path, extra_flags: Sequence[str] = ()) -> Image:
-    """Compiles a project folder, or finds the result in the cache. The image may be too big."""
+    """Compiles a project folder, or finds the result in the cache. The firmware may be too big."""
     compiler = tools.avr_compiler()
     core = tools.arduino_core()
     project = project.resolve()

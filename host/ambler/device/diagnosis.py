@@ -29,7 +29,7 @@ _SENSOR_FAULTS = {
     SensorState.SCL_LOW: "SCL (A5) is stuck low: a short, no pull-up, or a sensor without power.",
 }
 _CARD: dict[CardState, tuple[Level, str]] = {
-    CardState.NOT_BUILT: ("note", "left out of this image"),
+    CardState.NOT_BUILT: ("note", "left out of this firmware"),
     CardState.ABSENT: (
         "note",
         "none answers. If one is in, check CS to D10, MOSI to D11, MISO to D12 and SCK to D13.",
@@ -40,7 +40,7 @@ _CARD: dict[CardState, tuple[Level, str]] = {
     CardState.FULL: ("problem", "full. Run `host import` on it, then `host card --erase`."),
 }
 _WIFI: dict[WifiState, tuple[Level, str]] = {
-    WifiState.NOT_BUILT: ("note", "left out of this image"),
+    WifiState.NOT_BUILT: ("note", "left out of this firmware"),
     WifiState.OFF: ("note", "off. `host configure --wifi` sets it up."),
     WifiState.ABSENT: (
         "problem",

@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Export:
-    """Where the header went, and the size of the image built from it if a compiler was found."""
+    """Where the header went, and the size of the firmware built from it if a compiler was found."""
 
     header: Path
     project: Path
@@ -47,6 +47,6 @@ def export(
         # With no compiler to say exactly, only a model of the default size is sure to fit.
         if backend != "packed" or model.model_bytes > DEFAULT_MODEL_BYTES:
             raise
-        log.warning("warning: the image was not built, so its size is unchecked. %s", error)
+        log.warning("warning: the firmware was not built, so its size is unchecked. %s", error)
         sizes = (None, None)
     return Export(write_project(model, project, backend) / HEADER, project, *sizes)

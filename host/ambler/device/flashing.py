@@ -43,7 +43,7 @@ def flash(
     """Builds, uploads and reads the model's id back. The device keeps its id and settings.
 
     without: any of `OPTIONAL_PARTS`, to leave out.
-    builder: "auto" prefers avr-gcc, whose image is the one that `simulate` proves, and turns to
+    builder: "auto" prefers avr-gcc, whose firmware is the one that `simulate` proves, and turns to
         PlatformIO when that or avrdude is missing.
     """
     if builder not in BUILDERS:

@@ -1,4 +1,4 @@
-"""The virtual shield: the real image in libsimavr, with models of the parts around it."""
+"""The virtual shield: the real firmware in libsimavr, with models of the parts around it."""
 
 import shutil
 import subprocess
@@ -133,7 +133,7 @@ class Shield:
             pass
 
     def set(self, **settings: int) -> None:
-        """Changes the parts or injects a fault. docs/firmware.md lists the settings."""
+        """Changes the parts or injects a fault, as docs/contributing/virtual-shield.md lists."""
         for name, value in settings.items():
             self._ask(f"set {name} {int(value)}")
 

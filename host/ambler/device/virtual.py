@@ -63,7 +63,7 @@ class _Terminal:
 
 
 class VirtualDevice:
-    """The real image behind optiboot, running in a thread until closed. `port` is its serial port.
+    """The firmware behind optiboot, running in a thread until closed. `port` is its serial port.
 
     Like a real Uno, it resets when the port is opened. Its datagrams go to this computer only.
 

@@ -29,14 +29,14 @@ def confusion(counts: Mapping[str, Mapping[str, int]], title: str = "Confusion m
     # Users name the classes, and a dollar sign must not start a formula.
     axes.set_xticks(range(len(columns)), columns, rotation=40, ha="right", parse_math=False)
     axes.set_yticks(range(len(counts)), list(counts), parse_math=False)
-    axes.set(xlabel="Answer", ylabel="Truth")
+    axes.set(xlabel="Prediction", ylabel="Truth")
     for row, column in zip(*np.nonzero(matrix), strict=True):
         colour = "white" if share[row, column] > 0.55 else "black"
         axes.text(column, row, str(matrix[row, column]), ha="center", va="center", color=colour)
     return figure
 
 
-def shares(values: Mapping[str, float], title: str) -> Figure:
+def percentages(values: Mapping[str, float], title: str) -> Figure:
     names = sorted(values, key=lambda name: values[name])
     figure, axes = canvas(title, height=1.2 + 0.2 * len(names))
     axes.barh(range(len(names)), [values[name] for name in names], color=BLUE)
@@ -48,7 +48,7 @@ def shares(values: Mapping[str, float], title: str) -> Figure:
 
 def reliability(bins: Sequence[tuple[float, float, int]]) -> Figure:
     said, right, windows = np.array(bins).T
-    figure, axes = canvas("Confidence against how often the answer is right", 5.4, 4.4)
+    figure, axes = canvas("Confidence against how often the prediction is right", 5.4, 4.4)
     axes.plot([0, 1], [0, 1], color="grey", linewidth=1)
     axes.scatter(said, right, s=15 + 300 * windows / windows.max(), color=BLUE)
     axes.set(xlabel="Confidence (larger dots hold more windows)", ylabel="Right")

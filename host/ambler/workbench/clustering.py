@@ -40,7 +40,7 @@ def cluster(table: Table, fold: Fold, start: str, trials: int, runner: Runner) -
     """Centroids start on random training windows: any, or one of each activity."""
     names, codes = np.unique(table.activity[fold.train], return_inverse=True)
     scaler = MinMaxScaler().fit(table.values[fold.train])
-    lessons, questions = (scaler.transform(table.values[rows]) for rows in fold)
+    x_train, x_test = (scaler.transform(table.values[rows]) for rows in fold)
     rng = np.random.default_rng(0)
     firsts = [
         rng.choice(len(codes), len(names), replace=False)
@@ -49,7 +49,7 @@ def cluster(table: Table, fold: Fold, start: str, trials: int, runner: Runner) -
         for _ in range(trials)
     ]
     clusterings = []
-    for result in runner.map("k-means", k_means, [(lessons, questions, each) for each in firsts]):
+    for result in runner.map("k-means", k_means, [(x_train, x_test, each) for each in firsts]):
         make_up = np.zeros((len(names), len(names)), np.intp)
         np.add.at(make_up, (result["members"], codes), 1)
         answer = names[make_up.argmax(axis=1)][result["nearest"]]
@@ -59,10 +59,10 @@ def cluster(table: Table, fold: Fold, start: str, trials: int, runner: Runner) -
     return clusterings
 
 
-def k_means(lessons: Floats, questions: Floats, firsts: Rows) -> Result:
-    fitted = KMeans(len(firsts), init=lessons[firsts], n_init=1).fit(lessons)
+def k_means(x_train: Floats, x_test: Floats, firsts: Rows) -> Result:
+    fitted = KMeans(len(firsts), init=x_train[firsts], n_init=1).fit(x_train)
     return {
         "members": fitted.labels_,
-        "nearest": fitted.predict(questions),
+        "nearest": fitted.predict(x_test),
         "iterations": np.array(fitted.n_iter_),
     }

@@ -54,7 +54,9 @@ class Scores:
             Section(
                 "Classes", rows=class_rows(self.classes), figures=[plots.confusion(self.confusion)]
             ),
-            Section("Wearers", figures=[plots.shares(self.wearers, "Accuracy for each wearer")]),
+            Section(
+                "Wearers", figures=[plots.percentages(self.wearers, "Accuracy for each wearer")]
+            ),
         ]
         write_sections(path, title, sections)
 

@@ -1,4 +1,4 @@
-"""Fits a classifier on each fold of a table, and gathers its answers."""
+"""Fits a classifier on each fold of a table, and gathers its predictions."""
 
 import time
 import warnings
@@ -64,6 +64,7 @@ def run_experiments(
     }
 
 
+# Checkpoints are keyed by this name.
 def answer_fold(
     estimator: Any,
     values: Floats,
@@ -73,38 +74,38 @@ def answer_fold(
     test: Rows,
     weighted: bool,
 ) -> Result:
-    taught, target, counts = np.unique(codes[train], return_inverse=True, return_counts=True)
-    weights = len(train) / (len(taught) * counts)
-    estimator = clone(estimator) if len(taught) > 1 else DummyClassifier()
+    seen, target, counts = np.unique(codes[train], return_inverse=True, return_counts=True)
+    weights = len(train) / (len(seen) * counts)
+    estimator = clone(estimator) if len(seen) > 1 else DummyClassifier()
     if getattr(estimator, "n_neighbors", 0) > len(train):
         estimator.set_params(n_neighbors=len(train))
     takes_weights = has_fit_parameter(estimator, "sample_weight")
     options = {"sample_weight": weights[target]} if weighted and takes_weights else {}
     scaler = StandardScaler().fit(values[train])
-    lessons = scaler.transform(values[train])
-    questions = scaler.transform((values if test_values is None else test_values)[test])
+    x_train = scaler.transform(values[train])
+    x_test = scaler.transform((values if test_values is None else test_values)[test])
 
     with warnings.catch_warnings():
         # Iterations are limited on purpose, and LightGBM names its columns by itself.
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.filterwarnings("ignore", "X does not have valid feature names")
         start_s = time.thread_time()
-        estimator.fit(lessons, target, **options)
+        estimator.fit(x_train, target, **options)
         fit_s = time.thread_time() - start_s
-        scores = _scores(estimator, questions)
+        scores = _scores(estimator, x_test)
     if weighted and not takes_weights and hasattr(estimator, "predict_proba"):
         scores = scores * weights  # Nearest neighbours learn nothing, so their votes are weighted.
         scores /= scores.sum(axis=1, keepdims=True)
     every_class = np.full((len(test), codes.max() + 1), min(scores.min(), 0), np.float32)
-    every_class[:, taught] = scores
-    answers = taught[scores.argmax(axis=1)]
+    every_class[:, seen] = scores
+    answers = seen[scores.argmax(axis=1)]
     return {"answers": answers, "scores": every_class, "fit_s": np.array(fit_s)}
 
 
-def _scores(estimator: Any, questions: Floats) -> Floats:
+def _scores(estimator: Any, x_test: Floats) -> Floats:
     if hasattr(estimator, "predict_proba"):
-        return np.nan_to_num(estimator.predict_proba(questions))
-    margins = estimator.decision_function(questions)
+        return np.nan_to_num(estimator.predict_proba(x_test))
+    margins = estimator.decision_function(x_test)
     return np.column_stack([-margins, margins]) if margins.ndim == 1 else margins
 
 

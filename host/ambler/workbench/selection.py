@@ -44,21 +44,21 @@ def try_candidates(
     estimator: Any,
     chosen: list[int],
     candidates: Rows,
-    lessons: Floats,
-    taught: NDArray[np.intp],
-    questions: Floats,
+    x_train: Floats,
+    target: NDArray[np.intp],
+    x_test: Floats,
     truth: NDArray[np.intp],
 ) -> Result:
     estimator, accuracy = clone(estimator), []
     for candidate in candidates:
         columns = [*chosen, candidate]
-        answers = estimator.fit(lessons[:, columns], taught).predict(questions[:, columns])
-        accuracy.append(np.mean(answers == truth))
+        predicted = estimator.fit(x_train[:, columns], target).predict(x_test[:, columns])
+        accuracy.append(np.mean(predicted == truth))
     return {"accuracy": np.array(accuracy)}
 
 
 def tree_importances(table: Table, trees: int = 50) -> dict[str, float]:
     """Each feature's share in telling the activities apart, the largest first."""
     forest = ExtraTreesClassifier(trees, random_state=0).fit(table.values, table.activity)
-    shares = forest.feature_importances_
-    return {table.names[column]: float(shares[column]) for column in np.argsort(-shares)}
+    importances = forest.feature_importances_
+    return {table.names[column]: float(importances[column]) for column in np.argsort(-importances)}

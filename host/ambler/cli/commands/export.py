@@ -11,7 +11,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     parser.add_argument("--out", metavar="DIR", type=Path, help="write a whole project here")
     add_backend(parser)
-    parser.add_argument("--flash", action="store_true", help="then upload the image to the Uno")
+    parser.add_argument("--flash", action="store_true", help="then upload the firmware to the Uno")
     add_port(parser)
     add_json(parser)
 
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     text = f"Wrote model {model.id:08x} to {done.header}"
     if done.flash_bytes is not None:
         text += (
-            f"\nThe image takes {done.flash_bytes:,} of {FLASH_LIMIT_BYTES:,} B of flash, "
+            f"\nThe firmware takes {done.flash_bytes:,} of {FLASH_LIMIT_BYTES:,} B of flash, "
             f"and {done.static_ram_bytes:,} B of static RAM."
         )
     if args.flash:

@@ -1,7 +1,7 @@
-"""Play a recording into the real Uno image on a virtual shield.
+"""Play a recording into the real Uno firmware on a virtual shield.
 
 Every window's features and answer are compared with the host's. Exits 1 if a sample is lost, a
-window differs or the image needs too much RAM.
+window differs or the firmware needs too much RAM.
 """
 
 import argparse

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ambler.analysis.prediction import Prediction
-from ambler.dashboard.browsing.answers import Answers
+from ambler.dashboard.browsing.predictions import Predictions
 from ambler.storage.store import Label
 
 SHORTEST_PROPOSAL_S = 1.5
@@ -17,14 +17,14 @@ DOUBTS_APART_S = 5.0
 
 def propose(
     labels: Sequence[Label],
-    answers: Answers,
+    predicted: Predictions,
     classes: Collection[str],
     start_s: float,
     end_s: float,
 ) -> tuple[list[Label], int]:
     """The labels with fresh proposals in a range, and how many those are. Nothing is stored.
 
-    People's labels stay as they are. A vague answer, such as a parent class, is not proposed.
+    People's labels stay as they are. A parent class or `unknown` is not proposed.
     """
     settled = [label for label in labels if label.origin != "proposed"]
     asked = [Label(start_s, end_s, "")]
@@ -33,7 +33,7 @@ def propose(
     ]
     in_range = (
         replace(run, start_s=max(run.start_s, start_s), end_s=min(run.end_s, end_s))
-        for run in answers.runs
+        for run in predicted.runs
         if run.activity in classes
     )
     fresh = [
@@ -45,24 +45,26 @@ def propose(
     return sorted([*settled, *older, *fresh], key=lambda label: label.start_s), len(fresh)
 
 
-def doubts(labels: Sequence[Label], answers: Answers, classes: Collection[str]) -> list[Prediction]:
+def doubts(
+    labels: Sequence[Label], predicted: Predictions, classes: Collection[str]
+) -> list[Prediction]:
     """Windows whose middle nobody has labelled, least sure first, and no two close together.
 
-    A vague answer's confidence is in the parent, not in any class, so those come first.
+    A vague prediction's confidence is in the parent, not in any class, so those come first.
     """
-    middles = (answers.start_s + answers.end_s) / 2
+    middles = (predicted.start_s + predicted.end_s) / 2
     unlabelled = np.ones(len(middles), np.bool_)
     for label in labels:
         if label.origin != "proposed":
             unlabelled[slice(*np.searchsorted(middles, [label.start_s, label.end_s]))] = False
-    definite = np.array([activity in classes for activity in answers.activity], np.bool_)
+    definite = np.array([activity in classes for activity in predicted.activity], np.bool_)
     found: list[Prediction] = []
-    for row in np.lexsort([answers.confidence, definite]):
+    for row in np.lexsort([predicted.confidence, definite]):
         if len(found) == MOST_DOUBTS:
             break
         if unlabelled[row]:
-            window = max(answers.start_s[row], 0.0), answers.end_s[row]
-            found.append(Prediction(*window, answers.activity[row], answers.confidence[row]))
+            window = max(predicted.start_s[row], 0.0), predicted.end_s[row]
+            found.append(Prediction(*window, predicted.activity[row], predicted.confidence[row]))
             unlabelled[np.abs(middles - middles[row]) < DOUBTS_APART_S] = False
     return found
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ambler.dashboard.browsing.answers import AnswerCache
+from ambler.dashboard.browsing.predictions import PredictionCache
 from ambler.model import Model
 from ambler.storage.store import Entry, Store
 
@@ -20,12 +20,12 @@ class Summary:
     recordings: int
 
 
-def of_recording(store: Store, cache: AnswerCache, model: Model, entry: Entry) -> Summary:
+def of_recording(store: Store, cache: PredictionCache, model: Model, entry: Entry) -> Summary:
     return _add_up(store, cache, model, {entry: 0.0}, entry.duration_s)
 
 
 def of_period(
-    store: Store, cache: AnswerCache, model: Model, wearer: str, from_utc: float, to_utc: float
+    store: Store, cache: PredictionCache, model: Model, wearer: str, from_utc: float, to_utc: float
 ) -> Summary:
     """Over all of a wearer's recordings. A moment that two of them cover counts once."""
     offsets_s = {
@@ -40,7 +40,7 @@ def of_period(
 
 def _add_up(
     store: Store,
-    cache: AnswerCache,
+    cache: PredictionCache,
     model: Model,
     offsets_s: Mapping[Entry, float],
     length_s: float,

@@ -43,10 +43,10 @@ def replace(recording: int) -> dict[str, Any]:
 def propose(recording: int) -> dict[str, Any]:
     found, in_use = entry(recording), model()
     start_s, end_s = interval("start", "end", found.duration_s)
-    answers = state().answers.get(store(), found, in_use)
+    predicted = state().predictions.get(store(), found, in_use)
     before, _ = store().labels.get(recording)
     labels, proposed = proposals.propose(
-        before, answers, in_use.classes, start_s, min(end_s, found.duration_s)
+        before, predicted, in_use.classes, start_s, min(end_s, found.duration_s)
     )
     return {"labels": labels, "proposed": proposed}
 
@@ -54,10 +54,10 @@ def propose(recording: int) -> dict[str, Any]:
 @routes.get("/recordings/<int:recording>/doubts")
 def doubts(recording: int) -> dict[str, Any]:
     in_use = model()
-    answers = state().answers.get(store(), entry(recording), in_use)
+    predicted = state().predictions.get(store(), entry(recording), in_use)
     labels, _ = store().labels.get(recording)
     return {
-        "doubts": [each._asdict() for each in proposals.doubts(labels, answers, in_use.classes)]
+        "doubts": [each._asdict() for each in proposals.doubts(labels, predicted, in_use.classes)]
     }
 
 

@@ -9,21 +9,21 @@ from ambler.analysis.orientation.track import yaw_pitch_roll
 from ambler.dashboard.messages import listed, number, optional
 from ambler.dashboard.state import model, state, store
 from ambler.dashboard.watching import devices
-from ambler.dashboard.watching.glimpse import Glimpse, Position
 from ambler.dashboard.watching.replay import Replay
+from ambler.dashboard.watching.snapshot import Position, Snapshot
 
 routes = Blueprint("live", __name__)
 
 
-def _describe(key: str, glimpse: Glimpse) -> dict[str, Any]:
-    quaternion = glimpse.quaternion
+def _describe(key: str, snapshot: Snapshot) -> dict[str, Any]:
+    quaternion = snapshot.quaternion
     return {
         "device": key,
-        "stream": glimpse.stream,
-        "answer": glimpse.answer and glimpse.answer._asdict(),
-        "time": listed(glimpse.time),
-        "accel": listed(glimpse.accel, 3),
-        "gyro": listed(glimpse.gyro, 3),
+        "stream": snapshot.stream,
+        "answer": snapshot.prediction and snapshot.prediction._asdict(),
+        "time": listed(snapshot.time),
+        "accel": listed(snapshot.accel, 3),
+        "gyro": listed(snapshot.gyro, 3),
         "quaternion": listed(quaternion),
         "angles": None if quaternion is None else listed(np.degrees(yaw_pitch_roll(quaternion)), 1),
     }
@@ -42,10 +42,10 @@ def live() -> dict[str, Any]:
     keys = [sender.key for sender in senders]
     key = asked if (asked := request.args.get("device", "")) in keys else keys[0]
     if replay and key == replay.key:
-        glimpse = replay.glimpse(position)
+        snapshot = replay.snapshot(position)
     else:
-        glimpse = devices.glimpse(store(), heard[key], position)
-    return {"devices": senders, "glimpse": _describe(key, glimpse)}
+        snapshot = devices.snapshot(store(), heard[key], position)
+    return {"devices": senders, "glimpse": _describe(key, snapshot)}
 
 
 @routes.put("/replay")

@@ -56,7 +56,7 @@ def signal(recording: int) -> dict[str, Any]:
 def predictions(recording: int) -> dict[str, Any]:
     found = entry(recording)
     start_s, end_s = interval("start", "end", found.duration_s)
-    runs = state().answers.get(store(), found, model()).in_columns(start_s, end_s, COLUMNS)
+    runs = state().predictions.get(store(), found, model()).in_columns(start_s, end_s, COLUMNS)
     spans = [
         {"start_s": round(run.start_s, 3), "end_s": round(run.end_s, 3), "activity": run.activity}
         for run in runs
@@ -67,7 +67,7 @@ def predictions(recording: int) -> dict[str, Any]:
 @routes.get("/recordings/<int:recording>/summary")
 def time_in_each_activity(recording: int) -> dict[str, Any]:
     found = entry(recording)
-    sources = store(), state().answers, model()
+    sources = store(), state().predictions, model()
     if "from_utc" in request.args:
         return asdict(summary.of_period(*sources, found.wearer, *interval("from_utc", "to_utc")))
     return asdict(summary.of_recording(*sources, found))

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ambler.dashboard.watching.glimpse import TAIL_S, Answer, Glimpse, Position, Sender
+from ambler.dashboard.watching.snapshot import TAIL_S, CurrentPrediction, Position, Sender, Snapshot
 from ambler.errors import InputError
 from ambler.frames import RATE_HZ
 from ambler.storage.store import LiveDevice, Store
@@ -42,9 +42,9 @@ def sender(device: LiveDevice) -> Sender:
     )
 
 
-def glimpse(store: Store, device: LiveDevice, position: Position) -> Glimpse:
+def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
     current = device.activity and _is_online(device)
-    answer = Answer(device.activity, device.confidence) if current else None
+    prediction = CurrentPrediction(device.activity, device.confidence) if current else None
     stream = f"{device.name}/{device.recording}"
     with suppress(InputError):  # It has no recording yet, or that has been deleted.
         entry = store.recordings.get(device.recording or 0)
@@ -53,8 +53,8 @@ def glimpse(store: Store, device: LiveDevice, position: Position) -> Glimpse:
             entry.id, after_s, entry.duration_s, points=round(2 * TAIL_S * RATE_HZ)
         )
         accel, gyro, quaternion = (tail.low[name] for name in ("accel", "gyro", "quaternion"))
-        return Glimpse(stream, answer, tail.time, accel, gyro, quaternion)
-    return Glimpse(stream, answer, np.empty(0), np.empty((0, 3)))
+        return Snapshot(stream, prediction, tail.time, accel, gyro, quaternion)
+    return Snapshot(stream, prediction, np.empty(0), np.empty((0, 3)))
 
 
 def _is_online(device: LiveDevice) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ambler.analysis.orientation import orient
 from ambler.analysis.prediction import WINDOW_S, predict
-from ambler.dashboard.watching.glimpse import Answer, Glimpse, Position, Sender
+from ambler.dashboard.watching.snapshot import CurrentPrediction, Position, Sender, Snapshot
 from ambler.model import Model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, device_blocks
@@ -61,13 +61,13 @@ class Replay:
             replay=True,
         )
 
-    def glimpse(self, position: Position) -> Glimpse:
+    def snapshot(self, position: Position) -> Snapshot:
         now_s = self._clock() - self._began
         first = self._played_by(position.wants_after_s(self._stream, now_s))
         end = self._played_by(now_s)
         laps, rows = np.divmod(np.arange(min(max(first, 0), end), end), len(self._samples))
         samples = self._samples
-        return Glimpse(
+        return Snapshot(
             self._stream,
             self._answer_at(now_s),
             samples.time[rows] + laps * self._lap_s,
@@ -82,13 +82,13 @@ class Replay:
             self._samples.time.searchsorted(into_s, "right")
         )
 
-    def _answer_at(self, time_s: float) -> Answer | None:
+    def _answer_at(self, time_s: float) -> CurrentPrediction | None:
         laps, into_s = divmod(time_s, self._lap_s)
-        given = bisect_right(self._answers, into_s, key=lambda answer: answer.end_s)
+        given = bisect_right(self._answers, into_s, key=lambda prediction: prediction.end_s)
         latest = self._answers[given - 1]
         age_s = into_s - latest.end_s + (0 if given else self._lap_s)
         fresh = (given or laps) and age_s < 2 * WINDOW_S
-        return Answer(latest.activity, latest.confidence) if fresh else None
+        return CurrentPrediction(latest.activity, latest.confidence) if fresh else None
 
 
 def _as_a_device_samples(recording: Recording) -> Recording:

@@ -27,7 +27,7 @@ def write_evaluation(result: Evaluation, title: str, path: Path) -> None:
             class_rows(result.classes),
             [plots.confusion(result.confusion)],
         ),
-        Section("Wearers", figures=[plots.shares(result.wearers, "Accuracy for each wearer")]),
+        Section("Wearers", figures=[plots.percentages(result.wearers, "Accuracy for each wearer")]),
         Section("Confidence", figures=[plots.reliability(result.reliability)]),
         *_search_sections(result.search),
     ]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from ambler.reports.page import Section
-from ambler.reports.plots import canvas, shares
+from ambler.reports.plots import canvas, percentages
 from ambler.research.privacy.attack import WINDOW_S
 from ambler.research.privacy.auditing import AS_RECORDED, Audit
 from ambler.workbench import plots
@@ -65,7 +65,7 @@ def write_audit(result: Audit, sources: Sequence[str], folder: Path) -> dict[str
             ],
             [pooling],
         ),
-        Section("Wearers", figures=[shares(recorded.wearers, "Windows named, as recorded")]),
+        Section("Wearers", figures=[percentages(recorded.wearers, "Windows named, as recorded")]),
     ]
     if recorded.activities:
         for title, field in (("Wearer named", "by_activity"), ("Activity kept", "activities")):

@@ -37,7 +37,7 @@ DIFFERENCES = {
     "AdaBoost of 50 trees of depth 10; a forest of 100 trees; C = 10 and scikit-learn's gamma on "
     "standardised features. Its C = 1, gamma = 0.001 is tried under Variations.",
     "Splits": "Stratified. The paper does not say how it draws them.",
-    "Unseen wearers": "Added for the activity, in five folds. A stranger cannot be named, so the "
+    "Unseen wearers": "Added for the activity, in five folds. Such wearers cannot be named, so the "
     "wearer's layer is instead also scored on the last 30% of each bout.",
     "Two layers": "The paper scores its layers apart. We also chain them.",
 }
@@ -206,7 +206,7 @@ def _both_layers(setting: Setting, table: Table, _data: str) -> Layer:
     return [Comparison("wearer, after the first layer's answer", None, second.accuracy, None)], [
         Section(
             "both layers, with confidence",
-            "The first forest's answer picks the second. The confidence is the product of their "
+            "The first forest's result picks the second. The confidence is the product of their "
             "shares of votes. 30% is held out.",
             [("Least confidence", "Windows answered", "Activity and wearer right"), *rows],
             [reliability(bins)],

@@ -178,7 +178,7 @@ def _layers(setting: Setting, table: Table, fold: Fold, chosen: list[str]) -> Pa
     ], Section(
         "Layers and votes",
         "Six SVMs on all features each say whether a window is their activity. The upper SVM gets "
-        "their answers beside the selected features. Voting takes the one that says yes, and "
+        "their outputs beside the selected features. Voting takes the one that says yes, and "
         f"draws lots in the {np.mean(tested.sum(axis=1) != 1):.1%} of test windows that tie.",
         [("Activity against the rest", "Accuracy"), *rows],
     )

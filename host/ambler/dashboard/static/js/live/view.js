@@ -32,12 +32,14 @@ function announcer() {
   };
 }
 
-function drawAnswer(parts, answer, online) {
+function drawPrediction(parts, answer, online) {
   setText(parts.activity, answer?.activity ?? "–");
   parts.swatch.hidden = !answer;
   parts.swatch.style.setProperty("--colour", colours(answer?.activity)["--colour"]);
   parts.meter.value = answer?.confidence ?? 0;
-  const waiting = online ? "The first answer takes 2 s of samples." : "The device has gone quiet.";
+  const waiting = online
+    ? "The first prediction takes 2 s of samples."
+    : "The device has gone quiet.";
   setText(parts.confidence, answer ? `${percent(answer.confidence)} confidence` : waiting);
 }
 
@@ -90,18 +92,19 @@ export async function showLive(parts, { signal }) {
   animate(parts, trace, signal);
   const refresh = async () => {
     const asked = watched;
-    const { devices, glimpse } = await get("live", { device: asked, ...trace.position }, signal);
+    const query = { device: asked, ...trace.position };
+    const { devices, glimpse: snapshot } = await get("live", query, signal);
     if (asked !== watched) return;
-    const device = devices.find((each) => each.key === glimpse?.device);
+    const device = devices.find((each) => each.key === snapshot?.device);
     watched = device?.key ?? "";
     parts.empty.hidden = Boolean(device);
     parts.panels.hidden = !device;
     parts.stop.hidden = !devices.some((each) => each.replay);
     drawDevices(parts.devices, devices, watched, (key) => (watched = key));
-    speak(glimpse?.answer);
+    speak(snapshot?.answer);
     if (!device) return;
-    trace.add(glimpse);
-    drawAnswer(parts, glimpse.answer, device.online);
+    trace.add(snapshot);
+    drawPrediction(parts, snapshot.answer, device.online);
     parts.silence.hidden = !trace.empty;
     setText(
       parts.silence,

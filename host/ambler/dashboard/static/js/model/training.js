@@ -11,9 +11,9 @@ const ENDINGS = {
   cancelled: "Training was cancelled. The model is unchanged.",
 };
 
-function drawMaterial(parts, { labelled, public_sets, public_at_hand, model_bytes }) {
-  const { material, bytes } = parts.recipe.elements;
-  material.value = public_at_hand ? "public" : "own";
+function drawData(parts, { labelled, public_sets, public_at_hand, model_bytes }) {
+  const { data, bytes } = parts.recipe.elements;
+  data.value = public_at_hand ? "public" : "own";
   Object.assign(bytes, model_bytes);
   const sets = public_sets.join(" and ");
   parts.publicNote.textContent = public_at_hand
@@ -28,7 +28,7 @@ function drawMaterial(parts, { labelled, public_sets, public_at_hand, model_byte
   );
 }
 
-export async function followTraining(parts, material, onFinish, signal) {
+export async function followTraining(parts, data, onFinish, signal) {
   let running = false;
   let commands = 0;
 
@@ -51,12 +51,12 @@ export async function followTraining(parts, material, onFinish, signal) {
     await draw(status);
   }
 
-  drawMaterial(parts, material);
+  drawData(parts, data);
   parts.cancel.onclick = () => command("DELETE");
   parts.recipe.onsubmit = (event) => {
     event.preventDefault();
-    const { material, bytes } = parts.recipe.elements;
-    command("POST", { public: material.value === "public", model_bytes: bytes.valueAsNumber });
+    const { data, bytes } = parts.recipe.elements;
+    command("POST", { public: data.value === "public", model_bytes: bytes.valueAsNumber });
   };
   const check = async () => {
     const before = commands;

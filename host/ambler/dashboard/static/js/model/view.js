@@ -5,7 +5,7 @@ import { named } from "../classes.js";
 import { element } from "../dom.js";
 import { count, plural } from "../format.js";
 import { tell } from "../notices.js";
-import { examCard } from "./exam.js";
+import { holdoutCard } from "./holdout.js";
 import { followTraining } from "./training.js";
 
 function gauge(name, used, limit) {
@@ -54,7 +54,7 @@ export async function showModel(parts, { signal }) {
   signal.addEventListener("abort", () => drawing.abort());
 
   async function refresh() {
-    const { model, report, material } = await get("model", {}, signal);
+    const { model, report, material: data } = await get("model", {}, signal);
     drawing.abort();
     drawing = new AbortController();
     const origin = model.shipped ? "The model shipped with Ambler" : "Your model";
@@ -64,12 +64,12 @@ export async function showModel(parts, { signal }) {
     parts.restore.hidden = !model.can_go_back;
     parts.untested.hidden = Boolean(report?.exams.length);
     if (report) parts.untested.querySelector("p").textContent = report.untested;
-    const cards = report?.exams.map((exam) =>
-      examCard(exam, model, report.previous, drawing.signal),
+    const cards = report?.exams.map((result) =>
+      holdoutCard(result, model, report.previous, drawing.signal),
     );
-    parts.exams.replaceChildren(...(cards ?? []));
+    parts.holdouts.replaceChildren(...(cards ?? []));
     showFit(parts.fit, drawing.signal);
-    return material;
+    return data;
   }
 
   exporter(parts.header, "model.h", "Put it in firmware/include/, or just run “host flash”.");

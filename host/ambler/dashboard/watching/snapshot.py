@@ -22,20 +22,20 @@ class Sender:
     replay: bool = False
 
 
-class Answer(NamedTuple):
+class CurrentPrediction(NamedTuple):
     activity: str
     confidence: float
 
 
 @dataclass(frozen=True, eq=False)
-class Glimpse:
-    """A sender's newest samples, a row each, and its present answer.
+class Snapshot:
+    """A sender's newest samples, a row each, and its present prediction.
 
     stream: names the clock that `time` is on; a new one begins whenever a device restarts.
     """
 
     stream: str
-    answer: Answer | None
+    prediction: CurrentPrediction | None
     time: Floats
     accel: Floats
     gyro: Floats | None = None

@@ -10,16 +10,16 @@ const ROOMY_COLUMNS = 6;
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 function matrix({ activities, answers, confusion }, onMistake) {
-  const cell = (truth, answer, windows, total) => {
+  const cell = (truth, predicted, windows, total) => {
     const style = { "--share": windows / total };
     if (!windows) return element("td", { className: "none" }, "0");
-    if (answer === truth) return element("td", { className: "right", style }, count(windows));
-    const ariaLabel = `${plural(windows, "window")} of ${truth} taken for ${answer}: show the signal`;
+    if (predicted === truth) return element("td", { className: "right", style }, count(windows));
+    const ariaLabel = `${plural(windows, "window")} of ${truth} taken for ${predicted}: show the signal`;
     const button = element("button", { ariaLabel, ariaPressed: "false" }, count(windows));
     button.onclick = () => {
       for (const each of table.querySelectorAll("button"))
         each.ariaPressed = String(each === button);
-      onMistake(truth, answer);
+      onMistake(truth, predicted);
     };
     return element("td", { className: "wrong", style }, button);
   };
@@ -38,7 +38,7 @@ function matrix({ activities, answers, confusion }, onMistake) {
     element(
       "caption",
       {},
-      "Rows are labels, columns are answers. Choose an error to see its signal.",
+      "Rows are labels, columns are predictions. Choose an error to see its signal.",
     ),
     headerRow([element("span", { className: "unseen" }, "Label"), ...answers]),
     element("tbody", {}, ...activities.map(row)),
@@ -47,7 +47,7 @@ function matrix({ activities, answers, confusion }, onMistake) {
   return element("div", { className: "scroll" }, table);
 }
 
-function comparison(exam, model, previous) {
+function comparison(result, model, previous) {
   const signed = (value, text) =>
     value ? `${value > 0 ? "+" : "−"}${text(Math.abs(value))}` : "same";
   const row = (name, ...texts) =>
@@ -57,54 +57,54 @@ function comparison(exam, model, previous) {
       element("th", { scope: "row" }, name),
       ...texts.map((text) => element("td", { className: "number" }, text)),
     );
-  const shares = (name, before, now) =>
+  const scoreRow = (name, before, now) =>
     row(
       name,
       percent(before),
       percent(now),
-      exam.previous.fair ? signed(Math.round(100 * now) - Math.round(100 * before), String) : "–",
+      result.previous.fair ? signed(Math.round(100 * now) - Math.round(100 * before), String) : "–",
     );
   const [before, now] = [previous.model_bytes, model.model_bytes];
   const rows = [
-    shares(element("strong", {}, "Accuracy"), exam.previous.accuracy, exam.accuracy),
-    ...exam.activities.map((name, index) =>
-      shares(named(name), exam.previous.recall[index], exam.recall[index]),
+    scoreRow(element("strong", {}, "Accuracy"), result.previous.accuracy, result.accuracy),
+    ...result.activities.map((name, index) =>
+      scoreRow(named(name), result.previous.recall[index], result.recall[index]),
     ),
     row("Size, B", count(before), count(now), signed(now - before, count)),
   ];
-  const head = headerRow(["Right answers", "Before", "Now", "Change"], 1);
+  const head = headerRow(["Correct", "Before", "Now", "Change"], 1);
   return element(
     "div",
     { className: "scroll" },
     element(
       "p",
-      { className: `small ${exam.previous.fair ? "muted" : "warn"}` },
-      exam.previous.caveat,
+      { className: `small ${result.previous.fair ? "muted" : "warn"}` },
+      result.previous.caveat,
     ),
     element("table", { className: "list" }, head, element("tbody", {}, ...rows)),
   );
 }
 
-export function examCard(exam, model, previous, signal) {
+export function holdoutCard(result, model, previous, signal) {
   const mistakes = element("div", { className: "mistake", tabIndex: -1 });
-  const windows = plural(sum(exam.confusion.flat()), "window");
+  const windows = plural(sum(result.confusion.flat()), "window");
   const column = (title, content) => element("div", {}, element("h3", {}, title), content);
   return element(
     "section",
-    { className: "card exam" },
-    element("h2", {}, exam.title),
+    { className: "card holdout" },
+    element("h2", {}, result.title),
     element(
       "p",
       {},
-      element("span", { className: "score" }, percent(exam.accuracy, 1)),
+      element("span", { className: "score" }, percent(result.accuracy, 1)),
       ` right, of ${windows}`,
     ),
-    element("p", { className: "muted" }, exam.method),
+    element("p", { className: "muted" }, result.method),
     element(
       "div",
       { className: "pair" },
-      column("Confusion matrix", matrix(exam, mistakeViewer(mistakes, exam.mistakes, signal))),
-      column(`Against the previous model, ${previous.id}`, comparison(exam, model, previous)),
+      column("Confusion matrix", matrix(result, mistakeViewer(mistakes, result.mistakes, signal))),
+      column(`Against the previous model, ${previous.id}`, comparison(result, model, previous)),
     ),
     mistakes,
   );

@@ -20,7 +20,7 @@ _GROWTH = 1.02
 
 
 @dataclass(frozen=True, eq=False)
-class Answers:
+class Predictions:
     """A row a window, in order of time."""
 
     start_s: NDArray[np.float64]
@@ -29,13 +29,13 @@ class Answers:
     confidence: NDArray[np.float64]
 
     @classmethod
-    def of(cls, windows: Iterable[tuple[float, float, str, float]]) -> "Answers":
+    def of(cls, windows: Iterable[tuple[float, float, str, float]]) -> "Predictions":
         start_s, end_s, activity, confidence = np.array(list(windows), object).reshape(-1, 4).T
         return cls(start_s.astype(float), end_s.astype(float), activity, confidence.astype(float))
 
     @cached_property
     def runs(self) -> list[Label]:
-        """Each unbroken run of one answer, as a proposal. Runs meet halfway through an overlap."""
+        """Each unbroken run of one class, as a proposal. Runs meet halfway through an overlap."""
         if not len(self.activity):
             return []
         joined = self.start_s[1:] < self.end_s[:-1]
@@ -72,30 +72,30 @@ class Answers:
 @dataclass
 class _Slot:
     lock: threading.Lock = field(default_factory=threading.Lock)
-    answers: Answers | None = None
+    predicted: Predictions | None = None
     duration_s: float = 0.0
 
 
-class AnswerCache:
-    """Threads may share one. Those that ask for the same answers wait for one computation."""
+class PredictionCache:
+    """Threads may share one. Those that ask for the same thing wait for one computation."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._slot = lru_cache(_KEPT_RECORDINGS)(lambda *_key: _Slot())
 
-    def get(self, store: Store, entry: Entry, model: Model) -> Answers:
+    def get(self, store: Store, entry: Entry, model: Model) -> Predictions:
         with self._lock:
             slot = self._slot(entry.key, entry.added_utc, entry.first_us, model.id)
         with slot.lock:
-            if slot.answers is None or entry.duration_s > slot.duration_s * _GROWTH:
-                slot.answers, slot.duration_s = _recognise(store, entry, model), entry.duration_s
-            return slot.answers
+            if slot.predicted is None or entry.duration_s > slot.duration_s * _GROWTH:
+                slot.predicted, slot.duration_s = _recognise(store, entry, model), entry.duration_s
+            return slot.predicted
 
 
-def _recognise(store: Store, entry: Entry, model: Model) -> Answers:
-    """A private session has no samples, so there the device's own answers stand."""
+def _recognise(store: Store, entry: Entry, model: Model) -> Predictions:
+    """A private session has no samples, so there the device's own predictions stand."""
     if not entry.samples:
-        return Answers.of(store.events.activities(entry.id))
+        return Predictions.of(store.events.activities(entry.id))
     with suppress(InputError):  # Raised for a recording that is shorter than a window.
-        return Answers.of(predictions(store.signals.stream(entry.id), model))
-    return Answers.of([])
+        return Predictions.of(predictions(store.signals.stream(entry.id), model))
+    return Predictions.of([])
