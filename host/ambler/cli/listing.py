@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
+from ambler.reports.text import aligned
+
 if TYPE_CHECKING:
     from ambler.storage.store import Entry, LiveDevice, Store
 
 
 def columns(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    table = [list(header), *([str(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+    return aligned([header, *rows])
 
 
 def elapsed(seconds: float) -> str:

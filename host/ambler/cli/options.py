@@ -6,6 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 
+def add_sources(parser: argparse.ArgumentParser, nargs: str = "+") -> None:
+    about = "a data set, file, folder or stored recording"
+    parser.add_argument("sources", metavar="SOURCE", nargs=nargs, help=about)
+
+
 def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",

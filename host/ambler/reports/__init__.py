@@ -1,1 +1,1 @@
-"""Self-contained web pages of text, tables and plots."""
+"""Self-contained web pages of text, tables and plots, and tables for a terminal."""

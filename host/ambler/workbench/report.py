@@ -11,6 +11,7 @@ from typing import Any
 
 from ambler.files import replacing
 from ambler.reports.page import Section, write_page
+from ambler.reports.text import aligned
 
 FORMAT_VERSION = 1
 
@@ -40,9 +41,7 @@ def write_sections(path: Path, title: str, sections: Sequence[Section]) -> None:
 
 
 def as_text(rows: Sequence[Sequence[object]]) -> str:
-    cells = _shown(rows)
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    return aligned(_shown(rows))
 
 
 def _shown(rows: Sequence[Sequence[object]]) -> list[list[str]]:

@@ -7,14 +7,12 @@ starts and ends is not hidden. `audit --trade-off` measures what is left.
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_json, add_model, report
+from ambler.cli.options import add_json, add_model, add_sources, report
 from ambler.cli.reading import add_reading, reading_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "sources", metavar="SOURCE", nargs="+", help="a data set, file, folder or stored recording"
-    )
+    add_sources(parser)
     parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="for the CSV files")
     parser.add_argument(
         "--keep",

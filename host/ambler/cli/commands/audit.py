@@ -3,15 +3,13 @@
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_json, report
+from ambler.cli.options import add_json, add_sources, report
 from ambler.cli.reading import add_reading, reading_options
 from ambler.cli.workbench import add_running
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "sources", metavar="SOURCE", nargs="+", help="a data set, file, folder or stored recording"
-    )
+    add_sources(parser)
     parser.add_argument(
         "--trade-off",
         action="store_true",

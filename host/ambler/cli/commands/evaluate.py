@@ -3,16 +3,14 @@
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_json, report
+from ambler.cli.options import add_json, add_sources, report
 from ambler.cli.reading import add_reading, reading_options
 from ambler.cli.recipe import add_recipe, recipe
 from ambler.cli.workbench import add_workbench, run_workbench, wants_workbench
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "sources", metavar="SOURCE", nargs="+", help="a data set, file, folder or stored recording"
-    )
+    add_sources(parser)
     parser.add_argument(
         "--split",
         choices=("wearer", "loso", "personal", "random"),

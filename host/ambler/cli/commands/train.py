@@ -6,15 +6,13 @@ With no SOURCE: the workspace's labelled recordings on top of the default data s
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_json, report
+from ambler.cli.options import add_json, add_sources, report
 from ambler.cli.reading import add_reading, reading_options
 from ambler.cli.recipe import add_recipe, recipe
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "sources", metavar="SOURCE", nargs="*", help="a data set, file, folder or stored recording"
-    )
+    add_sources(parser, "*")
     parser.add_argument("--out", metavar="FILE", type=Path, help="default: the workspace's model")
     add_recipe(parser)
     add_json(parser)

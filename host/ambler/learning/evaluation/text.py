@@ -1,10 +1,9 @@
 """An evaluation as plain text."""
 
-from collections.abc import Sequence
-
 from ambler.learning.evaluation.scoring import Evaluation
 from ambler.learning.metrics import class_rows
 from ambler.learning.splits import describe_split
+from ambler.reports.text import aligned
 
 
 def headline(result: Evaluation) -> list[tuple[str, str]]:
@@ -24,18 +23,8 @@ def headline(result: Evaluation) -> list[tuple[str, str]]:
 def describe(result: Evaluation) -> str:
     columns = next(iter(result.confusion.values()))
     confusion = [[name, *map(str, row.values())] for name, row in result.confusion.items()]
-    return "\n\n".join(
-        [
-            "\n".join(f"{name:<19}{value}" for name, value in headline(result)),
-            _table(class_rows(result.classes)),
-            "Confusion matrix (rows are true, columns are predictions)\n"
-            + _table([["", *columns], *confusion]),
-        ]
-    )
-
-
-def _table(rows: Sequence[Sequence[str]]) -> str:
-    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows
+    return (
+        f"{aligned(headline(result))}\n\n{aligned(class_rows(result.classes), numbers=True)}\n\n"
+        "Confusion matrix (rows are true, columns are predictions)\n"
+        + aligned([["", *columns], *confusion], numbers=True)
     )
