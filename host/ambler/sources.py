@@ -7,7 +7,6 @@ from ambler import readers
 from ambler.errors import InputError
 from ambler.frames import frames_file
 from ambler.readers import datasets
-from ambler.readers.archive import Archive
 from ambler.readers.search import is_container
 from ambler.signals.recording import Recording
 from ambler.storage.influx.address import is_url
@@ -22,9 +21,11 @@ def load(
     """The recordings of a data set, a file, an archive, a folder, the store or an InfluxDB.
 
     A data set is named as in "hapt" or "dsads:chest", or by the path of a copy of it, to which a
-    position may be added in the same way. A name wins over a path: "./hapt" is the folder.
+    position may be added in the same way, as it may to a labelled set in the folder layout.
+    A name wins over a path: "./hapt" is the folder.
     A stored recording is named by its id or name, and an InfluxDB by its URL.
     """
+    options = options or readers.ReadOptions()
     name, _, position = str(source).partition(":")
     if isinstance(source, str) and name.lower() in datasets.DATASETS:
         return datasets.load(name.lower(), position)
@@ -33,14 +34,15 @@ def load(
 
         return read_all(str(source))
     if lookup.is_held(source, workspace):
-        return lookup.read_all(source, options or readers.ReadOptions(), workspace)
+        return lookup.read_all(source, options, workspace)
     name, _, position = (
         (str(source), "", "") if Path(source).exists() else str(source).rpartition(":")
     )
     path = Path(name)
     if name and path.exists():
-        if held := _dataset_at(path):
-            return datasets.load(held, position, path)
+        may_be_set = is_container(path) and not frames_file(path)
+        if may_be_set and (found := datasets.load_path(path, position, options)):
+            return found
         if not position:
             return readers.read_all(path, options)
     raise InputError(
@@ -69,13 +71,3 @@ def stream(
     if lookup.is_held(source, workspace):
         return lookup.stream(source, workspace)
     return readers.stream(source, options, accel_only=True)
-
-
-def _dataset_at(path: Path) -> str | None:
-    if not is_container(path) or frames_file(path):
-        return None
-    with Archive(path) as archive:
-        names = datasets.identify(archive)
-    if len(names) > 1:
-        raise InputError(f"{path}: holds several data sets ({', '.join(names)}). Name one of them.")
-    return names[0] if names else None

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from tqdm import tqdm
@@ -11,19 +12,30 @@ from ambler.errors import InputError
 from ambler.readers.archive import Archive
 from ambler.readers.datasets.cache import Cache
 from ambler.readers.datasets.chest import CHEST
-from ambler.readers.datasets.dataset import DataSet, not_as_published
+from ambler.readers.datasets.clips import position_name
+from ambler.readers.datasets.dataset import not_as_published
 from ambler.readers.datasets.download import DatasetUnavailableError, download
 from ambler.readers.datasets.dsads import DSADS
+from ambler.readers.datasets.fallalld import FALLALLD
+from ambler.readers.datasets.folder import Folder, find_folder
 from ambler.readers.datasets.hapt import HAPT
 from ambler.readers.datasets.hugadb import HUGADB
 from ambler.readers.datasets.motionsense import MOTIONSENSE
+from ambler.readers.datasets.oxford_steps import OXFORD_STEPS
 from ambler.readers.datasets.pamap2 import PAMAP2
+from ambler.readers.datasets.selfback import SELFBACK
 from ambler.readers.datasets.shoaib import SHOAIB
+from ambler.readers.datasets.sisfall import SISFALL
+from ambler.readers.datasets.spsw import SPSW
 from ambler.readers.datasets.ucihar import UCIHAR
 from ambler.readers.datasets.ugulino import UGULINO
+from ambler.readers.datasets.umafall import UMAFALL
+from ambler.readers.datasets.weda_fall import WEDA_FALL
+from ambler.readers.datasets.wisdm import WISDM
+from ambler.readers.options import ReadOptions
 from ambler.signals.recording import Recording
 
-__all__ = ["DATASETS", "DatasetUnavailableError", "at_hand", "identify", "load", "locate"]
+__all__ = ["DATASETS", "DatasetUnavailableError", "at_hand", "load", "load_path", "locate"]
 
 DATASETS = {
     dataset.name: dataset
@@ -37,6 +49,14 @@ DATASETS = {
         SHOAIB,
         UCIHAR,
         UGULINO,
+        SELFBACK,
+        WISDM,
+        UMAFALL,
+        FALLALLD,
+        SISFALL,
+        WEDA_FALL,
+        SPSW,
+        OXFORD_STEPS,
     )
 }
 
@@ -46,13 +66,15 @@ log = logging.getLogger(__name__)
 def load(name: str, position: str = "", path: Path | None = None) -> list[Recording]:
     """A data set's recordings, from `path` if given. `position` may be "all"."""
     dataset = DATASETS[name]
-    positions = _choose_positions(dataset, position)
+    positions = _choose_positions(name, dataset.positions, position, dataset.default_positions)
     path = path or locate(name)
     cache = Cache(dataset, path)
     recordings = cache.load()
     if recordings is None:
-        log.info("%s: parsing %s, once", name, path)
         with Archive(path) as archive:
+            if folder := find_folder(archive, ReadOptions()):
+                return _load_folder(replace(folder, name=name), position)
+            log.info("%s: parsing %s, once", name, path)
             parsed = dataset.parse(archive)
             recordings = list(tqdm(parsed, desc=name, unit=" recordings", disable=None))
         if not recordings:
@@ -61,6 +83,17 @@ def load(name: str, position: str = "", path: Path | None = None) -> list[Record
     if not positions:
         return recordings
     return [each for place in positions for each in recordings if each.position == place]
+
+
+def load_path(path: Path, position: str, options: ReadOptions) -> list[Recording] | None:
+    """The labelled set or the copy of a data set in an archive or folder, if it holds one."""
+    with Archive(path) as archive:
+        if folder := find_folder(archive, options):
+            return _load_folder(folder, position)
+        names = [name for name, dataset in DATASETS.items() if archive.matching(dataset.marker)]
+    if len(names) > 1:
+        raise InputError(f"{path}: holds several data sets ({', '.join(names)}). Name one of them.")
+    return load(names[0], position, path) if names else None
 
 
 def at_hand(name: str) -> Path | None:
@@ -76,10 +109,11 @@ def locate(name: str) -> Path:
     folder = os.environ.get("AMBLER_DATASETS")
     path = at_hand(name) or _download_path(name)
     if not path.exists():
-        url = DATASETS[name].url
+        url, page = DATASETS[name].url, DATASETS[name].page
         if not url:
+            cause = f"has to be fetched by hand, from {page}" if page else "has no public download"
             raise DatasetUnavailableError(
-                f"{name}: has no public download. Save its archive as {name}.zip in a folder, "
+                f"{name}: {cause}. Save its archive as {name}.zip in a folder, "
                 "and name that folder in AMBLER_DATASETS."
             )
         log.info("%s: not in %s; downloading %s", name, folder or "the cache", url)
@@ -87,24 +121,25 @@ def locate(name: str) -> Path:
     return path
 
 
-def identify(archive: Archive) -> list[str]:
-    """The data sets whose files an archive or folder holds."""
-    return [name for name, dataset in DATASETS.items() if archive.matching(dataset.marker)]
+def _load_folder(folder: Folder, position: str) -> list[Recording]:
+    """It reads about as fast as the cache would, so it is not cached."""
+    known = tuple(dict.fromkeys(row["position"] for row in folder.recordings().values()))
+    return folder.read(_choose_positions(folder.name, known, position))
 
 
 def _download_path(name: str) -> Path:
     return locations.cache() / "downloads" / f"{name}.zip"
 
 
-def _choose_positions(dataset: DataSet, position: str) -> tuple[str, ...]:
-    wanted = position.lower().replace("-", " ").replace("_", " ")
+def _choose_positions(
+    name: str, known: tuple[str, ...], position: str, default: tuple[str, ...] = ()
+) -> tuple[str, ...]:
+    wanted = position_name(position)
     if not wanted:
-        return dataset.default_positions
+        return default
     if wanted == "all":
-        return dataset.positions
-    if wanted in dataset.positions:
+        return known
+    if wanted in known:
         return (wanted,)
-    choices = [f"{dataset.name}:{each.replace(' ', '-')}" for each in dataset.positions]
-    raise InputError(
-        f"{dataset.name}:{position}: no such position. Use {', '.join([dataset.name, *choices])}."
-    )
+    choices = [f"{name}:{each.replace(' ', '-')}" for each in known if each]
+    raise InputError(f"{name}:{position}: no such position. Use {', '.join([name, *choices])}.")

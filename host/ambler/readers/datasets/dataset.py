@@ -3,8 +3,10 @@
 import io
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ambler.errors import InputError
 from ambler.readers.archive import Archive, Member
@@ -20,6 +22,7 @@ class DataSet:
     parse: yields every recording, each wearer's in recorded order.
     positions: what `name:position` may choose, if the set has more than one.
     default_positions: what the bare name gives; all of them if empty.
+    page: where to get it by hand, if there is no `url`.
     version: raised whenever `parse` changes its result, which outdates the cache.
     """
 
@@ -29,6 +32,7 @@ class DataSet:
     parse: Callable[[Archive], Iterable[Recording]]
     positions: tuple[str, ...] = ()
     default_positions: tuple[str, ...] = ()
+    page: str = ""
     version: int = 1
 
 
@@ -46,6 +50,31 @@ def read_numbers(
     except ValueError as error:
         raise not_as_published(member.place, str(error).rstrip(".")) from error
     return table
+
+
+def read_columns(
+    member: Member, types: dict[int, str], skip_rows: int = 0, delimiter: str = ",", note: str = ";"
+) -> list[NDArray[Any]]:
+    """Some columns of a table, by number and NumPy type. Whatever follows `note` is ignored."""
+    text = member.read().decode("utf-8-sig", "replace")
+    lines = [row for line in text.splitlines()[skip_rows:] if (row := line.split(note)[0].strip())]
+    try:
+        if not lines:
+            raise ValueError("it has no rows")
+        fields = [(str(column), kind) for column, kind in types.items()]
+        table = np.loadtxt(lines, fields, None, delimiter, usecols=list(types), ndmin=1)
+        columns = [table[name] for name, _ in fields]
+        if not all(np.isfinite(each).all() for each in columns if each.dtype.kind in "fM"):
+            raise ValueError("it has values that are not numbers")
+    except ValueError as error:
+        raise not_as_published(member.place, str(error).rstrip(".")) from error
+    return columns
+
+
+def sorted_files(archive: Archive, pattern: str) -> list[tuple[tuple[str, ...], Member]]:
+    """The matching members, once each, with the pattern's groups and in their order."""
+    found = {match.groups(): member for match, member in archive.matching(pattern)}
+    return sorted(found.items())
 
 
 def not_as_published(place: object, cause: str) -> InputError:
