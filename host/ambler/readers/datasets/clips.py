@@ -55,18 +55,18 @@ def spread_evenly(time: Floats) -> Floats:
 
 def compact(time: Floats, accel: Floats) -> tuple[Floats, Floats]:
     """From zero, without stamps that fail to rise, and filtered down to 50 Hz if above 60 Hz."""
-    rising = np.diff(np.maximum.accumulate(time), prepend=-np.inf) > 0
-    time, accel = time[rising] - time[0], accel[rising]
-    is_gap = np.diff(time, append=time[-1]) > GAP_S
-    steps_s = np.diff(time)[~is_gap[:-1]]
-    if len(steps_s) <= _FASTEST_KEPT_HZ * steps_s.sum():
-        return time, accel
+    in_order = time == np.maximum.accumulate(time)
+    time, accel = time[in_order] - time[0], accel[in_order]
+    steps_s = np.diff(time, prepend=-np.inf)
+    usual_s = steps_s[(steps_s > 0) & (steps_s <= GAP_S)]
+    if len(usual_s) <= _FASTEST_KEPT_HZ * usual_s.sum():
+        return time[steps_s > 0], accel[steps_s > 0]
     from scipy.signal import resample_poly  # Slow to import.
 
     fine = np.arange(int(time[-1] * RATE_HZ * _OVERSAMPLING + 1e-6) + 1) / (RATE_HZ * _OVERSAMPLING)
     even = np.column_stack([np.interp(fine, time, axis) for axis in accel.T])
     slots = fine[::_OVERSAMPLING]
-    recorded = ~is_gap[np.searchsorted(time, slots, side="right") - 1]
+    recorded = np.append(steps_s, 0)[np.searchsorted(time, slots, side="right")] <= GAP_S
     return slots[recorded], resample_poly(even, 1, _OVERSAMPLING, padtype="edge")[recorded]
 
 

@@ -1,10 +1,12 @@
 """A labelled set as three tables in one folder: samples, recordings and labels."""
 
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import pairwise
 from pathlib import PurePosixPath
 
@@ -30,6 +32,7 @@ _COLUMNS = {
     "labels": ("recording", "start_s", "end_s", "activity"),
 }
 _FILE = rf"({'|'.join(_COLUMNS)})\.(?:parquet|csv|csv\.gz)"
+_NUMBER = re.compile(r"\d{1,40}([.,]\d*)?([eE]\+?\d\d?)?")
 _GRAVITY_G = (0.5, 2.5)  # Wide enough for the median of a set that is all running.
 _RATE_HZ = (1, 5000)
 _SLACK_S = 0.1  # People round the ends of their spans.
@@ -109,11 +112,12 @@ def _fits(member: Member, kind: str, options: ReadOptions) -> bool:
     return False
 
 
-def _key(cell: object) -> str:
+def _key(cell: str) -> str:
     """A spreadsheet may write 7 as 7.0 or 007 in one table and not in another."""
-    text = "" if cell is None else str(cell).strip()
-    whole, _, fraction = text.replace(",", ".").partition(".")
-    return whole.lstrip("0") or "0" if whole.isdigit() and not fraction.strip("0") else text
+    text = cell.strip()
+    if _NUMBER.fullmatch(text) and (number := Decimal(text.replace(",", "."))) == int(number):
+        return str(int(number))
+    return text
 
 
 def _unlisted(place: str, key: str) -> InputError:
