@@ -1,19 +1,12 @@
 """Turns a column of activity codes into spans."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ambler.signals.recording import Floats, Span
-
-
-def run_edges(codes: NDArray[Any]) -> list[tuple[int, int]]:
-    """The first row and the end of each run of equal codes."""
-    changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
-    return list(pairwise([0, *changes.tolist(), len(codes)])) if len(codes) else []
+from ambler.signals.sampling import run_edges
 
 
 def label_runs(
