@@ -10,21 +10,32 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ambler.analysis.orientation import Orientation, orient
-    from ambler.analysis.prediction import Prediction, predict
-    from ambler.analysis.simulation import Simulation, simulate
-    from ambler.device.exporting import Export, export
-    from ambler.device.flashing import flash
-    from ambler.errors import AmblerError, InputError, MissingToolError
-    from ambler.learning.evaluation import Evaluation, evaluate
-    from ambler.learning.training import train
-    from ambler.model import Model
-    from ambler.readers import ReadOptions
-    from ambler.research.privacy import Audit, anonymise, audit
-    from ambler.research.studies import study
-    from ambler.signals.recording import Recording, Span
-    from ambler.signals.synthetic import synthetic_recording
-    from ambler.sources import load, read
+    from ambler.analysis.orientation import Orientation as Orientation
+    from ambler.analysis.orientation import orient as orient
+    from ambler.analysis.prediction import Prediction as Prediction
+    from ambler.analysis.prediction import predict as predict
+    from ambler.analysis.simulation import Simulation as Simulation
+    from ambler.analysis.simulation import simulate as simulate
+    from ambler.device.exporting import Export as Export
+    from ambler.device.exporting import export as export
+    from ambler.device.flashing import flash as flash
+    from ambler.errors import AmblerError as AmblerError
+    from ambler.errors import InputError as InputError
+    from ambler.errors import MissingToolError as MissingToolError
+    from ambler.learning.evaluation import Evaluation as Evaluation
+    from ambler.learning.evaluation import evaluate as evaluate
+    from ambler.learning.training import train as train
+    from ambler.model import Model as Model
+    from ambler.readers import ReadOptions as ReadOptions
+    from ambler.research.privacy import Audit as Audit
+    from ambler.research.privacy import anonymise as anonymise
+    from ambler.research.privacy import audit as audit
+    from ambler.research.studies import study as study
+    from ambler.signals.recording import Recording as Recording
+    from ambler.signals.recording import Span as Span
+    from ambler.signals.synthetic import synthetic_recording as synthetic_recording
+    from ambler.sources import load as load
+    from ambler.sources import read as read
 
 # Imported on first use, so that `host --help` loads nothing heavy.
 _HOMES = {
@@ -59,34 +70,7 @@ _ALIASES = {
     "training": "learning.training",
 }
 
-__all__ = [
-    "AmblerError",
-    "Audit",
-    "Evaluation",
-    "Export",
-    "InputError",
-    "MissingToolError",
-    "Model",
-    "Orientation",
-    "Prediction",
-    "ReadOptions",
-    "Recording",
-    "Simulation",
-    "Span",
-    "anonymise",
-    "audit",
-    "evaluate",
-    "export",
-    "flash",
-    "load",
-    "orient",
-    "predict",
-    "read",
-    "simulate",
-    "study",
-    "synthetic_recording",
-    "train",
-]
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:

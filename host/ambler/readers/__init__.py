@@ -4,19 +4,11 @@ formats/ turns a file into text, tables/ text into columns, signals/ columns int
 labels/ says what the wearer was doing. What was inferred, skipped or repaired goes to the log.
 """
 
-from ambler.readers.captures import Capture, open_captures
-from ambler.readers.labels.given import given_spans
-from ambler.readers.options import ReadOptions
-from ambler.readers.reading import read, read_all, stream
-from ambler.readers.search import open_recordings
-
-__all__ = [
-    "Capture",
-    "ReadOptions",
-    "given_spans",
-    "open_captures",
-    "open_recordings",
-    "read",
-    "read_all",
-    "stream",
-]
+from ambler.readers.captures import Capture as Capture
+from ambler.readers.captures import open_captures as open_captures
+from ambler.readers.labels.given import given_spans as given_spans
+from ambler.readers.options import ReadOptions as ReadOptions
+from ambler.readers.reading import read as read
+from ambler.readers.reading import read_all as read_all
+from ambler.readers.reading import stream as stream
+from ambler.readers.search import open_recordings as open_recordings
