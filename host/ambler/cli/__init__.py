@@ -1,7 +1,7 @@
 """The command line: `host` and `ambler` are this one program.
 
 Each module in `commands/` is a command. Its docstring is the help, `configure(parser)` adds its
-arguments and `run(args)` returns the exit status. Modules import the workflows inside `run`, so
+arguments and `run(args)` may return an exit status. Modules import the workflows inside `run`, so
 that `--help` stays instant.
 """
 
@@ -46,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        return int(args.run(args))
+        return args.run(args) or 0
     except BrokenPipeError:
         # The reader (`head`, say) has had enough; Python must not flush into the pipe on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

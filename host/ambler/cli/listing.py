@@ -10,10 +10,6 @@ if TYPE_CHECKING:
     from ambler.storage.store import Entry, LiveDevice, Store
 
 
-def columns(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    return aligned([header, *rows])
-
-
 def elapsed(seconds: float) -> str:
     minutes, second = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
@@ -40,19 +36,18 @@ def recording_facts(store: "Store", entry: "Entry") -> dict[str, Any]:
 
 
 def recordings_table(facts: Iterable[dict[str, Any]]) -> str:
-    return columns(
-        ("id", "name", "wearer", "start (UTC)", "length", "samples", "lost", "gaps", "labels"),
+    header = "id", "name", "wearer", "start (UTC)", "length", "samples", "lost", "gaps", "labels"
+    rows = (
         (
-            (
-                *(each["id"], each["name"], each["wearer"] or "-"),
-                (each["start"] or "unknown")[:19].replace("T", " "),
-                elapsed(each["duration_s"]),
-                *(f"{each[count]:,}" for count in ("samples", "lost", "gaps")),
-                ", ".join(each["activities"]) or "-",
-            )
-            for each in facts
-        ),
+            *(each["id"], each["name"], each["wearer"] or "-"),
+            (each["start"] or "unknown")[:19].replace("T", " "),
+            elapsed(each["duration_s"]),
+            *(f"{each[count]:,}" for count in ("samples", "lost", "gaps")),
+            ", ".join(each["activities"]) or "-",
+        )
+        for each in facts
     )
+    return aligned([header, *rows])
 
 
 def live_line(devices: Sequence["LiveDevice"]) -> str:

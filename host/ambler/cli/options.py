@@ -2,8 +2,15 @@
 
 import argparse
 import json
+import logging
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
+
+from ambler.errors import AmblerError
+from ambler.storage.influx.address import configured_url, parse
+
+log = logging.getLogger(__name__)
 
 
 def add_sources(parser: argparse.ArgumentParser, nargs: str = "+") -> None:
@@ -11,13 +18,15 @@ def add_sources(parser: argparse.ArgumentParser, nargs: str = "+") -> None:
     parser.add_argument("sources", metavar="SOURCE", nargs=nargs, help=about)
 
 
-def add_model(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--model",
-        metavar="FILE",
-        type=Path,
-        help="model file (default: the workspace's, else the one shipped)",
-    )
+def add_model(
+    parser: argparse.ArgumentParser,
+    about: str = "model file (default: the workspace's, else the one shipped)",
+) -> None:
+    parser.add_argument("--model", metavar="FILE", type=Path, help=about)
+
+
+def add_port(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", help="the Uno's serial port (default: the only one found)")
 
 
 def add_backend(parser: argparse.ArgumentParser) -> None:
@@ -36,3 +45,33 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 def report(args: argparse.Namespace, result: Mapping[str, object], text: str) -> None:
     """Prints the result for programs under `--json`, else the text for people."""
     print(json.dumps(result, allow_nan=False) if args.json else text)
+
+
+def add_influx(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--influx",
+        metavar="URL",
+        help="keep this InfluxDB up with the store, like http://127.0.0.1:8086 "
+        "(default: $AMBLER_INFLUX_URL, if set)",
+    )
+
+
+def influx_url(args: argparse.Namespace) -> str | None:
+    """Ask before changing anything, so that a mistyped URL changes nothing."""
+    url: str | None = args.influx or configured_url()
+    if url:
+        parse(url)
+    return url
+
+
+def pass_on(url: str | None, workspace: str | None) -> None:
+    """The change is safe in the store, so a server that is down is no reason to fail."""
+    if url is None:
+        return
+    from ambler.storage.influx.feeder import Feeder
+
+    try:
+        with closing(Feeder(workspace, url)) as feeder:
+            feeder.catch_up()
+    except AmblerError as error:
+        log.warning("%s The change is stored; `host sync` will send it.", error)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ambler.readers import ReadOptions
+    from ambler.signals.recording import Recording
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
@@ -46,3 +47,10 @@ def reading_options(args: argparse.Namespace) -> "ReadOptions":
     from ambler.readers import ReadOptions
 
     return ReadOptions(**{each.name: getattr(args, each.name) for each in fields(ReadOptions)})
+
+
+def load_sources(args: argparse.Namespace) -> "list[Recording]":
+    from ambler import sources
+
+    options = reading_options(args)
+    return [each for name in args.sources for each in sources.load(name, options, args.workspace)]

@@ -8,7 +8,7 @@ import argparse
 from pathlib import Path
 
 from ambler.cli.options import add_json, add_model, add_sources, report
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.reading import add_reading, load_sources
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,16 +32,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.model import find_model
     from ambler.research.privacy import anonymise
 
     model = find_model(args.model, args.workspace)
-    options = reading_options(args)
-    recordings = [
-        each for name in args.sources for each in sources.load(name, options, args.workspace)
-    ]
+    recordings = load_sources(args)
     donors = [each for name in args.donor for each in sources.load(name, None, args.workspace)]
     paths = anonymise(recordings, args.out, keep=args.keep, model=model, donors=donors)
     key = [
@@ -51,4 +48,3 @@ def run(args: argparse.Namespace) -> int:
     lines = [f"{each['recording']} -> {each['file']}" for each in key]
     note = "Keep this list to yourself. The files still show when each activity starts and ends."
     report(args, {"keep": args.keep, "files": key}, "\n".join([*lines, "", note]))
-    return 0

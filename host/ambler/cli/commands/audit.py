@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_json, add_sources, report
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.options import add_json, add_model, add_sources, report
+from ambler.cli.reading import add_reading, load_sources
 from ambler.cli.workbench import add_running
 
 
@@ -15,30 +15,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also attack what `anonymise` would write, and simpler disguises",
     )
-    parser.add_argument(
-        "--model",
-        metavar="FILE",
-        type=Path,
-        help="the anonymiser's model (default: one trained on the trials that attackers know)",
-    )
+    about = "the anonymiser's model (default: one trained on the trials that attackers know)"
+    add_model(parser, about)
     parser.add_argument("--out", metavar="DIR", type=Path, help="default: in the workspace")
     add_running(parser)
     add_json(parser)
     add_reading(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    from ambler import locations, sources
+def run(args: argparse.Namespace) -> None:
+    from ambler import locations
     from ambler.progress import progress_bar
     from ambler.research.privacy import audit
     from ambler.research.privacy.report import describe, write_audit
     from ambler.workbench import Runner
 
     out = args.out or locations.workspace(args.workspace) / "reports" / "audit"
-    options = reading_options(args)
-    recordings = [
-        each for name in args.sources for each in sources.load(name, options, args.workspace)
-    ]
+    recordings = load_sources(args)
     with progress_bar() as progress:
         runner = Runner(args.jobs, args.scheduler, out / "checkpoints", progress)
         result = audit(
@@ -52,4 +45,3 @@ def run(args: argparse.Namespace) -> int:
     runner.forget()
     page = out / "report.html"
     report(args, {**document, "report": str(page)}, f"{describe(result)}\n\nReport: {page}")
-    return 0

@@ -6,9 +6,8 @@ rest still runs.
 
 import argparse
 import logging
-from pathlib import Path
 
-from ambler.cli.options import add_json, report
+from ambler.cli.options import add_json, add_model, report
 
 USUAL_PARTS = ("forest", "filter", "accuracy", "image", "host")
 
@@ -25,13 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"any of {', '.join(USUAL_PARTS)}, which run by default, and memory, which predicts "
         "from a temporary CSV file of ten days (1.4 GB)",
     )
-    parser.add_argument(
-        "--model", metavar="FILE", type=Path, help="model file (default: the one shipped)"
-    )
+    add_model(parser, "model file (default: the one shipped)")
     add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.bench.parts import run_parts
     from ambler.bench.tables import describe
     from ambler.model import SHIPPED, find_model
@@ -43,4 +40,3 @@ def run(args: argparse.Namespace) -> int:
     report(args, result, describe(result))
     for note in result["notes"]:
         log.warning("note: %s", note)
-    return 0

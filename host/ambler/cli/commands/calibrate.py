@@ -6,18 +6,17 @@ It asks you to rest the board on each of its six sides, then to turn it every wa
 import argparse
 
 from ambler.cli import options
-from ambler.cli.port import add_port
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_port(parser)
+    options.add_port(parser)
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--no-magnetometer", action="store_true", help="leave out the turning")
     choice.add_argument("--clear", action="store_true", help="erase the stored calibration")
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     import numpy as np
 
     from ambler.device import settings
@@ -29,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
         if args.clear:
             status = connection.apply(settings.CALIBRATION.erased())
             options.report(args, {"calibrated": status.calibrated}, "The calibration is erased.")
-            return 0
+            return
         found = calibrate(connection, magnetometer=not args.no_magnetometer)
     figures = {
         "gyro_bias_deg_s": np.degrees(found.gyro.offset / GYRO_COUNTS_PER_RAD_S),
@@ -41,4 +40,3 @@ def run(args: argparse.Namespace) -> int:
     rounded = {name: np.round(values, 3).tolist() for name, values in figures.items()}
     lines = [f"  {name:18}{values}" for name, values in rounded.items()]
     options.report(args, {"calibrated": True, **rounded}, "\n".join(["Stored:", *lines]))
-    return 0

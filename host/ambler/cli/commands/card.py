@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.device.card import BYTES_PER_HOUR, MEGABYTE, prepare_card, why_not_a_card
     from ambler.progress import progress_bar
 
@@ -37,4 +37,3 @@ def run(args: argparse.Namespace) -> int:
         {"log": str(path), "bytes": size, "hours": hours},
         f"{path} has room for about {hours:g} hours. Eject the card and put it in the device.",
     )
-    return 0

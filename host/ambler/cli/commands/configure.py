@@ -10,12 +10,11 @@ import os
 import sys
 
 from ambler.cli import options
-from ambler.cli.port import add_port
 from ambler.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_port(parser)
+    options.add_port(parser)
     wifi = parser.add_mutually_exclusive_group()
     wifi.add_argument("--wifi", metavar="NAME", help="the 2.4 GHz network to join")
     wifi.add_argument("--no-wifi", action="store_true", help="erase the Wi-Fi settings")
@@ -28,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.device import settings
     from ambler.device.connection import connect
 
@@ -63,7 +62,6 @@ def run(args: argparse.Namespace) -> int:
             f"Receive with: host log --udp {result['destination']} --accept {result['device']}"
         )
     options.report(args, result, "\n".join(lines))
-    return 0
 
 
 def _password(network: str) -> str:

@@ -12,7 +12,7 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 
-from ambler.cli.feeding import add_influx, influx_url
+from ambler.cli.options import add_influx, influx_url
 
 DEFAULT_PORT = 8750
 
@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_influx(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     import webbrowser
 
     from ambler.dashboard import Dashboard
@@ -69,4 +69,3 @@ def run(args: argparse.Namespace) -> int:
             webbrowser.open(dashboard.url)
         while True:
             time.sleep(3600)
-    return 0

@@ -4,6 +4,7 @@ import argparse
 import time
 
 from ambler.cli import listing, options
+from ambler.reports.text import aligned
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.storage.store import Store
     from ambler.storage.store.devices import REMEMBERED_S, device_id
 
@@ -40,5 +41,4 @@ def run(args: argparse.Namespace) -> int:
     }
     header = "device", "accepted for UDP", "heard", "by", "sensor", "samples", "lost"
     empty = "No device has been accepted or heard. `host log` names each one that it hears."
-    options.report(args, result, listing.columns(header, rows) if rows else empty)
-    return 0
+    options.report(args, result, aligned([header, *rows]) if rows else empty)

@@ -7,11 +7,10 @@ import argparse
 from dataclasses import asdict
 
 from ambler.cli import options
-from ambler.cli.port import add_port
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_port(parser)
+    options.add_port(parser)
     options.add_model(parser)
     options.add_json(parser)
 

@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_backend, add_json, add_model, report
-from ambler.cli.port import add_port
+from ambler.cli.options import add_backend, add_json, add_model, add_port, report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.device.build import FLASH_LIMIT_BYTES
     from ambler.device.exporting import export
     from ambler.model import find_model
@@ -44,4 +43,3 @@ def run(args: argparse.Namespace) -> int:
         result["port"] = port
         text += f"\nThe Uno on {port} now runs it."
     report(args, result, text)
-    return 0

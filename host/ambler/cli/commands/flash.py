@@ -3,11 +3,10 @@
 import argparse
 
 from ambler.cli import options
-from ambler.cli.port import add_port
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_port(parser)
+    options.add_port(parser)
     options.add_model(parser)
     parser.add_argument(
         "--without",
@@ -22,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.device.diagnosis import describe_sensor
     from ambler.device.flashing import flash
     from ambler.model import find_model
@@ -36,4 +35,3 @@ def run(args: argparse.Namespace) -> int:
         f"Device {device} on {flashed.port} now runs model {model_id}.\n"
         f"Sensor: {describe_sensor(flashed.status).text}",
     )
-    return 0

@@ -7,7 +7,6 @@ import argparse
 from pathlib import Path
 
 from ambler.cli import listing, options
-from ambler.cli.feeding import add_influx, influx_url, pass_on
 from ambler.cli.reading import add_reading, reading_options
 
 
@@ -16,18 +15,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("files", metavar="FILE", type=Path, nargs="+", help="a file, archive, folder or card")
     add("--name", help="what to call the recording (default: the file's name)")
     add("--start", metavar="TIME", help="when an undated recording began, like 2026-03-14T09:30")
-    add_influx(parser)
+    options.add_influx(parser)
     options.add_model(parser)
     options.add_json(parser)
     add_reading(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.storage.ingest.importing import import_files
     from ambler.storage.store import Store
     from ambler.storage.store.moments import utc_of
 
-    url = influx_url(args)
+    url = options.influx_url(args)
     done = import_files(
         args.files,
         args.workspace,
@@ -38,10 +37,9 @@ def run(args: argparse.Namespace) -> int:
     )
     with Store(args.workspace) as store:
         facts = [listing.recording_facts(store, entry) for entry in done.recordings]
-    pass_on(url, args.workspace)
+    options.pass_on(url, args.workspace)
     text = (
         f"{done.samples:,} samples read, {done.new_samples:,} of them new to the store; "
         f"{done.lost:,} lost in {done.gaps:,} gap(s).\n{listing.recordings_table(facts)}"
     )
     options.report(args, vars(done) | {"recordings": facts}, text)
-    return 0

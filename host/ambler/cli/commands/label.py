@@ -8,9 +8,9 @@ RECORDING, its labels are listed.
 import argparse
 from pathlib import Path
 
-from ambler.cli import listing, options
-from ambler.cli.feeding import add_influx, influx_url, pass_on
+from ambler.cli import options
 from ambler.errors import InputError
+from ambler.reports.text import aligned
 
 _FILE_FLAGS = "labels", "encoding", "decimal", "date_order", "timezone"
 
@@ -27,11 +27,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="MARK", help="its decimal mark: . or ,")
     add("--date-order", metavar="ORDER", help="of its dates: dmy, mdy or ymd")
     add("--timezone", metavar="ZONE", help="of its dates (default: this computer's)")
-    add_influx(parser)
+    options.add_influx(parser)
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.readers import ReadOptions, given_spans
     from ambler.signals.names import activity_name
     from ambler.signals.recording import Span
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     has_span = args.start is not None or args.clear
     if has_span and (args.end is None or args.clear == (args.activity is not None)):
         raise InputError("Expected START END ACTIVITY, or START END --clear.")
-    url = influx_url(args)
+    url = options.influx_url(args)
     with Store(args.workspace, create=False) as store:
         entry = store.recordings.find(args.recording)
         spans = given_spans(entry, ReadOptions(**{name: vars(args)[name] for name in _FILE_FLAGS}))
@@ -51,9 +51,8 @@ def run(args: argparse.Namespace) -> int:
         store.labels.paint(entry.id, *spans)
         labels, revision = store.labels.get(entry.id)
     if spans:
-        pass_on(url, args.workspace)
+        options.pass_on(url, args.workspace)
     rows = [(f"{e.start_s:.2f}", f"{e.end_s:.2f}", e.activity, e.origin) for e in labels]
-    table = listing.columns(("start_s", "end_s", "activity", "origin"), rows)
+    table = aligned([("start_s", "end_s", "activity", "origin"), *rows])
     result = {"recording": entry.id, "revision": revision, "labels": list(map(vars, labels))}
     options.report(args, result, table if labels else f"{entry.name} has no labels.")
-    return 0

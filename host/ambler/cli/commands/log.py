@@ -14,7 +14,6 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from ambler.cli import listing, options
-from ambler.cli.feeding import add_influx, influx_url
 from ambler.errors import InputError
 
 if TYPE_CHECKING:
@@ -43,15 +42,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--position", metavar="PLACE", help="where it is worn, like pocket")
     add("--label", "--activity", metavar="NAME", help="what they do throughout, like walking")
     add("--duration", metavar="SECONDS", type=float, default=math.inf, help="stop after this long")
-    add_influx(parser)
+    options.add_influx(parser)
     options.add_model(parser)
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     if not args.duration > 0:
         raise InputError(f"--duration {args.duration:g}: expected seconds above 0.")
-    url = influx_url(args)
+    url = options.influx_url(args)
     feeder = None
     with _stop_signals() as signals, ExitStack() as stack:
         if url:
@@ -68,7 +67,6 @@ def run(args: argparse.Namespace) -> int:
         if feeder.backlog:
             log.warning("InfluxDB is behind by %d. `host sync` sends the rest.", feeder.backlog)
     options.report(args, result, _text(summary))
-    return 0
 
 
 def _open_logger(args: argparse.Namespace) -> "Logger":
@@ -147,10 +145,8 @@ def _text(summary: "Summary") -> str:
     if counts := [f"{count:,} {what}" for what, count in left_out.items() if count]:
         lines.append(f"Left out: {', '.join(counts)}.")
     if summary.recordings:
-        ids = ", ".join(map(str, summary.recordings[:10])) + ", ..." * (
-            len(summary.recordings) > 10
-        )
-        lines.append(f"Recordings: {ids}. See `host recordings`.")
+        ids, more = ", ".join(map(str, summary.recordings[:10])), len(summary.recordings) > 10
+        lines.append(f"Recordings: {ids}{', ...' * more}. See `host recordings`.")
     elif not summary.not_accepted:
         lines.append("Nothing was recorded. `host doctor` checks the device.")
     lines += [

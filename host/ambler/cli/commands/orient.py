@@ -16,8 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.analysis.orientation import orient
 
     orient(args.file, reading_options(args), args.workspace).write_csv(sys.stdout)
-    return 0

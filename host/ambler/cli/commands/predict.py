@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.analysis.prediction import Prediction, predictions
     from ambler.files import spreadsheet_text
@@ -38,4 +38,3 @@ def run(args: argparse.Namespace) -> int:
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(batch)
         sys.stdout.write(text.getvalue())
-    return 0

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ambler.cli import listing, options
-from ambler.cli.feeding import add_influx, influx_url, pass_on
 from ambler.errors import InputError
+from ambler.reports.text import aligned
 
 if TYPE_CHECKING:
     from ambler.storage.store import Store
@@ -39,19 +39,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     own[_delete].add_argument(
         "--keep-in-influx", action="store_true", help="leave what has been sent there"
     )
-    add_influx(own[_edit])
-    add_influx(own[_delete])
+    options.add_influx(own[_edit])
+    options.add_influx(own[_delete])
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.storage.store import Store
 
-    url = influx_url(args) if "influx" in args else None
+    url = options.influx_url(args) if "influx" in args else None
     with Store(args.workspace, create=False) as store:
         result, text = args.act(store, args)
-    pass_on(url, args.workspace)
+    options.pass_on(url, args.workspace)
     options.report(args, result, text)
-    return 0
 
 
 def _list(store: "Store", _args: argparse.Namespace) -> _Result:
@@ -75,7 +74,7 @@ def _show(store: "Store", args: argparse.Namespace) -> _Result:
     text = listing.recordings_table([facts])
     if events:
         rows = [(f"{start:.2f}", f"{end:.2f}", what) for start, end, what in sorted(events)]
-        text += "\n\n" + listing.columns(("start_s", "end_s", "what"), rows)
+        text += "\n\n" + aligned([("start_s", "end_s", "what"), *rows])
     return facts | {"labels": list(map(vars, labels)), "marks_s": marks, "gaps_s": gaps}, text
 
 

@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler import locations
     from ambler.progress import progress_bar
     from ambler.research.studies import study
@@ -47,4 +47,3 @@ def run(args: argparse.Namespace) -> int:
     page = out / "report.html"
     text = f"{found['standing']}\n\n{table}\n\nReport: {page}"
     report(args, {**found, "report": str(page)}, text)
-    return 0

@@ -4,20 +4,19 @@ import argparse
 from contextlib import closing
 
 from ambler.cli import options
-from ambler.cli.feeding import add_influx, influx_url
 from ambler.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_influx(parser)
+    options.add_influx(parser)
     parser.add_argument("--again", action="store_true", help="send everything, as to a new server")
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler.storage.influx.feeder import Feeder
 
-    if not (url := influx_url(args)):
+    if not (url := options.influx_url(args)):
         raise InputError("Say where InfluxDB is, with --influx URL or AMBLER_INFLUX_URL.")
     with closing(Feeder(args.workspace, url)) as feeder:
         if args.again:
@@ -25,4 +24,3 @@ def run(args: argparse.Namespace) -> int:
         feeder.catch_up()
     result = {"sent": feeder.sent, "backlog": feeder.backlog}
     options.report(args, result, f"Sent {feeder.sent:,} points to {feeder.address}.")
-    return 0

@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.device.card_image import make_card_image
     from ambler.device.virtual import VirtualDevice
@@ -60,7 +60,6 @@ def run(args: argparse.Namespace) -> int:
             threading.Thread(target=_on_enter, args=[device.press_button], daemon=True).start()
         with suppress(KeyboardInterrupt):
             device.wait(args.seconds)
-    return 0
 
 
 def _on_enter(action: Callable[[], None]) -> None:
