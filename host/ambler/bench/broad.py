@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from ambler.errors import InputError
+from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.recording import Floats, Recording
 
 ARCHIVE = "broad-excerpt.zip"
-STANDARD_GRAVITY_M_S2 = 9.80665
 COLUMNS = 15
 LAYOUT = "time (s), acceleration (m/s^2), gyroscope (rad/s), field (uT), ref_w/x/y/z, moving"
 

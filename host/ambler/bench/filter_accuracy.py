@@ -1,24 +1,16 @@
 """Orientation error on real trials, beside the well-known filters. Each has one setting for all."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from ambler.analysis.orientation import orient
-from ambler.bench.broad import STANDARD_GRAVITY_M_S2, Trial
+from ambler.bench.broad import Trial
+from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.recording import Floats, Recording
 
 MADGWICK_GAIN = 0.12
-
-
-class Accuracy(NamedTuple):
-    """The mean, over trials, of the root mean square error while moving."""
-
-    total_deg: float
-    tilt_deg: float
-    worst_total_deg: float
 
 
 def from_north_west_up(quaternions: Floats) -> Floats:
@@ -58,13 +50,11 @@ def _imufusion(recording: Recording) -> Floats:
     tracker = imufusion.Ahrs().set_settings(settings)
     bias = imufusion.Bias().set_settings(imufusion.BiasSettings(sample_rate=recording.rate_hz))
     gyro, accel, mag = _sensors(recording)
-    quaternions = np.array(
-        [
-            tracker.update(bias.update(rate_deg_s), *others).get_quaternion()
-            for rate_deg_s, *others in zip(np.degrees(gyro), accel, mag, strict=True)
-        ]
-    )
-    return from_north_west_up(quaternions)
+    quaternions = [
+        tracker.update(bias.update(rate_deg_s), *others).get_quaternion()
+        for rate_deg_s, *others in zip(np.degrees(gyro), accel, mag, strict=True)
+    ]
+    return from_north_west_up(np.array(quaternions))
 
 
 def _vqf(recording: Recording) -> Floats:
@@ -84,9 +74,11 @@ FILTERS: dict[str, Callable[[Recording], Floats]] = {
 """By the name of the package."""
 
 
-def accuracy(package: str, trials: Sequence[Trial]) -> Accuracy:
+def accuracy(package: str, trials: Sequence[Trial]) -> dict[str, float]:
+    """The mean, over trials, of the root mean square error while moving."""
     # Only ahrs, in pure Python, takes longer than starting a process does.
     with Parallel(n_jobs=-1 if package == "ahrs" else 1) as parallel:
         tracks = parallel(delayed(FILTERS[package])(trial.recording) for trial in trials)
     total, tilt = np.transpose(list(map(Trial.errors_deg, trials, tracks)))
-    return Accuracy(float(total.mean()), float(tilt.mean()), float(total.max()))
+    figures = {"total_deg": total.mean(), "tilt_deg": tilt.mean(), "worst_total_deg": total.max()}
+    return {name: float(degrees) for name, degrees in figures.items()}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from ambler import frames
 from ambler.bench import meter
 from ambler.bench.broad import Trial
 from ambler.core import orientation as core
@@ -14,9 +15,7 @@ from ambler.signals.recording import Recording
 SAMPLES_AT_REST = 60
 SAMPLES_PER_TRIAL = 130
 SYNTHETIC_SAMPLES = 300
-COUNTS_PER_UNIT = np.repeat(
-    [core.ACCEL_COUNTS_PER_G, core.GYRO_COUNTS_PER_RAD_S, core.MAG_COUNTS_PER_MICROTESLA], 3
-)
+COUNTS_PER_UNIT = frames.COUNTS_PER_UNIT[:9]
 
 
 def sensor_counts(recording: Recording) -> core.Counts:
@@ -26,16 +25,15 @@ def sensor_counts(recording: Recording) -> core.Counts:
     return np.clip(np.rint(counts), -32768, 32767).astype(np.int16)
 
 
+def _start_of_motion(trial: Trial) -> core.Counts:
+    start = max(int(trial.scored.argmax()) - SAMPLES_AT_REST, 0)
+    return sensor_counts(trial.recording)[start : start + SAMPLES_PER_TRIAL]
+
+
 def timing_counts(trials: Sequence[Trial]) -> core.Counts:
     """The end of a rest and the start of the motion from each trial, or a synthetic tumble."""
     if trials:
-        starts = (max(int(trial.scored.argmax()) - SAMPLES_AT_REST, 0) for trial in trials)
-        return np.vstack(
-            [
-                sensor_counts(trial.recording)[start : start + SAMPLES_PER_TRIAL]
-                for trial, start in zip(trials, starts, strict=True)
-            ]
-        )
+        return np.vstack([_start_of_motion(trial) for trial in trials])
     time = np.arange(SYNTHETIC_SAMPLES) / 50
     rate = np.array([0.5, -1.0, 0.3])
     to_sensor = Rotation.from_rotvec(np.outer(time, rate)).inv()
@@ -44,10 +42,8 @@ def timing_counts(trials: Sequence[Trial]) -> core.Counts:
 
 
 def measure_fixed(counts: core.Counts, extra_flags: Sequence[str] = ()) -> meter.Measurement:
-    sources = [
-        meter.SOURCES / "fixed_filter.c",
-        *meter.core_sources("ambler_orientation", "ambler_q15"),
-    ]
+    core_sources = meter.core_sources("ambler_orientation", "ambler_q15")
+    sources = [meter.SOURCES / "fixed_filter.c", *core_sources]
     return meter.measure(sources, counts.astype("<i2"), ("<i2", 4), extra_flags)
 
 

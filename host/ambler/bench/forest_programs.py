@@ -54,8 +54,8 @@ def _emlearn(contestant: Contestant, folder: Path, method: str, ctype: str = "in
 
     # It truncates thresholds and tests with `<`, so x <= t must reach it as t + 1.
     converted = emlearn.convert(contestant.scikit(threshold_offset=1), method=method, dtype=ctype)
-    answer = f"*(uint8_t *)output = forest_predict(input, {contestant.inputs});"
-    source = _write(folder / "forest.c", converted.save(name="forest"), answer)
+    body = f"*(uint8_t *)output = forest_predict(input, {contestant.inputs});"
+    source = _write(folder / "forest.c", converted.save(name="forest"), body)
     input_type = {"int16_t": "<i2", "uint8_t": "u1"}[ctype]
     return Program([source], input_type, hard_votes=True, flags=(f"-I{emlearn.includedir}",))
 
@@ -64,14 +64,14 @@ def _micromlgen(contestant: Contestant, folder: Path) -> Program:
     from micromlgen import port
 
     code = port(contestant.scikit()).replace("#include <cstdarg>", "")  # AVR lacks it
-    answer = "*(uint8_t *)output = Eloquent::ML::Port::RandomForest().predict((float *)input);"
-    return Program([_write(folder / "forest.cpp", code, answer)], "<f4", hard_votes=True)
+    body = "*(uint8_t *)output = Eloquent::ML::Port::RandomForest().predict((float *)input);"
+    return Program([_write(folder / "forest.cpp", code, body)], "<f4", hard_votes=True)
 
 
 def _m2cgen(contestant: Contestant, folder: Path) -> Program:
     import m2cgen
 
-    answer = f"""
+    body = f"""
         double scores[{contestant.classes}];
         score((double *)input, scores);
         uint8_t best = 0;
@@ -79,12 +79,12 @@ def _m2cgen(contestant: Contestant, folder: Path) -> Program:
             best = scores[i] > scores[best] ? i : best;
         }}
         *(uint8_t *)output = best;"""
-    source = _write(folder / "forest.c", m2cgen.export_to_c(contestant.scikit()), answer)
+    source = _write(folder / "forest.c", m2cgen.export_to_c(contestant.scikit()), body)
     return Program([source], "<f4", hard_votes=False)  # AVR's double has 32 bits
 
 
-def _write(path: Path, code: str, answer: str) -> Path:
-    subject = f"void subject(const void *input, void *output) {{ {answer} }}"
+def _write(path: Path, code: str, body: str) -> Path:
+    subject = f"void subject(const void *input, void *output) {{ {body} }}"
     path.write_text(f'#include <stdint.h>\n#include "subject.h"\n{code}\n{subject}\n')
     return path
 

@@ -6,7 +6,7 @@ import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import TypedDict
 
 import numpy as np
 from sklearn.ensemble import RandomForestClassifier
@@ -16,24 +16,23 @@ from ambler.core.recogniser import HOP_SAMPLES, WINDOW_SAMPLES, Extractor
 from ambler.device import tools
 from ambler.model import Model
 from ambler.model.features import FEATURE_SETS
-from ambler.signals.sampling import RATE_HZ
+from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
 
 TSFEL_WINDOWS = 100
 HEAVY = frozenset({"jinja2", "matplotlib", "numpy", "pandas", "pyarrow", "scipy", "sklearn"})
-COUNTS_PER_G = 4096
 HOUR_SAMPLES = 3600 * RATE_HZ
 _AMBLER = ("-m", "ambler")
 
 
-class Timing(NamedTuple):
+class Timing(TypedDict):
     """CPU time covers all cores, and is the steadier of the two on a busy machine."""
 
     wall_s: float
     cpu_s: float
-    peak_mb: float | None = None
+    peak_mb: float | None
 
 
-class Race(NamedTuple):
+class Race(TypedDict):
     ambler: Timing
     peer: Timing
 
@@ -53,8 +52,8 @@ def feature_race(workload: Workload) -> Race:
             tsfel.time_series_features_extractor(chosen, some, RATE_HZ, verbose=0, n_jobs=None)
 
     return Race(
-        _time_call(lambda: Extractor(FEATURE_SETS["default"]).push(accel_q12), windows),
-        _time_call(peer, TSFEL_WINDOWS),
+        ambler=_time_call(lambda: Extractor(FEATURE_SETS["default"]).push(accel_q12), windows),
+        peer=_time_call(peer, TSFEL_WINDOWS),
     )
 
 
@@ -62,7 +61,7 @@ def predict_race(workload: Workload, folder: Path, hours: int) -> Race:
     """Whole commands, imports included."""
     path = _write_hours(workload, folder / "day.csv", hours)
     reading = "import sys, pandas; pandas.read_csv(sys.argv[1])"
-    return Race(_time_predict(workload, path), _time_python("-c", reading, path))
+    return Race(ambler=_time_predict(workload, path), peer=_time_python("-c", reading, path))
 
 
 def long_predict(workload: Workload, folder: Path, hours: int) -> Timing:
@@ -74,9 +73,9 @@ def train_race(workload: Workload, folder: Path) -> Race:
     workload.recordings  # noqa: B018  (fills the cache)
     out = folder / "trained.json"
     ours = _time_python(*_AMBLER, "train", DATASET, "--out", out, "--workspace", folder)
-    features, answers = workload.windows(Model.load(out))
+    features, activities = workload.windows(Model.load(out))
     forest = RandomForestClassifier(100, random_state=0)
-    return Race(ours, _time_call(lambda: forest.fit(features, answers)))
+    return Race(ambler=ours, peer=_time_call(lambda: forest.fit(features, activities)))
 
 
 def help_cost() -> tuple[Timing, list[str]]:
@@ -112,11 +111,12 @@ def _time_predict(workload: Workload, path: Path) -> Timing:
 def _time_call(work: Callable[[], object], items: int = 1) -> Timing:
     wall_s, cpu_s = time.perf_counter(), time.process_time()
     work()
-    return Timing((time.perf_counter() - wall_s) / items, (time.process_time() - cpu_s) / items)
+    wall_s, cpu_s = time.perf_counter() - wall_s, time.process_time() - cpu_s
+    return Timing(wall_s=wall_s / items, cpu_s=cpu_s / items, peak_mb=None)
 
 
 def _time_python(*arguments: str | Path) -> Timing:
     stopwatch = Path(__file__).with_name("stopwatch.py")
     printed = tools.run(sys.executable, "-I", stopwatch, sys.executable, *arguments)
     wall_s, cpu_s, peak_bytes = map(float, printed.split())
-    return Timing(wall_s, cpu_s, peak_bytes / 1e6)
+    return Timing(wall_s=wall_s, cpu_s=cpu_s, peak_mb=peak_bytes / 1e6)

@@ -3,7 +3,6 @@
 Every figure is the routine's own: the same program around an empty routine is taken off.
 """
 
-import shutil
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,16 +13,12 @@ from numpy.typing import DTypeLike, NDArray
 
 from ambler import locations
 from ambler.device import build, tools
-from ambler.files import replacing
 
 SOURCES = Path(__file__).with_name("avr")
 CHIP_RAM_BYTES = 2048
 PORTABLE = "-DAMBLER_PORTABLE"  # builds the core without its AVR kernels
 
-_PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
 _LANGUAGES = {".c": ["-std=gnu11"], ".cpp": ["-std=gnu++11", "-fno-exceptions"]}
-# A peer that is too big must still link, or nobody could say by how much.
-_ROOMY = ("-Wl,--defsym=__TEXT_REGION_LENGTH__=4M", "-Wl,--defsym=__DATA_REGION_LENGTH__=0xFF00")
 
 
 @dataclass(frozen=True)
@@ -104,7 +99,7 @@ def _link(
         objects.append(folder / f"{len(objects)}.o")
         tools.run(compiler, *common, *_LANGUAGES[source.suffix], "-c", source, "-o", objects[-1])
     elf, hex_file = folder / "image.elf", folder / "image.hex"
-    tools.run(compiler, *common, *_ROOMY, *objects, "-lm", "-o", elf)
+    tools.run(compiler, *common, *build.ROOMY, *objects, "-lm", "-o", elf)
     tools.run(tools.find("avr-objcopy"), "-O", "ihex", elf, hex_file)
     return build.measure(elf, hex_file)
 
@@ -113,20 +108,6 @@ def _run(image: build.Image, inputs: NDArray) -> tuple[NDArray[np.int64], bytes]
     """A row of cycles and stack bytes for each call, and all that the calls wrote."""
     given, taken = image.hex.with_name("input"), image.hex.with_name("output")
     given.write_bytes(inputs.tobytes())
-    printed = tools.run(_simulator(), image.hex, str(image.static_ram_bytes), given, taken)
+    simulator = tools.simavr_program("meter", [SOURCES / "meter.c", SOURCES / "ports.h"])
+    printed = tools.run(simulator, image.hex, str(image.static_ram_bytes), given, taken)
     return np.array(printed.split(), np.int64).reshape(-1, 2), taken.read_bytes()
-
-
-def _simulator() -> Path:
-    prefix = next((p for p in _PREFIXES if Path(p, "include/simavr/sim_avr.h").is_file()), None)
-    if prefix is None:
-        raise tools.missing("libsimavr")
-    source = SOURCES / "meter.c"
-    files = [source, SOURCES / "ports.h", Path(prefix, "include/simavr/sim_avr.h")]
-    program = locations.cache() / "simulator" / f"meter-{tools.fingerprint([], files)}"
-    if not program.is_file():
-        compiler = shutil.which("cc") or tools.find("gcc")
-        paths = f"-isystem{prefix}/include", f"-L{prefix}/lib"
-        with replacing(program) as built:
-            tools.run(compiler, "-std=gnu99", "-O2", *paths, source, "-lsimavr", "-o", built)
-    return program

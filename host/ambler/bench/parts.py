@@ -54,7 +54,7 @@ def _accuracy(workload: Workload) -> Result:
     if not workload.trials:
         return {}
     packages = [package for package in FILTERS if workload.has(package)]
-    scored = {package: accuracy(package, workload.trials)._asdict() for package in packages}
+    scored = {package: accuracy(package, workload.trials) for package in packages}
     return {"trials": len(workload.trials), "accuracy": scored}
 
 
@@ -83,18 +83,14 @@ def _host(workload: Workload) -> Result:
         else:
             workload.note(f"Training is timed only on {DATASET}. {GET_DATASET}")
     timing, heavy = host_speed.help_cost()
-    timings = {
-        name: {side: each._asdict() for side, each in race._asdict().items()}
-        for name, race in races.items()
-    }
-    return {"host": timings, "help": timing._asdict() | {"heavy_imports": heavy}}
+    return {"host": races, "help": {**timing, "heavy_imports": heavy}}
 
 
 def _memory(workload: Workload) -> Result:
     hours = 10 * DAY_HOURS
     with tempfile.TemporaryDirectory() as folder:
         timing = host_speed.long_predict(workload, Path(folder), hours)
-    return {"long_predict": timing._asdict() | {"hours": hours}}
+    return {"long_predict": {**timing, "hours": hours}}
 
 
 PARTS: dict[str, Callable[[Workload], Result]] = {

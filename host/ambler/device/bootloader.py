@@ -27,12 +27,7 @@ def build_optiboot() -> Path:
         with tempfile.TemporaryDirectory() as scratch, replacing(hex_file) as converted:
             elf = Path(scratch, "optiboot.elf")
             tools.run(compiler, *_FLAGS, source, "-o", elf)
-            sections = (
-                "-j",
-                ".text",
-                "-j",
-                ".version",
-                "--set-start=0",
-            )  # simavr knows no start record
+            # simavr knows no start record.
+            sections = "-j", ".text", "-j", ".version", "--set-start=0"
             tools.run(tools.find("avr-objcopy"), *sections, "-O", "ihex", elf, converted)
     return hex_file

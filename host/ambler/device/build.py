@@ -26,8 +26,8 @@ _LANGUAGES = {
 }
 # The Arduino core's WString.cpp expects this of <float.h>, and avr-gcc 5.4 lacks it.
 _CORE_FLAGS = ("-w", "-DDECIMAL_DIG=__DECIMAL_DIG__")
-# An image that is too big must still link, or nobody could say by how much.
-_ROOMY = ("-Wl,--defsym=__TEXT_REGION_LENGTH__=4M", "-Wl,--defsym=__DATA_REGION_LENGTH__=0xFF00")
+# A program that is too big must still link, or nobody could say by how much.
+ROOMY = ("-Wl,--defsym=__TEXT_REGION_LENGTH__=4M", "-Wl,--defsym=__DATA_REGION_LENGTH__=0xFF00")
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def build_image(project: Path, extra_flags: Sequence[str] = ()) -> Image:
         with tempfile.TemporaryDirectory() as scratch, replacing(elf) as linked:
             sources = [path.relative_to(project) for path in files]
             objects = _compile(compiler, [*flags, *own_flags, *includes], sources, project, scratch)
-            tools.run(compiler, *flags, *extra_flags, *_ROOMY, *objects, archive, "-o", linked)
+            tools.run(compiler, *flags, *extra_flags, *ROOMY, *objects, archive, "-o", linked)
         with replacing(hex_file) as converted:
             tools.run(tools.find("avr-objcopy"), "-O", "ihex", "-R", ".eeprom", elf, converted)
     return measure(elf, hex_file)

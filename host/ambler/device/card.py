@@ -79,9 +79,8 @@ def why_not_a_card(folder: Path, mounts: Path = _MOUNTS) -> str | None:
     folder = folder.resolve()
     if not os.path.ismount(folder):
         return "is not the top folder of a card. Copy the log there."
-    for line in reversed(
-        mounts.read_text(errors="replace").splitlines() if mounts.exists() else []
-    ):
+    lines = mounts.read_text(errors="replace").splitlines() if mounts.exists() else []
+    for line in reversed(lines):
         _, place, kind, *_ = line.split()
         if re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), place) == str(folder):
             return None if kind == "vfat" else f"is {kind}. Format the card as FAT32."

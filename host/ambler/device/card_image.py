@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ambler.device import tools
 from ambler.device.card import MEGABYTE, prepare_card
-from ambler.errors import MissingToolError
 from ambler.files import replacing
 from ambler.frames.files import CARD_LOG_NAME
 
@@ -18,9 +17,7 @@ def fat_tool(name: str) -> str:
     """Debian keeps some of them off an ordinary user's path."""
     if path := shutil.which(name) or shutil.which(name, path=f"/usr/sbin{os.pathsep}/sbin"):
         return path
-    raise MissingToolError(
-        f"{name} is not installed. Install it with:\n    sudo apt-get install dosfstools mtools"
-    )
+    raise tools.missing(name, "sudo apt-get install dosfstools mtools")
 
 
 def make_card_image(image: Path, log_bytes: int = 30 * MEGABYTE) -> Path:

@@ -91,9 +91,7 @@ def _with_avr_gcc(model: Model, port: str, backend: str, flags: list[str]) -> No
 def _with_platformio(model: Model, port: str, backend: str, flags: list[str]) -> None:
     pio = shutil.which("pio")
     if pio is None:
-        raise MissingToolError(
-            "PlatformIO is not installed. Install it with:\n    pip install platformio"
-        )
+        raise tools.missing("PlatformIO", "pip install platformio")
     log.info("Building and uploading with PlatformIO.")
     with tempfile.TemporaryDirectory() as folder:
         project = write_project(model, Path(folder), backend)

@@ -1,13 +1,11 @@
 """The virtual shield: the real firmware in libsimavr, with models of the parts around it."""
 
-import shutil
 import subprocess
 import tempfile
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +15,8 @@ from ambler.device import tools
 from ambler.device.bootloader import build_optiboot
 from ambler.device.settings import Edits
 from ambler.errors import AmblerError
-from ambler.files import replacing
 
 CPU_HZ = 16_000_000
-
-_PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
-_FLAGS = ("-std=gnu99", "-O2", "-Wall", "-Wextra")
 
 
 class SimulatorError(AmblerError):
@@ -64,24 +58,12 @@ class Datagram:
 
 def build_simulator(extra_flags: tuple[str, ...] = ()) -> Path:
     """Compiles the simulator, or finds it in the cache."""
-    compiler = shutil.which("cc") or tools.find("gcc")
-    prefix = next((p for p in _PREFIXES if Path(p, "include/simavr/sim_avr.h").is_file()), None)
-    if prefix is None:
-        raise tools.missing("libsimavr")
     firmware = locations.firmware_project() / "firmware"
     files = [*sorted((firmware / "sim").glob("*.[ch]")), firmware / "include/pins.h"]
-    flags = [*_FLAGS, *extra_flags, f"-isystem{prefix}/include/simavr", f"-I{prefix}/include"]
-    name = tools.fingerprint(flags, [*files, Path(prefix, "include/simavr/sim_avr.h")])
-    program = locations.cache() / "simulator" / f"shield-{name}"
-    if not program.is_file():
-        sources = [path for path in files if path.suffix == ".c"]
-        libraries = f"-L{prefix}/lib", "-lsimavr", "-lm"
-        with replacing(program) as built:
-            tools.run(compiler, *flags, f"-I{firmware}/include", *sources, *libraries, "-o", built)
-    return program
+    return tools.simavr_program("shield", files, ["-Wall", "-Wextra", *extra_flags])
 
 
-class Shield:
+class Shield(AbstractContextManager["Shield"]):
     """One virtual Uno, just powered on. Time passes only in `run`.
 
     seed: chooses the noise in RAM at power-on, and with it the id of a new device.
@@ -119,9 +101,6 @@ class Shield:
         except BaseException:
             self.close()
             raise
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -5,11 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
+from ambler import locations
 from ambler.errors import AmblerError, MissingToolError
+from ambler.files import replacing
 
 _APT = (
     "sudo apt-get install gcc libc6-dev gcc-avr avr-libc arduino-core-avr avrdude "
@@ -18,6 +20,7 @@ _APT = (
 _BREW = "brew tap osx-cross/avr && brew install avr-gcc avrdude simavr libelf"
 INSTALL_LINE = _BREW if sys.platform == "darwin" else _APT
 
+_PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
 _ARDUINO_CORES = (
     "/usr/share/arduino/hardware/arduino/avr",
     "~/.platformio/packages/framework-arduino-avr",
@@ -31,8 +34,8 @@ class BuildError(AmblerError):
     """A compiler or another tool refused its input."""
 
 
-def missing(what: str) -> MissingToolError:
-    return MissingToolError(f"{what} is not installed. Install it with:\n    {INSTALL_LINE}")
+def missing(what: str, install_line: str = INSTALL_LINE) -> MissingToolError:
+    return MissingToolError(f"{what} is not installed. Install it with:\n    {install_line}")
 
 
 def find(name: str) -> str:
@@ -96,3 +99,22 @@ def fingerprint(words: Iterable[str], files: Iterable[Path]) -> str:
     for file in files:
         digest.update(file.name.encode() + hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()[:24]
+
+
+def simavr_program(name: str, files: Sequence[Path], flags: Sequence[str] = ()) -> Path:
+    """Compiles the C among `files` with libsimavr, or finds the result in the cache."""
+    compiler = shutil.which("cc") or find("gcc")
+    prefix = next((p for p in _PREFIXES if Path(p, "include/simavr/sim_avr.h").is_file()), None)
+    if prefix is None:
+        raise missing("libsimavr")
+    headers = f"-isystem{prefix}/include/simavr", f"-isystem{prefix}/include"
+    flags = ["-std=gnu99", "-O2", *flags, *headers]
+    digest = fingerprint(flags, [*files, Path(prefix, "include/simavr/sim_avr.h")])
+    program = locations.cache() / "simulator" / f"{name}-{digest}"
+    if not program.is_file():
+        sources = [path for path in files if path.suffix == ".c"]
+        includes = sorted({f"-I{path.parent}" for path in files})
+        libraries = f"-L{prefix}/lib", "-lsimavr", "-lm"
+        with replacing(program) as built:
+            run(compiler, *flags, *includes, *sources, *libraries, "-o", built)
+    return program

@@ -9,9 +9,8 @@ import socket
 import tempfile
 import threading
 import time
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
-from typing import Self
 
 from ambler.device import settings
 from ambler.device.motion import Motion, motion_from
@@ -62,7 +61,7 @@ class _Terminal:
         os.close(self._master)
 
 
-class VirtualDevice:
+class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     """The firmware behind optiboot, running in a thread until closed. `port` is its serial port.
 
     Like a real Uno, it resets when the port is opened. Its datagrams go to this computer only.
@@ -108,9 +107,6 @@ class VirtualDevice:
             self._resources = stack.pop_all()
         self._thread = threading.Thread(target=self._keep_time, daemon=True)
         self._thread.start()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
