@@ -15,7 +15,7 @@ def store_recording(store, recording):
         ("accel",) if recording.gyro is None else ("accel", "gyro"),
         1e6 / recording.rate_hz,
         wearer=recording.wearer,
-    )
+    ).id
     values = np.hstack([each for each in (recording.accel, recording.gyro) if each is not None])
     times_us = np.rint(recording.time * 1e6).astype(np.int64)
     store.signals.add(store.recordings.get(stored), times_us, values)

@@ -126,7 +126,7 @@ def test_a_flood_of_made_up_devices_is_not_all_remembered():
     for device in range(1000):
         gate.feed(f"sender {device}", datagrams(0.1, device=device)[0], needs_acceptance=True)
     assert (gate.counts["foreign"], gate.collect()) == (1000, [])
-    assert len(gate.strangers()) == intake.MAX_STRANGERS
+    assert len(gate.unaccepted()) == intake.MAX_UNACCEPTED
 
 
 def test_a_duration_ends_the_log_and_a_port_alone_is_on_loopback(host):

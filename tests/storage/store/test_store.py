@@ -21,7 +21,7 @@ def store():
 
 
 def add(store, numbers, recording=None, counts=None):
-    recording = recording or store.recordings.add_session(1, 1)
+    recording = recording or store.recordings.add_session(1, 1).id
     numbers = np.asarray(numbers)
     counts = counts_at(numbers) if counts is None else counts
     store.signals.add(store.recordings.get(recording), numbers * PERIOD_US, counts)
@@ -32,7 +32,7 @@ def add(store, numbers, recording=None, counts=None):
 @given(st.lists(st.tuples(st.integers(-600, 1600), st.integers(1, 700)), min_size=1, max_size=6))
 def test_samples_added_in_any_order_are_held_once_with_their_gaps(tmp_path_factory, stretches):
     with Store(tmp_path_factory.getbasetemp() / "in memory", create=False) as store:
-        recording = store.recordings.add_session(1, 1)
+        recording = store.recordings.add_session(1, 1).id
         for first, count in stretches:
             add(store, range(first, first + count), recording)
         numbers = np.unique(np.concatenate([np.arange(a, a + n) for a, n in stretches]))

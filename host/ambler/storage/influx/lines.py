@@ -29,10 +29,10 @@ def of_parcel(parcel: Parcel, anchors: Sequence[Anchor]) -> Iterator[str]:
     entry, tags = parcel.entry, _tags(parcel.entry)
     for times_us, values in parcel.samples:
         yield from _of_samples(entry, times_us, values, _stamps_ns(anchors, times_us))
-    stamps = _stamps_ns(anchors, [answer.end_us for answer in parcel.answers])
-    for answer, stamp in zip(parcel.answers, stamps, strict=True):
-        sure = answer.confidence / FULL_CONFIDENCE
-        yield f"{ACTIVITIES},{tags} activity={_text(answer.activity)},confidence={sure:.3f} {stamp}"
+    stamps = _stamps_ns(anchors, [each.end_us for each in parcel.predictions])
+    for each, stamp in zip(parcel.predictions, stamps, strict=True):
+        sure = each.confidence / FULL_CONFIDENCE
+        yield f"{ACTIVITIES},{tags} activity={_text(each.activity)},confidence={sure:.3f} {stamp}"
     for time_us, stamp in zip(parcel.marks_us, _stamps_ns(anchors, parcel.marks_us), strict=True):
         yield f"{MARKS},{tags} clock_us={time_us}i {stamp}"
 

@@ -10,7 +10,7 @@ from ambler.frames import frames_file
 from ambler.model import Model
 from ambler.readers import ReadOptions
 from ambler.signals.recording import Span
-from ambler.storage.ingest.session import answer_names, recording_for
+from ambler.storage.ingest.session import activity_names, recording_for
 from ambler.storage.ingest.staging import scratch_store, stage_frames, stage_table
 from ambler.storage.ingest.timing import possible_pace
 from ambler.storage.store import Entry, Label, Store
@@ -51,14 +51,14 @@ def import_files(
     """name: for the recordings, in place of the files' own.
 
     start_utc: Unix time of the first sample of a single recording that does not know its own.
-    model: names a device's answers, besides the model shipped.
+    model: names a device's predictions, besides the model shipped.
     """
     options = options or ReadOptions()
     damaged = 0
     with scratch_store() as scratch:
         for path in map(Path, paths):
             if frames := frames_file(path):
-                names = answer_names(model, workspace)
+                names = activity_names(model, workspace)
                 with Store(workspace, create=False) as store:
                     damaged += stage_frames(scratch, frames, options, names, store)
             else:
@@ -94,7 +94,8 @@ def _adopt(scratch: Store, source: Entry, store: Store, options: ReadOptions) ->
         _extend_clock(store, target, source)
         for block in scratch.signals.blocks(source):
             store.signals.add(target, *block)
-        store.events.add_answers(target.id, scratch.events.answers(source.id, -(2**63), 2**63 - 1))
+        predictions = scratch.events.predictions(source.id, -(2**63), 2**63 - 1)
+        store.events.add_predictions(target.id, predictions)
         store.events.add_marks(target.id, scratch.events.marks_us(source.id))
     if target.start_utc is None:
         for anchor in scratch.recordings.anchors(source.id):
@@ -115,14 +116,12 @@ def _adopt(scratch: Store, source: Entry, store: Store, options: ReadOptions) ->
 
 
 def _target(scratch: Store, source: Entry, store: Store) -> Entry:
-    catalogue = store.recordings
     if source.device is not None and source.session is not None:
         return recording_for(
             store, source.device, source.session, lambda: scratch.signals.blocks(source)
         )
-    return catalogue.with_key(source.key) or catalogue.get(
-        catalogue.add(source.key, source.name, source.sensors, SECOND_US / source.rate_hz)
-    )
+    known, period_us = store.recordings.with_key(source.key), SECOND_US / source.rate_hz
+    return known or store.recordings.add(source.key, source.name, source.sensors, period_us)
 
 
 def _label(store: Store, target: Entry, spans: list[Span], insist: bool) -> None:

@@ -13,8 +13,8 @@ log = logging.getLogger(__name__)
 
 # Anyone who can reach the port can make up senders and ids, so only so many are remembered.
 MAX_SENDERS = 4096
-MAX_STRANGERS = 256
-_NAMED_STRANGERS = 10
+MAX_UNACCEPTED = 256
+_NAMED_UNACCEPTED = 10
 
 
 class Arrival(NamedTuple):
@@ -35,7 +35,7 @@ class Intake:
         self._lock = threading.Lock()
         self._decoders: dict[tuple[str, bool], Decoder] = {}
         self._arrivals: list[Arrival] = []
-        self._strangers: dict[int, LiveDevice] = {}
+        self._unaccepted: dict[int, LiveDevice] = {}
 
     def feed(self, route: str, data: bytes, needs_acceptance: bool = False) -> None:
         with self._lock:
@@ -59,10 +59,10 @@ class Intake:
             arrivals, self._arrivals = self._arrivals, []
         return arrivals
 
-    def strangers(self) -> list[LiveDevice]:
+    def unaccepted(self) -> list[LiveDevice]:
         """Devices that have been heard and are still not accepted."""
         with self._lock:
-            heard = list(self._strangers.values())
+            heard = list(self._unaccepted.values())
         return [each for each in heard if each.device not in (self.accepted or ())]
 
     def _sort(self, frames: list[Frame], decoder: Decoder, route: str, guarded: bool) -> None:
@@ -82,14 +82,14 @@ class Intake:
 
     def _turn_away(self, device: int, route: str, now: float) -> None:
         self.counts["foreign"] += 1
-        stranger = LiveDevice(device, route, now, accepted=False)
-        if not self._strangers.pop(device, None) and len(self._strangers) < _NAMED_STRANGERS:
+        heard = LiveDevice(device, route, now, accepted=False)
+        if not self._unaccepted.pop(device, None) and len(self._unaccepted) < _NAMED_UNACCEPTED:
             log.warning(
                 "Device %s at %s is not accepted, so nothing it sends is stored. If it is yours, "
                 "run this in another terminal, or log again with --accept %s:\n"
                 "    host devices --accept %s",
-                *(stranger.name, route, stranger.name, stranger.name),
+                *(heard.name, route, heard.name, heard.name),
             )
-        self._strangers[device] = stranger
-        if len(self._strangers) > MAX_STRANGERS:
-            del self._strangers[next(iter(self._strangers))]
+        self._unaccepted[device] = heard
+        if len(self._unaccepted) > MAX_UNACCEPTED:
+            del self._unaccepted[next(iter(self._unaccepted))]

@@ -16,7 +16,7 @@ from ambler.signals.recording import Span
 from ambler.storage.ingest.intake import Arrival, Intake
 from ambler.storage.ingest.presence import Presence
 from ambler.storage.ingest.routes import SerialRoute, UdpRoute
-from ambler.storage.ingest.session import Session, answer_names
+from ambler.storage.ingest.session import Session, activity_names
 from ambler.storage.store import LiveDevice, Store, StoreBusyError
 from ambler.storage.store.devices import LIVE_S
 
@@ -57,7 +57,7 @@ class Logger:
     serial: ports. Whatever is plugged into them is taken.
     udp: "HOST:PORT", or "PORT" on loopback. Only accepted devices are taken, unless `accept_any`.
     wearer, position, label: for everything that it records.
-    model: names the devices' answers, besides the model shipped.
+    model: names the devices' predictions, besides the model shipped.
     """
 
     def __init__(
@@ -76,7 +76,7 @@ class Logger:
         self._wearer = checked_text("wearer", wearer) if wearer else None
         self._position = checked_text("position", position) if position else None
         self._label = activity_name(label) if label else None
-        self._names = answer_names(model, workspace)
+        self._names = activity_names(model, workspace)
         with ExitStack() as stack:
             self.routes: list[SerialRoute | UdpRoute] = []
             for port in serial:
@@ -126,7 +126,7 @@ class Logger:
         now = time.time()
         with self._lock:
             known = [each.live(now) for each in self._devices.values()]
-        return [each for each in known + self._intake.strangers() if now - each.seen_utc < LIVE_S]
+        return [each for each in known + self._intake.unaccepted() if now - each.seen_utc < LIVE_S]
 
     def summary(self) -> Summary:
         with self._lock:
@@ -144,7 +144,7 @@ class Logger:
                 newer=counts["newer"],
                 recordings=tuple(sorted({each.recording or 0 for each in sessions} - {0})),
                 devices=tuple(f"{device:08x}" for device in self._devices),
-                not_accepted=tuple(each.name for each in self._intake.strangers()),
+                not_accepted=tuple(each.name for each in self._intake.unaccepted()),
             )
 
     def _start(self, work: Callable[[], None]) -> None:

@@ -46,7 +46,7 @@ class Presence:
 
     def live(self, now: float) -> LiveDevice:
         assert self._current
-        answer, status = self._current.latest_answer, self._status
+        prediction, status = self._current.latest_prediction, self._status
         return LiveDevice(
             self.device,
             self._route,
@@ -55,8 +55,8 @@ class Presence:
             rate_hz=self._rate_hz(now),
             samples=sum(each.coverage.samples for each in self.sessions.values()),
             lost=sum(each.coverage.lost for each in self.sessions.values()),
-            activity=answer.activity if answer else "",
-            confidence=answer.confidence / FULL_CONFIDENCE if answer else 0.0,
+            activity=prediction.activity if prediction else "",
+            confidence=prediction.confidence / FULL_CONFIDENCE if prediction else 0.0,
             sensor=_sensor(status) if status else "",
             card=_words(status.card.name) if status else "",
             wifi=_words(status.wifi.name) if status else "",

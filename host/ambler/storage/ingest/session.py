@@ -10,13 +10,13 @@ from ambler.storage.ingest.coverage import Coverage
 from ambler.storage.ingest.timing import ClockFollower, Sighting
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
-from ambler.storage.store.events import Answer
+from ambler.storage.store.events import StoredPrediction
 
-AnswerNames = Mapping[int, Sequence[str]]
-"""The answers of each known model, by its id."""
+ActivityNames = Mapping[int, Sequence[str]]
+"""What each known model can predict, by its id."""
 
 
-def answer_names(model: Model | str | Path | None, workspace: str | Path | None) -> AnswerNames:
+def activity_names(model: Model | str | Path | None, workspace: str | Path | None) -> ActivityNames:
     models = find_model(model, workspace), find_model("shipped")
     return {each.id: each.answers for each in models}
 
@@ -29,11 +29,10 @@ def recording_for(
     preferred: int | None = None,
 ) -> Entry:
     """The recording that these samples belong to, new if need be."""
-    catalogue = store.recordings
-    entries = catalogue.of_session(device, session)
+    entries = store.recordings.of_session(device, session)
     latest = next((each for each in entries if each.id == preferred), None)
     found = matching_recording(entries, store.signals.rows, blocks, latest)
-    return found or catalogue.get(catalogue.add_session(device, session))
+    return found or store.recordings.add_session(device, session)
 
 
 def clock_us(stores: Iterable[Store], device: int, session: int) -> int | None:
@@ -42,8 +41,8 @@ def clock_us(stores: Iterable[Store], device: int, session: int) -> int | None:
     return earlier[-1].last_us if earlier else None
 
 
-def add_events(store: Store, recording: int, batch: Batch, names: AnswerNames) -> None:
-    store.events.add_answers(recording, [_answer(names, *each) for each in batch.activities])
+def add_events(store: Store, recording: int, batch: Batch, names: ActivityNames) -> None:
+    store.events.add_predictions(recording, [_named(names, *each) for each in batch.activities])
     if batch.marks_us:
         store.events.add_marks(recording, batch.marks_us)
 
@@ -51,12 +50,12 @@ def add_events(store: Store, recording: int, batch: Batch, names: AnswerNames) -
 class Session:
     """recording: where its frames last went. `new_samples` were not in the store before."""
 
-    def __init__(self, device: int, number: int, names: AnswerNames, store: Store) -> None:
+    def __init__(self, device: int, number: int, names: ActivityNames, store: Store) -> None:
         self.device, self.number = device, number
         self.recording: int | None = None
         self.coverage = Coverage()
         self.new_samples = 0
-        self.latest_answer: Answer | None = None
+        self.latest_prediction: StoredPrediction | None = None
         self._names = names
         self._clock = ClockFollower()
         self._batcher = Batcher(clock_us([store], device, number))
@@ -68,7 +67,7 @@ class Session:
             self.coverage.add(sample, reached + 1)
         elif isinstance(frame, Activity):
             said = frame.model_id, frame.activity, frame.confidence
-            self.latest_answer = _answer(self._names, (sample + 1) * DEVICE_PERIOD_US, *said)
+            self.latest_prediction = _named(self._names, (sample + 1) * DEVICE_PERIOD_US, *said)
         self._clock.observe(Sighting(reached * DEVICE_PERIOD_US, round(arrival_utc * SECOND_US)))
 
     def write(self, store: Store) -> list[tuple[int, int, int]]:
@@ -93,7 +92,9 @@ class Session:
         return entry.id, int(times_us[0]), int(times_us[-1]) + DEVICE_PERIOD_US
 
 
-def _answer(names: AnswerNames, end_us: int, model: int, index: int, confidence: int) -> Answer:
+def _named(
+    names: ActivityNames, end_us: int, model: int, index: int, confidence: int
+) -> StoredPrediction:
     known = names.get(model, ("unknown",))
     name = known[index] if index < len(known) else f"answer {index} of model {model:08x}"
-    return Answer(end_us, name, confidence, model)
+    return StoredPrediction(end_us, name, confidence, model)

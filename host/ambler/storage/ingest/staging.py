@@ -13,7 +13,7 @@ import numpy as np
 
 from ambler.readers import ReadOptions, given_spans, open_captures, open_recordings
 from ambler.signals.recording import Recording, Span
-from ambler.storage.ingest.session import AnswerNames, add_events, clock_us, recording_for
+from ambler.storage.ingest.session import ActivityNames, add_events, clock_us, recording_for
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.clock import Anchor
@@ -30,7 +30,7 @@ def scratch_store() -> Iterator[Store]:
 
 
 def stage_frames(
-    scratch: Store, path: Path, options: ReadOptions, names: AnswerNames, store: Store
+    scratch: Store, path: Path, options: ReadOptions, names: ActivityNames, store: Store
 ) -> int:
     """Returns the count of damaged frames. Each session keeps the clock that it has in `store`."""
     with open_captures(path, options, partial(clock_us, [scratch, store])) as (found, damaged):
@@ -75,7 +75,7 @@ class _Turn:
         self.wearer = first.wearer
         self._scratch, self._number = scratch, number
         self._hashes = hashlib.sha256(), hashlib.sha256()
-        recording = scratch.recordings.add(
+        self._entry = entry = scratch.recordings.add(
             uuid.uuid4().hex,
             first.name or "recording",
             tuple(name for name in ("accel", "gyro", "mag") if getattr(first, name) is not None),
@@ -83,9 +83,8 @@ class _Turn:
             wearer=first.wearer,
             position=first.position,
         )
-        self._entry = scratch.recordings.get(recording)
         if first.start_utc is not None and number == 1:
-            scratch.recordings.add_anchor(recording, Anchor(0, round(first.start_utc * SECOND_US)))
+            scratch.recordings.add_anchor(entry.id, Anchor(0, round(first.start_utc * SECOND_US)))
 
     def add(self, chunk: Recording) -> None:
         times_us = np.rint(chunk.time * SECOND_US).astype(np.int64)

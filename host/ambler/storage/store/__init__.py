@@ -3,34 +3,29 @@
 Times are seconds from a recording's first sample unless their name says UTC or microseconds.
 """
 
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Self
 
 from ambler import locations
-from ambler.storage.store.catalogue import Catalogue, Entry
-from ambler.storage.store.database import Database, StoreBusyError, StoreError
-from ambler.storage.store.devices import Devices, LiveDevice
-from ambler.storage.store.events import DeviceActivity, Events
-from ambler.storage.store.labels import Label, Labels, StaleRevisionError
-from ambler.storage.store.overview import Overview
+from ambler.storage.store.catalogue import Catalogue
+from ambler.storage.store.catalogue import Entry as Entry
+from ambler.storage.store.database import Database
+from ambler.storage.store.database import StoreBusyError as StoreBusyError
+from ambler.storage.store.database import StoreError as StoreError
+from ambler.storage.store.devices import Devices
+from ambler.storage.store.devices import LiveDevice as LiveDevice
+from ambler.storage.store.events import DeviceActivity as DeviceActivity
+from ambler.storage.store.events import Events
+from ambler.storage.store.labels import Label as Label
+from ambler.storage.store.labels import Labels
+from ambler.storage.store.labels import StaleRevisionError as StaleRevisionError
+from ambler.storage.store.overview import Overview as Overview
 from ambler.storage.store.signals import Signals
-
-__all__ = [
-    "DeviceActivity",
-    "Entry",
-    "Label",
-    "LiveDevice",
-    "Overview",
-    "StaleRevisionError",
-    "Store",
-    "StoreBusyError",
-    "StoreError",
-]
 
 FILE_NAME = "store.sqlite"
 
 
-class Store:
+class Store(AbstractContextManager["Store"]):
     """Threads may share one, and any number of processes may have the same file open.
 
     create: if False, a missing store reads as an empty one and nothing is put on disk.
@@ -43,9 +38,6 @@ class Store:
         self.events = Events(self.database, self.recordings)
         self.signals = Signals(self.database, self.recordings, self.labels)
         self.devices = Devices(self.database)
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -115,7 +115,7 @@ class Catalogue:
         position: str = "",
         device: int | None = None,
         session: int | None = None,
-    ) -> int:
+    ) -> Entry:
         name = printable(name)[-MAX_TEXT_CHARACTERS:]
         texts = key, name, checked_text("wearer", wearer), checked_text("position", position)
         with self._database.writing() as sql:
@@ -124,10 +124,9 @@ class Catalogue:
                 "period_us, added_utc) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 (*texts, device, session, " ".join(sensors), period_us, time.time()),
             )
-        assert added.lastrowid is not None
-        return added.lastrowid
+            return self._where("id = ?", added.lastrowid)[0]
 
-    def add_session(self, device: int, session: int) -> int:
+    def add_session(self, device: int, session: int) -> Entry:
         with self._database.writing():
             keys = (session_name(device, session, namesakes) for namesakes in count())
             key = next(key for key in keys if not self.with_key(key))

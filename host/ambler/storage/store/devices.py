@@ -21,7 +21,7 @@ class LiveDevice:
     recording: where its samples go; None until it is accepted and has sent some.
     rate_hz: samples received a second, lately.
     lost: samples in the gaps between those received.
-    activity, confidence: its latest answer, and how sure it was from 0 to 1.
+    activity, confidence: its latest prediction, and how sure it was from 0 to 1.
     sensor, card, wifi: its own report, in words; empty until it has made one.
     """
 

@@ -1,4 +1,4 @@
-"""What a device said besides its samples: its answers, and presses of its button."""
+"""What a device said besides its samples: its predictions, and presses of its button."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -12,7 +12,7 @@ FULL_CONFIDENCE = 255
 
 
 class DeviceActivity(NamedTuple):
-    """The device's answer for one window. Confidence is from 0 to 1."""
+    """The device's prediction for one window. Confidence is from 0 to 1."""
 
     start_s: float
     end_s: float
@@ -20,7 +20,7 @@ class DeviceActivity(NamedTuple):
     confidence: float
 
 
-class Answer(NamedTuple):
+class StoredPrediction(NamedTuple):
     """The same as it is stored: on the tables' clock, with confidence out of 255."""
 
     end_us: int
@@ -33,16 +33,13 @@ class Events:
     def __init__(self, database: Database, catalogue: Catalogue) -> None:
         self._database, self._catalogue = database, catalogue
 
-    def activities(
-        self, recording: int, start_s: float | None = None, end_s: float | None = None
-    ) -> list[DeviceActivity]:
-        """Those whose windows end in the range."""
+    def activities(self, recording: int) -> list[DeviceActivity]:
         with self._database.reading():
             entry = self._catalogue.get(recording)
-            answers = self.answers(recording, *entry.range_us(start_s, end_s))
+            predictions = self.predictions(recording, *entry.range_us(None, None))
         return [
             DeviceActivity(entry.to_s(us - WINDOW_US), entry.to_s(us), name, sure / FULL_CONFIDENCE)
-            for us, name, sure, _ in answers
+            for us, name, sure, _ in predictions
         ]
 
     def marks(self, recording: int) -> list[float]:
@@ -50,13 +47,13 @@ class Events:
             entry = self._catalogue.get(recording)
             return [entry.to_s(time_us) for time_us in self.marks_us(recording)]
 
-    def answers(self, recording: int, from_us: int, to_us: int) -> list[Answer]:
+    def predictions(self, recording: int, from_us: int, to_us: int) -> list[StoredPrediction]:
         rows = self._database.query(
             "SELECT end_us, activity, confidence, model FROM activities "
             "WHERE recording = ? AND end_us BETWEEN ? AND ? ORDER BY end_us",
             *(recording, from_us, to_us),
         )
-        return list(map(Answer._make, rows))
+        return list(map(StoredPrediction._make, rows))
 
     def marks_us(self, recording: int) -> list[int]:
         rows = self._database.query(
@@ -64,23 +61,21 @@ class Events:
         )
         return [time_us for (time_us,) in rows]
 
-    def add_answers(self, recording: int, answers: Sequence[Answer]) -> int:
-        """Returns how many were new."""
-        if not answers:
-            return 0
-        ends_us = [answer.end_us for answer in answers]
+    def add_predictions(self, recording: int, predictions: Sequence[StoredPrediction]) -> None:
+        if not predictions:
+            return
+        ends_us = [prediction.end_us for prediction in predictions]
         with self._database.writing() as sql:
-            added = sql.executemany(
+            sql.executemany(
                 "INSERT OR IGNORE INTO activities (recording, end_us, activity, confidence, model) "
                 "VALUES (?, ?, ?, ?, ?)",
-                [(recording, *answer) for answer in answers],
-            ).rowcount
+                [(recording, *prediction) for prediction in predictions],
+            )
             sql.execute(
                 "UPDATE recordings SET first_us = min(coalesce(first_us, ?1), ?1), "
                 "last_us = max(coalesce(last_us, ?2), ?2) WHERE id = ?3 AND samples = 0",
                 (min(ends_us) - WINDOW_US, max(ends_us) - DEVICE_PERIOD_US, recording),
             )
-        return added
 
     def add_marks(self, recording: int, times_us: Iterable[int]) -> None:
         with self._database.writing() as sql:

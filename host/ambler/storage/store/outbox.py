@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import Times, Values
-from ambler.storage.store.events import Answer
+from ambler.storage.store.events import StoredPrediction
 
 UNSENT = -1
 
@@ -23,7 +23,7 @@ class Parcel:
 
     entry: Entry
     samples: list[tuple[Times, Values]] = field(default_factory=list)
-    answers: list[Answer] = field(default_factory=list)
+    predictions: list[StoredPrediction] = field(default_factory=list)
     marks_us: list[int] = field(default_factory=list)
 
 
@@ -130,7 +130,7 @@ class Outbox:
                     if table == "marks":
                         parcel.marks_us += row
                     else:
-                        parcel.answers.append(Answer(*row))
+                        parcel.predictions.append(StoredPrediction(*row))
             query = "SELECT c.id, c.recording, c.number, coalesce(s.samples, 0), c.data"
             for parcel, (number, sent, data) in rows(
                 "chunks", f"{query} {_UNSENT_CHUNKS} ORDER BY c.id"
