@@ -9,7 +9,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -48,10 +48,6 @@ class Member:
     def of_file(cls, path: Path, name: str | None = None) -> "Member":
         return cls(name or path.name, str(path), lambda: path.open("rb"), path)
 
-    @classmethod
-    def of_bytes(cls, name: str, content: bytes) -> "Member":
-        return cls(name, name, partial(io.BytesIO, content))
-
     @property
     def stem(self) -> str:
         return PurePosixPath(self.name).stem
@@ -65,7 +61,7 @@ class Member:
             return file.read(size)
 
 
-class Archive:
+class Archive(AbstractContextManager["Archive"]):
     """Lists a folder or a zip file, and the zip files inside it, as one flat set of members."""
 
     def __init__(self, path: Path, *, unpack_in_folder: bool = True) -> None:
@@ -81,9 +77,6 @@ class Archive:
         except BaseException:
             self._open_files.close()
             raise
-
-    def __enter__(self) -> "Archive":
-        return self
 
     def __exit__(self, *_: object) -> None:
         self._open_files.close()

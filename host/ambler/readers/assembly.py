@@ -40,7 +40,6 @@ class Assembly:
         conventions: Conventions,
         sheet: Sheet | None,
         options: ReadOptions,
-        *,
         accel_only: bool,
     ) -> None:
         self.name, self._place = name, place

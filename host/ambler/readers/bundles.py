@@ -4,7 +4,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from ambler.readers.archive import Member
@@ -115,15 +115,15 @@ def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
     named = Member.of_file(path)
     neighbours = [each for each in _neighbours(path) if each.name != named.name]
     _, is_sensor, rest = _key(named)
-    bundle, others = Bundle(path.stem, [named]), []
-    own_labels, shared_labels = [], []
+    bundle = Bundle(path.stem, [named])
+    others: list[File] = []
     for file in neighbours:
         role, other_rest = split_file_name(file.stem)
         labels = _LABELS.fullmatch(file.stem)
         if labels and not labels[1]:
-            shared_labels.append(file)
+            bundle.shared_labels += (file,)
         elif labels and labels[1].lower() in (named.stem.lower(), named.name.lower()):
-            own_labels.append(file)
+            bundle.labels += (file,)
         elif _DETAILS.search(file.name):
             bundle.details.append(file)
         elif role and (
@@ -137,9 +137,7 @@ def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
         bundle.details = []
     elif not rest:
         bundle.name = path.resolve().parent.name or bundle.name
-    return replace(bundle, labels=tuple(own_labels), shared_labels=tuple(shared_labels)), list(
-        others
-    )
+    return bundle, others
 
 
 def _neighbours(path: Path) -> Iterator[Member]:

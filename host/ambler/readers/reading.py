@@ -101,18 +101,15 @@ def _by_wearer(chunks: list[Recording]) -> Iterator[Recording]:
             )
             continue
         start_s, end_s = float(part.time[0]), float(part.time[0]) + part.duration_s
+        labels = tuple(
+            Span(max(each.start_s - start_s, 0.0), min(each.end_s, end_s) - start_s, each.activity)
+            for each in whole.labels
+            if each.end_s > start_s and each.start_s <= part.time[-1]
+        )
         yield replace(
             part,
             time=part.time - start_s,
-            labels=tuple(
-                Span(
-                    max(span.start_s, start_s) - start_s,
-                    min(span.end_s, end_s) - start_s,
-                    span.activity,
-                )
-                for span in whole.labels
-                if span.end_s > start_s and span.start_s <= part.time[-1]
-            ),
+            labels=labels,
             wearer=wearer,
             name=f"{whole.name}/{number}",
             start_utc=None if number > 1 else whole.start_utc,

@@ -96,15 +96,7 @@ class _Search:
             place = str(path) if len(found) == 1 else layout.accel.channel.table.place
             conventions = find_conventions(layout, self._texts(bundle.details), options)
             assemblies.append(
-                Assembly(
-                    bundle.name,
-                    place,
-                    layout,
-                    conventions,
-                    sheet,
-                    options,
-                    accel_only=self._accel_only,
-                )
+                Assembly(bundle.name, place, layout, conventions, sheet, options, self._accel_only)
             )
         return assemblies
 
@@ -132,10 +124,8 @@ class _Search:
                         yield from self._layouts(self._inner_bundles(bundle, texts))
                         continue
                 companions = [] if self._options.columns else self._texts(bundle.companions)
-                yield (
-                    bundle,
-                    find_layout(texts, companions, self._options, accel_only=self._accel_only),
-                )
+                layout = find_layout(texts, companions, self._options, accel_only=self._accel_only)
+                yield bundle, layout
             except NotARecordingError as problem:
                 self._passed_over.append(problem)
 

@@ -6,6 +6,7 @@ A sample may take several lines. It ends where a name comes round again.
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 
 from ambler.readers.archive import Member
@@ -35,10 +36,7 @@ def convert(member: Member, text: Text) -> list[Text] | None:
     if not {"x", "y", "z"} <= {meaning(name).axis for name in names}:
         return None
     stamped = any(take_arrival(line)[0] for line in lines)
-
-    def rows() -> Iterator[Iterable[object]]:
-        return _rows(text, names, stamped)
-
+    rows = partial(_rows, text, names, stamped)
     return [text_of_rows(member.name, member.place, f"{text.origin}, named values", rows)]
 
 

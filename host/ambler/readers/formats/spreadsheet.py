@@ -84,7 +84,7 @@ def _sheet(member: Member, title: str, origin: str, rows: Iterable[Iterable[obje
             yield piece
 
     weakref.finalize(pieces, spool.close)
-    widest, pasted = 0, False
+    widest = 0
     for number, row in enumerate(rows):
         cells = list(row)
         while cells and cells[-1] in (None, ""):
@@ -95,11 +95,10 @@ def _sheet(member: Member, title: str, origin: str, rows: Iterable[Iterable[obje
                 f"{place}: past the limit of {MAX_COLUMNS:,} columns and {_MAX_ROWS:,} rows. "
                 "Keep only the recording on the sheet."
             )
-        # A CSV opened under another locale lands whole in the first column.
-        pasted = widest == 1
         line = f"{cells[0]}\n".encode(errors="replace") if len(cells) == 1 else csv_line(cells)
         spool.write(line)
     name = f"{member.name}/{title}.csv"
+    pasted = widest == 1  # A CSV opened under another locale lands whole in the first column.
     text = Text(name, place, origin, lambda: whole_lines(pieces(), place), converted=not pasted)
     return [text] if widest else []
 

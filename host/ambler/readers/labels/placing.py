@@ -12,6 +12,7 @@ from ambler.readers.options import ReadOptions
 from ambler.readers.signals.timebase import SPREADSHEET_EPOCH_DAYS
 from ambler.readers.tables import dates
 from ambler.readers.tables.arrays import to_strings
+from ambler.readers.units import MICROSECOND, MILLISECOND, NANOSECOND, SECOND
 from ambler.signals.recording import Floats, Span
 
 log = logging.getLogger(__name__)
@@ -96,12 +97,8 @@ def _as_numbers(values: Floats, sheet: Sheet, timeline: Timeline) -> Iterator[tu
     if sheet.in_samples:
         yield "sample numbers", values * timeline.period_s
         return
-    units = (
-        {sheet.unit.name: sheet.unit.scale}
-        if sheet.unit
-        else {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
-    )
-    for name, unit_s in units.items():
+    units = [sheet.unit] if sheet.unit else [SECOND, MILLISECOND, MICROSECOND, NANOSECOND]
+    for name, unit_s in ((unit.name, unit.scale) for unit in units):
         if sheet.unit or unit_s in (1.0, timeline.unit_s):
             yield f"{name} from the first sample", values * unit_s
             yield f"{name} on the recording's own clock", values * unit_s - timeline.own_s
@@ -126,10 +123,8 @@ def _as_stamps(
         elapsed = np.where(np.isnan(plain), dates.parse_stamps(strings, None), plain)
         yield "time from the first sample", elapsed
         if timeline.wall_s is not None and len(stamps) == len(cells):
-            yield (
-                _TIME_OF_DAY,
-                _since(dates.parse_stamps(strings, None, pairs_are_hours=True), timeline.wall_s),
-            )
+            of_day = dates.parse_stamps(strings, None, pairs_are_hours=True)
+            yield _TIME_OF_DAY, _since(of_day, timeline.wall_s)
         elif timeline.own_s:
             yield "time on the recording's own clock", elapsed - timeline.own_s
         return
@@ -137,14 +132,10 @@ def _as_stamps(
     for order in orders:
         seconds = dates.parse_stamps(strings, order)
         if np.isnan(seconds).any():
-            lines = [
-                each.line
-                for each in sheet.entries
-                for cell in (each.start, each.end)
-                if cell is not None
-            ]
+            per_entry = np.isnan(seconds).reshape(len(sheet.entries), -1)
+            line = sheet.entries[per_entry.any(axis=1).argmax()].line
             raise InputError(
-                f"{sheet.place}, line {lines[np.isnan(seconds).argmax()]}: expected a valid date "
+                f"{sheet.place}, line {line}: expected a valid date "
                 "and time, as on the other rows. Write them like 2025-03-14 14:05:00."
             )
         zone = stamps[0]["zone"]
@@ -152,10 +143,8 @@ def _as_stamps(
             yield "dates with their time zone", seconds - timeline.utc_s
         if timeline.wall_s is not None:
             wall = seconds + dates.zone_offset_s(zone or "")
-            yield (
-                "local time",
-                wall - timeline.wall_s if timeline.dated else _since(wall, timeline.wall_s),
-            )
+            since = wall - timeline.wall_s if timeline.dated else _since(wall, timeline.wall_s)
+            yield "local time", since
         if not zone and timeline.utc_s is not None:
             yield "UTC", seconds - timeline.utc_s
 

@@ -95,13 +95,8 @@ def read_sheet(text: Text, decimal: str | None) -> Sheet:
     entries = [
         _entry(text, line, row, columns, mark, unit_s, duration_unit_s) for line, row in rows
     ]
-    return Sheet(
-        text.place,
-        text.origin,
-        entries,
-        unit,
-        bool({"sample", "index", "frame", "row", "idx"} & set(words)),
-    )
+    in_samples = bool({"sample", "index", "frame", "row", "idx"} & set(words))
+    return Sheet(text.place, text.origin, entries, unit, in_samples)
 
 
 def _entry(
@@ -145,12 +140,8 @@ def _entry(
         raise InputError(
             f"{text.place}, line {line}: the label is missing. Fill it in, or delete the row."
         )
-    if (
-        len(row) > max(columns.values()) + 1
-        and is_value(label)
-        and not is_value(row[-1])
-        and row[-1]
-    ):
+    overlong = len(row) > max(columns.values()) + 1
+    if overlong and is_value(label) and row[-1] and not is_value(row[-1]):
         raise InputError(
             f"{text.place}, line {line}: the row has too many cells. If commas are both separator "
             "and decimal mark, save the file with semicolons."
@@ -216,9 +207,8 @@ def _columns(row: list[str]) -> dict[str, int]:
         return {}
     for at, cell in enumerate(row[:20]):
         stem = "".join(split_name(cell)[0])
-        if role := next(
-            (role for role, pattern in _ROLES.items() if re.fullmatch(pattern, stem)), None
-        ):
+        roles = (role for role, pattern in _ROLES.items() if re.fullmatch(pattern, stem))
+        if role := next(roles, None):
             found.setdefault(role, at)
     if "start" not in found and "time" in found and "label" in found:
         found["start"] = found.pop("time")

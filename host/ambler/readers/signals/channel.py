@@ -107,12 +107,7 @@ class Channel:
         batch = self._survey_batch()
         timebases = find_timebases(table, triple.meanings, batch, options)
         values = np.array([batch.numbers[at] for at in triple.columns])
-        stamps = {
-            each: np.arange(len(batch.lines)) / each.rate_hz
-            if each.rate_hz
-            else each.seconds(batch)
-            for each in timebases
-        }
+        stamps = {each: each.seconds(batch) for each in timebases}
         self.timebase = max(timebases, key=lambda each: self._merit(each, stamps[each], like))
         timed = np.abs(stamps[self.timebase]) < _LARGEST_TIME_S
         self.survey = Samples(stamps[self.timebase], values, batch.lines).where(timed)
@@ -151,12 +146,10 @@ class Channel:
         seen = 0
         started = False
         for batch in self._batches([*columns, *timebase.numeric], [*codes, *timebase.text], tally):
-            count = len(batch.lines)
             coded = [map_distinct(batch.texts[at], code) for at, code in codes.items()]
             values = np.array([*(batch.numbers[at] for at in columns), *coded])
-            rate_hz = timebase.rate_hz
-            time = np.arange(seen, seen + count) / rate_hz if rate_hz else timebase.seconds(batch)
-            seen += count
+            time = timebase.seconds(batch, seen)
+            seen += len(batch.lines)
             readable = np.abs(values[:3]) < _LARGEST_READING
             kept = readable.all(axis=0) & (np.abs(time) < _LARGEST_TIME_S)
             if not kept.all():

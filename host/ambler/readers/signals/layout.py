@@ -198,10 +198,8 @@ def _companion(
     """The sensor of this kind that was worn together with the accelerometer."""
 
     def place_worn(triple: Triple) -> str:
-        name = triple.table.names[triple.columns[0]]
-        return re.sub(r"\b\w\b|\s", "", split_file_name(re.sub(r"[(\[].*", "", name))[1]) + re.sub(
-            r"\D", "", triple.stem
-        )
+        _, rest = split_file_name(re.sub(r"[(\[].*", "", triple.table.names[triple.columns[0]]))
+        return re.sub(r"\b\w\b|\s", "", rest) + re.sub(r"\D", "", triple.stem)
 
     def distance(triple: Triple) -> tuple[bool, ...]:
         return (

@@ -57,10 +57,8 @@ def _by_name(table: Table) -> list[Meaning]:
         for at in range(len(meanings) - 2):  # Axes may be numbered, as in acc_0, acc_1, acc_2.
             found = [re.fullmatch(r"(.*\D)(\d)", each.stem) for each in meanings[at : at + 3]]
             parts = [(each[1], each[2]) for each in found if each]
-            if len({stem for stem, _ in parts}) == 1 and "".join(n for _, n in parts) in (
-                "012",
-                "123",
-            ):
+            digits = "".join(digit for _, digit in parts)
+            if len({stem for stem, _ in parts}) == 1 and digits in ("012", "123"):
                 meanings[at : at + 3] = [
                     replace(meaning(f"{parts[0][0]} {axis}"), unit=meanings[at].unit)
                     for axis in "xyz"
@@ -101,14 +99,10 @@ def _as_stated(table: Table, columns: str) -> list[Meaning]:
             expected = "roles among time, date, ax ay az, gx gy gz, mx my mz, label, wearer and -"
             raise bad_option("columns", columns, f"{expected}, not {quote(stated[at])}")
     taken = {each.role for each in meanings.values()}
-    return [
-        replace(meanings[at], unit=meanings[at].unit or each.unit)
-        if at in meanings
-        else _IGNORED
-        if each.role in taken
-        else each
-        for at, each in enumerate(own)
-    ]
+    merged = [_IGNORED if each.role in taken else each for each in own]
+    for at, each in meanings.items():
+        merged[at] = replace(each, unit=each.unit or own[at].unit)
+    return merged
 
 
 def _find_column(table: Table, name: str, columns: str) -> int:

@@ -70,7 +70,9 @@ class Timebase:
     def text(self) -> list[int]:
         return [column for column in (self.clock, self.date) if column is not None]
 
-    def seconds(self, batch: Batch) -> Floats:
+    def seconds(self, batch: Batch, rows_before: int = 0) -> Floats:
+        if self.rate_hz:
+            return np.arange(rows_before, rows_before + len(batch.lines)) / self.rate_hz
         seconds = np.full(len(batch.lines), self.offset_s)
         for column, unit_s in self.terms:
             seconds += batch.numbers[column] * unit_s
@@ -109,9 +111,8 @@ def find_timebases(
     problems = []
     for column in time_columns(table, meanings):
         named = meanings[column].role is Role.TIME
-        may_guess = not any(each.terms for each in found) and not _COUNTER.search(
-            meanings[column].stem
-        )
+        counts_rows = _COUNTER.search(meanings[column].stem)
+        may_guess = not (counts_rows or any(each.terms for each in found))
         timebase = None
         try:
             if column in survey.texts:
@@ -130,11 +131,9 @@ def find_timebases(
     for dataset, (pattern, rate_hz) in _UNTIMED_FILES.items():
         if re.search(pattern, table.place.replace("\\", "/")):
             return [Timebase(f"rows evenly spaced as in {dataset}", rate_hz=rate_hz)]
-    raise (
-        problems[0]
-        if problems
-        else InputError(f"{table.place}: no column tells the time. {RATE_HINT}")
-    )
+    if problems:
+        raise problems[0]
+    raise InputError(f"{table.place}: no column tells the time. {RATE_HINT}")
 
 
 def usual_step(stamps: Floats) -> float:
@@ -158,11 +157,7 @@ def _of_numbers(
     title = table.title(column)
     if named.role is not Role.TIME and rising < 0.9 * len(steps) + 1:
         return None
-    if (
-        len(stamps) < 2
-        or not rising + falling
-        or min(rising, falling) > 0.3 * (rising + falling) + 1
-    ):
+    if not rising + falling or min(rising, falling) > 0.3 * (rising + falling) + 1:
         raise InputError(f"{table.place}: the times in {title} do not advance. {RATE_HINT}")
     step, size = usual_step(stamps), float(np.median(stamps))
     stated = find_unit(options.time_unit or "") or named.unit
@@ -181,7 +176,7 @@ def _of_numbers(
     if unit is DAY and size > SPREADSHEET_EPOCH_DAYS:
         return replace(timebase, offset_s=-SPREADSHEET_EPOCH_DAYS * DAY.scale, calendar="local")
     since_start = re.search("boot|elapsed|start|uptime", named.stem)
-    if UNIX_YEARS_S[0] < size * unit.scale < UNIX_YEARS_S[1] and not since_start:
+    if _is_unix_time(size * unit.scale) and not since_start:
         return replace(timebase, calendar="utc")
     return timebase
 
@@ -190,38 +185,29 @@ def _infer_unit(step: float, size: float) -> Unit | None:
     if not step > 0:
         return None
     for unit in _UNITS:
-        if (
-            UNIX_YEARS_S[0] < size * unit.scale < UNIX_YEARS_S[1]
-            and 2e-4 < step * unit.scale <= 1.5
-        ):
+        if _is_unix_time(size * unit.scale) and 2e-4 < step * unit.scale <= 1.5:
             return unit
     if step == 1:
         return None
-    return next(
-        (
-            unit
-            for unit in (*_UNITS, DAY)
-            if _PLAUSIBLE_HZ[0] <= 1 / (step * unit.scale) < _PLAUSIBLE_HZ[1]
-        ),
-        None,
-    )
+    slowest_hz, fastest_hz = _PLAUSIBLE_HZ
+    units = (each for each in (*_UNITS, DAY) if slowest_hz <= 1 / (step * each.scale) < fastest_hz)
+    return next(units, None)
+
+
+def _is_unix_time(seconds: float) -> bool:
+    return UNIX_YEARS_S[0] < seconds < UNIX_YEARS_S[1]
 
 
 def _clock_parts(meanings: list[Meaning], survey: Batch) -> dict[float, int]:
     """The columns that may each hold a part of the time, by the seconds in their unit."""
     parts: dict[float, int] = {}
     for column, values in survey.numbers.items():
-        each = meanings[column]
-        if (
-            each.role is Role.TIME
-            and each.unit
-            and each.unit.quantity == "time"
-            and each.unit is not DAY
-        ):
+        role, unit = meanings[column].role, meanings[column].unit
+        if role is Role.TIME and unit and unit.quantity == "time" and unit is not DAY:
             whole = np.nan_to_num(values)
-            is_fraction = (whole == np.rint(whole)).all() and whole.max() < 1 / each.unit.scale
-            if each.unit.scale >= 1 or is_fraction:
-                parts.setdefault(each.unit.scale, column)
+            is_fraction = (whole == np.rint(whole)).all() and whole.max() < 1 / unit.scale
+            if unit.scale >= 1 or is_fraction:
+                parts.setdefault(unit.scale, column)
     return parts
 
 

@@ -132,6 +132,5 @@ def _has_unnamed_first(row: list[str]) -> bool:
     if len(row) < 2:
         return False
     day = match_stamp(row[0])
-    return (row[0] == "1" and is_value(row[-1])) or bool(
-        day and day["date"] and match_stamp(row[1])
-    )
+    split_date = bool(day and day["date"] and match_stamp(row[1]))
+    return split_date or (row[0] == "1" and is_value(row[-1]))

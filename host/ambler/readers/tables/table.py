@@ -10,11 +10,7 @@ from ambler.readers.problems import NotARecordingError, Tally, quote
 from ambler.readers.tables.batch import Batch
 from ambler.readers.tables.dialect import SEPARATOR_NAMES, Dialect, infer_dialect, is_value
 from ambler.readers.tables.header import Recogniser, find_header
-from ambler.readers.tables.numbers import (
-    decimal_mark,
-    match_number,
-    reads_both_ways,
-)
+from ambler.readers.tables.numbers import decimal_mark, match_number, reads_both_ways
 from ambler.readers.tables.parser import Parser
 from ambler.readers.tables.text import Text
 
