@@ -49,14 +49,11 @@ class Scores:
         return f"{as_text(self._summary())}\n\n{as_text(class_rows(self.classes))}"
 
     def write(self, title: str, path: Path) -> None:
+        wearers = plots.percentages(self.wearers, "Accuracy for each wearer")
         sections = [
             Section("Summary", rows=self._summary()),
-            Section(
-                "Classes", rows=class_rows(self.classes), figures=[plots.confusion(self.confusion)]
-            ),
-            Section(
-                "Wearers", figures=[plots.percentages(self.wearers, "Accuracy for each wearer")]
-            ),
+            Section("Classes", "", class_rows(self.classes), [plots.confusion(self.confusion)]),
+            Section("Wearers", figures=[wearers]),
         ]
         write_sections(path, title, sections)
 

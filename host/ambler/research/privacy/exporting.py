@@ -32,7 +32,7 @@ def anonymise(
     """Writes a CSV file of a stand-in's motion for each recording, and returns them in that order.
 
     Names, dates, labels, gyroscope and magnetometer are left out. The labels written are the
-    model's answers. When each activity starts and ends is not hidden.
+    model's predictions. When each activity starts and ends is not hidden.
 
     keep: "activity", or also "rough-intensity" or "intensity", which give more away.
     donors: labelled recordings to take the stand-in from, who is not hidden. Public unless given.

@@ -27,26 +27,26 @@ _AT_REST = np.array([[0.0, 0.0, 1.0]])
 
 @dataclass(frozen=True, eq=False)
 class StandIn:
-    """A loop of acceleration for each answer that the donors could supply."""
+    """A loop of acceleration for each activity that the donors could supply."""
 
     answers: tuple[str, ...]
     loops: Mapping[str, Floats]
 
     def perform(self, stretches: Sequence[Stretch], keep: str) -> Recording:
-        """With `keep="activity"`, a function of the answers and the gaps and nothing else."""
+        """With `keep="activity"`, a function of the predictions and the gaps and nothing else."""
         # Whole samples from the start, since a clock's offset and jitter can mark a device.
         firsts = [round((each.time[0] - stretches[0].time[0]) * RATE_HZ) for each in stretches]
         slots = [at + np.arange(len(each.time)) for at, each in zip(firsts, stretches, strict=True)]
         time = np.concatenate(slots) / RATE_HZ
-        answer = np.concatenate([each.answer for each in stretches])
+        predicted = np.concatenate([each.predicted for each in stretches])
         bouts = [
-            self._bout(self.answers[each.answer[first]], each.accel[first:end], KEEP[keep])
+            self._bout(self.answers[each.predicted[first]], each.accel[first:end], KEEP[keep])
             for each in stretches
-            for first, end in run_edges(each.answer)
+            for first, end in run_edges(each.predicted)
         ]
         names = {code: name for code, name in enumerate(self.answers) if name != UNKNOWN}
         return Recording(
-            time, np.concatenate(bouts), labels=label_runs(time, answer, names, RATE_HZ)
+            time, np.concatenate(bouts), labels=label_runs(time, predicted, names, RATE_HZ)
         )
 
     def _bout(self, activity: str, original: Floats, ratio: float | None) -> Floats:
@@ -80,7 +80,7 @@ def choose_stand_in(donors: Sequence[Recording], model: Model) -> StandIn:
             accel, name = stretch.accel[rows], span.activity
             longest = len(bouts[name][1]) if name in bouts else _SHORTEST_LOOP_SAMPLES + RATE_HZ - 1
             if name in model.classes and len(accel) > longest:
-                right = stretch.answer[rows] == model.answers.index(name)
+                right = stretch.predicted[rows] == model.answers.index(name)
                 bouts[name] = (float(right.mean()), accel)
     ranked = sorted(
         groups.values(), key=lambda bouts: (len(bouts), sum(right for right, _ in bouts.values()))

@@ -25,7 +25,7 @@ class Stretch:
 
     time: Floats
     accel: Floats
-    answer: NDArray[np.intp]
+    predicted: NDArray[np.intp]
 
 
 def timelines(recordings: Sequence[Recording], model: Model) -> list[list[Stretch]]:
@@ -38,24 +38,24 @@ def timelines(recordings: Sequence[Recording], model: Model) -> list[list[Stretc
         parts = [(index, *part) for index in members for part in unbroken(recordings[index])]
         recogniser = Recogniser(model)
         for _, _, samples in parts:  # A first pass, from which it learns which way is up.
-            _answers(recogniser, model, samples[:, 0])
+            _predicted(recogniser, model, samples[:, 0])
         for index, time, samples in parts:
             accel = samples[:, 0]
-            result[index].append(Stretch(time, accel, _answers(recogniser, model, accel)))
+            result[index].append(Stretch(time, accel, _predicted(recogniser, model, accel)))
     return result
 
 
-def _answers(recogniser: Recogniser, model: Model, accel: Floats) -> NDArray[np.intp]:
+def _predicted(recogniser: Recogniser, model: Model, accel: Floats) -> NDArray[np.intp]:
     recogniser.gap()
     windows = recogniser.push(to_counts(accel))
     if not len(windows.probabilities):
         return np.full(len(accel), model.answers.index(UNKNOWN))
-    answers = steadiest_path(np.log(windows.probabilities + _LEAST_PROBABILITY), _CHANGE_COST)
+    path = steadiest_path(np.log(windows.probabilities + _LEAST_PROBABILITY), _CHANGE_COST)
     if model.stationary:
-        is_posture = np.array(model.parents)[answers] == model.stationary
-        answers[is_posture & ~windows.context["upright_known"]] = model.stationary
+        is_posture = np.array(model.parents)[path] == model.stationary
+        path[is_posture & ~windows.context["upright_known"]] = model.stationary
     nearest = (np.arange(len(accel)) - (WINDOW_SAMPLES - HOP_SAMPLES) // 2) // HOP_SAMPLES
-    return answers[np.clip(nearest, 0, len(answers) - 1)]
+    return path[np.clip(nearest, 0, len(path) - 1)]
 
 
 def steadiest_path(evidence: Floats, change_cost: float) -> NDArray[np.intp]:

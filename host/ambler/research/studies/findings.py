@@ -2,17 +2,20 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import astuple, dataclass
+from itertools import product
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ambler.errors import InputError
 from ambler.readers import datasets
 from ambler.reports.page import Section
 from ambler.signals.recording import Recording
-from ambler.workbench import Experiment, Outcome, Runner, run_experiments
+from ambler.workbench import Experiment, Fold, Outcome, Runner, run_experiments
 
 _Value = TypeVar("_Value")
 _Key = TypeVar("_Key", bound=Hashable)
+_Split = TypeVar("_Split", bound=Hashable)
+_Trial = tuple[Any, Any, Any]  # An experiment's classifier, values and target.
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,13 @@ class Setting:
 
     def run(self, step: str, experiments: Mapping[_Key, Experiment]) -> dict[_Key, Outcome]:
         return run_experiments(experiments, self.runner, step)
+
+    def compare(
+        self, step: str, trials: Mapping[_Key, _Trial], splits: Mapping[_Split, Sequence[Fold]]
+    ) -> dict[tuple[_Key, _Split], Outcome]:
+        """Runs every trial on every split."""
+        pairs = product(trials, splits)
+        return self.run(step, {(t, s): Experiment(*trials[t], splits[s]) for t, s in pairs})
 
     def several(self, usual: Sequence[str], if_at_hand: Sequence[str]) -> list[str]:
         """The data sets to run on: those asked for, else the usual ones and any others at hand."""

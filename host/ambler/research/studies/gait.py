@@ -10,7 +10,7 @@ from ambler.readers import datasets
 from ambler.reports.page import Section
 from ambler.reports.plots import confusion
 from ambler.research.studies.findings import Comparison, Findings, Setting, first_wearers, standing
-from ambler.workbench import Experiment, Table, by_wearer, cut, k_fold, plots, tabulate, write_arff
+from ambler.workbench import Table, by_wearer, cut, k_fold, plots, tabulate, write_arff
 from ambler.workbench.classifiers import classifier
 from ambler.workbench.report import Quantity
 
@@ -109,17 +109,12 @@ def _classify(setting: Setting, table: Table) -> tuple[list[Comparison], list[Se
         "SMO": classifier("linear-svm"),
         "ClassificationViaRegression": classifier("regression"),
     }
-    splits = {"10-fold": k_fold(table.activity), "unseen": by_wearer(table.wearer, 4)}
-    found = setting.run(
-        "classifiers",
-        {
-            (name, split): Experiment(
-                estimator, table.values, table.activity, thinned(folds, MOST_TRAINING_WINDOWS)
-            )
-            for name, estimator in classifiers.items()
-            for split, folds in splits.items()
-        },
-    )
+    splits = {
+        "10-fold": thinned(k_fold(table.activity), MOST_TRAINING_WINDOWS),
+        "unseen": thinned(by_wearer(table.wearer, 4), MOST_TRAINING_WINDOWS),
+    }
+    trials = {name: (each, table.values, table.activity) for name, each in classifiers.items()}
+    found = setting.compare("classifiers", trials, splits)
     headline, summary, by_class = [], [], []
     for name, paper in PAPER.items():
         mixed, unseen = found[name, "10-fold"], found[name, "unseen"]
@@ -127,17 +122,9 @@ def _classify(setting: Setting, table: Table) -> tuple[list[Comparison], list[Se
         headline.append(Comparison(measure, paper.accuracy, mixed.accuracy, unseen.accuracy))
         numbers = (paper.kappa, mixed.kappa, unseen.kappa, paper.build_s, mixed.fit_s)
         summary.append((name, paper.nearest, *map(Quantity, numbers)))
-        by_class += [
-            (
-                name,
-                c,
-                each["recall"],
-                each["precision"],
-                each["f1"],
-                *(Quantity(outcome.roc_area(c)) for outcome in (mixed, unseen)),
-            )
-            for c, each in mixed.class_scores().items()
-        ]
+        for activity, each in mixed.class_scores().items():
+            areas = (Quantity(outcome.roc_area(activity)) for outcome in (mixed, unseen))
+            by_class.append((name, activity, each["recall"], each["precision"], each["f1"], *areas))
     kappas = ("Kappa, paper", "Kappa", "Kappa, unseen")
     scores = ("Recall", "Precision", "F1", "ROC area", "ROC area, unseen")
     return headline, [
@@ -166,20 +153,12 @@ def _positions(setting: Setting, table: Table, positions: tuple[str, ...]) -> Se
     forest = classifier("forest", n_estimators=setting.size(30, 3))
     tables = {name: _at(table, [name]) for name in positions} | {"all together": table}
     splits = {
-        "Random 75/25": at_random(table.activity),
-        "Unseen wearers": by_wearer(table.wearer, 4),
+        "Random 75/25": thinned(at_random(table.activity), MOST_TRAINING_WINDOWS),
+        "Unseen wearers": thinned(by_wearer(table.wearer, 4), MOST_TRAINING_WINDOWS),
     }
-    found = setting.run(
-        "positions",
-        {
-            (split, name): Experiment(
-                forest, part.values, part.activity, thinned(folds, MOST_TRAINING_WINDOWS)
-            )
-            for name, part in tables.items()
-            for split, folds in splits.items()
-        },
-    )
-    series = {split: {name: found[split, name].accuracy for name in tables} for split in splits}
+    trials = {name: (forest, part.values, part.activity) for name, part in tables.items()}
+    found = setting.compare("positions", trials, splits)
+    series = {split: {name: found[name, split].accuracy for name in tables} for split in splits}
     rows = [(name, *(series[split][name] for split in splits)) for name in tables]
     return Section(
         "Sensor positions",

@@ -83,16 +83,11 @@ def _classifiers(setting: Setting) -> dict[str, Any]:
 
 
 def _activity(setting: Setting, table: Table, data: str) -> Layer:
+    classifiers = _classifiers(setting)
     splits: dict[float | None, list[Fold]] = {None: by_wearer(table.wearer)}
     splits |= {share: at_random(table.activity, share) for share in HOLD_OUTS}
-    found = setting.run(
-        "activity",
-        {
-            (name, split): Experiment(estimator, table.values, table.activity, folds)
-            for name, estimator in _classifiers(setting).items()
-            for split, folds in splits.items()
-        },
-    )
+    trials = {name: (each, table.values, table.activity) for name, each in classifiers.items()}
+    found = setting.compare("activity", trials, splits)
     paper = PAPER if data == "chest" else dict.fromkeys(PAPER, (PAPER_UGULINO,) * 3)
     rows = [
         (name, share, paper[name][index], found[name, share].accuracy, found[name, share].macro_f1)

@@ -153,15 +153,9 @@ def _selected(setting: Setting, table: Table, fold: Fold, chosen: dict[str, floa
 def _layers(setting: Setting, table: Table, fold: Fold, chosen: list[str]) -> Part:
     activities = np.unique(table.activity)
     everywhere = [Fold(sample(fold.train, MOST_BASE_WINDOWS), np.arange(len(table)))]
-    base = setting.run(
-        "one against all",
-        {
-            name: Experiment(
-                "svm", table.values, np.where(table.activity == name, "yes", "no"), everywhere
-            )
-            for name in activities.tolist()
-        },
-    )
+    targets = {name: np.where(table.activity == name, "yes", "no") for name in activities.tolist()}
+    trials = {name: ("svm", table.values, target) for name, target in targets.items()}
+    base = setting.compare("one against all", trials, {"everywhere": everywhere})
     votes = np.column_stack([outcome.answer == "yes" for outcome in base.values()])
     inputs = np.column_stack([table.only(chosen).values, votes])
     upper = setting.run("upper layer", {0: Experiment("svm", inputs, table.activity, [fold])})[0]

@@ -50,9 +50,8 @@ def amplitudes(signals: Floats) -> Floats:
 def histogram(signals: Floats, bins: int) -> Floats:
     """The share of samples in equal bins from each window's minimum to its maximum."""
     above = signals - signals.min(axis=-1, keepdims=True)
-    index = (above * (bins / (above.max(axis=-1, keepdims=True) * (1 + 1e-9) + TINY))).astype(
-        np.int8
-    )
+    bins_a_unit = bins / (above.max(axis=-1, keepdims=True) * (1 + 1e-9) + TINY)
+    index = (above * bins_a_unit).astype(np.int8)
     return np.stack([(index == each).mean(axis=-1) for each in range(bins)], axis=-1)
 
 
