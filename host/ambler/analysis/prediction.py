@@ -36,7 +36,7 @@ def predict(
     options: readers.ReadOptions | None = None,
     workspace: str | Path | None = None,
 ) -> list[Prediction]:
-    """An answer a second, each from the 2 s before it. No window spans a gap."""
+    """A prediction a second, each from the 2 s before it. No window spans a gap."""
     model = find_model(model, workspace)
     chunks = (
         [source] if isinstance(source, Recording) else sources.stream(source, options, workspace)
@@ -46,9 +46,9 @@ def predict(
 
 def predictions(chunks: Iterable[Recording], model: Model) -> Iterator[Prediction]:
     """The same for the consecutive chunks of one recording, in constant memory."""
-    answered = False
+    predicted = False
     for ends_s, windows in _recognised(chunks, model):
-        answered |= len(ends_s) > 0
+        predicted |= len(ends_s) > 0
         yield from map(
             Prediction,
             np.maximum(ends_s - WINDOW_S, 0.0).tolist(),
@@ -56,7 +56,7 @@ def predictions(chunks: Iterable[Recording], model: Model) -> Iterator[Predictio
             [model.answers[activity] for activity in windows.activity.tolist()],
             (windows.confidence / 255).tolist(),
         )
-    if not answered:
+    if not predicted:
         raise InputError(
             f"The recording is shorter than a window: it has no {WINDOW_S:g} s without a gap."
         )

@@ -1,4 +1,4 @@
-"""Plays a recording into the real Uno image and holds its answers against the host's."""
+"""Plays a recording into the real Uno firmware and compares its predictions with the host's."""
 
 import zlib
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ from ambler_codegen.branching import with_hard_votes
 
 _STEP_S = 0.1
 _DRAIN_S = 0.2  # Enough for the last samples to come out, too short to pass for a gap.
-_RESTART_S = 2.0  # Allowed at power-on and at each gap before the image is given up on.
+_RESTART_S = 2.0  # Allowed at power-on and at each gap before the firmware is given up on.
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ class Simulation:
     """What the simulated Uno did.
 
     samples: those that came out of its serial port; `lost` is how many more were played to it.
-    windows: those that it answered.
+    windows: those that it classified.
     mismatches: windows whose features, activity or confidence differ from the host's, or that only
         one side has.
     ram_peak_bytes: static RAM plus `stack_bytes`, the deepest stack of this run.
     cpu_load: the share of the time for which the CPU was awake, once sampling had begun.
-    activities: its answer for each window.
+    activities: its prediction for each window.
     """
 
     samples: int
@@ -62,7 +62,7 @@ def simulate(
     capture: str | Path | None = None,
     backend: str = "packed",
 ) -> Simulation:
-    """Builds the image for `model` and runs it on `source`. `capture` gets its serial bytes."""
+    """Builds the firmware for `model` and runs it on `source`. `capture` gets its serial bytes."""
     model = find_model(model)
     recording = source if isinstance(source, Recording) else sources.read(source)
     blocks = list(device_blocks([recording]))
@@ -81,17 +81,17 @@ def simulate(
     reference = with_hard_votes(model) if backend == "micromlgen" else model
     frames = decode(serial)
     received = sum(len(frame) for frame in frames if isinstance(frame, Samples))
-    answers = [frame.activity for frame in frames if isinstance(frame, Activity)]
+    predicted = [frame.activity for frame in frames if isinstance(frame, Activity)]
     return Simulation(
         samples=received,
         lost=sum(len(block.accel_q12) for block in blocks) - received,
-        windows=len(answers),
+        windows=len(predicted),
         mismatches=count_mismatches(frames, blocks, reference),
         flash_bytes=image.flash_bytes,
         ram_peak_bytes=image.static_ram_bytes + meters.stack_bytes,
         stack_bytes=meters.stack_bytes,
         cpu_load=meters.load_since(began),
-        activities=tuple(model.answers[answer] for answer in answers),
+        activities=tuple(model.answers[activity] for activity in predicted),
     )
 
 

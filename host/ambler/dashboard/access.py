@@ -23,6 +23,7 @@ HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 
+_TOKEN = re.compile(rf"[\w-]{{{SHORTEST_TOKEN},}}", re.ASCII)
 _HOST = re.compile(r"(?:\[(?P<v6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::\d+)?")
 
 
@@ -48,9 +49,7 @@ class Access:
     def __post_init__(self) -> None:
         if self.token is None and not is_loopback(self.host):
             raise InputError(f"{self.host}: is not loopback, so the dashboard needs a token.")
-        if self.token is not None and not re.fullmatch(
-            rf"[\w-]{{{SHORTEST_TOKEN},}}", self.token, re.A
-        ):
+        if self.token is not None and not _TOKEN.fullmatch(self.token):
             raise InputError(
                 f"The token must be {SHORTEST_TOKEN} or more letters, digits, - and _. "
                 "Leave it unset and one is made up."

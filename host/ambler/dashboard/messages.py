@@ -1,4 +1,4 @@
-"""Checks what a request says, and shapes arrays for an answer."""
+"""Checks what a request says, and shapes arrays for a response."""
 
 import math
 from typing import Any, TypeVar

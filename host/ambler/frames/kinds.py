@@ -79,7 +79,7 @@ class Samples(Frame):
 
 @dataclass(frozen=True, slots=True)
 class Activity(Frame):
-    """The answer for the window that ends with `sample`.
+    """The prediction for the window that ends with `sample`.
 
     activity: index into the `answers` of the model `model_id`.
     confidence: 0 to 255.

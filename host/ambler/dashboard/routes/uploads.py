@@ -3,10 +3,12 @@
 import logging
 import os
 import re
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -47,24 +49,19 @@ def upload() -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as scratch, _warnings() as notes:
         # Apart, so that neither is taken for a companion of the other.
         folders = Path(scratch, "motion").resolve(), Path(scratch, "labels").resolve()
-
-        def plain(message: object) -> str:
-            return re.sub(
-                "|".join(re.escape(f"{each}{os.sep}") for each in folders), "", str(message)
-            )
-
+        scratch_paths = re.compile("|".join(re.escape(f"{each}{os.sep}") for each in folders))
         path = _save(request.files["file"], folders[0])
         labels = request.files.get("labels")
         try:
             options = _options(_save(labels, folders[1]) if labels else None)
             imported = import_files([path], state().workspace, options)
         except InputError as error:
-            raise InputError(plain(error)) from None
+            raise InputError(scratch_paths.sub("", str(error))) from None
     return {
         "recordings": [each.id for each in imported.recordings],
         "samples": imported.new_samples,
         "lost": imported.lost,
-        "notes": [plain(note) for note in notes[:_MOST_NOTES]],
+        "notes": [scratch_paths.sub("", note.getMessage()) for note in notes[:_MOST_NOTES]],
     }
 
 
@@ -91,23 +88,15 @@ def _options(labels: Path | None) -> ReadOptions:
     return ReadOptions(labels=labels, **given)
 
 
-class _Collector(logging.Handler):
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.messages: list[str] = []
-        self._thread = threading.get_ident()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread:
-            self.messages.append(record.getMessage())
-
-
 @contextmanager
-def _warnings() -> Iterator[list[str]]:
+def _warnings() -> Iterator[list[logging.LogRecord]]:
     """What the readers warn of in this thread; the user is not watching the terminal."""
-    log, collector = logging.getLogger("ambler"), _Collector()
+    log, thread = logging.getLogger("ambler"), threading.get_ident()
+    collector = BufferingHandler(sys.maxsize)
+    collector.setLevel(logging.WARNING)
+    collector.addFilter(lambda record: record.thread == thread)
     log.addHandler(collector)
     try:
-        yield collector.messages
+        yield collector.buffer
     finally:
         log.removeHandler(collector)

@@ -31,7 +31,7 @@ class Replay:
     ) -> None:
         self._name = recording.name
         self._has_gyro = recording.gyro is not None
-        self._answers = predict(recording, model)
+        self._predictions = predict(recording, model)
         self._samples = _as_a_device_samples(recording)
         self._quaternion = orient(self._samples).quaternion
         self._lap_s = float(self._samples.time[-1]) + 1 / RATE_HZ
@@ -69,7 +69,7 @@ class Replay:
         samples = self._samples
         return Snapshot(
             self._stream,
-            self._answer_at(now_s),
+            self._prediction_at(now_s),
             samples.time[rows] + laps * self._lap_s,
             samples.accel[rows],
             samples.gyro[rows] if self._has_gyro and samples.gyro is not None else None,
@@ -78,14 +78,13 @@ class Replay:
 
     def _played_by(self, time_s: float) -> int:
         laps, into_s = divmod(time_s, self._lap_s)
-        return int(laps) * len(self._samples) + int(
-            self._samples.time.searchsorted(into_s, "right")
-        )
+        in_this_lap = int(self._samples.time.searchsorted(into_s, "right"))
+        return int(laps) * len(self._samples) + in_this_lap
 
-    def _answer_at(self, time_s: float) -> CurrentPrediction | None:
+    def _prediction_at(self, time_s: float) -> CurrentPrediction | None:
         laps, into_s = divmod(time_s, self._lap_s)
-        given = bisect_right(self._answers, into_s, key=lambda prediction: prediction.end_s)
-        latest = self._answers[given - 1]
+        given = bisect_right(self._predictions, into_s, key=lambda prediction: prediction.end_s)
+        latest = self._predictions[given - 1]
         age_s = into_s - latest.end_s + (0 if given else self._lap_s)
         fresh = (given or laps) and age_s < 2 * WINDOW_S
         return CurrentPrediction(latest.activity, latest.confidence) if fresh else None
