@@ -2,6 +2,18 @@
 
 from ambler_codegen.forest import Forest, Leaf, Split
 from ambler_codegen.header import BACKENDS, render_header
-from ambler_codegen.model import DeviceModel, Input
+from ambler_codegen.model import DeviceModel, Input, Running
+from ambler_codegen.network import Network, Unit
 
-__all__ = ["BACKENDS", "DeviceModel", "Forest", "Input", "Leaf", "Split", "render_header"]
+__all__ = [
+    "BACKENDS",
+    "DeviceModel",
+    "Forest",
+    "Input",
+    "Leaf",
+    "Network",
+    "Running",
+    "Split",
+    "Unit",
+    "render_header",
+]

@@ -8,6 +8,7 @@ from ambler_codegen.branching import vote_function
 from ambler_codegen.model import DeviceModel
 
 BACKENDS = ("packed", "micromlgen")
+_LENGTH_SIGNAL = 3
 # No quote, backslash, question mark (trigraphs) or comment mark reaches the compiler as itself.
 _PLAIN = frozenset((string.ascii_letters + string.digits + " _-.,()+").encode())
 
@@ -20,8 +21,10 @@ def render_header(model: DeviceModel, backend: str = "packed") -> str:
     if backend == "micromlgen":
         del tables["nodes"], tables["palette"]
     address = {name: f"ambler_model_{name}" if name in tables else "0" for name in model.tables}
-    forest = model.forest
-    signals = (signal for each in model.inputs for signal in (each.signal, each.second_signal))
+    forest, network = model.forest, model.network
+    signals = [signal for each in model.inputs for signal in (each.signal, each.second_signal)]
+    if model.feature_version > 1:
+        signals.append(_LENGTH_SIGNAL)  # Steps are sought in it, whatever the inputs.
     names = " \\\n".join(f"    {_c_string(answer)}," for answer in model.answers)
     definitions = [_c_table(address[name], table) for name, table in tables.items()]
     if backend == "micromlgen":
@@ -58,7 +61,11 @@ static const AmblerModel ambler_model = {{
     {model.stationary}, /* stationary */
     {model.smoothing_windows}, /* smoothing_windows */
     {model.least_confidence}, /* least_confidence */
-    AMBLER_MODEL_AXIAL,
+    AMBLER_MODEL_AXIAL, AMBLER_MODEL_FEATURE_VERSION,
+    {model.on_foot}, /* on_foot */
+    {{{address["network"]}, {len(network.hidden)}, {network.shift}, {network.votes}}},
+    {{{", ".join(map(str, model.running_rule))}}}, /* running */
+    {{{", ".join(map(str, model.lookalikes))}}}, /* lookalikes */
 }};
 #endif
 

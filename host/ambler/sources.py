@@ -22,11 +22,13 @@ def load(
 
     A data set is named as in "hapt" or "dsads:chest", or by the path of a copy of it, to which a
     position may be added in the same way, as it may to a labelled set in the folder layout.
-    A name wins over a path: "./hapt" is the folder.
+    "default" is the sets behind the shipped model. A name wins over a path: "./hapt" is the folder.
     A stored recording is named by its id or name, and an InfluxDB by its URL.
     """
     options = options or readers.ReadOptions()
     name, _, position = str(source).partition(":")
+    if source == datasets.DEFAULT:
+        return datasets.load_default()
     if isinstance(source, str) and name.lower() in datasets.DATASETS:
         return datasets.load(name.lower(), position)
     if is_url(source):

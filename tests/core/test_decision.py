@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ambler.core.recogniser import CONTEXT, Classifier
+from ambler.core.recogniser import CONTEXT, Recogniser
 from ambler.learning.training.calibration import UNCALIBRATED
-from ambler_codegen import Forest, Leaf, Split
+from ambler_codegen import Forest, Leaf, Network, Split
 from support.models import shipped
 
 leaves = st.builds(Leaf, st.integers(0, 8), st.sampled_from([128, 200, 255]), st.integers(0, 2))
@@ -27,10 +27,13 @@ def descend(tree, inputs):
     return tree
 
 
-def classify(trees, features, steady=1, known=True):
-    model = replace(shipped(), inputs=(), forest=Forest(tuple(trees)), calibration=UNCALIBRATED)
-    context = np.array([(steady, known)] * len(features), CONTEXT)
-    return Classifier(model).push(np.array(features, np.uint8), context)
+def classify(trees, features, steady=1, known=True, pace=(0, 0)):
+    forest = Forest(tuple(trees))
+    model = replace(
+        shipped(), inputs=(), forest=forest, network=Network(), calibration=UNCALIBRATED
+    )
+    context = np.array([(steady, known, *pace)] * len(features), CONTEXT)
+    return Recogniser(model).classify(np.array(features, np.uint8), context)
 
 
 def sure_of(name):
@@ -38,8 +41,8 @@ def sure_of(name):
     return Leaf(number, 255, number)
 
 
-def answer_to(*votes, known=True):
-    predictions = classify([(sure_of(name),) for name in votes], [[0] * 5], known=known)
+def answer_to(*votes, **context):
+    predictions = classify([(sure_of(name),) for name in votes], [[0] * 5], **context)
     return shipped().answers[predictions.activity[0]], predictions.confidence[0] / 255
 
 
@@ -74,6 +77,20 @@ def test_unsure_of_everything_the_answer_is_unknown():
 def test_a_posture_is_only_stationary_until_the_upright_is_known():
     assert answer_to("sitting", known=False)[0] == "stationary"
     assert answer_to("walking", known=False)[0] == "walking"
+
+
+def test_a_narrow_lead_of_sitting_over_lying_names_their_parent():
+    assert answer_to(*["sitting"] * 7, *["lying"] * 6) == ("stationary", pytest.approx(1, abs=0.02))
+    assert answer_to(*["sitting"] * 4, *["lying"] * 3)[0] == "sitting"
+    assert answer_to(*["sitting"] * 7, *["standing"] * 6)[0] == "sitting"
+
+
+@pytest.mark.parametrize(
+    ("pace", "name"), [((170, 90), "running"), ((169, 255), "jogging"), ((255, 89), "jogging")]
+)
+def test_jogging_is_running_only_from_both_the_cadence_and_the_amplitude(pace, name):
+    assert answer_to("jogging", pace=pace)[0] == name
+    assert answer_to("walking", pace=pace)[0] == "walking"
 
 
 @pytest.mark.parametrize(("steady", "blip"), [(50, "walking"), (1, "upstairs")])

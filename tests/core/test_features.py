@@ -89,3 +89,29 @@ def test_upright_is_relearned_within_ten_seconds_of_moving_the_device(walk):
     lean = column(np.concatenate([walk[:3000], moved]), "now lean")
     assert lean[61] > 150
     assert lean[70:].max() < 30
+
+
+def test_steps_that_are_not_on_foot_leave_the_upright_alone(walk):
+    turned = to_q12(Rotation.from_euler("x", 50, degrees=True).apply(np.array(walk[3000:4000])))
+    leans = {}
+    for off_foot in (False, True):
+        extractor = Extractor(INPUTS)
+        extractor.push(to_q12(walk[:3000]))
+        leans[off_foot] = extractor.push(turned, off_foot).features[-1, NAMES.index("now lean")]
+    assert leans[False] < 30 and leans[True] > 90
+
+
+@pytest.mark.parametrize("steps_a_minute", [140, 163, 178, 205])
+def test_cadence_is_measured_to_three_steps_a_minute(steps_a_minute):
+    bounce = np.sin(2 * np.pi * steps_a_minute / 60 * np.arange(500) / 50)
+    pace = extract(np.outer(1 + 0.9 * bounce, [0, 0.6, 0.8])).context[-1]
+    assert pace["steps_a_minute"] == pytest.approx(steps_a_minute, abs=3)
+    assert pace["amplitude_q7"] / 128 == pytest.approx(0.9 / 2**0.5, rel=0.1)
+
+
+@pytest.mark.parametrize("rise", [1, -1])
+@pytest.mark.parametrize("offset_g", [-0.05, 0.05])
+def test_lift_tells_getting_up_from_sitting_down_despite_a_sensors_offset(rise, offset_g):
+    phase = np.clip((np.arange(1000) - 400) / 80, 0, 1)
+    length = 1 + rise * 0.15 * np.sin(2 * np.pi * phase) + offset_g * phase
+    assert (column(np.outer(length, [0, 0, 1]), "now lift length")[-1] - 128) * rise > 20

@@ -12,7 +12,7 @@ from ambler import locations
 from ambler.core.recogniser import Recogniser
 from ambler.model.features import FEATURE_SETS
 from ambler.signals.synthetic import synthetic_recording
-from ambler_codegen import render_header
+from ambler_codegen import Network, Unit, render_header
 from ambler_codegen.branching import with_hard_votes
 from support.models import hostile_windows, shipped, small_model, to_q12
 from support.needs import tool
@@ -32,16 +32,35 @@ def ordeal(repeats):
 
 def with_every_measure():
     """One input of each measure, in the views' turn, under a forest that ignores them."""
-    by_measure = {each.measure: each for each in FEATURE_SETS["default"]}
+    by_measure = {(each.measure, each.lag > 99): each for each in FEATURE_SETS["default"]}
     inputs = [each._replace(view=each.measure % 4) for each in by_measure.values()]
     return replace(small_model("paper"), inputs=tuple(inputs))
 
 
-MODELS = {"shipped": shipped, "paper": lambda: small_model("paper"), "all": with_every_measure}
+def with_largest_weights():
+    """Every sum in the network is as far from zero as a model file can put it."""
+    model = shipped()
+    signs = [(-128, 127)[unit % 2] for unit in range(model.scored_answers)]
+    hidden = [Unit(32767, (sign,) * model.input_count, tuple(signs)) for sign in signs * 4]
+    return replace(model, network=Network(tuple(hidden), (32767,) * len(signs), 1, 200))
+
+
+def first_release():
+    return ambler.Model.load(Path(__file__).parents[1] / "released/models/model-1-default.json")
+
+
+MODELS = {
+    "shipped": shipped,
+    "heavy": with_largest_weights,
+    "version 1": first_release,
+    "paper": lambda: small_model("paper"),
+    "all": with_every_measure,
+}
 
 
 @pytest.mark.parametrize(
-    ("name", "backend"), [*((name, "packed") for name in MODELS), ("paper", "micromlgen")]
+    ("name", "backend"),
+    [*((name, "packed") for name in MODELS), ("paper", "micromlgen"), ("shipped", "micromlgen")],
 )
 def test_the_exported_core_runs_clean_under_sanitizers_and_equals_the_package(
     name, backend, tmp_path

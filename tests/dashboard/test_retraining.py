@@ -51,7 +51,7 @@ def test_a_short_label_is_wholly_trained():
 
 def test_unseen_wearers_are_left_out_of_the_model_that_is_scored_on_them(workspace, monkeypatch):
     public = [synthetic_recording(wearer, 5) for wearer in range(3)]
-    monkeypatch.setattr(run, "default_recordings", lambda: public)
+    monkeypatch.setattr(run, "load_default", lambda: public)
     outcome = retrain(workspace, replace(QUICK, public=True))
     assert (outcome.validation.notes["wearers"], outcome.model.notes["wearers"]) == (2, 3)
     assert outcome.report["taught_wearers"] == ["synthetic/1", "synthetic/2"]

@@ -9,7 +9,7 @@ import ambler
 from support.models import shipped
 
 TIME = np.arange(1000) / 50
-STEPPING = {"walking", "upstairs", "downstairs", "on foot"}
+TRAVEL = {"walking", "upstairs", "downstairs", "on foot", "biking"}
 
 
 @pytest.fixture(scope="module")
@@ -17,9 +17,9 @@ def hapt(datasets):
     return ambler.load("hapt")
 
 
-def confident_steps(accel_g):
+def confident_travel(accel_g):
     rows = ambler.predict(ambler.Recording(TIME, accel_g), shipped())
-    return sum(row.activity in STEPPING and row.confidence > 0.6 for row in rows)
+    return sum(row.activity in TRAVEL and row.confidence > 0.6 for row in rows)
 
 
 def test_it_carries_over_to_another_device_and_position_any_way_up(hapt):
@@ -41,13 +41,15 @@ def test_a_phone_at_20_hz_loses_little(hapt):
 
 @pytest.mark.parametrize("pace_hz", [2, 3, 5, 8])
 @pytest.mark.parametrize("line", [(0, 0, 1), (1, 0, 0), (0.6, 0, 0.8)])
-def test_synthetic_shaking_is_not_confident_walking(pace_hz, line):
+def test_synthetic_shaking_is_not_confident_walking_or_biking(pace_hz, line):
     shake = np.outer(1.5 * np.sin(2 * np.pi * pace_hz * TIME), line)
-    assert confident_steps(shake + np.random.default_rng(0).normal((0, 0, 1), 0.05, (1000, 3))) == 0
+    assert (
+        confident_travel(shake + np.random.default_rng(0).normal((0, 0, 1), 0.05, (1000, 3))) == 0
+    )
 
 
-def test_a_synthetic_drop_on_a_desk_is_not_confident_walking():
+def test_a_synthetic_drop_on_a_desk_is_not_confident_walking_or_biking():
     accel = np.random.default_rng(0).normal((0, 0, 1), 0.004, (1000, 3))
     accel[500:520] = 0
     accel[520:523] = [(2, 1, 7), (-1, 0, -2), (0, 1, 3)]
-    assert confident_steps(accel) == 0
+    assert confident_travel(accel) == 0

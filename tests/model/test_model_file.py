@@ -15,6 +15,10 @@ junk = st.recursive(
 )
 
 
+def with_network(**changes):
+    return json.dumps({**DOCUMENT, "network": {**DOCUMENT["network"], **changes}}).encode()
+
+
 @pytest.mark.parametrize("features", ["default", "paper"])
 def test_a_saved_model_loads_unchanged(features, tmp_path):
     small_model(features).save(tmp_path / "m.json")
@@ -35,8 +39,14 @@ def test_a_model_saved_again_on_windows_loads(encoding, tmp_path):
         (b"[" * 100_000, "not a model file"),
         (b"{}", "not an Ambler model"),
         (b" " * (MAX_FILE_BYTES + 1), "under 4,000,000 bytes"),
-        (json.dumps({**DOCUMENT, "version": 2}).encode(), "Upgrade Ambler"),
+        (json.dumps({**DOCUMENT, "version": 3}).encode(), "Upgrade Ambler"),
         (json.dumps({**DOCUMENT, "feature_version": 9}).encode(), "feature version is 9"),
+        (with_network(biases=[1]), "expected a network of"),
+        (with_network(biases=[1 << 15] * 9), "out of range"),
+        (with_network(shift=32), "a shift of"),
+        (with_network(votes=255), "at most 255 votes"),
+        (json.dumps({**DOCUMENT, "running": [999, 0]}).encode(), "rule for running"),
+        (json.dumps({**DOCUMENT, "feature_version": 1}).encode(), "feature version 2"),
         (json.dumps({**DOCUMENT, "trees": DOCUMENT["trees"][1:]}).encode(), "do not match its id"),
         (json.dumps({**DOCUMENT, "parents": [1] * len(DOCUMENT["parents"])}).encode(), "circle"),
     ],

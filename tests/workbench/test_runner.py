@@ -6,7 +6,7 @@ from distributed import Client, LocalCluster
 
 from ambler import InputError
 from ambler.signals.synthetic import synthetic_recording
-from ambler.workbench import Experiment, Runner, by_wearer, cut, run_experiments, runner, tabulate
+from ambler.workbench import Experiment, Runner, by_wearer, cut, run_experiments, tabulate
 from ambler.workbench.classifiers import classifier
 
 
@@ -52,7 +52,7 @@ def test_a_dask_cluster_gives_the_same_scores_as_this_machine(experiments):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(experiments, monkeypatch):
-    monkeypatch.setattr(runner, "CONNECT_TIMEOUT_S", 0.2)
+    monkeypatch.setattr("ambler.learning.parallel.CONNECT_TIMEOUT_S", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -19,6 +19,10 @@ typedef struct {
 void ambler_smooth(int16_t *smoothed_q15, const AmblerModel *model, const uint16_t *probabilities,
                    uint8_t parts);
 
+/* Of `activity` and all the classes under it. */
+uint16_t ambler_probability_q15(const int16_t *smoothed_q15, const AmblerModel *model,
+                                uint8_t activity);
+
 AmblerAnswer ambler_decide(const int16_t *smoothed_q15, const AmblerModel *model,
                            bool upright_known);
 

@@ -7,31 +7,44 @@
 #include "ambler_platform.h"
 
 #define RECENT_WINDOWS 3
+#define MIDDLE 128
 
-void ambler_features(AmblerFeatureState *state, const AmblerWindow *window, const uint8_t *inputs,
-                     uint8_t count, uint8_t *features) {
+static void follow_pace(AmblerPace *pace, const AmblerSignal *length, uint8_t parts) {
+    const int16_t amplitude_q7 = ambler_clamp(length->spread_q10 / 8, 0, UINT8_MAX);
+    pace->amplitude_q7 = (uint8_t)ambler_approach(pace->amplitude_q7, amplitude_q7, parts);
+    pace->steps_a_minute =
+        (uint8_t)ambler_approach(pace->steps_a_minute, ambler_steps_a_minute(length), parts);
+}
+
+void ambler_features(AmblerFeatureState *state, const AmblerPoints *points,
+                     const AmblerModel *model, uint8_t *features) {
+    const bool version_1 = AMBLER_MODEL_IS_VERSION_1(model);
     AmblerWearer *wearer = &state->wearer;
     AmblerMotion motion;
-    ambler_motion_resolve(&motion, window, &wearer->surge_q11);
-    const AmblerGait gait = ambler_wearer_observe(wearer, &motion);
+    ambler_motion_resolve(&motion, points, &wearer->surge_q11, model);
+    const AmblerGait gait = ambler_wearer_observe(wearer, &motion, model);
     const bool known = wearer->upright_known;
     const uint8_t recent_parts =
         wearer->steady_windows < RECENT_WINDOWS ? wearer->steady_windows : RECENT_WINDOWS;
+    if (!version_1) {
+        follow_pace(&state->pace, &motion.signals[AMBLER_LENGTH], recent_parts);
+    }
 
     /* At rest there is no gait to compare, and the difference would only tell who the wearer is. */
     const bool comparable = known && !gait.resting;
 
+    const uint8_t *inputs = model->inputs;
     int16_t *usual_q7 = state->usual_q7;
     AmblerMeasure last = {AMBLER_MEASURE_COUNT, 0, 0, 0};
     uint8_t now = 0;
-    for (uint8_t input = 0; input < count; input++, inputs += AMBLER_INPUT_BYTES) {
+    for (uint8_t input = 0; input < model->input_count; input++, inputs += AMBLER_INPUT_BYTES) {
         const uint8_t head = ambler_flash_byte(inputs), signals = ambler_flash_byte(inputs + 1);
         const uint8_t view = head >> 6;
         const AmblerMeasure measure = {head & 63, signals >> 4, signals & 15,
                                        ambler_flash_byte(inputs + 2)};
         /* Views of one measure lie side by side, and share the work. */
         if (memcmp(&measure, &last, sizeof last)) {
-            now = ambler_measure(measure, &motion, wearer, gait);
+            now = ambler_measure(measure, &motion, wearer, gait, model);
             last = measure;
         }
         uint8_t value = now;
@@ -47,9 +60,9 @@ void ambler_features(AmblerFeatureState *state, const AmblerWindow *window, cons
             }
             const uint8_t usual = (uint8_t)(*usual_q7++ >> 7);
             if (view == AMBLER_USUAL) {
-                value = known ? usual : 0;
+                value = known ? usual : version_1 ? 0 : MIDDLE;
             } else {
-                value = comparable ? (uint8_t)ambler_clamp(128 + value - usual, 0, 255) : 128;
+                value = comparable ? (uint8_t)ambler_clamp(MIDDLE + value - usual, 0, 255) : MIDDLE;
             }
         }
         features[input] = value;

@@ -13,19 +13,26 @@ enum {
     AMBLER_NOW,      /* this window's measure */
     AMBLER_RECENT,   /* its mean over the last few windows */
     AMBLER_RELATIVE, /* the recent mean less the usual one; 128 is no difference */
-    AMBLER_USUAL     /* its mean over this wearer's gait; 0 until that is known */
+    AMBLER_USUAL     /* its mean over this wearer's gait, once that is known */
 };
+
+/* Means over the last few windows, for the rule that tells running from jogging. */
+typedef struct {
+    uint8_t steps_a_minute;
+    uint8_t amplitude_q7; /* g */
+} AmblerPace;
 
 /* All zero is a valid start. */
 typedef struct {
     AmblerWearer wearer;
+    AmblerPace pace;
     uint8_t recent[AMBLER_MODEL_INPUTS];
     int16_t usual_q7[AMBLER_MODEL_USUAL_INPUTS];
 } AmblerFeatureState;
 
-/* `inputs` is the model's table of `count` inputs, in flash. */
-void ambler_features(AmblerFeatureState *state, const AmblerWindow *window, const uint8_t *inputs,
-                     uint8_t count, uint8_t *features);
+/* Leaves each of the model's inputs in `features`. */
+void ambler_features(AmblerFeatureState *state, const AmblerPoints *points,
+                     const AmblerModel *model, uint8_t *features);
 
 #ifdef __cplusplus
 }

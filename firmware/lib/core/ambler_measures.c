@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "ambler_integer.h"
-#include "ambler_model.h"
 
 #define MIDDLE 128
 #define SHORTEST_STEP_POINTS 7
@@ -66,56 +65,67 @@ static int16_t step_period(const AmblerSignal *signal) {
     return (int16_t)((int32_t)moment * 16 / weights);
 }
 
-static int16_t measure_posture(uint8_t kind, const AmblerDirection *up,
+static int16_t measure_posture(uint8_t kind, uint8_t zoom, const AmblerDirection *up,
                                const AmblerWearer *wearer) {
     if (IS(AMBLER_LIFT)) {
         return MIDDLE + wearer->lift.peak;
     }
+    if (IS(AMBLER_UPRIGHT_KNOWN)) {
+        return wearer->upright_known ? UINT8_MAX : 0;
+    }
     AmblerDirection upright = wearer->upright, forward, other;
     ambler_normalise(&upright);
+    if (IS(AMBLER_UPRIGHTNESS)) {
+        return MIDDLE + ambler_along(up, &upright) / 128;
+    }
     ambler_level(&forward, &wearer->usual_surge_q11, &upright);
     /* Until the wearer has rested, the upright stands in for the first rest. */
     const AmblerDirection *rest = wearer->rest_windows ? &wearer->first_rest : &upright;
     if (IS(AMBLER_LEAN) || IS(AMBLER_LEAN_FROM_REST)) {
-        return ambler_distance(up, kind == AMBLER_LEAN ? &upright : rest) / 96;
+        return ambler_distance(up, kind == AMBLER_LEAN ? &upright : rest) / (96 >> zoom);
     }
     if (IS(AMBLER_REST_LEAN)) {
-        return ambler_distance(rest, &upright) / 96;
+        return ambler_distance(rest, &upright) / (96 >> zoom);
     }
     if (IS(AMBLER_LEAN_SIDEWAYS)) {
         ambler_cross(&other, &forward, &upright);
-        return (int16_t)abs(ambler_along(up, &other)) / 64;
+        return (int16_t)abs(ambler_along(up, &other)) / (64 >> zoom);
     }
     if (IS(AMBLER_HEADING_MATCH)) {
         ambler_level(&other, &wearer->surge_q11, up);
         up = &other;
     }
-    const int16_t from = IS(AMBLER_LEAN_FORWARD_FROM_REST) ? ambler_along(rest, &forward) / 128 : 0;
-    return MIDDLE + ambler_along(up, &forward) / 128 - from;
+    const int16_t from =
+        IS(AMBLER_LEAN_FORWARD_FROM_REST) ? ambler_along(rest, &forward) / (128 >> zoom) : 0;
+    return MIDDLE + ambler_along(up, &forward) / (128 >> zoom) - from;
 }
 
 uint8_t ambler_measure(AmblerMeasure measure, const AmblerMotion *motion,
-                       const AmblerWearer *wearer, AmblerGait gait) {
+                       const AmblerWearer *wearer, AmblerGait gait, const AmblerModel *model) {
     const uint8_t kind = measure.kind;
     const AmblerSignal *signal = &motion->signals[measure.signal];
     const AmblerSignal *second = &motion->signals[measure.second_signal];
     int16_t code;
     if (kind >= AMBLER_LEAN) {
-        if (!wearer->upright_known) {
+        if (AMBLER_MODEL_IS_VERSION_1(model) && !wearer->upright_known) {
             return 0;
         }
         /* A wearer at rest has no line of travel. */
         code = IS(AMBLER_HEADING_MATCH) && gait.resting
                    ? MIDDLE
-                   : measure_posture(kind, &motion->up, wearer);
+                   : measure_posture(kind, measure.lag, &motion->up, wearer);
     } else if (IS(AMBLER_SPREAD)) {
         code = (signal->spread_log_q8 - 384) / 10;
     } else if (IS(AMBLER_SPREAD_RATIO)) {
         code = MIDDLE + (signal->spread_log_q8 - second->spread_log_q8) / 8;
     } else if (IS(AMBLER_CORRELATION)) {
+        if (measure.lag == AMBLER_ONE_STEP) {
+            const int16_t period_q4 = step_period(&motion->signals[AMBLER_VERTICAL]);
+            measure.lag = (uint8_t)(SHORTEST_STEP_POINTS + (period_q4 + 8) / 16);
+        }
         code = MIDDLE + ambler_correlation_q7(signal, second, measure.lag);
     } else if (IS(AMBLER_REGULARITY)) {
-        code = gait.regularity_q7;
+        code = measure.signal == AMBLER_LENGTH ? gait.length_regularity_q7 : gait.regularity_q7;
     } else if (IS(AMBLER_STEP_PERIOD)) {
         code = step_period(signal);
     } else if (IS(AMBLER_TURN)) {

@@ -13,7 +13,7 @@ enum {
     /* Of one signal. */
     AMBLER_SPREAD,
     AMBLER_SPREAD_RATIO, /* to the second signal's */
-    AMBLER_CORRELATION,  /* with the second signal, after a lag */
+    AMBLER_CORRELATION,  /* with the second signal, after a lag or AMBLER_ONE_STEP */
     AMBLER_LOWEST,
     AMBLER_HIGHEST,
     AMBLER_FULLNESS, /* the mean size: low for spikes, high for a square wave */
@@ -28,7 +28,7 @@ enum {
     AMBLER_TURN,
     AMBLER_DRIFT,
     AMBLER_SWING, /* how far the mean length exceeds the length of the mean */
-    /* Of the posture; 0 until the upright is known. */
+    /* Of the posture. Each unit of `lag` doubles the scale of a lean. */
     AMBLER_LEAN,
     AMBLER_LEAN_FORWARD,
     AMBLER_LEAN_SIDEWAYS,
@@ -37,8 +37,13 @@ enum {
     AMBLER_LEAN_FORWARD_FROM_REST,
     AMBLER_REST_LEAN,
     AMBLER_LIFT, /* see ambler_lift.h */
+    AMBLER_UPRIGHT_KNOWN,
+    AMBLER_UPRIGHTNESS, /* the cosine of the lean, which still changes past a right angle */
     AMBLER_MEASURE_COUNT
 };
+
+/* As a lag: however long this window's steps take. */
+#define AMBLER_ONE_STEP 255
 
 typedef struct {
     uint8_t kind;
@@ -48,7 +53,7 @@ typedef struct {
 } AmblerMeasure;
 
 uint8_t ambler_measure(AmblerMeasure measure, const AmblerMotion *motion,
-                       const AmblerWearer *wearer, AmblerGait gait);
+                       const AmblerWearer *wearer, AmblerGait gait, const AmblerModel *model);
 
 #ifdef __cplusplus
 }

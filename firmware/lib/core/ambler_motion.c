@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "ambler_integer.h"
-#include "ambler_model.h"
 
 #define HALF_POINTS (AMBLER_SIGNAL_POINTS / 2)
 /* Added to the spread, so that a resting sensor's noise has next to no shape. */
@@ -14,35 +13,26 @@
 /* The same for its logarithm, where a standing wearer's sway should still show. */
 #define LOG_FLOOR_Q10 3
 #define LOG2_OF_7_Q8 719
-#define SURGE_REACH 2
+/* Over a shorter reach the jolt of the heel outweighs the step, and "forward" flips with it. */
+#define SURGE_REACH 4
+#define SURGE_REACH_VERSION_1 2
 #define SURGE_WINDOWS 2
+#define SHORTEST_RUNNING_STEP_POINTS 6
+#define LONGEST_RUNNING_STEP_POINTS 12
 
 static const AmblerDirection zero = {{0, 0, 0}};
 
-/* Every other sample, after a 1-2-1 low-pass filter. */
-static void point_at(AmblerDirection *point_q10, const AmblerWindow *window, uint8_t point) {
-    const int16_t *before = ambler_window_at(window, 2 * point);
-    const int16_t *centre = ambler_window_at(window, 2 * point + 1);
-    const int16_t *after = ambler_window_at(window, 2 * point + 2);
-    for (uint8_t axis = 0; axis < 3; axis++) {
-        const int16_t sum_q12 = (before[axis] >> 2) + (centre[axis] >> 1) + (after[axis] >> 2);
-        point_q10->axis[axis] = (int16_t)((sum_q12 >> 2) + 1);
-    }
-}
-
 /* The sum of `count` points from `first` on, each times its weight, over `divisor`. The weight is
- * 1, or with a `slope_of` how far that signal falls around the point. */
-static void weigh_points(AmblerDirection *result, const AmblerWindow *window, uint8_t first,
+ * 1, or with a `slope_of` how far that signal falls from `first` points before to as many after. */
+static void weigh_points(AmblerDirection *result, const AmblerPoints *points, uint8_t first,
                          uint8_t count, const int8_t *slope_of, const AmblerDirection *less,
                          int16_t divisor) {
     int32_t sums[3] = {0, 0, 0};
     for (uint8_t point = first; count; point++, count--) {
-        AmblerDirection point_q10;
-        point_at(&point_q10, window, point);
-        const int16_t weight =
-            slope_of ? slope_of[point - SURGE_REACH] - slope_of[point + SURGE_REACH] : 1;
+        const AmblerDirection *point_q10 = ambler_point_at(points, point);
+        const int16_t weight = slope_of ? slope_of[point - first] - slope_of[point + first] : 1;
         for (uint8_t axis = 0; axis < 3; axis++) {
-            sums[axis] += (int32_t)(int16_t)(point_q10.axis[axis] - less->axis[axis]) * weight;
+            sums[axis] += (int32_t)(int16_t)(point_q10->axis[axis] - less->axis[axis]) * weight;
         }
     }
     for (uint8_t axis = 0; axis < 3; axis++) {
@@ -51,15 +41,14 @@ static void weigh_points(AmblerDirection *result, const AmblerWindow *window, ui
 }
 
 /* The acceleration along `direction`, or without one its length. */
-static void trace(AmblerSignal *signal, const AmblerWindow *window,
+static void trace(AmblerSignal *signal, const AmblerPoints *points,
                   const AmblerDirection *direction) {
     int16_t values_q10[AMBLER_SIGNAL_POINTS];
     int32_t sum = 0;
     for (uint8_t point = 0; point < AMBLER_SIGNAL_POINTS; point++) {
-        AmblerDirection point_q10;
-        point_at(&point_q10, window, point);
+        const AmblerDirection *point_q10 = ambler_point_at(points, point);
         sum += values_q10[point] =
-            direction ? ambler_along(&point_q10, direction) : ambler_distance(&point_q10, &zero);
+            direction ? ambler_along(point_q10, direction) : ambler_distance(point_q10, &zero);
     }
     signal->mean_q10 = (int16_t)(sum / AMBLER_SIGNAL_POINTS);
 
@@ -82,32 +71,33 @@ static void trace(AmblerSignal *signal, const AmblerWindow *window,
     }
 }
 
-void ambler_motion_resolve(AmblerMotion *motion, const AmblerWindow *window,
-                           AmblerDirection *surge_q11) {
+void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
+                           AmblerDirection *surge_q11, const AmblerModel *model) {
     AmblerSignal *signals = motion->signals;
     AmblerDirection mean_q10, first, second;
-    weigh_points(&mean_q10, window, 0, HALF_POINTS + 1, NULL, &zero, HALF_POINTS + 1);
-    weigh_points(&second, window, HALF_POINTS, HALF_POINTS + 1, NULL, &zero, HALF_POINTS + 1);
+    weigh_points(&mean_q10, points, 0, HALF_POINTS + 1, NULL, &zero, HALF_POINTS + 1);
+    weigh_points(&second, points, HALF_POINTS, HALF_POINTS + 1, NULL, &zero, HALF_POINTS + 1);
     motion->turn_q10 = ambler_distance(&mean_q10, &second);
     ambler_blend(&mean_q10, &second, 2);
     motion->up = mean_q10;
     ambler_normalise(&motion->up);
-    trace(&signals[AMBLER_VERTICAL], window, &motion->up);
+    trace(&signals[AMBLER_VERTICAL], points, &motion->up);
 
-    const uint8_t inner_points = AMBLER_SIGNAL_POINTS - 2 * SURGE_REACH;
-    weigh_points(&first, window, SURGE_REACH, inner_points, signals[AMBLER_VERTICAL].shape_q5,
-                 &mean_q10, inner_points * 16);
+    const uint8_t reach = AMBLER_MODEL_IS_VERSION_1(model) ? SURGE_REACH_VERSION_1 : SURGE_REACH;
+    const uint8_t inner_points = AMBLER_SIGNAL_POINTS - 2 * reach;
+    weigh_points(&first, points, reach, inner_points, signals[AMBLER_VERTICAL].shape_q5, &mean_q10,
+                 inner_points * 16);
     ambler_blend(surge_q11, &first, SURGE_WINDOWS);
     ambler_level(&first, surge_q11, &motion->up);
     if (AMBLER_MODEL_USES_SIGNAL(AMBLER_FORWARD)) {
-        trace(&signals[AMBLER_FORWARD], window, &first);
+        trace(&signals[AMBLER_FORWARD], points, &first);
     }
     if (AMBLER_MODEL_USES_SIGNAL(AMBLER_SIDEWAYS)) {
         ambler_cross(&second, &first, &motion->up);
-        trace(&signals[AMBLER_SIDEWAYS], window, &second);
+        trace(&signals[AMBLER_SIDEWAYS], points, &second);
     }
     if (AMBLER_MODEL_USES_SIGNAL(AMBLER_LENGTH)) {
-        trace(&signals[AMBLER_LENGTH], window, NULL);
+        trace(&signals[AMBLER_LENGTH], points, NULL);
     }
 }
 
@@ -118,4 +108,22 @@ int16_t ambler_correlation_q7(const AmblerSignal *first, const AmblerSignal *sec
         sum_q10 += first->shape_q5[point] * second->shape_q5[point + lag];
     }
     return (int16_t)(sum_q10 / (8 * pairs));
+}
+
+uint8_t ambler_steps_a_minute(const AmblerSignal *length) {
+    uint8_t best = 0;
+    int16_t peak = INT16_MIN;
+    for (uint8_t lag = SHORTEST_RUNNING_STEP_POINTS; lag <= LONGEST_RUNNING_STEP_POINTS; lag++) {
+        const int16_t correlation = ambler_correlation_q7(length, length, lag);
+        if (correlation > peak) {
+            peak = correlation;
+            best = lag;
+        }
+    }
+    /* A parabola through the peak and its neighbours places it between two lags. */
+    const int16_t before = ambler_correlation_q7(length, length, best - 1);
+    const int16_t after = ambler_correlation_q7(length, length, best + 1);
+    const int16_t bend = 2 * peak - before - after;
+    const int16_t beyond_q4 = bend > 0 ? ambler_clamp(8 * (after - before) / bend, -8, 8) : 0;
+    return (uint8_t)ambler_clamp(16 * 25 * 60 / (16 * best + beyond_q4), 0, UINT8_MAX);
 }

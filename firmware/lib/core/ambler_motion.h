@@ -2,16 +2,12 @@
 #ifndef AMBLER_MOTION_H
 #define AMBLER_MOTION_H
 
-#include "ambler_direction.h"
+#include "ambler_model.h"
 #include "ambler_window.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-/* Signals run at 25 Hz: gait lies below 10 Hz, and what lies above differs from device to device.
- */
-#define AMBLER_SIGNAL_POINTS 49
 
 enum {
     AMBLER_VERTICAL,
@@ -37,11 +33,14 @@ typedef struct {
 /* In a step, the body speeds forward while its vertical acceleration falls. `surge_q11` is a short
  * average of the horizontal acceleration weighted that way, and so points along the line of travel.
  * It is kept from window to window and updated here. */
-void ambler_motion_resolve(AmblerMotion *motion, const AmblerWindow *window,
-                           AmblerDirection *surge_q11);
+void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
+                           AmblerDirection *surge_q11, const AmblerModel *model);
 
 /* The correlation of `first` with `second` as it is `lag` points later; 128 is 1. */
 int16_t ambler_correlation_q7(const AmblerSignal *first, const AmblerSignal *second, uint8_t lag);
+
+/* The rate of steps at a jog or a run: from 120 a minute up. */
+uint8_t ambler_steps_a_minute(const AmblerSignal *length);
 
 #ifdef __cplusplus
 }

@@ -6,29 +6,51 @@
 
 #include "ambler_axial.h"
 
+/* Under a half, so that a device that has been moved is still taught by steps that now look odd. */
+#define OFF_FOOT_BELOW_Q15 13000 /* 40 % */
+
 bool ambler_recogniser_push(AmblerRecogniser *recogniser, const int16_t accel_q12[3]) {
-    return ambler_window_push(&recogniser->window, accel_q12);
+#if defined(AMBLER_RUNTIME_MODEL) || AMBLER_MODEL_AXIAL
+    ambler_window_push(&recogniser->window, accel_q12);
+#endif
+#if defined(AMBLER_RUNTIME_MODEL) || !AMBLER_MODEL_AXIAL
+    ambler_points_push(&recogniser->points, accel_q12, recogniser->held);
+#endif
+    if (++recogniser->held < AMBLER_WINDOW_SAMPLES) {
+        return false;
+    }
+    recogniser->held = AMBLER_WINDOW_SAMPLES - AMBLER_HOP_SAMPLES;
+    return true;
 }
 
 void ambler_recogniser_gap(AmblerRecogniser *recogniser) {
-    recogniser->window.held = 0;
+    recogniser->held = 0;
     recogniser->features.wearer.steady_windows = 0;
 }
 
 AmblerContext ambler_recogniser_extract(AmblerRecogniser *recogniser, const AmblerModel *model,
                                         uint8_t *features) {
     AmblerWearer *wearer = &recogniser->features.wearer;
-    /* The paper's features know nothing of the upright, so their model need not wait for it. */
-    AmblerContext context = {0, true};
+    const bool after_gap = !wearer->steady_windows;
+#if defined(AMBLER_RUNTIME_MODEL) || AMBLER_MODEL_AXIAL
     if (AMBLER_MODEL_IS_AXIAL(model)) {
         ambler_axial_features(&recogniser->window, features);
         wearer->steady_windows += wearer->steady_windows < UINT8_MAX;
-    } else {
-        ambler_features(&recogniser->features, &recogniser->window, model->inputs,
-                        model->input_count, features);
-        context.upright_known = wearer->upright_known;
+        /* The paper's features know nothing of the upright, so their model need not wait for it. */
+        wearer->upright_known = true;
     }
-    context.steady_windows = wearer->steady_windows;
+#endif
+#if defined(AMBLER_RUNTIME_MODEL) || !AMBLER_MODEL_AXIAL
+    if (!AMBLER_MODEL_IS_AXIAL(model)) {
+        ambler_features(&recogniser->features, &recogniser->points, model, features);
+    }
+#endif
+    AmblerContext context = {wearer->steady_windows, wearer->upright_known,
+                             recogniser->features.pace};
+    /* Busy hands change abruptly all the time, so even then half of the past is kept. */
+    if (!AMBLER_MODEL_IS_VERSION_1(model) && !after_gap && context.steady_windows == 1) {
+        context.steady_windows = 2;
+    }
     return context;
 }
 
@@ -41,10 +63,26 @@ AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const Ambl
 #else
     ambler_forest_walk(&model->forest, features, probabilities);
 #endif
+    if (!AMBLER_MODEL_IS_VERSION_1(model) && model->network.votes) {
+        ambler_network_vote(&model->network, features, model->input_count, probabilities,
+                            model->classes);
+    }
     const uint8_t most = model->smoothing_windows;
     ambler_smooth(recogniser->smoothed_q15, model, probabilities,
                   context.steady_windows < most ? context.steady_windows : most);
-    return ambler_decide(recogniser->smoothed_q15, model, context.upright_known);
+    AmblerAnswer prediction = ambler_decide(recogniser->smoothed_q15, model, context.upright_known);
+    if (!AMBLER_MODEL_IS_VERSION_1(model)) {
+        recogniser->features.wearer.off_foot =
+            model->on_foot && ambler_probability_q15(recogniser->smoothed_q15, model,
+                                                     model->on_foot) < OFF_FOOT_BELOW_Q15;
+        const AmblerRunningRule *rule = &model->running;
+        if (prediction.activity == rule->jogging &&
+            context.pace.steps_a_minute >= rule->steps_a_minute &&
+            context.pace.amplitude_q7 >= rule->amplitude_q7) {
+            prediction.activity = rule->running;
+        }
+    }
+    return prediction;
 }
 
 #ifndef AMBLER_RUNTIME_MODEL

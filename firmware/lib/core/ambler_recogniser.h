@@ -11,7 +11,13 @@ extern "C" {
 
 /* All zero is a valid start. */
 typedef struct {
+#if defined(AMBLER_RUNTIME_MODEL) || AMBLER_MODEL_AXIAL
     AmblerWindow window;
+#endif
+#if defined(AMBLER_RUNTIME_MODEL) || !AMBLER_MODEL_AXIAL
+    AmblerPoints points;
+#endif
+    uint8_t held; /* samples of the next window */
     AmblerFeatureState features;
     int16_t smoothed_q15[AMBLER_MODEL_CLASSES];
 } AmblerRecogniser;
@@ -27,10 +33,11 @@ void ambler_recogniser_gap(AmblerRecogniser *recogniser);
 typedef struct {
     uint8_t steady_windows;
     bool upright_known;
+    AmblerPace pace;
 } AmblerContext;
 
 /* The two halves of ambler_recognise, which training runs apart. `probabilities` receives the
- * forest's score for each class, before smoothing. */
+ * sum of the votes for each class, before smoothing. */
 AmblerContext ambler_recogniser_extract(AmblerRecogniser *recogniser, const AmblerModel *model,
                                         uint8_t *features);
 AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const AmblerModel *model,
@@ -38,7 +45,7 @@ AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const Ambl
                                         uint16_t *probabilities);
 
 #ifndef AMBLER_RUNTIME_MODEL
-/* Classifies the window that is due, and leaves the forest's inputs in `features`. */
+/* Classifies the window that is due, and leaves the model's inputs in `features`. */
 AmblerAnswer ambler_recognise(AmblerRecogniser *recogniser, uint8_t features[AMBLER_MODEL_INPUTS]);
 #endif
 

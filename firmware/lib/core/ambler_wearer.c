@@ -4,11 +4,11 @@
 
 #include "ambler_integer.h"
 #include "ambler_measures.h"
-#include "ambler_model.h"
 
 /* Spreads are log2 of g / 1024, times 256. */
 #define REST_SPREAD_MAX 1350 /* 0.04 g */
-#define GAIT_SPREAD_MIN 1660 /* 0.09 g */
+#define GAIT_SPREAD_MIN 1590 /* 0.07 g */
+#define GAIT_SPREAD_MIN_VERSION_1 1660
 #define WALK_SPREAD_MAX 2420 /* 0.68 g */
 #define USUAL_SPREAD_WITHIN 128
 
@@ -22,10 +22,13 @@
 #define KNOWN_AFTER_WINDOWS 3
 #define SETTLED_AFTER_WINDOWS 8
 #define MEMORY_WINDOWS 128
+/* Or stairs just after the first steps would soon pass for the usual gait. */
+#define LEAST_SETTLED_PARTS 64
 #define ASKEW_DISTANCE_Q14 8500 /* 30 degrees */
 #define RESTED_AFTER_WINDOWS 8
 #define SAME_POSE_Q14 1700 /* 6 degrees */
-#define MOVED_AFTER_WINDOWS 5
+#define MOVED_AFTER_WINDOWS 6
+#define MOVED_AFTER_WINDOWS_VERSION_1 5
 
 #define ABRUPT_AMPLITUDE_Q8 150
 #define ABRUPT_TURN_Q14 3400 /* 12 degrees */
@@ -35,11 +38,11 @@ static uint8_t count_up(uint8_t count, uint8_t most) {
 }
 
 /* Only a peak after a trough counts: a slow turn also correlates with itself, but never dips. */
-static int16_t regularity_q7(const AmblerSignal *vertical) {
+static int16_t regularity_q7(const AmblerSignal *signal) {
     int16_t best = 0;
     bool dipped = false;
     for (uint8_t lag = 2; lag <= LONGEST_STRIDE_POINTS; lag++) {
-        const int16_t correlation = ambler_correlation_q7(vertical, vertical, lag);
+        const int16_t correlation = ambler_correlation_q7(signal, signal, lag);
         if (dipped && lag >= SHORTEST_STEP_POINTS && correlation > best) {
             best = correlation;
         }
@@ -63,10 +66,11 @@ static void notice_change(AmblerWearer *wearer, const AmblerMotion *motion, int1
 }
 
 /* Returns the share that this window of gait has in the usual one, as in AmblerGait. */
-static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion) {
+static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion, bool version_1) {
+    const uint8_t moved_after = version_1 ? MOVED_AFTER_WINDOWS_VERSION_1 : MOVED_AFTER_WINDOWS;
     if (wearer->gait_windows &&
         ambler_distance(&motion->up, &wearer->upright) > ASKEW_DISTANCE_Q14) {
-        if (++wearer->askew_windows < MOVED_AFTER_WINDOWS && wearer->upright_known) {
+        if (++wearer->askew_windows < moved_after && wearer->upright_known) {
             return 0;
         }
         wearer->gait_windows = 0; /* the device has been moved */
@@ -88,6 +92,9 @@ static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion) {
     } else {
         wearer->gait_windows = count_up(wearer->gait_windows, MEMORY_WINDOWS);
     }
+    if (!version_1 && parts > SETTLED_AFTER_WINDOWS && parts < LEAST_SETTLED_PARTS) {
+        parts = LEAST_SETTLED_PARTS;
+    }
     wearer->upright_known |= wearer->gait_windows >= KNOWN_AFTER_WINDOWS;
     ambler_blend(&wearer->upright, &motion->up, parts);
     ambler_blend(&wearer->usual_surge_q11, &wearer->surge_q11, parts);
@@ -95,26 +102,38 @@ static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion) {
     return parts;
 }
 
-AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion) {
+AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion,
+                                 const AmblerModel *model) {
+    const bool version_1 = AMBLER_MODEL_IS_VERSION_1(model);
     const AmblerSignal *vertical = &motion->signals[AMBLER_VERTICAL];
-    AmblerGait gait = {regularity_q7(vertical), ambler_distance(&motion->up, &wearer->last_up), 0,
+    /* A swinging arm blurs the steps in the vertical signal, but not in the length. */
+    AmblerGait gait = {regularity_q7(vertical),
+                       version_1 ? 0 : regularity_q7(&motion->signals[AMBLER_LENGTH]),
+                       ambler_distance(&motion->up, &wearer->last_up), 0,
                        vertical->spread_log_q8 < REST_SPREAD_MAX};
     notice_change(wearer, motion, gait.drift_q14);
 
-    const bool stepping = vertical->spread_log_q8 > GAIT_SPREAD_MIN &&
-                          motion->turn_q10 < GAIT_TURN_MAX_Q10 &&
-                          gait.regularity_q7 > GAIT_REGULARITY_MIN_Q7;
+    const bool stepping =
+        vertical->spread_log_q8 > (version_1 ? GAIT_SPREAD_MIN_VERSION_1 : GAIT_SPREAD_MIN) &&
+        motion->turn_q10 < GAIT_TURN_MAX_Q10 &&
+        (gait.regularity_q7 > GAIT_REGULARITY_MIN_Q7 ||
+         gait.length_regularity_q7 > GAIT_REGULARITY_MIN_Q7);
     if (AMBLER_MODEL_USES(AMBLER_LIFT)) {
         /* Getting up can pass for a step, but not for two windows of them. */
         ambler_lift_track(&wearer->lift, &motion->signals[AMBLER_LENGTH],
-                          stepping && wearer->stride_windows > 1);
+                          stepping && wearer->stride_windows > 1, model);
     }
     if (stepping) {
         wearer->stride_windows = count_up(wearer->stride_windows, KNOWN_AFTER_WINDOWS);
         if (wearer->stride_windows == KNOWN_AFTER_WINDOWS) {
             wearer->rest_windows = 0;
         }
-        gait.usual_parts = learn_gait(wearer, motion);
+        /* Pedalling, jogging and scrubbing are regular too, but hold the limb another way. */
+        if (wearer->off_foot && wearer->upright_known) {
+            wearer->askew_windows -= wearer->askew_windows > 0;
+        } else {
+            gait.usual_parts = learn_gait(wearer, motion, version_1);
+        }
         return gait;
     }
 

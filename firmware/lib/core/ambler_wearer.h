@@ -25,17 +25,20 @@ typedef struct {
     uint8_t rest_windows;   /* that went into first_rest */
     uint8_t steady_windows; /* since the movement last changed abruptly, this one included */
     bool upright_known;
+    bool off_foot; /* the last prediction rules out walking and stairs */
 } AmblerWearer;
 
 /* What one window's steps were like, and what it may teach. */
 typedef struct {
     int16_t regularity_q7; /* the vertical signal's best correlation with itself a step later */
-    int16_t drift_q14;     /* of gravity's direction since the last window */
-    uint8_t usual_parts;   /* this window is one part in so many of the usual gait; 0 for none */
+    int16_t length_regularity_q7; /* the same of the length; 0 in version 1 */
+    int16_t drift_q14;            /* of gravity's direction since the last window */
+    uint8_t usual_parts; /* this window is one part in so many of the usual gait; 0 for none */
     bool resting;
 } AmblerGait;
 
-AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion);
+AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion,
+                                 const AmblerModel *model);
 
 #ifdef __cplusplus
 }

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "ambler_direction.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -13,19 +15,31 @@ extern "C" {
 #define AMBLER_COUNTS_PER_G 4096
 #define AMBLER_WINDOW_SAMPLES 100
 #define AMBLER_HOP_SAMPLES 50
+/* Signals run at 25 Hz: gait lies below 10 Hz, and what lies above differs between devices. */
+#define AMBLER_SIGNAL_POINTS 49
 
-/* All zero is an empty window. */
+/* Every sample, as the paper's features need them. All zero is an empty window. */
 typedef struct {
     int16_t ring_q12[AMBLER_WINDOW_SAMPLES][3];
     uint8_t oldest;
-    uint8_t held;
 } AmblerWindow;
 
-/* True when a window is due: after 100 samples, then after every 50. */
-bool ambler_window_push(AmblerWindow *window, const int16_t accel_q12[3]);
+/* Every other sample, after a 1-2-1 low-pass filter, in half the RAM. All zero is empty. */
+typedef struct {
+    AmblerDirection ring_q10[AMBLER_SIGNAL_POINTS];
+    int16_t unfinished_q12[3];
+    uint8_t oldest;
+} AmblerPoints;
+
+void ambler_window_push(AmblerWindow *window, const int16_t accel_q12[3]);
 
 /* Sample `index` of a full window, 0 being the oldest. */
 const int16_t *ambler_window_at(const AmblerWindow *window, uint8_t index);
+
+/* `index` is the sample's place in its window. Each even one ends a point and begins the next. */
+void ambler_points_push(AmblerPoints *points, const int16_t accel_q12[3], uint8_t index);
+
+const AmblerDirection *ambler_point_at(const AmblerPoints *points, uint8_t index);
 
 #ifdef __cplusplus
 }

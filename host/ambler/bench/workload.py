@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.bench import broad
-from ambler.learning.streams import Stream, extract_windows, group_by_wearer, join, with_opening
+from ambler.learning.streams import Stream, group_by_wearer, join, recognise_windows, with_opening
 from ambler.model import Model
 from ambler.readers import datasets
 from ambler.signals.recording import Recording
@@ -60,7 +60,7 @@ class Workload:
 
     def windows(self, model: Model) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
         """The inputs that `model` takes from each labelled window, and the activity's number."""
-        windows = [extract_windows(stream, model.inputs) for stream in self.streams]
+        windows = [recognise_windows(stream, model)[0] for stream in self.streams]
         activities = np.concatenate([each.activity for each in windows])
         labelled = activities != ""
         features = np.concatenate([each.features for each in windows])

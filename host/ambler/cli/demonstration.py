@@ -12,14 +12,16 @@ from ambler.learning.evaluation import evaluate
 from ambler.learning.evaluation.report import write_evaluation, write_training
 from ambler.learning.streams import group_by_wearer
 from ambler.learning.training import train
-from ambler.learning.training.data import default_recordings
 from ambler.model import Model
 from ambler.progress import Progress, no_progress
 from ambler.readers.datasets import DatasetUnavailableError
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
 from ambler.signals.synthetic import synthetic_recording
+from ambler.sources import load
 
+# Two of the default sets, since all of them take minutes and some must be fetched by hand.
+_SOURCES = ("motionsense", "dsads:chest")
 _SYNTHETIC_WEARERS = 7
 _PLAYED = ("walking", "jogging", "standing", "sitting")
 _SAMPLES_EACH = 15 * RATE_HZ
@@ -44,7 +46,7 @@ class Demonstration:
 def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration:
     """Writes only into `folder`, so the user's own model and header stay as they are."""
     try:
-        recordings, synthetic = default_recordings(), False
+        recordings, synthetic = [each for name in _SOURCES for each in load(name)], False
     except DatasetUnavailableError as error:
         log.warning("%s\nCarrying on with synthetic signals, which say nothing of accuracy.", error)
         recordings = [synthetic_recording(wearer) for wearer in range(_SYNTHETIC_WEARERS)]

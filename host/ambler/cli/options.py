@@ -14,7 +14,9 @@ log = logging.getLogger(__name__)
 
 
 def add_sources(parser: argparse.ArgumentParser, nargs: str = "+") -> None:
-    about = "a data set, file, folder or stored recording"
+    about = (
+        "a data set, `default` (those behind the shipped model), a file, folder or stored recording"
+    )
     parser.add_argument("sources", metavar="SOURCE", nargs=nargs, help=about)
 
 

@@ -11,10 +11,8 @@ from ambler.errors import InputError
 if TYPE_CHECKING:
     from ambler.signals.recording import Recording
 
-_FLAGS = (
-    *("classifier", "feature_set", "window", "hop", "gyro", "class_weights", "arff"),
-    *("jobs", "scheduler"),
-)
+_FLAGS = ("classifier", "feature_set", "window", "hop", "gyro", "class_weights", "arff")
+_RUNNING_FLAGS = ("jobs", "scheduler")
 
 
 def add_running(parser: argparse.ArgumentParser | argparse._ArgumentGroup) -> None:
@@ -24,7 +22,9 @@ def add_running(parser: argparse.ArgumentParser | argparse._ArgumentGroup) -> No
 
 def add_workbench(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "workbench", "Any of these scores the studies' parts in place of the device's pipeline."
+        "workbench",
+        "Any of these scores the studies' parts in place of the device's pipeline. With "
+        "--split dataset, --jobs and --scheduler only say where the device's folds run.",
     )
     add = group.add_argument
     add(
@@ -48,7 +48,8 @@ def add_workbench(parser: argparse.ArgumentParser) -> None:
 
 
 def wants_workbench(args: argparse.Namespace) -> bool:
-    return any(getattr(args, flag) is not None for flag in _FLAGS)
+    flags = _FLAGS if args.split == "dataset" else _FLAGS + _RUNNING_FLAGS
+    return any(getattr(args, flag) is not None for flag in flags)
 
 
 def run_workbench(args: argparse.Namespace, recordings: "Sequence[Recording]") -> int:

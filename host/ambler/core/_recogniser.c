@@ -9,11 +9,17 @@
 static int to_model(PyObject *tables, void *address) {
     AmblerModel *model = address;
     Py_ssize_t size;
-    return PyArg_ParseTuple(tables, "y#y#by#y#y#bbbbbb", &model->forest.nodes, &size,
-                            &model->forest.palette, &size, &model->forest.trees, &model->inputs,
-                            &size, &model->parents, &size, &model->calibration, &size,
-                            &model->input_count, &model->classes, &model->stationary,
-                            &model->smoothing_windows, &model->least_confidence, &model->axial);
+    AmblerForest *forest = &model->forest;
+    AmblerNetwork *network = &model->network;
+    AmblerRunningRule *rule = &model->running;
+    return PyArg_ParseTuple(
+        tables, "(y#y#y#y#y#y#)bbbbbbbbb(bbb)(bbbb)(bb)", &forest->nodes, &size, &forest->palette,
+        &size, &model->inputs, &size, &model->parents, &size, &model->calibration, &size,
+        &network->weights, &size, &forest->trees, &model->input_count, &model->classes,
+        &model->stationary, &model->smoothing_windows, &model->least_confidence, &model->axial,
+        &model->feature_version, &model->on_foot, &network->units, &network->shift, &network->votes,
+        &rule->jogging, &rule->running, &rule->steps_a_minute, &rule->amplitude_q7,
+        &model->lookalikes[0], &model->lookalikes[1]);
 }
 
 static void release(Py_buffer *buffers, int count) {
@@ -22,15 +28,34 @@ static void release(Py_buffer *buffers, int count) {
     }
 }
 
-static PyObject *extract(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    enum { STATE, ACCEL, LAST_SAMPLE, FEATURES, CONTEXT, COUNT };
+enum { STATE, FEATURES, CONTEXT, PREDICTIONS, PROBABILITIES, SMOOTHED, ACCEL, LAST_SAMPLE, COUNT };
+
+static void classify_window(const AmblerModel *model, Py_buffer *arrays, Py_ssize_t window) {
+    AmblerRecogniser *recogniser = arrays[STATE].buf;
+    const uint8_t *features = arrays[FEATURES].buf;
+    const AmblerContext *context = arrays[CONTEXT].buf;
+    AmblerAnswer *predictions = arrays[PREDICTIONS].buf;
+    uint16_t *probabilities = arrays[PROBABILITIES].buf;
+    int16_t *smoothed_q15 = arrays[SMOOTHED].buf;
+    predictions[window] =
+        ambler_recogniser_classify(recogniser, model, features + window * model->input_count,
+                                   context[window], probabilities + window * model->classes);
+    memcpy(smoothed_q15 + window * model->classes, recogniser->smoothed_q15,
+           model->classes * sizeof *smoothed_q15);
+}
+
+/* A model with no trees only extracts, and is told `off_foot` in place of predicting it. */
+static PyObject *recognise(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_buffer arrays[COUNT];
     AmblerModel model;
-    if (!PyArg_ParseTuple(arguments, "O&w*y*w*w*w*", to_model, &model, &arrays[STATE],
-                          &arrays[ACCEL], &arrays[LAST_SAMPLE], &arrays[FEATURES],
-                          &arrays[CONTEXT])) {
+    int off_foot;
+    if (!PyArg_ParseTuple(arguments, "O&w*w*w*w*w*w*y*w*p", to_model, &model, &arrays[STATE],
+                          &arrays[FEATURES], &arrays[CONTEXT], &arrays[PREDICTIONS],
+                          &arrays[PROBABILITIES], &arrays[SMOOTHED], &arrays[ACCEL],
+                          &arrays[LAST_SAMPLE], &off_foot)) {
         return NULL;
     }
+    AmblerRecogniser *recogniser = arrays[STATE].buf;
     const int16_t (*accel_q12)[3] = arrays[ACCEL].buf;
     int64_t *last_sample = arrays[LAST_SAMPLE].buf;
     uint8_t *features = arrays[FEATURES].buf;
@@ -40,9 +65,14 @@ static PyObject *extract(PyObject *Py_UNUSED(module), PyObject *arguments) {
 
     PyThreadState *thread = PyEval_SaveThread();
     for (Py_ssize_t sample = 0; sample < samples; sample++) {
-        if (ambler_recogniser_push(arrays[STATE].buf, accel_q12[sample])) {
-            context[windows] = ambler_recogniser_extract(arrays[STATE].buf, &model,
+        if (ambler_recogniser_push(recogniser, accel_q12[sample])) {
+            context[windows] = ambler_recogniser_extract(recogniser, &model,
                                                          features + windows * model.input_count);
+            if (model.forest.trees) {
+                classify_window(&model, arrays, windows);
+            } else {
+                recogniser->features.wearer.off_foot = off_foot;
+            }
             last_sample[windows++] = sample;
         }
     }
@@ -52,32 +82,20 @@ static PyObject *extract(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *classify(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    enum { STATE, FEATURES, CONTEXT, PREDICTIONS, PROBABILITIES, SMOOTHED, COUNT };
-    Py_buffer arrays[COUNT];
+    Py_buffer arrays[ACCEL];
     AmblerModel model;
     if (!PyArg_ParseTuple(arguments, "O&w*y*y*w*w*w*", to_model, &model, &arrays[STATE],
                           &arrays[FEATURES], &arrays[CONTEXT], &arrays[PREDICTIONS],
                           &arrays[PROBABILITIES], &arrays[SMOOTHED])) {
         return NULL;
     }
-    AmblerRecogniser *recogniser = arrays[STATE].buf;
-    const uint8_t *features = arrays[FEATURES].buf;
-    const AmblerContext *context = arrays[CONTEXT].buf;
-    AmblerAnswer *predictions = arrays[PREDICTIONS].buf;
-    uint16_t *probabilities = arrays[PROBABILITIES].buf;
-    int16_t *smoothed_q15 = arrays[SMOOTHED].buf;
-    const Py_ssize_t windows = arrays[CONTEXT].len / (Py_ssize_t)sizeof *context;
-
+    const Py_ssize_t windows = arrays[CONTEXT].len / (Py_ssize_t)sizeof(AmblerContext);
     PyThreadState *thread = PyEval_SaveThread();
     for (Py_ssize_t window = 0; window < windows; window++) {
-        predictions[window] =
-            ambler_recogniser_classify(recogniser, &model, features + window * model.input_count,
-                                       context[window], probabilities + window * model.classes);
-        memcpy(smoothed_q15 + window * model.classes, recogniser->smoothed_q15,
-               model.classes * sizeof *smoothed_q15);
+        classify_window(&model, arrays, window);
     }
     PyEval_RestoreThread(thread);
-    release(arrays, COUNT);
+    release(arrays, ACCEL);
     Py_RETURN_NONE;
 }
 
@@ -108,7 +126,7 @@ static PyObject *axial(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return Py_BuildValue("IIIII", pooled[0], pooled[1], pooled[2], pooled[3], pooled[4]);
 }
 
-static PyMethodDef functions[] = {{"extract", extract, METH_VARARGS, NULL},
+static PyMethodDef functions[] = {{"recognise", recognise, METH_VARARGS, NULL},
                                   {"classify", classify, METH_VARARGS, NULL},
                                   {"gap", gap, METH_VARARGS, NULL},
                                   {"axial", axial, METH_VARARGS, NULL},

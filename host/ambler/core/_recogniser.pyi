@@ -5,17 +5,21 @@ from numpy.typing import NDArray
 STATE_BYTES: int
 FEATURE_VERSION: int
 
-def extract(
-    tables: tuple[bytes | int, ...],
+def recognise(
+    model: tuple[Any, ...],
     state: bytearray,
-    accel_q12: NDArray[Any],
-    last_sample: NDArray[Any],
     features: NDArray[Any],
     context: NDArray[Any],
+    predictions: NDArray[Any],
+    probabilities: NDArray[Any],
+    smoothed_q15: NDArray[Any],
+    accel_q12: NDArray[Any],
+    last_sample: NDArray[Any],
+    off_foot: bool,
     /,
 ) -> int: ...
 def classify(
-    tables: tuple[bytes | int, ...],
+    model: tuple[Any, ...],
     state: bytearray,
     features: NDArray[Any],
     context: NDArray[Any],

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,14 @@ from ambler_codegen.model import pack_inputs
 FEATURE_VERSION = _recogniser.FEATURE_VERSION
 WINDOW_SAMPLES = 100
 HOP_SAMPLES = 50
-CONTEXT = np.dtype([("steady_windows", np.uint8), ("upright_known", np.bool_)])
+CONTEXT = np.dtype(
+    [
+        ("steady_windows", "u1"),
+        ("upright_known", "?"),
+        ("steps_a_minute", "u1"),
+        ("amplitude_q7", "u1"),
+    ]
+)
 _SMOOTHED_ONE = PROBABILITY_ONE * 128
 
 
@@ -46,106 +54,91 @@ class Windows(Predictions, Extracted):
     pass
 
 
-class Extractor:
-    """The first half of the recogniser: samples to features. No inputs means the paper's five."""
+class _Core:
+    """A recogniser's state, and its model as `_recogniser.c` takes it."""
 
-    def __init__(self, inputs: Sequence[Input]) -> None:
-        self._count = len(inputs) or DeviceModel.AXIAL_INPUTS
-        no_forest = (b"", b"", 0)
-        self._tables = (
-            *no_forest,
-            pack_inputs(inputs),
-            b"",
-            b"",
-            self._count,
-            0,
-            0,
-            0,
-            0,
-            not inputs,
-        )
+    def __init__(
+        self, packed: tuple[Any, ...], inputs: int, classes: int = 0, votes: int = 1
+    ) -> None:
+        self._packed, self._inputs, self._classes, self._votes = packed, inputs, classes, votes
         self._state = bytearray(_recogniser.STATE_BYTES)
         self._pushed = 0
 
-    def push(self, accel_q12: NDArray[np.int16]) -> Extracted:
+    def gap(self) -> None:
+        """Samples were lost: no window will span the gap."""
+        _recogniser.gap(self._state)
+
+    def _recognise(self, accel_q12: NDArray[np.int16], off_foot: bool = False) -> Windows:
         if accel_q12.dtype != np.int16 or accel_q12.shape[1:] != (3,):
             raise ValueError(f"expected int16 rows of 3, got {accel_q12.dtype} {accel_q12.shape}")
         room = len(accel_q12) // HOP_SAMPLES + 1
         last_sample = np.empty(room, np.int64)
-        features = np.empty((room, self._count), np.uint8)
-        context = np.empty(room, CONTEXT)
-        due = _recogniser.extract(
-            self._tables,
-            self._state,
-            np.ascontiguousarray(accel_q12),
-            last_sample,
-            features,
-            context,
-        )
+        features, context = np.empty((room, self._inputs), np.uint8), np.empty(room, CONTEXT)
+        outputs = self._room_for(room)
+        arrays = (features, context, *outputs, np.ascontiguousarray(accel_q12), last_sample)
+        due = _recogniser.recognise(self._packed, self._state, *arrays, off_foot)
         last_sample = last_sample[:due] + self._pushed
         self._pushed += len(accel_q12)
-        return Extracted(last_sample, features[:due], context[:due])
+        predictions = self._predictions(*(each[:due] for each in outputs))
+        return Windows(last_sample, features[:due], context[:due], **vars(predictions))
 
-    def gap(self) -> None:
-        _recogniser.gap(self._state)
-
-
-class Classifier:
-    """The second half: the features of consecutive windows to predictions."""
-
-    def __init__(self, model: DeviceModel) -> None:
-        self._model = model
-        self._state = bytearray(_recogniser.STATE_BYTES)
-        self._tables = (
-            model.forest.packed_nodes(),
-            model.forest.packed_palette(),
-            len(model.forest.trees),
-            b"",
-            bytes(model.parents),
-            bytes(model.calibration),
-            model.input_count,
-            model.scored_answers,
-            model.stationary,
-            model.smoothing_windows,
-            model.least_confidence,
-            not model.inputs,
+    def _room_for(self, windows: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        shape = (windows, self._classes)
+        return (
+            np.zeros((windows, 2), np.uint8),
+            np.empty(shape, np.uint16),
+            np.empty(shape, np.int16),
         )
 
-    def push(self, features: NDArray[np.uint8], context: NDArray[np.void]) -> Predictions:
-        expected = (len(context), self._model.input_count)
-        if features.dtype != np.uint8 or features.shape != expected or context.dtype != CONTEXT:
-            raise ValueError(f"expected uint8 {expected}, got {features.dtype} {features.shape}")
-        decided = np.empty((len(context), 2), np.uint8)
-        probabilities = np.empty((len(context), self._model.scored_answers), np.uint16)
-        smoothed = np.empty(probabilities.shape, np.int16)
-        features, context = np.ascontiguousarray(features), np.ascontiguousarray(context)
-        _recogniser.classify(
-            self._tables, self._state, features, context, decided, probabilities, smoothed
-        )
-        whole = PROBABILITY_ONE * len(self._model.forest.trees)
-        return Predictions(
-            decided[:, 0],
-            decided[:, 1],
-            probabilities / whole,
-            smoothed / _SMOOTHED_ONE,
-        )
+    def _predictions(
+        self, decided: NDArray[Any], votes: NDArray[Any], smoothed: NDArray[Any]
+    ) -> Predictions:
+        probabilities = votes / (PROBABILITY_ONE * self._votes)
+        return Predictions(decided[:, 0], decided[:, 1], probabilities, smoothed / _SMOOTHED_ONE)
 
 
-class Recogniser:
+class Extractor(_Core):
+    """The first half of the recogniser: samples to features. No inputs means the paper's five."""
+
+    def __init__(self, inputs: Sequence[Input], feature_version: int = FEATURE_VERSION) -> None:
+        count = len(inputs) or DeviceModel.AXIAL_INPUTS
+        tables = (b"", b"", pack_inputs(inputs), b"", b"", b"")
+        settings = (0, count, 0, 0, 0, 0, not inputs, feature_version, 0)
+        super().__init__((tables, *settings, (0, 0, 0), (0, 0, 0, 0), (0, 0)), count)
+
+    def push(self, accel_q12: NDArray[np.int16], off_foot: bool = False) -> Extracted:
+        """`off_foot` stands in for a model's predictions: these samples are not on foot."""
+        return self._recognise(accel_q12, off_foot)
+
+
+class Recogniser(_Core):
     """Takes samples at 50 Hz and 4096 counts a g, in batches of any size."""
 
     def __init__(self, model: DeviceModel) -> None:
-        self._extractor = Extractor(model.inputs)
-        self._classifier = Classifier(model)
+        trees, network = len(model.forest.trees), model.network
+        packed = (
+            tuple(model.tables.values()),
+            *(trees, model.input_count, model.scored_answers, model.stationary),
+            *(model.smoothing_windows, model.least_confidence, not model.inputs),
+            *(model.feature_version, model.on_foot),
+            (len(network.hidden), network.shift, network.votes),
+            model.running_rule,
+            model.lookalikes,
+        )
+        super().__init__(packed, model.input_count, model.scored_answers, trees + network.votes)
 
     def push(self, accel_q12: NDArray[np.int16]) -> Windows:
-        extracted = self._extractor.push(accel_q12)
-        predictions = self._classifier.push(extracted.features, extracted.context)
-        return Windows(**vars(extracted), **vars(predictions))
+        return self._recognise(accel_q12)
 
-    def gap(self) -> None:
-        """Samples were lost: no window will span the gap."""
-        self._extractor.gap()
+    def classify(self, features: NDArray[np.uint8], context: NDArray[np.void]) -> Predictions:
+        """The second half alone: the features of consecutive windows to predictions."""
+        expected = (len(context), self._inputs)
+        if features.dtype != np.uint8 or features.shape != expected or context.dtype != CONTEXT:
+            raise ValueError(f"expected uint8 {expected}, got {features.dtype} {features.shape}")
+        outputs = self._room_for(len(context))
+        features, context = np.ascontiguousarray(features), np.ascontiguousarray(context)
+        _recogniser.classify(self._packed, self._state, features, context, *outputs)
+        return self._predictions(*outputs)
 
 
 def axial_measures(window_q12: NDArray[np.int16]) -> tuple[int, int, int, int, int]:

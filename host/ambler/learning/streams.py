@@ -1,16 +1,24 @@
 """A wearer's recordings as the device would sample them: one labelled stream of samples."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core.recogniser import WINDOW_SAMPLES, Extractor
+from ambler.core.recogniser import (
+    FEATURE_VERSION,
+    WINDOW_SAMPLES,
+    Extracted,
+    Extractor,
+    Recogniser,
+    Windows,
+)
+from ambler.learning.cleaning import CLIP_SETS, Bouts, clean_label, clip_bouts
 from ambler.signals.activities import WALKING
 from ambler.signals.recording import Floats, Recording
 from ambler.signals.sampling import RATE_HZ, device_blocks, run_edges, saturate, span_rows
-from ambler_codegen import Input
+from ambler_codegen import DeviceModel, Input
 
 OPENING_SAMPLES = 10 * RATE_HZ
 UNLABELLED = -1
@@ -33,16 +41,22 @@ class Stream:
     def __len__(self) -> int:
         return len(self.bout)
 
-    def __getitem__(self, rows: slice) -> "Stream":
+    def __getitem__(self, rows: slice | NDArray[np.intp]) -> "Stream":
         return Stream(self.accel_q12[rows], self.bout[rows], self.after_gap[rows], self.activities)
 
-    def bouts(self) -> list[tuple[str, slice]]:
+    def bouts(self) -> Bouts:
         """Each bout's activity and samples, in order."""
         return [
             (self.activities[self.bout[first]], slice(first, end))
             for first, end in run_edges(self.bout)
             if self.bout[first] != UNLABELLED
         ]
+
+    def relabelled(self, bouts: Bouts) -> "Stream":
+        bout = np.full(len(self), UNLABELLED, np.int32)
+        for number, (_, rows) in enumerate(bouts):
+            bout[rows] = number
+        return replace(self, bout=bout, activities=tuple(activity for activity, _ in bouts))
 
     def unlabelled(self, rows: slice = slice(None)) -> "Stream":
         bout = self.bout.copy()
@@ -74,21 +88,37 @@ class LabelledWindows:
     progress: NDArray[np.float64]
 
 
+def dataset_of(wearer: str) -> str:
+    """A data set's wearers are named like `motionsense/3`. Empty for anyone else."""
+    return wearer.partition("/")[0] if "/" in wearer else ""
+
+
 def group_by_wearer(recordings: Iterable[Recording]) -> list[WearerRecordings]:
     """Groups recordings by wearer and position. One that names no wearer stands alone.
 
-    Unlabelled recordings stay in their group, since the device learns from those too.
+    Unlabelled recordings stay in their group, since the device learns from those too. The
+    labels of public sets are cleaned.
     """
     groups: dict[tuple[str, str], list[Stream]] = {}
     for number, recording in enumerate(recordings, 1):
         wearer = recording.wearer or f"{recording.name or 'recording'} #{number}"
-        if len(recording) > 1:
-            groups.setdefault((wearer, recording.position), []).append(to_stream(recording)[1])
+        if len(recording) > 1 and (stream := _cleaned(recording)) is not None:
+            groups.setdefault((wearer, recording.position), []).append(stream)
     return [
         WearerRecordings(*key, tuple(streams))
         for key, streams in groups.items()
         if any(stream.activities for stream in streams)
     ]
+
+
+def _cleaned(recording: Recording) -> Stream | None:
+    """None for a clip, such as a fall, of which nothing can be used."""
+    dataset, stream = dataset_of(recording.wearer), to_stream(recording)[1]
+    if dataset in CLIP_SETS and len(stream.activities) == 1:
+        bouts = clip_bouts(dataset, recording.position, stream.activities[0], stream.accel_q12)
+        return stream.relabelled(bouts) if bouts else None
+    cleaned = ((clean_label(dataset, label), rows) for label, rows in stream.bouts())
+    return stream.relabelled([(label, rows) for label, rows in cleaned if label])
 
 
 def join(streams: Sequence[Stream]) -> Stream:
@@ -106,11 +136,11 @@ def join(streams: Sequence[Stream]) -> Stream:
     )
 
 
-def with_opening(stream: Stream, rng: np.random.Generator | None = None) -> Stream:
+def with_opening(stream: Stream) -> Stream:
     """Puts 10 s of the wearer's walking in front, unlabelled, as after putting the device on.
 
-    They are the first 10 s of walking, which lose their label where they recur too; or with `rng`,
-    any 10 s. A wearer who never walks that long gets no opening.
+    They are the first 10 s of walking, which lose their label where they recur too. A wearer who
+    never walks that long gets no opening.
     """
     walks = [
         rows
@@ -119,12 +149,8 @@ def with_opening(stream: Stream, rng: np.random.Generator | None = None) -> Stre
     ]
     if not walks:
         return stream
-    if rng is None:
-        opening = slice(walks[0].start, walks[0].start + OPENING_SAMPLES)
-        return join([stream[opening].unlabelled(), stream.unlabelled(opening)])
-    walk = walks[rng.integers(len(walks))]
-    first = int(rng.integers(walk.start, walk.stop - OPENING_SAMPLES + 1))
-    return join([stream[first : first + OPENING_SAMPLES].unlabelled(), stream])
+    opening = slice(walks[0].start, walks[0].start + OPENING_SAMPLES)
+    return join([stream[opening].unlabelled(), stream.unlabelled(opening)])
 
 
 def transformed(stream: Stream, matrix: NDArray[np.floating]) -> Stream:
@@ -133,13 +159,37 @@ def transformed(stream: Stream, matrix: NDArray[np.floating]) -> Stream:
     return replace(stream, accel_q12=saturate(stream.accel_q12.astype(np.float32) @ turn))
 
 
-def extract_windows(stream: Stream, inputs: Sequence[Input]) -> LabelledWindows:
-    """Runs the stream through the core's feature extraction."""
-    extractor = Extractor(inputs)
+def extract_windows(
+    stream: Stream,
+    inputs: Sequence[Input],
+    feature_version: int = FEATURE_VERSION,
+    off_foot: Collection[int] = (),
+) -> LabelledWindows:
+    """Runs the stream through the core's feature extraction.
+
+    off_foot: the bouts in which a model would rule out walking, and so leave the upright alone.
+    """
+    extractor = Extractor(inputs, feature_version)
+    hints = np.isin(stream.bout, list(off_foot))
+    firsts = np.flatnonzero(stream.after_gap | np.diff(hints, prepend=~hints[:1]))
     parts = []
+    for first, samples in zip(firsts, np.split(stream.accel_q12, firsts[1:]), strict=True):
+        if stream.after_gap[first]:
+            extractor.gap()
+        parts.append(extractor.push(samples, bool(hints[first])))
+    return _labelled(stream, parts)
+
+
+def recognise_windows(stream: Stream, model: DeviceModel) -> tuple[LabelledWindows, list[Windows]]:
+    """Runs the stream through the whole recogniser. The predictions come a stretch at a time."""
+    recogniser, parts = Recogniser(model), []
     for stretch in np.split(stream.accel_q12, np.flatnonzero(stream.after_gap)):
-        extractor.gap()
-        parts.append(extractor.push(stretch))
+        recogniser.gap()
+        parts.append(recogniser.push(stretch))
+    return _labelled(stream, parts), parts
+
+
+def _labelled(stream: Stream, parts: Sequence[Extracted]) -> LabelledWindows:
     last = np.concatenate([part.last_sample for part in parts])
     runs = np.array(run_edges(stream.bout), np.intp).reshape(-1, 2)
     first, end = runs[np.searchsorted(runs[:, 1], last, side="right")].T

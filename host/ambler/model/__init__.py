@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,10 +11,11 @@ from ambler.core.recogniser import FEATURE_VERSION
 from ambler.errors import InputError
 from ambler.files import replacing
 from ambler.model.features import CANDIDATES
-from ambler_codegen import DeviceModel, Forest, Leaf, Split
+from ambler_codegen import DeviceModel, Forest, Leaf, Network, Running, Split, Unit
+from ambler_codegen.model import FASTEST_RUNNING, SLOWEST_RUNNING
 
 FORMAT = "ambler-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_FILE_BYTES = 4_000_000
 SHIPPED = Path(__file__).with_name("shipped_model.json")
 
@@ -37,10 +38,23 @@ class Model(DeviceModel):
         """Empty for a model of the paper's five features."""
         return tuple(_INPUT_NAMES[each] for each in self.inputs)
 
+    def with_running(self, steps_a_minute: int, amplitude_g: float) -> "Model":
+        """The same model, with the line between jogging and running drawn elsewhere."""
+        if self.running is None:
+            raise InputError(f"Model {self.id:08x} has no rule for running. Train one on jogging.")
+        return replace(self, running=running_from(steps_a_minute, amplitude_g))
+
     def save(self, path: str | Path) -> None:
+        """In the oldest format that holds it, so that an earlier release still opens its own."""
+        additions = {
+            "on_foot": self.on_foot,
+            "running": self.running,
+            "network": self.network._asdict(),
+        }
+        is_first = self.feature_version == 1
         document = {
             "format": FORMAT,
-            "version": FORMAT_VERSION,
+            "version": 1 if is_first else FORMAT_VERSION,
             "id": f"{self.id:08x}",
             "notes": self.notes,
             "feature_version": self.feature_version,
@@ -50,6 +64,7 @@ class Model(DeviceModel):
             "calibration": self.calibration,
             **{name: getattr(self, name) for name in _SETTINGS},
             "trees": self.forest.trees,
+            **({} if is_first else additions),
         }
         lines = [
             f'"{key}": {json.dumps(value, separators=(",", ":"))}'
@@ -63,14 +78,14 @@ class Model(DeviceModel):
         document = _read_document(Path(path))
         try:
             model = cls(
-                feature_version=FEATURE_VERSION,
+                feature_version=document["feature_version"],
                 inputs=tuple(CANDIDATES[name] for name in _each(str, document["inputs"])),
                 forest=Forest(tuple(tuple(map(_node, tree)) for tree in document["trees"])),
                 answers=_each(str, document["answers"]),
                 parents=_each(int, document["parents"]),
                 calibration=_each(int, document["calibration"]),
                 notes=_each(dict, [document.get("notes", {})])[0],
-                **{name: _each(int, [document[name]])[0] for name in _SETTINGS},
+                **_settings(document),
             )
             "".join(model.answers).encode()  # JSON can spell half a character; C cannot.
             if document["id"] != f"{model.id:08x}":
@@ -79,6 +94,20 @@ class Model(DeviceModel):
             cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else error
             raise InputError(f"{path}: the model is damaged: {cause}. Train it again.") from None
         return model
+
+
+def running_from(steps_a_minute: int, amplitude_g: float) -> Running:
+    slowest, fastest = SLOWEST_RUNNING, FASTEST_RUNNING
+    if not (
+        slowest.steps_a_minute <= steps_a_minute <= fastest.steps_a_minute
+        and slowest.amplitude_mg <= amplitude_g * 1000 <= fastest.amplitude_mg
+    ):
+        raise InputError(
+            f"Running from {steps_a_minute} steps a minute and {amplitude_g:g} g: expected "
+            f"{slowest.steps_a_minute} to {fastest.steps_a_minute} steps a minute, and 0 to "
+            f"{fastest.amplitude_mg / 1000:g} g."
+        )
+    return Running(int(steps_a_minute), round(amplitude_g * 1000))
 
 
 def workspace_model(workspace: str | Path | None = None) -> Path:
@@ -114,10 +143,10 @@ def _read_document(path: Path) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path}: not an Ambler model file. `host train` writes them.")
     for key, known in (("version", FORMAT_VERSION), ("feature_version", FEATURE_VERSION)):
-        if document.get(key) != known:
+        if type(document.get(key)) is not int or not 1 <= document[key] <= known:
             raise InputError(
                 f"{path}: its {key.replace('_', ' ')} is {document.get(key)!r}, and this release "
-                f"reads {known}. Upgrade Ambler, or train the model again."
+                f"reads 1 to {known}. Upgrade Ambler, or train the model again."
             )
     return document
 
@@ -126,6 +155,24 @@ def _each(kind: type[_Value], values: Any) -> tuple[_Value, ...]:
     if not isinstance(values, list) or any(type(value) is not kind for value in values):
         raise TypeError(f"expected {kind.__name__} values, found {str(values)[:40]}")
     return tuple(values)
+
+
+def _settings(document: dict[str, Any]) -> dict[str, Any]:
+    settings = {name: _each(int, [document[name]])[0] for name in _SETTINGS}
+    if document["version"] == 1:
+        return settings
+    network, running = document["network"], document["running"]
+    hidden = tuple(
+        Unit(_each(int, [bias])[0], _each(int, inputs), _each(int, classes))
+        for bias, inputs, classes in network["hidden"]
+    )
+    on_foot, shift, votes = _each(int, [document["on_foot"], network["shift"], network["votes"]])
+    return {
+        **settings,
+        "on_foot": on_foot,
+        "network": Network(hidden, _each(int, network["biases"]), shift, votes),
+        "running": None if running is None else Running._make(_each(int, running)),
+    }
 
 
 def _node(values: Any) -> Split | Leaf:

@@ -1,64 +1,82 @@
-"""The names of the forest's candidate inputs. The core (`ambler_measures.c`) computes them."""
+"""The names of a model's candidate inputs. The core (`ambler_measures.c`) computes them."""
+
+import re
 
 from ambler_codegen import Input
 
 # In the order of the core's enumerations.
 _VIEWS = ("now", "recent", "relative", "usual")
-USUAL_VIEW = _VIEWS.index("usual")
+NOW_VIEW, USUAL_VIEW = _VIEWS.index("now"), _VIEWS.index("usual")
 _SIGNALS = ("vertical", "forward", "sideways", "length")
 _MEASURES = (
     *("spread", "spread-ratio", "correlation", "lowest", "highest", "fullness", "skew"),
     *("step-size", "step-skew", "rising", "sway"),
     *("regularity", "step-period", "turn", "drift", "swing"),
     *("lean", "lean-forward", "lean-sideways", "heading-match"),
-    *("lean-from-rest", "lean-forward-from-rest", "rest-lean", "lift"),
+    *(
+        "lean-from-rest",
+        "lean-forward-from-rest",
+        "rest-lean",
+        "lift",
+        "upright-known",
+        "uprightness",
+    ),
 )
+_ONE_STEP = 255
 
 _SIGNED = ("vertical", "forward", "length")  # Mirroring the axes flips `sideways`.
 
-# Each is a measure, then its signals, then its lag in 25ths of a second.
+# Each is a measure, then its signals, then its lag in 25ths of a second or `step`.
 _OF_MOVEMENT = (
     "spread vertical",
     *(f"spread-ratio {signal} vertical" for signal in _SIGNALS[1:]),
     *(f"{measure} {signal}" for measure in ("lowest", "highest", "skew") for signal in _SIGNED),
     *(f"{measure} {signal} 1" for measure in ("step-skew", "rising") for signal in _SIGNED),
-    *(f"step-skew {signal} 3" for signal in _SIGNED[:2]),
-    *(f"{measure} {signal}" for measure in ("fullness", "sway") for signal in _SIGNALS[:3]),
-    *(f"step-size {signal} 1" for signal in _SIGNALS),
-    *(f"correlation {s} {s} {lag}" for s in _SIGNALS[:3] for lag in (2, 4, 6, 9, 12, 16)),
+    *(f"step-skew {signal} 3" for signal in _SIGNED),
+    *(f"{measure} {signal}" for measure in ("fullness", "sway") for signal in _SIGNALS),
+    *(f"step-size {signal} {lag}" for signal in _SIGNALS for lag in (1, 3)),
+    *(f"correlation {s} {s} {lag}" for s in _SIGNALS for lag in (2, 4, 6, 9, 12, 16, "step")),
+    "correlation vertical length 0",
+    "correlation length forward 3",
+    "correlation forward length 3",
     *(f"correlation vertical forward {lag}" for lag in (0, 1, 2, 4, 6)),
     *(f"correlation forward vertical {lag}" for lag in (1, 2, 4, 6)),
     *(f"step-period {signal}" for signal in _SIGNED),
     "regularity",
+    "regularity length",
     "turn",
     "drift",
     "spread forward",
     "spread sideways",
     "swing length vertical",
 )
-_OF_WEARER = (
-    "spread vertical",
-    "spread-ratio forward vertical",
-    "swing length vertical",
-    "spread-ratio sideways vertical",
-    "step-size forward 1",
-    "regularity",
+# The usual gait is there to tell where the sensor is worn, which these say nothing of.
+_NOT_USUAL = re.compile(r"turn|drift|step-period|rising|correlation .* (6|9|12|16)$")
+# After a lean, a number is how often its scale is doubled: a trunk's postures differ by degrees.
+_OF_POSTURE = (
+    *("lean", "lean 2", "lean-forward", "lean-forward 2", "lean-sideways", "heading-match"),
+    *("lean-from-rest", "lean-from-rest 2", "lean-forward-from-rest", "lean-forward-from-rest 2"),
+    *("rest-lean", "lift length", "upright-known", "uprightness"),
 )
-_OF_POSTURE = (*_MEASURES[_MEASURES.index("lean") : -1], "lift length")
 
 
 def _input(name: str) -> Input:
     view, measure, *words = name.split()
     signal, second, *_ = [*(_SIGNALS.index(word) for word in words if word in _SIGNALS), 0, 0]
     lag = int(words[-1]) if words and words[-1].isdigit() else 0
+    if "step" in words:
+        lag = _ONE_STEP
     return Input(_VIEWS.index(view), _MEASURES.index(measure), signal, second, lag)
 
 
 CANDIDATES: dict[str, Input] = {
     name: _input(name)
     for name in (
-        *(f"{view} {measure}" for measure in _OF_MOVEMENT for view in ("recent", "relative")),
-        *(f"usual {measure}" for measure in _OF_WEARER),
+        *(
+            f"{view} {measure}"
+            for measure in _OF_MOVEMENT
+            for view in _VIEWS[1 : USUAL_VIEW if _NOT_USUAL.match(measure) else None]
+        ),
         *(f"now {measure}" for measure in ("spread vertical", "turn", *_OF_POSTURE)),
     )
 }

@@ -1,14 +1,23 @@
 """The tree of activities. Users add their own in a file shaped like `activities.toml`."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ambler.errors import InputError
 
 UNKNOWN = "unknown"
 STATIONARY = "stationary"
+ON_FOOT = "on foot"
 WALKING = "walking"
+JOGGING = "jogging"
+RUNNING = "running"
+POSTURES = ("sitting", "standing", "lying")
+STAIRS = "stairs"
+BUSY_HANDS = "busy hands"
+PAIRS = {STAIRS: ("upstairs", "downstairs"), BUSY_HANDS: ("sitting", "standing")}
+# These stay classes even if a user puts activities of their own under them.
+_BUILT_IN_CLASSES = (*POSTURES, WALKING, *PAIRS[STAIRS], JOGGING, RUNNING, "biking")
 FILE_NAME = "activities.toml"
 
 
@@ -29,6 +38,16 @@ def lineage(activity: str, tree: Mapping[str, str]) -> list[str]:
     while line[-1] in tree and len(line) <= len(tree):
         line.append(tree[line[-1]])
     return line
+
+
+def members(label: str, labels: Iterable[str], tree: Mapping[str, str]) -> list[str]:
+    """The `labels` that a parent's or a pair's name may stand for. With fewer than two to choose
+    from there are none: the name is then a class like any other."""
+    if label in _BUILT_IN_CLASSES:
+        return []
+    over = set(PAIRS.get(label, (label,)))
+    under = [name for name in labels if name != label and over.intersection(lineage(name, tree))]
+    return under if len(under) > 1 else []
 
 
 def _read(path: Path) -> dict[str, str]:

@@ -3,8 +3,8 @@
 import logging
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -15,13 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
-from ambler.errors import InputError
 from ambler.files import replacing
+from ambler.learning.parallel import check_jobs, parallel
 from ambler.progress import Progress, no_progress
-from ambler.workbench.extras import require
 
 CHECKPOINT_VERSION = 1
-CONNECT_TIMEOUT_S = 10
 _CHECKPOINT = re.compile(r"[0-9a-f]{32}\.npz")
 
 Result = dict[str, NDArray[Any]]
@@ -45,9 +43,8 @@ class Runner:
         checkpoints: str | Path | None = None,
         progress: Progress = no_progress,
     ) -> None:
-        if jobs is not None and jobs < 1:
-            raise InputError(f"{jobs} jobs: expected 1 or more.")
-        self._jobs = jobs or -1
+        check_jobs(jobs)
+        self._jobs = jobs
         self._scheduler = scheduler
         self._folder = None if checkpoints is None else Path(checkpoints)
         self.progress = progress
@@ -69,8 +66,8 @@ class Runner:
             if index not in done
         ]
         if calls:
-            with self._parallel() as parallel:
-                for index, result in parallel(calls):
+            with parallel(self._jobs, self._scheduler) as run:
+                for index, result in run(calls):
                     done[index] = result
                     self.computed += 1
                     if paths:
@@ -88,14 +85,6 @@ class Runner:
             with suppress(OSError):
                 self._folder.rmdir()
 
-    @contextmanager
-    def _parallel(self) -> Iterator[joblib.Parallel]:
-        with ExitStack() as stack:
-            if self._scheduler:
-                client = stack.enter_context(_connect(self._scheduler))
-                stack.enter_context(joblib.parallel_config("dask", client=client))
-            yield joblib.Parallel(self._jobs, return_as="generator_unordered", batch_size=1)
-
     def _checkpoint_paths(
         self, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]
     ) -> list[Path]:
@@ -107,17 +96,6 @@ class Runner:
         digests = {key: joblib.hash(each) for key, each in shared.items()}
         names = (" ".join(digests[id(each)] for each in arguments) for arguments in tasks)
         return [self._folder / f"{joblib.hash(f'{code} {name}')}.npz" for name in names]
-
-
-def _connect(address: str) -> Any:
-    distributed = require("distributed")
-    try:
-        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"{address}: no Dask scheduler answers ({error}). "
-            "Give the address that `dask scheduler` prints, like tcp://127.0.0.1:8786."
-        ) from error
 
 
 def _numbered(index: int, function: Callable[..., Result], *arguments: Any) -> tuple[int, Result]:

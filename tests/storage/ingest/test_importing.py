@@ -144,7 +144,7 @@ def test_captures_and_stored_recordings_serve_as_files_and_sources(host, tmp_pat
 
 def test_training_with_no_source_adds_the_accepted_labels_to_the_default_sets(samples, monkeypatch):
     public = readers.read(samples / "clean.csv", readers.ReadOptions(wearer="motionsense/3"))
-    monkeypatch.setattr(data, "default_recordings", lambda: [public])
+    monkeypatch.setattr(data.datasets, "load_default", lambda: [public])
     for session in (1, 2, 3):
         logged(session_frames(5, session=session), label="rowing" if session == 1 else None)
     with Store() as store:

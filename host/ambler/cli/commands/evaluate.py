@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ambler.cli.options import add_json, add_sources, report
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.reading import add_reading, load_sources
 from ambler.cli.recipe import add_recipe, recipe
 from ambler.cli.workbench import add_workbench, run_workbench, wants_workbench
 
@@ -13,10 +13,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_sources(parser)
     parser.add_argument(
         "--split",
-        choices=("wearer", "loso", "personal", "random"),
+        choices=("wearer", "loso", "dataset", "personal", "random"),
         default="wearer",
-        help="five folds by wearer (default); a fold a wearer; by wearer plus 30 s a class of "
-        "their own; or 75/25 by window, which flatters",
+        help="five folds by wearer (default); a fold a wearer; a fold a data set; by wearer "
+        "plus 30 s a class of their own; or 75/25 by window, which flatters",
     )
     parser.add_argument(
         "--rotate", action="store_true", help="turn each test wearer's axes at random"
@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dataclasses import asdict
 
-    from ambler import locations, sources
+    from ambler import locations
     from ambler.learning.evaluation import evaluate
     from ambler.learning.evaluation.report import write_evaluation
     from ambler.learning.evaluation.text import describe
@@ -42,10 +42,7 @@ def run(args: argparse.Namespace) -> int:
     from ambler.progress import progress_bar
 
     model = args.model and find_model(args.model)
-    options = reading_options(args)
-    recordings = [
-        each for name in args.sources for each in sources.load(name, options, args.workspace)
-    ]
+    recordings = load_sources(args)
     if wants_workbench(args):
         return run_workbench(args, recordings)
     with progress_bar() as progress:
@@ -55,6 +52,8 @@ def run(args: argparse.Namespace) -> int:
             rotate=args.rotate,
             model=model,
             progress=progress,
+            jobs=args.jobs,
+            scheduler=args.scheduler,
             **recipe(args),
         )
     page = args.report or locations.workspace(args.workspace) / "reports" / "evaluation.html"

@@ -16,10 +16,10 @@ from ambler.learning.evaluation.holdout import (
 )
 from ambler.learning.streams import to_stream
 from ambler.learning.training import train
-from ambler.learning.training.data import default_recordings
 from ambler.learning.training.recipe import Recipe
 from ambler.model import Model, find_model
 from ambler.progress import Progress, no_progress, part
+from ambler.readers.datasets import load_default
 from ambler.signals import activities
 from ambler.signals.recording import Recording
 from ambler.storage.store import Entry, Store
@@ -80,7 +80,7 @@ def retrain(workspace: Path, plan: Plan, progress: Progress = no_progress) -> hi
             for entry in store.recordings.all()
             if entry.samples and store.labels.spans(entry.id)
         }
-    public = default_recordings() if plan.public else []
+    public = load_default() if plan.public else []
     tree = activities.load_tree(workspace / activities.FILE_NAME)
 
     def learn(name: str, within: Progress, public: list[Recording], own: list[Recording]) -> Model:

@@ -15,7 +15,6 @@ from ambler.dashboard.retraining import history
 from ambler.dashboard.retraining.run import Plan, check_plan, labelled_seconds
 from ambler.dashboard.state import model, state, store
 from ambler.device.exporting import export
-from ambler.learning.training.data import DEFAULT_SOURCES
 from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
 from ambler.readers import datasets
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
@@ -27,7 +26,6 @@ routes = Blueprint("model", __name__)
 def overview() -> dict[str, Any]:
     in_use = model()
     report = history.find_report(state().workspace, in_use)
-    sets = list(dict.fromkeys(source.partition(":")[0] for source in DEFAULT_SOURCES))
     return {
         "model": {
             "id": f"{in_use.id:08x}",
@@ -40,8 +38,8 @@ def overview() -> dict[str, Any]:
         "report": report and {name: report[name] for name in ("exams", "previous", "untested")},
         "material": {
             "labelled": list(labelled_seconds(store()).items()),
-            "public_sets": sets,
-            "public_at_hand": all(map(datasets.at_hand, sets)),
+            "public_sets": datasets.DEFAULT_SETS,
+            "public_at_hand": all(map(datasets.at_hand, datasets.DEFAULT_SETS)),
             "model_bytes": {
                 "min": MIN_MODEL_BYTES,
                 "max": MAX_MODEL_BYTES,

@@ -3,8 +3,11 @@
 import logging
 import zlib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import joblib
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
@@ -12,11 +15,12 @@ from scipy.spatial.transform import Rotation
 from ambler.errors import InputError
 from ambler.learning.evaluation.protocols import SPLITS, StreamFold, whole_stream
 from ambler.learning.evaluation.scoring import Evaluation, Scored, score, summarise
+from ambler.learning.parallel import check_jobs, parallel
 from ambler.learning.streams import group_by_wearer, transformed
 from ambler.learning.training.recipe import Recipe
 from ambler.model import Model, find_model
 from ambler.progress import Progress, no_progress
-from ambler.signals.activities import load_tree
+from ambler.signals.activities import load_tree, members
 from ambler.signals.recording import Recording
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
@@ -36,13 +40,19 @@ def evaluate(
     seed: int = 0,
     activities: Mapping[str, str] | None = None,
     progress: Progress = no_progress,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Evaluation:
     """Cross-validates `train`, or with `model` scores that model on all the recordings.
 
-    split: "wearer" (five folds), "loso" (a fold a wearer), "personal" (five folds, plus 30 s a
-        class of the test wearer's own data) or "random" (75/25 by window, which flatters).
+    split: "wearer" (five folds), "loso" (a fold a wearer), "dataset" (a fold a data set),
+        "personal" (five folds, plus 30 s a class of the test wearer's own data) or "random"
+        (75/25 by window, which flatters).
     rotate: gives each test wearer a random rotation, mirrored or not.
+    jobs: folds at once; unless given, one a core for "dataset", and otherwise one.
+    scheduler: the address of a Dask scheduler that runs the folds.
     """
+    check_jobs(jobs)
     if split not in SPLITS:
         raise InputError(f"split {split!r}: expected one of {', '.join(SPLITS)}.")
     recipe = Recipe(features, model_bytes, seed, activities or load_tree())
@@ -54,19 +64,42 @@ def evaluate(
         given, split = find_model(model), "given model"
         folds = [StreamFold(lambda: given, [whole_stream(group) for group in groups])]
 
-    models: list[Model] = []
-    scored: list[Scored] = []
-    for done, fold in enumerate(folds):
-        progress(done / len(folds), f"fold {done + 1} of {len(folds)}")
-        models.append(fold.learn())
-        for test in fold.tests:
-            stream = transformed(test.stream, _axes(test.wearer, seed)) if rotate else test.stream
-            scored.append(score(models[-1], test.wearer, stream, test.only))
-    progress(1, "done")
+    progress(0, f"fold 1 of {len(folds)}")
+    task = partial(
+        joblib.delayed(_run_fold),
+        axes_seed=seed if rotate else None,
+        taught_only=split == "dataset",
+    )
+    done = []
+    with parallel(jobs or (None if split == "dataset" or scheduler else 1), scheduler) as run:
+        for outcome in run(task(number, fold) for number, fold in enumerate(folds)):
+            done.append(outcome)
+            progress(len(done) / len(folds), f"{len(done)} of {len(folds)} folds done")
+    done.sort(key=lambda outcome: outcome[0])
+    models = [fitted for _, fitted, _ in done]
+    scored = [each for _, _, streams in done for each in streams]
     result = summarise(scored, models, split, rotate)
-    if untrained := set(result.classes) - {name for each in models for name in each.answers}:
+    known = {name for each in models for name in each.answers}
+    if untrained := {
+        name for name in set(result.classes) - known if not members(name, known, recipe.tree)
+    }:
         log.warning("warning: the model has no class for %s.", ", ".join(sorted(untrained)))
     return result
+
+
+def _run_fold(
+    number: int, fold: StreamFold, axes_seed: int | None, taught_only: bool
+) -> tuple[int, Model, list[Scored]]:
+    model, scored = fold.learn(), []
+    for test in fold.tests:
+        stream = (
+            test.stream
+            if axes_seed is None
+            else transformed(test.stream, _axes(test.wearer, axes_seed))
+        )
+        windows = score(model, test.wearer, stream, test.only, taught_only=taught_only)
+        scored.append(replace(windows, position=test.position))
+    return number, model, scored
 
 
 def _axes(wearer: str, seed: int) -> NDArray[np.float64]:

@@ -1,15 +1,23 @@
 """Applies each split to whole streams, so that a model is tested as the device would run it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.errors import InputError
 from ambler.learning.splits import RANDOM_TEST_SHARE, WEARER_FOLDS, wearer_folds
-from ambler.learning.streams import Stream, WearerRecordings, extract_windows, join, with_opening
+from ambler.learning.streams import (
+    Stream,
+    WearerRecordings,
+    dataset_of,
+    extract_windows,
+    join,
+    with_opening,
+)
 from ambler.learning.training.examples import TrainingStream, training_streams
 from ambler.learning.training.fitting import fit
 from ambler.learning.training.recipe import Recipe
@@ -26,6 +34,7 @@ class HeldOutStream:
     wearer: str
     stream: Stream
     only: NDArray[np.bool_] | None = None
+    position: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,28 +45,36 @@ class StreamFold:
 
 def whole_stream(group: WearerRecordings) -> HeldOutStream:
     """A wearer's recordings in recorded order, after 10 s of their walking."""
-    return HeldOutStream(group.wearer, with_opening(join(group.streams)))
+    return HeldOutStream(group.wearer, with_opening(join(group.streams)), position=group.position)
 
 
 def by_wearer(
     groups: Sequence[WearerRecordings], recipe: Recipe, folds: int | None = WEARER_FOLDS
 ) -> list[StreamFold]:
-    return [
-        StreamFold(partial(fit, streams, recipe), [whole_stream(each) for each in tested])
-        for streams, tested in _wearer_folds(groups, recipe, folds)
-    ]
+    return _fitted_without(_wearer_folds(groups, folds), groups, recipe)
+
+
+def by_dataset(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
+    """Recordings of no data set count as one more."""
+    wearers: dict[str, list[str]] = {}
+    for group in groups:
+        wearers.setdefault(dataset_of(group.wearer), []).append(group.wearer)
+    if len(wearers) < 2:
+        raise InputError(
+            f"Leaving data sets out takes two or more, and these recordings have {len(wearers)}. "
+            "Name more, or `default`, or use --split wearer."
+        )
+    return _fitted_without(wearers.values(), groups, recipe)
 
 
 def personal(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
     """By wearer, but each also trains on 30 s a class and is scored on other recordings."""
 
     def learn(public: list[TrainingStream], own: WearerRecordings) -> Model:
-        return fit(
-            [*public, *training_streams([own], recipe.inputs, recipe.seed, personal=True)], recipe
-        )
+        return fit([*public, *training_streams([own], recipe, personal=True)], recipe)
 
     folds = []
-    for streams, tested in _wearer_folds(groups, recipe, WEARER_FOLDS):
+    for streams, tested in _divided(_wearer_folds(groups, WEARER_FOLDS), groups, recipe):
         for group in tested:
             own, rest = _first_of_each_class(group)
             folds.append(StreamFold(partial(learn, streams, own), [rest]))
@@ -82,17 +99,30 @@ def at_random(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[Stream
 SPLITS: dict[str, Callable[[Sequence[WearerRecordings], Recipe], list[StreamFold]]] = {
     "wearer": by_wearer,
     "loso": partial(by_wearer, folds=None),
+    "dataset": by_dataset,
     "random": at_random,
     "personal": personal,
 }
 
 
-def _wearer_folds(
-    groups: Sequence[WearerRecordings], recipe: Recipe, folds: int | None
-) -> Iterator[tuple[list[TrainingStream], list[WearerRecordings]]]:
+def _wearer_folds(groups: Sequence[WearerRecordings], folds: int | None) -> list[list[str]]:
     advice = "Add more, score a model with --model, or use --split random."
-    held_out = wearer_folds((group.wearer for group in groups), folds, advice)
-    streams = training_streams(groups, recipe.inputs, recipe.seed)
+    return wearer_folds((group.wearer for group in groups), folds, advice)
+
+
+def _fitted_without(
+    held_out: Iterable[list[str]], groups: Sequence[WearerRecordings], recipe: Recipe
+) -> list[StreamFold]:
+    return [
+        StreamFold(partial(fit, streams, recipe), [whole_stream(each) for each in tested])
+        for streams, tested in _divided(held_out, groups, recipe)
+    ]
+
+
+def _divided(
+    held_out: Iterable[list[str]], groups: Sequence[WearerRecordings], recipe: Recipe
+) -> Iterator[tuple[list[TrainingStream], list[WearerRecordings]]]:
+    streams = training_streams(groups, recipe)
     for tested in held_out:
         yield (
             [stream for stream in streams if stream.wearer not in tested],

@@ -5,22 +5,23 @@ from pathlib import Path
 from typing import Any
 
 from ambler.learning.evaluation.scoring import Evaluation
-from ambler.learning.evaluation.text import headline
+from ambler.learning.evaluation.text import headline, source_note, source_rows
 from ambler.learning.metrics import class_rows
 from ambler.model import Model
 from ambler.reports import plots
 from ambler.reports.page import Section, write_page
 
 _SEARCH_NOTE = (
-    "Each point is a candidate forest, scored on training wearers held out from it. Their "
+    "Each point is a model of that size, scored on training wearers held out from it. Their "
     "recordings include varied copies and classes are weighted, so these figures only rank the "
-    "candidates."
+    "sizes."
 )
 
 
 def write_evaluation(result: Evaluation, title: str, path: Path) -> None:
     sections = [
         Section("Summary", rows=[("Measure", "Result"), *headline(result)]),
+        Section("Data sets and positions", source_note(result), source_rows(result)),
         Section(
             "Classes",
             "A parent class or unknown counts as wrong.",
@@ -40,6 +41,10 @@ def write_training(model: Model, title: str, path: Path, *, with_search: bool = 
         ("Classes", ", ".join(model.classes)),
         ("Size", f"{model.model_bytes:,} B"),
         ("Forest", f"{len(model.forest.trees)} trees, {model.forest.splits:,} splits"),
+        (
+            "Network",
+            f"{len(model.network.hidden)} hidden units" if model.network.hidden else "none",
+        ),
         ("Inputs", ", ".join(model.input_names) or "the five axial features"),
     ]
     search = _search_sections(model.notes.get("search", ()) if with_search else ())

@@ -1,18 +1,27 @@
 """Runs a model on a stream, and sums up how right it was."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core.recogniser import Classifier
 from ambler.errors import InputError
 from ambler.learning import metrics
-from ambler.learning.streams import ADD_LABELS, Stream, extract_windows
+from ambler.learning.evaluation.by_source import SourceScore, mean_of, source_scores
+from ambler.learning.positions import ARM, site_of
+from ambler.learning.streams import ADD_LABELS, Stream, dataset_of, recognise_windows
 from ambler.model import Model
+from ambler.signals.activities import (
+    BUSY_HANDS,
+    JOGGING,
+    PAIRS,
+    RUNNING,
+    STAIRS,
+    members,
+)
 from ambler.signals.sampling import RATE_HZ
 
 _CONFIDENCE_BINS = 10
@@ -22,7 +31,8 @@ _CONFIDENCE_BINS = 10
 class Scored:
     """One stream's scored windows, a row each.
 
-    predicted: what the device says. unsmoothed: the forest's best class before smoothing.
+    predicted: what the device says. unsmoothed: the best class before smoothing.
+    busy_hands: what it says in the windows with that label, which are not scored.
     delays_s: for each change of activity, until the first right prediction; infinite if none came.
     """
 
@@ -33,18 +43,22 @@ class Scored:
     confidence: NDArray[np.float64]
     delays_s: tuple[float, ...]
     last_sample: NDArray[np.int64]
+    busy_hands: tuple[str, ...] = ()
+    position: str = ""
 
 
 @dataclass(frozen=True)
 class Evaluation:
     """Figures are from 0 to 1. A parent class or `unknown` counts as wrong.
 
-    accuracy: of the device's predictions. window_accuracy: of the forest's, before smoothing.
+    accuracy: of the device's predictions. window_accuracy: of the best class, before smoothing.
     confusion: for each true activity, how often each class was predicted.
     median_delay_s: None if there was no change of activity, or most were never followed.
     reliability: the mean confidence, share right and number of windows in each tenth of confidence.
     calibration_error: the mean distance between those two.
-    search: candidates' size and accuracy on training wearers, in every fold.
+    search: smaller models' size and accuracy on training wearers, in every fold.
+    by_source: a row for each data set and position. All other figures cover the rows `counted`.
+    mean_recall, group_recall, busy_hands_travel: means over those rows; the last over arms alone.
     """
 
     split: str
@@ -65,36 +79,76 @@ class Evaluation:
     reliability: list[tuple[float, float, int]]
     calibration_error: float
     search: list[dict[str, Any]]
+    by_source: list[SourceScore] = field(default_factory=list)
+    mean_recall: float | None = None
+    group_recall: float | None = None
+    busy_hands_travel: float | None = None
 
 
 def score(
-    model: Model, wearer: str, stream: Stream, only: NDArray[np.bool_] | None = None
+    model: Model,
+    wearer: str,
+    stream: Stream,
+    only: NDArray[np.bool_] | None = None,
+    *,
+    taught_only: bool = False,
 ) -> Scored:
-    """Scores the windows that lie inside one labelled activity, or `only` those of them."""
-    windows = extract_windows(stream, model.inputs)
-    predictions = Classifier(model).push(windows.features, windows.context)
-    names = np.array(model.answers)
-    predicted = names[predictions.activity]
-    rows = windows.activity != "" if only is None else (windows.activity != "") & only
+    """Scores the windows that lie inside one labelled activity, or `only` those of them.
+
+    taught_only: leaves out the activities that the model has no class for.
+    """
+    windows, parts = recognise_windows(stream, model)
+    names = np.array([_merged(name, model) for name in model.answers])
+    scored_as = {label: _scored_as(label, model, taught_only) for label in ("", *stream.activities)}
+    truth = np.array([scored_as[label] for label in windows.activity.tolist()], np.str_)
+    said = names[np.concatenate([part.activity for part in parts])]
+    best = names[np.concatenate([part.probabilities for part in parts]).argmax(axis=1)]
+    rows = truth != "" if only is None else (truth != "") & only
+    bouts = [(scored_as[label], rows) for label, rows in stream.bouts()]
     return Scored(
         wearer,
-        windows.activity[rows],
-        predicted[rows],
-        names[predictions.probabilities[rows].argmax(axis=1)],
-        predictions.confidence[rows] / 255,
-        _delays_s(stream, windows.last_sample, predicted),
+        truth[rows],
+        _either_way(truth, said)[rows],
+        _either_way(truth, best)[rows],
+        np.concatenate([part.confidence for part in parts])[rows] / 255,
+        _delays_s(bouts, windows.last_sample, said),
         windows.last_sample[rows],
+        tuple(said[windows.activity == BUSY_HANDS].tolist()),
     )
 
 
+def _merged(name: str, model: Model) -> str:
+    """The line between jogging and running is a convention, so neither side of it is wrong."""
+    return JOGGING if name == RUNNING and model.running else name
+
+
+def _scored_as(label: str, model: Model, taught_only: bool) -> str:
+    """Empty for a label that is not scored: one that allows several classes, but for `stairs`."""
+    name = _merged(label, model)
+    if name in model.classes:
+        return name
+    tree = {
+        child: model.answers[parent]
+        for child, parent in zip(model.answers, model.parents, strict=True)
+        if parent
+    }
+    if members(name, model.classes, tree):
+        return name if name == STAIRS else ""
+    return "" if taught_only else name
+
+
+def _either_way(truth: metrics.Names | str, predicted: metrics.Names) -> metrics.Names:
+    return np.where((truth == STAIRS) & np.isin(predicted, PAIRS[STAIRS]), STAIRS, predicted)
+
+
 def _delays_s(
-    stream: Stream, last_sample: NDArray[np.int64], predicted: NDArray[np.str_]
+    bouts: Sequence[tuple[str, slice]], last_sample: NDArray[np.int64], predicted: NDArray[np.str_]
 ) -> tuple[float, ...]:
     delays = []
-    for (before, _), (activity, rows) in pairwise(stream.bouts()):
+    for (before, _), (activity, rows) in pairwise(bouts):
         during = slice(*np.searchsorted(last_sample, [rows.start, rows.stop]))
-        if activity != before and during.stop > during.start:
-            right = last_sample[during][predicted[during] == activity]
+        if activity and activity != before and during.stop > during.start:
+            right = last_sample[during][_either_way(activity, predicted[during]) == activity]
             delays.append(float(right[0] + 1 - rows.start) / RATE_HZ if len(right) else np.inf)
     return tuple(delays)
 
@@ -106,6 +160,9 @@ def summarise(
         raise InputError(
             "There is nothing to score: no window lies inside a labelled activity. " + ADD_LABELS
         )
+    by_source = source_scores(streams)
+    counted = {(row.dataset, row.position) for row in by_source if row.counted}
+    streams = [each for each in streams if (dataset_of(each.wearer), each.position) in counted]
     truth, predicted, unsmoothed, confidence = (
         np.concatenate([getattr(each, name) for each in streams])
         for name in ("truth", "predicted", "unsmoothed", "confidence")
@@ -143,6 +200,12 @@ def summarise(
         reliability=reliability,
         calibration_error=sum(abs(said - was) * n for said, was, n in reliability) / len(truth),
         search=[row for model in models for row in model.notes.get("search", ())],
+        by_source=by_source,
+        mean_recall=mean_of(by_source, "mean_recall"),
+        group_recall=mean_of(by_source, "group_recall"),
+        busy_hands_travel=mean_of(
+            [row for row in by_source if site_of(row.position) == ARM], "busy_hands_travel"
+        ),
     )
 
 

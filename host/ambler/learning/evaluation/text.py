@@ -8,8 +8,14 @@ from ambler.reports.text import aligned
 
 def headline(result: Evaluation) -> list[tuple[str, str]]:
     delay = "none" if result.median_delay_s is None else f"{result.median_delay_s:.1f} s"
+    recalls = [
+        ("Mean recall", result.mean_recall),
+        ("Group recall", result.group_recall),
+        ("Busy wrists called travel", result.busy_hands_travel),
+    ]
     return [
         ("Scored on", describe_split(result.split, result.rotated)),
+        *((name, f"{share:.1%}") for name, share in recalls if share is not None),
         ("Accuracy", f"{result.accuracy:.1%} of {result.windows:,} windows"),
         ("Before smoothing", f"{result.window_accuracy:.1%}"),
         ("Macro F1", f"{result.macro_f1:.1%}"),
@@ -20,11 +26,33 @@ def headline(result: Evaluation) -> list[tuple[str, str]]:
     ]
 
 
+def source_rows(result: Evaluation) -> list[list[str]]:
+    rows = [
+        [
+            f"{row.dataset or 'your own'} {row.position}".strip() + ("" if row.counted else " *"),
+            *(f"{share:.1%}" for share in (row.mean_recall, row.group_recall, row.accuracy)),
+            f"{row.windows:,}",
+        ]
+        for row in result.by_source
+    ]
+    return [["Data set and position", "Mean recall", "Group recall", "Accuracy", "Windows"], *rows]
+
+
+def source_note(result: Evaluation) -> str:
+    if all(row.counted for row in result.by_source):
+        return ""
+    return "* Left out of the other figures: its labels are inferred, or it has one activity."
+
+
 def describe(result: Evaluation) -> str:
     columns = next(iter(result.confusion.values()))
     confusion = [[name, *map(str, row.values())] for name, row in result.confusion.items()]
-    return (
-        f"{aligned(headline(result))}\n\n{aligned(class_rows(result.classes), numbers=True)}\n\n"
+    sources = f"{aligned(source_rows(result), numbers=True)}\n{source_note(result)}".rstrip()
+    parts = [
+        aligned(headline(result)),
+        *([sources] if len(result.by_source) > 1 else []),
+        aligned(class_rows(result.classes), numbers=True),
         "Confusion matrix (rows are true, columns are predictions)\n"
-        + aligned([["", *columns], *confusion], numbers=True)
-    )
+        + aligned([["", *columns], *confusion], numbers=True),
+    ]
+    return "\n\n".join(parts)

@@ -1,13 +1,13 @@
-"""Fits a forest that fits the board."""
+"""Fits a model that fits the board."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ambler.learning.streams import group_by_wearer
+from ambler.learning.streams import dataset_of, group_by_wearer
 from ambler.learning.training.examples import training_streams
 from ambler.learning.training.fitting import fit
 from ambler.learning.training.recipe import Recipe
-from ambler.model import Model
+from ambler.model import Model, running_from
 from ambler.progress import Progress, no_progress, part
 from ambler.signals.activities import load_tree
 from ambler.signals.recording import Recording
@@ -23,23 +23,28 @@ def train(
     seed: int = 0,
     activities: Mapping[str, str] | None = None,
     progress: Progress = no_progress,
+    running: tuple[int, float] | None = None,
 ) -> Model:
-    """The best forest within `model_bytes`. The same arguments give the same model.
+    """The best model within `model_bytes`. The same arguments give the same model.
 
     personal: the user's own recordings, which count for far more than their length.
     features: "default", or "paper" for the five axial features.
     activities: each activity's parent, in place of the built-in tree.
     progress: called with the share done and the step under way; it may raise to cancel.
+    running: the steps a minute and the amplitude in g from which jogging is named running.
     """
     recipe = Recipe(features, model_bytes, seed, activities or load_tree())
+    if running:
+        recipe = replace(recipe, running=running_from(*running))
     public, own = group_by_wearer(recordings), group_by_wearer(personal)
     streams = [
-        *training_streams(public, recipe.inputs, seed, part(progress, 0, 0.25)),
-        *training_streams(own, recipe.inputs, seed, part(progress, 0.25, 0.3), personal=True),
+        *training_streams(public, recipe, part(progress, 0, 0.45)),
+        *training_streams(own, recipe, part(progress, 0.45, 0.5), personal=True),
     ]
-    model = fit(streams, recipe, part(progress, 0.3, 1))
+    model = fit(streams, recipe, part(progress, 0.5, 1))
     data = {
         "wearers": len({group.wearer for group in public + own}),
+        "datasets": sorted({dataset_of(group.wearer) for group in public} - {""}),
         "positions": sorted({group.position for group in public + own} - {""}),
     }
     return replace(model, notes={**data, **model.notes})

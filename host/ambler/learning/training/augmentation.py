@@ -1,5 +1,6 @@
-"""Replays a wearer's recordings as another person, pocket and sensor might have made them."""
+"""Replays a wearer's recordings as another person, mounting and sensor might have made them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,62 +8,171 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
-from ambler.learning.streams import Stream, WearerRecordings, transformed, with_opening
+from ambler.learning.positions import ARM, LEG, TRUNK
+from ambler.learning.streams import Stream, join, transformed
+from ambler.learning.training.disturbances import on_a_road, with_busy_hands
 from ambler.learning.training.transitions import join_with_transitions
+from ambler.signals.activities import BUSY_HANDS, POSTURES, STATIONARY, WALKING
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, saturate
 
-# Standard deviations.
+# Standard deviations, from wearer to wearer.
 PACE = 0.07
-AMPLITUDE = 0.12
-GAIN = 0.02
-OFFSET_G = 0.025
-SLIP_DEGREES = 1.5
-NOISE_G = 0.004
+AMPLITUDE = 0.15
+GAIN = 0.015
+OFFSET_G = 0.02
+NOISE_G = 0.003
+# And from recording to recording.
+RECORDING_AMPLITUDE = 0.08
+TRUNK_SLIP_DEGREES, LIMB_SLIP_DEGREES = 2, 4
+FOREARM_TWIST_DEGREES = 15
+# The public sets have few kinds of busy hands, and only an exercise bike.
+LOOSE_PACE, LOOSE_AMPLITUDE, LOOSE_DEGREES = 0.17, 0.3, 14
+ROAD_SHARE = 0.65
+COASTING_SHARE = 0.15
+BUSY_SHARE = 0.3
 
+ROLLED_OVER_SHARE = 0.4
 SLOW_SENSOR_SHARE = 0.3
 SLOW_RATES_HZ = (20, 25)
-NO_OPENING_SHARE = 0.15
+NO_OPENING_SHARE = 0.1
+MOVED_SHARE = 0.4
+_SHORT_REST_SAMPLES = range(75, 400)
+
+_Signal = NDArray[np.float32]
 
 
-def vary(group: WearerRecordings, rng: np.random.Generator) -> Stream:
-    """The recordings come in a random order, so that the order of a study teaches nothing."""
-    slips = Rotation.from_rotvec(rng.normal(0, SLIP_DEGREES, (len(group.streams), 3)), degrees=True)
-    streams = [
-        transformed(group.streams[index], slip)
-        for index, slip in zip(rng.permutation(len(group.streams)), slips.as_matrix(), strict=True)
-    ]
-    stream = join_with_transitions(streams, rng)
+def vary(recordings: Sequence[Stream], site: str, rng: np.random.Generator) -> Stream:
+    upright = _upright(recordings)
+    varied = [_remounted(_rested_longer(each, rng), site, upright, rng) for each in recordings]
+    stream = join_with_transitions(varied, rng)
     if rng.random() >= NO_OPENING_SHARE:
-        stream = with_opening(stream, rng)
-
-    times = np.arange(0, len(stream) - 1, np.exp(rng.normal(0, PACE)))
-    accel = _read_at(stream.accel_q12.astype(np.float32), times)
+        stream = opened(stream, rng, moved=rng.random() < MOVED_SHARE)
+    stream, accel = _at_pace(stream, np.exp(rng.normal(0, PACE)))
     if rng.random() < SLOW_SENSOR_SHARE and len(accel) > RATE_HZ:
         step = RATE_HZ / float(rng.choice(SLOW_RATES_HZ))
         slow = _read_at(accel, np.arange(0.0, len(accel) - 1, step))
         accel = _read_at(slow, np.arange(len(accel)) / step)
-    accel = _with_amplitude(accel, float(np.exp(rng.normal(0, AMPLITUDE))))
+    accel = _with_amplitude(accel, np.exp(rng.normal(0, AMPLITUDE)))
     accel *= rng.normal(1, GAIN, 3).astype(np.float32)
     accel += rng.normal(0, OFFSET_G * COUNTS_PER_G, 3).astype(np.float32)
-    accel += rng.standard_normal(accel.shape, np.float32) * abs(
-        rng.normal(0, NOISE_G * COUNTS_PER_G)
-    )
+    noise = abs(rng.normal(0, NOISE_G * COUNTS_PER_G))
+    accel += rng.standard_normal(accel.shape, np.float32) * noise
+    return replace(stream, accel_q12=saturate(accel))
 
+
+def opened(stream: Stream, rng: np.random.Generator, *, moved: bool = False) -> Stream:
+    """Puts some of the wearer's walking in front, as after putting the device on.
+
+    With `moved` there is more before that, with the device another way up.
+    """
+    walks = [
+        rows
+        for name, rows in stream.bouts()
+        if name == WALKING and rows.stop - rows.start >= 6 * RATE_HZ
+    ]
+    if not walks:
+        return stream
+    walk = stream[walks[rng.integers(len(walks))]]
+    samples = min(int(rng.integers(12 if moved else 8, 20) * RATE_HZ), len(walk))
+    opening = walk[int(rng.integers(len(walk) - samples + 1)) :][:samples]
+    if not moved:
+        return join([opening, stream])
+    turned = transformed(opening, Rotation.from_quat(rng.normal(size=4)).as_matrix())
+    return join([turned[: 8 * RATE_HZ], opening, stream])
+
+
+def _upright(recordings: Sequence[Stream]) -> NDArray[np.float64]:
+    """The direction of gravity on foot; zero for a wearer who never walks."""
+    means = [
+        each.accel_q12[rows].mean(axis=0)
+        for each in recordings
+        for name, rows in each.bouts()
+        if name == WALKING
+    ]
+    upright = np.median(means, axis=0) if means else np.zeros(3)
+    return upright / max(float(np.linalg.norm(upright)), 1)
+
+
+def _rested_longer(stream: Stream, rng: np.random.Generator) -> Stream:
+    """Plays a short rest back and forth. Scripted clips get up again within seconds."""
+    pieces, done = [], 0
+    for name, rows in stream.bouts():
+        samples = rows.stop - rows.start
+        if (
+            name in POSTURES
+            and samples in _SHORT_REST_SAMPLES
+            and (name != "standing" or rng.random() < 0.4)
+        ):
+            there = np.arange(rows.start + 12, rows.stop - 12)  # Clear of the movements.
+            repeats = int(rng.integers(1 + _SHORT_REST_SAMPLES.stop // samples))
+            pieces += [np.arange(done, rows.stop - 12), *[there[::-1], there] * repeats]
+            done = rows.stop - 12
+    return stream[np.concatenate([*pieces, np.arange(done, len(stream))])] if pieces else stream
+
+
+def _remounted(
+    stream: Stream, site: str, upright: NDArray[np.float64], rng: np.random.Generator
+) -> Stream:
+    """What changes between one recording and the next."""
+    if len(stream) <= RATE_HZ:
+        return stream
+    label = stream.activities[0] if len(set(stream.activities)) == 1 else ""
+    slip = TRUNK_SLIP_DEGREES if site in (TRUNK, "") else LIMB_SLIP_DEGREES
+    if label == "biking" or (site == ARM and label in (BUSY_HANDS, STATIONARY)):
+        stream, accel = _at_pace(stream, np.exp(rng.normal(0, LOOSE_PACE)))
+        accel, slip = _with_amplitude(accel, np.exp(rng.normal(0, LOOSE_AMPLITUDE))), LOOSE_DEGREES
+    else:
+        factor = np.exp(rng.normal(0, RECORDING_AMPLITUDE))
+        accel = _with_amplitude(stream.accel_q12.astype(np.float32), factor)
+    if label == "biking":
+        accel = _on_another_bicycle(accel, site, upright, rng)
+    elif label == "sitting" and site == ARM and rng.random() < BUSY_SHARE:
+        accel = (with_busy_hands(accel / COUNTS_PER_G, rng) * COUNTS_PER_G).astype(np.float32)
+        stream = replace(stream, activities=(BUSY_HANDS,) * len(stream.activities))
+
+    twist = rng.normal(0, FOREARM_TWIST_DEGREES) if site == ARM else 0
+    if label == "lying" and rng.random() < ROLLED_OVER_SHARE:
+        twist = rng.uniform(-115, 115)
+    first, second = Rotation.from_rotvec(
+        [rng.normal(0, slip, 3), upright * twist], degrees=True
+    ).as_matrix()
+    return replace(stream, accel_q12=saturate(accel @ (first @ second).T.astype(np.float32)))
+
+
+def _on_another_bicycle(
+    accel: _Signal, site: str, upright: NDArray[np.float64], rng: np.random.Generator
+) -> _Signal:
+    if site == LEG:  # On a saddle the thigh hangs lower than on an exercise bike's seat.
+        gravity = accel.mean(axis=0)
+        lowered = np.cross(gravity / max(float(np.linalg.norm(gravity)), 1), upright) * rng.uniform(
+            0, 0.8
+        )
+        accel = accel @ Rotation.from_rotvec(lowered).as_matrix().T.astype(np.float32)
+    # On an exercise bike a wrist is simply at rest.
+    if site != ARM and rng.random() >= ROAD_SHARE:
+        return accel
+    if rng.random() < COASTING_SHARE:
+        accel = _with_amplitude(accel, 0.1)
+    return (on_a_road(accel / COUNTS_PER_G, site, rng) * COUNTS_PER_G).astype(np.float32)
+
+
+def _at_pace(stream: Stream, pace: float) -> tuple[Stream, _Signal]:
+    """The labels and gaps, and the acceleration before it is rounded."""
+    times = np.arange(0, max(len(stream) - 1, 0.5), pace)
     nearest = np.rint(times).astype(np.intp)
     after_gap = np.diff(np.cumsum(stream.after_gap)[nearest], prepend=0) > 0
-    return replace(
-        stream, accel_q12=saturate(accel), bout=stream.bout[nearest], after_gap=after_gap
-    )
+    accel = _read_at(stream.accel_q12.astype(np.float32), times)
+    return replace(stream, bout=stream.bout[nearest], after_gap=after_gap), accel
 
 
-def _read_at(accel: NDArray[np.float32], times: NDArray[np.number]) -> NDArray[np.float32]:
+def _read_at(accel: _Signal, times: NDArray[np.number]) -> _Signal:
     before = times.astype(np.intp)
     fraction = (times - before).astype(np.float32)[:, None]
     start = accel.take(before, axis=0, mode="clip")
     return start + (accel.take(before + 1, axis=0, mode="clip") - start) * fraction
 
 
-def _with_amplitude(accel: NDArray[np.float32], factor: float) -> NDArray[np.float32]:
+def _with_amplitude(accel: _Signal, factor: float) -> _Signal:
     """Scales the movement and leaves gravity, taken as the mean over a second and a half."""
     gravity = uniform_filter1d(accel, 3 * RATE_HZ // 2, axis=0, mode="nearest")
     return gravity + (accel - gravity) * np.float32(factor)

@@ -5,29 +5,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ambler import sources
+from ambler.learning.streams import dataset_of
 from ambler.readers import ReadOptions, datasets
 from ambler.signals.recording import Recording
 from ambler.storage.ingest import lookup
-
-# HAPT's terms forbid commercial use, so it stays out.
-DEFAULT_SOURCES = ("motionsense", "dsads:chest")
-# MotionSense has no biking, and this is the nearest thing to a pocket that has. The other
-# activities there blur what the forest learns of pockets and chests.
-_POCKET_STAND_IN = ("dsads:right-leg", "biking")
 
 
 class TrainingData(NamedTuple):
     public: list[Recording]
     personal: list[Recording]
-
-
-def default_recordings() -> list[Recording]:
-    """What the shipped model is trained on."""
-    source, activity = _POCKET_STAND_IN
-    return [
-        *(recording for name in DEFAULT_SOURCES for recording in sources.load(name)),
-        *(each for each in sources.load(source) if each.labels[0].activity == activity),
-    ]
 
 
 def gather(
@@ -37,10 +23,10 @@ def gather(
 ) -> TrainingData:
     """With nothing named: the workspace's labelled recordings on top of the default sets."""
     if not named:
-        return TrainingData(default_recordings(), lookup.labelled(workspace))
+        return TrainingData(datasets.load_default(), lookup.labelled(workspace))
     data = TrainingData([], [])
     for source in named:
         for recording in sources.load(source, options, workspace):
-            is_public = recording.wearer.partition("/")[0] in datasets.DATASETS
+            is_public = dataset_of(recording.wearer) in datasets.DATASETS
             (data.public if is_public else data.personal).append(recording)
     return data if data.public else TrainingData(data.personal, [])

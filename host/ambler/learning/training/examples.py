@@ -7,23 +7,21 @@ from functools import partial
 
 import numpy as np
 
-from ambler.learning.streams import (
-    LabelledWindows,
-    Stream,
-    WearerRecordings,
-    extract_windows,
-    join,
-    with_opening,
-)
-from ambler.learning.training.augmentation import vary
+from ambler.learning.positions import site_of
+from ambler.learning.streams import LabelledWindows, Stream, WearerRecordings, extract_windows, join
+from ambler.learning.training.augmentation import opened, vary
+from ambler.learning.training.excerpts import excerpts
 from ambler.learning.training.handling import handling
+from ambler.learning.training.recipe import Recipe
 from ambler.learning.training.threads import in_threads
 from ambler.progress import Progress, no_progress
-from ambler_codegen import Input
+from ambler.signals.activities import ON_FOOT, STAIRS, WALKING, lineage
 
-COPIES = 5
+COPIES = 6
 PERSONAL_COPIES = 12
-_SAMPLES_FOR_EACH_HANDLING = 5000
+# A model in use sometimes takes pedalling for steps, so it has to meet the result in training.
+MISJUDGED_SHARE = 0.2
+_SAMPLES_FOR_EACH_HANDLING = 8000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,28 +36,35 @@ class TrainingStream:
 
 def training_streams(
     groups: Sequence[WearerRecordings],
-    inputs: Sequence[Input],
-    seed: int,
+    recipe: Recipe,
     progress: Progress = no_progress,
     *,
     personal: bool = False,
 ) -> list[TrainingStream]:
     """Varied copies of each group. None depends on another wearer, so folds can share them."""
-    jobs = [partial(_varied_copies, group, inputs, seed, personal) for group in groups]
+    jobs = [partial(_varied_copies, group, recipe, personal) for group in groups]
     return [each for batch in in_threads(jobs, progress, "computing features") for each in batch]
 
 
-def _varied_copies(
-    group: WearerRecordings, inputs: Sequence[Input], seed: int, personal: bool
-) -> list[TrainingStream]:
-    rng = np.random.default_rng([seed, zlib.crc32(group.position.encode()), _digest(group)])
-    shuffled = join([group.streams[index] for index in rng.permutation(len(group.streams))])
-    streams = [with_opening(shuffled, rng)]
+def _varied_copies(group: WearerRecordings, recipe: Recipe, personal: bool) -> list[TrainingStream]:
+    rng = np.random.default_rng([recipe.seed, zlib.crc32(group.position.encode()), _digest(group)])
+    streams = [opened(join(excerpts(group.streams, rng)), rng)]
     for _ in range((PERSONAL_COPIES if personal else COPIES) - 1):
-        streams += _handled(vary(group, rng), rng)
+        streams += _handled(vary(excerpts(group.streams, rng), site_of(group.position), rng), rng)
+
+    def extracted(stream: Stream) -> LabelledWindows:
+        off_foot = [
+            bout
+            for bout, name in enumerate(stream.activities)
+            if name != STAIRS
+            and ON_FOOT not in lineage(name, recipe.tree)
+            and rng.random() > MISJUDGED_SHARE
+        ]
+        walks = WALKING in stream.activities
+        return extract_windows(stream, recipe.inputs, off_foot=off_foot if walks else ())
+
     return [
-        TrainingStream(group.wearer, group.position, extract_windows(each, inputs), personal)
-        for each in streams
+        TrainingStream(group.wearer, group.position, extracted(each), personal) for each in streams
     ]
 
 

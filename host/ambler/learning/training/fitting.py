@@ -1,7 +1,7 @@
-"""From training streams to a model: choose inputs, search for the best forest, calibrate it.
+"""From training streams to a model: choose inputs, fit it, calibrate it.
 
-Every choice is judged on wearers held out from among the streams given, so an evaluation that
-keeps its test wearers out of the streams has kept them out of the choices too.
+Every choice is made from the streams given, so an evaluation that keeps its test wearers out of
+the streams has kept them out of the choices too.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,12 +10,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ambler.errors import InputError
 from ambler.learning.streams import ADD_LABELS
 from ambler.learning.training.calibration import calibrate
 from ambler.learning.training.examples import TrainingStream
-from ambler.learning.training.growing import Shape
+from ambler.learning.training.growing import SHAPE
 from ambler.learning.training.recipe import Recipe
 from ambler.learning.training.table import TrainingTable
 from ambler.learning.training.threads import in_threads
@@ -23,9 +24,7 @@ from ambler.model import Model
 from ambler.progress import Progress, no_progress, part
 from ambler_codegen import Forest, Split
 
-SHAPES = (Shape(180, 2), Shape(90, 2))
-# The first shape is the best on average, and a few held-out wearers judge no finer than this.
-CLEAR_LEAD = 0.01
+# Tried only to show what a smaller --model-bytes would cost.
 SMALLER_BUDGETS = (1 / 2, 1 / 5, 1 / 12)
 
 
@@ -36,46 +35,42 @@ def fit(
     *,
     fold_by_window: bool = False,
 ) -> Model:
-    """`fold_by_window` judges candidates on random windows, for a test that is split that way."""
+    """`fold_by_window` calibrates on random windows, for a test that is split that way."""
     if not streams:
         raise InputError(f"There is nothing to learn from: no recording has labels. {ADD_LABELS}")
-    progress(0, "choosing features")
-    table = TrainingTable(streams, recipe, fold_by_window)
-    candidates = [(shape, recipe.model_bytes) for shape in SHAPES] + [
-        (SHAPES[1], budget)
-        for share in SMALLER_BUDGETS
-        if (budget := int(recipe.model_bytes * share)) >= table.least_bytes
-    ]
+    # Sums over several threads round differently from machine to machine.
+    with threadpool_limits(1):
+        progress(0, "choosing features")
+        table = TrainingTable(streams, recipe, fold_by_window)
+        budgets = [int(recipe.model_bytes * share) for share in SMALLER_BUDGETS]
+        smaller = [budget for budget in budgets if budget >= table.least_bytes]
+        jobs: list[Callable[[], Any]] = [partial(table.model, recipe.model_bytes)]
+        jobs += [partial(table.trial, recipe.model_bytes, fold) for fold in table.folds]
+        jobs += [
+            partial(table.trial, budget, fold) for fold in table.folds[:1] for budget in smaller
+        ]
+        model, *trials = in_threads(jobs, part(progress, 0.4, 1), "fitting and calibrating")
     notes: dict[str, Any] = {"features": recipe.features, "seed": recipe.seed}
-    if not table.folds:  # Too little to hold any out.
-        return _without_unused_inputs(replace(table.model(*candidates[0]), notes=notes))
-
-    first, *others = table.folds
-    trials = in_threads(
-        [partial(table.trial, *candidate, first) for candidate in candidates],
-        part(progress, 0.2, 0.7),
-        "searching for the best forest",
-    )
-    notes["search"] = [
-        {"model_bytes": trial.model_bytes, "accuracy": round(trial.accuracy, 4), **shape._asdict()}
-        for trial, (shape, _) in zip(trials, candidates, strict=True)
-    ]
-    best = max(range(len(trials)), key=lambda number: trials[number].accuracy)
-    winner = best if trials[best].accuracy > trials[0].accuracy + CLEAR_LEAD else 0
-    jobs: list[Callable[[], Any]] = [partial(table.model, *candidates[winner])]
-    jobs += [partial(table.trial, *candidates[winner], fold) for fold in others]
-    model, *held_out = in_threads(jobs, part(progress, 0.7, 1), "growing and calibrating it")
-    held_out.append(trials[winner])
-    calibration = calibrate(
-        np.concatenate([trial.probability for trial in held_out]),
-        np.concatenate([trial.right for trial in held_out]),
-    )
-    return _without_unused_inputs(replace(model, calibration=calibration, notes=notes))
+    if held_out := trials[: len(table.folds)]:
+        notes["search"] = [
+            {
+                "model_bytes": trial.model_bytes,
+                "accuracy": round(trial.accuracy, 4),
+                **SHAPE._asdict(),
+            }
+            for trial in (trials[0], *trials[len(held_out) :])
+        ]
+        calibration = calibrate(
+            np.concatenate([trial.probability for trial in held_out]),
+            np.concatenate([trial.right for trial in held_out]),
+        )
+        model = replace(model, calibration=calibration)
+    return _without_unused_inputs(replace(model, notes=notes))
 
 
 def _without_unused_inputs(model: Model) -> Model:
     used = model.forest.used_inputs
-    if not (model.inputs and used):
+    if model.network.hidden or not (model.inputs and used):
         return model
     trees = tuple(
         tuple(

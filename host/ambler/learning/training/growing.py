@@ -29,6 +29,9 @@ class Shape(NamedTuple):
     focus: float
 
 
+SHAPE = Shape(120, 2)
+
+
 def grow(table: WeightedWindows, shape: Shape, forest_bytes: int, seed: int) -> Forest:
     rows = min(MAX_PALETTE_ROWS, max(table.class_count, forest_bytes // _BYTES_FOR_EACH_ROW))
     splits = int(forest_bytes / _LEAST_BYTES_FOR_EACH_SPLIT)

@@ -18,7 +18,7 @@ _Signal = NDArray[np.float64]
 
 def handling(rng: np.random.Generator, up: NDArray[np.floating]) -> Stream:
     """An unlabelled rest, mostly with gravity along `up`, then a few seconds of one kind."""
-    kind = (_shake, _shake, _wave, _wave, _drop, _drop, _drop)[rng.integers(7)]
+    kind = (_shake, _shake, _shake, _wave, _drop, _drop)[rng.integers(6)]
     size = np.linalg.norm(up)
     start = np.asarray(up / size, np.float64) if size and rng.random() < 0.6 else _direction(rng)
     rest = np.tile(start, (int(rng.integers(RATE_HZ, 3 * RATE_HZ)), 1))

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from ambler.errors import InputError
 from ambler.model.features import FEATURE_SETS
 from ambler.signals.activities import load_tree
-from ambler_codegen import Input
-from ambler_codegen.model import DEFAULT_MODEL_BYTES
+from ambler_codegen import Input, Running
+from ambler_codegen.model import DEFAULT_MODEL_BYTES, DEFAULT_RUNNING
 
 MIN_MODEL_BYTES = 300
 MAX_MODEL_BYTES = 32_256
@@ -24,6 +24,7 @@ class Recipe:
     model_bytes: int = DEFAULT_MODEL_BYTES
     seed: int = 0
     tree: Mapping[str, str] = field(default_factory=load_tree)
+    running: Running = DEFAULT_RUNNING
 
     def __post_init__(self) -> None:
         if self.features not in FEATURE_SETS:

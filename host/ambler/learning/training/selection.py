@@ -1,62 +1,68 @@
 """Chooses the inputs that earn their flash, RAM and cycles."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.ensemble import ExtraTreesClassifier
 
-from ambler.learning.training.pruning import WeightedWindows
-from ambler.learning.training.threads import in_threads
+from ambler.learning.training.network import Examples, FloatNetwork
+from ambler.model.features import NOW_VIEW, USUAL_VIEW
 from ambler_codegen import Input
 
-# An input takes a byte of RAM for its value and one for its recent mean; two more for a usual one.
-RAM_BYTES = 128
-_MODEL_BYTES_FOR_EACH_INPUT = 40
-_ROWS = 5000
-_TREES = 12
+MOST_INPUTS = 84
+# Each takes two bytes of RAM more than the two that any input does.
+MOST_USUAL_MEANS = 32
+SITE_SHARE = 1 / 7
+_MODEL_BYTES_FOR_EACH_INPUT = 60
+_LEAST_INPUTS = 6
+_UNITS = 32
+_SPARSITY = 0.15
 _KEPT_EACH_ROUND = 0.6
 
 
 def choose_inputs(
-    table: WeightedWindows,
-    parents: Sequence[int],
+    activities: Examples,
+    sites: Examples | None,
     inputs: Sequence[Input],
     model_bytes: int,
     seed: int,
 ) -> list[int]:
-    """Drops the inputs that do least for their cost, in rounds: correlated inputs split their
-    importance, and the one that stays gains the other's.
+    """`sites` labels the same columns by where the sensor was worn, if that was several places.
 
-    Classes with one parent, such as sitting and standing, are the hard cases, and easy ones would
-    drown them out. So each parent has a ranking forest of its own beside the one for all classes.
+    A level thigh is sitting and a level chest is lying, so some inputs are chosen to tell the site.
     """
-    parent = np.array(parents)[table.target]
-    families = [parent == each for each in np.unique(parent[parent > 0])]
-    cases = [np.ones(len(parent), np.bool_)]
-    cases += [rows for rows in families if np.ptp(table.target[rows])]
-    cost = np.array([4 if each.keeps_usual else 2 for each in inputs])
-    most = max(model_bytes // _MODEL_BYTES_FOR_EACH_INPUT, 4)
-    kept = np.arange(len(inputs))
-    while cost[kept].sum() > RAM_BYTES or len(kept) > most:
-        importance = np.sum(
-            in_threads([partial(_importance, table, rows, kept, seed) for rows in cases]), 0
-        )
-        ranked = kept[np.argsort(-importance / np.sqrt(cost[kept]), kind="stable")]
-        affordable = min(int(np.sum(np.cumsum(cost[ranked]) <= RAM_BYTES)), most)
-        kept = ranked[: max(affordable, int(len(kept) * _KEPT_EACH_ROUND))]
-    return sorted(int(column) for column in kept)
+    most = int(np.clip(model_bytes // _MODEL_BYTES_FOR_EACH_INPUT, _LEAST_INPUTS, MOST_INPUTS))
+    view = np.array([each.view for each in inputs])
+    usual = np.flatnonzero(view == USUAL_VIEW)
+    sure = usual[:0]
+    if sites is not None and (count := int(most * SITE_SHARE)):
+        sure = _eliminate(sites, inputs, usual, sure, count, seed)
+    if most == MOST_INPUTS:
+        # Postures on the trunk turn on these few, which the many windows of gait would outvote.
+        sure = np.union1d(sure, np.flatnonzero(view == NOW_VIEW))
+    candidates = np.union1d(sure, np.flatnonzero(view != USUAL_VIEW))
+    return _eliminate(activities, inputs, candidates, sure, most, seed).tolist()
 
 
-def _importance(
-    table: WeightedWindows, among: NDArray[np.bool_], columns: NDArray[np.intp], seed: int
-) -> NDArray[np.float64]:
-    rng = np.random.default_rng([seed, len(columns)])
-    chance = table.weight * among
-    rows = rng.choice(len(among), min(int(among.sum()), _ROWS), p=chance / chance.sum())
-    forest = ExtraTreesClassifier(
-        _TREES, max_leaf_nodes=100, max_features=0.25, criterion="entropy", random_state=seed
-    )
-    features = np.asfortranarray(table.features[np.ix_(rows, columns)], np.float32)
-    return forest.fit(features, table.target[rows]).feature_importances_
+def _eliminate(
+    examples: Examples,
+    inputs: Sequence[Input],
+    kept: NDArray[np.intp],
+    sure: NDArray[np.intp],
+    most: int,
+    seed: int,
+) -> NDArray[np.intp]:
+    """In rounds: near twins share their credit, and the one that stays gains the other's."""
+    keeps_usual = np.array([each.keeps_usual for each in inputs])
+    while len(kept) > most:
+        narrowed = replace(examples, features=examples.features.take(kept, axis=1))
+        importance = FloatNetwork(narrowed, _UNITS, seed, _SPARSITY).importance()
+        ranked = kept[np.argsort(-np.where(np.isin(kept, sure), np.inf, importance), kind="stable")]
+        count = max(int(len(kept) * _KEPT_EACH_ROUND), most)
+        if count == most:
+            ranked = ranked[
+                ~keeps_usual[ranked] | (np.cumsum(keeps_usual[ranked]) <= MOST_USUAL_MEANS)
+            ]
+        kept = np.sort(ranked[:count])
+    return kept

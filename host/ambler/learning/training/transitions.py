@@ -17,7 +17,9 @@ from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, to_counts
 BRIDGED_SHARE = 0.6
 _GRAVITY_M_S2 = 9.81
 _HEIGHTS_M = {
-    **dict.fromkeys(("standing", "walking", "upstairs", "downstairs", "jogging", "running"), 0.0),
+    **dict.fromkeys(
+        ("standing", "walking", "upstairs", "downstairs", "stairs", "jogging", "running"), 0.0
+    ),
     "sitting": -0.38,
     "lying": -0.65,
 }
@@ -34,9 +36,9 @@ def join_with_transitions(streams: Sequence[Stream], rng: np.random.Generator) -
     return join(pieces)
 
 
-def _height_m(stream: Stream, sample: int) -> float | None:
-    bout = stream.bout[sample]
-    return None if bout == UNLABELLED else _HEIGHTS_M.get(stream.activities[bout])
+def _height_m(recording: Stream, end: int) -> float | None:
+    bouts = recording.bouts()
+    return _HEIGHTS_M.get(bouts[end][0]) if bouts else None
 
 
 def _transition(before: Stream, after: Stream, rise_m: float, rng: np.random.Generator) -> Stream:

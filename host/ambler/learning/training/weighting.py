@@ -5,29 +5,60 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.learning.positions import ARM, CARRIED, LEG, TRUNK, site_of
+from ambler.learning.streams import dataset_of
 from ambler.learning.training.examples import TrainingStream
+from ambler.signals.activities import BUSY_HANDS, STAIRS, STATIONARY, UNKNOWN
 
 PERSONAL_SHARE = 0.3
-UNKNOWN_SHARE = 0.04
-# 0 would leave each window its own weight; 1 would give each class at each position the same total.
-BALANCE = 0.75
+# Within a label and site, a data set counts as this power of its windows: variety beats length.
+SET_SIZE_POWER = 0.25
+# A label with fewer windows than this at a site is too scant to count in full.
+AMPLE_WINDOWS = 200
+# Each label at each site counts as 1, but for these.
+_PRIORS = {
+    UNKNOWN: 0.25,
+    "walking": 1.3,
+    "jogging": 0.7,
+    "biking": 0.7,
+    STAIRS: 0.4,
+    BUSY_HANDS: 0.5,
+    STATIONARY: 0.3,
+}
+# A limb barely tells lying from sitting, and people who are awake mostly sit.
+_SITE_PRIORS = {
+    (ARM, "lying"): 0.6,
+    (LEG, "lying"): 0.35,
+    (ARM, BUSY_HANDS): 2,
+    (ARM, "biking"): 0.45,
+    (ARM, STATIONARY): 1,
+}
+_SITE_SHARES = {ARM: 1, LEG: 1, TRUNK: 1, CARRIED: 0.5}
 
 
 def weigh(
-    streams: Sequence[TrainingStream], stream: NDArray[np.intp], target: NDArray[np.intp]
+    streams: Sequence[TrainingStream],
+    stream: NDArray[np.intp],
+    labels: Sequence[str],
+    label: NDArray[np.intp],
 ) -> NDArray[np.float64]:
-    """For windows given by the number of their stream and of their class; the mean weight is 1."""
-    position = np.unique([each.position for each in streams], return_inverse=True)[1][stream]
+    """For windows given by the number of their stream and of their label; the mean weight is 1."""
+    sites, site = np.unique([site_of(each.position) for each in streams], return_inverse=True)
+    sources = [f"{dataset_of(each.wearer)} {each.position}" for each in streams]
+    source = np.unique(sources, return_inverse=True)[1]
+    priors = np.array([[_prior(place, name) for name in labels] for place in sites.tolist()])
     personal = np.array([each.personal for each in streams])[stream]
-    unknown = target == 0
-    weight = np.ones(len(target))
-    for part, share in (
-        (~personal & ~unknown, 1 - PERSONAL_SHARE - UNKNOWN_SHARE),
-        (personal & ~unknown, PERSONAL_SHARE),
-        (unknown, UNKNOWN_SHARE),
-    ):
+    weight = np.ones(len(label))
+    for part, share in ((~personal, 1 - PERSONAL_SHARE), (personal, PERSONAL_SHARE)):
         if part.any():
-            group = target[part] * len(streams) + position[part]
-            weight[part] /= np.bincount(group)[group] ** BALANCE
-            weight[part] *= share / weight[part].sum()
+            of_source = source[stream[part]] * len(labels) + label[part]
+            of_site = site[stream[part]] * len(labels) + label[part]
+            each = np.bincount(of_source)[of_source] ** (SET_SIZE_POWER - 1)
+            ample = np.minimum(np.bincount(of_site) / AMPLE_WINDOWS, 1)[of_site] ** 0.5
+            each *= priors.ravel()[of_site] * ample / np.bincount(of_site, each)[of_site]
+            weight[part] = each * share / each.sum()
     return weight / weight.mean()
+
+
+def _prior(site: str, label: str) -> float:
+    return _SITE_SHARES.get(site, 1) * _SITE_PRIORS.get((site, label), _PRIORS.get(label, 1))

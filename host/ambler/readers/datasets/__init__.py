@@ -59,6 +59,19 @@ DATASETS = {
         OXFORD_STEPS,
     )
 }
+# What the shipped model is trained on. HAPT's terms forbid commercial use, so it stays out.
+DEFAULT = "default"
+DEFAULT_SETS = (
+    "motionsense",
+    "dsads",
+    "selfback",
+    "wisdm",
+    "fallalld",
+    "sisfall",
+    "umafall",
+    "weda_fall",
+    "oxford_steps",
+)
 
 log = logging.getLogger(__name__)
 
@@ -83,6 +96,29 @@ def load(name: str, position: str = "", path: Path | None = None) -> list[Record
     if not positions:
         return recordings
     return [each for place in positions for each in recordings if each.position == place]
+
+
+def load_default() -> list[Recording]:
+    """Every position of the default sets. One that cannot be had is left out, with a warning."""
+    recordings: list[Recording] = []
+    missing: dict[str, DatasetUnavailableError] = {}
+    for name in DEFAULT_SETS:
+        try:
+            loaded = load(name, "all" if DATASETS[name].default_positions else "")
+        except DatasetUnavailableError as error:
+            missing[name] = error
+        else:
+            recordings += [replace(each, gyro=None, mag=None) for each in loaded]
+    if not recordings:
+        raise missing[DEFAULT_SETS[0]]
+    if missing:
+        causes = "\n".join(map(str, missing.values()))
+        log.warning(
+            "%s\nwarning: carrying on without %s, so this is not the shipped model's data.",
+            causes,
+            ", ".join(missing),
+        )
+    return recordings
 
 
 def load_path(path: Path, position: str, options: ReadOptions) -> list[Recording] | None:

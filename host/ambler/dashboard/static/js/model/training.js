@@ -15,10 +15,10 @@ function drawData(parts, { labelled, public_sets, public_at_hand, model_bytes })
   const { data, bytes } = parts.recipe.elements;
   data.value = public_at_hand ? "public" : "own";
   Object.assign(bytes, model_bytes);
-  const sets = public_sets.join(" and ");
+  const sets = public_sets.join(", ");
   parts.publicNote.textContent = public_at_hand
-    ? `Best on other people. Adds ${sets}, and takes a minute or two.`
-    : `Needs the network: ${sets} are not on this computer, and would be downloaded.`;
+    ? `Best on other people. Adds ${sets}, and takes several minutes.`
+    : `Needs the network: of ${sets}, those not on this computer are downloaded or left out.`;
   const amounts = labelled.map(([name, seconds]) => `${name} ${duration(seconds)}`);
   parts.labelled.replaceChildren(
     amounts.length

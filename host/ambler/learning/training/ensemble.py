@@ -1,0 +1,43 @@
+"""Shares a model's bytes between the forest and the network, and fits both."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ambler.learning.training.growing import SHAPE, grow
+from ambler.learning.training.network import Examples, FloatNetwork
+from ambler.learning.training.pruning import WeightedWindows
+from ambler.model import Model
+from ambler_codegen.network import unit_bytes
+
+NETWORK_SHARE = 0.45
+LEAST_UNITS, MOST_UNITS = 8, 64
+# The forest is too small to gain from more.
+MOST_FOREST_ROWS = 120_000
+
+
+def fit_ensemble(blank: Model, examples: Examples, model_bytes: int, seed: int) -> Model:
+    """Each has half the vote. The paper's features, and the smallest models, get a forest alone."""
+    rng = np.random.default_rng(seed)
+    classes = blank.scored_answers
+    spare = model_bytes - (blank.model_bytes - blank.forest.packed_size)
+    units = min(int(spare * NETWORK_SHARE) // unit_bytes(blank.input_count, classes), MOST_UNITS)
+    network = FloatNetwork(examples, max(units, LEAST_UNITS), seed)
+    has_network = bool(blank.inputs) and units >= LEAST_UNITS
+    if has_network:
+        spare -= len(network.rounded(1).packed())
+
+    if len(examples.label) > MOST_FOREST_ROWS:
+        rows, counts = np.unique(examples.draw(MOST_FOREST_ROWS, rng), return_counts=True)
+        examples = replace(examples[rows], weight=counts.astype(np.float64))
+    # A tree needs one class for each window. Where a label allows several, one is drawn by the
+    # network's odds, which come from the windows that do tell them apart.
+    odds = np.cumsum(
+        (network.probabilities(examples.features) + 1e-9) * examples.allowed[examples.label], axis=1
+    )
+    target = (odds > rng.random((len(odds), 1)) * odds[:, -1:]).argmax(axis=1)
+    forest = grow(
+        WeightedWindows(examples.features, target, examples.weight, classes), SHAPE, spare, seed
+    )
+    model = replace(blank, forest=forest)
+    return replace(model, network=network.rounded(len(forest.trees))) if has_network else model
