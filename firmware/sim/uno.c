@@ -19,6 +19,34 @@ avr_t *uno;
 UnoMeters uno_meters;
 
 static avr_cycle_count_t deadline;
+static bool single_steps;
+
+/* simavr 1.6 takes an `adiw` or `sbiw` whose constant ends in 12 to 15 for a two-word instruction,
+ * and so skips one word too many. */
+static bool is_misread_skip(avr_flashaddr_t address) {
+    if (address + 3 > uno->flashend) {
+        return false;
+    }
+    const uint8_t *code = uno->flash + address;
+    const unsigned first = code[0] | code[1] << 8u, second = code[2] | code[3] << 8u;
+    const bool skips = (first & 0xFC00) == 0x1000 || /* cpse */
+                       (first & 0xFD00) == 0x9900 || /* sbic, sbis */
+                       (first & 0xFC08) == 0xFC00;   /* sbrc, sbrs */
+    return skips && (second & 0xFE0C) == 0x960C;
+}
+
+/* While such a skip runs, the word after it is disguised. Flash is not changed for longer, since
+ * the same two words may be part of a table. */
+static void run_instructions(void) {
+    if (single_steps && is_misread_skip(uno->pc)) {
+        uint8_t *high_byte = uno->flash + uno->pc + 3, kept = *high_byte;
+        *high_byte = 0;
+        uno->run(uno);
+        *high_byte = kept;
+    } else {
+        uno->run(uno);
+    }
+}
 
 static void count_sleep(avr_t *avr, avr_cycle_count_t cycles) {
     (void)avr;
@@ -84,11 +112,15 @@ bool uno_load_hex(const char *path) {
         }
         memcpy(uno->flash + chunks[i].baseaddr, chunks[i].data, chunks[i].size);
     }
+    for (avr_flashaddr_t address = 0; address < uno->flashend; address += 2) {
+        single_steps |= is_misread_skip(address);
+    }
     return count > 0;
 }
 
 bool uno_load_bootloader(const char *path) {
     uno->reset_pc = BOOTLOADER_AT;
+    single_steps = true; /* it may write any program */
     return uno_load_hex(path);
 }
 
@@ -115,10 +147,10 @@ bool uno_run(avr_cycle_count_t cycles) {
     if (deadline > uno->cycle) {
         avr_cycle_timer_register(uno, deadline - uno->cycle, end_sleep, NULL);
     }
-    uno->run_cycle_limit = BATCH_CYCLES;
+    uno->run_cycle_limit = single_steps ? 1 : BATCH_CYCLES;
     while (uno->cycle < deadline) {
         bool was_asleep = uno->state == cpu_Sleeping;
-        uno->run(uno);
+        run_instructions();
         if (was_asleep && uno->state == cpu_Running) {
             uno->cycle += WAKE_CYCLES;
         }
