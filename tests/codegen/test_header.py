@@ -30,10 +30,10 @@ def test_a_class_name_stays_text_in_c(name, tmp_path):
     assert subprocess.check_output([tmp_path / "a.out"]).decode() == f"{model.id:08x} {name}"
 
 
-def test_a_header_for_another_feature_version_fails_to_compile(tmp_path):
+def test_a_header_for_a_later_feature_version_fails_to_compile(tmp_path):
     run = compile_with(replace(small_model(), feature_version=99), tmp_path, "int main(void) {}")
     assert run.returncode != 0
-    assert "another feature version" in run.stderr
+    assert "later feature version" in run.stderr
 
 
 def test_the_committed_header_is_the_shipped_model():

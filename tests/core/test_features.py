@@ -105,7 +105,7 @@ def test_steps_that_are_not_on_foot_leave_the_upright_alone(walk):
 def test_cadence_is_measured_to_three_steps_a_minute(steps_a_minute):
     bounce = np.sin(2 * np.pi * steps_a_minute / 60 * np.arange(500) / 50)
     pace = extract(np.outer(1 + 0.9 * bounce, [0, 0.6, 0.8])).context[-1]
-    assert pace["steps_a_minute"] == pytest.approx(steps_a_minute, abs=3)
+    assert int(pace["steps_a_minute"]) == pytest.approx(steps_a_minute, abs=3)
     assert pace["amplitude_q7"] / 128 == pytest.approx(0.9 / 2**0.5, rel=0.1)
 
 

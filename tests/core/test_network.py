@@ -30,6 +30,8 @@ def test_rounding_to_bytes_keeps_the_probabilities(seed):
     fitted = FloatNetwork(examples, 24, seed)
     model = replace(shipped(), forest=Forest(((Leaf(0, 255, 0),),)), network=fitted.rounded(VOTES))
     got = Recogniser(model).classify(examples.features, np.ones(3000, CONTEXT)).probabilities
-    error = np.abs(got - fitted.probabilities(examples.features))
-    assert error.mean() < 0.005 and error.max() < 0.15
+    wanted = fitted.probabilities(examples.features)
+    error = np.abs(got - wanted)
+    assert error.mean() < 0.005 and np.quantile(error, 0.999) < 0.1
+    assert np.mean(got.argmax(axis=1) == wanted.argmax(axis=1)) > 0.97
     assert np.mean(got.argmax(axis=1) == examples.label) > 0.6

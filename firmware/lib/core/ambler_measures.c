@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "ambler_integer.h"
+#include "ambler_kernels.h"
 
 #define MIDDLE 128
 #define SHORTEST_STEP_POINTS 7
@@ -12,8 +13,9 @@
 /* A constant false for a measure that the model leaves out, so that the compiler drops its code. */
 #define IS(wanted) (AMBLER_MODEL_USES(wanted) && kind == (wanted))
 
-/* The measures that take one pass over a signal, or over its differences across `lag`. */
-static int16_t measure_shape(uint8_t kind, const int8_t *shape_q5, uint8_t lag) {
+/* The measures that take one pass over a signal, or over its differences across `lag`. Inlined
+ * into the large frame of its caller, the loop would reach its variables the slow way. */
+static AMBLER_OUT_OF_LINE int16_t measure_shape(uint8_t kind, const int8_t *shape_q5, uint8_t lag) {
     int16_t lowest = 0, highest = 0, sizes = 0, integral = 0, rising = 0;
     int32_t signed_squares = 0, squares = 0, sway = 0;
     for (uint8_t point = lag; point < AMBLER_SIGNAL_POINTS; point++) {
@@ -121,7 +123,7 @@ uint8_t ambler_measure(AmblerMeasure measure, const AmblerMotion *motion,
     } else if (IS(AMBLER_CORRELATION)) {
         if (measure.lag == AMBLER_ONE_STEP) {
             const int16_t period_q4 = step_period(&motion->signals[AMBLER_VERTICAL]);
-            measure.lag = (uint8_t)(SHORTEST_STEP_POINTS + (period_q4 + 8) / 16);
+            measure.lag = (uint8_t)(SHORTEST_STEP_POINTS + ((period_q4 + 8) >> 4));
         }
         code = MIDDLE + ambler_correlation_q7(signal, second, measure.lag);
     } else if (IS(AMBLER_REGULARITY)) {

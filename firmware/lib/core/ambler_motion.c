@@ -103,11 +103,11 @@ void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
 
 int16_t ambler_correlation_q7(const AmblerSignal *first, const AmblerSignal *second, uint8_t lag) {
     const uint8_t pairs = AMBLER_SIGNAL_POINTS - lag;
-    int32_t sum_q10 = 0;
+    AmblerByteProducts sum_q10 = {0, 0};
     for (uint8_t point = 0; point < pairs; point++) {
-        sum_q10 += first->shape_q5[point] * second->shape_q5[point + lag];
+        ambler_add_product(&sum_q10, first->shape_q5[point], second->shape_q5[point + lag]);
     }
-    return (int16_t)(sum_q10 / (8 * pairs));
+    return (int16_t)(ambler_total(sum_q10) / (8 * pairs));
 }
 
 uint8_t ambler_steps_a_minute(const AmblerSignal *length) {

@@ -32,12 +32,12 @@ void ambler_network_vote(const AmblerNetwork *network, const uint8_t *inputs, ui
     for (uint8_t unit = network->units; unit; unit--) {
         const int16_t bias = signed_word(weight);
         weight += 2;
-        int32_t sum = 0;
+        AmblerByteProducts sum = {0, 0};
         for (uint8_t input = 0; input < input_count; input++) {
-            sum += signed_byte(weight++) * (int8_t)(inputs[input] - INPUT_MIDDLE);
+            ambler_add_product(&sum, signed_byte(weight++), (int8_t)(inputs[input] - INPUT_MIDDLE));
         }
         const int16_t activation =
-            ambler_clamp((sum >> HIDDEN_SHIFT) + bias, 0, LARGEST_ACTIVATION);
+            ambler_clamp((ambler_total(sum) >> HIDDEN_SHIFT) + bias, 0, LARGEST_ACTIVATION);
         for (uint8_t activity = 0; activity < classes; activity++) {
             scores[activity] += (int32_t)activation * signed_byte(weight++);
         }

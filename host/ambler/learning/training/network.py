@@ -77,6 +77,9 @@ class FloatNetwork:
         # Each unit has a scale of its own, which fills its signed bytes or its 16-bit bias.
         largest = np.maximum(abs(weights).max(axis=0) / 127, abs(biases) / 2**HIDDEN_SHIFT / 32767)
         scale = 1 / np.maximum(largest, 1e-9)
+        weights = np.rint(weights * scale) / scale
+        # From the rounded weights, so that their error is nil for a typical window.
+        biases = self._hidden_bias + (INPUT_MIDDLE - self._mean) @ weights
         to_logit = 256 / np.log(2)
         outputs = self._output * to_logit * 2**HIDDEN_SHIFT / scale[:, None]
         shift = int(np.clip(np.log2(127 / abs(outputs).max()), 1, MAX_SHIFT))
