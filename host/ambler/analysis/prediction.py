@@ -10,7 +10,7 @@ import numpy as np
 
 from ambler import readers, sources
 from ambler.core.recogniser import WINDOW_SAMPLES, Recogniser, Windows
-from ambler.errors import InputError
+from ambler.errors import InputError, checked
 from ambler.model import Model, find_model
 from ambler.signals.recording import Floats, Recording
 from ambler.signals.sampling import RATE_HZ, Block, device_blocks
@@ -29,6 +29,7 @@ class Prediction(NamedTuple):
     confidence: float
 
 
+@checked
 def predict(
     source: str | Path | Recording,
     model: Model | str | Path | None = None,

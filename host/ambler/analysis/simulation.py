@@ -14,7 +14,7 @@ from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.motion import Motion, motion_from
 from ambler.device.project import image_for
 from ambler.device.shield import Meters, Shield
-from ambler.errors import InputError
+from ambler.errors import InputError, checked
 from ambler.files import replacing
 from ambler.frames import RATE_HZ, Activity, Frame, Samples, decode
 from ambler.model import Model, find_model
@@ -56,6 +56,7 @@ class Simulation:
         return not self.lost and not self.mismatches and self.ram_peak_bytes <= RAM_LIMIT_BYTES
 
 
+@checked
 def simulate(
     source: str | Path | Recording,
     model: Model | str | Path | None = None,

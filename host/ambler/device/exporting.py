@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ambler import locations
 from ambler.device.project import HEADER, image_for, write_project
-from ambler.errors import InputError, MissingToolError
+from ambler.errors import InputError, MissingToolError, checked
 from ambler.model import Model, find_model
 from ambler_codegen import BACKENDS
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
@@ -24,6 +24,7 @@ class Export:
     static_ram_bytes: int | None
 
 
+@checked
 def export(
     model: Model | str | Path | None = None,
     out: str | Path | None = None,

@@ -11,7 +11,7 @@ from ambler.device import tools
 from ambler.device.connection import connect
 from ambler.device.ports import DeviceError, find_port, require_access
 from ambler.device.project import image_for, write_project
-from ambler.errors import InputError, MissingToolError
+from ambler.errors import InputError, MissingToolError, checked
 from ambler.frames import BAUD, Status
 from ambler.model import Model, find_model
 
@@ -32,6 +32,7 @@ class Flashed:
     status: Status
 
 
+@checked
 def flash(
     model: Model | str | Path | None = None,
     port: str | None = None,

@@ -1,13 +1,16 @@
 """The one type that every reader yields."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ambler.errors import InputError
-
-Floats = NDArray[np.floating]
+from ambler.errors import InputError, described
+from ambler.signals import arrays
+from ambler.signals.arrays import Floats as Floats
+from ambler.signals.names import canonical
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Recording:
     wearer: who wore the sensor; evaluation never puts one wearer on both sides of a split.
     start_utc: Unix time of the first sample, if known.
     longest_step_s: a longer step in `time` is a gap. None allows for the jitter of phones' clocks.
+
+    Lists, Series and DataFrames become arrays, and datetimes become seconds. `labels` may also be
+    one name, a name for each sample, or rows of start, end and name.
     """
 
     time: Floats
@@ -45,14 +51,19 @@ class Recording:
     longest_step_s: float | None = None
 
     def __post_init__(self) -> None:
-        expected = (len(self.time), 3)
-        for sensor in ("accel", "gyro", "mag"):
-            values = getattr(self, sensor)
-            if values is not None and np.shape(values) != expected:
-                raise InputError(
-                    f"{self.name or 'recording'}: {sensor} has shape {np.shape(values)}, "
-                    f"expected {expected}: a row of x, y, z for each time."
-                )
+        fields = vars(self)  # Frozen for everyone else.
+        for text in ("wearer", "position", "name"):
+            fields[text] = "" if fields[text] is None else str(fields[text])
+        try:
+            fields["time"], start_utc = arrays.seconds(self.time)
+            for sensor in ("accel", "gyro", "mag"):
+                if sensor == "accel" or fields[sensor] is not None:
+                    fields[sensor] = arrays.axes(fields[sensor], sensor, len(self))
+            fields["labels"] = _spans(self.labels, self)
+        except InputError as error:
+            raise InputError(f"{self.name or 'recording'}: {error}") from None
+        if self.start_utc is None:
+            fields["start_utc"] = start_utc
 
     def __len__(self) -> int:
         return len(self.time)
@@ -66,3 +77,37 @@ class Recording:
     def duration_s(self) -> float:
         """From the first sample to the end of the last one, gaps included."""
         return float(self.time[-1] - self.time[0]) + 1 / self.rate_hz if len(self) > 1 else 0.0
+
+
+def _spans(labels: Any, recording: Recording) -> tuple[Span, ...]:
+    if labels is None:
+        return ()
+    if isinstance(labels, str):
+        labels = [labels] * len(recording)
+    elif hasattr(labels, "columns"):
+        labels = np.asarray(labels).tolist()
+    items = list(labels) if isinstance(labels, Iterable) else [labels]
+    if all(hasattr(each, "activity") for each in items):
+        return tuple(items)
+    if len(items) == len(recording) and not np.ndim(items[0]):
+        return _runs(map(str, items), recording)
+    try:
+        rows = [(float(start), float(end), canonical(str(name))) for start, end, name in items]
+    except (TypeError, ValueError):
+        raise InputError(
+            "labels takes Spans, rows of start, end and name, one name, or a name for each of the "
+            f"{len(recording):,} samples, not {described(labels)} with {len(items):,} item(s)."
+        ) from None
+    return tuple(Span(*row) for row in rows if row[2])
+
+
+def _runs(names: Iterable[str], recording: Recording) -> tuple[Span, ...]:
+    """Each name lasts until the next one begins."""
+    edges_s = [*recording.time.tolist(), float(recording.time[0]) + recording.duration_s]
+    spans, first = [], 0
+    for name, run in groupby(names):
+        end = first + len(list(run))
+        if activity := canonical(name.replace("<NA>", "")):
+            spans.append(Span(edges_s[first], edges_s[end], activity))
+        first = end
+    return tuple(spans)

@@ -1,5 +1,6 @@
 """Turns a recording at any rate into what the device would have sampled: 50 Hz counts."""
 
+import logging
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 from ambler.errors import InputError
 from ambler.signals.recording import Floats, Recording, Span
 
+log = logging.getLogger(__name__)
+
 RATE_HZ = 50
 COUNTS_PER_G = 4096
 GAP_S = 0.25  # A longer silence is a gap; a shorter one is jitter, even at 10 Hz.
@@ -25,6 +28,7 @@ _FILTER_REACH_SAMPLES = 16
 _CONTEXT_S = _FILTER_REACH_SAMPLES / RATE_HZ + 2 * GAP_S
 _ON_TIME_STEPS = 0.03  # A sample this near its slot is taken as it is.
 _MAX_OVERSAMPLING = 128
+_USUAL_G = (0.3, 6.0)  # Nobody keeps the median of their acceleration outside this.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,8 @@ def device_blocks(chunks: Iterable[Recording], *, accel_only: bool = False) -> I
                 f"{chunk.name or 'recording'}: time must rise from sample to sample and "
                 "acceleration must be finite. Drop the samples that are not."
             )
+        if stretch is None:
+            warn_of_units(chunk)
         last_s = time[-1]
         sensors = [chunk.accel, *([None, None] if accel_only else [chunk.gyro, chunk.mag])]
         gap_s = min(chunk.longest_step_s or GAP_S, GAP_S)
@@ -71,6 +77,33 @@ def device_blocks(chunks: Iterable[Recording], *, accel_only: bool = False) -> I
             yield from stretch.extend(time[rows], [_rows(each, rows) for each in sensors])
     if stretch is not None:
         yield from stretch.finish()
+
+
+def warn_of_units(recording: Recording) -> None:
+    """Readers settle a file's units, but a Recording built from arrays is taken at its word."""
+    if len(recording) < RATE_HZ:
+        return
+    name, rows = recording.name or "recording", slice(None, None, len(recording) // RATE_HZ)
+    level_g = np.median(np.linalg.norm(recording.accel[rows], axis=1))
+    if not _USUAL_G[0] < level_g < _USUAL_G[1]:
+        advice = (
+            "Add gravity if it has been removed."
+            if level_g < 1
+            else "If it is in m/s², divide it by 9.81."
+            if level_g < 25
+            else "If it is in milli-g or counts, divide it by the reading for one g."
+        )
+        log.warning(
+            "warning: %s: acceleration is about %.3g g, where rest reads 1 g, so the results "
+            "will be wrong. %s",
+            *(name, level_g, advice),
+        )
+    if (step_s := np.median(np.diff(recording.time[:RATE_HZ]))) > GAP_S:
+        log.warning(
+            "warning: %s: samples are %.3g s apart, and over %g s is a gap. Give time in seconds, "
+            "not in milliseconds or row numbers.",
+            *(name, step_s, GAP_S),
+        )
 
 
 def to_counts(accel_g: Floats) -> NDArray[np.int16]:

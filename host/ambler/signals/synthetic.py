@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from ambler.errors import checked
 from ambler.signals.recording import Recording, Span
 from ambler.signals.sampling import RATE_HZ
 
@@ -23,6 +24,7 @@ _GAITS = {
 }
 
 
+@checked
 def synthetic_recording(wearer: int, seconds_each: float = 30) -> Recording:
     """Walking, jogging, standing and sitting, with a pace and way up that depend on `wearer`."""
     rng = np.random.default_rng(wearer)

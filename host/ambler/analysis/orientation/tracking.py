@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from ambler import sources
 from ambler.analysis.orientation.track import Orientation, yaw_pitch_roll
 from ambler.core import orientation as core
-from ambler.errors import InputError
+from ambler.errors import InputError, checked
 from ambler.readers import ReadOptions
 from ambler.signals.recording import Floats, Recording
+from ambler.signals.sampling import warn_of_units
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +30,7 @@ TYPICAL_FIELD_MICROTESLA = 50
 INT16_MAX = np.iinfo(np.int16).max
 
 
+@checked
 def orient(
     source: str | Path | Recording,
     options: ReadOptions | None = None,
@@ -48,6 +50,7 @@ def orient(
         name, time=recording.time, acceleration=recording.accel, gyroscope=recording.gyro
     )
     _check_rate(name, recording.rate_hz)
+    warn_of_units(recording)
 
     time = np.asarray(recording.time, float) - recording.time[0]
     accel = recording.accel * core.ACCEL_COUNTS_PER_G

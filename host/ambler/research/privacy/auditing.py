@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ambler import sources
-from ambler.errors import InputError
+from ambler.errors import InputError, checked
 from ambler.learning.training import train
 from ambler.model import Model, find_model
 from ambler.progress import Progress
@@ -38,6 +38,7 @@ class Audit:
     versions: dict[str, Exposure]
 
 
+@checked
 def audit(
     recordings: Iterable[Recording],
     *,

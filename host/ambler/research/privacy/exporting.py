@@ -9,7 +9,7 @@ import numpy as np
 
 from ambler import sources
 from ambler.core.recogniser import WINDOW_SAMPLES
-from ambler.errors import InputError
+from ambler.errors import InputError, checked
 from ambler.files import replacing, spreadsheet_text
 from ambler.model import Model, find_model
 from ambler.research.privacy.stand_in import KEEP, choose_stand_in
@@ -21,6 +21,7 @@ DEFAULT_DONORS = "dsads"  # Public, and it shows every built-in activity but run
 _HEADER = ("time (s)", "ax (g)", "ay (g)", "az (g)", "label")
 
 
+@checked
 def anonymise(
     recordings: Iterable[Recording],
     out: str | Path,

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ambler.errors import InputError
+from ambler.errors import InputError, checked
 from ambler.progress import Progress, no_progress
 from ambler.reports.page import Section
 from ambler.research.studies import axial, gait, identity, svm, wearers
@@ -26,6 +26,7 @@ _QUICK = "This is a quick run, on a fraction of the data. It checks the recipe; 
 _DASH = "A dash is a figure that the paper lacks, or an experiment that cannot be made."
 
 
+@checked
 def study(
     name: str,
     out: str | Path,
