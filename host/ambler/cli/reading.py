@@ -19,6 +19,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
         help="start,end,label file (default: NAME.labels.csv)",
     )
     about("--activity", metavar="NAME", help="one label for the whole recording")
+    about(
+        "--activity-from",
+        choices=("name", "folder"),
+        help="label each unlabelled recording by its name (walking_02.csv, walking/take1.csv) "
+        "or only by its folder's (walking/anna.csv)",
+    )
     about("--wearer", metavar="NAME", help="who wore the sensor")
     about("--position", metavar="PLACE", help="where it was worn, like pocket")
 

@@ -1,7 +1,7 @@
 """Streams one recording: merges its sensors, converts their units and attaches its labels."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ambler.errors import InputError
 from ambler.readers.labels.column import SpanMaker
+from ambler.readers.labels.named import named_activity
 from ambler.readers.labels.placing import Timeline, place_spans
 from ambler.readers.labels.sheet import Sheet
 from ambler.readers.options import ReadOptions
@@ -30,7 +31,10 @@ _TIME_DECIMALS = 6  # A float of Unix time is no finer than a microsecond.
 
 
 class Assembly:
-    """One pass over a recording's files. `sheet` is its label file, if it has one."""
+    """One pass over a recording's files. `sheet` is its label file, if it has one.
+
+    names: what it and its folders are called, for `options.activity_from`.
+    """
 
     def __init__(
         self,
@@ -41,10 +45,12 @@ class Assembly:
         sheet: Sheet | None,
         options: ReadOptions,
         accel_only: bool,
+        names: Sequence[str],
     ) -> None:
         self.name, self._place = name, place
         self._layout, self._conventions = layout, conventions
         self._sheet, self._options = sheet, options
+        self._names = () if accel_only else names
         self._channel = channel = layout.accel.channel
         self._tally = Tally(channel.table.place)
         self._tallies = [self._tally]
@@ -94,6 +100,9 @@ class Assembly:
             spans = place_spans(self._sheet, self._timeline(duration_s), self._options)
         elif activity := canonical(self._options.activity or ""):
             spans = [Span(0.0, duration_s, activity)]
+        elif self._options.activity_from and self._names and not self._spans.has_labels:
+            activity = named_activity(self._names, self._options.activity_from, self._place)
+            spans = [Span(0.0, duration_s, activity)] if activity else []
         yield from pending
         yield replace(last, labels=(*last.labels, *spans))
 

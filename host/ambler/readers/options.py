@@ -17,6 +17,7 @@ class ReadOptions:
 
     labels: a start, end, label file.
     activity: one label for the whole recording.
+    activity_from: "name" or "folder"; labels a recording that has no labels by what it is called.
     separator: a character, "tab" or "space".
     skip_rows: lines above the header, or above the data if there is no header.
     columns: every column's role in order ("time,ax,ay,az,-,label"), or some ("ax=Left,time=3").
@@ -31,6 +32,7 @@ class ReadOptions:
 
     labels: Path | str | None = None
     activity: str | None = None
+    activity_from: str | None = None
     wearer: str | None = None
     position: str | None = None
     encoding: str | None = None
@@ -50,6 +52,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         choices = {
+            "activity_from": ("name", "folder"),
             "decimal": (".", ","),
             "time_unit": TIME_UNITS,
             "date_order": DATE_ORDERS,
@@ -66,6 +69,8 @@ class ReadOptions:
             raise bad_option("accel_zero", self.accel_zero, "a number")
         if self.labels and self.activity:
             raise InputError("--labels and --activity both say what was done. Give one of them.")
+        if self.activity and self.activity_from:
+            raise InputError("--activity and --activity-from both name the activity. Give one.")
 
 
 def bad_option(name: str, value: object, expected: str) -> InputError:

@@ -23,6 +23,7 @@ from ambler.readers.bundles import (
     sort_into_bundles,
 )
 from ambler.readers.formats.spreadsheet import is_workbook
+from ambler.readers.labels.named import names_around
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import NotARecordingError
 from ambler.readers.signals.conventions import find_conventions
@@ -89,14 +90,17 @@ class _Search:
 
         claims = Counter(bundle.shared_labels for bundle, _ in found)
         assemblies = []
-        for bundle, layout in found:
+        inner = ["" if members is None else bundle.files[0].name for bundle, _ in found]
+        for (bundle, layout), names in zip(found, names_around(path, inner), strict=True):
             outside = neighbours if bundle.shared_labels == beside.shared_labels else []
             rivals = chain([claims[bundle.shared_labels] > 1], map(self._is_recording, outside))
             sheet = None if self._accel_only else labelling.find_sheet(bundle, rivals, options)
             place = str(path) if len(found) == 1 else layout.accel.channel.table.place
             conventions = find_conventions(layout, self._texts(bundle.details), options)
             assemblies.append(
-                Assembly(bundle.name, place, layout, conventions, sheet, options, self._accel_only)
+                Assembly(
+                    bundle.name, place, layout, conventions, sheet, options, self._accel_only, names
+                )
             )
         return assemblies
 

@@ -30,6 +30,10 @@ class SpanMaker:
         self._codes = {"": 0}
         self._code, self._start_s, self._last_s = 0, 0.0, 0.0
 
+    @property
+    def has_labels(self) -> bool:
+        return len(self._codes) > 1
+
     def code(self, label: str) -> int:
         return self._codes.setdefault(checked_name(label, self._text), len(self._codes))
 

@@ -7,6 +7,7 @@ from typing import Protocol
 from ambler.errors import InputError
 from ambler.readers.archive import Member
 from ambler.readers.formats import open_texts
+from ambler.readers.labels.named import named_activity, names_around
 from ambler.readers.labels.placing import Timeline, place_spans
 from ambler.readers.labels.sheet import read_sheet
 from ambler.readers.options import ReadOptions
@@ -27,9 +28,24 @@ class Timed(Protocol):
 def labels_beside(path: Path, options: ReadOptions) -> ReadOptions:
     """With no labels given, NAME.labels.csv serves, as it does for any other file."""
     beside = path.with_suffix(".labels.csv")
-    if options.labels or options.activity or not beside.is_file():
+    if options.labels or options.activity:
         return options
-    return replace(options, labels=beside)
+    return replace(options, labels=beside) if beside.is_file() else _named(path, options)
+
+
+def spans_by_name(recording: Timed, name: str, options: ReadOptions) -> list[Span]:
+    """What `options.activity_from` says of a stored recording, whose name may hold folders."""
+    if not options.activity_from:
+        return []
+    activity = named_activity(name.split("/")[::-1], options.activity_from, name)
+    return [Span(0.0, recording.duration_s, activity)] if activity else []
+
+
+def _named(path: Path, options: ReadOptions) -> ReadOptions:
+    if not options.activity_from:
+        return options
+    activity = named_activity(names_around(path)[0], options.activity_from, str(path))
+    return replace(options, activity=activity, activity_from=None)
 
 
 def given_spans(recording: Timed, options: ReadOptions) -> list[Span]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ambler.errors import InputError
-from ambler.readers import ReadOptions, given_spans
+from ambler.readers import ReadOptions, given_spans, spans_by_name
 from ambler.signals.recording import Recording
 from ambler.storage.store import Entry, Store
 
@@ -56,9 +56,10 @@ def _only(store: Store, source: str | Path) -> Entry:
 def _read(store: Store, entry: Entry, options: ReadOptions) -> Recording:
     """What the user says now counts for this reading only."""
     recording = store.signals.read(entry.id)
+    labels = given_spans(entry, options) or recording.labels
     return replace(
         recording,
-        labels=tuple(given_spans(entry, options)) or recording.labels,
+        labels=tuple(labels or spans_by_name(entry, entry.name, options)),
         wearer=options.wearer or recording.wearer,
         position=options.position or recording.position,
     )
