@@ -1,18 +1,23 @@
 """Turns what a user names as a SOURCE into recordings."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from ambler import readers
-from ambler.errors import InputError
+from ambler.errors import InputError, checked
 from ambler.frames import frames_file
 from ambler.readers import datasets
 from ambler.readers.search import is_container
+from ambler.signals.activities import BUILT_IN
 from ambler.signals.recording import Recording
+from ambler.storage.classes import Classes, warn_of_near_names
 from ambler.storage.influx.address import is_url
 from ambler.storage.ingest import lookup
+from ambler.storage.store import Store, StoreError
 
 
+@checked
 def load(
     source: str | Path,
     options: readers.ReadOptions | None = None,
@@ -46,13 +51,14 @@ def load(
         if may_be_set and (found := datasets.load_path(path, position, options)):
             return found
         if not position:
-            return readers.read_all(path, options)
+            return _with_names_checked(readers.read_all(path, options), workspace)
     raise InputError(
         f"{source}: no such file, folder or data set, and `host recordings` has none of that name. "
         f"The data sets are {', '.join(datasets.DATASETS)}."
     )
 
 
+@checked
 def read(
     source: str | Path,
     options: readers.ReadOptions | None = None,
@@ -61,7 +67,7 @@ def read(
     """The one recording in a file, archive, folder, capture or card log, or in the store."""
     if lookup.is_held(source, workspace):
         return lookup.read(source, options or readers.ReadOptions(), workspace)
-    return readers.read(source, options)
+    return _with_names_checked([readers.read(source, options)], workspace)[0]
 
 
 def stream(
@@ -73,3 +79,12 @@ def stream(
     if lookup.is_held(source, workspace):
         return lookup.stream(source, workspace)
     return readers.stream(source, options, accel_only=True)
+
+
+def _with_names_checked(found: list[Recording], workspace: str | Path | None) -> list[Recording]:
+    names = [span.activity for each in found for span in each.labels]
+    if set(names) - set(BUILT_IN):
+        # Files can be read whatever state the store is in.
+        with suppress(StoreError), Store(workspace, create=False) as store:
+            warn_of_near_names(Classes(store).suggestions(names), stored=False)
+    return found

@@ -43,6 +43,50 @@ def is_activity(label: str) -> bool:
     return bool(name) and name in _SYNONYMS
 
 
+def is_slip(one: str, other: str) -> bool:
+    """Whether they differ only by accents, spacing, an ending, or a typing error in a word."""
+    ones, others = _words(one), _words(other)
+    if not (ones and others) or re.findall(r"\d+", one) != re.findall(r"\d+", other):
+        return False
+    if len(ones) == len(others) and all(map(_is_word_slip, ones, others)):
+        return True
+    joined = "".join(ones), "".join(others)
+    is_respaced = len(ones) != len(others) and min(map(len, ones + others)) > 1
+    return joined[0] == joined[1] or (is_respaced and _is_word_slip(*joined))
+
+
+def _words(name: str) -> list[str]:
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.casefold()))
+    return re.findall(r"""[^\s_./,;:'"()!?-]+""", plain[:MAX_TEXT_CHARACTERS])
+
+
+def _is_word_slip(typed: str, word: str) -> bool:
+    short, long = sorted((typed, word), key=len)
+    if typed == word or (len(short) > 1 and len(long) > 2 and long == f"{short}s"):
+        return True
+    if len(short) > 2 and long in (f"{short.removesuffix('e')}ing", f"{short}{short[-1]}ing"):
+        return True
+    is_shuffled = sorted(typed) == sorted(word)
+    if typed[0] != word[0]:
+        return len(word) > 4 and (typed == word[1:] or typed == word[1::-1] + word[2:])
+    # In a short word, another letter is more often another word: "left" and "lift".
+    if len(long) < 4 or (len(long) == len(short) == 4 and not is_shuffled):
+        return False
+    return _within(typed, word, 2 if len(short) > 9 or (is_shuffled and len(word) > 5) else 1)
+
+
+def _within(one: str, other: str, edits: int) -> bool:
+    """An edit adds, drops or changes a letter, or swaps two."""
+    while one and one[0] == other[:1]:
+        one, other = one[1:], other[1:]
+    if not (one and other and edits):
+        return len(one + other) <= edits
+    rests = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
+    if one[:2] == other[1::-1]:
+        rests.append((one[2:], other[2:]))
+    return any(_within(*rest, edits - 1) for rest in rests)
+
+
 def activity_name(text: str) -> str:
     if name := canonical(checked_text("label", text)):
         return name

@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from ambler.storage.classes import warn_of_near_names
     from ambler.storage.ingest.importing import import_files
     from ambler.storage.store import Store
     from ambler.storage.store.moments import utc_of
@@ -37,6 +38,7 @@ def run(args: argparse.Namespace) -> None:
     )
     with Store(args.workspace) as store:
         facts = [listing.recording_facts(store, entry) for entry in done.recordings]
+    warn_of_near_names(done.did_you_mean)
     options.pass_on(url, args.workspace)
     text = (
         f"{done.samples:,} samples read, {done.new_samples:,} of them new to the store; "

@@ -35,6 +35,7 @@ def run(args: argparse.Namespace) -> None:
     from ambler.readers import ReadOptions, given_spans
     from ambler.signals.names import activity_name
     from ambler.signals.recording import Span
+    from ambler.storage.classes import Classes, warn_of_near_names
     from ambler.storage.store import Store
     from ambler.storage.store.moments import seconds_into
 
@@ -48,11 +49,14 @@ def run(args: argparse.Namespace) -> None:
         if has_span:
             start_s, end_s = (seconds_into(store, entry, each) for each in (args.start, args.end))
             spans.append(Span(start_s, end_s, "" if args.clear else activity_name(args.activity)))
+        meant = Classes(store).suggestions(span.activity for span in spans)
         store.labels.paint(entry.id, *spans)
         labels, revision = store.labels.get(entry.id)
+    warn_of_near_names(meant)
     if spans:
         options.pass_on(url, args.workspace)
     rows = [(f"{e.start_s:.2f}", f"{e.end_s:.2f}", e.activity, e.origin) for e in labels]
     table = aligned([("start_s", "end_s", "activity", "origin"), *rows])
+    text = table if labels else f"{entry.name} has no labels."
     result = {"recording": entry.id, "revision": revision, "labels": list(map(vars, labels))}
-    options.report(args, result, table if labels else f"{entry.name} has no labels.")
+    options.report(args, result | {"did_you_mean": meant}, text)

@@ -7,6 +7,9 @@ from flask import Blueprint, request
 from ambler.dashboard.browsing import classes, proposals
 from ambler.dashboard.messages import field, interval, number, optional
 from ambler.dashboard.state import entry, model, state, store
+from ambler.errors import InputError
+from ambler.signals.names import activity_name
+from ambler.storage.classes import Classes
 from ambler.storage.store import Label
 from ambler.storage.store.labels import Origin
 
@@ -36,7 +39,9 @@ def read(recording: int) -> dict[str, Any]:
 def replace(recording: int) -> dict[str, Any]:
     labels = [_label(each) for each in field(request.json, "labels", list)]
     revision = field(request.json, "revision", int)
-    return {"revision": store().labels.replace(entry(recording).id, labels, revision)}
+    meant = Classes(store()).suggestions(activity_name(each.activity) for each in labels)
+    revision = store().labels.replace(entry(recording).id, labels, revision)
+    return {"revision": revision, "did_you_mean": meant}
 
 
 @routes.get("/recordings/<int:recording>/proposals")
@@ -63,11 +68,34 @@ def doubts(recording: int) -> dict[str, Any]:
 
 @routes.get("/classes")
 def all_classes() -> dict[str, Any]:
-    workspace = state().workspace
-    return {"classes": classes.classes(workspace, store()), "parents": classes.parents(workspace)}
+    return classes.overview(Classes(store()))
+
+
+@routes.get("/classes/spelling")
+def spelling() -> dict[str, Any]:
+    """How a name would be stored, and the class for which it may be a slip."""
+    name = activity_name(request.args.get("name", ""))
+    return {"name": name, "did_you_mean": Classes(store()).suggestions([name]).get(name)}
 
 
 @routes.post("/classes")
 def add_class() -> dict[str, Any]:
-    name, parent = field(request.json, "activity", str), field(request.json, "parent", str)
-    return {"name": classes.add_class(state().workspace, name, parent)}
+    own = Classes(store())
+    name = classes.short_name(own, field(request.json, "activity", str))
+    meant = own.suggestions([name]).get(name)
+    return {"name": own.add(name, field(request.json, "parent", str)), "did_you_mean": meant}
+
+
+@routes.post("/classes/rename")
+def rename_class() -> dict[str, Any]:
+    own = Classes(store())
+    new = classes.short_name(own, field(request.json, "to", str))
+    return vars(own.rename(field(request.json, "from", str), new))
+
+
+@routes.post("/classes/merge")
+def merge_classes() -> dict[str, Any]:
+    own, olds = Classes(store()), field(request.json, "from", list)
+    if not olds or not all(isinstance(old, str) for old in olds):
+        raise InputError("The request needs 'from', a list of names.")
+    return vars(own.merge(olds, classes.short_name(own, field(request.json, "to", str))))

@@ -25,6 +25,7 @@ LIMIT_BYTES = 500_000_000
 REQUEST_LIMIT_BYTES = LIMIT_BYTES + 1_000_000  # Room for the options and a label file.
 
 _TEXT_OPTIONS = (
+    "activity_from",
     "wearer",
     "columns",
     "accel_unit",
@@ -61,6 +62,7 @@ def upload() -> dict[str, Any]:
         "recordings": [each.id for each in imported.recordings],
         "samples": imported.new_samples,
         "lost": imported.lost,
+        "did_you_mean": imported.did_you_mean,
         "notes": [scratch_paths.sub("", note.getMessage()) for note in notes[:_MOST_NOTES]],
     }
 

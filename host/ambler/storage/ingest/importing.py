@@ -10,6 +10,7 @@ from ambler.frames import frames_file
 from ambler.model import Model
 from ambler.readers import ReadOptions
 from ambler.signals.recording import Span
+from ambler.storage.classes import Classes
 from ambler.storage.ingest.session import activity_names, recording_for
 from ambler.storage.ingest.staging import scratch_store, stage_frames, stage_table
 from ambler.storage.ingest.timing import possible_pace
@@ -29,6 +30,7 @@ class Imported:
     samples: distinct ones in the files; `new_samples` of them were not in the store already.
     lost: samples that would fill the `gaps` left in those recordings.
     damaged: frames that failed their checksum.
+    did_you_mean: for each new class whose name is close to another's, that other.
     """
 
     recordings: tuple[Entry, ...]
@@ -37,6 +39,7 @@ class Imported:
     lost: int
     gaps: int
     damaged: int
+    did_you_mean: dict[str, str]
 
 
 def import_files(
@@ -68,6 +71,7 @@ def import_files(
             raise InputError(f"--start dates one recording, but there are {len(staged)}.")
         with Store(workspace) as store, store.database.writing():
             held = sum(entry.samples for entry in store.recordings.all())
+            meant = Classes(store).suggestions(scratch.labels.totals())
             ids = []
             for number, source in enumerate(staged, 1):
                 ids.append(_adopt(scratch, source, store, options))
@@ -78,6 +82,7 @@ def import_files(
                     _date(store, ids[-1], Anchor(source.first_us, round(start_utc * SECOND_US)))
             entries = tuple(map(store.recordings.get, dict.fromkeys(ids)))
             losses = [store.signals.losses(entry.id) for entry in entries]
+            kept = store.labels.totals()
             return Imported(
                 entries,
                 samples=sum(source.samples for source in staged),
@@ -85,6 +90,7 @@ def import_files(
                 lost=sum(lost for _, lost in losses),
                 gaps=sum(gaps for gaps, _ in losses),
                 damaged=damaged,
+                did_you_mean={name: other for name, other in meant.items() if name in kept},
             )
 
 
@@ -135,7 +141,7 @@ def _label(store: Store, target: Entry, spans: list[Span], insist: bool) -> None
     elif tuple(spans) != store.labels.spans(target.id):
         log.warning(
             "%s: the stored labels differ from the file's, and were kept. "
-            "--labels FILE overrides them.",
+            "--labels or --activity overrides them.",
             target.name,
         )
 

@@ -1,7 +1,7 @@
 """What the wearer was doing, as people said it or a model proposed it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, get_args
@@ -57,6 +57,29 @@ class Labels:
             for label in labels
             if label.origin != "proposed"
         )
+
+    def totals(self) -> dict[str, tuple[float, int]]:
+        """Each activity's seconds and recordings, without proposals, the longest first."""
+        rows = self._database.query(
+            "SELECT activity, sum(end_us - start_us) / 1e6, count(DISTINCT recording) FROM labels "
+            "WHERE origin != 'proposed' GROUP BY activity ORDER BY 2 DESC, 1"
+        )
+        return {activity: (seconds, recordings) for activity, seconds, recordings in rows}
+
+    def rename(self, olds: Collection[str], new: str) -> tuple[int, list[int]]:
+        """Proposals too. Returns the count of labels, and the recordings that have changed."""
+        count, recordings = 0, []
+        with self._database.writing():
+            for entry in self._catalogue.all():
+                labels, revision = self.get(entry.id)
+                if found := sum(label.activity in olds for label in labels):
+                    renamed = [
+                        replace(e, activity=new) if e.activity in olds else e for e in labels
+                    ]
+                    self.replace(entry.id, _joined(renamed, new), revision)
+                    count += found
+                    recordings.append(entry.id)
+        return count, sorted(recordings)
 
     def replace(self, recording: int, labels: Iterable[Label], revision: int) -> int:
         """Puts these in place of all its labels and returns the new revision.
@@ -129,6 +152,20 @@ def _refuse_overlaps(entry: Entry, labels: list[Label]) -> None:
                 f"{entry.name}: {earlier.activity} and {later.activity} overlap at "
                 f"{later.start_s:g} s. Shorten one of them."
             )
+
+
+def _joined(labels: list[Label], activity: str) -> list[Label]:
+    """A person's labels of that activity become one where they touch."""
+    own: list[Label] = []
+    others = []
+    for label in labels:
+        if (label.activity, label.origin) != (activity, "user"):
+            others.append(label)
+        elif own and own[-1].end_s == label.start_s:
+            own[-1] = replace(own[-1], end_s=label.end_s)
+        else:
+            own.append(label)
+    return own + others
 
 
 def _without(labels: list[Label], start_s: float, end_s: float) -> list[Label]:

@@ -2,6 +2,7 @@
 
 import { get } from "./api.js";
 import { element } from "./dom.js";
+import { ask } from "./question.js";
 
 // Paul Tol's "muted" scheme, then Okabe and Ito's: both are made for colour-blind readers. A name
 // is always written beside its colour. The second value is the text that is legible on the first.
@@ -26,9 +27,22 @@ const KEYS = "123456789qwertyuio";
 
 export let classes = [];
 export let parents = [];
+export let details = [];
+export let notes = [];
 
 export async function loadClasses(signal) {
-  ({ classes, parents } = await get("classes", {}, signal));
+  ({ classes, parents, details, notes } = await get("classes", {}, signal));
+}
+
+/** A typed name as it is to be stored. If it is close to a class other than `leaving`, the user
+ * chooses between them, or cancels, which gives undefined. */
+export async function spelled(text, leaving = undefined) {
+  const { name, did_you_mean: meant } = await get("classes/spelling", { name: text });
+  if (!meant || meant === leaving) return name;
+  return ask(`“${name}” would be a new class. Did you mean “${meant}”?`, [
+    [`Use ${meant}`, meant],
+    [`Keep ${name}`, name],
+  ]);
 }
 
 export const keyOf = (name) => KEYS[classes.indexOf(name)];

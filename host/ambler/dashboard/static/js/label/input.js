@@ -95,7 +95,7 @@ export function followKeys(editor, timeline, signal) {
   }
 
   const onKey = (event) => {
-    const action = !event.target.matches("input, select") && actionFor(event);
+    const action = !event.target.closest("input, select, dialog") && actionFor(event);
     if (!action) return;
     event.preventDefault();
     action(event);

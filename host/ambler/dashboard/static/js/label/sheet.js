@@ -1,4 +1,5 @@
-// One recording's labels, saved at each edit. Fires "change".
+// One recording's labels, saved at each edit. Fires "change", and "stored" when the server's
+// labels have changed.
 //
 // Every save names the revision that it builds on, so the server can refuse one that would
 // overwrite what was saved elsewhere.
@@ -18,6 +19,7 @@ export class Sheet extends EventTarget {
   #saved = this.labels;
   #saving = null;
   #failed = false;
+  #changing = false;
   #undone = [];
   #done = [];
 
@@ -67,6 +69,20 @@ export class Sheet extends EventTarget {
     return get(`${this.#path}/${what}`, query);
   }
 
+  /** Has the server change labels by itself, once it has them all, and shows the result. */
+  async changeOnServer(change) {
+    await this.#saving;
+    this.#changing = true;
+    try {
+      const done = await change();
+      const stored = await get(`${this.#path}/labels`);
+      if (done && this.state === "saved") this.#adopt(stored);
+      return done;
+    } finally {
+      this.#changing = false;
+    }
+  }
+
   #become(labels) {
     this.labels = labels;
     this.#saving ??= this.#save();
@@ -82,6 +98,7 @@ export class Sheet extends EventTarget {
         this.#saved = labels;
       } while (this.labels !== this.#saved);
       this.#failed = false;
+      this.dispatchEvent(new Event("stored"));
     } catch (error) {
       await this.#recover(error);
     } finally {
@@ -113,6 +130,7 @@ export class Sheet extends EventTarget {
     const known = this.#revision;
     const stored = await get(`${this.#path}/labels`, { known });
     if (stored.revision === known || this.#revision !== known || this.state !== "saved") return;
+    if (this.#changing) return;
     this.#adopt(stored);
     tell("These labels were changed in another tab or program. The newer ones are now shown.");
   }
@@ -125,5 +143,6 @@ export class Sheet extends EventTarget {
     this.#done = [];
     this.#undone = [];
     this.dispatchEvent(new Event("change"));
+    this.dispatchEvent(new Event("stored"));
   }
 }

@@ -1,13 +1,14 @@
 // Label: say what the wearer was doing.
 
 import { send } from "../api.js";
-import { classes, keyOf, loadClasses, named, parents } from "../classes.js";
+import { classes, details, keyOf, loadClasses, named, parents, spelled } from "../classes.js";
 import { element, headerRow, setText } from "../dom.js";
 import { count, duration, elapsed, stretch } from "../format.js";
 import { fail, tell } from "../notices.js";
 import { chooseRecording } from "../recordings/choice.js";
 import { isProposed } from "../timeline/lanes.js";
 import { Timeline } from "../timeline/timeline.js";
+import { classesCard } from "./classes.js";
 import { describe, Editor } from "./editor.js";
 import { followKeys, followPointer } from "./input.js";
 import { Sheet } from "./sheet.js";
@@ -77,7 +78,7 @@ function drawList(parts, editor, stage) {
     : "None yet. Drag a span, or let the model propose some.";
 }
 
-function wireForms(parts, editor, stage) {
+function wireForms(parts, editor, stage, refreshClasses) {
   const { start, end } = parts.times.elements;
   let shown;
   editor.addEventListener("change", () => {
@@ -103,16 +104,16 @@ function wireForms(parts, editor, stage) {
   };
   parts.newClass.onsubmit = async (event) => {
     event.preventDefault();
-    const { name } = await send(
-      "POST",
-      "classes",
-      Object.fromEntries(new FormData(parts.newClass)),
-    );
-    await loadClasses();
+    const { activity, parent } = Object.fromEntries(new FormData(parts.newClass));
+    const name = await spelled(activity);
+    if (!name) return;
+    const placed = details.some((each) => each.name === name && each.parent);
+    if (!placed) await send("POST", "classes", { activity: name, parent });
+    await refreshClasses();
     parts.newClass.reset();
-    drawClasses(parts, editor);
     stage.focus();
-    tell(`Added ${name}.${keyOf(name) ? ` Its key is ${keyOf(name).toUpperCase()}.` : ""}`);
+    const key = keyOf(name) ? ` Its key is ${keyOf(name).toUpperCase()}.` : "";
+    tell(placed ? `There is already a class called ${name}.${key}` : `Added ${name}.${key}`);
   };
 }
 
@@ -133,8 +134,27 @@ export async function showLabel(parts, { id, query, signal }) {
   for (const tool of tools) tool.onclick = () => editor.run(tool.dataset.action);
   followPointer(editor, timeline);
   followKeys(editor, timeline, signal);
-  wireForms(parts, editor, stage);
-  drawClasses(parts, editor);
+  const list = classesCard(async (change) => {
+    await loadClasses(signal);
+    return sheet.changeOnServer(change);
+  });
+  parts.newClass.closest(".card").after(list.card);
+  // Buttons are drawn afresh only if they differ, or the keyboard's focus would be lost.
+  let drawn;
+  const drawAllClasses = () => {
+    const shown = JSON.stringify([classes, parents]);
+    if (shown !== drawn) drawClasses(parts, editor);
+    drawn = shown;
+    list.draw();
+  };
+  const refreshClasses = async () => {
+    await loadClasses(signal);
+    drawAllClasses();
+    draw();
+  };
+  sheet.addEventListener("stored", refreshClasses);
+  wireForms(parts, editor, stage, refreshClasses);
+  drawAllClasses();
 
   const draw = () => {
     const { cursor, selection, chosen } = editor;

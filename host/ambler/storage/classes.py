@@ -1,0 +1,240 @@
+"""A workspace's classes, which live in its labels, its activities.toml and its model."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ambler.errors import InputError
+from ambler.files import replacing
+from ambler.model import find_model
+from ambler.signals import activities, activity_file
+from ambler.signals.activities import BUILT_IN, lineage, near_name
+from ambler.signals.names import activity_name, canonical
+from ambler.storage.store import Store
+
+log = logging.getLogger(__name__)
+
+_MOST_COMPARED = 50  # More new names than this are not typed by hand.
+
+
+@dataclass(frozen=True)
+class Class:
+    """seconds, recordings: of its labels, without proposals.
+
+    changeable: it has labels or is in activities.toml, so it can be renamed or merged.
+    did_you_mean: a better established name, of which this may be a misspelling.
+    """
+
+    name: str
+    seconds: float
+    recordings: int
+    parent: str | None
+    in_model: bool
+    changeable: bool
+    did_you_mean: str | None
+
+
+@dataclass(frozen=True)
+class Change:
+    """name: the class that took over. retrain: the model still predicts an old name."""
+
+    name: str
+    replaced: list[str]
+    labels: int
+    recordings: list[int]
+    retrain: bool
+    did_you_mean: str | None
+
+
+class Classes:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._workspace = store.database.path.parent
+        self.file = self._workspace / activities.FILE_NAME
+
+    def tree(self) -> dict[str, str]:
+        return activities.read_tree(self.file)
+
+    def names(self) -> list[str]:
+        """The leaves of the tree, then any other name that a stored label has."""
+        tree = self.tree()
+        leaves = [name for name in tree if name not in tree.values()]
+        return leaves + sorted(set(self._store.labels.totals()) - set(leaves))
+
+    def all(self) -> list[Class]:
+        """The same, then any that only the model has."""
+        tree, totals, learned = self.tree(), self._store.labels.totals(), self._learned()
+        declared = self._declared()
+        # The rarer of two spellings is the suspect one.
+        others = [name for name in dict.fromkeys([*totals, *learned]) if name not in declared]
+        meant = _near_names(others, declared)
+        return [
+            Class(
+                name,
+                *totals.get(name, (0.0, 0)),
+                parent=tree.get(name),
+                in_model=name in learned,
+                changeable=name in totals or (name in tree and name not in BUILT_IN),
+                did_you_mean=meant.get(name),
+            )
+            for name in dict.fromkeys([*self.names(), *learned])
+        ]
+
+    def suggestions(self, names: Iterable[str]) -> dict[str, str]:
+        """For each name that is new to the workspace but close to another: that other."""
+        new = [name for name, _ in Counter(names).most_common() if name not in ("", *BUILT_IN)]
+        if not new:
+            return {}
+        known = [*self._declared(), *self._store.labels.totals()]
+        # A model may have learned a misspelling that has since been put right.
+        learned = [name for name in self._learned() if not near_name(name, known)]
+        return _near_names(new, known + learned)
+
+    def add(self, name: str, parent: str) -> str:
+        """Returns the name as it is stored."""
+        name = activity_name(name)
+        with self._editing():
+            tree = self.tree()
+            if name in tree or name in tree.values():
+                raise InputError(
+                    f"There is already an activity called {name}. Choose another name."
+                )
+            if parent not in tree.values():
+                parents = ", ".join(sorted(set(tree.values())))
+                raise InputError(f"{parent!r} is not one of {parents}.")
+            self._write(self._own() | {name: parent}, {})
+        return name
+
+    def rename(self, old: str, new: str) -> Change:
+        """Refuses to mix two classes' labels, which could not be told apart again."""
+        with self._editing():
+            old, new = self._existing(old), activity_name(new)
+            if old != new and new in self._store.labels.totals():
+                raise InputError(
+                    f"{new!r} has labels already. Merge {old!r} into it if they are one activity."
+                )
+            return self._replace([old], new)
+
+    def merge(self, olds: Sequence[str], into: str) -> Change:
+        """`into` may be a new name."""
+        with self._editing():
+            return self._replace(
+                list(dict.fromkeys(map(self._existing, olds))), activity_name(into)
+            )
+
+    def _replace(self, olds: list[str], new: str) -> Change:
+        if olds == [new]:
+            raise InputError(f"That class is called {new!r} already. Give another name.")
+        olds = [old for old in olds if old != new]
+        meant = self.suggestions([new]).get(new)
+        labels, recordings = self._store.labels.rename(olds, new)
+        before = after = self._own()
+        for old in olds:
+            after = _carried_over(after, old, new)
+        if after != before:
+            self._write(after, {old: new for old in olds if old not in BUILT_IN})
+        retrain = any(old not in BUILT_IN and old in self._learned() for old in olds)
+        return Change(new, olds, labels, recordings, retrain, None if meant in olds else meant)
+
+    def _existing(self, text: str) -> str:
+        own = self._own()
+        changeable = [*self._store.labels.totals(), *({*own, *own.values()} - set(BUILT_IN))]
+        name = text if text in changeable else canonical(text)
+        if name in changeable:
+            return name
+        if name in BUILT_IN or name in self._learned():
+            raise InputError(f"{name!r} has no labels in this workspace, so nothing would change.")
+        meant = near_name(name, changeable)
+        way_out = f"Did you mean {meant!r}?" if meant else "`host classes` lists them."
+        raise InputError(f"There is no class called {text[:200]!r}. {way_out}")
+
+    @contextmanager
+    def _editing(self) -> Iterator[None]:
+        """The store's lock guards the file too, which is put back if the store does not commit."""
+        before, written = None, False
+        try:
+            with self._store.database.writing():
+                before = self._bytes()
+                yield
+                written = self._bytes() != before
+        except BaseException:
+            if written and before is None:
+                self.file.unlink()
+            elif written and before is not None:
+                _save(self.file, before)
+            raise
+
+    def _bytes(self) -> bytes | None:
+        return self.file.read_bytes() if self.file.is_file() else None
+
+    def _write(self, own: dict[str, str], renamed: Mapping[str, str]) -> None:
+        activities.with_additions(own, self.file)
+        _save(self.file, activity_file.edited(self.file, own, renamed))
+
+    def _own(self) -> dict[str, str]:
+        return activity_file.read(self.file) if self.file.is_file() else {}
+
+    def _declared(self) -> list[str]:
+        """A damaged file is no reason to refuse a label; listing and training report it."""
+        with suppress(InputError, OSError):
+            own = self._own()
+            return [*BUILT_IN, *own, *own.values()]
+        return list(BUILT_IN)
+
+    def _learned(self) -> tuple[str, ...]:
+        with suppress(InputError):
+            return find_model(None, self._workspace).classes
+        return ()
+
+
+def warn_of_near_names(meant: Mapping[str, str], *, stored: bool = True) -> None:
+    """A warning and not a refusal, since the name may be meant and scripts must keep running."""
+    for name, other in meant.items():
+        way_out = (
+            f"`host classes merge {_word(name)} {_word(other)}` puts it right."
+            if stored
+            else "If so, correct the label."
+        )
+        log.warning("warning: %r is a new class. Did you mean %r? %s", name, other, way_out)
+
+
+def _word(name: str) -> str:
+    """As one argument in any shell; a name that no quoting suits everywhere is left to the user."""
+    if not all(each.isalnum() or each in " _-." for each in name) or name.startswith("-"):
+        return "NAME"
+    return f'"{name}"' if " " in name else name
+
+
+def _near_names(names: Sequence[str], known: Sequence[str]) -> dict[str, str]:
+    """Each name is compared with the known ones, and with the unsuspected names before it."""
+    trusted, meant = list(known), {}
+    for name in [name for name in names if name not in trusted][:_MOST_COMPARED]:
+        if other := near_name(name, trusted):
+            meant[name] = other
+        else:
+            trusted.append(name)
+    return meant
+
+
+def _carried_over(own: dict[str, str], old: str, new: str) -> dict[str, str]:
+    """The user's part of the tree once `new` has the children of `old`, and a parent if need be."""
+    tree = activities.read_tree() | own
+    if old not in BUILT_IN:
+        leaving = (old, new) if old in lineage(new, tree) else (old,)
+        own = {
+            child: new if parent == old else parent
+            for child, parent in own.items()
+            if child not in leaving
+        }
+    is_placed = new in own or new in BUILT_IN
+    if old in tree and not is_placed and new not in lineage(tree[old], tree):
+        return own | {new: tree[old]}
+    return own
+
+
+def _save(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
