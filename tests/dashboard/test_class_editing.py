@@ -58,6 +58,15 @@ def test_a_renamed_class_labels_on_in_every_tab(editor, new_tab, store, stored):
     assert [span.activity for span in store.labels.spans(stored)][2:] == [markup] * 2
 
 
+def test_a_class_keeps_its_key_when_its_last_label_is_deleted(editor, store, stored):
+    editor.page.mouse.click(*editor.point(0.55))
+    editor.press("Delete")
+    expect(editor.part("classList")).not_to_contain_text("rowing")
+    editor.drag(0.75, 0.9)
+    editor.press("q")
+    expect(editor.part("classList")).to_contain_text("rowing")
+
+
 def test_adding_a_slip_asks_first(editor, workspace):
     submit(editor, "Name", "joggign")
     expect(editor.button("Use jogging")).to_be_focused()

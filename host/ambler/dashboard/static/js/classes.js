@@ -34,6 +34,11 @@ export async function loadClasses(signal) {
   ({ classes, parents, details, notes } = await get("classes", {}, signal));
 }
 
+/** Leaves the classes, and so their keys and colours, as they are. */
+export async function loadDetails(signal) {
+  ({ details, notes } = await get("classes", {}, signal));
+}
+
 /** A typed name as it is to be stored. If it is close to a class other than `leaving`, the user
  * chooses between them, or cancels, which gives undefined. */
 export async function spelled(text, leaving = undefined) {

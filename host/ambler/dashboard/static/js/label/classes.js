@@ -70,7 +70,11 @@ export function classesCard(changing) {
     const offer =
       did_you_mean &&
       seconds > 0 &&
-      element("button", { className: "warn small", onclick }, `Did you mean ${did_you_mean}?`);
+      element(
+        "button",
+        { className: "warn small", onclick },
+        element("u", {}, `Did you mean ${did_you_mean}?`),
+      );
     return element(
       "tr",
       {},

@@ -1,5 +1,5 @@
-// One recording's labels, saved at each edit. Fires "change", and "stored" when the server's
-// labels have changed.
+// One recording's labels, saved at each edit. Fires "change"; also "saved" after a save, and
+// "replaced" when labels from the server have taken the place of these.
 //
 // Every save names the revision that it builds on, so the server can refuse one that would
 // overwrite what was saved elsewhere.
@@ -98,7 +98,7 @@ export class Sheet extends EventTarget {
         this.#saved = labels;
       } while (this.labels !== this.#saved);
       this.#failed = false;
-      this.dispatchEvent(new Event("stored"));
+      this.dispatchEvent(new Event("saved"));
     } catch (error) {
       await this.#recover(error);
     } finally {
@@ -143,6 +143,6 @@ export class Sheet extends EventTarget {
     this.#done = [];
     this.#undone = [];
     this.dispatchEvent(new Event("change"));
-    this.dispatchEvent(new Event("stored"));
+    this.dispatchEvent(new Event("replaced"));
   }
 }

@@ -1,7 +1,7 @@
 // Label: say what the wearer was doing.
 
 import { send } from "../api.js";
-import { classes, details, keyOf, loadClasses, named, parents, spelled } from "../classes.js";
+import { classes, details, keyOf, loadClasses, loadDetails, named, parents, spelled } from "../classes.js";
 import { element, headerRow, setText } from "../dom.js";
 import { count, duration, elapsed, stretch } from "../format.js";
 import { fail, tell } from "../notices.js";
@@ -135,26 +135,21 @@ export async function showLabel(parts, { id, query, signal }) {
   followPointer(editor, timeline);
   followKeys(editor, timeline, signal);
   const list = classesCard(async (change) => {
-    await loadClasses(signal);
+    await loadDetails(signal);
     return sheet.changeOnServer(change);
   });
   parts.newClass.closest(".card").after(list.card);
-  // Buttons are drawn afresh only if they differ, or the keyboard's focus would be lost.
-  let drawn;
-  const drawAllClasses = () => {
-    const shown = JSON.stringify([classes, parents]);
-    if (shown !== drawn) drawClasses(parts, editor);
-    drawn = shown;
-    list.draw();
-  };
   const refreshClasses = async () => {
     await loadClasses(signal);
-    drawAllClasses();
+    drawClasses(parts, editor);
+    list.draw();
     draw();
   };
-  sheet.addEventListener("stored", refreshClasses);
+  sheet.addEventListener("replaced", refreshClasses);
+  sheet.addEventListener("saved", () => loadDetails(signal).then(list.draw));
   wireForms(parts, editor, stage, refreshClasses);
-  drawAllClasses();
+  drawClasses(parts, editor);
+  list.draw();
 
   const draw = () => {
     const { cursor, selection, chosen } = editor;
