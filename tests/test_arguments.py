@@ -53,7 +53,7 @@ def test_recordings_of_the_wrong_type_are_named(name):
     ],
 )
 def test_a_number_is_no_model(name, before):
-    with pytest.raises(ambler.InputError, match=r"`model` takes a Model or .*, not the number 5"):
+    with pytest.raises(ambler.InputError, match=r"`model` takes a Model, .*, not the number 5"):
         getattr(ambler, name)(*before, model=5)
 
 

@@ -74,7 +74,8 @@ def described(value: object) -> str:
 
 def _admitted(value: Any, annotation: Any, place: str) -> Any:
     kinds = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-    wanted = " or ".join(_wording(kind) for kind in kinds if kind is not NoneType)
+    *others, last = (_wording(kind) for kind in kinds if kind is not NoneType)
+    wanted = f"{', '.join(others)} or {last}" if others else last
 
     def refusal(came: str, culprit: object) -> InputError:
         return InputError(f"{place} takes {wanted}, not {came}.{_advice(wanted, value, culprit)}")

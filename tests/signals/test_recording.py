@@ -71,7 +71,7 @@ def test_what_cannot_be_a_recording_is_refused_with_the_cause(time, accel, cause
 def test_labels_may_be_rows_a_column_or_one_name():
     rows = [(span.start_s, span.end_s, span.activity.title()) for span in CLEAN.labels]
     column = pd.Series(np.repeat([name for _, _, name in rows], 150))
-    for labels in (list(CLEAN.labels), rows, pd.DataFrame(rows), column):
+    for labels in (list(CLEAN.labels), rows, pd.DataFrame(rows), column, column.to_frame()):
         built = Recording(TIME, ACCEL, labels=labels).labels
         assert [(e.start_s, round(e.end_s, 6), e.activity) for e in built] == [
             (each.start_s, each.end_s, each.activity) for each in CLEAN.labels

@@ -85,7 +85,7 @@ def _spans(labels: Any, recording: Recording) -> tuple[Span, ...]:
     if isinstance(labels, str):
         labels = [labels] * len(recording)
     elif hasattr(labels, "columns"):
-        labels = np.asarray(labels).tolist()
+        labels = [row if len(row) > 1 else row[0] for row in np.asarray(labels).tolist()]
     items = list(labels) if isinstance(labels, Iterable) else [labels]
     if all(hasattr(each, "activity") for each in items):
         return tuple(items)
@@ -95,8 +95,8 @@ def _spans(labels: Any, recording: Recording) -> tuple[Span, ...]:
         rows = [(float(start), float(end), canonical(str(name))) for start, end, name in items]
     except (TypeError, ValueError):
         raise InputError(
-            "labels takes Spans, rows of start, end and name, one name, or a name for each of the "
-            f"{len(recording):,} samples, not {described(labels)} with {len(items):,} item(s)."
+            "labels takes Spans, rows of start_s, end_s and name, one name, or a name for each of "
+            f"the {len(recording):,} samples, not {described(labels)} with {len(items):,} item(s)."
         ) from None
     return tuple(Span(*row) for row in rows if row[2])
 

@@ -11,7 +11,7 @@ from ambler.errors import InputError
 from ambler.files import replacing
 from ambler.model import find_model
 from ambler.signals import activities, activity_file
-from ambler.signals.activities import BUILT_IN, lineage, near_name
+from ambler.signals.activities import BUILT_IN, RUNNING, lineage, near_name
 from ambler.signals.names import activity_name, canonical
 from ambler.storage.store import Store
 
@@ -186,7 +186,8 @@ class Classes:
 
     def _learned(self) -> tuple[str, ...]:
         with suppress(InputError):
-            return find_model(None, self._workspace).classes
+            model = find_model(None, self._workspace)
+            return (*model.classes, RUNNING) if model.running else model.classes
         return ()
 
 
