@@ -15,6 +15,7 @@ from ambler.storage.influx.feeder import Feeder
 from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Label, Store
 from support.feeds import DEVICE, capture, eventually, logged, session_frames, stored_samples
+from support.phones import START_UTC, SensorLogger, post_all
 from support.servers import Influxd, VictoriaMetrics, free_port
 
 GRAFANA = Path(__file__).parents[3] / "grafana" / "ambler.json"
@@ -51,6 +52,22 @@ def synced(host, url, *options):
     outcome = host("sync", "--influx", url, "--json", *options)
     assert outcome.status == 0, outcome.err
     return json.loads(outcome.out)["sent"]
+
+
+def test_a_phone_is_fed_at_its_own_rate_with_predictions_and_reads_back_whole(host, database):
+    first, *rest = SensorLogger("android", 200).messages(6, every_s=1)
+    with Feeder(None, database.url), Logger(phone="0", label="bouncing") as logger:
+        post_all(logger.push.url, rest)
+        eventually(lambda: len(database.column("ax", "samples")) == 1000)
+        post_all(logger.push.url, [first, first])
+    times_us = [time_us for time_us, _ in database.rows("SELECT gy FROM ambler_samples")]
+    assert times_us == [START_UTC * 10**6 + 5000 * number for number in range(1200)]
+    with Store() as store:
+        predicted = [each.activity for each in store.events.activities(1)]
+    assert len(predicted) == 3 and database.column("activity", "activities") == predicted
+    [back], stored = sources.load(database.url), sources.read("1")
+    assert np.array_equal(back.accel, stored.accel) and np.array_equal(back.time, stored.time)
+    assert back.labels == stored.labels != ()
 
 
 def test_samples_orientation_activities_marks_and_labels_arrive_at_their_utc(host, database):

@@ -33,6 +33,11 @@ def test_a_signal_stores_everything_and_still_prints_the_result(tmp_path, stop):
     assert recording.start_utc == pytest.approx(time.time(), abs=120)
 
 
+@pytest.mark.parametrize("flag", ["--port", "--serial"])
+def test_the_port_is_named_as_for_other_commands(host, tmp_path, flag):
+    assert "absent: no such port" in host("log", flag, tmp_path / "absent").err
+
+
 def test_a_new_device_is_refused_until_the_command_shown_is_run(host, caplog):
     with Logger(udp="0") as logger, Store() as store:
         port = logger.routes[0].port

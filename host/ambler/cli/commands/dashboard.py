@@ -1,7 +1,7 @@
 """Watch devices, browse and label recordings, and retrain, in a browser.
 
-It shows whatever `host log` is recording in the same workspace, or records by itself with --serial
-or --udp. On any address but loopback it demands a token: $AMBLER_DASHBOARD_TOKEN, else a fresh one,
+It shows whatever `host log` is recording in the same workspace, and can log a shield or a phone
+itself. On any address but loopback it demands a token: $AMBLER_DASHBOARD_TOKEN, else a fresh one,
 which is part of the address that it prints.
 """
 
@@ -12,6 +12,7 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 
+from ambler.cli import phones
 from ambler.cli.options import add_influx, influx_url
 
 DEFAULT_PORT = 8750
@@ -36,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--serial", metavar="PORT", action="append", default=[], help="also record this device"
     )
     parser.add_argument("--udp", metavar="HOST:PORT", help="also record devices that send here")
+    phones.add_options(parser)
     add_influx(parser)
 
 
@@ -53,8 +55,9 @@ def run(args: argparse.Namespace) -> None:
         feeder = logger = None
         if url := influx_url(args):
             feeder = running.enter_context(Feeder(args.workspace, url))
-        if args.serial or args.udp:
-            logger = running.enter_context(Logger(args.workspace, serial=args.serial, udp=args.udp))
+        if args.serial or args.udp or args.phone is not None or args.phyphox:
+            routes = {name: getattr(args, name) for name in ("serial", "udp", "phone", "phyphox")}
+            logger = running.enter_context(Logger(args.workspace, **routes))
         dashboard = Dashboard(
             args.workspace,
             host=args.host,
@@ -65,6 +68,8 @@ def run(args: argparse.Namespace) -> None:
         )
         print(running.enter_context(dashboard).url, flush=True)
         print("Open that address in a browser. Ctrl-C stops the dashboard.", file=sys.stderr)
+        if logger:
+            phones.show_address(logger, sys.stdout)
         if args.open:
             webbrowser.open(dashboard.url)
         while True:

@@ -31,7 +31,8 @@ def run(args: argparse.Namespace) -> None:
         if last := heard.get(device):
             ago = f"{listing.elapsed(time.time() - last.seen_utc)} ago"
             about = [ago, last.route, last.sensor or "-", f"{last.samples:,}", f"{last.lost:,}"]
-        rows.append([f"{device:08x}", "yes" if device in accepted else "no", *about])
+        taken = "-" if last and last.phone else "yes" if device in accepted else "no"
+        rows.append([f"{device:08x}", taken, *about])
     result = {
         "accepted": [f"{device:08x}" for device in sorted(accepted)],
         "heard": [

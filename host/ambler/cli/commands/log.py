@@ -1,19 +1,20 @@
-"""Record live devices into the store, until Ctrl-C.
+"""Record live devices and phones into the store, until Ctrl-C.
 
-With neither --serial nor --udp: the one Uno that is plugged in.
+If no port, address or phone is named: the one Uno that is plugged in.
 """
 
 import argparse
 import logging
 import math
 import signal
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
-from ambler.cli import listing, options
+from ambler.cli import listing, options, phones
 from ambler.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,8 +30,17 @@ _LINE_EVERY_S = 10.0  # Where there is no terminal to redraw.
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--serial", metavar="PORT", action="append", default=[], help="may be repeated")
+    add(
+        "--port",
+        "--serial",
+        dest="serial",
+        metavar="PORT",
+        action="append",
+        default=[],
+        help="an Uno's serial port; may be repeated",
+    )
     add("--udp", metavar="HOST:PORT", help="listen here; a PORT alone is on 127.0.0.1")
+    phones.add_options(parser)
     add(
         "--accept",
         metavar="ID",
@@ -58,6 +68,7 @@ def run(args: argparse.Namespace) -> None:
 
             feeder = stack.enter_context(Feeder(args.workspace, url))
         logger = stack.enter_context(_open_logger(args))
+        phones.show_address(logger, sys.stderr if args.json else sys.stdout)
         log.info("Listening on %s. Ctrl-C stops.", ", ".join(each.name for each in logger.routes))
         _watch(logger, feeder, signals, args.duration)
     summary = logger.summary()
@@ -66,11 +77,13 @@ def run(args: argparse.Namespace) -> None:
         result |= {"influx_sent": feeder.sent, "influx_backlog": feeder.backlog}
         if feeder.backlog:
             log.warning("InfluxDB is behind by %d. `host sync` sends the rest.", feeder.backlog)
-    options.report(args, result, _text(summary))
+    options.report(args, result, _text(summary, bool(logger.phone_routes)))
 
 
 def _open_logger(args: argparse.Namespace) -> "Logger":
     from ambler.device.ports import find_port
+    from ambler.signals.names import activity_name
+    from ambler.storage.classes import Classes, warn_of_near_names
     from ambler.storage.ingest.logger import Logger
     from ambler.storage.store import Store
     from ambler.storage.store.devices import device_id
@@ -79,10 +92,16 @@ def _open_logger(args: argparse.Namespace) -> "Logger":
         with Store(args.workspace) as store:
             for device in accepted:
                 store.devices.accept(device)
+    if args.label:
+        with Store(args.workspace, create=False) as store:
+            warn_of_near_names(Classes(store).suggestions([activity_name(args.label)]))
+    elsewhere = args.udp or args.phone is not None or args.phyphox
     return Logger(
         args.workspace,
-        serial=args.serial or ([] if args.udp else [find_port()]),
+        serial=args.serial or ([] if elsewhere else [find_port()]),
         udp=args.udp,
+        phone=args.phone,
+        phyphox=args.phyphox,
         wearer=args.wearer,
         position=args.position,
         label=args.label,
@@ -133,7 +152,7 @@ def _watch(logger: "Logger", feeder: "Feeder | None", signals: list[float], limi
             said_at = now
 
 
-def _text(summary: "Summary") -> str:
+def _text(summary: "Summary", for_phones: bool) -> str:
     lines = [f"{summary.samples:,} samples received, {summary.lost:,} lost."]
     left_out = {
         "samples already stored": summary.samples - summary.new_samples,
@@ -141,14 +160,29 @@ def _text(summary: "Summary") -> str:
         "damaged frames": summary.damaged,
         "frames of devices not accepted": summary.foreign,
         "frames in a newer format": summary.newer,
+        "readings without gravity": summary.unpaired,
     }
-    if counts := [f"{count:,} {what}" for what, count in left_out.items() if count]:
-        lines.append(f"Left out: {', '.join(counts)}.")
+    posts = {
+        "received": summary.posts,
+        "repeated": summary.repeated_posts,
+        "late": summary.late_posts,
+        "malformed": summary.malformed_posts,
+        "lost": summary.lost_posts,
+        "refused": summary.refused_posts,
+    }
+    for title, group in ("Left out", left_out), ("Posts from phones", posts):
+        if counts := [f"{count:,} {what}" for what, count in group.items() if count]:
+            lines.append(f"{title}: {', '.join(counts)}.")
     if summary.recordings:
         ids, more = ", ".join(map(str, summary.recordings[:10])), len(summary.recordings) > 10
         lines.append(f"Recordings: {ids}{', ...' * more}. See `host recordings`.")
     elif not summary.not_accepted:
-        lines.append("Nothing was recorded. `host doctor` checks the device.")
+        advice = (
+            "Check that the phone is on this computer's network, and that its app is recording."
+            if for_phones
+            else "`host doctor` checks the device."
+        )
+        lines.append(f"Nothing was recorded. {advice}")
     lines += [
         f"If device {name} is yours: host devices --accept {name}"
         for name in summary.not_accepted[:10]

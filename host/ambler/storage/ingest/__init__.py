@@ -1,1 +1,1 @@
-"""Ways into the store: live devices (`logger`) and files (`importing`)."""
+"""Ways into the store: live devices and phones (`logger`) and files (`importing`)."""

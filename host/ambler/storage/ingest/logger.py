@@ -1,19 +1,25 @@
-"""Records live devices into the store."""
+"""Records live devices and phones into the store."""
 
 import logging
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
 from typing import Self
 
+from ambler import locations
 from ambler.model import Model
 from ambler.signals.names import activity_name, checked_text
 from ambler.signals.recording import Span
 from ambler.storage.ingest.intake import Arrival, Intake
+from ambler.storage.ingest.phones.phyphox import PhyphoxRoute
+from ambler.storage.ingest.phones.predicting import ModelInUse
+from ambler.storage.ingest.phones.push import PushRoute
+from ambler.storage.ingest.phones.sessions import Phones, PhoneSession
 from ambler.storage.ingest.presence import Presence
 from ambler.storage.ingest.routes import SerialRoute, UdpRoute
 from ambler.storage.ingest.session import Session, activity_names
@@ -24,6 +30,7 @@ log = logging.getLogger(__name__)
 
 WRITE_EVERY_S = 0.4  # With a frame's 0.1 s, a crash costs about half a second.
 MAX_WAITING_FRAMES = 1_000_000  # About 400 MB, held only while another program locks the store.
+_FRAMES_A_POST = 20  # In memory, roughly.
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,9 @@ class Summary:
     repeated, reordered: samples that came again, or after later ones.
     damaged: frames that failed their checksum; `skipped_bytes` belonged to no good frame.
     foreign: frames from devices that are not accepted; `newer` were in a later format.
+    posts: what phones sent; some were repeated, came late, or were malformed in whole or part.
+    lost_posts: those that never came. `refused_posts` had no secret, or were too large or fast.
+    unpaired: a phone's acceleration readings for which no gravity came.
     """
 
     samples: int
@@ -49,6 +59,13 @@ class Summary:
     recordings: tuple[int, ...]
     devices: tuple[str, ...]
     not_accepted: tuple[str, ...]
+    posts: int
+    repeated_posts: int
+    late_posts: int
+    malformed_posts: int
+    lost_posts: int
+    refused_posts: int
+    unpaired: int
 
 
 class Logger:
@@ -56,8 +73,10 @@ class Logger:
 
     serial: ports. Whatever is plugged into them is taken.
     udp: "HOST:PORT", or "PORT" on loopback. Only accepted devices are taken, unless `accept_any`.
+    phone: where Sensor Logger is to post, as `where_to_listen` reads it; "" is loopback.
+    phyphox: the addresses of phones that run it.
     wearer, position, label: for everything that it records.
-    model: names the devices' predictions, besides the model shipped.
+    model: predicts for phones, and names the devices' predictions, besides the model shipped.
     """
 
     def __init__(
@@ -66,6 +85,8 @@ class Logger:
         *,
         serial: Sequence[str] = (),
         udp: str | None = None,
+        phone: str | None = None,
+        phyphox: Sequence[str] = (),
         wearer: str | None = None,
         position: str | None = None,
         label: str | None = None,
@@ -77,17 +98,26 @@ class Logger:
         self._position = checked_text("position", position) if position else None
         self._label = activity_name(label) if label else None
         self._names = activity_names(model, workspace)
+        self._phones = Phones(ModelInUse(model, workspace))
+        self.push: PushRoute | None = None
         with ExitStack() as stack:
-            self.routes: list[SerialRoute | UdpRoute] = []
+            self.routes: list[SerialRoute | UdpRoute | PushRoute | PhyphoxRoute] = []
             for port in serial:
                 self.routes.append(stack.enter_context(closing(SerialRoute(port))))
             if udp:
                 self.routes.append(stack.enter_context(closing(UdpRoute(udp))))
+            if phone is not None:
+                self.push = PushRoute(phone, locations.workspace(workspace))
+                self.routes.append(stack.enter_context(closing(self.push)))
+            for address in phyphox:
+                self.routes.append(stack.enter_context(closing(PhyphoxRoute(address))))
             self._store = stack.enter_context(Store(workspace))
             self._intake = Intake(None if accept_any else self._store.devices.accepted())
             self._resources = stack.pop_all()
         self._stopping = threading.Event()
         self._lock = threading.Lock()
+        self._closing = threading.Lock()
+        self._closed = False
         self._threads: list[threading.Thread] = []
         self._waiting: list[Arrival] = []
         self._devices: dict[int, Presence] = {}
@@ -95,8 +125,11 @@ class Logger:
 
     def __enter__(self) -> Self:
         for route in self.routes:
-            deliver = partial(self._intake.feed, needs_acceptance=route.needs_acceptance)
-            self._start(partial(route.listen, deliver, self._stopping))
+            if isinstance(route, PushRoute | PhyphoxRoute):
+                self._start(partial(route.listen, self._phones.feed, self._stopping))
+            else:
+                deliver = partial(self._intake.feed, needs_acceptance=route.needs_acceptance)
+                self._start(partial(route.listen, deliver, self._stopping))
         self._start(self._keep_writing)
         return self
 
@@ -104,15 +137,18 @@ class Logger:
         self.close()
 
     def close(self) -> None:
-        """Stores what has arrived and lets go of the ports."""
+        """Stores what has arrived and lets go of the ports. A second call does nothing."""
         self._stopping.set()
-        with self._resources:
+        with self._closing, self._resources:
+            if self._closed:
+                return
+            self._closed = True
             for thread in self._threads:
                 thread.join()
             if self.error:
                 raise self.error
             self._intake.finish()
-            self._write()
+            self._write(last=True)
 
     def wait(self, seconds: float | None = None) -> bool:
         """Whether it has stopped, by a failure or by `close`, within that time."""
@@ -126,26 +162,28 @@ class Logger:
         now = time.time()
         with self._lock:
             known = [each.live(now) for each in self._devices.values()]
-        return [each for each in known + self._intake.unaccepted() if now - each.seen_utc < LIVE_S]
+        known += self._phones.live() + self._intake.unaccepted()
+        return [each for each in known if now - each.seen_utc < LIVE_S]
+
+    @property
+    def phone_routes(self) -> list[PushRoute | PhyphoxRoute]:
+        return [each for each in self.routes if isinstance(each, PushRoute | PhyphoxRoute)]
 
     def summary(self) -> Summary:
         with self._lock:
             sessions = [s for each in self._devices.values() for s in each.sessions.values()]
-            counts = self._intake.counts
-            return Summary(
-                samples=sum(each.coverage.samples for each in sessions),
-                lost=sum(each.coverage.lost for each in sessions),
-                new_samples=sum(each.new_samples for each in sessions),
-                repeated=sum(each.coverage.repeated for each in sessions),
-                reordered=sum(each.coverage.reordered for each in sessions),
-                damaged=counts["damaged"],
-                skipped_bytes=counts["skipped_bytes"],
-                foreign=counts["foreign"],
-                newer=counts["newer"],
-                recordings=tuple(sorted({each.recording or 0 for each in sessions} - {0})),
-                devices=tuple(f"{device:08x}" for device in self._devices),
-                not_accepted=tuple(each.name for each in self._intake.unaccepted()),
-            )
+            heard: list[Session | PhoneSession] = [*sessions, *self._phones.sessions.values()]
+            counts: Counter[str] = Counter()
+            for session in heard:
+                counts.update(session.counts())
+        for source in (self._intake, *self.phone_routes):
+            counts.update(dict(source.counts))
+        return Summary(
+            **{each.name: counts[each.name] for each in fields(Summary) if each.type is int},
+            recordings=tuple(sorted({each.recording or 0 for each in heard} - {0})),
+            devices=tuple(dict.fromkeys(f"{each.device:08x}" for each in heard)),
+            not_accepted=tuple(each.name for each in self._intake.unaccepted()),
+        )
 
     def _start(self, work: Callable[[], None]) -> None:
         def guarded() -> None:
@@ -165,16 +203,17 @@ class Logger:
             try:
                 self._write()
             except StoreBusyError:
-                if len(self._waiting) > MAX_WAITING_FRAMES:
+                posts = len(self._phones.arrivals)
+                if len(self._waiting) + posts * _FRAMES_A_POST > MAX_WAITING_FRAMES:
                     raise
                 log.warning("The store is locked by another program. Samples wait in memory.")
 
-    def _write(self) -> None:
+    def _write(self, last: bool = False) -> None:
         store = self._store
         if self._intake.accepted is not None:
             self._intake.accepted = store.devices.accepted()
         self._waiting += self._intake.collect()
-        if not self._waiting and not self.live():
+        if not (self._waiting or self._phones.waiting or self.live()):
             return
         with store.database.writing():
             arrivals, self._waiting = self._waiting + self._intake.collect(), []
@@ -183,10 +222,9 @@ class Logger:
             for device, number in heard:
                 session = self._devices[device].sessions[number]
                 stretches = session.write(store)
-                if session.recording and session.recording not in self._recorded_us:
-                    self._describe(session.recording)
-                for stretch in stretches if self._label else ():
-                    self._extend_label(*stretch)
+                self._annotate(session.recording, stretches)
+            for stretch in self._phones.write(store, last):
+                self._annotate(stretch[0], [stretch])
             store.devices.publish(self.live())
 
     def _take(self, arrivals: list[Arrival]) -> list[tuple[int, int]]:
@@ -203,9 +241,12 @@ class Logger:
             heard[frame.device, frame.session] = None
         return list(heard)
 
-    def _describe(self, recording: int) -> None:
-        self._store.recordings.describe(recording, wearer=self._wearer, position=self._position)
-        self._recorded_us[recording] = (0, 0)
+    def _annotate(self, recording: int | None, stretches: list[tuple[int, int, int]]) -> None:
+        if recording and recording not in self._recorded_us:
+            self._store.recordings.describe(recording, wearer=self._wearer, position=self._position)
+            self._recorded_us[recording] = (0, 0)
+        for stretch in stretches if self._label else ():
+            self._extend_label(*stretch)
 
     def _extend_label(self, recording: int, from_us: int, to_us: int) -> None:
         """Only what is newly recorded is painted, so edits made meanwhile stand."""

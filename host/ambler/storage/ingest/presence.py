@@ -61,6 +61,7 @@ class Presence:
             card=_words(status.card.name) if status else "",
             wifi=_words(status.wifi.name) if status else "",
             private=bool(status and status.private),
+            origin_utc=self._current.origin.utc,
         )
 
     def _rate_hz(self, now: float) -> float:

@@ -67,7 +67,7 @@ class UdpRoute:
     needs_acceptance = True
 
     def __init__(self, address: str) -> None:
-        host, port = _split(address)
+        host, port = split_address("--udp", address)
         self._socket = socket.socket(
             socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM
         )
@@ -109,8 +109,8 @@ class UdpRoute:
         return True
 
 
-def _split(address: str) -> tuple[str, int]:
+def split_address(flag: str, address: str) -> tuple[str, int]:
     host, _, port = address.rpartition(":")
     if not (port.isascii() and port.isdigit() and len(port) <= 5 and int(port) < 2**16):
-        raise InputError(f"--udp {address}: expected HOST:PORT or PORT, like 127.0.0.1:5005.")
+        raise InputError(f"{flag} {address}: expected HOST:PORT or PORT, like 127.0.0.1:5005.")
     return host.strip("[]") or "127.0.0.1", int(port)

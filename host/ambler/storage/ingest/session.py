@@ -1,5 +1,6 @@
 """Gathers one device session's frames and writes them to its recording."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -7,10 +8,12 @@ from ambler.frames import Activity, Frame, Samples
 from ambler.frames.sessions import Batch, Batcher, Block, matching_recording
 from ambler.model import Model, find_model
 from ambler.storage.ingest.coverage import Coverage
-from ambler.storage.ingest.timing import ClockFollower, Sighting
+from ambler.storage.ingest.timing import ClockFollower, ClockOrigin, Sighting
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.events import StoredPrediction
+
+_CLOCK_SLIP = 0.5  # Frames are never held up for long, and a simulated device may run slow.
 
 ActivityNames = Mapping[int, Sequence[str]]
 """What each known model can predict, by its id."""
@@ -56,6 +59,7 @@ class Session:
         self.coverage = Coverage()
         self.new_samples = 0
         self.latest_prediction: StoredPrediction | None = None
+        self.origin = ClockOrigin(_CLOCK_SLIP)
         self._names = names
         self._clock = ClockFollower()
         self._batcher = Batcher(clock_us([store], device, number))
@@ -65,10 +69,21 @@ class Session:
         if isinstance(frame, Samples):
             reached = sample + len(frame) - 1
             self.coverage.add(sample, reached + 1)
+            self.origin.observe(reached * DEVICE_PERIOD_US, arrival_utc)
         elif isinstance(frame, Activity):
             said = frame.model_id, frame.activity, frame.confidence
             self.latest_prediction = _named(self._names, (sample + 1) * DEVICE_PERIOD_US, *said)
         self._clock.observe(Sighting(reached * DEVICE_PERIOD_US, round(arrival_utc * SECOND_US)))
+
+    def counts(self) -> Counter[str]:
+        """By the names that a logger's summary gives them."""
+        return Counter(
+            samples=self.coverage.samples,
+            new_samples=self.new_samples,
+            lost=self.coverage.lost,
+            repeated=self.coverage.repeated,
+            reordered=self.coverage.reordered,
+        )
 
     def write(self, store: Store) -> list[tuple[int, int, int]]:
         """Stores what was taken. Returns each stretch's recording, and its start and end in µs."""

@@ -90,5 +90,25 @@ class ClockFollower:
         return [across, Anchor(first_us, max(back_us, across.utc_at(first_us)), self._drift)]
 
 
+class ClockOrigin:
+    """The Unix time at which a sender's clock read 0, by the promptest of its recent arrivals.
+
+    Unlike a recording's anchors it may jump, so it tells which sample is being taken right now.
+
+    slip: seconds a second by which an earlier arrival's word loses weight.
+    """
+
+    def __init__(self, slip: float) -> None:
+        self.utc: float | None = None
+        self._slip = slip
+        self._observed_utc = 0.0
+
+    def observe(self, time_us: int, arrival_utc: float) -> None:
+        origin = arrival_utc - time_us / SECOND_US
+        if self.utc is not None:
+            origin = min(origin, self.utc + self._slip * (arrival_utc - self._observed_utc))
+        self.utc, self._observed_utc = origin, arrival_utc
+
+
 def possible_pace(pace: float) -> float:
     return min(max(pace, 1 - MAX_DRIFT), 1 + MAX_DRIFT)

@@ -17,12 +17,14 @@ REMEMBERED_S = 3600.0
 class LiveDevice:
     """A logger's latest word on a device. Counts run from when that logger started.
 
-    route: the serial port or UDP sender.
+    route: the serial port, UDP sender or phone app.
     recording: where its samples go; None until it is accepted and has sent some.
-    rate_hz: samples received a second, lately.
+    rate_hz: samples received a second, lately; for a phone, the rate at which it samples.
     lost: samples in the gaps between those received.
     activity, confidence: its latest prediction, and how sure it was from 0 to 1.
     sensor, card, wifi: its own report, in words; empty until it has made one.
+    trouble: what its owner has to put right, if anything.
+    origin_utc: when its recording's clock read 0, by this computer's clock.
     """
 
     device: int
@@ -39,6 +41,9 @@ class LiveDevice:
     card: str = ""
     wifi: str = ""
     private: bool = False
+    phone: bool = False
+    trouble: str = ""
+    origin_utc: float | None = None
 
     @property
     def name(self) -> str:

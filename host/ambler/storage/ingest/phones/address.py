@@ -1,0 +1,88 @@
+"""Where a phone can reach this computer, and the secret that it must show."""
+
+import ipaddress
+import re
+import secrets
+import socket
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from ambler.errors import InputError
+from ambler.storage.ingest.routes import split_address
+
+DEFAULT_PORT = 8751
+SECRET_FILE = "phone-secret"
+
+_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"  # It may be typed, so none looks like another.
+_SECRET_LETTERS = 16  # 79 bits
+_SECRET = re.compile(rf"[\w-]{{{_SECRET_LETTERS},200}}", re.ASCII)
+_WIRELESS = re.compile(r"wl|wi-?fi|en0$", re.IGNORECASE)
+_VIRTUAL = re.compile(
+    r"docker|br-|veth|virbr|vmnet|vmware|vbox|virtualbox|u?tun|tap|wg|tailscale|zt", re.IGNORECASE
+)
+
+
+class Network(NamedTuple):
+    interface: str
+    address: str
+
+
+def networks() -> list[Network]:
+    """This computer's private addresses. The one that a phone most likely shares is first."""
+    up = {name for name, stats in psutil.net_if_stats().items() if stats.isup}
+    found = [
+        Network(name, each.address)
+        for name, addresses in psutil.net_if_addrs().items()
+        for each in addresses
+        if name in up and each.family == socket.AF_INET and _is_private(each.address)
+    ]
+    return sorted(
+        found,
+        key=lambda each: (
+            bool(_VIRTUAL.match(each.interface)),
+            not _WIRELESS.match(each.interface),
+        ),
+    )
+
+
+def where_to_listen(text: str) -> tuple[str, int]:
+    """From HOST:PORT, HOST, PORT or nothing. The host is loopback unless given, and may be lan."""
+    has_port = text.isdigit() or (":" in text and not text.endswith("]"))
+    host, port = split_address("--phone", text if has_port else f"{text}:{DEFAULT_PORT}")
+    if host != "lan":
+        return host, port
+    if not (found := networks()):
+        raise InputError(
+            "--phone lan: this computer is on no private network. Join the phone's Wi-Fi or its "
+            "hotspot, or give an address of this computer."
+        )
+    return found[0].address, port
+
+
+def host_to_show(bound: str) -> str:
+    if not ipaddress.ip_address(bound).is_unspecified:
+        return bound
+    return next((each.address for each in networks()), socket.gethostname())
+
+
+def workspace_secret(workspace: Path) -> str:
+    """It is kept, so that the app has to be set up only once."""
+    path = workspace / SECRET_FILE
+    workspace.mkdir(parents=True, exist_ok=True)
+    path.touch(0o600)
+    if not (secret := path.read_text("utf-8-sig", "replace").strip()):
+        secret = "".join(secrets.choice(_LETTERS) for _ in range(_SECRET_LETTERS))
+        path.write_text(f"{secret}\n")
+    if not _SECRET.fullmatch(secret):
+        raise InputError(
+            f"{path}: expected {_SECRET_LETTERS} or more letters, digits, - and _. "
+            "Delete the file and a new secret is made."
+        )
+    return secret
+
+
+def _is_private(text: str) -> bool:
+    address = ipaddress.ip_address(text)
+    return not (address.is_global or address.is_loopback or address.is_link_local)

@@ -1,0 +1,124 @@
+"""Makes samples of sensors that report apart: at their own times, and in any order of posts."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.signals.sampling import GAP_S
+from ambler.storage.ingest.phones.readings import Readings, Sensor, Series
+from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
+
+PATIENCE_S = 3.0  # How long a reading waits for the other sensors' readings on both sides of it.
+KEPT_S = 60.0  # How long it waits for any gravity at all.
+_SETTLING_US = SECOND_US  # A phone's sensors do not all start at once.
+_NEIGHBOURS_PERIODS = 2.5
+
+_ROW = np.dtype([("time_us", "i8"), ("values", "f8", (3,)), ("arrived_utc", "f8")])
+Rows = NDArray[np.void]
+
+
+class Joiner:
+    """Each acceleration reading becomes a sample, with the other sensors interpolated to its time.
+
+    sensors, period_us: what the samples hold and how far apart they are, once there are any.
+    repeated: acceleration readings that came again while they were waiting.
+    unpaired: those given up on, because no gravity came for them.
+    """
+
+    def __init__(self) -> None:
+        self.sensors: tuple[str, ...] = ()
+        self.period_us = DEVICE_PERIOD_US
+        self.repeated = self.unpaired = 0
+        self._held: dict[Sensor, Rows] = {}
+        self._lead: Sensor | None = None
+        self._ios_sign = True
+
+    def take(self, readings: Readings) -> None:
+        if not self._lead:
+            self._ios_sign &= readings.ios_sign
+        for sensor, series in readings.series.items():
+            rows = np.empty(len(series.times_us), _ROW)
+            rows["time_us"], rows["values"] = series
+            rows["arrived_utc"] = readings.arrived_utc
+            rows = np.concatenate([self._rows(sensor), rows])
+            self._held[sensor] = rows[np.unique(rows["time_us"], return_index=True)[1]]
+            if sensor == (self._lead or self._best_lead()):
+                self.repeated += len(rows) - len(self._held[sensor])
+
+    @property
+    def holding(self) -> bool:
+        return bool(self._held)
+
+    def complaint(self, now: float) -> str:
+        """What to switch on, if the sensors that have been reporting make no samples."""
+        arrivals = [rows["arrived_utc"].min() for rows in self._held.values()]
+        if self._lead or now - min(arrivals, default=now) < PATIENCE_S:
+            return ""
+        missing = "Gravity" if "linear" in self._held else "Accelerometer and Gravity"
+        return f"Nothing can be recorded yet. Switch on {missing} in the app, and start again."
+
+    def drain(self, now: float) -> Series | None:
+        """The samples that are ready. At an infinite `now`, all that ever will be."""
+        self._lead = self._lead or self._settle(now)
+        samples = self._join(self._lead, now) if self._lead in self._held else None
+        for sensor, rows in list(self._held.items()):
+            kept = now - rows["arrived_utc"] < KEPT_S
+            if sensor == "linear" and self._lead != "total":
+                self.unpaired += int((~kept).sum())
+            self._held[sensor] = rows[kept]
+            if not kept.any():
+                del self._held[sensor]
+        return samples
+
+    def _rows(self, sensor: Sensor) -> Rows:
+        return self._held.get(sensor, np.empty(0, _ROW))
+
+    def _best_lead(self) -> Sensor:
+        return "total" if "total" in self._held else "linear"
+
+    def _settle(self, now: float) -> Sensor | None:
+        lead = self._best_lead()
+        rows = self._rows(lead)
+        if not len(rows) or (lead == "linear" and "gravity" not in self._held):
+            return None
+        if np.ptp(rows["time_us"]) < _SETTLING_US and now - rows["arrived_utc"].min() < PATIENCE_S:
+            return None
+        self.sensors = ("accel", "gyro") if "gyro" in self._held else ("accel",)
+        self.period_us = _period_us(rows)
+        return lead
+
+    def _join(self, lead: Sensor, now: float) -> Series | None:
+        rows, gravity, gyro = self._held[lead], self._rows("gravity"), self._rows("gyro")
+        overdue = now - rows["arrived_utc"] >= PATIENCE_S
+        ready = np.ones(len(rows), np.bool_)
+        if lead == "linear":
+            surrounded, near = _cover(gravity, rows)
+            ready &= surrounded | (overdue & near)
+        if "gyro" in self.sensors:
+            ready &= _cover(gyro, rows)[0] | overdue
+        self._held[lead], rows = rows[~ready], rows[ready]
+        if not len(rows):
+            return None
+        accel = rows["values"] + (_at(gravity, rows) if lead == "linear" else 0)
+        columns = {"accel": -accel if self._ios_sign else accel, "gyro": _at(gyro, rows)}
+        return Series(rows["time_us"], np.hstack([columns[name] for name in self.sensors]))
+
+
+def _period_us(rows: Rows) -> int:
+    return round(np.median(np.diff(rows["time_us"]))) if len(rows) > 1 else DEVICE_PERIOD_US
+
+
+def _cover(other: Rows, rows: Rows) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which rows lie on or between consecutive readings of `other`, and which are near any."""
+    edges = np.r_[-np.inf, other["time_us"], np.inf]
+    after = np.searchsorted(edges, rows["time_us"])
+    since, until = rows["time_us"] - edges[after - 1], edges[after] - rows["time_us"]
+    surrounded = (until == 0) | (since + until <= _NEIGHBOURS_PERIODS * _period_us(other))
+    return surrounded, np.minimum(since, until) <= GAP_S * SECOND_US
+
+
+def _at(other: Rows, rows: Rows) -> NDArray[np.float64]:
+    if not len(other):
+        return np.zeros((len(rows), 3))
+    return np.column_stack(
+        [np.interp(rows["time_us"], other["time_us"], axis) for axis in other["values"].T]
+    )
