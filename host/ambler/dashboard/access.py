@@ -10,6 +10,7 @@ from flask import abort, redirect, request
 from werkzeug import Response
 
 from ambler.errors import InputError
+from ambler.serving import is_loopback
 
 SHORTEST_TOKEN = 16
 
@@ -32,11 +33,6 @@ def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
         return ipaddress.ip_address(name)
     except ValueError:
         return None
-
-
-def is_loopback(name: str) -> bool:
-    address = _address(name)
-    return address.is_loopback if address else name == "localhost"
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,11 @@ from werkzeug.exceptions import HTTPException
 
 from ambler.dashboard.access import HEADERS, Access
 from ambler.dashboard.browsing.classes import LONGEST_NAME
-from ambler.dashboard.routes import labels, live, model, recordings, uploads
+from ambler.dashboard.routes import labels, live, loggers, model, record, recordings, uploads
 from ambler.dashboard.state import State, close_store
+from ambler.dashboard.watching.recorder import COUNTDOWNS_S, LENGTHS_S
 from ambler.errors import AmblerError
+from ambler.storage.ingest.phones.address import DEFAULT_PORT
 from ambler.storage.store import StaleRevisionError, StoreError
 
 MESSAGE_LIMIT_BYTES = 16_000_000
@@ -28,13 +30,18 @@ def create_app(state: State, access: Access) -> Flask:
     app.teardown_request(close_store)
     for failure in (AmblerError, OSError, HTTPException):
         app.register_error_handler(failure, _explain)
-    for module in (labels, live, model, recordings, uploads):
+    for module in (labels, live, loggers, model, record, recordings, uploads):
         app.register_blueprint(module.routes, url_prefix="/api")
 
     @app.get("/")
     def page() -> str:
         return render_template(
-            "index.html", upload_limit_bytes=uploads.LIMIT_BYTES, longest_name=LONGEST_NAME
+            "index.html",
+            upload_limit_bytes=uploads.LIMIT_BYTES,
+            longest_name=LONGEST_NAME,
+            phone_port=DEFAULT_PORT,
+            lengths_s=LENGTHS_S,
+            countdowns_s=COUNTDOWNS_S,
         )
 
     @app.get("/plotting/<name>")

@@ -10,11 +10,12 @@ from flask import abort, current_app, g
 from ambler.dashboard.browsing.predictions import PredictionCache
 from ambler.dashboard.retraining.footprint import Footprint, footprint
 from ambler.dashboard.retraining.job import Job
+from ambler.dashboard.watching.loggers import Loggers
+from ambler.dashboard.watching.recorder import Recorder
 from ambler.dashboard.watching.replay import Replay
 from ambler.errors import InputError
 from ambler.model import Model, find_model
 from ambler.storage.influx.feeder import Feeder
-from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Entry, Store
 
 
@@ -23,7 +24,8 @@ class State:
     workspace: Path
     training: Job
     feeder: Feeder | None = None
-    logger: Logger | None = None
+    loggers: Loggers = field(default_factory=Loggers)
+    recorder: Recorder | None = None
     replay: Replay | None = None
     predictions: PredictionCache = field(default_factory=PredictionCache)
     footprint: Callable[[Model], Footprint] = field(default_factory=lambda: lru_cache(8)(footprint))

@@ -62,8 +62,9 @@ def stop_replay() -> dict[str, Any]:
 
 @routes.get("/status")
 def status() -> dict[str, Any]:
-    feeder, logger = state().feeder, state().logger
+    feeder = state().feeder
+    errors = (str(each.error) for each in state().loggers.all().values() if each.error)
     return {
         "influx": feeder and {"error": str(feeder.error or ""), "waiting": feeder.backlog},
-        "logger_error": str(logger.error or "") if logger else "",
+        "logger_error": next(errors, ""),
     }

@@ -5,14 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from ambler.dashboard.watching.snapshot import TAIL_S, CurrentPrediction, Position, Sender, Snapshot
+from ambler.dashboard.watching.snapshot import CurrentPrediction, Position, Sender, Snapshot
 from ambler.errors import InputError
-from ambler.frames import RATE_HZ
-from ambler.storage.store import LiveDevice, Store
+from ambler.storage.store import LiveDevice, Store, overview
 from ambler.storage.store.devices import LIVE_S
 
 # A device that falls silent stays listed for a while, so that its loss is noticed.
 LISTED_S = 120.0
+_DRAWN_HZ = 100  # A faster phone is thinned for drawing.
 
 
 def heard(store: Store) -> list[LiveDevice]:
@@ -29,17 +29,34 @@ def sender(device: LiveDevice) -> Sender:
         "private mode" if device.private else "",
         ""
         if device.accepted
-        else f"not recorded until you run: host devices --accept {device.name}",
+        else f"not recorded until you accept it here, or run: host devices --accept {device.name}",
+        device.trouble,
     ]
     return Sender(
         key=device.name,
-        name=f"Shield {device.name}",
+        name=f"{'Phone' if device.phone else 'Shield'} {device.name}",
         note=" · ".join(filter(None, facts)),
         rate_hz=device.rate_hz,
         samples=device.samples,
         lost=device.lost,
         online=_is_online(device),
+        phone=device.phone,
+        accepted=device.accepted,
+        obstacle=obstacle(device),
     )
+
+
+def obstacle(device: LiveDevice) -> str:
+    """Why its samples cannot be labelled now, if they cannot."""
+    if not device.accepted:
+        return "Accept this device first."
+    if not _is_online(device):
+        return "The device has gone quiet. Start it again, or choose another."
+    if device.private:
+        return "In private mode a device sends no samples to label."
+    if not device.recording or device.origin_utc is None:
+        return device.trouble or "Waiting for the first samples."
+    return ""
 
 
 def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
@@ -49,11 +66,12 @@ def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
     with suppress(InputError):  # It has no recording yet, or that has been deleted.
         entry = store.recordings.get(device.recording or 0)
         after_s = position.wants_after_s(stream, entry.duration_s)
-        tail = store.signals.overview(
-            entry.id, after_s, entry.duration_s, points=round(2 * TAIL_S * RATE_HZ)
-        )
-        accel, gyro, quaternion = (tail.low[name] for name in ("accel", "gyro", "quaternion"))
-        return Snapshot(stream, prediction, tail.time, accel, gyro, quaternion)
+        times_us, values = store.signals.rows(entry, *entry.range_us(after_s, None))
+        step = max(round(entry.rate_hz / _DRAWN_HZ), 1)
+        newest_kept = slice((len(times_us) - 1) % step, None, step)
+        tail = overview.of_samples(entry, times_us[newest_kept], values[newest_kept])
+        gyro, quaternion = tail.low.get("gyro"), tail.low.get("quaternion")
+        return Snapshot(stream, prediction, tail.time, tail.low["accel"], gyro, quaternion)
     return Snapshot(stream, prediction, np.empty(0), np.empty((0, 3)))
 
 

@@ -59,6 +59,7 @@ class Replay:
             samples=samples,
             lost=max(int(now_s * RATE_HZ) - samples, 0),
             replay=True,
+            obstacle="A replay is not stored, so it cannot be labelled here.",
         )
 
     def snapshot(self, position: Position) -> Snapshot:

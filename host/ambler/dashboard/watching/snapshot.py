@@ -10,7 +10,10 @@ TAIL_S = 12.0
 
 @dataclass(frozen=True)
 class Sender:
-    """A device or a replay. `note` says in words what it is and how it is."""
+    """A device or a replay. `note` says in words what it is and how it is.
+
+    obstacle: why its samples cannot be labelled now, if they cannot.
+    """
 
     key: str
     name: str
@@ -20,6 +23,9 @@ class Sender:
     lost: int
     online: bool = True
     replay: bool = False
+    phone: bool = False
+    accepted: bool = True
+    obstacle: str = ""
 
 
 class CurrentPrediction(NamedTuple):

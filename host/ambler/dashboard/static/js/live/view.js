@@ -1,4 +1,4 @@
-// Live: what a device, or a replay, is doing now.
+// Live: what a shield, a phone or a replay is doing now.
 
 import { get, poll, send } from "../api.js";
 import { Chart } from "../chart.js";
@@ -6,7 +6,9 @@ import { colours } from "../classes.js";
 import { setText } from "../dom.js";
 import { percent } from "../format.js";
 import { announce } from "../notices.js";
+import { manageLogging } from "./connecting.js";
 import { drawDevices } from "./devices.js";
+import { Recorder } from "./record.js";
 import { drawShield } from "./shield.js";
 import { Trace, WINDOW_S } from "./trace.js";
 
@@ -71,7 +73,9 @@ function animate(parts, trace, signal) {
 export async function showLive(parts, { signal }) {
   const trace = new Trace();
   const speak = announcer();
+  const recorder = new Recorder(parts, signal);
   let watched = "";
+  manageLogging(parts, signal);
 
   const { recordings } = await get("recordings", {}, signal);
   const playable = recordings.filter((each) => each.samples);
@@ -88,6 +92,10 @@ export async function showLive(parts, { signal }) {
     await send("DELETE", "replay");
     parts.replay.focus();
   };
+  parts.accept.onclick = async () => {
+    await send("PUT", `devices/${watched}/accepted`);
+    parts.record.elements.activity.focus();
+  };
 
   animate(parts, trace, signal);
   const refresh = async () => {
@@ -102,14 +110,14 @@ export async function showLive(parts, { signal }) {
     parts.stop.hidden = !devices.some((each) => each.replay);
     drawDevices(parts.devices, devices, watched, (key) => (watched = key));
     speak(snapshot?.answer);
+    recorder.device = device;
+    parts.accept.hidden = !device || device.accepted;
     if (!device) return;
+    parts.pose.hidden = device.phone;
     trace.add(snapshot);
     drawPrediction(parts, snapshot.answer, device.online);
     parts.silence.hidden = !trace.empty;
-    setText(
-      parts.silence,
-      "No samples are coming in. In private mode a device sends only activities.",
-    );
+    setText(parts.silence, `No samples are coming in. ${device.obstacle}`);
   };
   await poll(refresh, POLL_MS, signal);
 }

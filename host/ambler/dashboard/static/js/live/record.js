@@ -1,0 +1,148 @@
+// The Record button. The server keeps the time and writes the label; this shows how far it is.
+
+import { get, poll, send } from "../api.js";
+import { classes, loadClasses } from "../classes.js";
+import { element, setText } from "../dom.js";
+import { duration } from "../format.js";
+import { dismiss } from "../notices.js";
+
+const POLL_MS = 250;
+const COMPLETE_SHARE = 0.95;
+const TONES_HZ = { recording: 880, saving: 440 };
+
+/** For a wearer who is not looking at the screen. */
+function beep(audio, frequency) {
+  const tone = new OscillatorNode(audio, { frequency });
+  tone.connect(new GainNode(audio, { gain: 0.2 })).connect(audio.destination);
+  tone.start();
+  tone.stop(audio.currentTime + 0.25);
+}
+
+function outcome({ activity, length_s, labelled, error }) {
+  if (error) return [element("span", { className: "warn" }, error)];
+  if (!labelled.length) return ["Cancelled. Nothing was labelled."];
+  const sampled = labelled.reduce((sum, span) => sum + span.sampled_s, 0);
+  const { recording, start_s, end_s } = labelled.at(-1);
+  const href = `#/label/${recording}?start=${Math.max(start_s - 2, 0)}&end=${end_s + 2}`;
+  const shortfall = `The other ${duration(length_s - sampled)} had no samples. `;
+  return [
+    `Labelled ${duration(sampled)} of `,
+    element("bdi", {}, activity),
+    ". ",
+    sampled < COMPLETE_SHARE * length_s ? element("span", { className: "warn" }, shortfall) : "",
+    element("a", { href }, "Open in Label"),
+  ];
+}
+
+function words(progress) {
+  if (progress.phase === "done") return outcome(progress);
+  if (progress.phase === "saving") return ["Finished. Waiting for the last samples…"];
+  const lead = progress.phase === "countdown" ? "Get ready for " : "Recording ";
+  return [lead, element("bdi", {}, progress.activity)];
+}
+
+export class Recorder {
+  #parts;
+  #device;
+  #audio;
+  #phase = "done";
+  #commands = 0;
+
+  constructor(parts, signal) {
+    this.#parts = parts;
+    this.#offerClasses();
+    parts.record.onsubmit = (event) => {
+      event.preventDefault();
+      if (parts.recordButton.ariaDisabled === "true") return undefined;
+      return this.#phase === "done" ? this.#start(false) : this.#command("DELETE");
+    };
+    signal.addEventListener("abort", () => this.#audio?.close());
+    const refresh = async () => {
+      const commands = this.#commands;
+      const { progress } = await get("record", {}, signal);
+      if (commands === this.#commands) await this.#show(progress);
+    };
+    poll(refresh, POLL_MS, signal);
+  }
+
+  /** The device in view, if there is one. */
+  set device(device) {
+    this.#device = device;
+    this.#drawControls();
+  }
+
+  async #start(insist) {
+    const { activity, seconds, countdown } = this.#parts.record.elements;
+    this.#audio ??= new AudioContext();
+    dismiss();
+    const { did_you_mean: meant } = await this.#command("POST", {
+      device: this.#device.key,
+      activity: activity.value,
+      length_s: seconds.valueAsNumber,
+      countdown_s: countdown.valueAsNumber,
+      insist,
+    });
+    if (meant) this.#ask(activity, meant);
+    else this.#parts.recordButton.focus();
+  }
+
+  #ask(input, meant) {
+    const choice = (name, text) => {
+      const onclick = () => {
+        input.value = name;
+        return this.#start(true);
+      };
+      return element("button", { type: "button", onclick }, text);
+    };
+    const yes = choice(meant, `Yes, record ${meant}`);
+    const question = `“${input.value}” would be a new class. Did you mean “${meant}”?`;
+    const no = choice(input.value, "No, keep my name");
+    this.#parts.recordStatus.replaceChildren(
+      element("span", { className: "row" }, question, yes, no),
+    );
+    yes.focus();
+  }
+
+  async #command(method, content) {
+    const answer = await send(method, "record", content);
+    this.#commands += 1;
+    await this.#show(answer.progress);
+    return answer;
+  }
+
+  async #show(progress) {
+    const { recordStatus, recordClock, recordBar } = this.#parts;
+    const [before, phase] = [this.#phase, progress?.phase ?? "done"];
+    this.#phase = phase;
+    this.#drawControls();
+    recordClock.hidden = !["countdown", "recording"].includes(phase);
+    recordBar.hidden = phase !== "recording";
+    if (!progress) return;
+    setText(recordClock, `${Math.ceil(progress.left_s)} s`);
+    recordBar.value = 1 - progress.left_s / (progress.length_s || 1);
+    if (phase === before && recordStatus.hasChildNodes()) return;
+    recordStatus.replaceChildren(...words(progress));
+    const tone = TONES_HZ[before === "recording" ? "saving" : phase];
+    if (tone && this.#audio) beep(this.#audio, tone);
+    if (phase !== "done") return;
+    await loadClasses();
+    this.#offerClasses();
+  }
+
+  #drawControls() {
+    const { record, recordButton, recordStatus, recordObstacle } = this.#parts;
+    const idle = this.#phase === "done";
+    const obstacle = idle ? (this.#device?.obstacle ?? "No device is sending.") : "";
+    record.hidden = idle && !this.#device && !recordStatus.hasChildNodes();
+    record.dataset.phase = this.#phase;
+    record.noValidate = !idle;
+    for (const input of record.querySelectorAll("input")) input.readOnly = !idle;
+    setText(recordButton, { done: "Record", countdown: "Cancel" }[this.#phase] ?? "Stop");
+    recordButton.ariaDisabled = String(Boolean(obstacle) || this.#phase === "saving");
+    setText(recordObstacle, obstacle);
+  }
+
+  #offerClasses() {
+    this.#parts.classNames.replaceChildren(...classes.map((name) => new Option(name)));
+  }
+}
