@@ -132,7 +132,7 @@ export class Recorder {
   #drawControls() {
     const { record, recordButton, recordStatus, recordObstacle } = this.#parts;
     const idle = this.#phase === "done";
-    const obstacle = idle ? (this.#device?.obstacle ?? "No device is sending.") : "";
+    const obstacle = idle ? (this.#device?.obstacle ?? "Connect a device to record.") : "";
     record.hidden = idle && !this.#device && !recordStatus.hasChildNodes();
     record.dataset.phase = this.#phase;
     record.noValidate = !idle;
