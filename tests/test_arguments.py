@@ -13,7 +13,7 @@ WRONG = {
     "None": None,
     "the number 3": 3,
 }
-TAKING_LISTS = {"audit": (), "anonymise": ("out",)}
+TAKING_LISTS = {"train": (), "evaluate": (), "audit": (), "anonymise": ("out",)}
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +49,7 @@ def test_recordings_of_the_wrong_type_are_named(name):
     ("name", "before"),
     [
         *(("predict", [ONE]), ("simulate", [ONE]), ("export", []), ("flash", [])),
-        *(("audit", [[ONE]]), ("anonymise", [[ONE], "out"])),
+        *(("evaluate", [[ONE]]), ("audit", [[ONE]]), ("anonymise", [[ONE], "out"])),
     ],
 )
 def test_a_number_is_no_model(name, before):

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ambler.signals.recording import Recording
+from ambler.signals.recording import Recording, Span
 
 FIELD_MICROTESLA = [0, 20, -44]
 
@@ -49,3 +49,27 @@ def extreme_counts(samples):
         random.integers(-32768, 32768, (samples, 9)) >> random.integers(0, 16, (samples, 9))
     )
     return [run.astype(np.int16) for run in runs]
+
+
+def labelled(bouts):
+    """One recording at 50 Hz, from each activity's acceleration in turn."""
+    edges_s = np.cumsum([0, *map(len, bouts.values())]) / 50
+    spans = tuple(map(Span, edges_s[:-1].tolist(), edges_s[1:].tolist(), bouts))
+    accel = np.concatenate(list(bouts.values()))
+    return Recording(np.arange(len(accel)) / 50, accel, labels=spans)
+
+
+def circling(seconds, sense, seed):
+    """Synthetic level circles. The two senses are mirror images of each other."""
+    rng = np.random.default_rng(seed)
+    angle = sense * 2 * np.pi * rng.uniform(1, 1.15) * np.arange(seconds * 50) / 50
+    circle = np.column_stack([np.cos(angle), np.sin(angle), 0 * angle]) * rng.uniform(0.5, 0.6)
+    return circle + np.random.default_rng([seed, sense + 1]).normal((0, 0, 1), 0.03, circle.shape)
+
+
+def swinging(seconds, seed):
+    """A synthetic pendulum."""
+    rng = np.random.default_rng(seed)
+    swing = np.sin(2 * np.pi * rng.uniform(0.65, 0.75) * np.arange(seconds * 50) / 50)
+    accel = np.column_stack([0.6 * swing, 0 * swing, 1.2 - 0.5 * swing**2])
+    return accel + rng.normal(0, 0.03, accel.shape)

@@ -2,12 +2,13 @@
 
 #include <string.h>
 
+#include "ambler_axes.h"
 #include "ambler_integer.h"
-#include "ambler_measures.h"
 #include "ambler_platform.h"
 
 #define RECENT_WINDOWS 3
 #define MIDDLE 128
+#define USES_AXES ((uint32_t)AMBLER_MODEL_MEASURES >> AMBLER_AXIS_MEAN)
 
 static void follow_pace(AmblerPace *pace, const AmblerSignal *length, uint8_t parts) {
     const int16_t amplitude_q7 = ambler_clamp(length->spread_q10 / 8, 0, UINT8_MAX);
@@ -44,7 +45,9 @@ void ambler_features(AmblerFeatureState *state, const AmblerPoints *points,
                                        ambler_flash_byte(inputs + 2)};
         /* Views of one measure lie side by side, and share the work. */
         if (memcmp(&measure, &last, sizeof last)) {
-            now = ambler_measure(measure, &motion, wearer, gait, model);
+            now = USES_AXES && measure.kind >= AMBLER_AXIS_MEAN
+                      ? ambler_measure_axes(measure, points)
+                      : ambler_measure(measure, &motion, wearer, gait, model);
             last = measure;
         }
         uint8_t value = now;

@@ -39,6 +39,11 @@ enum {
     AMBLER_LIFT, /* see ambler_lift.h */
     AMBLER_UPRIGHT_KNOWN,
     AMBLER_UPRIGHTNESS, /* the cosine of the lean, which still changes past a right angle */
+    /* Along the sensor's axes; see ambler_axes.h. All but the first are shares of the variance. */
+    AMBLER_AXIS_MEAN,
+    AMBLER_AXIS_COVARIANCE,
+    AMBLER_AXIS_SKEW,
+    AMBLER_CIRCLING, /* above the middle when the acceleration turns from one axis to the other */
     AMBLER_MEASURE_COUNT
 };
 

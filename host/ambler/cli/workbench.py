@@ -48,7 +48,7 @@ def add_workbench(parser: argparse.ArgumentParser) -> None:
 
 
 def wants_workbench(args: argparse.Namespace) -> bool:
-    flags = _FLAGS if args.split == "dataset" else _FLAGS + _RUNNING_FLAGS
+    flags = _FLAGS if args.split in ("dataset", "personal") else _FLAGS + _RUNNING_FLAGS
     return any(getattr(args, flag) is not None for flag in flags)
 
 

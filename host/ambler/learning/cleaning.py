@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from ambler.signals.activities import BUSY_HANDS, STATIONARY
+from ambler.signals.activities import BUILT_IN, BUSY_HANDS, STATIONARY, UNKNOWN
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, run_edges
 
 Bouts = list[tuple[str, slice]]
@@ -38,11 +38,20 @@ _WISDM_HANDS = [
 ]
 
 
+def is_new_class(label: str) -> bool:
+    return label not in ("", UNKNOWN, *BUILT_IN)
+
+
 def clean_label(dataset: str, label: str) -> str:
     """Empty for a label that names nothing to learn."""
     if dataset == "wisdm" and label.removeprefix("other:") in _WISDM_HANDS:
         return BUSY_HANDS
     return "" if dataset and label.startswith(("other:", "fall:")) else label
+
+
+def is_misscaled(accel_g: NDArray[np.floating]) -> bool:
+    """In a few of UMAFall's clips, gravity reads a quarter of a g."""
+    return bool(np.median(np.linalg.norm(accel_g, axis=1)) < 0.5)
 
 
 def clip_bouts(dataset: str, position: str, label: str, accel_q12: NDArray[np.int16]) -> Bouts:

@@ -14,7 +14,7 @@ DESCRIPTIONS = {
     "wearer": "wearers left out of training, in up to five folds",
     "loso": "each wearer left out of training in turn",
     "dataset": "each whole data set left out of training in turn",
-    "personal": "wearers' other recordings, after training on 30 s a class of their own",
+    "personal": "the rest of each wearer's data, after adding 30 s a class of their own",
     "random": "a random quarter of the windows; the same wearers train, so this flatters",
     "given model": "all wearers, who are unseen only if the given model was not trained on them",
 }

@@ -14,7 +14,7 @@ from ambler.core.recogniser import (
     Recogniser,
     Windows,
 )
-from ambler.learning.cleaning import CLIP_SETS, Bouts, clean_label, clip_bouts
+from ambler.learning.cleaning import CLIP_SETS, Bouts, clean_label, clip_bouts, is_misscaled
 from ambler.signals.activities import WALKING
 from ambler.signals.recording import Floats, Recording
 from ambler.signals.sampling import RATE_HZ, device_blocks, run_edges, saturate, span_rows
@@ -93,6 +93,12 @@ def dataset_of(wearer: str) -> str:
     return wearer.partition("/")[0] if "/" in wearer else ""
 
 
+def of_one_wearer(recordings: Iterable[Recording]) -> list[Recording]:
+    """A user's recordings that name no wearer are taken as theirs, so that one's walking serves
+    the others."""
+    return [replace(each, wearer=each.wearer or "you") for each in recordings]
+
+
 def group_by_wearer(recordings: Iterable[Recording]) -> list[WearerRecordings]:
     """Groups recordings by wearer and position. One that names no wearer stands alone.
 
@@ -113,7 +119,10 @@ def group_by_wearer(recordings: Iterable[Recording]) -> list[WearerRecordings]:
 
 def _cleaned(recording: Recording) -> Stream | None:
     """None for a clip, such as a fall, of which nothing can be used."""
-    dataset, stream = dataset_of(recording.wearer), to_stream(recording)[1]
+    dataset = dataset_of(recording.wearer)
+    if dataset in CLIP_SETS and is_misscaled(recording.accel):
+        return None
+    stream = to_stream(recording)[1]
     if dataset in CLIP_SETS and len(stream.activities) == 1:
         bouts = clip_bouts(dataset, recording.position, stream.activities[0], stream.accel_q12)
         return stream.relabelled(bouts) if bouts else None
@@ -136,21 +145,22 @@ def join(streams: Sequence[Stream]) -> Stream:
     )
 
 
-def with_opening(stream: Stream) -> Stream:
+def with_opening(stream: Stream, opening: slice | None = None) -> Stream:
     """Puts 10 s of the wearer's walking in front, unlabelled, as after putting the device on.
 
-    They are the first 10 s of walking, which lose their label where they recur too. A wearer who
-    never walks that long gets no opening.
+    They lose their label where they recur too.
     """
-    walks = [
-        rows
-        for activity, rows in stream.bouts()
-        if activity == WALKING and rows.stop - rows.start >= OPENING_SAMPLES
-    ]
-    if not walks:
-        return stream
-    opening = slice(walks[0].start, walks[0].start + OPENING_SAMPLES)
-    return join([stream[opening].unlabelled(), stream.unlabelled(opening)])
+    if opening := opening or opening_of(stream):
+        return join([stream[opening].unlabelled(), stream.unlabelled(opening)])
+    return stream
+
+
+def opening_of(stream: Stream) -> slice | None:
+    """The first 10 s of walking. None for a wearer who never walks that long."""
+    for activity, rows in stream.bouts():
+        if activity == WALKING and rows.stop - rows.start >= OPENING_SAMPLES:
+            return slice(rows.start, rows.start + OPENING_SAMPLES)
+    return None
 
 
 def transformed(stream: Stream, matrix: NDArray[np.floating]) -> Stream:

@@ -10,7 +10,8 @@ from ambler import locations
 from ambler.core.recogniser import FEATURE_VERSION
 from ambler.errors import InputError
 from ambler.files import replacing
-from ambler.model.features import CANDIDATES
+from ambler.model.features import DIRECTIONAL, INPUTS
+from ambler.model.mixture import Mixture
 from ambler_codegen import DeviceModel, Forest, Leaf, Network, Running, Split, Unit
 from ambler_codegen.model import FASTEST_RUNNING, SLOWEST_RUNNING
 
@@ -19,16 +20,18 @@ FORMAT_VERSION = 2
 MAX_FILE_BYTES = 4_000_000
 SHIPPED = Path(__file__).with_name("shipped_model.json")
 
-_INPUT_NAMES = {each: name for name, each in CANDIDATES.items()}
+_INPUT_NAMES = {each: name for name, each in INPUTS.items()}
 _SETTINGS = ("scored_answers", "stationary", "smoothing_windows", "least_confidence")
 _Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, repr=False)
 class Model(DeviceModel):
-    """`notes` tells people what it was trained on; it has no bearing on predictions or on `id`."""
+    """`notes` tells people what it was trained on, and `mixture` lets another be built on it.
+    Neither has a bearing on predictions or on `id`."""
 
     notes: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    mixture: Mixture | None = field(default=None, compare=False, kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Model {self.id:08x}: {self.model_bytes:,} B, {', '.join(self.classes)}>"
@@ -37,6 +40,16 @@ class Model(DeviceModel):
     def input_names(self) -> tuple[str, ...]:
         """Empty for a model of the paper's five features."""
         return tuple(_INPUT_NAMES[each] for each in self.inputs)
+
+    @property
+    def depends_on_way_up(self) -> bool:
+        return not self.inputs or not DIRECTIONAL.keys().isdisjoint(self.input_names)
+
+    @property
+    def tree(self) -> dict[str, str]:
+        """Each answer's parent, if it has one."""
+        pairs = zip(self.answers, self.parents, strict=True)
+        return {child: self.answers[parent] for child, parent in pairs if parent}
 
     def with_running(self, steps_a_minute: int, amplitude_g: float) -> "Model":
         """The same model, with the line between jogging and running drawn elsewhere."""
@@ -50,6 +63,7 @@ class Model(DeviceModel):
             "on_foot": self.on_foot,
             "running": self.running,
             "network": self.network._asdict(),
+            "mixture": self.mixture and self.mixture.as_json(),
         }
         is_first = self.feature_version == 1
         document = {
@@ -79,7 +93,7 @@ class Model(DeviceModel):
         try:
             model = cls(
                 feature_version=document["feature_version"],
-                inputs=tuple(CANDIDATES[name] for name in _each(str, document["inputs"])),
+                inputs=tuple(INPUTS[name] for name in _each(str, document["inputs"])),
                 forest=Forest(tuple(tuple(map(_node, tree)) for tree in document["trees"])),
                 answers=_each(str, document["answers"]),
                 parents=_each(int, document["parents"]),
@@ -161,7 +175,7 @@ def _settings(document: dict[str, Any]) -> dict[str, Any]:
     settings = {name: _each(int, [document[name]])[0] for name in _SETTINGS}
     if document["version"] == 1:
         return settings
-    network, running = document["network"], document["running"]
+    network, running, mixture = document["network"], document["running"], document.get("mixture")
     hidden = tuple(
         Unit(_each(int, [bias])[0], _each(int, inputs), _each(int, classes))
         for bias, inputs, classes in network["hidden"]
@@ -172,6 +186,7 @@ def _settings(document: dict[str, Any]) -> dict[str, Any]:
         "on_foot": on_foot,
         "network": Network(hidden, _each(int, network["biases"]), shift, votes),
         "running": None if running is None else Running._make(_each(int, running)),
+        "mixture": None if mixture is None else Mixture.from_json(mixture, len(document["inputs"])),
     }
 
 

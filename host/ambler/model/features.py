@@ -8,19 +8,15 @@ from ambler_codegen import Input
 _VIEWS = ("now", "recent", "relative", "usual")
 NOW_VIEW, USUAL_VIEW = _VIEWS.index("now"), _VIEWS.index("usual")
 _SIGNALS = ("vertical", "forward", "sideways", "length")
+_AXES = ("x", "y", "z")
 _MEASURES = (
     *("spread", "spread-ratio", "correlation", "lowest", "highest", "fullness", "skew"),
     *("step-size", "step-skew", "rising", "sway"),
     *("regularity", "step-period", "turn", "drift", "swing"),
     *("lean", "lean-forward", "lean-sideways", "heading-match"),
-    *(
-        "lean-from-rest",
-        "lean-forward-from-rest",
-        "rest-lean",
-        "lift",
-        "upright-known",
-        "uprightness",
-    ),
+    *("lean-from-rest", "lean-forward-from-rest", "rest-lean"),
+    *("lift", "upright-known", "uprightness"),
+    *("axis-mean", "axis-covariance", "axis-skew", "circling"),
 )
 _ONE_STEP = 255
 
@@ -62,11 +58,19 @@ _OF_POSTURE = (
 
 def _input(name: str) -> Input:
     view, measure, *words = name.split()
-    signal, second, *_ = [*(_SIGNALS.index(word) for word in words if word in _SIGNALS), 0, 0]
+    names = _AXES if set(words) & set(_AXES) else _SIGNALS
+    signal, second, *_ = [*(names.index(word) for word in words if word in names), 0, 0]
     lag = int(words[-1]) if words and words[-1].isdigit() else 0
     if "step" in words:
         lag = _ONE_STEP
     return Input(_VIEWS.index(view), _MEASURES.index(measure), signal, second, lag)
+
+
+def rests_on_walking(each: Input) -> bool:
+    """Whether it measures against what the device has learned from its wearer's steps."""
+    return each.keeps_usual or _MEASURES[each.measure].startswith(
+        ("lean", "rest-lean", "heading", "upright")
+    )
 
 
 CANDIDATES: dict[str, Input] = {
@@ -80,6 +84,19 @@ CANDIDATES: dict[str, Input] = {
         *(f"now {measure}" for measure in ("spread vertical", "turn", *_OF_POSTURE)),
     )
 }
-"""Model files store these names, so an entry is never removed or changed."""
+"""The same any way up. Model files store these names, so an entry is never removed or changed."""
+
+DIRECTIONAL: dict[str, Input] = {
+    name: _input(name)
+    for name in (
+        *(f"recent axis-{measure} {axis}" for measure in ("mean", "skew") for axis in _AXES),
+        *(f"recent axis-covariance {one} {other}" for one, other in ("xx", "yy", "zz")),
+        *(f"recent axis-covariance {one} {other}" for one, other in ("xy", "yz", "zx")),
+        *(f"recent circling {one} {other} 3" for one, other in ("xy", "yz", "zx")),
+    )
+}
+"""For a sensor that is always worn the same way."""
+
+INPUTS = CANDIDATES | DIRECTIONAL
 
 FEATURE_SETS: dict[str, tuple[Input, ...]] = {"default": tuple(CANDIDATES.values()), "paper": ()}

@@ -7,8 +7,8 @@ import pytest
 from ambler import locations, readers, sources
 from ambler.analysis.prediction import predict
 from ambler.frames import Samples
-from ambler.learning.training import data
 from ambler.signals.recording import Span
+from ambler.storage.ingest import lookup
 from ambler.storage.store import Label, Store
 from support.feeds import capture, logged, session_frames, stored_samples
 
@@ -142,15 +142,10 @@ def test_captures_and_stored_recordings_serve_as_files_and_sources(host, tmp_pat
     assert orientation == host("orient", path).out and len(orientation.splitlines()) == 301
 
 
-def test_training_with_no_source_adds_the_accepted_labels_to_the_default_sets(samples, monkeypatch):
-    public = readers.read(samples / "clean.csv", readers.ReadOptions(wearer="motionsense/3"))
-    monkeypatch.setattr(data.datasets, "load_default", lambda: [public])
+def test_only_accepted_labels_are_offered_to_training():
     for session in (1, 2, 3):
         logged(session_frames(5, session=session), label="rowing" if session == 1 else None)
     with Store() as store:
         store.labels.replace(2, [Label(0, 5, "walking", "proposed")], 0)
 
-    gathered = data.gather()
-    assert public in gathered.public
-    assert [each.labels for each in gathered.personal] == [(Span(0, 5, "rowing"),)]
-    assert data.gather([samples / "clean.csv"]).personal == []
+    assert [each.labels for each in lookup.labelled(None)] == [(Span(0, 5, "rowing"),)]

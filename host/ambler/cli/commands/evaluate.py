@@ -24,6 +24,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", metavar="FILE", type=Path, help="score this model, or `shipped`, and train none"
     )
+    parser.add_argument(
+        "--base", metavar="FILE", type=Path, help="with --split personal: the model to add to"
+    )
     parser.add_argument("--report", metavar="FILE", type=Path, help="default: in the workspace")
     add_recipe(parser)
     add_json(parser)
@@ -52,6 +55,7 @@ def run(args: argparse.Namespace) -> int:
             rotate=args.rotate,
             model=model,
             progress=progress,
+            base=args.base,
             jobs=args.jobs,
             scheduler=args.scheduler,
             **recipe(args),

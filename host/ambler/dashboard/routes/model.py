@@ -3,7 +3,7 @@
 import io
 import shutil
 import tempfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,7 @@ from ambler.readers import datasets
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 routes = Blueprint("model", __name__)
+_SHOWN = ("exams", "previous", "untested", "warnings")
 
 
 @routes.get("/model")
@@ -35,7 +36,7 @@ def overview() -> dict[str, Any]:
             "trees": len(in_use.forest.trees),
             "can_go_back": bool(report and report["replaced"] != in_use.id),
         },
-        "report": report and {name: report[name] for name in ("exams", "previous", "untested")},
+        "report": report and {name: report.get(name, []) for name in _SHOWN},
         "material": {
             "labelled": list(labelled_seconds(store()).items()),
             "public_sets": datasets.DEFAULT_SETS,
@@ -84,6 +85,8 @@ def training() -> dict[str, Any]:
 @routes.post("/training")
 def start_training() -> dict[str, Any]:
     plan = Plan(field(request.json, "public", bool), field(request.json, "model_bytes", int))
+    if "shipped" in request.json:
+        plan = replace(plan, shipped=field(request.json, "shipped", bool))
     check_plan(store(), plan)
     state().training.start(plan)
     return training()

@@ -1,8 +1,8 @@
 """Scores a new model and the previous one on the same held-out windows."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,41 @@ class ScoredWindow(NamedTuple):
     end_s: float
 
 
+class Confusion(NamedTuple):
+    """`share` is of the true activity's windows."""
+
+    truth: str
+    predicted: str
+    windows: int
+    share: float
+
+
+@dataclass(frozen=True)
+class HeldOutResult:
+    title: str
+    method: str
+    tests: Sequence[HeldOut]
+    windows: Sequence[ScoredWindow]
+
+    @property
+    def accuracy(self) -> float:
+        return metrics.accuracy(*_names(self.windows))
+
+    def classes(self) -> dict[str, metrics.ClassScore]:
+        return metrics.class_scores(*_names(self.windows), sorted({w.truth for w in self.windows}))
+
+    def confusions(self) -> list[Confusion]:
+        """The worst first."""
+        totals = Counter(each.truth for each in self.windows)
+        cells = Counter((w.truth, w.predicted) for w in self.windows if w.predicted != w.truth)
+        found = (Confusion(*cell, count, count / totals[cell[0]]) for cell, count in cells.items())
+        return sorted(found, key=lambda each: -each.share)
+
+    def of_model(self, model: Model) -> "HeldOutResult":
+        """Another model's, on the same windows."""
+        return replace(self, windows=score_windows(self.tests, model))
+
+
 @dataclass(frozen=True)
 class Mistake:
     """A misclassified window. `columns` are its times and its x, y and z in g."""
@@ -43,9 +78,9 @@ class Mistake:
 
 @dataclass(frozen=True)
 class Baseline:
-    """The previous model's scores. They are `fair` if the data was new to it as well."""
+    """The previous model's scores. It has none unless `fair`: the data was new to it as well."""
 
-    accuracy: float
+    accuracy: float | None
     recall: list[float]
     fair: bool
     caveat: str
@@ -81,27 +116,21 @@ def score_windows(tests: Sequence[HeldOut], model: Model) -> list[ScoredWindow]:
     return windows
 
 
-def compare(
-    now: Sequence[ScoredWindow],
-    before: Sequence[ScoredWindow],
-    *,
-    title: str,
-    method: str,
-    fair: bool,
-    caveat: str,
-) -> Comparison:
+def compare(result: HeldOutResult, before: HeldOutResult, fair: bool, caveat: str) -> Comparison:
+    now = result.windows
     activities = sorted({each.truth for each in now})
+    accuracy, recall = _scores(before.windows, activities) if fair else (None, [])
     answers = activities + sorted({each.predicted for each in now} - set(activities))
     confusion = metrics.confusion(*_names(now), activities, answers)
     return Comparison(
-        title,
-        method,
+        result.title,
+        result.method,
         activities,
         answers,
         [list(row.values()) for row in confusion.values()],
         *_scores(now, activities),
         _examples(now),
-        Baseline(*_scores(before, activities), fair, caveat),
+        Baseline(accuracy, recall, fair, caveat),
     )
 
 

@@ -16,6 +16,7 @@ from ambler.learning.streams import (
     dataset_of,
     extract_windows,
     join,
+    opening_of,
     with_opening,
 )
 from ambler.learning.training.examples import TrainingStream, training_streams
@@ -25,16 +26,22 @@ from ambler.model import Model
 from ambler.signals.sampling import RATE_HZ
 
 PERSONAL_SAMPLES = 30 * RATE_HZ
+# Longer than the features and the smoothing remember.
+PERSONAL_GAP_SAMPLES = 10 * RATE_HZ
 
 
 @dataclass(frozen=True, eq=False)
 class HeldOutStream:
-    """A stream to be scored: all its labelled windows, or `only` some."""
+    """A stream to be scored: all its labelled windows, or `only` some.
+
+    personalise: turns the fold's model into this wearer's own.
+    """
 
     wearer: str
     stream: Stream
     only: NDArray[np.bool_] | None = None
     position: str = ""
+    personalise: Callable[[Model], Model] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,17 +75,27 @@ def by_dataset(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[Strea
 
 
 def personal(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
-    """By wearer, but each also trains on 30 s a class and is scored on other recordings."""
+    """By wearer, but each adds 30 s a class to the fold's model, or to the recipe's base."""
 
-    def learn(public: list[TrainingStream], own: WearerRecordings) -> Model:
-        return fit([*public, *training_streams([own], recipe, personal=True)], recipe)
+    def divided(group: WearerRecordings, public: list[TrainingStream]) -> HeldOutStream:
+        own, rest = _first_of_each_class(group)
+        return replace(rest, personalise=partial(_personalised, own, public, recipe))
 
-    folds = []
-    for streams, tested in _divided(_wearer_folds(groups, WEARER_FOLDS), groups, recipe):
-        for group in tested:
-            own, rest = _first_of_each_class(group)
-            folds.append(StreamFold(partial(learn, streams, own), [rest]))
-    return folds
+    if base := recipe.base:
+        return [StreamFold(lambda: base, [divided(group, [])]) for group in groups]
+    return [
+        StreamFold(partial(fit, streams, recipe), [divided(group, streams) for group in tested])
+        for streams, tested in _divided(_wearer_folds(groups, WEARER_FOLDS), groups, recipe)
+    ]
+
+
+def _personalised(
+    own: WearerRecordings, public: list[TrainingStream], recipe: Recipe, base: Model
+) -> Model:
+    """A model that cannot be built on is trained afresh, with the wearer's data beside the rest."""
+    if base.mixture:
+        recipe, public = replace(recipe, base=base), []
+    return fit([*public, *training_streams([own], recipe, personal=True)], recipe)
 
 
 def at_random(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
@@ -131,15 +148,25 @@ def _divided(
 
 
 def _first_of_each_class(group: WearerRecordings) -> tuple[WearerRecordings, HeldOutStream]:
-    """A recording that lends even a second to training is left wholly unscored."""
+    """A recording that lends even a second to training is left wholly unscored, unless an activity
+    has no other. The rest of that activity is then scored, after a gap."""
     used: Counter[str] = Counter()
     clips: list[Stream] = []
-    scored = []
+    rests: list[tuple[Stream, bool]] = []
     for stream in group.streams:
-        before = len(clips)
+        rest, before = stream, len(clips)
         for activity, rows in stream.bouts():
             if samples := min(PERSONAL_SAMPLES - used[activity], rows.stop - rows.start):
-                clips.append(stream[rows.start : rows.start + samples])
+                end = rows.start + samples
+                clips.append(stream[rows.start : end].relabelled([(activity, slice(None))]))
+                rest = rest.unlabelled(slice(rows.start, end + PERSONAL_GAP_SAMPLES))
                 used[activity] += samples
-        scored.append(stream.unlabelled() if len(clips) > before else stream)
-    return replace(group, streams=tuple(clips)), whole_stream(replace(group, streams=tuple(scored)))
+        rests.append((rest, len(clips) > before))
+    elsewhere = {name for rest, lends in rests if not lends for name in rest.activities}
+    scored = tuple(
+        rest.relabelled([bout for bout in rest.bouts() if not (lends and bout[0] in elsewhere)])
+        for rest, lends in rests
+    )
+    opening = opening_of(join(group.streams))
+    test = HeldOutStream(group.wearer, with_opening(join(scored), opening), position=group.position)
+    return replace(group, streams=tuple(clips)), test

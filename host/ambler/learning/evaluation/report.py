@@ -4,8 +4,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ambler.learning.evaluation.comparison import HeldOutResult
 from ambler.learning.evaluation.scoring import Evaluation
-from ambler.learning.evaluation.text import headline, source_note, source_rows
+from ambler.learning.evaluation.text import (
+    confusion_rows,
+    headline,
+    held_out_headline,
+    source_note,
+    source_rows,
+)
 from ambler.learning.metrics import class_rows
 from ambler.model import Model
 from ambler.reports import plots
@@ -35,7 +42,15 @@ def write_evaluation(result: Evaluation, title: str, path: Path) -> None:
     write_page(path, title, sections)
 
 
-def write_training(model: Model, title: str, path: Path, *, with_search: bool = True) -> None:
+def write_training(
+    model: Model,
+    title: str,
+    path: Path,
+    results: Sequence[HeldOutResult] = (),
+    warnings: Sequence[str] = (),
+    *,
+    with_search: bool = True,
+) -> None:
     facts = [
         ("Model", f"{model.id:08x}"),
         ("Classes", ", ".join(model.classes)),
@@ -48,7 +63,15 @@ def write_training(model: Model, title: str, path: Path, *, with_search: bool = 
         ("Inputs", ", ".join(model.input_names) or "the five axial features"),
     ]
     search = _search_sections(model.notes.get("search", ()) if with_search else ())
-    write_page(path, title, [Section("Summary", rows=facts), *search])
+    sections = [Section("Summary", rows=facts)]
+    if warnings:
+        sections.append(Section("Warnings", rows=[["What to do"], *([each] for each in warnings)]))
+    for result in results:
+        text = f"{held_out_headline(result)} {result.method}"
+        sections.append(Section(result.title, text, class_rows(result.classes())))
+        if rows := confusion_rows(result):
+            sections.append(Section(f"{result.title}: mistakes", rows=rows))
+    write_page(path, title, [*sections, *search])
 
 
 def _search_sections(search: Sequence[Mapping[str, Any]]) -> list[Section]:

@@ -59,6 +59,7 @@ class Evaluation:
     search: smaller models' size and accuracy on training wearers, in every fold.
     by_source: a row for each data set and position. All other figures cover the rows `counted`.
     mean_recall, group_recall, busy_hands_travel: means over those rows; the last over arms alone.
+    base_accuracy, base_mean_recall: in a personal split, before each wearer's own data is added.
     """
 
     split: str
@@ -83,6 +84,8 @@ class Evaluation:
     mean_recall: float | None = None
     group_recall: float | None = None
     busy_hands_travel: float | None = None
+    base_accuracy: float | None = None
+    base_mean_recall: float | None = None
 
 
 def score(
@@ -127,12 +130,7 @@ def _scored_as(label: str, model: Model, taught_only: bool) -> str:
     name = _merged(label, model)
     if name in model.classes:
         return name
-    tree = {
-        child: model.answers[parent]
-        for child, parent in zip(model.answers, model.parents, strict=True)
-        if parent
-    }
-    if members(name, model.classes, tree):
+    if members(name, model.classes, model.tree):
         return name if name == STAIRS else ""
     return "" if taught_only else name
 

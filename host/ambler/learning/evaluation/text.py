@@ -1,9 +1,14 @@
 """An evaluation as plain text."""
 
+from textwrap import fill
+
+from ambler.learning.evaluation.comparison import HeldOutResult
 from ambler.learning.evaluation.scoring import Evaluation
 from ambler.learning.metrics import class_rows
 from ambler.learning.splits import describe_split
 from ambler.reports.text import aligned
+
+WORST_CONFUSIONS = 3
 
 
 def headline(result: Evaluation) -> list[tuple[str, str]]:
@@ -12,6 +17,8 @@ def headline(result: Evaluation) -> list[tuple[str, str]]:
         ("Mean recall", result.mean_recall),
         ("Group recall", result.group_recall),
         ("Busy wrists called travel", result.busy_hands_travel),
+        ("Mean recall before personalising", result.base_mean_recall),
+        ("Accuracy before personalising", result.base_accuracy),
     ]
     return [
         ("Scored on", describe_split(result.split, result.rotated)),
@@ -42,6 +49,25 @@ def source_note(result: Evaluation) -> str:
     if all(row.counted for row in result.by_source):
         return ""
     return "* Left out of the other figures: its labels are inferred, or it has one activity."
+
+
+def confusion_rows(result: HeldOutResult) -> list[list[str]]:
+    rows = [
+        [f"{truth} taken for {predicted}", f"{share:.1%}", f"{windows:,}"]
+        for truth, predicted, windows, share in result.confusions()[:WORST_CONFUSIONS]
+    ]
+    return [["Worst confusions", "Share", "Windows"], *rows] if rows else []
+
+
+def held_out_headline(result: HeldOutResult, base: HeldOutResult | None = None) -> str:
+    before = f" Before your labels were added: {base.accuracy:.1%}." if base else ""
+    return f"Accuracy {result.accuracy:.1%} of {len(result.windows):,} windows.{before}"
+
+
+def describe_held_out(result: HeldOutResult, base: HeldOutResult | None = None) -> str:
+    tables = (class_rows(result.classes()), confusion_rows(result))
+    head = f"{result.title}\n{held_out_headline(result, base)}\n{fill(result.method, 100)}"
+    return "\n\n".join([head, *(aligned(rows, numbers=True) for rows in tables if rows)])
 
 
 def describe(result: Evaluation) -> str:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
+from ambler.learning.cleaning import is_new_class
 from ambler.learning.positions import ARM, LEG, TRUNK
 from ambler.learning.streams import Stream, join, transformed
 from ambler.learning.training.disturbances import on_a_road, with_busy_hands
@@ -21,12 +22,14 @@ AMPLITUDE = 0.15
 GAIN = 0.015
 OFFSET_G = 0.02
 NOISE_G = 0.003
+REMOUNTING_DEGREES = 8
 # And from recording to recording.
 RECORDING_AMPLITUDE = 0.08
 TRUNK_SLIP_DEGREES, LIMB_SLIP_DEGREES = 2, 4
 FOREARM_TWIST_DEGREES = 15
 # The public sets have few kinds of busy hands, and only an exercise bike.
 LOOSE_PACE, LOOSE_AMPLITUDE, LOOSE_DEGREES = 0.17, 0.3, 14
+NEW_CLASS_LOOSENESS = 0.5
 ROAD_SHARE = 0.65
 COASTING_SHARE = 0.15
 BUSY_SHARE = 0.3
@@ -81,6 +84,12 @@ def opened(stream: Stream, rng: np.random.Generator, *, moved: bool = False) -> 
     return join([turned[: 8 * RATE_HZ], opening, stream])
 
 
+def tilted(stream: Stream, rng: np.random.Generator) -> Stream:
+    """The sensor is worn the same way, but never quite. Only direction-aware features notice."""
+    turn = Rotation.from_rotvec(rng.normal(0, REMOUNTING_DEGREES, 3), degrees=True)
+    return transformed(stream, turn.as_matrix())
+
+
 def _upright(recordings: Sequence[Stream]) -> NDArray[np.float64]:
     """The direction of gravity on foot; zero for a wearer who never walks."""
     means = [
@@ -118,9 +127,11 @@ def _remounted(
         return stream
     label = stream.activities[0] if len(set(stream.activities)) == 1 else ""
     slip = TRUNK_SLIP_DEGREES if site in (TRUNK, "") else LIMB_SLIP_DEGREES
-    if label == "biking" or (site == ARM and label in (BUSY_HANDS, STATIONARY)):
-        stream, accel = _at_pace(stream, np.exp(rng.normal(0, LOOSE_PACE)))
-        accel, slip = _with_amplitude(accel, np.exp(rng.normal(0, LOOSE_AMPLITUDE))), LOOSE_DEGREES
+    scant = label == "biking" or (site == ARM and label in (BUSY_HANDS, STATIONARY))
+    if looseness := 1 if scant else NEW_CLASS_LOOSENESS * is_new_class(label):
+        stream, accel = _at_pace(stream, np.exp(rng.normal(0, LOOSE_PACE * looseness)))
+        accel = _with_amplitude(accel, np.exp(rng.normal(0, LOOSE_AMPLITUDE * looseness)))
+        slip = round(LOOSE_DEGREES * looseness)
     else:
         factor = np.exp(rng.normal(0, RECORDING_AMPLITUDE))
         accel = _with_amplitude(stream.accel_q12.astype(np.float32), factor)

@@ -8,7 +8,6 @@ from ambler import sources
 from ambler.learning.streams import dataset_of
 from ambler.readers import ReadOptions, datasets
 from ambler.signals.recording import Recording
-from ambler.storage.ingest import lookup
 
 
 class TrainingData(NamedTuple):
@@ -17,16 +16,13 @@ class TrainingData(NamedTuple):
 
 
 def gather(
-    named: Sequence[str | Path] = (),
+    named: Sequence[str | Path],
     options: ReadOptions | None = None,
     workspace: str | Path | None = None,
 ) -> TrainingData:
-    """With nothing named: the workspace's labelled recordings on top of the default sets."""
-    if not named:
-        return TrainingData(datasets.load_default(), lookup.labelled(workspace))
     data = TrainingData([], [])
     for source in named:
         for recording in sources.load(source, options, workspace):
             is_public = dataset_of(recording.wearer) in datasets.DATASETS
             (data.public if is_public else data.personal).append(recording)
-    return data if data.public else TrainingData(data.personal, [])
+    return data

@@ -5,24 +5,32 @@ from dataclasses import replace
 import numpy as np
 
 from ambler.learning.training.growing import SHAPE, grow
-from ambler.learning.training.network import Examples, FloatNetwork
+from ambler.learning.training.network import Examples, FloatNetwork, Start
 from ambler.learning.training.pruning import WeightedWindows
 from ambler.model import Model
 from ambler_codegen.network import unit_bytes
 
 NETWORK_SHARE = 0.45
 LEAST_UNITS, MOST_UNITS = 8, 64
+# A network to start from is kept whole, at the forest's expense, if this much of it has room.
+LEAST_SHARE_OF_START = 0.65
 # The forest is too small to gain from more.
 MOST_FOREST_ROWS = 120_000
 
 
-def fit_ensemble(blank: Model, examples: Examples, model_bytes: int, seed: int) -> Model:
+def fit_ensemble(
+    blank: Model, examples: Examples, model_bytes: int, seed: int, start: Start | None = None
+) -> Model:
     """Each has half the vote. The paper's features, and the smallest models, get a forest alone."""
     rng = np.random.default_rng(seed)
     classes = blank.scored_answers
     spare = model_bytes - (blank.model_bytes - blank.forest.packed_size)
     units = min(int(spare * NETWORK_SHARE) // unit_bytes(blank.input_count, classes), MOST_UNITS)
-    network = FloatNetwork(examples, max(units, LEAST_UNITS), seed)
+    if start and units >= len(start.network.hidden) * LEAST_SHARE_OF_START:
+        units = max(units, len(start.network.hidden))
+    else:
+        start = None
+    network = FloatNetwork(examples, max(units, LEAST_UNITS), seed, start=start)
     has_network = bool(blank.inputs) and units >= LEAST_UNITS
     if has_network:
         spare -= len(network.rounded(1).packed())

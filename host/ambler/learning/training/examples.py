@@ -2,21 +2,33 @@
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ambler.learning.cleaning import is_new_class
 from ambler.learning.positions import site_of
-from ambler.learning.streams import LabelledWindows, Stream, WearerRecordings, extract_windows, join
-from ambler.learning.training.augmentation import opened, vary
-from ambler.learning.training.excerpts import excerpts
+from ambler.learning.streams import (
+    LabelledWindows,
+    Stream,
+    WearerRecordings,
+    dataset_of,
+    extract_windows,
+    join,
+)
+from ambler.learning.training.augmentation import opened, tilted, vary
+from ambler.learning.training.excerpts import cut_at_labels, excerpts
 from ambler.learning.training.handling import handling
 from ambler.learning.training.recipe import Recipe
 from ambler.learning.training.threads import in_threads
+from ambler.model.features import DIRECTIONAL
 from ambler.progress import Progress, no_progress
+from ambler.readers.datasets import DATASETS
 from ambler.signals.activities import ON_FOOT, STAIRS, WALKING, lineage
 
+FOLDS = 3
 COPIES = 6
 PERSONAL_COPIES = 12
 # A model in use sometimes takes pedalling for steps, so it has to meet the result in training.
@@ -26,12 +38,36 @@ _SAMPLES_FOR_EACH_HANDLING = 8000
 
 @dataclass(frozen=True, eq=False)
 class TrainingStream:
-    """One stream's windows. `personal` marks the user's own recordings among public ones."""
+    """One stream's windows. `personal` marks the user's own recordings among public ones.
+
+    directions: the windows' direction-aware features, if the recordings are not public ones.
+    """
 
     wearer: str
     position: str
     windows: LabelledWindows
     personal: bool = False
+    directions: NDArray[np.uint8] | None = None
+
+    @property
+    def new_classes(self) -> list[str]:
+        """Those that the user has made up."""
+        names = [] if self.directions is None else np.unique(self.windows.activity).tolist()
+        return [name for name in names if is_new_class(name)]
+
+
+def stream_folds(streams: Sequence[TrainingStream]) -> NDArray[np.intp]:
+    """Each window's fold, by wearer. The user's own data, and too few wearers, go by thirds of each
+    bout instead."""
+    wearers = list(dict.fromkeys(each.wearer for each in streams if not each.personal))
+    return np.concatenate(
+        [
+            (each.windows.progress * FOLDS).astype(np.intp)
+            if each.personal or len(wearers) < FOLDS
+            else np.full(len(each.windows.progress), wearers.index(each.wearer) % FOLDS)
+            for each in streams
+        ]
+    )
 
 
 def training_streams(
@@ -48,11 +84,21 @@ def training_streams(
 
 def _varied_copies(group: WearerRecordings, recipe: Recipe, personal: bool) -> list[TrainingStream]:
     rng = np.random.default_rng([recipe.seed, zlib.crc32(group.position.encode()), _digest(group)])
-    streams = [opened(join(excerpts(group.streams, rng)), rng)]
-    for _ in range((PERSONAL_COPIES if personal else COPIES) - 1):
-        streams += _handled(vary(excerpts(group.streams, rng), site_of(group.position), rng), rng)
+    is_own = personal or dataset_of(group.wearer) not in DATASETS
+    # A user's one recording often holds every activity, in an order that should teach nothing.
+    cut = cut_at_labels(group.streams) if is_own else group.streams
+    has_new = any(is_new_class(name) for each in group.streams for name in each.activities)
+    whole = cut if has_new else group.streams
+    streams = [opened(join(excerpts(whole, rng)), rng)]
+    for copy in range(1, PERSONAL_COPIES if personal else COPIES):
+        recordings = cut if copy % 3 else whole
+        stream = vary(excerpts(recordings, rng), site_of(group.position), rng)
+        if is_own:
+            stream = tilted(stream, rng)
+        streams += [stream] if recipe.base else _handled(stream, rng)
+    directional = tuple(DIRECTIONAL.values()) if is_own and recipe.inputs else ()
 
-    def extracted(stream: Stream) -> LabelledWindows:
+    def extracted(stream: Stream) -> TrainingStream:
         off_foot = [
             bout
             for bout, name in enumerate(stream.activities)
@@ -60,12 +106,15 @@ def _varied_copies(group: WearerRecordings, recipe: Recipe, personal: bool) -> l
             and ON_FOOT not in lineage(name, recipe.tree)
             and rng.random() > MISJUDGED_SHARE
         ]
-        walks = WALKING in stream.activities
-        return extract_windows(stream, recipe.inputs, off_foot=off_foot if walks else ())
+        knows_walking = WALKING in (
+            *stream.activities,
+            *(recipe.base.classes if recipe.base else ()),
+        )
+        windows = extract_windows(stream, recipe.inputs, off_foot=off_foot if knows_walking else ())
+        directions = extract_windows(stream, directional).features if directional else None
+        return TrainingStream(group.wearer, group.position, windows, personal, directions)
 
-    return [
-        TrainingStream(group.wearer, group.position, extracted(each), personal) for each in streams
-    ]
+    return [extracted(each) for each in streams]
 
 
 def _digest(group: WearerRecordings) -> int:

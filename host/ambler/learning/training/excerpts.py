@@ -31,6 +31,18 @@ def excerpts(streams: Sequence[Stream], rng: np.random.Generator) -> list[Stream
     return [chosen[index] for index in rng.permutation(len(chosen))]
 
 
+def cut_at_labels(streams: Sequence[Stream]) -> list[Stream]:
+    """A stream for each bout, with the unlabelled time that leads up to it."""
+    pieces = []
+    for stream in streams:
+        first = 0
+        for name, rows in stream.bouts():
+            bout = slice(rows.start - first, rows.stop - first)
+            pieces.append(stream[first : rows.stop].relabelled([(name, bout)]))
+            first = rows.stop
+    return pieces
+
+
 def _pieces(stream: Stream, rng: np.random.Generator) -> Iterator[Stream]:
     """A recording of several activities stays whole, for the sake of the changes between them."""
     first = 0

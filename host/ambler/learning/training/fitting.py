@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from ambler.errors import InputError
 from ambler.learning.streams import ADD_LABELS
+from ambler.learning.training.adaptation import adapt
 from ambler.learning.training.calibration import calibrate
 from ambler.learning.training.examples import TrainingStream
 from ambler.learning.training.growing import SHAPE
@@ -36,21 +37,26 @@ def fit(
     fold_by_window: bool = False,
 ) -> Model:
     """`fold_by_window` calibrates on random windows, for a test that is split that way."""
-    if not streams:
+    if not (streams or recipe.base):
         raise InputError(f"There is nothing to learn from: no recording has labels. {ADD_LABELS}")
     # Sums over several threads round differently from machine to machine.
     with threadpool_limits(1):
+        if recipe.base:
+            progress(0, "adapting")
+            return _finished(adapt(recipe.base, streams, recipe), recipe)
         progress(0, "choosing features")
         table = TrainingTable(streams, recipe, fold_by_window)
         budgets = [int(recipe.model_bytes * share) for share in SMALLER_BUDGETS]
         smaller = [budget for budget in budgets if budget >= table.least_bytes]
-        jobs: list[Callable[[], Any]] = [partial(table.model, recipe.model_bytes)]
+        jobs: list[Callable[[], Any]] = [partial(table.model, recipe.model_bytes), table.mixture]
         jobs += [partial(table.trial, recipe.model_bytes, fold) for fold in table.folds]
         jobs += [
             partial(table.trial, budget, fold) for fold in table.folds[:1] for budget in smaller
         ]
-        model, *trials = in_threads(jobs, part(progress, 0.4, 1), "fitting and calibrating")
-    notes: dict[str, Any] = {"features": recipe.features, "seed": recipe.seed}
+        model, mixture, *trials = in_threads(
+            jobs, part(progress, 0.4, 1), "fitting and calibrating"
+        )
+    notes: dict[str, Any] = dict(model.notes)
     if held_out := trials[: len(table.folds)]:
         notes["search"] = [
             {
@@ -65,6 +71,11 @@ def fit(
             np.concatenate([trial.right for trial in held_out]),
         )
         model = replace(model, calibration=calibration)
+    return _finished(replace(model, notes=notes, mixture=mixture), recipe)
+
+
+def _finished(model: Model, recipe: Recipe) -> Model:
+    notes = {"features": recipe.features, "seed": recipe.seed, **model.notes}
     return _without_unused_inputs(replace(model, notes=notes))
 
 
@@ -79,4 +90,5 @@ def _without_unused_inputs(model: Model) -> Model:
         )
         for tree in model.forest.trees
     )
-    return replace(model, inputs=tuple(model.inputs[k] for k in used), forest=Forest(trees))
+    inputs = tuple(model.inputs[k] for k in used)
+    return replace(model, inputs=inputs, forest=Forest(trees), mixture=None)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ambler.errors import InputError
+from ambler.model import Model
 from ambler.model.features import FEATURE_SETS
 from ambler.signals.activities import load_tree
 from ambler_codegen import Input, Running
@@ -25,6 +26,7 @@ class Recipe:
     seed: int = 0
     tree: Mapping[str, str] = field(default_factory=load_tree)
     running: Running = DEFAULT_RUNNING
+    base: Model | None = None
 
     def __post_init__(self) -> None:
         if self.features not in FEATURE_SETS:
@@ -36,7 +38,15 @@ class Recipe:
                 "room for the whole firmware."
             )
         check_seed(self.seed)
+        if self.base and self.features != "default":
+            raise InputError(f"--features {self.features} cannot start from another model.")
+        if self.base and not self.base.mixture:
+            raise InputError(
+                f"Model {self.base.id:08x} cannot be built on: it is from an earlier release, is "
+                "very small, depends on the way up or was itself built on another. "
+                "Use --base shipped."
+            )
 
     @property
     def inputs(self) -> tuple[Input, ...]:
-        return FEATURE_SETS[self.features]
+        return self.base.inputs if self.base else FEATURE_SETS[self.features]

@@ -21,6 +21,10 @@ _SPARSITY = 0.15
 _KEPT_EACH_ROUND = 0.6
 
 
+def most_inputs(model_bytes: int) -> int:
+    return int(np.clip(model_bytes // _MODEL_BYTES_FOR_EACH_INPUT, _LEAST_INPUTS, MOST_INPUTS))
+
+
 def choose_inputs(
     activities: Examples,
     sites: Examples | None,
@@ -32,7 +36,7 @@ def choose_inputs(
 
     A level thigh is sitting and a level chest is lying, so some inputs are chosen to tell the site.
     """
-    most = int(np.clip(model_bytes // _MODEL_BYTES_FOR_EACH_INPUT, _LEAST_INPUTS, MOST_INPUTS))
+    most = most_inputs(model_bytes)
     view = np.array([each.view for each in inputs])
     usual = np.flatnonzero(view == USUAL_VIEW)
     sure = usual[:0]

@@ -1,40 +1,33 @@
 """Lays streams out as one table, from which models are fitted and tried on held-out parts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core.recogniser import FEATURE_VERSION, Recogniser
-from ambler.errors import InputError
+from ambler.core.recogniser import Recogniser
 from ambler.learning.positions import site_of
-from ambler.learning.streams import ADD_LABELS
-from ambler.learning.training.calibration import UNCALIBRATED
+from ambler.learning.training.borrowing import borrow_gait
+from ambler.learning.training.classes import (
+    SMOOTHING_WINDOWS,
+    encode_labels,
+    least_bytes,
+    require_room,
+)
+from ambler.learning.training.clustering import fit_mixture
+from ambler.learning.training.directions import directions_if_needed
 from ambler.learning.training.ensemble import fit_ensemble
-from ambler.learning.training.examples import TrainingStream
+from ambler.learning.training.examples import FOLDS, TrainingStream, stream_folds
 from ambler.learning.training.network import Examples
 from ambler.learning.training.recipe import Recipe
 from ambler.learning.training.selection import choose_inputs
 from ambler.learning.training.weighting import weigh
 from ambler.model import Model
-from ambler.model.features import USUAL_VIEW
-from ambler.signals.activities import (
-    JOGGING,
-    ON_FOOT,
-    RUNNING,
-    STATIONARY,
-    UNKNOWN,
-    WALKING,
-    lineage,
-    members,
-)
-from ambler_codegen import Forest, Leaf
-from ambler_codegen.model import MAX_CLASSES
+from ambler.model.features import DIRECTIONAL, USUAL_VIEW
+from ambler.model.mixture import Mixture
 
-SMOOTHING_WINDOWS = 4
-LEAST_CONFIDENCE = 102  # 40 %
-FOLDS = 3
+_LENDERS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +55,7 @@ class TrainingTable:
         activity = np.concatenate([each.windows.activity for each in streams])
         self._labelled = np.flatnonzero(activity != "")
         names, label = np.unique(activity[self._labelled], return_inverse=True)
-        self._blank, allowed = _encode_labels(names.tolist(), recipe)
+        self._blank, allowed = encode_labels(names.tolist(), recipe)
         lengths = [len(each.windows.activity) for each in streams]
         stream = np.repeat(np.arange(len(streams)), lengths)[self._labelled]
         weight = weigh(streams, stream, names.tolist(), label)
@@ -71,16 +64,22 @@ class TrainingTable:
         self._examples = Examples(candidates, label, weight, allowed)
         columns = self._select_inputs(recipe, streams, stream) if recipe.inputs else slice(None)
         self._features = np.concatenate([each.features[:, columns] for each in windows])
-        overhead = self._blank.model_bytes - self._blank.forest.packed_size
-        self.least_bytes = overhead + 16 * self._blank.scored_answers
-        if recipe.model_bytes < self.least_bytes:
-            raise InputError(
-                f"{len(self._blank.classes)} classes need --model-bytes {self.least_bytes} or more."
+        fold = stream_folds(streams)
+        if directions := directions_if_needed(streams, self._features, fold, self._seed):
+            self._features = np.hstack([self._features, directions.features])
+            features = np.hstack([self._examples.features, directions.features[self._labelled]])
+            self._examples = replace(self._examples, features=features)
+            self._blank = replace(
+                self._blank,
+                inputs=(*self._blank.inputs, *DIRECTIONAL.values()),
+                notes={"directional": list(directions.classes)},
             )
+        require_room(self._blank, recipe.model_bytes)
+        self.least_bytes = least_bytes(self._blank)
         if fold_by_window:
             self._fold = np.random.default_rng(self._seed).integers(FOLDS, size=len(label))
         else:
-            self._fold = np.concatenate(_folds(streams))[self._labelled]
+            self._fold = fold[self._labelled]
         self.folds = [fold for fold in range(FOLDS) if self._scorable(fold).any()]
 
     def _select_inputs(
@@ -104,6 +103,10 @@ class TrainingTable:
         self._blank = replace(self._blank, inputs=tuple(recipe.inputs[k] for k in columns))
         self._examples = replace(examples, features=examples.features.take(columns, axis=1))
         self._hide_identity(rows, site)
+        if not public.all() and len(rows):
+            features, rng = self._examples.features, np.random.default_rng(recipe.seed)
+            lenders = features[rng.choice(rows, _LENDERS)]
+            borrow_gait(features, self._blank.inputs, streams, lenders, rng)
         return columns
 
     def _hide_identity(self, rows: NDArray[np.intp], site: NDArray[np.intp]) -> None:
@@ -121,6 +124,11 @@ class TrainingTable:
         examples = self._examples if fold is None else self._examples[self._fold != fold]
         return fit_ensemble(self._blank, examples, budget, self._seed)
 
+    def mixture(self) -> Mixture | None:
+        """None for a model that depends on the way up, which is no base for another."""
+        any_way_up = self._blank.inputs and not self._blank.depends_on_way_up
+        return fit_mixture(self._examples, self._seed) if any_way_up else None
+
     def trial(self, budget: int, fold: int) -> Trial:
         model, held = self.model(budget, fold), self._scorable(fold)
         rows = self._labelled[held]
@@ -136,55 +144,3 @@ class TrainingTable:
         label, allowed = self._examples.label, self._examples.allowed
         taught = np.bincount(label[self._fold != fold], minlength=len(allowed)) > 0
         return (self._fold == fold) & (taught & (allowed.sum(axis=1) == 1) & ~allowed[:, 0])[label]
-
-
-def _folds(streams: Sequence[TrainingStream]) -> list[NDArray[np.intp]]:
-    """By wearer. The user's own data, and too few wearers, go by thirds of each bout instead."""
-    wearers = list(dict.fromkeys(each.wearer for each in streams if not each.personal))
-    return [
-        (each.windows.progress * FOLDS).astype(np.intp)
-        if each.personal or len(wearers) < FOLDS
-        else np.full(len(each.windows.progress), wearers.index(each.wearer) % FOLDS)
-        for each in streams
-    ]
-
-
-def _encode_labels(labels: Sequence[str], recipe: Recipe) -> tuple[Model, NDArray[np.bool_]]:
-    """A model of the labelled classes that has yet to be fitted, and which each label allows."""
-    activities = {
-        name for name in labels if name != UNKNOWN and not members(name, labels, recipe.tree)
-    }
-    blank = _blank_model(activities, recipe.tree, recipe)
-    scored = blank.answers[: blank.scored_answers]
-    allowed = [np.isin(scored, members(name, scored, recipe.tree) or [name]) for name in labels]
-    return blank, np.array(allowed)
-
-
-def _blank_model(activities: set[str], tree: Mapping[str, str], recipe: Recipe) -> Model:
-    if not 2 <= len(activities) <= MAX_CLASSES:
-        found = ", ".join(sorted(activities)[: MAX_CLASSES + 1]) or "none"
-        raise InputError(
-            f"Training needs 2 to {MAX_CLASSES} activities, each labelled for 3 s or more; "
-            f"found {found}. {ADD_LABELS}"
-        )
-    classes = [name for name in tree if name in activities] + sorted(activities - set(tree))
-    # The paper's features measure no cadence.
-    by_rule = JOGGING in activities and RUNNING not in activities and bool(recipe.inputs)
-    named = [*classes, *([RUNNING] if by_rule else [])]
-    answers = tuple(
-        dict.fromkeys([UNKNOWN, *named, *(name for each in named for name in lineage(each, tree))])
-    )
-    return Model(
-        feature_version=FEATURE_VERSION,
-        inputs=(),
-        forest=Forest(((Leaf(0, 255, 0),),)),
-        answers=answers,
-        scored_answers=1 + len(classes),
-        parents=(0, *(answers.index(tree.get(name, UNKNOWN)) for name in answers[1:])),
-        stationary=answers.index(STATIONARY) if STATIONARY in answers else 0,
-        calibration=UNCALIBRATED,
-        smoothing_windows=SMOOTHING_WINDOWS,
-        least_confidence=LEAST_CONFIDENCE,
-        on_foot=answers.index(ON_FOOT) if WALKING in activities and ON_FOOT in answers else 0,
-        running=recipe.running if by_rule else None,
-    )

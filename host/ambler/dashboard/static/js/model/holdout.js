@@ -48,6 +48,8 @@ function matrix({ activities, answers, confusion }, onMistake) {
 }
 
 function comparison(result, model, previous) {
+  const { fair, caveat } = result.previous;
+  const note = element("p", { className: "small muted" }, caveat);
   const signed = (value, text) =>
     value ? `${value > 0 ? "+" : "−"}${text(Math.abs(value))}` : "same";
   const row = (name, ...texts) =>
@@ -57,30 +59,24 @@ function comparison(result, model, previous) {
       element("th", { scope: "row" }, name),
       ...texts.map((text) => element("td", { className: "number" }, text)),
     );
+  const points = (share) => Math.round(100 * share);
   const scoreRow = (name, before, now) =>
-    row(
-      name,
-      percent(before),
-      percent(now),
-      result.previous.fair ? signed(Math.round(100 * now) - Math.round(100 * before), String) : "–",
-    );
+    fair
+      ? row(name, percent(before), percent(now), signed(points(now) - points(before), String))
+      : row(name, percent(now));
   const [before, now] = [previous.model_bytes, model.model_bytes];
   const rows = [
     scoreRow(element("strong", {}, "Accuracy"), result.previous.accuracy, result.accuracy),
     ...result.activities.map((name, index) =>
       scoreRow(named(name), result.previous.recall[index], result.recall[index]),
     ),
-    row("Size, B", count(before), count(now), signed(now - before, count)),
+    ...(fair ? [row("Size, B", count(before), count(now), signed(now - before, count))] : []),
   ];
-  const head = headerRow(["Correct", "Before", "Now", "Change"], 1);
+  const head = headerRow(fair ? ["Correct", "Before", "Now", "Change"] : ["Correct", "Now"], 1);
   return element(
     "div",
     { className: "scroll" },
-    element(
-      "p",
-      { className: `small ${result.previous.fair ? "muted" : "warn"}` },
-      result.previous.caveat,
-    ),
+    note,
     element("table", { className: "list" }, head, element("tbody", {}, ...rows)),
   );
 }

@@ -13,11 +13,11 @@ const ENDINGS = {
 
 function drawData(parts, { labelled, public_sets, public_at_hand, model_bytes }) {
   const { data, bytes } = parts.recipe.elements;
-  data.value = public_at_hand ? "public" : "own";
+  data.value = "shipped";
   Object.assign(bytes, model_bytes);
   const sets = public_sets.join(", ");
   parts.publicNote.textContent = public_at_hand
-    ? `Best on other people. Adds ${sets}, and takes several minutes.`
+    ? `Trains afresh on ${sets} too, and takes several minutes.`
     : `Needs the network: of ${sets}, those not on this computer are downloaded or left out.`;
   const amounts = labelled.map(([name, seconds]) => `${name} ${duration(seconds)}`);
   parts.labelled.replaceChildren(
@@ -56,7 +56,11 @@ export async function followTraining(parts, data, onFinish, signal) {
   parts.recipe.onsubmit = (event) => {
     event.preventDefault();
     const { data, bytes } = parts.recipe.elements;
-    command("POST", { public: data.value === "public", model_bytes: bytes.valueAsNumber });
+    command("POST", {
+      public: data.value === "public",
+      shipped: data.value === "shipped",
+      model_bytes: bytes.valueAsNumber,
+    });
   };
   const check = async () => {
     const before = commands;

@@ -41,6 +41,12 @@ async function showFit(root, signal) {
   }
 }
 
+function warningCards(warnings) {
+  const lines = warnings.map((text) => element("p", { className: "warn" }, text));
+  const title = element("h2", {}, "Warnings");
+  return lines.length ? [element("section", { className: "card stack tight" }, title, ...lines)] : [];
+}
+
 function exporter(button, name, next) {
   button.onclick = async () => {
     button.ariaDisabled = "true";
@@ -67,7 +73,7 @@ export async function showModel(parts, { signal }) {
     const cards = report?.exams.map((result) =>
       holdoutCard(result, model, report.previous, drawing.signal),
     );
-    parts.holdouts.replaceChildren(...(cards ?? []));
+    parts.holdouts.replaceChildren(...warningCards(report?.warnings ?? []), ...(cards ?? []));
     showFit(parts.fit, drawing.signal);
     return data;
   }

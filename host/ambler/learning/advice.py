@@ -1,0 +1,89 @@
+"""What a user should know of the labels that a model was trained on, and what to do about it."""
+
+import shlex
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from ambler.learning.cleaning import is_new_class
+from ambler.learning.evaluation.comparison import HeldOutResult
+from ambler.model import Model
+from ambler.signals.activities import BUILT_IN, STATIONARY, WALKING, lineage, members, near_name
+from ambler.signals.recording import Recording
+
+LEAST_S, ADVISED_S = 20, 30
+SHORT_SPAN_S = 3
+INSEPARABLE_SHARE = 0.25
+
+
+def advise(
+    model: Model, own: Sequence[Recording], held_out: HeldOutResult | None, *, alone: bool
+) -> list[str]:
+    """`alone` is for a model that knows nothing but the user's own labels."""
+    lengths: dict[str, list[float]] = defaultdict(list)
+    for span in (span for recording in own for span in recording.labels):
+        lengths[span.activity].append(span.end_s - span.start_s)
+    warnings = [*_of_names(lengths), *_of_lengths(model, lengths, alone)]
+    if held_out:
+        warnings += _of_confusions(model, held_out, lengths)
+    if directional := model.notes.get("directional"):
+        warnings.append(
+            f"Only the direction of movement tells {_listed(directional)} apart, so this model "
+            "depends on the way up. Always wear the sensor as it was worn for these recordings."
+        )
+    return warnings
+
+
+def _of_names(lengths: Mapping[str, list[float]]) -> Iterator[str]:
+    for name in filter(is_new_class, lengths):
+        commoner = [other for other in lengths if sum(lengths[other]) > sum(lengths[name])]
+        if meant := near_name(name, [*BUILT_IN, *commoner]):
+            yield f"{name!r} is a class of its own. If you meant {meant!r}, {_merge(name, meant)}."
+
+
+def _of_lengths(model: Model, lengths: Mapping[str, list[float]], alone: bool) -> Iterator[str]:
+    for name, spans in lengths.items():
+        total = sum(spans)
+        learned = name in model.answers or bool(members(name, model.classes, model.tree))
+        if sum(length for length in spans if length < SHORT_SPAN_S) > total / 2:
+            yield (
+                f"Most of {name!r} is in labels under {SHORT_SPAN_S} s, so it "
+                f"{'may be missed' if learned else 'was not learned'}. Ambler recognises movement "
+                f"that goes on, not one-off gestures: repeat it for {ADVISED_S} s under one label."
+            )
+        elif not learned:
+            yield f"{name!r} was not learned: no 2 s of unbroken samples lie under its labels."
+        elif total < LEAST_S and (alone or is_new_class(name)):
+            yield f"{name!r} has only {total:.0f} s of labels. Label {ADVISED_S} s or more."
+
+
+def _of_confusions(
+    model: Model, held_out: HeldOutResult, lengths: Mapping[str, list[float]]
+) -> Iterator[str]:
+    told: set[frozenset[str]] = set()
+    for truth, predicted, _, share in held_out.confusions():
+        upright_unknown = predicted == STATIONARY and WALKING not in lengths
+        key = frozenset([STATIONARY] if upright_unknown else [truth, predicted])
+        if share < INSEPARABLE_SHARE or key in told or truth not in model.answers:
+            continue
+        told.add(key)
+        if upright_unknown:
+            yield (
+                f"Postures are named only {STATIONARY!r} until the device has learned which way "
+                "is up. Add 10 s of walking, with the sensor in the same place."
+            )
+            continue
+        advice = "Label more of it, on another occasion too."
+        if predicted in model.classes and predicted not in lineage(truth, model.tree):
+            source, target = sorted([truth, predicted], key=is_new_class, reverse=True)
+            merge = _merge(source, target)
+            advice = f"Label more of both, wear the sensor where they differ, or {merge}."
+        yield f"{share:.0%} of held-out {truth!r} was taken for {predicted!r}. {advice}"
+
+
+def _merge(source: str, target: str) -> str:
+    return f"run `host classes merge {shlex.quote(source)} {shlex.quote(target)}`"
+
+
+def _listed(names: Sequence[str]) -> str:
+    listed = " and ".join(map(repr, names))
+    return listed if len(names) > 1 else f"{listed} and the other classes"

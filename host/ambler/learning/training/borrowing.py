@@ -1,0 +1,39 @@
+"""Frees a user's new classes from an upright and a gait that their recordings did not settle."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.learning.training.examples import TrainingStream
+from ambler.model.features import rests_on_walking
+from ambler.signals.activities import WALKING
+from ambler_codegen import Input
+
+BORROWED_SHARE_WITHOUT_WALKING = 0.7
+BORROWED_SHARE = 0.15
+
+
+def borrow_gait(
+    features: NDArray[np.uint8],
+    inputs: Sequence[Input],
+    streams: Sequence[TrainingStream],
+    lenders: NDArray[np.uint8],
+    rng: np.random.Generator,
+) -> None:
+    """Someone who recorded no walking will still walk, and the features that rest on it will then
+    change. So some windows of new classes borrow those features from `lenders`.
+
+    features: begins with the streams' labelled windows, and is changed in place.
+    """
+    walkers = {(s.wearer, s.position) for s in streams if WALKING in s.windows.activity}
+    columns = np.flatnonzero([rests_on_walking(each) for each in inputs])
+    first = 0
+    for each in streams:
+        activity = each.windows.activity[each.windows.activity != ""]
+        if new := each.new_classes:
+            walks = (each.wearer, each.position) in walkers
+            share = BORROWED_SHARE if walks else BORROWED_SHARE_WITHOUT_WALKING
+            rows = np.flatnonzero(np.isin(activity, new) & (rng.random(len(activity)) < share))
+            features[np.ix_(first + rows, columns)] = rng.choice(lenders, len(rows))[:, columns]
+        first += len(activity)

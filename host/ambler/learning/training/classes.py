@@ -1,0 +1,78 @@
+"""From the names in the labels to a model's classes and their hierarchy."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.core.recogniser import FEATURE_VERSION
+from ambler.errors import InputError
+from ambler.learning.streams import ADD_LABELS
+from ambler.learning.training.calibration import UNCALIBRATED
+from ambler.learning.training.recipe import Recipe
+from ambler.model import Model
+from ambler.signals.activities import (
+    JOGGING,
+    ON_FOOT,
+    RUNNING,
+    STATIONARY,
+    UNKNOWN,
+    WALKING,
+    lineage,
+    members,
+)
+from ambler_codegen import Forest, Leaf
+from ambler_codegen.model import MAX_CLASSES
+
+SMOOTHING_WINDOWS = 4
+LEAST_CONFIDENCE = 102  # 40 %
+
+
+def least_bytes(blank: Model) -> int:
+    return blank.model_bytes - blank.forest.packed_size + 16 * blank.scored_answers
+
+
+def require_room(blank: Model, model_bytes: int) -> None:
+    if model_bytes < (least := least_bytes(blank)):
+        raise InputError(f"{len(blank.classes)} classes need --model-bytes {least} or more.")
+
+
+def encode_labels(labels: Sequence[str], recipe: Recipe) -> tuple[Model, NDArray[np.bool_]]:
+    """A model of the labelled classes that has yet to be fitted, and which each label allows."""
+    activities = {
+        name for name in labels if name != UNKNOWN and not members(name, labels, recipe.tree)
+    }
+    blank = _blank_model(activities, recipe.tree, recipe)
+    scored = blank.answers[: blank.scored_answers]
+    allowed = [np.isin(scored, members(name, scored, recipe.tree) or [name]) for name in labels]
+    return blank, np.array(allowed)
+
+
+def _blank_model(activities: set[str], tree: Mapping[str, str], recipe: Recipe) -> Model:
+    if not 2 <= len(activities) <= MAX_CLASSES:
+        found = ", ".join(sorted(activities)[: MAX_CLASSES + 1]) or "none"
+        raise InputError(
+            f"Training needs 2 to {MAX_CLASSES} activities, each labelled for 3 s or more; "
+            f"found {found}. {ADD_LABELS}"
+        )
+    classes = [name for name in tree if name in activities] + sorted(activities - set(tree))
+    # The paper's features measure no cadence.
+    by_rule = JOGGING in activities and RUNNING not in activities and bool(recipe.inputs)
+    named = [*classes, *([RUNNING] if by_rule else [])]
+    answers = tuple(
+        dict.fromkeys([UNKNOWN, *named, *(name for each in named for name in lineage(each, tree))])
+    )
+    return Model(
+        feature_version=FEATURE_VERSION,
+        inputs=(),
+        forest=Forest(((Leaf(0, 255, 0),),)),
+        answers=answers,
+        scored_answers=1 + len(classes),
+        parents=(0, *(answers.index(tree.get(name, UNKNOWN)) for name in answers[1:])),
+        stationary=answers.index(STATIONARY) if STATIONARY in answers else 0,
+        calibration=UNCALIBRATED,
+        smoothing_windows=SMOOTHING_WINDOWS,
+        least_confidence=LEAST_CONFIDENCE,
+        on_foot=answers.index(ON_FOOT) if WALKING in activities and ON_FOOT in answers else 0,
+        running=recipe.running if by_rule else None,
+    )

@@ -1,0 +1,96 @@
+"""Turns to the sensor's own axes for a user's classes that nothing else tells apart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.learning.streams import extract_windows, join
+from ambler.learning.training.examples import TrainingStream
+from ambler.learning.training.handling import handling
+from ambler.learning.training.network import Examples, FloatNetwork
+from ambler.model.features import DIRECTIONAL
+from ambler.signals.activities import UNKNOWN
+
+# A class needs them if this share of its held-out windows is wrong without, and half that with.
+LEAST_ERROR = 0.12
+_PROBE_UNITS = 16
+_PROBE_ROWS = 2560
+_RANDOM_MOVEMENTS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    """features: the direction-aware inputs of each window of the streams, in order."""
+
+    classes: tuple[str, ...]
+    features: NDArray[np.uint8]
+
+
+def directions_if_needed(
+    streams: Sequence[TrainingStream],
+    features: NDArray[np.uint8],
+    fold: NDArray[np.intp],
+    seed: int,
+) -> Directions | None:
+    """`features` and `fold` have a row for each window of the streams.
+
+    Only the classes in need keep their true directions. Every other window gets random ones, so
+    that its class is still recognised any way up.
+    """
+    new = {name for each in streams for name in each.new_classes}
+    if not new or all(each.directions is None for each in streams):
+        return None
+    rows = np.flatnonzero(
+        np.concatenate(
+            [np.full(len(s.windows.activity), s.directions is not None) for s in streams]
+        )
+    )
+    true = np.concatenate([each.directions for each in streams if each.directions is not None])
+    activity = np.concatenate([each.windows.activity for each in streams])[rows]
+    labelled = ~np.isin(activity, ["", UNKNOWN])
+    names, label = np.unique(activity[labelled], return_inverse=True)
+    is_new = np.isin(names, list(new))
+
+    def errors(columns: NDArray[np.uint8]) -> NDArray[np.float64]:
+        """Between a new class and any other."""
+        shares = _held_out_confusion(columns, label, fold[rows][labelled], seed)
+        return shares * (is_new | is_new[:, None]) * (1 - np.eye(len(names)))
+
+    without = errors(features[rows][labelled])
+    if without.sum(axis=1).max() < LEAST_ERROR:
+        return None
+    left = errors(np.hstack([features[rows], true])[labelled]).sum(axis=1)
+    helped = without.sum(axis=1) >= np.maximum(LEAST_ERROR, 2 * left)
+    involved = helped | (without[helped] >= LEAST_ERROR / 3).any(axis=0)
+    if not (involved & is_new).any():
+        return None
+
+    rng = np.random.default_rng(seed)
+    chance = np.isin(activity, names[involved]) * np.where(np.isin(activity, list(new)), 1, 0.5)
+    kept = rng.random(len(rows)) < chance
+    directions = random_directions(len(features), rng)
+    directions[rows[kept]] = true[kept]
+    return Directions(tuple(names[involved & is_new].tolist()), directions)
+
+
+def random_directions(count: int, rng: np.random.Generator) -> NDArray[np.uint8]:
+    """Those of synthetic movements every way up."""
+    stream = join([handling(rng, np.zeros(3)) for _ in range(_RANDOM_MOVEMENTS)])
+    return rng.choice(extract_windows(stream, tuple(DIRECTIONAL.values())).features, count)
+
+
+def _held_out_confusion(
+    features: NDArray[np.uint8], label: NDArray[np.intp], fold: NDArray[np.intp], seed: int
+) -> NDArray[np.float64]:
+    """The share of each class's windows that a small network gives to each class."""
+    windows = np.bincount(label)
+    examples = Examples(features, label, 1 / windows[label], np.eye(len(windows), dtype=np.bool_))
+    rng, counts = np.random.default_rng(seed), np.zeros(examples.allowed.shape)
+    for held in (fold == each for each in np.unique(fold)):
+        if not held.all():
+            taught = examples[rng.permutation(np.flatnonzero(~held))[:_PROBE_ROWS]]
+            probabilities = FloatNetwork(taught, _PROBE_UNITS, seed).probabilities(features[held])
+            np.add.at(counts, (label[held], probabilities.argmax(axis=1)), 1)
+    return counts / windows[:, None]
