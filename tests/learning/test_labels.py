@@ -87,3 +87,10 @@ def test_real_clips_are_labelled_by_their_script_and_falls_are_left_out(datasets
     upright = np.mean(gravity["walking"], axis=0)
     assert np.max(np.array(gravity["lying"]) @ upright) < 0.6
     assert np.min(np.array(gravity["standing"]) @ upright) > 0.85
+
+
+def test_rows_of_zeros_are_a_gap_and_not_part_of_an_activity():
+    recording = ambler.synthetic_recording(1, 10)
+    recording.accel[200:250] = 0
+    [stream] = group_by_wearer([recording])[0].streams
+    assert len(stream) == 1950 and np.flatnonzero(stream.after_gap).tolist() == [200]

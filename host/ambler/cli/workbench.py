@@ -24,7 +24,7 @@ def add_workbench(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "workbench",
         "Any of these scores the studies' parts in place of the device's pipeline. With "
-        "--split dataset, --jobs and --scheduler only say where the device's folds run.",
+        "--split dataset or personal, --jobs and --scheduler only say where the folds run.",
     )
     add = group.add_argument
     add(

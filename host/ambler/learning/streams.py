@@ -122,6 +122,10 @@ def _cleaned(recording: Recording) -> Stream | None:
     dataset = dataset_of(recording.wearer)
     if dataset in CLIP_SETS and is_misscaled(recording.accel):
         return None
+    # No sensor reads exactly zero on every axis: such rows are padding, as in some of DSADS.
+    if not (read := recording.accel.any(axis=1)).all() and read.sum() > 1:
+        time, accel = recording.time[read], recording.accel[read]
+        recording = replace(recording, time=time, accel=accel, gyro=None, mag=None)
     stream = to_stream(recording)[1]
     if dataset in CLIP_SETS and len(stream.activities) == 1:
         bouts = clip_bouts(dataset, recording.position, stream.activities[0], stream.accel_q12)

@@ -29,8 +29,8 @@ from ambler.readers.datasets import DATASETS
 from ambler.signals.activities import ON_FOOT, STAIRS, WALKING, lineage
 
 FOLDS = 3
-COPIES = 6
-PERSONAL_COPIES = 12
+# With few wearers, the luck of a few copies would decide the model, so each gets more.
+LEAST_COPIES, MOST_COPIES, AMPLE_STREAMS = 6, 12, 144
 # A model in use sometimes takes pedalling for steps, so it has to meet the result in training.
 MISJUDGED_SHARE = 0.2
 _SAMPLES_FOR_EACH_HANDLING = 8000
@@ -77,12 +77,15 @@ def training_streams(
     *,
     personal: bool = False,
 ) -> list[TrainingStream]:
-    """Varied copies of each group. None depends on another wearer, so folds can share them."""
-    jobs = [partial(_varied_copies, group, recipe, personal) for group in groups]
+    """Varied copies of each group. None draws on another wearer, so folds can share them."""
+    copies = int(np.clip(AMPLE_STREAMS // max(len(groups), 1), LEAST_COPIES, MOST_COPIES))
+    jobs = [partial(_varied_copies, group, copies, recipe, personal) for group in groups]
     return [each for batch in in_threads(jobs, progress, "computing features") for each in batch]
 
 
-def _varied_copies(group: WearerRecordings, recipe: Recipe, personal: bool) -> list[TrainingStream]:
+def _varied_copies(
+    group: WearerRecordings, copies: int, recipe: Recipe, personal: bool
+) -> list[TrainingStream]:
     rng = np.random.default_rng([recipe.seed, zlib.crc32(group.position.encode()), _digest(group)])
     is_own = personal or dataset_of(group.wearer) not in DATASETS
     # A user's one recording often holds every activity, in an order that should teach nothing.
@@ -90,7 +93,7 @@ def _varied_copies(group: WearerRecordings, recipe: Recipe, personal: bool) -> l
     has_new = any(is_new_class(name) for each in group.streams for name in each.activities)
     whole = cut if has_new else group.streams
     streams = [opened(join(excerpts(whole, rng)), rng)]
-    for copy in range(1, PERSONAL_COPIES if personal else COPIES):
+    for copy in range(1, copies):
         recordings = cut if copy % 3 else whole
         stream = vary(excerpts(recordings, rng), site_of(group.position), rng)
         if is_own:
