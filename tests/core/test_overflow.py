@@ -10,7 +10,7 @@ import pytest
 import ambler
 from ambler import locations
 from ambler.core.recogniser import Recogniser
-from ambler.model.features import FEATURE_SETS
+from ambler.model.features import DIRECTIONAL, FEATURE_SETS
 from ambler.signals.synthetic import synthetic_recording
 from ambler_codegen import Network, Unit, render_header
 from ambler_codegen.branching import with_hard_votes
@@ -55,6 +55,7 @@ MODELS = {
     "version 1": first_release,
     "paper": lambda: small_model("paper"),
     "all": with_every_measure,
+    "axes": lambda: replace(small_model("paper"), inputs=tuple(DIRECTIONAL.values())),
 }
 
 

@@ -9,8 +9,11 @@ from playwright.sync_api import expect
 from ambler.dashboard import Dashboard
 from ambler.dashboard.retraining import history
 from ambler.dashboard.retraining.run import Plan, retrain
+from ambler.learning.training import train
+from ambler.model import workspace_model
 from ambler.signals.recording import Span
 from ambler.signals.synthetic import synthetic_recording
+from support.motions import labelled, swinging
 from support.stored import store_recording
 
 DROP = """([name, text]) => {
@@ -45,13 +48,33 @@ def test_with_nothing_at_all_one_click_replays_synthetic_signals(tab, store):
     assert store.recordings.all() == []
 
 
-def test_with_no_data_sets_training_offers_the_users_labels_alone(no_data_sets, tab):
+def test_with_no_labels_training_says_what_it_needs(no_data_sets, tab):
     tab.page.route("**/model/fit?", lambda _route: None)  # An empty cache means a long build.
-    expect(tab.open("model").page.get_by_label("My labels alone")).to_be_checked()
+    expect(tab.open("model").page.get_by_label("on top of the shipped model")).to_be_checked()
     expect(tab.part("publicNote")).to_contain_text("Needs the network")
     tab.part("train").click()
-    expect(tab.page.locator("#notice")).to_contain_text("Label more")
+    expect(tab.page.locator("#notice")).to_contain_text("nothing to add")
     assert "400" in tab.errors.pop()
+
+
+def test_with_no_data_sets_a_class_is_added_to_the_shipped_model(no_data_sets, tab, store):
+    tab.page.route("**/model/fit?", lambda _route: None)
+    store_recording(store, labelled({"swinging": swinging(12, 1)}))
+    tab.open("model").part("train").click()
+    expect(tab.part("step")).to_contain_text("Training finished")
+    expect(tab.part("classes")).to_contain_text(re.compile("biking.*swinging"))
+    expect(tab.part("holdouts")).to_contain_text("'swinging' has only 12 s of labels")
+    expect(tab.page.get_by_role("columnheader", name="Before")).to_be_visible()
+
+
+def test_a_model_that_may_have_seen_the_test_is_not_compared(tab, store, workspace):
+    tab.page.route("**/model/fit?", lambda _route: None)
+    recording = synthetic_recording(1, 12)
+    store_recording(store, recording)
+    train([recording], model_bytes=500).save(workspace_model(workspace))
+    history.adopt(workspace, retrain(workspace, Plan(public=False, model_bytes=600)))
+    expect(tab.open("model").part("holdouts")).to_contain_text("the two are not compared")
+    expect(tab.page.get_by_role("columnheader", name="Before")).to_have_count(0)
 
 
 def test_a_dropped_file_that_cannot_be_used_is_refused_with_its_cause(tab, samples):

@@ -24,9 +24,9 @@ def confident_travel(accel_g):
 
 def test_it_carries_over_to_another_device_and_position_any_way_up(hapt):
     result = ambler.evaluate(hapt, model=shipped(), rotate=True)
-    assert result.accuracy >= 0.78
+    assert result.accuracy >= 0.86
     assert result.median_delay_s <= 3
-    assert result.calibration_error < 0.1
+    assert result.calibration_error < 0.05
 
 
 def test_a_phone_at_20_hz_loses_little(hapt):

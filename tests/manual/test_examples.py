@@ -59,7 +59,9 @@ def test_the_tutorial_prints_what_it_shows(tmp_path):
     page = "docs/tutorial.md"
     steps = code(page, "sh")
     assert [kind for kind, _ in blocks(page)] == ["sh", "text"] * len(steps)
-    output = shell(f"echo '{_END_OF_STEP}'\n".join(steps), tmp_path)
+    phone = Path(__file__).with_name("with_phone.sh").read_text()
+    script = phone + f"echo '{_END_OF_STEP}'\n".join(steps)
+    output = shell(script, tmp_path, STAND_IN=str(ROOT / "tests/support/phones.py"))
     for shown, printed in zip(code(page, "text"), output.split(f"{_END_OF_STEP}\n"), strict=True):
         assert shows(shown, printed), f"The tutorial shows:\n{shown}\nIt printed:\n{printed}"
 

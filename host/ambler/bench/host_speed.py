@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import TypedDict
 
 import numpy as np
+import pandas as pd
 from sklearn.ensemble import RandomForestClassifier
 
 from ambler.bench.workload import DATASET, Workload
 from ambler.core.recogniser import HOP_SAMPLES, WINDOW_SAMPLES, Extractor
 from ambler.device import tools
+from ambler.learning.streams import join
 from ambler.model import Model
 from ambler.model.features import FEATURE_SETS
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
@@ -21,6 +23,7 @@ from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
 TSFEL_WINDOWS = 100
 HEAVY = frozenset({"jinja2", "matplotlib", "numpy", "pandas", "pyarrow", "scipy", "sklearn"})
 HOUR_SAMPLES = 3600 * RATE_HZ
+OWN_LABEL_MINUTES = 10
 _AMBLER = ("-m", "ambler")
 
 
@@ -76,6 +79,22 @@ def train_race(workload: Workload, folder: Path) -> Race:
     features, activities = workload.windows(Model.load(out))
     forest = RandomForestClassifier(100, random_state=0)
     return Race(ambler=ours, peer=_time_call(lambda: forest.fit(features, activities)))
+
+
+def own_labels_cost(workload: Workload, folder: Path) -> Timing:
+    """The whole of `host train` on a workspace's labels, with jogging made a class of one's own."""
+    stream = join(workload.streams)
+    activity = np.full(len(stream), "", object)
+    for name, rows in stream.bouts():
+        activity[rows] = "trotting" if name == "jogging" else name
+    kept = np.flatnonzero(activity != "")[: OWN_LABEL_MINUTES * 60 * RATE_HZ]
+    table = pd.DataFrame(stream.accel_q12[kept] / COUNTS_PER_G, columns=["ax", "ay", "az"])
+    table.assign(time=np.arange(len(kept)) / RATE_HZ, label=activity[kept]).to_csv(
+        folder / "own.csv", index=False
+    )
+    workspace = ("--workspace", folder / "own")
+    tools.run(sys.executable, *_AMBLER, "import", folder / "own.csv", *workspace)
+    return _time_python(*_AMBLER, "train", *workspace)
 
 
 def help_cost() -> tuple[Timing, list[str]]:

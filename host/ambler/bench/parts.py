@@ -86,6 +86,12 @@ def _host(workload: Workload) -> Result:
     return {"host": races, "help": {**timing, "heavy_imports": heavy}}
 
 
+def _teaching(workload: Workload) -> Result:
+    with tempfile.TemporaryDirectory() as folder:
+        timing = host_speed.own_labels_cost(workload, Path(folder))
+    return {"teaching": {**timing, "minutes": host_speed.OWN_LABEL_MINUTES}}
+
+
 def _memory(workload: Workload) -> Result:
     hours = 10 * DAY_HOURS
     with tempfile.TemporaryDirectory() as folder:
@@ -99,6 +105,7 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
     "accuracy": _accuracy,
     "image": _image,
     "host": _host,
+    "teaching": _teaching,
     "memory": _memory,
 }
 

@@ -64,6 +64,11 @@ def _sections(result: Result) -> Iterator[str]:
             f"predict on 24 h peaks at {result['host']['predict']['ambler']['peak_mb']:.0f} MB\n"
             f"--help takes {_duration(result['help']['wall_s'])} and imports {heavy}"
         )
+    if run := result.get("teaching"):
+        yield (
+            f"train on {run['minutes']} minutes of labels takes {_duration(run['cpu_s'])} of CPU "
+            f"and peaks at {run['peak_mb']:.0f} MB"
+        )
     if run := result.get("long_predict"):
         took = _duration(run["wall_s"])
         yield f"predict on {run['hours']} h takes {took} and peaks at {run['peak_mb']:.0f} MB"

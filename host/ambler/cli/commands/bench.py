@@ -9,7 +9,7 @@ import logging
 
 from ambler.cli.options import add_json, add_model, report
 
-USUAL_PARTS = ("forest", "filter", "accuracy", "image", "host")
+USUAL_PARTS = ("forest", "filter", "accuracy", "image", "host", "teaching")
 
 log = logging.getLogger(__name__)
 
