@@ -1,6 +1,6 @@
 """Model files that users have stored keep loading, and keep giving the same answers.
 
-`released/` holds one for each format and feature set, trained on synthetic signals. Never rewrite
+`models/` holds one for each format and feature set, trained on synthetic signals. Never rewrite
 them: add one when a version is raised.
 """
 
@@ -13,7 +13,11 @@ import pytest
 from ambler import Model
 from ambler.core.recogniser import Recogniser
 
-ANSWER_CHECKSUMS = {"model-1-default.json": 0x9BED628A, "model-1-paper.json": 0xB8F80088}
+ANSWER_CHECKSUMS = {
+    "model-1-default.json": 0x9BED628A,
+    "model-1-paper.json": 0xB8F80088,
+    "model-2-default.json": 0x31CCC2CC,
+}
 
 
 def synthetic_counts():
