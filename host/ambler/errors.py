@@ -94,6 +94,8 @@ def _admitted(value: Any, annotation: Any, place: str) -> Any:
                 return (iter if lazy else list)(items(*get_args(kind)))
         elif _is(value, kind):
             return int(value) if kind is int else value
+    if isinstance(value, tuple):
+        raise refusal(reprlib.repr(value), value)
     raise refusal(described(value), value)
 
 

@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 
+from ambler import locations
 from ambler.bench import forest_cost, parts
 from ambler.bench.broad import ARCHIVE
 from ambler.bench.tables import describe
@@ -88,12 +89,12 @@ def test_without_the_extra_the_host_is_still_timed(host, no_data, monkeypatch):
     assert "pandas.read_csv" in describe(result)
 
 
-def test_teaching_is_timed_on_a_workspace_of_its_own(host, no_data, workspace):
+def test_teaching_is_timed_on_a_workspace_of_its_own(host, no_data):
     result = bench(host, "teaching")
 
     assert result["teaching"]["cpu_s"] > 0 and result["teaching"]["peak_mb"] > 20
     assert "10 minutes of labels" in describe(result)
-    assert not (workspace / "model.json").exists()
+    assert not (locations.workspace() / "model.json").exists()
 
 
 def test_a_missing_compiler_exits_2_with_its_install_line(host, no_data, monkeypatch):

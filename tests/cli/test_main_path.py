@@ -110,8 +110,8 @@ def test_with_no_data_the_demo_runs_on_signals_that_it_calls_synthetic(host, off
     assert not (locations.workspace() / "model.json").exists()
 
 
-def test_with_no_data_train_refuses(host, offline):
-    outcome = host("train")
+def test_with_no_data_training_on_the_default_sets_is_refused(host, offline):
+    outcome = host("train", "default")
     assert (outcome.status, "motionsense" in outcome.err) == (2, True)
 
 

@@ -44,7 +44,8 @@ def test_the_random_split_never_scores_a_window_that_it_trained_on():
 def test_a_recording_that_personalises_is_not_scored():
     two_each = [synthetic_recording(wearer, 40) for wearer in (0, 0, 1, 1)]
     fold = protocols.personal(group_by_wearer(two_each), RECIPE)[0]
-    assert [len(stream) for stream in fold.learn.args[1].streams] == [30 * 50] * 4
+    own = fold.tests[0].personalise.args[0]
+    assert [len(stream) for stream in own.streams] == [30 * 50] * 4
     assert min(rows.start for _, rows in fold.tests[0].stream.bouts()) >= 500 + len(two_each[0])
 
 
