@@ -21,5 +21,6 @@
 
 #define PIN_BUTTON 3 /* closes to ground */
 #define PIN_LED 5    /* high is lit */
+#define PIN_CUE 14   /* high drives a vibration motor or buzzer, through a transistor */
 
 #endif

@@ -21,6 +21,7 @@ _ROUTES = {
     "WIFI_ENABLE": ("R", None, "J2", "EN"),
     "LED": ("R", None, "D2", "A"),
     "BUTTON": (None, None, "SW2", "1"),
+    "CUE": ("Q_NMOS_GSD", "GND", "J5", "Pin_2"),
 }
 
 # For each channel of a symbol, the numbers of its pins: Uno's side, far side, supply, enable.
@@ -33,11 +34,13 @@ _CHANNELS = {
         ("12", "11", "14", "13"),
     ],
     "74AHCT1G125": [("4", "2", "5", "1")],
+    "Q_NMOS_GSD": [("1", "3", "2", "")],
     "R": [("1", "2", "", ""), ("2", "1", "", "")],
 }
 
-# Card, Wi-Fi module and sensor.
-_LOW_VOLTAGE_PARTS = ("J1", "J2", "J3")
+# Card, Wi-Fi module, sensor, motor and Qwiic socket.
+_LOW_VOLTAGE_PARTS = ("J1", "J2", "J3", "J5", "J6")
+_QWIIC = {"1": "GND", "2": "VCC", "3": "SDA", "4": "SCL"}
 
 
 def schematic_faults(netlist: Netlist, pin_table: Mapping[str, str]) -> Iterator[str]:
@@ -49,6 +52,11 @@ def schematic_faults(netlist: Netlist, pin_table: Mapping[str, str]) -> Iterator
     for signal, (symbol, _, reference, pin) in _ROUTES.items():
         if netlist.net_at(reference, pin) not in _reached_nets(netlist, signal):
             yield f"{signal} does not reach {reference} {pin} through a working {symbol or 'wire'}"
+    for number, pin in _QWIIC.items():
+        if netlist.nets_of("J6")[number] != netlist.net_at("J3", pin):
+            yield f"pin {number} of the Qwiic socket is not on the sensor's {pin}"
+    if netlist.nets_of("D3") != netlist.nets_of("J5"):
+        yield "D3 is not across the motor, with its cathode to the supply"
     for pin in ("D0", "D1"):
         if netlist.net_at(UNO, pin):
             yield f"{pin} is used, which disturbs uploading over USB"

@@ -71,6 +71,18 @@ _LED = Module(
 _BUTTON = Module(
     "Mark button", "normally open", (Wire("one side", "BUTTON"), Wire("other side", "GND rail"))
 )
+_CUE = Module(
+    "Cue driver",
+    "PN2222A and 1N5819",
+    (
+        Wire("base", "CUE", "1 kΩ", ("10 kΩ", "GND rail")),
+        Wire("emitter", "GND rail"),
+        Wire("diode's stripe", "3.3 V rail"),
+    ),
+    passes_to=Module(
+        "Motor or buzzer", "3 V, up to 100 mA", (Wire("minus", "collector"), Wire("plus", "stripe"))
+    ),
+)
 _WIFI = Module(
     "Wi-Fi module",
     "ESP-01 or ESP-01S",
@@ -88,5 +100,7 @@ _WIFI = Module(
 
 BUILDS = {
     "sensor": Build("The sensor alone", (_sensor("3.3V", "GND", "SENSOR_SCL", "SENSOR_SDA"),)),
-    "full": Build("Everything", (_RAILS, _SHIFTER, _REGULATOR), (_CARD, _LED, _BUTTON, _WIFI)),
+    "full": Build(
+        "Everything", (_RAILS, _CUE, _SHIFTER, _REGULATOR), (_CARD, _LED, _BUTTON, _WIFI)
+    ),
 }

@@ -7,7 +7,17 @@ from typing import Any
 
 import pcbnew
 
-LAYERS = ("F_Cu", "B_Cu", "F_Mask", "B_Mask", "F_SilkS", "B_SilkS", "F_Paste", "Edge_Cuts")
+LAYERS = (
+    "F_Cu",
+    "B_Cu",
+    "F_Mask",
+    "B_Mask",
+    "F_SilkS",
+    "B_SilkS",
+    "F_Paste",
+    "B_Paste",
+    "Edge_Cuts",
+)
 
 
 def plot(board: Any, folder: Path) -> None:

@@ -78,6 +78,9 @@ def test_drc_finds_cuts_shorts_stray_silkscreen_and_copper_in_the_keepouts(desig
         ("J2", "8", "TXD_3V3", "WIFI_TX does not reach"),
         ("J3", "3", "SDA_3V3", "SENSOR_SCL does not reach"),
         ("D2", "2", "GND", "LED does not reach"),
+        ("Q4", "2", "+3V3", "CUE does not reach"),
+        ("D3", "1", "GND", "D3 is not across the motor"),
+        ("J6", "3", "SCL_3V3", "pin 3 of the Qwiic socket"),
         ("SW2", "1", "", "BUTTON does not reach"),
         ("J2", "7", "+5V", "J2 is a 3.3 V part"),
         ("J1", "3", "CARD_MOSI", "J1 is a 3.3 V part"),
@@ -132,7 +135,7 @@ def test_parts_that_carry_the_supply_are_20_mm_from_the_magnetometer(design):
     socket = [(pad.x_mm, pad.y_mm) for pad in parts["J3"].pads]
     # The chip is in the middle of the breakout.
     chip = (socket[0][0] + 6.3, sum(y for _, y in socket) / len(socket))
-    for reference in ("J1", "J2", "J4", "F1", "D1", "Q3", "U1", "C1", "C2", "C8"):
+    for reference in ("J1", "J2", "J4", "F1", "D1", "Q3", "U1", "C1", "C2", "C8", "J5", "Q4"):
         assert min(math.dist(chip, (pad.x_mm, pad.y_mm)) for pad in parts[reference].pads) > 20
 
 
