@@ -150,6 +150,12 @@ class DeviceModel:
         return tuple(map(self.answers.index, pair))
 
     @property
+    def biking_and_standing(self) -> tuple[int, ...]:
+        """The answers with a rhythm but no steps, and at rest but not sedentary; zero for none."""
+        names = ("biking", "standing")
+        return tuple(self.answers.index(name) if name in self.answers else 0 for name in names)
+
+    @property
     def classes(self) -> tuple[str, ...]:
         """The activities that the model was trained to tell apart."""
         return self.answers[1 : self.scored_answers]

@@ -71,3 +71,7 @@ void ak8963_write(uint8_t reg, uint8_t value) {
         registers[CNTL1] = value;
     }
 }
+
+bool ak8963_is_on(void) {
+    return (registers[CNTL1] & MODE) != POWER_DOWN;
+}

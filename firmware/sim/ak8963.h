@@ -2,6 +2,7 @@
 #ifndef SIM_AK8963_H
 #define SIM_AK8963_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "motion.h"
@@ -12,5 +13,6 @@ void ak8963_power_on(void);
 void ak8963_measure(const Motion *motion);
 uint8_t ak8963_read(uint8_t reg);
 void ak8963_write(uint8_t reg, uint8_t value);
+bool ak8963_is_on(void);
 
 #endif

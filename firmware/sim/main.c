@@ -8,6 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "ak8963.h"
+#include "cue.h"
 #include "esp.h"
 #include "motion.h"
 #include "mpu.h"
@@ -39,6 +41,7 @@ static const struct {
     {"wifi_plugged", &esp_settings.plugged},
     {"network_up", &esp_settings.network_up},
     {"button_down", &button_down},
+    {"cue_shaking_mg", &cue_shaking_mg},
 };
 
 static void update_parts(void) {
@@ -145,8 +148,10 @@ static bool perform(const char *name, const char *argument) {
 static void report_meters(void) {
     fprintf(out, "ok cycles=%" PRIu64 " asleep_cycles=%" PRIu64, (uint64_t)uno->cycle,
             uno_meters.asleep_cycles);
-    fprintf(out, " stack_bytes=%u resets=%u motion_ended=%d led_lit=%d\n", uno_meters.stack_bytes,
+    fprintf(out, " stack_bytes=%u resets=%u motion_ended=%d led_lit=%d", uno_meters.stack_bytes,
             uno_meters.resets, mpu_motion_ended(), uno_pin_level(PIN_LED, false));
+    fprintf(out, " cue_on=%d gyro_on=%d compass_on=%d\n", uno_pin_level(PIN_CUE, false),
+            mpu_gyro_is_on(), ak8963_is_on());
 }
 
 int main(int argc, char **argv) {
@@ -159,6 +164,7 @@ int main(int argc, char **argv) {
     uno_create(strtoull(argv[1], NULL, 10));
     twi_attach();
     serial_attach();
+    cue_attach();
     sdcard_attach();
     esp_attach(out);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ak8963.h"
+#include "cue.h"
 #include "motion.h"
 #include "uno.h"
 
@@ -27,6 +28,7 @@ enum {
     EXT_SENS_DATA_23 = 96,
     USER_CTRL = 106,
     PWR_MGMT_1 = 107,
+    PWR_MGMT_2 = 108,
     FIFO_COUNTH = 114,
     FIFO_COUNTL = 115,
     FIFO_R_W = 116,
@@ -38,7 +40,7 @@ enum { TEMP_OUT = 0x80, GYRO_XOUT = 0x40, ACCEL = 0x08, SLV_0 = 0x01 };
 enum { SLV_RNW = 0x80, SLV_EN = 0x80, SLV_LENG = 0x0F, SLV0_NACK = 0x01, BYPASS_EN = 0x02 };
 enum { FIFO_OFLOW_INT = 0x10, RAW_DATA_RDY_INT = 0x01 };
 enum { USER_FIFO_EN = 0x40, I2C_MST_EN = 0x20, FIFO_RST = 0x04, SELF_CLEARING = 0x07 };
-enum { H_RESET = 0x80, SLEEP = 0x40 };
+enum { H_RESET = 0x80, SLEEP = 0x40, DISABLE_GYRO = 0x07 };
 enum { MPU_6050 = 0x68, MPU_9250 = 0x71, MPU_9255 = 0x73 };
 
 #define START_UP_S 0.1 /* the longest that the data sheet allows before registers answer */
@@ -129,12 +131,20 @@ static int poll_slave(void) {
     return count;
 }
 
+bool mpu_gyro_is_on(void) {
+    return (registers[PWR_MGMT_2] & DISABLE_GYRO) != DISABLE_GYRO;
+}
+
 static void take_sample(const Motion *motion) {
     static const double GYRO_COUNTS_PER_DEG_S[] = {131, 65.5, 32.8, 16.4};
     static const Motion NO_FIELD;
-    store_axes(ACCEL_XOUT_H, motion->accel_g, 16384 >> (registers[ACCEL_CONFIG] >> 3 & 3));
+    float accel_g[3];
+    for (int axis = 0; axis < 3; axis++) {
+        accel_g[axis] = motion->accel_g[axis] + cue_shaking_g(next_sample_s - now_s);
+    }
+    store_axes(ACCEL_XOUT_H, accel_g, 16384 >> (registers[ACCEL_CONFIG] >> 3 & 3));
     store_axes(GYRO_XOUT_H, motion->gyro_deg_s,
-               GYRO_COUNTS_PER_DEG_S[registers[GYRO_CONFIG] >> 3 & 3]);
+               mpu_gyro_is_on() * GYRO_COUNTS_PER_DEG_S[registers[GYRO_CONFIG] >> 3 & 3]);
     ak8963_measure(mpu_settings.compass == COMPASS_ZEROS ? &NO_FIELD : motion);
     int slave_bytes = poll_slave();
     registers[INT_STATUS] |= RAW_DATA_RDY_INT;

@@ -21,6 +21,7 @@ extern MpuSettings mpu_settings;
 /* Brings the sensor up to the present. Call before and after changing the settings. */
 void mpu_update(void);
 bool mpu_motion_ended(void);
+bool mpu_gyro_is_on(void);
 
 /* The bus's side. Each returns what the master sees: an acknowledgement or a byte. */
 bool mpu_select(uint8_t address);

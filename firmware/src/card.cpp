@@ -2,6 +2,7 @@
 
 #include <avr/pgmspace.h>
 
+#include "ambler_kernels.h"
 #include "clock.h"
 #include "fat.h"
 #include "sd.h"
@@ -43,7 +44,7 @@ static bool is_used(uint32_t block) {
     return first_byte;
 }
 
-static uint8_t advance_to_next_run() {
+static AMBLER_OUT_OF_LINE uint8_t advance_to_next_run() {
     if (fat_next_run(run)) {
         return AMBLER_CARD_LOGGING;
     }

@@ -4,6 +4,7 @@
 #include <util/twi.h>
 
 #include "ambler_frame.h"
+#include "ambler_kernels.h"
 #include "clock.h"
 #include "pin.h"
 
@@ -54,7 +55,7 @@ static void step(uint8_t control, uint8_t expected_status) {
     failed = TW_STATUS != expected_status;
 }
 
-static void send(uint8_t byte, uint8_t expected_status) {
+static AMBLER_OUT_OF_LINE void send(uint8_t byte, uint8_t expected_status) {
     TWDR = byte;
     step(0, expected_status);
 }

@@ -11,6 +11,8 @@ static AmblerStamp stamp;
 
 void link_begin() {
     settings_begin_session(stamp);
+    settings_load(SETTINGS_WEARING, &wearing);
+    status.flags = wearing.flags & (AMBLER_FLAG_TRACKER | (AMBLER_CUES ? AMBLER_FLAG_CUES : 0));
     if (settings_private()) {
         status.flags |= AMBLER_FLAG_PRIVATE;
     }
@@ -45,7 +47,7 @@ static void put_everywhere(uint8_t byte) {
 
 void link_send(uint8_t kind, uint32_t sample, const void *payload, uint8_t payload_bytes) {
     if ((status.flags & AMBLER_FLAG_PRIVATE) && kind != AMBLER_FRAME_KIND_ACTIVITY &&
-        kind != AMBLER_FRAME_KIND_STATUS) {
+        kind != AMBLER_FRAME_KIND_STATUS && kind != AMBLER_FRAME_KIND_TALLY) {
         return;
     }
     if (AMBLER_CARD) {

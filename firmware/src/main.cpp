@@ -4,10 +4,12 @@
 
 #include "clock.h"
 #include "commands.h"
+#include "cues.h"
 #include "link.h"
 #include "panel.h"
 #include "sensor.h"
 #include "status.h"
+#include "tally.h"
 #include "tracker.h"
 
 AmblerStatus status;
@@ -17,6 +19,7 @@ static uint8_t status_tick;
 static void send_status() {
     status_tick = clock_ticks;
     link_send(AMBLER_FRAME_KIND_STATUS, tracker_now(), &status, sizeof status);
+    tally_repeat(tracker_now());
 }
 
 // Takes the place of the framework's own, whose millis() would wake the chip 1,000 times a second.
@@ -28,6 +31,7 @@ void init() {
 
 void setup() {
     panel_begin();
+    cues_begin();
     link_begin();
     tracker_begin();
     send_status();
@@ -37,7 +41,7 @@ void loop() {
     wdt_reset();
     tracker_poll();
     uint8_t pressed_tick;
-    if (panel_take_press(pressed_tick)) {
+    if (panel_take_press(pressed_tick) && !tally_dismiss_alarm(tracker_now())) {
         link_send(AMBLER_FRAME_KIND_MARK, tracker_sample_at(pressed_tick), nullptr, 0);
     }
     if (clock_since(status_tick) >= TICKS_PER_SECOND) {

@@ -26,7 +26,7 @@ static uint16_t blinks() {
     if (status.sensor != AMBLER_SENSOR_RUNNING) {
         return UNBROKEN;
     }
-    if (status.card > AMBLER_CARD_ABSENT && status.card != AMBLER_CARD_LOGGING) {
+    if (card_is_in_trouble()) {
         return TWO;
     }
     return status.wifi == AMBLER_WIFI_ABSENT || status.wifi == AMBLER_WIFI_CONNECTING ? THREE : ONE;

@@ -23,6 +23,7 @@ enum MpuRegister : uint8_t {
     INT_PIN_CFG = 0x37,
     USER_CTRL = 0x6A,
     PWR_MGMT_1 = 0x6B,
+    PWR_MGMT_2 = 0x6C,
     FIFO_COUNTH = 0x72,
     FIFO_R_W = 0x74,
     WHO_AM_I = 0x75,
@@ -42,7 +43,7 @@ enum CompassBit : uint8_t { HOFL = 0x08, BITM = 0x10 };
 static const uint8_t COMPASS_ADDRESS = 0x0C;
 static const uint8_t COMPASS_IDENTITY = 0x48;
 
-// One sample as the FIFO holds it. Without a magnetometer it ends after the inertial part.
+// One sample as the FIFO holds it. It ends early for each sensor that is absent or off.
 struct Record {
     uint16_t inertial_big_endian[6];
     int16_t mag[3];
@@ -134,6 +135,14 @@ void sensor_start() {
     bool configured = i2c_check();
     has_compass = start_compass();
     record_bytes = offsetof(Record, mag);
+    if (status.flags & AMBLER_FLAG_TRACKER) {
+        i2c_write(COMPASS_ADDRESS, CNTL1, POWER_DOWN);
+        i2c_check(); // not every chip has one
+        has_compass = false;
+        record_bytes = sizeof(AmblerSample::accel_q12);
+        write(FIFO_EN, 0x08);    // the accelerometer alone
+        write(PWR_MGMT_2, 0x07); // the gyroscope's axes off; the chip changes clocks by itself
+    }
     if (has_compass) {
         status.flags |= AMBLER_FLAG_MAGNETOMETER;
         record_bytes = sizeof(Record);

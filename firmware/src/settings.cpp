@@ -9,6 +9,8 @@ static constexpr SettingsRecord IDENTITY = {2, sizeof(uint32_t)};
 // One byte with no checksum: it cannot be torn, and any damage to it leaves the device private.
 static const uint16_t PRIVATE_AT = AMBLER_SETTINGS_START;
 
+Wearing wearing;
+
 uint8_t settings_read(uint16_t address) {
     return eeprom_read_byte(reinterpret_cast<uint8_t *>(address));
 }
@@ -39,10 +41,11 @@ uint8_t settings_byte(SettingsRecord record, uint8_t index) {
 }
 
 bool settings_load(SettingsRecord record, void *into) {
-    for (uint8_t i = 0; i < record.bytes; i++) {
+    bool intact = settings_intact(record);
+    for (uint8_t i = 0; intact && i < record.bytes; i++) {
         static_cast<uint8_t *>(into)[i] = settings_byte(record, i);
     }
-    return settings_intact(record);
+    return intact;
 }
 
 static void write_number(uint16_t address, uint32_t number) {

@@ -9,9 +9,20 @@ struct SettingsRecord {
     uint16_t address;
     uint8_t bytes;
 };
+constexpr SettingsRecord SETTINGS_WEARING = {17, 6};
 constexpr SettingsRecord SETTINGS_CALIBRATION = {32, 72};
 constexpr SettingsRecord SETTINGS_DESTINATION = {112, 80};
 constexpr SettingsRecord SETTINGS_NETWORK = {AMBLER_SETTINGS_SECRET, 200};
+
+// All zero when the record is absent.
+struct Wearing {
+    uint8_t flags; // AMBLER_FLAG_TRACKER and AMBLER_FLAG_CUES
+    uint8_t cues;  // a bit for each Cue
+    uint16_t step_goal;
+    uint16_t longest_sitting_s;
+};
+static_assert(sizeof(Wearing) == SETTINGS_WEARING.bytes, "the host writes this layout");
+extern Wearing wearing;
 
 // Fills in the device's id, drawing one if there is none, and counts a new session.
 void settings_begin_session(AmblerStamp &stamp);
@@ -20,6 +31,8 @@ bool settings_private();
 
 bool settings_intact(SettingsRecord record);
 uint8_t settings_byte(SettingsRecord record, uint8_t index);
+
+// Leaves `into` alone if the record is absent.
 bool settings_load(SettingsRecord record, void *into);
 
 uint8_t settings_read(uint16_t address);

@@ -2,15 +2,18 @@
 
 #include <string.h>
 
+#include "ambler_kernels.h"
 #include "ambler_orientation.h"
 #include "ambler_recogniser.h"
 #include "calibration.h"
 #include "clock.h"
+#include "cues.h"
 #include "link.h"
 #include "model.h"
 #include "parts.h"
 #include "sensor.h"
 #include "status.h"
+#include "tally.h"
 
 static const uint8_t SAMPLE_HZ = 50;
 static_assert(SAMPLE_HZ == TICKS_PER_SECOND, "in a gap, ticks stand in for samples");
@@ -30,12 +33,14 @@ static __attribute__((noinline)) void send_activity() {
     static_assert(sizeof payload <= UINT8_MAX, "too many features for one frame");
     payload.model_id = AMBLER_MODEL_ID;
     payload.prediction = ambler_recognise(&recogniser, payload.features);
-    // Features describe the movement, so in private mode they stay behind.
-    uint8_t withheld = status.flags & AMBLER_FLAG_PRIVATE ? sizeof payload.features : 0;
+    cues_follow_activity(payload.prediction.activity);
+    // Features describe the movement, so they go only where the samples do.
+    bool brief = status.flags & (AMBLER_FLAG_PRIVATE | AMBLER_FLAG_TRACKER);
+    uint8_t withheld = brief ? sizeof payload.features : 0;
     link_send(AMBLER_FRAME_KIND_ACTIVITY, next_sample, &payload, sizeof payload - withheld);
 }
 
-static void orient(AmblerSample &sample) {
+static AMBLER_OUT_OF_LINE void orient(AmblerSample &sample) {
     if (!AMBLER_ORIENTATION) {
         memset(sample.quaternion_q14, 0, sizeof sample.quaternion_q14);
         return;
@@ -46,6 +51,15 @@ static void orient(AmblerSample &sample) {
     ambler_orientation_quaternion(&orientation, sample.quaternion_q14);
 }
 
+// The log gets the held value too, so that the host reads no buzzing as movement either.
+static void hold_if(bool shaken, AmblerSample &sample) {
+    static AmblerDirection unshaken;
+    if (AMBLER_CUES) {
+        AmblerDirection *accel = reinterpret_cast<AmblerDirection *>(sample.accel_q12);
+        memmove(shaken ? accel : &unshaken, shaken ? &unshaken : accel, sizeof unshaken);
+    }
+}
+
 static void take_samples() {
     static AmblerSample samples[AMBLER_FRAME_SAMPLES];
     uint8_t count = sensor_read(samples);
@@ -53,13 +67,24 @@ static void take_samples() {
         return;
     }
     clock_lap();
+    bool streaming = !(status.flags & AMBLER_FLAG_TRACKER);
+    bool shaken = cues_shook_sensor();
+    if (!sensor_has_more) {
+        cues_advance();
+    }
     AmblerSample *end = samples + count;
     for (AmblerSample *sample = samples; sample != end; sample++) {
         calibration_apply(*sample);
-        orient(*sample);
+        hold_if(shaken, *sample);
+        if (streaming) {
+            orient(*sample);
+        }
     }
-    link_send(AMBLER_FRAME_KIND_SAMPLES, next_sample, samples, count * sizeof *samples);
+    if (streaming) {
+        link_send(AMBLER_FRAME_KIND_SAMPLES, next_sample, samples, count * sizeof *samples);
+    }
     for (AmblerSample *sample = samples; sample != end; sample++, next_sample++) {
+        tally_take(next_sample, sample->accel_q12, recogniser.stepping);
         if (ambler_recogniser_push(&recogniser, sample->accel_q12)) {
             send_activity();
         }
@@ -87,11 +112,13 @@ void tracker_poll() {
         }
         status.gaps++;
         ambler_recogniser_gap(&recogniser);
+        tally_gap();
         if (AMBLER_ORIENTATION) {
             ambler_orientation_realign(&orientation);
         }
     }
     sensor_start();
+    cues_advance();
     next_sample += clock_lap();
     polled_tick = clock_ticks;
 }

@@ -10,6 +10,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ambler.analysis.diary import Event as Event
+    from ambler.analysis.diary import events as events
     from ambler.analysis.orientation import Orientation as Orientation
     from ambler.analysis.orientation import orient as orient
     from ambler.analysis.prediction import Prediction as Prediction
@@ -46,6 +48,7 @@ _HOMES = {
     "device.exporting": ("Export", "export"),
     "model": ("Model",),
     "analysis.orientation": ("Orientation", "orient"),
+    "analysis.diary": ("Event", "events"),
     "analysis.prediction": ("Prediction", "predict"),
     "research.privacy": ("Audit", "anonymise", "audit"),
     "readers": ("ReadOptions",),

@@ -81,6 +81,18 @@ def stream(
     return readers.stream(source, options, accel_only=True)
 
 
+def each_stream(
+    source: str, options: readers.ReadOptions, workspace: str | Path | None
+) -> Iterator[Iterator[Recording]]:
+    """The recordings that `load` gives, each in chunks. A single file is not read whole."""
+    path = Path(source)
+    if path.is_file() and not is_container(path):
+        with readers.open_recordings(path, options, accel_only=True) as found:
+            yield from (each.chunks() for each in found)
+    else:
+        yield from (iter([each]) for each in load(source, options, workspace))
+
+
 def _with_names_checked(found: list[Recording], workspace: str | Path | None) -> list[Recording]:
     names = [span.activity for each in found for span in each.labels]
     if set(names) - set(BUILT_IN):

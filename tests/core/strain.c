@@ -1,7 +1,9 @@
-/* Runs the recogniser over samples from standard input, to be built with sanitizers. */
+/* Runs the recogniser and the events over samples from standard input, to be built with sanitizers.
+ */
 #include <assert.h>
 #include <stdio.h>
 
+#include "ambler_events.h"
 #include "ambler_integer.h"
 #include "ambler_recogniser.h"
 
@@ -19,9 +21,13 @@ static void check_integer_helpers(void) {
 
 int main(void) {
     static AmblerRecogniser recogniser;
+    static AmblerEvents events, eager; /* the second is always told that the wearer is on foot */
+    AmblerEvent found[AMBLER_MOST_EVENTS];
     int16_t accel_q12[3];
     check_integer_helpers();
     while (fread(accel_q12, sizeof accel_q12, 1, stdin)) {
+        ambler_events_push(&events, accel_q12, recogniser.stepping, found);
+        ambler_events_push(&eager, accel_q12, UINT8_MAX, found);
         if (ambler_recogniser_push(&recogniser, accel_q12)) {
             uint8_t features[AMBLER_MODEL_INPUTS];
             const AmblerAnswer answer = ambler_recognise(&recogniser, features);

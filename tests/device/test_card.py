@@ -11,7 +11,7 @@ import pytest
 from ambler.device import settings
 from ambler.device.card import BYTES_PER_HOUR, prepare_card
 from ambler.device.card_image import copy_log, fat_tool, make_card_image
-from ambler.frames import Activity, CardState, Samples, Status, decode, read_frames
+from ambler.frames import Activity, CardState, Samples, Status, Tally, decode, read_frames
 from support.device import (
     configured,
     counts,
@@ -257,5 +257,5 @@ def test_in_private_mode_only_activities_reach_the_card_and_promptly(card):
         shield.run(0.9)
     kept = logged(card)
     assert kept[: len(sent)] == sent
-    assert {type(frame) for frame in kept} == {Activity, Status}
+    assert {type(frame) for frame in kept} == {Activity, Status, Tally}
     assert not any(frame.features for frame in of_kind(Activity, kept))

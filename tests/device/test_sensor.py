@@ -6,7 +6,7 @@ import pytest
 from ambler.core.orientation import OrientationFilter
 from ambler.device.motion import motion_rows
 from ambler.device.shield import Compass, Shield
-from ambler.frames import Activity, SensorState, Status, decode, encode
+from ambler.frames import Activity, SensorState, Status, Tally, decode, encode
 from ambler.model import find_model
 from support.device import FIELD_UT, counts, numbered_motion, of_kind, sample_numbers, shipped_image
 
@@ -93,7 +93,7 @@ def test_a_saturated_magnetometer_gives_no_reading(shield):
 def test_a_sensor_that_cannot_be_used_is_reported(shield, settings, state):
     shield.set(**settings)
     frames = decode(shield.run(3))
-    assert [frame.sensor for frame in frames] == [state] * 3
+    assert [frame.sensor for frame in frames if not isinstance(frame, Tally)] == [state] * 3
     assert shield.meters.resets == 0
 
 

@@ -6,7 +6,7 @@ from ambler.device import settings
 from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.card_image import make_card_image
 from ambler.errors import InputError
-from ambler.frames import Activity, CardState, Status, WifiState, decode
+from ambler.frames import Activity, CardState, Status, Tally, WifiState, decode
 from support.device import (
     configured,
     connection_to,
@@ -89,7 +89,7 @@ def test_in_private_mode_only_activities_leave_the_device():
         serial = shield.run(6)
         shield.set(button_down=True)
         for frames in (decode(serial + shield.run(2)), received(shield)):
-            assert {type(frame) for frame in frames} == {Activity, Status}
+            assert {type(frame) for frame in frames} == {Activity, Status, Tally}
             assert not any(frame.features for frame in of_kind(Activity, frames))
             assert last_status(frames).private
 

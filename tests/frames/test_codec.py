@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ambler.core.events import Kind
 from ambler.errors import InputError
 from ambler.frames import (
     Activity,
@@ -14,6 +15,7 @@ from ambler.frames import (
     Samples,
     SensorState,
     Status,
+    Tally,
     WifiState,
     decode,
     encode,
@@ -31,7 +33,13 @@ frames = st.one_of(
     st.builds(
         Status,
         *(*stamp, u32, st.sampled_from(SensorState), u8, u8, *[st.booleans()] * 3),
-        *(st.sampled_from(CardState), st.sampled_from(WifiState), u16),
+        *(st.sampled_from(CardState), st.sampled_from(WifiState), u16, *[st.booleans()] * 2),
+    ),
+    st.builds(
+        Tally,
+        *(*stamp, st.tuples(*[st.integers(26, 2**32 - 1)] * 4)),
+        st.lists(st.tuples(st.sampled_from(Kind), u8), max_size=26).map(tuple),
+        *(u8, *[st.booleans()] * 3),
     ),
     st.builds(Mark, *stamp),
     st.builds(Reply, *stamp, st.binary(max_size=20)),

@@ -12,6 +12,7 @@ from platformio.package.manifest.parser import ManifestParserFactory
 from platformio.package.manifest.schema import ManifestSchema
 
 import ambler
+from ambler.core.events import EventFinder
 from ambler.core.recogniser import Recogniser
 from ambler.device import tools
 from ambler.device.build import build_image
@@ -63,8 +64,14 @@ def test_the_plain_c_example_gives_the_hosts_answers(library, samples, tmp_path)
     printed = run(tmp_path / "example", input="".join(f"{x} {y} {z}\n" for x, y, z in accel_q12))
 
     windows = Recogniser(shipped()).push(accel_q12)
-    answers = zip(windows.activity, windows.confidence, strict=True)
-    assert printed.splitlines() == [f"{shipped().answers[a]},{c}" for a, c in answers]
+    steps = (
+        EventFinder()
+        .push(accel_q12, windows)["reported"]
+        .searchsorted(windows.last_sample, "right")
+    )
+    answers = zip(windows.activity, windows.confidence, steps, strict=True)
+    assert printed.splitlines() == [f"{shipped().answers[a]},{c},{s},0" for a, c, s in answers]
+    assert steps[-1] > 10
     assert "walking" in printed
 
 

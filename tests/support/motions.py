@@ -73,3 +73,35 @@ def swinging(seconds, seed):
     swing = np.sin(2 * np.pi * rng.uniform(0.65, 0.75) * np.arange(seconds * 50) / 50)
     accel = np.column_stack([0.6 * swing, 0 * swing, 1.2 - 0.5 * swing**2])
     return accel + rng.normal(0, 0.03, accel.shape)
+
+
+def pacing(seconds, steps_a_minute=110, bounce_g=0.3, seed=0):
+    """Synthetic level walking, whose upward acceleration peaks a quarter of a step after 0 s."""
+    step = 2 * np.pi * steps_a_minute / 60 * np.arange(round(seconds * 50)) / 50
+    vertical = np.sin(step) + 0.2 * np.sin(2 * step + 1)
+    movement = np.column_stack([0.5 * np.cos(step), 0.3 * np.sin(step / 2), vertical])
+    return movement * bounce_g + resting(seconds, seed=seed)
+
+
+def resting(seconds, up=(0, 0, 1), seed=0):
+    return np.random.default_rng(seed).normal(up, 0.008, (round(seconds * 50), 3))
+
+
+def toppling():
+    """A synthetic fall of 1 s from upright onto the x axis, with its impact at 0.6 s."""
+    time = np.arange(50) / 50
+    angle = np.pi / 2 * np.minimum(time / 0.6, 1) ** 2
+    size = (
+        1 - 0.7 * np.exp(-(((time - 0.4) / 0.15) ** 2)) + 4 * np.exp(-(((time - 0.6) / 0.05) ** 2))
+    )
+    return np.column_stack([np.sin(angle), 0 * angle, np.cos(angle)]) * size[:, None]
+
+
+def a_fall(down_s, before_s=6):
+    """Standing, an impact 0.6 s after `before_s`, and lying."""
+    return np.vstack([resting(before_s), toppling(), resting(down_s, (1, 0, 0))])
+
+
+def at_50_hz(*parts, **about):
+    accel = np.vstack(parts)
+    return Recording(np.arange(len(accel)) / 50, accel, **about)

@@ -1,6 +1,7 @@
 #include "ambler_command.h"
 
 #include "ambler_frame.h"
+#include "ambler_kernels.h"
 
 bool ambler_command_push(AmblerCommand *command, uint8_t byte) {
     uint8_t *bytes = (uint8_t *)command;
@@ -18,7 +19,7 @@ bool ambler_command_push(AmblerCommand *command, uint8_t byte) {
     return crc == AMBLER_CRC_INTACT;
 }
 
-static bool lies_before(const AmblerCommand *command, uint16_t end) {
+static AMBLER_OUT_OF_LINE bool lies_before(const AmblerCommand *command, uint16_t end) {
     /* The count is taken from the end, since adding it to the address could wrap. */
     return command->count <= AMBLER_COMMAND_DATA_BYTES &&
            command->address >= AMBLER_SETTINGS_START && command->address <= end - command->count;

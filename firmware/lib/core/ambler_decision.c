@@ -6,14 +6,13 @@
 void ambler_smooth(int16_t *smoothed_q15, const AmblerModel *model, const uint16_t *probabilities,
                    uint8_t parts) {
     for (uint8_t activity = 0; activity < model->classes; activity++) {
-        const int16_t probability_q15 = (int16_t)((int32_t)probabilities[activity] * 128 /
-                                                  (model->forest.trees + model->network.votes));
+        const int16_t probability_q15 = (int16_t)ambler_divide(
+            (int32_t)probabilities[activity] * 128, model->forest.trees + model->network.votes);
         smoothed_q15[activity] = ambler_approach(smoothed_q15[activity], probability_q15, parts);
     }
 }
 
-/* Whether `activity` is `ancestor` or lies under it. Nothing but itself lies under unknown. */
-static bool lies_under(const AmblerModel *model, uint8_t activity, uint8_t ancestor) {
+bool ambler_lies_under(const AmblerModel *model, uint8_t activity, uint8_t ancestor) {
     while (activity != ancestor) {
         activity = ambler_flash_byte(model->parents + activity);
         if (activity == AMBLER_UNKNOWN) {
@@ -27,7 +26,7 @@ uint16_t ambler_probability_q15(const int16_t *smoothed_q15, const AmblerModel *
                                 uint8_t activity) {
     uint16_t total_q15 = 0;
     for (uint8_t member = 0; member < model->classes; member++) {
-        if (lies_under(model, member, activity)) {
+        if (ambler_lies_under(model, member, activity)) {
             total_q15 += (uint16_t)smoothed_q15[member];
         }
     }
@@ -60,7 +59,7 @@ AmblerAnswer ambler_decide(const int16_t *smoothed_q15, const AmblerModel *model
             prediction.activity = other;
         }
     }
-    if (!upright_known && lies_under(model, prediction.activity, model->stationary)) {
+    if (!upright_known && ambler_lies_under(model, prediction.activity, model->stationary)) {
         prediction.activity = model->stationary;
     }
     if (is_close_call(smoothed_q15, model, prediction.activity)) {

@@ -19,6 +19,9 @@ typedef struct {
 void ambler_smooth(int16_t *smoothed_q15, const AmblerModel *model, const uint16_t *probabilities,
                    uint8_t parts);
 
+/* Whether `activity` is `ancestor` or lies under it. Nothing but itself lies under unknown. */
+bool ambler_lies_under(const AmblerModel *model, uint8_t activity, uint8_t ancestor);
+
 /* Of `activity` and all the classes under it. */
 uint16_t ambler_probability_q15(const int16_t *smoothed_q15, const AmblerModel *model,
                                 uint8_t activity);

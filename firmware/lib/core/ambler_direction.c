@@ -6,20 +6,12 @@ static int16_t rescale_q14(int32_t product) {
     return (int16_t)((product * 4 + 0x8000) >> 16);
 }
 
-static uint16_t length(const AmblerDirection *vector) {
-    uint32_t squares = 0;
-    for (uint8_t axis = 0; axis < 3; axis++) {
-        squares += (uint32_t)((int32_t)vector->axis[axis] * vector->axis[axis]);
-    }
-    return ambler_root(squares);
+uint16_t ambler_length(const AmblerDirection *vector) {
+    return ambler_root((uint32_t)ambler_dot(vector->axis, vector->axis, 3));
 }
 
 int16_t ambler_along(const AmblerDirection *vector, const AmblerDirection *direction) {
-    int32_t sum = 0;
-    for (uint8_t axis = 0; axis < 3; axis++) {
-        sum += (int32_t)vector->axis[axis] * direction->axis[axis];
-    }
-    return rescale_q14(sum);
+    return rescale_q14(ambler_dot(vector->axis, direction->axis, 3));
 }
 
 int16_t ambler_distance(const AmblerDirection *a, const AmblerDirection *b) {
@@ -27,19 +19,19 @@ int16_t ambler_distance(const AmblerDirection *a, const AmblerDirection *b) {
     for (uint8_t axis = 0; axis < 3; axis++) {
         between.axis[axis] = ambler_clamp((int32_t)a->axis[axis] - b->axis[axis], -32767, 32767);
     }
-    return ambler_clamp(length(&between), 0, 32767);
+    return ambler_clamp(ambler_length(&between), 0, 32767);
 }
 
 void ambler_normalise(AmblerDirection *vector) {
     uint16_t size;
     /* A short vector is lengthened first, or its rounded length would spoil the result. */
-    while ((size = length(vector)) && size < 2048) {
+    while ((size = ambler_length(vector)) && size < 2048) {
         for (uint8_t axis = 0; axis < 3; axis++) {
             vector->axis[axis] *= 8;
         }
     }
     for (uint8_t axis = 0; size && axis < 3; axis++) {
-        vector->axis[axis] = (int16_t)((int32_t)vector->axis[axis] * 16384 / size);
+        vector->axis[axis] = (int16_t)ambler_divide((int32_t)vector->axis[axis] * 16384, size);
     }
 }
 

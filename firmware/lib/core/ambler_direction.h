@@ -12,6 +12,8 @@ typedef struct {
     int16_t axis[3];
 } AmblerDirection;
 
+uint16_t ambler_length(const AmblerDirection *vector);
+
 /* The part of `vector` along `direction`, on the vector's scale. Its length must fit 16 bits. */
 int16_t ambler_along(const AmblerDirection *vector, const AmblerDirection *direction);
 

@@ -17,6 +17,14 @@ static void follow_pace(AmblerPace *pace, const AmblerSignal *length, uint8_t pa
         (uint8_t)ambler_approach(pace->steps_a_minute, ambler_steps_a_minute(length), parts);
 }
 
+/* Moves `mean` one part in 1, 2 or 3 towards `now`, to the nearest, with no division. */
+static uint8_t recent_mean(uint8_t mean, uint8_t now, uint8_t parts) {
+    if (parts == RECENT_WINDOWS) {
+        return (uint8_t)((uint32_t)(uint16_t)(2 * mean + now + 1) * (uint16_t)21846 >> 16);
+    }
+    return parts == 1 ? now : (uint8_t)((mean + now + 1) >> 1);
+}
+
 void ambler_features(AmblerFeatureState *state, const AmblerPoints *points,
                      const AmblerModel *model, uint8_t *features) {
     const bool version_1 = AMBLER_MODEL_IS_VERSION_1(model);
@@ -51,15 +59,12 @@ void ambler_features(AmblerFeatureState *state, const AmblerPoints *points,
             last = measure;
         }
         uint8_t value = now;
-        const int16_t now_q7 = value * 128;
         if (view != AMBLER_NOW) {
-            const int16_t recent_q7 =
-                ambler_approach(state->recent[input] * 128, now_q7, recent_parts);
-            value = state->recent[input] = (uint8_t)((recent_q7 + 64) >> 7);
+            value = state->recent[input] = recent_mean(state->recent[input], now, recent_parts);
         }
         if (view >= AMBLER_RELATIVE) {
             if (gait.usual_parts) {
-                *usual_q7 = ambler_approach(*usual_q7, now_q7, gait.usual_parts);
+                *usual_q7 = ambler_approach(*usual_q7, now * 128, gait.usual_parts);
             }
             const uint8_t usual = (uint8_t)(*usual_q7++ >> 7);
             if (view == AMBLER_USUAL) {

@@ -1,5 +1,6 @@
 #include "ambler_frame.h"
 
+#include "ambler_kernels.h"
 #include "ambler_platform.h"
 
 /* A CRC is linear, so the usual 1 kB table splits into one for each half of the byte. */
@@ -40,8 +41,9 @@ static uint32_t put_all(AmblerByteSink put, uint32_t crc, const void *data, uint
     return crc;
 }
 
-void ambler_frame_write(AmblerByteSink put, uint8_t kind, const AmblerStamp *stamp,
-                        const void *payload, uint8_t payload_bytes) {
+AMBLER_OUT_OF_LINE void ambler_frame_write(AmblerByteSink put, uint8_t kind,
+                                           const AmblerStamp *stamp, const void *payload,
+                                           uint8_t payload_bytes) {
     uint8_t head[] = {AMBLER_SYNC_FIRST, AMBLER_SYNC_SECOND, AMBLER_FRAME_VERSION, kind,
                       payload_bytes};
     uint32_t crc = put_all(put, AMBLER_CRC_START, head, sizeof head);

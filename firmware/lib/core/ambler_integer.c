@@ -1,11 +1,44 @@
 #include "ambler_integer.h"
 
+#include "ambler_kernels.h"
+#include "ambler_platform.h"
+
 int16_t ambler_clamp(int32_t value, int16_t lowest, int16_t highest) {
     return value < lowest ? lowest : value > highest ? highest : (int16_t)value;
 }
 
 int16_t ambler_approach(int16_t mean, int16_t value, uint8_t parts) {
-    return (int16_t)(mean + ((int32_t)value - mean) / parts);
+    return (int16_t)(mean + ambler_divide((int32_t)value - mean, parts));
+}
+
+#if !AMBLER_AVR_KERNELS
+
+int32_t ambler_dot(const int16_t *a, const int16_t *b, uint8_t count) {
+    int64_t sum = 0; /* squares may need the sign's bit too */
+    for (uint8_t i = 0; i < count; i++) {
+        sum += (int32_t)a[i] * b[i];
+    }
+    return (int32_t)(uint32_t)sum;
+}
+
+int32_t ambler_byte_dot(const int8_t *a, const int8_t *b, uint8_t count) {
+    int32_t sum = 0;
+    for (uint8_t i = 0; i < count; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
+int32_t ambler_weigh(const uint8_t *weights, const uint8_t *inputs, uint8_t count) {
+    int32_t sum = 0;
+    for (uint8_t i = 0; i < count; i++) {
+        sum += (int8_t)ambler_flash_byte(weights + i) * (int8_t)(inputs[i] - 128);
+    }
+    return sum;
+}
+
+int32_t ambler_divide(int32_t value, uint16_t divisor) {
+    return value / (int32_t)divisor;
 }
 
 uint16_t ambler_root(uint32_t value) {
@@ -16,6 +49,8 @@ uint16_t ambler_root(uint32_t value) {
     }
     return root;
 }
+
+#endif
 
 int16_t ambler_log2_q8(uint32_t value) {
     uint8_t whole = 31;

@@ -13,22 +13,15 @@ int16_t ambler_clamp(int32_t value, int16_t lowest, int16_t highest);
 /* Moves `mean` one part in `parts` of the way to `value`: a step of a running mean. */
 int16_t ambler_approach(int16_t mean, int16_t value, uint8_t parts);
 
-/* A sum of up to 255 products of signed bytes. Given one 32-bit sum, avr-gcc would widen each
- * factor and call its library, which takes three times as long. */
-typedef struct {
-    int16_t high;
-    uint16_t low;
-} AmblerByteProducts;
+/* Sums of `count` products, at least one, modulo 2 to the 32. */
+int32_t ambler_dot(const int16_t *a, const int16_t *b, uint8_t count);
+int32_t ambler_byte_dot(const int8_t *a, const int8_t *b, uint8_t count);
 
-static inline void ambler_add_product(AmblerByteProducts *sum, int8_t a, int8_t b) {
-    const int16_t product = (int16_t)(a * b);
-    sum->high = (int16_t)(sum->high + (int8_t)(product >> 8));
-    sum->low = (uint16_t)(sum->low + (uint8_t)product);
-}
+/* The same for signed bytes in flash, times inputs less 128. */
+int32_t ambler_weigh(const uint8_t *weights, const uint8_t *inputs, uint8_t count);
 
-static inline int32_t ambler_total(AmblerByteProducts sum) {
-    return (int32_t)sum.high * 256 + sum.low;
-}
+/* Rounds towards zero, as `/` does. */
+int32_t ambler_divide(int32_t value, uint16_t divisor);
 
 /* The square root, rounded down. */
 uint16_t ambler_root(uint32_t value);

@@ -43,7 +43,7 @@ static void compare_seconds(AmblerLift *lift, const AmblerSignal *length) {
         }
         memmove(fifths_q10, fifths_q10 + 1, (AMBLER_LIFT_FIFTHS - 1) * sizeof *fifths_q10);
         fifths_q10[AMBLER_LIFT_FIFTHS - 1] =
-            ambler_clamp(sum_q15 / (32 * POINTS_A_FIFTH), -2000, 2000);
+            ambler_clamp(ambler_divide(sum_q15, 32 * POINTS_A_FIFTH), -2000, 2000);
         int16_t fall_q10 = 0;
         for (uint8_t fifth = 0; fifth < AMBLER_LIFT_FIFTHS / 2; fifth++) {
             fall_q10 += fifths_q10[fifth] - fifths_q10[fifth + AMBLER_LIFT_FIFTHS / 2];

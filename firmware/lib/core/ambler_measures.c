@@ -14,38 +14,61 @@
 #define IS(wanted) (AMBLER_MODEL_USES(wanted) && kind == (wanted))
 
 /* The measures that take one pass over a signal, or over its differences across `lag`. Inlined
- * into the large frame of its caller, the loop would reach its variables the slow way. */
+ * into the large frame of its caller, the loop would reach its variables the slow way.
+ * A shape is in standard deviations, so its 49 squares, and the sway, stay within 16 bits. */
 static AMBLER_OUT_OF_LINE int16_t measure_shape(uint8_t kind, const int8_t *shape_q5, uint8_t lag) {
-    int16_t lowest = 0, highest = 0, sizes = 0, integral = 0, rising = 0;
-    int32_t signed_squares = 0, squares = 0, sway = 0;
-    for (uint8_t point = lag; point < AMBLER_SIGNAL_POINTS; point++) {
-        const int16_t value = lag ? (shape_q5[point] - shape_q5[point - lag]) / 2 : shape_q5[point];
-        const int16_t size = (int16_t)abs(value);
-        lowest = value < lowest ? value : lowest;
-        highest = value > highest ? value : highest;
-        sizes += size;
-        rising += (value > 0) - (value < 0);
-        signed_squares += value * size;
-        squares += size * size;
-        integral += value;
-        sway += abs(integral);
+    int8_t differences[AMBLER_SIGNAL_POINTS];
+    uint8_t left = AMBLER_SIGNAL_POINTS - lag;
+    if (lag) {
+        const int8_t *later = shape_q5 + lag;
+        for (int8_t *next = differences, *end = next + left; next != end;) {
+            const int16_t difference = *later++ - *shape_q5++;
+            *next++ = (int8_t)((difference + (difference < 0)) >> 1);
+        }
+        shape_q5 = differences;
     }
+    if (IS(AMBLER_SKEW) || IS(AMBLER_STEP_SKEW)) {
+        uint16_t above = 0, below = 0;
+        do {
+            const int8_t value = *shape_q5++;
+            const uint16_t square = (uint16_t)(value * value);
+            if (value < 0) {
+                below += square;
+            } else {
+                above += square;
+            }
+        } while (--left);
+        return MIDDLE + (int16_t)ambler_divide(((int32_t)above - below) * 160, above + below + 200);
+    }
+    uint16_t sizes = 0;
+    if (IS(AMBLER_SWAY)) {
+        int16_t integral = 0;
+        do {
+            integral += *shape_q5++;
+            sizes += (uint16_t)abs(integral);
+        } while (--left);
+        return (ambler_log2_q8(sizes) - 9 * 256) / 6;
+    }
+    int8_t lowest = 0, highest = 0, rising = 0;
+    do {
+        const int8_t value = *shape_q5++;
+        if (value < 0) {
+            lowest = value < lowest ? value : lowest;
+            sizes += (uint8_t)-value;
+            rising--;
+        } else if (value) {
+            highest = value > highest ? value : highest;
+            sizes += (uint8_t)value;
+            rising++;
+        }
+    } while (--left);
     if (IS(AMBLER_LOWEST)) {
         return -2 * lowest;
     }
     if (IS(AMBLER_HIGHEST)) {
         return 2 * highest;
     }
-    if (IS(AMBLER_FULLNESS) || IS(AMBLER_STEP_SIZE)) {
-        return sizes / 6;
-    }
-    if (IS(AMBLER_SKEW) || IS(AMBLER_STEP_SKEW)) {
-        return MIDDLE + (int16_t)(signed_squares * 160 / (squares + 200));
-    }
-    if (IS(AMBLER_RISING)) {
-        return MIDDLE + 4 * rising;
-    }
-    return IS(AMBLER_SWAY) ? (ambler_log2_q8((uint32_t)sway) - 9 * 256) / 6 : 0;
+    return IS(AMBLER_RISING) ? MIDDLE + 4 * rising : (int16_t)(sizes / 6);
 }
 
 /* The centre of the highest peak of the autocorrelation, in sixteenths of a point. A centre moves
@@ -64,7 +87,7 @@ static int16_t step_period(const AmblerSignal *signal) {
             moment += weight * lag;
         }
     }
-    return (int16_t)((int32_t)moment * 16 / weights);
+    return (int16_t)ambler_divide((int32_t)moment * 16, (uint16_t)weights);
 }
 
 static int16_t measure_posture(uint8_t kind, uint8_t zoom, const AmblerDirection *up,

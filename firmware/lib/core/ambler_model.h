@@ -43,7 +43,8 @@ typedef struct {
     uint8_t on_foot; /* the answer over the classes that may teach the upright; 0 for all */
     AmblerNetwork network;
     AmblerRunningRule running;
-    uint8_t lookalikes[2]; /* sitting and lying, if it has both; else 0 */
+    uint8_t lookalikes[2];    /* sitting and lying, if it has both; else 0 */
+    uint8_t biking, standing; /* 0 if it has no such answer */
 } AmblerModel;
 
 #ifdef __cplusplus

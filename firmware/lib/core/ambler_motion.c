@@ -22,11 +22,15 @@
 
 static const AmblerDirection zero = {{0, 0, 0}};
 
+static int16_t within(int16_t value, int16_t limit) {
+    return value > limit ? limit : value < -limit ? (int16_t)-limit : value;
+}
+
 /* The sum of `count` points from `first` on, each times its weight, over `divisor`. The weight is
  * 1, or with a `slope_of` how far that signal falls from `first` points before to as many after. */
 static void weigh_points(AmblerDirection *result, const AmblerPoints *points, uint8_t first,
                          uint8_t count, const int8_t *slope_of, const AmblerDirection *less,
-                         int16_t divisor) {
+                         uint16_t divisor) {
     int32_t sums[3] = {0, 0, 0};
     for (uint8_t point = first; count; point++, count--) {
         const AmblerDirection *point_q10 = ambler_point_at(points, point);
@@ -36,7 +40,7 @@ static void weigh_points(AmblerDirection *result, const AmblerPoints *points, ui
         }
     }
     for (uint8_t axis = 0; axis < 3; axis++) {
-        result->axis[axis] = ambler_clamp(sums[axis] / divisor, -9000, 9000);
+        result->axis[axis] = ambler_clamp(ambler_divide(sums[axis], divisor), -9000, 9000);
     }
 }
 
@@ -48,26 +52,23 @@ static void trace(AmblerSignal *signal, const AmblerPoints *points,
     for (uint8_t point = 0; point < AMBLER_SIGNAL_POINTS; point++) {
         const AmblerDirection *point_q10 = ambler_point_at(points, point);
         sum += values_q10[point] =
-            direction ? ambler_along(point_q10, direction) : ambler_distance(point_q10, &zero);
+            direction ? ambler_along(point_q10, direction) : (int16_t)ambler_length(point_q10);
     }
-    signal->mean_q10 = (int16_t)(sum / AMBLER_SIGNAL_POINTS);
+    signal->mean_q10 = (int16_t)ambler_divide(sum, AMBLER_SIGNAL_POINTS);
 
-    uint32_t squares = 0;
     for (uint8_t point = 0; point < AMBLER_SIGNAL_POINTS; point++) {
-        const int16_t deviation = ambler_clamp(values_q10[point] - signal->mean_q10,
-                                               -LARGEST_DEVIATION_Q10, LARGEST_DEVIATION_Q10);
-        values_q10[point] = deviation;
-        squares += (uint32_t)((int32_t)deviation * deviation);
+        values_q10[point] = within(values_q10[point] - signal->mean_q10, LARGEST_DEVIATION_Q10);
     }
+    const uint32_t squares = (uint32_t)ambler_dot(values_q10, values_q10, AMBLER_SIGNAL_POINTS);
     const uint16_t sevenfold_q10 = ambler_root(squares); /* 7 is the root of 49 */
     const uint16_t spread_q10 = sevenfold_q10 / 7 + NOISE_FLOOR_Q10;
     signal->spread_q10 = (int16_t)spread_q10;
     signal->spread_log_q8 = ambler_log2_q8(sevenfold_q10 + 7 * LOG_FLOOR_Q10) - LOG2_OF_7_Q8;
 
-    const int32_t gain_q16 = ((int32_t)32 << 16) / spread_q10;
+    const int32_t gain_q16 = ambler_divide((int32_t)32 << 16, spread_q10);
     for (uint8_t point = 0; point < AMBLER_SIGNAL_POINTS; point++) {
-        const int32_t shape_q5 = (values_q10[point] * gain_q16 + 0x8000) >> 16;
-        signal->shape_q5[point] = (int8_t)ambler_clamp(shape_q5, -127, 127);
+        const int16_t shape_q5 = (int16_t)((values_q10[point] * gain_q16 + 0x8000) >> 16);
+        signal->shape_q5[point] = (int8_t)within(shape_q5, 127);
     }
 }
 
@@ -103,11 +104,8 @@ void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
 
 int16_t ambler_correlation_q7(const AmblerSignal *first, const AmblerSignal *second, uint8_t lag) {
     const uint8_t pairs = AMBLER_SIGNAL_POINTS - lag;
-    AmblerByteProducts sum_q10 = {0, 0};
-    for (uint8_t point = 0; point < pairs; point++) {
-        ambler_add_product(&sum_q10, first->shape_q5[point], second->shape_q5[point + lag]);
-    }
-    return (int16_t)(ambler_total(sum_q10) / (8 * pairs));
+    const int32_t sum_q10 = ambler_byte_dot(first->shape_q5, second->shape_q5 + lag, pairs);
+    return (int16_t)ambler_divide(sum_q10, 8 * pairs);
 }
 
 uint8_t ambler_steps_a_minute(const AmblerSignal *length) {

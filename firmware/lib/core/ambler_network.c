@@ -4,7 +4,6 @@
 #include "ambler_model.h"
 #include "ambler_platform.h"
 
-#define INPUT_MIDDLE 128
 #define HIDDEN_SHIFT 6
 /* With at most 255 units, no sum of activations times weights leaves 31 bits. */
 #define LARGEST_ACTIVATION 32767
@@ -15,14 +14,13 @@ static int8_t signed_byte(const uint8_t *at) {
 }
 
 static int16_t signed_word(const uint8_t *at) {
-    return (int16_t)(signed_byte(at + 1) * 256 + ambler_flash_byte(at));
+    return (int16_t)((uint16_t)ambler_flash_byte(at + 1) << 8 | ambler_flash_byte(at));
 }
 
 /* 2 to the power of -`below_q8` / 256, on straight lines between whole powers. */
 static uint16_t odds_q10(int32_t below_q8) {
-    return below_q8 >= 10 * 256
-               ? 0
-               : (uint16_t)(LIKELIEST_Q10 - 2 * (below_q8 & 255)) >> (below_q8 >> 8);
+    const uint8_t whole = (uint8_t)(below_q8 >> 8), fraction = (uint8_t)below_q8;
+    return below_q8 >= 10 * 256 ? 0 : (uint16_t)(LIKELIEST_Q10 - 2 * fraction) >> whole;
 }
 
 void ambler_network_vote(const AmblerNetwork *network, const uint8_t *inputs, uint8_t input_count,
@@ -32,15 +30,14 @@ void ambler_network_vote(const AmblerNetwork *network, const uint8_t *inputs, ui
     for (uint8_t unit = network->units; unit; unit--) {
         const int16_t bias = signed_word(weight);
         weight += 2;
-        AmblerByteProducts sum = {0, 0};
-        for (uint8_t input = 0; input < input_count; input++) {
-            ambler_add_product(&sum, signed_byte(weight++), (int8_t)(inputs[input] - INPUT_MIDDLE));
+        /* Up two bits and down a byte, since AVR shifts a bit at a time. */
+        const int32_t sum = ambler_weigh(weight, inputs, input_count) * (256 >> HIDDEN_SHIFT) >> 8;
+        weight += input_count;
+        const int16_t activation = ambler_clamp(sum + bias, 0, LARGEST_ACTIVATION);
+        for (uint8_t activity = 0; activation && activity < classes; activity++) {
+            scores[activity] += (int32_t)activation * signed_byte(weight + activity);
         }
-        const int16_t activation =
-            ambler_clamp((ambler_total(sum) >> HIDDEN_SHIFT) + bias, 0, LARGEST_ACTIVATION);
-        for (uint8_t activity = 0; activity < classes; activity++) {
-            scores[activity] += (int32_t)activation * signed_byte(weight++);
-        }
+        weight += classes;
     }
 
     int32_t highest = INT32_MIN;
@@ -48,12 +45,13 @@ void ambler_network_vote(const AmblerNetwork *network, const uint8_t *inputs, ui
         scores[activity] = (scores[activity] >> network->shift) + signed_word(weight);
         highest = scores[activity] > highest ? scores[activity] : highest;
     }
-    int32_t total = 0;
+    uint16_t total = 0;
     for (uint8_t activity = 0; activity < classes; activity++) {
-        total += scores[activity] = odds_q10(highest - scores[activity]);
+        total += (uint16_t)(scores[activity] = odds_q10(highest - scores[activity]));
     }
     for (uint8_t activity = 0; activity < classes; activity++) {
+        const uint16_t most = (uint16_t)UINT8_MAX * network->votes;
         probabilities[activity] +=
-            (uint16_t)(scores[activity] * UINT8_MAX * network->votes / total);
+            (uint16_t)ambler_divide((int32_t)(uint16_t)scores[activity] * most, total);
     }
 }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "ambler_axial.h"
+#include "ambler_integer.h"
 
 /* Under a half, so that a device that has been moved is still taught by steps that now look odd. */
 #define OFF_FOOT_BELOW_Q15 13000 /* 40 % */
@@ -54,6 +55,18 @@ AmblerContext ambler_recogniser_extract(AmblerRecogniser *recogniser, const Ambl
     return context;
 }
 
+/* Names what has no steps, since an activity that a user adds may well have them. */
+static uint8_t stepping(const int16_t *smoothed_q15, const AmblerModel *model) {
+    uint16_t stepless_q15 = (uint16_t)smoothed_q15[AMBLER_UNKNOWN];
+    if (model->stationary) {
+        stepless_q15 += ambler_probability_q15(smoothed_q15, model, model->stationary);
+    }
+    if (model->biking) {
+        stepless_q15 += ambler_probability_q15(smoothed_q15, model, model->biking);
+    }
+    return (uint8_t)ambler_clamp(UINT8_MAX - (int16_t)(stepless_q15 >> 7), 0, UINT8_MAX);
+}
+
 AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const AmblerModel *model,
                                         const uint8_t *features, AmblerContext context,
                                         uint16_t *probabilities) {
@@ -70,6 +83,7 @@ AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const Ambl
     const uint8_t most = model->smoothing_windows;
     ambler_smooth(recogniser->smoothed_q15, model, probabilities,
                   context.steady_windows < most ? context.steady_windows : most);
+    recogniser->stepping = stepping(recogniser->smoothed_q15, model);
     AmblerAnswer prediction = ambler_decide(recogniser->smoothed_q15, model, context.upright_known);
     if (!AMBLER_MODEL_IS_VERSION_1(model)) {
         recogniser->features.wearer.off_foot =
@@ -90,5 +104,14 @@ AmblerAnswer ambler_recognise(AmblerRecogniser *recogniser, uint8_t features[AMB
     uint16_t probabilities[AMBLER_MODEL_CLASSES];
     const AmblerContext context = ambler_recogniser_extract(recogniser, &ambler_model, features);
     return ambler_recogniser_classify(recogniser, &ambler_model, features, context, probabilities);
+}
+
+bool ambler_is_a(uint8_t activity, uint8_t other) {
+    return ambler_lies_under(&ambler_model, activity, other);
+}
+
+bool ambler_is_seated(uint8_t activity) {
+    return activity != AMBLER_UNKNOWN && ambler_is_a(activity, ambler_model.stationary) &&
+           activity != ambler_model.standing && activity != ambler_model.lookalikes[1];
 }
 #endif

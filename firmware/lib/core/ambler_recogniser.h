@@ -20,6 +20,7 @@ typedef struct {
     uint8_t held; /* samples of the next window */
     AmblerFeatureState features;
     int16_t smoothed_q15[AMBLER_MODEL_CLASSES];
+    uint8_t stepping; /* the probability, of 255, of an activity that may have steps */
 } AmblerRecogniser;
 
 /* Takes a sample at 50 Hz and 4096 counts a g. True when a window is due: after 100 samples, then
@@ -47,6 +48,12 @@ AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const Ambl
 #ifndef AMBLER_RUNTIME_MODEL
 /* Classifies the window that is due, and leaves the model's inputs in `features`. */
 AmblerAnswer ambler_recognise(AmblerRecogniser *recogniser, uint8_t features[AMBLER_MODEL_INPUTS]);
+
+/* Whether `activity` is `other`, or a kind of it, as walking is of "on foot". */
+bool ambler_is_a(uint8_t activity, uint8_t other);
+
+/* Whether `activity` is stationary, and not known to be standing or lying. */
+bool ambler_is_seated(uint8_t activity);
 #endif
 
 #ifdef __cplusplus

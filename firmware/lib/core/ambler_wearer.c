@@ -39,14 +39,16 @@ static uint8_t count_up(uint8_t count, uint8_t most) {
 
 /* Only a peak after a trough counts: a slow turn also correlates with itself, but never dips. */
 static int16_t regularity_q7(const AmblerSignal *signal) {
-    int16_t best = 0;
-    bool dipped = false;
-    for (uint8_t lag = 2; lag <= LONGEST_STRIDE_POINTS; lag++) {
-        const int16_t correlation = ambler_correlation_q7(signal, signal, lag);
-        if (dipped && lag >= SHORTEST_STEP_POINTS && correlation > best) {
-            best = correlation;
+    uint8_t lag = 2;
+    while (ambler_correlation_q7(signal, signal, lag++) >= 0) {
+        if (lag > LATEST_TROUGH_POINTS) {
+            return 0;
         }
-        dipped |= correlation < 0 && lag <= LATEST_TROUGH_POINTS;
+    }
+    int16_t best = 0;
+    for (lag = SHORTEST_STEP_POINTS; lag <= LONGEST_STRIDE_POINTS; lag++) {
+        const int16_t correlation = ambler_correlation_q7(signal, signal, lag);
+        best = correlation > best ? correlation : best;
     }
     return best;
 }

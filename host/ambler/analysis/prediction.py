@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ambler import readers, sources
+from ambler.core.events import FOUND, EventFinder, happened_at
 from ambler.core.recogniser import WINDOW_SAMPLES, Recogniser, Windows
 from ambler.errors import InputError, checked
 from ambler.model import Model, find_model
@@ -48,7 +50,7 @@ def predict(
 def predictions(chunks: Iterable[Recording], model: Model) -> Iterator[Prediction]:
     """The same for the consecutive chunks of one recording, in constant memory."""
     predicted = False
-    for ends_s, windows in _recognised(chunks, model):
+    for ends_s, windows, *_ in recognised(chunks, model):
         predicted |= len(ends_s) > 0
         yield from map(
             Prediction,
@@ -63,18 +65,43 @@ def predictions(chunks: Iterable[Recording], model: Model) -> Iterator[Predictio
         )
 
 
-def _recognised(chunks: Iterable[Recording], model: Model) -> Iterator[tuple[Floats, Windows]]:
-    """Windows and when they end. The core works on one batch while the next is being read."""
-    recogniser = Recogniser(model)
+class Recognised(NamedTuple):
+    """A stretch with no gap: its windows and when they end, its events and when they happened."""
 
-    def recognise(batch: list[Block], pushed: int) -> tuple[Floats, Windows]:
-        if batch[0].after_gap:
+    ends_s: Floats
+    windows: Windows
+    events_s: Floats
+    kinds: NDArray[np.integer]
+    span_s: tuple[float, float]
+
+
+def recognised(
+    chunks: Iterable[Recording], model: Model, *, with_events: bool = False
+) -> Iterator[Recognised]:
+    """The core works on one batch while the next is being read."""
+    recogniser, finder = Recogniser(model), EventFinder()
+    since_s = 0.0
+
+    def recognise(batch: list[Block], pushed: int) -> Recognised:
+        nonlocal since_s
+        start_s = batch[0].start_s
+        if batch[0].after_gap or not pushed:
             recogniser.gap()
-        windows = recogniser.push(np.concatenate([block.accel_q12 for block in batch]))
-        return batch[0].start_s + (windows.last_sample - pushed + 1) / RATE_HZ, windows
+            finder.gap()
+            since_s = start_s
+        accel_q12 = np.concatenate([block.accel_q12 for block in batch])
+        windows = recogniser.push(accel_q12)
+        found = finder.push(accel_q12, windows) if with_events else np.empty(0, FOUND)
+        return Recognised(
+            start_s + (windows.last_sample - pushed + 1) / RATE_HZ,
+            windows,
+            np.maximum(start_s + (happened_at(found) - pushed) / RATE_HZ, since_s),
+            found["kind"],
+            (start_s, start_s + len(accel_q12) / RATE_HZ),
+        )
 
     pushed = 0
-    waiting: deque[Future[tuple[Floats, Windows]]] = deque()
+    waiting: deque[Future[Recognised]] = deque()
     with ThreadPoolExecutor(1) as core:
         for batch in _batches(device_blocks(chunks, accel_only=True)):
             waiting.append(core.submit(recognise, batch, pushed))

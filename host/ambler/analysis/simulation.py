@@ -9,6 +9,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ambler import sources
+from ambler.core.events import EventFinder, Kind
 from ambler.core.recogniser import Recogniser
 from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.motion import Motion, motion_from
@@ -16,7 +17,7 @@ from ambler.device.project import image_for
 from ambler.device.shield import Meters, Shield
 from ambler.errors import InputError, checked
 from ambler.files import replacing
-from ambler.frames import RATE_HZ, Activity, Frame, Samples, decode
+from ambler.frames import RATE_HZ, Activity, Frame, Samples, Tally, decode
 from ambler.model import Model, find_model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import Block, device_blocks
@@ -35,10 +36,11 @@ class Simulation:
     samples: those that came out of its serial port; `lost` is how many more were played to it.
     windows: those that it classified.
     mismatches: windows whose features, activity or confidence differ from the host's, or that only
-        one side has.
+        one side has; and samples at which the two sides found different steps or falls.
     ram_peak_bytes: static RAM plus `stack_bytes`, the deepest stack of this run.
     cpu_load: the share of the time for which the CPU was awake, once sampling had begun.
     activities: its prediction for each window.
+    steps, falls: those that it reported.
     """
 
     samples: int
@@ -50,6 +52,8 @@ class Simulation:
     stack_bytes: int
     cpu_load: float
     activities: tuple[str, ...]
+    steps: int = 0
+    falls: int = 0
 
     @property
     def passed(self) -> bool:
@@ -83,6 +87,7 @@ def simulate(
     frames = decode(serial)
     received = sum(len(frame) for frame in frames if isinstance(frame, Samples))
     predicted = [frame.activity for frame in frames if isinstance(frame, Activity)]
+    kinds = [kind for frame in frames if isinstance(frame, Tally) for kind, _ in frame.events]
     return Simulation(
         samples=received,
         lost=sum(len(block.accel_q12) for block in blocks) - received,
@@ -93,6 +98,8 @@ def simulate(
         stack_bytes=meters.stack_bytes,
         cpu_load=meters.load_since(began),
         activities=tuple(model.answers[activity] for activity in predicted),
+        steps=kinds.count(Kind.STEP),
+        falls=kinds.count(Kind.FALL),
     )
 
 
@@ -114,16 +121,20 @@ def _play(shield: Shield, motion: Motion) -> tuple[bytes, Meters]:
     return bytes(serial), began
 
 
-# A window: how many samples had been played at its end, its features, activity and confidence.
-_Window = tuple[int, bytes, int, int]
+# How many samples had been played before, and either a window's features, activity and confidence
+# or an event's kind and age.
+_Finding = tuple[int, bytes, int, int] | tuple[int, int, int]
 
 
 def count_mismatches(frames: Sequence[Frame], blocks: Sequence[Block], model: DeviceModel) -> int:
-    differing = set(_device_windows(frames)) ^ set(_host_windows(blocks, model))
-    return len({window[0] for window in differing})
+    tallies = [frame for frame in frames if isinstance(frame, Tally)]
+    built = [Kind.STEP] if any(each.counts_steps for each in tallies) else []
+    built += [Kind.FALL, Kind.GOT_UP] if any(each.finds_falls for each in tallies) else []
+    differing = set(_device_findings(frames)) ^ set(_host_findings(blocks, model, built))
+    return len({finding[0] for finding in differing})
 
 
-def _device_windows(frames: Sequence[Frame]) -> Iterator[_Window]:
+def _device_findings(frames: Sequence[Frame]) -> Iterator[_Finding]:
     received = skipped = 0
     for frame in frames:
         if isinstance(frame, Samples):
@@ -131,15 +142,22 @@ def _device_windows(frames: Sequence[Frame]) -> Iterator[_Window]:
             received += len(frame)
         elif isinstance(frame, Activity):
             yield frame.sample - skipped, frame.features, frame.activity, frame.confidence
+        elif isinstance(frame, Tally):
+            yield from ((frame.sample - skipped, kind, age) for kind, age in frame.events)
 
 
-def _host_windows(blocks: Sequence[Block], model: DeviceModel) -> Iterator[_Window]:
-    recogniser = Recogniser(model)
+def _host_findings(
+    blocks: Sequence[Block], model: DeviceModel, kinds: Sequence[Kind]
+) -> Iterator[_Finding]:
+    recogniser, finder = Recogniser(model), EventFinder()
     for block in blocks:
         if block.after_gap:
             recogniser.gap()
+            finder.gap()
         found = recogniser.push(block.accel_q12)
         for last, features, activity, confidence in zip(
             found.last_sample, found.features, found.activity, found.confidence, strict=True
         ):
             yield int(last), features.tobytes(), int(activity), int(confidence)
+        events = finder.push(block.accel_q12, found if Kind.STEP in kinds else None)
+        yield from events[np.isin(events["kind"], kinds)].tolist()

@@ -1,4 +1,4 @@
-"""Opens a synthetic 24-hour recording in Chromium, and zooms in to single samples.
+"""Opens a synthetic 24-hour recording in Chromium, and zooms in, and then opens a month of days.
 
 Run it with `python -m ambler.bench.dashboard_day`. It prints one JSON object.
 """
@@ -14,14 +14,24 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import Browser, Page
 
+from ambler.analysis.diary import of_stored
 from ambler.bench.browser import chromium
+from ambler.core.events import Kind
 from ambler.dashboard import Dashboard
+from ambler.frames.sessions import Counted
+from ambler.model import find_model
 from ambler.signals.sampling import RATE_HZ
 from ambler.signals.synthetic import synthetic_recording
 from ambler.storage.ingest.importing import import_files
+from ambler.storage.store import Store
+from ambler.storage.store.chunks import SECOND_US
+from ambler.storage.store.clock import Anchor
+from ambler.storage.store.events import StoredPrediction
 
 DAY_S = 86_400
+MONTH_DAYS = 30
 OPENINGS = 5
+_MONDAY_UTC = 1_704_067_200
 _PATIENCE_MS = 300_000
 _FRONT_PAGE = "[data-ref=empty]:not([hidden])"
 _DRAWN = "[data-ref=stage][data-detail]"
@@ -79,10 +89,43 @@ def _zoom_to_samples(page: Page) -> list[dict[str, float]]:
             return zooms
 
 
+def store_a_month(workspace: Path) -> str:
+    """A tracker's days, each like the one stored recording, summarised. Returns the last date."""
+    with Store(workspace) as store:
+        [day] = store.recordings.all()
+        diary = of_stored(store, day, find_model("shipped"))
+        spells_us = np.rint(diary.spells_s * SECOND_US).astype(int)
+        ends_us = np.arange(2, DAY_S) * SECOND_US
+        names = diary.activities[np.searchsorted(spells_us[:, 0], ends_us) - 1].tolist()
+        said = [
+            StoredPrediction(*each, 255, 0) for each in zip(ends_us.tolist(), names, strict=True)
+        ]
+        steps_us = np.rint(diary.events_s * SECOND_US).astype(int).tolist()
+        steps = [Counted(Kind.STEP, number, us, True) for number, us in enumerate(steps_us, 1)]
+        for number in range(MONTH_DAYS):
+            entry = store.recordings.add_session(1, number)
+            store.recordings.add_anchor(
+                entry.id, Anchor(0, (_MONDAY_UTC + number * DAY_S) * SECOND_US)
+            )
+            store.events.add_predictions(entry.id, said)
+            store.events.add_counted(entry.id, steps)
+            of_stored(store, store.recordings.get(entry.id), find_model("shipped"))
+    return time.strftime("%Y-%m-%d", time.gmtime(_MONDAY_UTC + (MONTH_DAYS - 1) * DAY_S))
+
+
+def open_days(browser: Browser, workspace: Path, day: str) -> float:
+    with Dashboard(workspace) as dashboard, browser.new_context() as context:
+        page = context.new_page()
+        page.goto(f"{dashboard.url}#/days?day={day}", wait_until="commit")
+        return _seconds_until(page, "[data-ref=day][aria-busy=false]")
+
+
 def measure() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         recording = store_a_day(Path(folder))
         runs = [open_and_zoom(browser, Path(folder), recording) for _ in range(OPENINGS)]
+        last_day = store_a_month(Path(folder))
+        months_s = [open_days(browser, Path(folder), last_day) for _ in range(OPENINGS)]
     zooms = [zoom for run in runs for zoom in run["zooms"]]
     return {
         "page_median_s": round(statistics.median(run["page_s"] for run in runs), 2),
@@ -92,6 +135,7 @@ def measure() -> dict[str, float]:
         "zoom_median_s": round(statistics.median(zoom["seconds"] for zoom in zooms), 3),
         "zoom_most_points": max(zoom["points"] for zoom in zooms),
         "zoom_most_bytes": max(zoom["bytes"] for zoom in zooms),
+        "month_median_s": round(statistics.median(months_s), 2),
     }
 
 

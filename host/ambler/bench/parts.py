@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ambler.analysis.simulation import simulate
-from ambler.bench import host_speed, meter
+from ambler.bench import event_accuracy, host_speed, meter
 from ambler.bench.filter_accuracy import FILTERS, accuracy
 from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_counts
 from ambler.bench.forest_cost import COMMON, forest_contests
@@ -99,6 +99,14 @@ def _memory(workload: Workload) -> Result:
     return {"long_predict": {**timing, "hours": hours}}
 
 
+def _steps(workload: Workload) -> Result:
+    return {"steps": event_accuracy.steps()} if workload.has_default_sets else {}
+
+
+def _falls(workload: Workload) -> Result:
+    return {"falls": event_accuracy.falls()} if workload.has_default_sets else {}
+
+
 PARTS: dict[str, Callable[[Workload], Result]] = {
     "forest": _forest,
     "filter": _filter,
@@ -107,6 +115,8 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
     "host": _host,
     "teaching": _teaching,
     "memory": _memory,
+    "steps": _steps,
+    "falls": _falls,
 }
 
 

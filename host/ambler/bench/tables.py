@@ -72,6 +72,15 @@ def _sections(result: Result) -> Iterator[str]:
     if run := result.get("long_predict"):
         took = _duration(run["wall_s"])
         yield f"predict on {run['hours']} h takes {took} and peaks at {run['peak_mb']:.0f} MB"
+    if steps := result.get("steps"):
+        yield "Steps, on wearers that neither the model nor the counter has seen"
+        yield _table(["", "Result"], [[name, f"{value:.2f}"] for name, value in steps.items()])
+    if falls := result.get("falls"):
+        yield "Falls, with each data set left out whole"
+        rows = [[name, *(f"{each:.1f}" for each in row)] for name, row in falls["clips"].items()]
+        yield _table(["", "Caught, %", "Quiet, %"], rows)
+        yield f"{falls['false_alarms']} false alarms in {falls['ordinary_hours']:.0f} h"
+        yield ", ".join(f"{name}: {share:.0f} %" for name, share in falls["cancelled"].items())
 
 
 def _costs(costs: Result, titles: dict[str, str]) -> str:

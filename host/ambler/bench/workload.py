@@ -43,6 +43,13 @@ class Workload:
         return datasets.at_hand(DATASET) is not None
 
     @property
+    def has_default_sets(self) -> bool:
+        missing = [name for name in datasets.DEFAULT_SETS if not datasets.at_hand(name)]
+        if missing:
+            self.note(f"Steps and falls are not scored without {', '.join(missing)}.")
+        return not missing
+
+    @property
     def source(self) -> str:
         return DATASET if self.is_real else "synthetic"
 

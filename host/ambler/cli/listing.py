@@ -56,6 +56,7 @@ def live_line(devices: Sequence["LiveDevice"]) -> str:
         return "waiting for an accepted device" if devices else "waiting for a device"
     first = accepted[0]
     doing = f", {first.activity} ({first.confidence:.0%})" if first.activity else ""
+    doing += "" if first.steps is None else f", {first.steps:,} steps"
     return (
         f"{first.name if len(accepted) == 1 else f'{len(accepted)} devices'}: "
         f"{sum(each.rate_hz for each in accepted) / len(accepted):.1f} Hz, "

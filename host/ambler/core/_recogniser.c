@@ -13,13 +13,13 @@ static int to_model(PyObject *tables, void *address) {
     AmblerNetwork *network = &model->network;
     AmblerRunningRule *rule = &model->running;
     return PyArg_ParseTuple(
-        tables, "(y#y#y#y#y#y#)bbbbbbbbb(bbb)(bbbb)(bb)", &forest->nodes, &size, &forest->palette,
-        &size, &model->inputs, &size, &model->parents, &size, &model->calibration, &size,
-        &network->weights, &size, &forest->trees, &model->input_count, &model->classes,
+        tables, "(y#y#y#y#y#y#)bbbbbbbbb(bbb)(bbbb)(bb)(bb)", &forest->nodes, &size,
+        &forest->palette, &size, &model->inputs, &size, &model->parents, &size, &model->calibration,
+        &size, &network->weights, &size, &forest->trees, &model->input_count, &model->classes,
         &model->stationary, &model->smoothing_windows, &model->least_confidence, &model->axial,
         &model->feature_version, &model->on_foot, &network->units, &network->shift, &network->votes,
         &rule->jogging, &rule->running, &rule->steps_a_minute, &rule->amplitude_q7,
-        &model->lookalikes[0], &model->lookalikes[1]);
+        &model->lookalikes[0], &model->lookalikes[1], &model->biking, &model->standing);
 }
 
 static void release(Py_buffer *buffers, int count) {
@@ -30,16 +30,22 @@ static void release(Py_buffer *buffers, int count) {
 
 enum { STATE, FEATURES, CONTEXT, PREDICTIONS, PROBABILITIES, SMOOTHED, ACCEL, LAST_SAMPLE, COUNT };
 
+typedef struct {
+    AmblerAnswer answer;
+    uint8_t stepping;
+} Verdict;
+
 static void classify_window(const AmblerModel *model, Py_buffer *arrays, Py_ssize_t window) {
     AmblerRecogniser *recogniser = arrays[STATE].buf;
     const uint8_t *features = arrays[FEATURES].buf;
     const AmblerContext *context = arrays[CONTEXT].buf;
-    AmblerAnswer *predictions = arrays[PREDICTIONS].buf;
+    Verdict *verdicts = arrays[PREDICTIONS].buf;
     uint16_t *probabilities = arrays[PROBABILITIES].buf;
     int16_t *smoothed_q15 = arrays[SMOOTHED].buf;
-    predictions[window] =
+    verdicts[window].answer =
         ambler_recogniser_classify(recogniser, model, features + window * model->input_count,
                                    context[window], probabilities + window * model->classes);
+    verdicts[window].stepping = recogniser->stepping;
     memcpy(smoothed_q15 + window * model->classes, recogniser->smoothed_q15,
            model->classes * sizeof *smoothed_q15);
 }

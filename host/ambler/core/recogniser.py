@@ -40,11 +40,13 @@ class Predictions:
     """A row a window.
 
     activity: an index into the model's answers. confidence: of 255.
+    stepping: the probability, of 255, of an activity that may have steps.
     probabilities, smoothed: the class probabilities, before and after smoothing.
     """
 
     activity: NDArray[np.uint8]
     confidence: NDArray[np.uint8]
+    stepping: NDArray[np.uint8]
     probabilities: NDArray[np.floating]
     smoothed: NDArray[np.floating]
 
@@ -85,7 +87,7 @@ class _Core:
     def _room_for(self, windows: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
         shape = (windows, self._classes)
         return (
-            np.zeros((windows, 2), np.uint8),
+            np.zeros((windows, 3), np.uint8),
             np.empty(shape, np.uint16),
             np.empty(shape, np.int16),
         )
@@ -94,7 +96,8 @@ class _Core:
         self, decided: NDArray[Any], votes: NDArray[Any], smoothed: NDArray[Any]
     ) -> Predictions:
         probabilities = votes / (PROBABILITY_ONE * self._votes)
-        return Predictions(decided[:, 0], decided[:, 1], probabilities, smoothed / _SMOOTHED_ONE)
+        activity, confidence, stepping = decided.T
+        return Predictions(activity, confidence, stepping, probabilities, smoothed / _SMOOTHED_ONE)
 
 
 class Extractor(_Core):
@@ -104,7 +107,7 @@ class Extractor(_Core):
         count = len(inputs) or DeviceModel.AXIAL_INPUTS
         tables = (b"", b"", pack_inputs(inputs), b"", b"", b"")
         settings = (0, count, 0, 0, 0, 0, not inputs, feature_version, 0)
-        super().__init__((tables, *settings, (0, 0, 0), (0, 0, 0, 0), (0, 0)), count)
+        super().__init__((tables, *settings, (0, 0, 0), (0, 0, 0, 0), (0, 0), (0, 0)), count)
 
     def push(self, accel_q12: NDArray[np.int16], off_foot: bool = False) -> Extracted:
         """`off_foot` stands in for a model's predictions: these samples are not on foot."""
@@ -124,6 +127,7 @@ class Recogniser(_Core):
             (len(network.hidden), network.shift, network.votes),
             model.running_rule,
             model.lookalikes,
+            model.biking_and_standing,
         )
         super().__init__(packed, model.input_count, model.scored_answers, trees + network.votes)
 

@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException
 
 from ambler.dashboard.access import HEADERS, Access
 from ambler.dashboard.browsing.classes import LONGEST_NAME
-from ambler.dashboard.routes import labels, live, loggers, model, record, recordings, uploads
+from ambler.dashboard.routes import days, labels, live, loggers, model, record, recordings, uploads
 from ambler.dashboard.state import State, close_store
 from ambler.dashboard.watching.recorder import COUNTDOWNS_S, LENGTHS_S
 from ambler.errors import AmblerError
@@ -30,7 +30,7 @@ def create_app(state: State, access: Access) -> Flask:
     app.teardown_request(close_store)
     for failure in (AmblerError, OSError, HTTPException):
         app.register_error_handler(failure, _explain)
-    for module in (labels, live, loggers, model, record, recordings, uploads):
+    for module in (days, labels, live, loggers, model, record, recordings, uploads):
         app.register_blueprint(module.routes, url_prefix="/api")
 
     @app.get("/")

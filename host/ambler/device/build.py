@@ -15,7 +15,7 @@ from ambler.files import replacing
 
 FLASH_LIMIT_BYTES = 32_256  # 32 kB less the bootloader
 RAM_LIMIT_BYTES = 1_900  # of 2,048: the rest is a margin for stack depths that no run has reached
-STACK_BYTES = 660  # allowed for before a run has measured it
+STACK_BYTES = 620  # allowed for before a run has measured it
 
 # What PlatformIO derives from `board = uno` and `framework = arduino`.
 _BOARD = ("-mmcu=atmega328p", "-DF_CPU=16000000L", "-DARDUINO=10808", "-DARDUINO_AVR_UNO")
@@ -37,9 +37,14 @@ class Image:
     flash_bytes: int
     static_ram_bytes: int
 
-    def require_fit(self) -> None:
+    @property
+    def fits(self) -> bool:
         ram_bytes = self.static_ram_bytes + STACK_BYTES
-        if self.flash_bytes > FLASH_LIMIT_BYTES or ram_bytes > RAM_LIMIT_BYTES:
+        return self.flash_bytes <= FLASH_LIMIT_BYTES and ram_bytes <= RAM_LIMIT_BYTES
+
+    def require_fit(self) -> None:
+        if not self.fits:
+            ram_bytes = self.static_ram_bytes + STACK_BYTES
             raise InputError(
                 f"The firmware needs {self.flash_bytes:,} B of flash and {ram_bytes:,} B of RAM, "
                 f"stack included; the Uno offers {FLASH_LIMIT_BYTES:,} B and "

@@ -41,10 +41,11 @@ def calibrate(
     status = connection.status()
     if status.sensor != SensorState.RUNNING:
         raise DeviceError(f"{connection.name}: the sensor is not running. Ask `host doctor` why.")
-    if status.private:
+    if status.private or status.tracker:
+        mode = "private" if status.private else "tracker"
         raise DeviceError(
-            f"{connection.name}: private mode withholds the samples. "
-            "Turn it off with `host configure --private off`."
+            f"{connection.name}: {mode} mode withholds the samples. "
+            f"Turn it off with `host configure --{mode} off`."
         )
     record = settings.CALIBRATION
     stored = record.data_in(connection.read_settings(record.address, record.size))

@@ -119,6 +119,8 @@ def examine(connection: Connection, model_id: int | None = None) -> Iterator[Fin
     yield Finding("Wi-Fi", level, text.format(destination=settings.destination_in(stored)))
     if status.private:
         yield Finding("private mode", "note", "on: no samples are sent or logged")
+    if status.tracker:
+        yield Finding("tracker mode", "note", "on: only activities, steps and falls are logged")
 
 
 def describe_sensor(status: Status) -> Finding:
@@ -127,6 +129,8 @@ def describe_sensor(status: Status) -> Finding:
         return Finding("sensor", "problem", _SENSOR_FAULTS[status.sensor])
     if status.sensor == SensorState.UNSUPPORTED:
         return Finding("sensor", "problem", f"{found}. Use an MPU-9250, 9255, 6500 or 6050.")
+    if status.tracker:
+        return Finding("sensor", "ok", f"{found}, the accelerometer alone")
     if status.magnetometer:
         return Finding("sensor", "ok", f"{found}, nine axes")
     return Finding(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ambler import locations
-from ambler.device.project import HEADER, image_for, write_project
+from ambler.device.project import HEADER, fitted, write_project
 from ambler.errors import InputError, MissingToolError, checked
 from ambler.model import Model, find_model
 from ambler_codegen import BACKENDS
@@ -42,12 +42,12 @@ def export(
         raise InputError(f"backend {backend!r}: expected {' or '.join(BACKENDS)}.")
     project = Path(out or locations.checkout() or locations.workspace(workspace) / "firmware")
     try:
-        image = image_for(model, backend)
+        image, without = fitted(model, backend)
         sizes: tuple[int | None, int | None] = (image.flash_bytes, image.static_ram_bytes)
     except MissingToolError as error:
         # With no compiler to say exactly, only a model of the default size is sure to fit.
         if backend != "packed" or model.model_bytes > DEFAULT_MODEL_BYTES:
             raise
         log.warning("warning: the firmware was not built, so its size is unchecked. %s", error)
-        sizes = (None, None)
-    return Export(write_project(model, project, backend) / HEADER, project, *sizes)
+        sizes, without = (None, None), ()
+    return Export(write_project(model, project, backend, without) / HEADER, project, *sizes)

@@ -15,7 +15,7 @@ from ambler.errors import InputError, MissingToolError, checked
 from ambler.frames import BAUD, Status
 from ambler.model import Model, find_model
 
-OPTIONAL_PARTS = ("card", "wifi", "orientation")
+OPTIONAL_PARTS = ("card", "wifi", "orientation", "steps", "falls", "cues")
 BUILDERS = ("auto", "avr-gcc", "platformio")
 
 _UPLOAD_S = 180

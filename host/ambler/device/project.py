@@ -13,29 +13,52 @@ from ambler.model import Model
 from ambler_codegen import render_header
 
 HEADER = Path("firmware", "include", "model.h")
+_GIVING_WAY = ((), ("falls",), ("falls", "cues"), ("falls", "cues", "steps"))
 
 log = logging.getLogger(__name__)
 
 
 def image_for(model: Model, backend: str = "packed", extra_flags: Sequence[str] = ()) -> Image:
     """Builds the firmware around `model`, and refuses the result if it does not fit the Uno."""
-    image = build_firmware(model, backend, extra_flags)
+    return fitted(model, backend, extra_flags)[0]
+
+
+def fitted(
+    model: Model, backend: str = "packed", extra_flags: Sequence[str] = ()
+) -> tuple[Image, tuple[str, ...]]:
+    """The same, and the parts that had to give way to the model."""
+    for without in _GIVING_WAY:
+        if (image := build_firmware(model, backend, extra_flags, without)).fits:
+            break
     image.require_fit()
-    return image
+    if without:
+        log.warning(
+            "warning: the firmware has no %s, to make room for a model of %s B. A smaller "
+            "--model-bytes, or `host flash --without` another part, would keep them.",
+            *(" or ".join(without), f"{model.model_bytes:,}"),
+        )
+    return image, without
 
 
-def build_firmware(model: Model, backend: str = "packed", extra_flags: Sequence[str] = ()) -> Image:
-    """The same, however large it turns out."""
+def build_firmware(
+    model: Model,
+    backend: str = "packed",
+    extra_flags: Sequence[str] = (),
+    without: Sequence[str] = (),
+) -> Image:
+    """However large it turns out."""
     with tempfile.TemporaryDirectory() as folder:
-        return build_image(write_project(model, Path(folder), backend), extra_flags)
+        return build_image(write_project(model, Path(folder), backend, without), extra_flags)
 
 
-def write_project(model: Model, folder: Path, backend: str = "packed") -> Path:
+def write_project(
+    model: Model, folder: Path, backend: str = "packed", without: Sequence[str] = ()
+) -> Path:
     """Writes the model's header, and beside it whatever of the firmware is not there yet.
 
     A file that is there may hold the user's own changes, so it is kept, and named if it differs.
     """
-    header = render_header(model, backend)
+    header = render_header(model, backend, without)
     source = locations.firmware_project()
     files = [source / "platformio.ini", *sorted((source / "firmware").rglob("*"))]
     for relative in (path.relative_to(source) for path in files if path.is_file()):

@@ -1,6 +1,7 @@
 """The device's settings as EEPROM bytes. `firmware/src/settings.h` is the other side."""
 
 import re
+import struct
 from dataclasses import dataclass
 
 from ambler.errors import InputError
@@ -10,6 +11,8 @@ Edits = dict[int, bytes]
 """Bytes to write, by their address."""
 
 _VERSION = 1
+_WEARING = struct.Struct("<BBHH")
+_TRACKER, _CUES = 8, 16
 _BLANK = b"\xff"
 _PRIVATE_AT = 16
 _DESTINATION = re.compile(r"([A-Za-z0-9][A-Za-z0-9.-]{0,62}):([0-9]{1,5})")
@@ -37,9 +40,48 @@ class Record:
         return stored[1:-4] if stored[0] == _VERSION and is_intact(stored) else None
 
 
+WEARING = Record(17, 6)
 CALIBRATION = Record(32, 72)
 DESTINATION = Record(112, 80)
 NETWORK = Record(208, 200)
+
+
+CUES = ("fall", "fault", "goal", "sitting", "activity")
+
+
+@dataclass(frozen=True)
+class Wearing:
+    """cues: those of CUES that are on. The goal's comes at each multiple of `step_goal`."""
+
+    tracker: bool = False
+    cues: tuple[str, ...] = ()
+    step_goal: int = 10_000
+    sitting_minutes: int = 60
+
+    @classmethod
+    def stored_as(cls, stored: bytes) -> "Wearing":
+        if (data := WEARING.data_in(stored)) is None:
+            return cls()
+        flags, bits, step_goal, sitting_s = _WEARING.unpack(data)
+        cues = tuple(name for bit, name in enumerate(CUES) if bits >> bit & 1)
+        return cls(bool(flags & _TRACKER), cues, step_goal, sitting_s // 60)
+
+    def edits(self) -> Edits:
+        for name, value, most in (
+            ("--step-goal", self.step_goal, 65_000),
+            ("--sitting-minutes", self.sitting_minutes, 1_000),
+        ):
+            if not 1 <= value <= most:
+                raise InputError(f"{name} {value}: expected 1 to {most:,}.")
+        if unknown := set(self.cues) - set(CUES):
+            raise InputError(
+                f"--cues {min(unknown)}: expected on, off, or some of {','.join(CUES)}."
+            )
+        flags = self.tracker * _TRACKER | bool(self.cues) * _CUES
+        bits = sum(1 << bit for bit, name in enumerate(CUES) if name in self.cues)
+        return WEARING.holding(
+            _WEARING.pack(flags, bits, self.step_goal, self.sitting_minutes * 60)
+        )
 
 
 def private_mode(on: bool) -> Edits:

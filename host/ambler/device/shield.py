@@ -39,6 +39,9 @@ class Meters:
     resets: int = 0
     motion_ended: int = 0
     led_lit: int = 0
+    cue_on: int = 0
+    gyro_on: int = 0
+    compass_on: int = 0
 
     @property
     def seconds(self) -> float:

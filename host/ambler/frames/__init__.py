@@ -24,4 +24,5 @@ from ambler.frames.kinds import Reply as Reply
 from ambler.frames.kinds import Samples as Samples
 from ambler.frames.kinds import SensorState as SensorState
 from ambler.frames.kinds import Status as Status
+from ambler.frames.kinds import Tally as Tally
 from ambler.frames.kinds import WifiState as WifiState

@@ -3,6 +3,7 @@
 import struct
 from zlib import crc32
 
+from ambler.core.events import Kind
 from ambler.errors import InputError
 from ambler.frames.kinds import (
     SAMPLE_BYTES,
@@ -14,6 +15,7 @@ from ambler.frames.kinds import (
     Samples,
     SensorState,
     Status,
+    Tally,
     WifiState,
 )
 
@@ -21,14 +23,16 @@ BAUD = 115_200
 VERSION = 1
 SYNC = b"\xa5\xc3"
 
-_SAMPLES, _ACTIVITY, _STATUS, _MARK, _REPLY = range(1, 6)
+_SAMPLES, _ACTIVITY, _STATUS, _MARK, _REPLY, _TALLY = range(1, 7)
 _HEADER = struct.Struct("<2sBBBIHHI")
 _ACTIVITY_FIELDS = struct.Struct("<IBB")
 _STATUS_FIELDS = struct.Struct("<I6BH")
+_TALLY_FIELDS = struct.Struct(f"<{len(Kind)}IBB")
 _LENGTH_AT = 4
 _CRC_BYTES = 4
 _CRC_OF_SEALED = 0x2144DF1C
-_MAGNETOMETER, _CALIBRATED, _PRIVATE = 1, 2, 4
+_MAGNETOMETER, _CALIBRATED, _PRIVATE, _TRACKER, _CUES = 1, 2, 4, 8, 16
+_COUNTS_STEPS, _FINDS_FALLS, _ALARM = 1, 2, 4
 
 
 def sealed(data: bytes) -> bytes:
@@ -59,11 +63,21 @@ def _payload(frame: Frame) -> tuple[int, bytes]:
                 frame.magnetometer * _MAGNETOMETER
                 | frame.calibrated * _CALIBRATED
                 | frame.private * _PRIVATE
+                | frame.tracker * _TRACKER
+                | frame.cues * _CUES
             )
             sensor = frame.sensor, frame.sensor_id, frame.sensor_address
             return _STATUS, _STATUS_FIELDS.pack(
                 frame.model_id, *sensor, flags, frame.card, frame.wifi, frame.gaps
             )
+        case Tally():
+            flags = (
+                frame.counts_steps * _COUNTS_STEPS
+                | frame.finds_falls * _FINDS_FALLS
+                | frame.alarm * _ALARM
+            )
+            fields = _TALLY_FIELDS.pack(*frame.totals, flags, frame.steps_a_minute)
+            return _TALLY, fields + b"".join(map(bytes, frame.events))
         case Mark():
             return _MARK, b""
         case Reply():
@@ -97,6 +111,21 @@ def _parse(kind: int, stamp: list[int], payload: bytes) -> Frame | None:
             card=CardState(card),
             wifi=WifiState(wifi),
             gaps=gaps,
+            tracker=bool(flags & _TRACKER),
+            cues=bool(flags & _CUES),
+        )
+    if kind == _TALLY and len(payload) >= _TALLY_FIELDS.size and len(payload) % 2 == 0:
+        *totals, flags, steps_a_minute = _TALLY_FIELDS.unpack_from(payload)
+        kinds, ages = payload[_TALLY_FIELDS.size :: 2], payload[_TALLY_FIELDS.size + 1 :: 2]
+        if any(each >= len(Kind) or kinds.count(each) > totals[each] for each in set(kinds)):
+            return None
+        return Tally(
+            *(device, session, sequence, sample, tuple(totals)),
+            events=tuple(zip(map(Kind, kinds), ages, strict=True)),
+            steps_a_minute=steps_a_minute,
+            alarm=bool(flags & _ALARM),
+            counts_steps=bool(flags & _COUNTS_STEPS),
+            finds_falls=bool(flags & _FINDS_FALLS),
         )
     if kind == _MARK and not payload:
         return Mark(device, session, sequence, sample)

@@ -7,6 +7,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.core.events import Kind
+
 RATE_HZ = 50
 PERIOD_US = 1_000_000 // RATE_HZ
 LONGEST_STEP_US = PERIOD_US * 3 // 2  # Samples are numbered, so one missing is enough for a gap.
@@ -83,7 +85,7 @@ class Activity(Frame):
 
     activity: index into the `answers` of the model `model_id`.
     confidence: 0 to 255.
-    features: the forest's inputs; empty in private mode.
+    features: the forest's inputs; empty in private mode and tracker mode.
     """
 
     model_id: int
@@ -106,6 +108,8 @@ class Status(Frame):
     card: CardState = CardState.ABSENT
     wifi: WifiState = WifiState.OFF
     gaps: int = 0
+    tracker: bool = False
+    cues: bool = False
 
     @property
     def sensor_name(self) -> str:
@@ -115,6 +119,24 @@ class Status(Frame):
 @dataclass(frozen=True, slots=True)
 class Mark(Frame):
     """The button was pressed at `sample`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Tally(Frame):
+    """The session's totals of steps and falls, sent with each event and once a second.
+
+    totals: for each Kind, `events` included.
+    events: those just found, oldest first: the kind, and how many 40 ms before `sample`.
+    steps_a_minute: zero unless steps are being counted.
+    alarm: there has been a fall, and the wearer has neither got up nor pressed the button.
+    """
+
+    totals: tuple[int, ...]
+    events: tuple[tuple[Kind, int], ...] = ()
+    steps_a_minute: int = 0
+    alarm: bool = False
+    counts_steps: bool = True
+    finds_falls: bool = True
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,20 +1,33 @@
 """Puts one session's frames on one clock, whether they come live or from a file."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.core.events import SAMPLES_FOR_EACH_AGE, Kind
 from ambler.errors import InputError
-from ambler.frames.kinds import PERIOD_US, SAMPLE_BYTES, Activity, Frame, Mark, Samples
+from ambler.frames.kinds import PERIOD_US, SAMPLE_BYTES, Activity, Frame, Mark, Samples, Tally
 
 _COUNTER_RANGE = 2**32
 
 Block = tuple[NDArray[np.int64], NDArray[Any]]
 """Increasing times in µs, and a row of values for each."""
 T = TypeVar("T")
+
+
+class Counted(NamedTuple):
+    """A session's `number`th event of its kind. Number 0 says only that the kind is counted.
+
+    timed: it happened at `time_us`. Otherwise its frame was lost, and it had happened by then.
+    """
+
+    kind: int
+    number: int
+    time_us: int
+    timed: bool
 
 
 @dataclass
@@ -27,6 +40,7 @@ class Batch:
     frames: dict[int, bytes] = field(default_factory=dict)
     activities: list[tuple[int, int, int, int]] = field(default_factory=list)
     marks_us: list[int] = field(default_factory=list)
+    counted: list[Counted] = field(default_factory=list)
 
     def samples(self) -> Block:
         numbers = [
@@ -44,6 +58,7 @@ class Batcher:
         self._near = None if near_us is None else near_us // PERIOD_US
         self._batches = [Batch()]
         self._begun = False
+        self._totals: dict[int, int] = {}
 
     def take(self, frame: Frame) -> int:
         """Returns the frame's sample number, counted on past any wrap."""
@@ -58,11 +73,23 @@ class Batcher:
             batch.activities.append((end_us, frame.model_id, frame.activity, frame.confidence))
         elif isinstance(frame, Mark):
             batch.marks_us.append(sample * PERIOD_US)
+        elif isinstance(frame, Tally):
+            batch.counted += self._news(frame, sample)
         self._begun = self._begun or isinstance(frame, Samples | Activity)
         return sample
 
+    def _news(self, tally: Tally, sample: int) -> Iterator[Counted]:
+        for kind, total in enumerate(tally.totals):
+            ages = [age for each, age in tally.events if each == kind]
+            for number, age in enumerate(ages, total - len(ages) + 1):
+                yield Counted(kind, number, (sample - SAMPLES_FOR_EACH_AGE * age) * PERIOD_US, True)
+            built = tally.counts_steps if kind == Kind.STEP else tally.finds_falls
+            if built and not ages and total != self._totals.get(kind):
+                yield Counted(kind, total, sample * PERIOD_US, False)
+            self._totals[kind] = total
+
     def drain(self) -> list[Batch]:
-        """What was taken since the last call. Marks alone wait, as they make no recording."""
+        """What was taken since the last call. Marks and tallies alone make no recording."""
         if not self._begun:
             return []
         batches, self._batches = self._batches, [Batch()]
@@ -76,8 +103,8 @@ def session_name(device: int, session: int, namesakes: int) -> str:
 
 def no_samples(name: str) -> InputError:
     return InputError(
-        f"{name}: it has activities but no samples, as the device was in private mode. "
-        "Record again with that turned off."
+        f"{name}: it has activities but no samples, as the device was in private mode or "
+        "tracker mode. `host summary` and `host events` take it as it is."
     )
 
 

@@ -13,3 +13,4 @@ from ambler.readers.reading import read as read
 from ambler.readers.reading import read_all as read_all
 from ambler.readers.reading import stream as stream
 from ambler.readers.search import open_recordings as open_recordings
+from ambler.readers.tables.dates import find_zone as find_zone

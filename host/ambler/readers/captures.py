@@ -18,6 +18,7 @@ from ambler.frames.sessions import (
     Batch,
     Batcher,
     Block,
+    Counted,
     distinct,
     matching_recording,
     no_samples,
@@ -56,7 +57,9 @@ class Capture:
         return (max(lasts_us) - min(firsts_us) + frames.PERIOD_US) / 1e6
 
     def add(self, batch: Batch, times_us: np.ndarray, counts: np.ndarray) -> None:
-        self._events.append(self._save(np.array(batch.activities), np.array(batch.marks_us)))
+        self._events.append(
+            self._save(*map(np.array, (batch.activities, batch.marks_us, batch.counted)))
+        )
         if len(times_us):
             first_us, last_us = int(times_us[0]), int(times_us[-1])
             self.samples += int((~np.isin(times_us, self.rows(first_us, last_us + 1)[0])).sum())
@@ -64,8 +67,10 @@ class Capture:
             self._pieces.append((first_us, last_us, self._save(times_us, counts)))
 
     def events(self) -> Iterator[Batch]:
-        for activities, marks_us in map(self._load, self._events):
-            yield Batch({}, list(map(tuple, activities.tolist())), marks_us.tolist())
+        for place in self._events:
+            activities, marks_us = self._load(place)
+            counted = list(map(Counted._make, np.load(self._spool).tolist()))
+            yield Batch({}, list(map(tuple, activities.tolist())), marks_us.tolist(), counted)
 
     def rows(self, from_us: int, to_us: int) -> Block:
         """At least the samples from one time up to another."""
@@ -104,10 +109,10 @@ class Capture:
     def _merged(self, block: Block, *places: int) -> Block:
         return distinct(*map(np.concatenate, zip(block, *map(self._load, places), strict=True)))
 
-    def _save(self, first: np.ndarray, second: np.ndarray) -> int:
+    def _save(self, *arrays: np.ndarray) -> int:
         place = self._spool.seek(0, os.SEEK_END)
-        np.save(self._spool, first)
-        np.save(self._spool, second)
+        for array in arrays:
+            np.save(self._spool, array)
         return place
 
     def _load(self, place: int) -> Block:

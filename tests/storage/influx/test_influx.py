@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from ambler import sources
-from ambler.frames import Mark, encode
+from ambler.frames import Mark, Tally, encode
 from ambler.storage.influx import reading
 from ambler.storage.influx.address import parse
 from ambler.storage.influx.feeder import Feeder
@@ -228,7 +228,9 @@ def test_every_query_of_the_grafana_dashboard_finds_data(host, database):
     frames = session_frames(6)
     with_field = frames[0].counts + np.eye(13, dtype="<i2")[6:9].sum(axis=0, dtype="<i2")
     frames[0] = type(frames[0])(DEVICE, 1, 0, 0, with_field.tobytes())
-    logged([*frames, Mark(DEVICE, 1, 0, 100)], label="walking")
+    logged(
+        [*frames, Mark(DEVICE, 1, 0, 100), Tally(DEVICE, 1, 0, 200, (9, 1, 0, 0))], label="walking"
+    )
     synced(host, database.url)
     dashboard = json.loads(GRAFANA.read_text())
     queries = [

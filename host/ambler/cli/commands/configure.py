@@ -1,4 +1,4 @@
-"""Show or change the device's Wi-Fi settings and private mode.
+"""Show or change the device's Wi-Fi settings, private mode, tracker mode and cues.
 
 The Wi-Fi password is asked for, or taken from AMBLER_WIFI_PASSWORD or standard input; empty means
 an open network. It is kept in the device's EEPROM and is never read back.
@@ -8,6 +8,8 @@ import argparse
 import getpass
 import os
 import sys
+from dataclasses import asdict, replace
+from typing import Any
 
 from ambler.cli import options
 from ambler.errors import InputError
@@ -22,7 +24,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--private",
         choices=("on", "off"),
-        help="when on, only activities leave the device or reach the card",
+        help="when on, only activities, steps and falls leave the device or reach the card",
+    )
+    parser.add_argument(
+        "--tracker",
+        choices=("on", "off"),
+        help="when on, it runs on the accelerometer alone and logs no samples, to save power",
+    )
+    parser.add_argument(
+        "--cues",
+        metavar="WHICH",
+        help="for a motor or buzzer: on, off, or some of activity,fall,goal,sitting,fault",
+    )
+    parser.add_argument("--step-goal", metavar="N", type=int, help="for its cue (at first 10000)")
+    parser.add_argument(
+        "--sitting-minutes", metavar="N", type=int, help="for its cue (at first 60)"
     )
     options.add_json(parser)
 
@@ -41,27 +57,55 @@ def run(args: argparse.Namespace) -> None:
     if args.private:
         edits |= settings.private_mode(args.private == "on")
 
+    changes = _wearing_changes(args, settings.CUES)
+    settings.Wearing(**changes).edits()  # Bad values are refused before the device is disturbed.
+
     record = settings.DESTINATION
     with connect(args.port) as (connection, status):
         destination = settings.destination_in(connection.read_settings(record.address, record.size))
         if args.wifi is not None and not (args.send_to or destination):
             raise InputError("--wifi needs a destination. Add --send-to HOST:PORT.")
+        stored = connection.read_settings(settings.WEARING.address, settings.WEARING.size)
+        wearing = replace(settings.Wearing.stored_as(stored), **changes)
+        if changes:
+            edits |= wearing.edits()
         if edits:
             status = connection.apply(edits)
+    if changes and (status.tracker, status.cues) != (wearing.tracker, bool(wearing.cues)):
+        raise InputError(
+            "The device has stored the settings, but its firmware lacks tracker mode or cues. "
+            "`host flash` adds them."
+        )
     result = {
         "device": f"{status.device:08x}",
         "wifi": status.wifi.name.lower(),
         "destination": None if args.no_wifi else args.send_to or destination,
         "private": status.private,
         "calibrated": status.calibrated,
+        **asdict(wearing),
     }
-    words: dict[object, str] = {True: "yes", False: "no", None: "none"}
-    lines = [f"{name:13}{words.get(value, value)}" for name, value in result.items()]
+    lines = [f"{name.replace('_', ' '):17}{_in_words(value)}" for name, value in result.items()]
     if result["destination"]:
         lines.append(
             f"Receive with: host log --udp {result['destination']} --accept {result['device']}"
         )
     options.report(args, result, "\n".join(lines))
+
+
+def _wearing_changes(args: argparse.Namespace, cues: tuple[str, ...]) -> dict[str, Any]:
+    given = {"step_goal": args.step_goal, "sitting_minutes": args.sitting_minutes}
+    if args.tracker:
+        given["tracker"] = args.tracker == "on"
+    if args.cues is not None:
+        named = tuple(dict.fromkeys(each.strip() for each in args.cues.lower().split(",")))
+        given["cues"] = cues if named == ("on",) else () if named == ("off",) else named
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return (", ".join(value) if isinstance(value, tuple) else str(value or "")) or "none"
 
 
 def _password(network: str) -> str:

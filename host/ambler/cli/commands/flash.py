@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="PART",
         action="append",
         default=[],
-        help="leave out card, wifi or orientation; may be repeated",
+        help="leave out card, wifi, orientation, steps, falls or cues; may be repeated",
     )
     parser.add_argument(
         "--builder", default="auto", help="avr-gcc or platformio (default: the first that is there)"

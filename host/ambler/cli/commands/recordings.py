@@ -4,6 +4,7 @@ A RECORDING is an id or a name from the list.
 """
 
 import argparse
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,8 +34,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         own[_edit].add_argument(field, metavar="TEXT")
     own[_export].add_argument("file", metavar="FILE", type=Path, help="ending in .csv or .parquet")
     own[_export].add_argument(
-        "--table", choices=("samples", "labels", "activities", "marks", "gaps"), default="samples"
+        "--table",
+        choices=("samples", "labels", "activities", "events", "marks", "gaps"),
+        default="samples",
+        help="activities and events are the device's own, or for an imported file the model's",
     )
+    options.add_model(own[_export])
     own[_delete].add_argument("recordings", metavar="RECORDING", nargs="+")
     own[_delete].add_argument(
         "--keep-in-influx", action="store_true", help="leave what has been sent there"
@@ -90,9 +95,20 @@ def _edit(store: "Store", args: argparse.Namespace) -> _Result:
 
 def _export(store: "Store", args: argparse.Namespace) -> _Result:
     """write it as CSV or Parquet"""
+    from ambler.analysis.diary import of_stored
+    from ambler.analysis.prediction import predictions
+    from ambler.model import find_model
     from ambler.storage.store.tables import write_table
 
-    rows = write_table(store, store.recordings.find(args.recording), args.file, args.table)
+    entry = store.recordings.find(args.recording)
+    worked_out: Iterable[Iterable[object]] = ()
+    if args.table in ("activities", "events"):
+        model = find_model(args.model, args.workspace)
+        if args.table == "events":
+            worked_out = of_stored(store, entry, model).events(cancellations=True)
+        elif entry.duration_s >= 2:
+            worked_out = predictions(store.signals.stream(entry.id), model)
+    rows = write_table(store, entry, args.file, args.table, worked_out)
     return {"file": str(args.file), "rows": rows}, f"Wrote {rows:,} rows to {args.file}."
 
 

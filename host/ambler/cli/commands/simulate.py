@@ -1,7 +1,7 @@
 """Play a recording into the real Uno firmware on a virtual shield.
 
-Every window's features and answer are compared with the host's. Exits 1 if a sample is lost, a
-window differs or the firmware needs too much RAM.
+Every window's features and answer, and every step and fall, are compared with the host's. Exits 1
+if a sample is lost, anything differs or the firmware needs too much RAM.
 """
 
 import argparse
@@ -37,7 +37,8 @@ def run(args: argparse.Namespace) -> int:
     text = (
         f"Simulated Uno, {args.file}\n"
         f"  samples     {result.samples:,} received, {result.lost:,} lost\n"
-        f"  windows     {result.windows:,} answered, {result.mismatches:,} differ from the host's\n"
+        f"  found       {result.windows:,} windows, {result.steps:,} steps, {result.falls} falls; "
+        f"{result.mismatches:,} differ from the host's\n"
         f"  flash       {result.flash_bytes:,} of {FLASH_LIMIT_BYTES:,} B\n"
         f"  peak RAM    {result.ram_peak_bytes:,} of {RAM_LIMIT_BYTES:,} B "
         f"({result.stack_bytes} B of it stack)\n"

@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.analysis.diary import spells
 from ambler.analysis.prediction import predictions
 from ambler.errors import InputError
 from ambler.model import Model
@@ -35,17 +36,12 @@ class Predictions:
 
     @cached_property
     def runs(self) -> list[Label]:
-        """Each unbroken run of one class, as a proposal. Runs meet halfway through an overlap."""
+        """Each unbroken run of one class, as a proposal."""
         if not len(self.activity):
             return []
-        joined = self.start_s[1:] < self.end_s[:-1]
-        halfway = (self.start_s[1:] + self.end_s[:-1]) / 2
-        starts = np.r_[max(self.start_s[0], 0), np.where(joined, halfway, self.start_s[1:])]
-        ends = np.r_[np.where(joined, halfway, self.end_s[:-1]), self.end_s[-1]]
-        firsts = np.flatnonzero(np.r_[True, ~joined | (self.activity[1:] != self.activity[:-1])])
-        lasts = np.r_[firsts[1:], len(starts)] - 1
-        means = np.add.reduceat(self.confidence, firsts) / (lasts - firsts + 1)
-        rows = zip(starts[firsts].tolist(), ends[lasts].tolist(), firsts, means, strict=True)
+        spans_s, firsts = spells(self.end_s, self.activity)
+        means = np.add.reduceat(self.confidence, firsts) / np.diff(firsts, append=len(self.end_s))
+        rows = zip(*spans_s.T.tolist(), firsts, means, strict=True)
         return [
             Label(start, end, self.activity[first], "proposed", round(float(mean), 3))
             for start, end, first, mean in rows

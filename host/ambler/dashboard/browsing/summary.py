@@ -1,14 +1,16 @@
 """How long a wearer spent in each activity."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ambler.analysis.summary import owners
 from ambler.dashboard.browsing.predictions import PredictionCache
 from ambler.model import Model
-from ambler.storage.store import Entry, Store
+from ambler.signals.recording import Span
+from ambler.storage.store import Entry, Label, Store
 
 
 @dataclass(frozen=True)
@@ -45,29 +47,24 @@ def _add_up(
     offsets_s: Mapping[Entry, float],
     length_s: float,
 ) -> Summary:
-    guessed = [
-        (run.start_s + offset_s, run.end_s + offset_s, run.activity)
-        for entry, offset_s in offsets_s.items()
-        for run in cache.get(store, entry, model).runs
+    guessed = [(cache.get(store, entry, model).runs, at_s) for entry, at_s in offsets_s.items()]
+    labelled = [(store.labels.spans(entry.id), at_s) for entry, at_s in offsets_s.items()]
+    spanned: list[tuple[Sequence[Label | Span], float]] = [*guessed, *labelled]
+    sources = [
+        [(span.start_s + at_s, span.end_s + at_s, span.activity) for span in spans]
+        for spans, at_s in spanned
     ]
-    labelled = [
-        (span.start_s + offset_s, span.end_s + offset_s, span.activity)
-        for entry, offset_s in offsets_s.items()
-        for span in store.labels.spans(entry.id)
-    ]
-    # Time is cut at every start and end, and each piece goes to the last span that covers it.
-    spans = guessed + labelled
-    bounds = np.clip([span[:2] for span in spans], 0, length_s).reshape(-1, 2)
-    edges = np.unique(bounds)
-    owner = np.full(max(len(edges) - 1, 0), -1)
-    for number, (first, end) in enumerate(np.searchsorted(edges, bounds)):
-        owner[first:end] = number
+    names = [span[2] for spans in sources for span in spans]
+    guesses = sum(map(len, sources[: len(guessed)]))
+    edges, owner = owners(
+        [np.clip([span[:2] for span in spans], 0, length_s).reshape(-1, 2) for spans in sources]
+    )
     lengths_s = np.diff(edges)
     milliseconds: Counter[str] = Counter()
     for number, piece_s in zip(owner[owner >= 0], lengths_s[owner >= 0], strict=True):
-        milliseconds[spans[number][2]] += round(1000 * piece_s)
+        milliseconds[names[number]] += round(1000 * piece_s)
     return Summary(
         [(activity, total / 1000) for activity, total in milliseconds.most_common() if total],
-        round(float(lengths_s[owner >= len(guessed)].sum()), 3),
+        round(float(lengths_s[owner >= guesses].sum()), 3),
         len(offsets_s),
     )

@@ -31,11 +31,12 @@ def footprint(model: Model) -> Footprint:
         return Footprint(None, None, False, f"Flash and RAM cannot be measured yet. {error}")
     sizes = image.flash_bytes, image.static_ram_bytes
     try:
-        image.require_fit()
         run = simulate(synthetic_recording(1, _BOUT_S), model)
     except InputError:
         return Footprint(*sizes, False, "It does not fit the Uno. Train with a lower size limit.")
     except MissingToolError as error:
         return Footprint(*sizes, False, f"The stack comes on top and was not measured. {error}")
     note = "The whole firmware. RAM includes the deepest stack of a short run on a simulated Uno."
+    if not image.fits:
+        note += " To make room it has no fall detection, and perhaps no cues or step counter."
     return Footprint(run.flash_bytes, run.ram_peak_bytes, True, note)

@@ -21,6 +21,7 @@ def _describe(key: str, snapshot: Snapshot) -> dict[str, Any]:
         "device": key,
         "stream": snapshot.stream,
         "answer": snapshot.prediction and snapshot.prediction._asdict(),
+        "tally": snapshot.tally and snapshot.tally._asdict(),
         "time": listed(snapshot.time),
         "accel": listed(snapshot.accel, 3),
         "gyro": listed(snapshot.gyro, 3),

@@ -5,7 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from ambler.dashboard.watching.snapshot import CurrentPrediction, Position, Sender, Snapshot
+from ambler.dashboard.watching.snapshot import (
+    CurrentPrediction,
+    CurrentTally,
+    Position,
+    Sender,
+    Snapshot,
+)
 from ambler.errors import InputError
 from ambler.storage.store import LiveDevice, Store, overview
 from ambler.storage.store.devices import LIVE_S
@@ -27,6 +33,7 @@ def sender(device: LiveDevice) -> Sender:
         device.card and f"card {device.card}",
         device.wifi and f"Wi-Fi {device.wifi}",
         "private mode" if device.private else "",
+        "tracker mode" if device.tracker else "",
         ""
         if device.accepted
         else f"not recorded until you accept it here, or run: host devices --accept {device.name}",
@@ -52,8 +59,9 @@ def obstacle(device: LiveDevice) -> str:
         return "Accept this device first."
     if not _is_online(device):
         return "The device has gone quiet. Start it again, or choose another."
-    if device.private:
-        return "In private mode a device sends no samples to label."
+    if device.private or device.tracker:
+        mode = "private" if device.private else "tracker"
+        return f"In {mode} mode a device sends no samples to label."
     if not device.recording or device.origin_utc is None:
         return device.trouble or "Waiting for the first samples."
     return ""
@@ -63,6 +71,10 @@ def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
     current = device.activity and _is_online(device)
     prediction = CurrentPrediction(device.activity, device.confidence) if current else None
     stream = f"{device.name}/{device.recording}"
+    tally = None
+    if device.steps is not None or device.falls is not None:
+        cadence = device.steps_a_minute * _is_online(device)
+        tally = CurrentTally(device.steps, cadence, device.falls, device.alarm)
     with suppress(InputError):  # It has no recording yet, or that has been deleted.
         entry = store.recordings.get(device.recording or 0)
         after_s = position.wants_after_s(stream, entry.duration_s)
@@ -71,8 +83,8 @@ def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
         newest_kept = slice((len(times_us) - 1) % step, None, step)
         tail = overview.of_samples(entry, times_us[newest_kept], values[newest_kept])
         gyro, quaternion = tail.low.get("gyro"), tail.low.get("quaternion")
-        return Snapshot(stream, prediction, tail.time, tail.low["accel"], gyro, quaternion)
-    return Snapshot(stream, prediction, np.empty(0), np.empty((0, 3)))
+        return Snapshot(stream, prediction, tail.time, tail.low["accel"], gyro, quaternion, tally)
+    return Snapshot(stream, prediction, np.empty(0), np.empty((0, 3)), tally=tally)
 
 
 def _is_online(device: LiveDevice) -> bool:

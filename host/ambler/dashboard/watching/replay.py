@@ -10,9 +10,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ambler.analysis.diary import of_samples
 from ambler.analysis.orientation import orient
 from ambler.analysis.prediction import WINDOW_S, predict
-from ambler.dashboard.watching.snapshot import CurrentPrediction, Position, Sender, Snapshot
+from ambler.core.events import Kind
+from ambler.dashboard.watching.snapshot import (
+    CurrentPrediction,
+    CurrentTally,
+    Position,
+    Sender,
+    Snapshot,
+)
 from ambler.model import Model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, device_blocks
@@ -21,6 +29,7 @@ from ambler.storage.store import Store
 
 LONGEST_S = 3600.0
 _SYNTHETIC_BOUT_S = 12.0
+_CADENCE_S = 4.0
 
 
 class Replay:
@@ -32,6 +41,7 @@ class Replay:
         self._name = recording.name
         self._has_gyro = recording.gyro is not None
         self._predictions = predict(recording, model)
+        self._diary = of_samples([recording], model)
         self._samples = _as_a_device_samples(recording)
         self._quaternion = orient(self._samples).quaternion
         self._lap_s = float(self._samples.time[-1]) + 1 / RATE_HZ
@@ -75,6 +85,18 @@ class Replay:
             samples.accel[rows],
             samples.gyro[rows] if self._has_gyro and samples.gyro is not None else None,
             self._quaternion[rows],
+            self._tally_at(now_s % self._lap_s),
+        )
+
+    def _tally_at(self, time_s: float) -> CurrentTally:
+        """Of this lap."""
+        past = self._diary.events_s <= time_s
+        times_s, kinds = self._diary.events_s[past], self._diary.kinds[past]
+        steps_s, others = times_s[kinds == Kind.STEP], kinds[kinds != Kind.STEP].tolist()
+        recent_s = steps_s[steps_s > time_s - _CADENCE_S]
+        cadence = round(60 / np.diff(recent_s).mean()) if len(recent_s) > 3 else 0
+        return CurrentTally(
+            len(steps_s), cadence, others.count(Kind.FALL), others[-1:] == [Kind.FALL]
         )
 
     def _played_by(self, time_s: float) -> int:

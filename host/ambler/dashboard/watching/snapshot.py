@@ -33,6 +33,15 @@ class CurrentPrediction(NamedTuple):
     confidence: float
 
 
+class CurrentTally(NamedTuple):
+    """Since the sender started. None for what it does not count."""
+
+    steps: int | None
+    steps_a_minute: int
+    falls: int | None
+    alarm: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """A sender's newest samples, a row each, and its present prediction.
@@ -46,6 +55,7 @@ class Snapshot:
     accel: Floats
     gyro: Floats | None = None
     quaternion: Floats | None = None
+    tally: CurrentTally | None = None
 
 
 class Position(NamedTuple):

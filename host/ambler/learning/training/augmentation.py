@@ -52,10 +52,8 @@ def vary(recordings: Sequence[Stream], site: str, rng: np.random.Generator) -> S
         stream = opened(stream, rng, moved=rng.random() < MOVED_SHARE)
     stream, accel = _at_pace(stream, np.exp(rng.normal(0, PACE)))
     if rng.random() < SLOW_SENSOR_SHARE and len(accel) > RATE_HZ:
-        step = RATE_HZ / float(rng.choice(SLOW_RATES_HZ))
-        slow = _read_at(accel, np.arange(0.0, len(accel) - 1, step))
-        accel = _read_at(slow, np.arange(len(accel)) / step)
-    accel = _with_amplitude(accel, np.exp(rng.normal(0, AMPLITUDE)))
+        accel = as_slower_sensor(accel, float(rng.choice(SLOW_RATES_HZ)))
+    accel = with_amplitude(accel, np.exp(rng.normal(0, AMPLITUDE)))
     accel *= rng.normal(1, GAIN, 3).astype(np.float32)
     accel += rng.normal(0, OFFSET_G * COUNTS_PER_G, 3).astype(np.float32)
     noise = abs(rng.normal(0, NOISE_G * COUNTS_PER_G))
@@ -130,11 +128,11 @@ def _remounted(
     scant = label == "biking" or (site == ARM and label in (BUSY_HANDS, STATIONARY))
     if looseness := 1 if scant else NEW_CLASS_LOOSENESS * is_new_class(label):
         stream, accel = _at_pace(stream, np.exp(rng.normal(0, LOOSE_PACE * looseness)))
-        accel = _with_amplitude(accel, np.exp(rng.normal(0, LOOSE_AMPLITUDE * looseness)))
+        accel = with_amplitude(accel, np.exp(rng.normal(0, LOOSE_AMPLITUDE * looseness)))
         slip = round(LOOSE_DEGREES * looseness)
     else:
         factor = np.exp(rng.normal(0, RECORDING_AMPLITUDE))
-        accel = _with_amplitude(stream.accel_q12.astype(np.float32), factor)
+        accel = with_amplitude(stream.accel_q12.astype(np.float32), factor)
     if label == "biking":
         accel = _on_another_bicycle(accel, site, upright, rng)
     elif label == "sitting" and site == ARM and rng.random() < BUSY_SHARE:
@@ -163,7 +161,7 @@ def _on_another_bicycle(
     if site != ARM and rng.random() >= ROAD_SHARE:
         return accel
     if rng.random() < COASTING_SHARE:
-        accel = _with_amplitude(accel, 0.1)
+        accel = with_amplitude(accel, 0.1)
     return (on_a_road(accel / COUNTS_PER_G, site, rng) * COUNTS_PER_G).astype(np.float32)
 
 
@@ -172,18 +170,24 @@ def _at_pace(stream: Stream, pace: float) -> tuple[Stream, _Signal]:
     times = np.arange(0, max(len(stream) - 1, 0.5), pace)
     nearest = np.rint(times).astype(np.intp)
     after_gap = np.diff(np.cumsum(stream.after_gap)[nearest], prepend=0) > 0
-    accel = _read_at(stream.accel_q12.astype(np.float32), times)
+    accel = read_at(stream.accel_q12.astype(np.float32), times)
     return replace(stream, bout=stream.bout[nearest], after_gap=after_gap), accel
 
 
-def _read_at(accel: _Signal, times: NDArray[np.number]) -> _Signal:
+def as_slower_sensor(accel: _Signal, rate_hz: float) -> _Signal:
+    step = RATE_HZ / rate_hz
+    slow = read_at(accel, np.arange(0.0, len(accel) - 1, step))
+    return read_at(slow, np.arange(len(accel)) / step)
+
+
+def read_at(accel: _Signal, times: NDArray[np.number]) -> _Signal:
     before = times.astype(np.intp)
     fraction = (times - before).astype(np.float32)[:, None]
     start = accel.take(before, axis=0, mode="clip")
     return start + (accel.take(before + 1, axis=0, mode="clip") - start) * fraction
 
 
-def _with_amplitude(accel: _Signal, factor: float) -> _Signal:
-    """Scales the movement and leaves gravity, taken as the mean over a second and a half."""
-    gravity = uniform_filter1d(accel, 3 * RATE_HZ // 2, axis=0, mode="nearest")
+def with_amplitude(accel: _Signal, factor: float, samples: int = 3 * RATE_HZ // 2) -> _Signal:
+    """Scales the movement and leaves gravity, taken as the mean over `samples`."""
+    gravity = uniform_filter1d(accel, samples, axis=0, mode="nearest")
     return gravity + (accel - gravity) * np.float32(factor)

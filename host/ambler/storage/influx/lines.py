@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ambler.core.events import Kind
 from ambler.signals.recording import Span
 from ambler.storage.influx.servers import quoted
 from ambler.storage.store import Entry
@@ -18,9 +19,10 @@ SAMPLES = "ambler_samples"
 ORIENTATION = "ambler_orientation"
 ACTIVITIES = "ambler_activities"
 MARKS = "ambler_marks"
+EVENTS = "ambler_events"
 LABELS = "ambler_labels"
 RECORDINGS = "ambler_recordings"
-MEASUREMENTS = SAMPLES, ORIENTATION, ACTIVITIES, MARKS, LABELS, RECORDINGS
+MEASUREMENTS = SAMPLES, ORIENTATION, ACTIVITIES, MARKS, EVENTS, LABELS, RECORDINGS
 
 FIELDS = {"accel": ("ax", "ay", "az"), "gyro": ("gx", "gy", "gz"), "mag": ("mx", "my", "mz")}
 
@@ -35,6 +37,11 @@ def of_parcel(parcel: Parcel, anchors: Sequence[Anchor]) -> Iterator[str]:
         yield f"{ACTIVITIES},{tags} activity={_text(each.activity)},confidence={sure:.3f} {stamp}"
     for time_us, stamp in zip(parcel.marks_us, _stamps_ns(anchors, parcel.marks_us), strict=True):
         yield f"{MARKS},{tags} clock_us={time_us}i {stamp}"
+    counted = [each for each in parcel.counted if each.number]
+    stamps = _stamps_ns(anchors, [each.time_us for each in counted])
+    for (kind, number, _, timed), stamp in zip(counted, stamps, strict=True):
+        fields = f"total={number}i,timed={str(bool(timed)).lower()}"
+        yield f"{EVENTS},kind={Kind(kind).name.lower()},{tags} {fields} {stamp}"
 
 
 def of_description(entry: Entry, spans: Sequence[Span], anchors: Sequence[Anchor]) -> Iterator[str]:

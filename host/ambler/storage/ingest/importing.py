@@ -103,6 +103,7 @@ def _adopt(scratch: Store, source: Entry, store: Store, options: ReadOptions) ->
         predictions = scratch.events.predictions(source.id, -(2**63), 2**63 - 1)
         store.events.add_predictions(target.id, predictions)
         store.events.add_marks(target.id, scratch.events.marks_us(source.id))
+        store.events.add_counted(target.id, scratch.events.counted(source.id))
     if target.start_utc is None:
         for anchor in scratch.recordings.anchors(source.id):
             store.recordings.add_anchor(target.id, anchor)

@@ -3,7 +3,8 @@
 import logging
 from collections import deque
 
-from ambler.frames import CardState, Samples, SensorState, Status
+from ambler.core.events import Kind
+from ambler.frames import CardState, Samples, SensorState, Status, Tally
 from ambler.storage.ingest.intake import Arrival
 from ambler.storage.ingest.session import Session
 from ambler.storage.store import LiveDevice
@@ -36,17 +37,20 @@ class Presence:
             news = "restarted" if self.sessions else f"connected by {self._route}"
             log.info("Device %08x %s: session %d.", self.device, news, session.number)
             self._current = self.sessions[session.number] = session
-        before = session.coverage.samples
+        before, tally = session.coverage.samples, session.latest_tally
         session.take(frame, arrival.utc)
         if isinstance(frame, Samples):
             self._recent.append((arrival.utc, session.coverage.samples - before))
         elif isinstance(frame, Status):
             self._report_changes(frame)
             self._status, self._current = frame, session
+        elif isinstance(frame, Tally) and frame is session.latest_tally:
+            self._report_alarm(frame, tally)
 
     def live(self, now: float) -> LiveDevice:
         assert self._current
         prediction, status = self._current.latest_prediction, self._status
+        tally = self._current.latest_tally
         return LiveDevice(
             self.device,
             self._route,
@@ -62,7 +66,18 @@ class Presence:
             wifi=_words(status.wifi.name) if status else "",
             private=bool(status and status.private),
             origin_utc=self._current.origin.utc,
+            tracker=bool(status and status.tracker),
+            steps=tally.totals[Kind.STEP] if tally and tally.counts_steps else None,
+            steps_a_minute=tally.steps_a_minute if tally else 0,
+            falls=tally.totals[Kind.FALL] if tally and tally.finds_falls else None,
+            alarm=bool(tally and tally.alarm),
         )
+
+    def _report_alarm(self, tally: Tally, old: Tally | None) -> None:
+        if tally.alarm and not (old and old.alarm):
+            log.warning("Device %08x: its wearer may have fallen.", self.device)
+        elif old and old.alarm and not tally.alarm:
+            log.info("Device %08x: the wearer has got up, or pressed the button.", self.device)
 
     def _rate_hz(self, now: float) -> float:
         if len(self._recent) < 2 or now - self._recent[-1][0] > _SILENT_S:
@@ -79,14 +94,15 @@ class Presence:
                 log.warning("%s: sensor %s. Check its wires.", device, _sensor(status))
         if status.card in _CARD_TROUBLE and (old is None or old.card != status.card):
             log.warning("%s: %s.", device, _CARD_TROUBLE[status.card])
-        if status.private and not (old and old.private):
-            log.info("%s is in private mode: it sends activities but no samples.", device)
+        if (status.private or status.tracker) and old is None:
+            mode = "private" if status.private else "tracker"
+            log.info("%s is in %s mode: it sends activities but no samples.", device, mode)
 
 
 def _sensor(status: Status) -> str:
     if status.sensor != SensorState.RUNNING:
         return _words(status.sensor.name)
-    return f"{status.sensor_name}, {9 if status.magnetometer else 6} axes"
+    return f"{status.sensor_name}, {3 if status.tracker else 9 if status.magnetometer else 6} axes"
 
 
 def _words(state: str) -> str:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from ambler.frames import Activity, Frame, Samples
+from ambler.frames import Activity, Frame, Samples, Tally
 from ambler.frames.sessions import Batch, Batcher, Block, matching_recording
 from ambler.model import Model, find_model
 from ambler.storage.ingest.coverage import Coverage
@@ -48,6 +48,8 @@ def add_events(store: Store, recording: int, batch: Batch, names: ActivityNames)
     store.events.add_predictions(recording, [_named(names, *each) for each in batch.activities])
     if batch.marks_us:
         store.events.add_marks(recording, batch.marks_us)
+    if batch.counted:
+        store.events.add_counted(recording, batch.counted)
 
 
 class Session:
@@ -59,6 +61,7 @@ class Session:
         self.coverage = Coverage()
         self.new_samples = 0
         self.latest_prediction: StoredPrediction | None = None
+        self.latest_tally: Tally | None = None
         self.origin = ClockOrigin(_CLOCK_SLIP)
         self._names = names
         self._clock = ClockFollower()
@@ -73,6 +76,8 @@ class Session:
         elif isinstance(frame, Activity):
             said = frame.model_id, frame.activity, frame.confidence
             self.latest_prediction = _named(self._names, (sample + 1) * DEVICE_PERIOD_US, *said)
+        elif isinstance(frame, Tally) and frame.totals >= (self.latest_tally or frame).totals:
+            self.latest_tally = frame
         self._clock.observe(Sighting(reached * DEVICE_PERIOD_US, round(arrival_utc * SECOND_US)))
 
     def counts(self) -> Counter[str]:

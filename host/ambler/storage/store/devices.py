@@ -24,6 +24,8 @@ class LiveDevice:
     activity, confidence: its latest prediction, and how sure it was from 0 to 1.
     sensor, card, wifi: its own report, in words; empty until it has made one.
     trouble: what its owner has to put right, if anything.
+    steps, falls: since it started; None if it does not count them.
+    alarm: the wearer has fallen, and has neither got up nor pressed the button.
     origin_utc: when its recording's clock read 0, by this computer's clock.
     """
 
@@ -44,6 +46,11 @@ class LiveDevice:
     phone: bool = False
     trouble: str = ""
     origin_utc: float | None = None
+    tracker: bool = False
+    steps: int | None = None
+    steps_a_minute: int = 0
+    falls: int | None = None
+    alarm: bool = False
 
     @property
     def name(self) -> str:

@@ -1,8 +1,9 @@
-"""What a device said besides its samples: its predictions, and presses of its button."""
+"""What a device said besides its samples: predictions, steps and falls, and button presses."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ambler.frames.sessions import Counted
 from ambler.storage.store.catalogue import Catalogue
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.database import Database
@@ -60,6 +61,50 @@ class Events:
             "SELECT time_us FROM marks WHERE recording = ? ORDER BY time_us", recording
         )
         return [time_us for (time_us,) in rows]
+
+    def counted(self, recording: int) -> list[Counted]:
+        rows = self._database.query(
+            "SELECT kind, number, time_us, timed FROM events WHERE recording = ? "
+            "ORDER BY kind, number",
+            recording,
+        )
+        return list(map(Counted._make, rows))
+
+    def total(self, recording: int, kind: int) -> int:
+        [(total,)] = self._database.query(
+            "SELECT max(number) FROM events WHERE recording = ? AND kind = ?", recording, kind
+        )
+        return total or 0
+
+    def extent(self, recording: int) -> tuple[int, ...]:
+        """Changes whenever a prediction or an event is added or made more exact."""
+        [row] = self._database.query(
+            "SELECT (SELECT count(*) FROM activities WHERE recording = ?1), "
+            "(SELECT coalesce(max(id), 0) FROM events WHERE recording = ?1)",
+            recording,
+        )
+        return tuple(row)
+
+    def diary(self, recording: int, state: str) -> bytes | None:
+        query = "SELECT data FROM diaries WHERE recording = ? AND state = ?"
+        return next((data for (data,) in self._database.query(query, recording, state)), None)
+
+    def keep_diary(self, recording: int, state: str, data: bytes) -> None:
+        self._database.query(
+            "REPLACE INTO diaries SELECT id, ?, ? FROM recordings WHERE id = ?",
+            *(state, data, recording),
+        )
+
+    def add_counted(self, recording: int, events: Iterable[Counted]) -> None:
+        """An exact time replaces a bound, and so does an earlier bound."""
+        with self._database.writing() as sql:
+            sql.executemany(
+                "REPLACE INTO events (recording, kind, number, time_us, timed) "
+                "SELECT ?1, ?2, ?3, ?4, ?5 WHERE NOT EXISTS (SELECT 1 FROM events "
+                "WHERE (recording, kind, number) = (?1, ?2, ?3) "
+                "AND (timed OR NOT ?5 AND time_us <= ?4))",
+                [(recording, *event) for event in events],
+            )
 
     def add_predictions(self, recording: int, predictions: Sequence[StoredPrediction]) -> None:
         if not predictions:

@@ -5,12 +5,18 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
+from ambler.frames.sessions import Counted
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import Times, Values
 from ambler.storage.store.events import StoredPrediction
 
 UNSENT = -1
 
+_ROWS = {
+    "activities": "end_us, activity, confidence, model",
+    "marks": "time_us",
+    "events": "kind, number, time_us, timed",
+}
 _UNSENT_CHUNKS = """FROM chunks c LEFT JOIN sent_chunks s
     ON (s.recording, s.number, s.destination) = (c.recording, c.number, ?1)
     WHERE c.id > (SELECT chunks FROM destinations WHERE id = ?1)"""
@@ -25,6 +31,7 @@ class Parcel:
     samples: list[tuple[Times, Values]] = field(default_factory=list)
     predictions: list[StoredPrediction] = field(default_factory=list)
     marks_us: list[int] = field(default_factory=list)
+    counted: list[Counted] = field(default_factory=list)
 
 
 @dataclass
@@ -58,17 +65,18 @@ class Outbox:
         """Has everything sent again."""
         with self._database.writing() as sql:
             for statement in (
-                "UPDATE destinations SET chunks = 0, activities = 0, marks = 0 WHERE id = ?",
+                "UPDATE destinations SET chunks = 0, activities = 0, marks = 0, events = 0 "
+                "WHERE id = ?",
                 f"UPDATE sent_recordings SET revision = {UNSENT} WHERE destination = ?",
                 "DELETE FROM sent_chunks WHERE destination = ?",
             ):
                 sql.execute(statement, (self._id,))
 
     def backlog(self) -> int:
-        """Samples, activities, marks, and recordings whose labels or very existence changed."""
+        """Samples and other rows, and recordings whose labels or very existence changed."""
         counts = [
             f"SELECT total(c.samples - coalesce(s.samples, 0)) {_UNSENT_CHUNKS}",
-            *(f"SELECT count(*) {_UNSENT_ROWS.format(table)}" for table in ("activities", "marks")),
+            *(f"SELECT count(*) {_UNSENT_ROWS.format(table)}" for table in _ROWS),
         ]
         points = sum(int(self._database.query(count, self._id)[0][0]) for count in counts)
         return points + len(self.changed()) + len(self.deleted())
@@ -121,14 +129,13 @@ class Outbox:
                         batch.reached[table] = row_id
                         yield batch.parcels[recording], row
 
-            for table, columns in (
-                ("activities", "end_us, activity, confidence, model"),
-                ("marks", "time_us"),
-            ):
+            for table, columns in _ROWS.items():
                 query = f"SELECT id, recording, {columns} {_UNSENT_ROWS.format(table)}"
                 for parcel, row in rows(table, f"{query} ORDER BY id LIMIT {points}"):
                     if table == "marks":
                         parcel.marks_us += row
+                    elif table == "events":
+                        parcel.counted.append(Counted(*row))
                     else:
                         parcel.predictions.append(StoredPrediction(*row))
             query = "SELECT c.id, c.recording, c.number, coalesce(s.samples, 0), c.data"

@@ -97,4 +97,22 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             PRIMARY KEY (recording, number, destination)
         ) WITHOUT ROWID""",
     ),
+    (
+        f"""CREATE TABLE events (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            {_OF_RECORDING},
+            kind INTEGER NOT NULL,
+            number INTEGER NOT NULL,
+            time_us INTEGER NOT NULL,
+            timed INTEGER NOT NULL,
+            UNIQUE (recording, kind, number)
+        )""",
+        "ALTER TABLE destinations ADD events INTEGER NOT NULL DEFAULT 0",
+        # What was worked out from a recording, and `state`, which says from what.
+        f"""CREATE TABLE diaries (
+            {_OF_RECORDING} UNIQUE,
+            state TEXT NOT NULL,
+            data BLOB NOT NULL
+        )""",
+    ),
 )

@@ -20,20 +20,29 @@ _COLUMNS = {
     "mag": "mag_{}_uT",
     "quaternion": "q{}",
 }
+_Rows = Iterable[Iterable[object]]
 _SPAN = [("start_s", pa.float64()), ("end_s", pa.float64())]
 
 
-def write_table(store: Store, entry: Entry, path: Path, table: str = "samples") -> int:
-    """The format follows the file's ending. Returns the number of rows."""
+def write_table(
+    store: Store, entry: Entry, path: Path, table: str = "samples", worked_out: _Rows = ()
+) -> int:
+    """The format follows the file's ending. Returns the number of rows.
+
+    worked_out: the rows of events, and of activities if the store holds none.
+    """
     writers = {".csv": _write_csv, ".parquet": _write_parquet}
     if path.suffix.lower() not in writers or path.is_dir():
         raise InputError(f"{path}: expected a file ending in .csv or .parquet.")
     if table == "samples" and not entry.samples:
         raise InputError(
-            f"{entry.name}: it was recorded in private mode and has no samples. "
-            "Export --table activities."
+            f"{entry.name}: it was recorded in private mode or tracker mode and has no samples. "
+            "Export --table activities or events."
         )
-    pieces = _samples(store, entry) if table == "samples" else iter([_small(store, entry, table)])
+    if table == "samples":
+        pieces = _samples(store, entry)
+    else:
+        pieces = iter([_small(store, entry, table, worked_out)])
     with replacing(path) as scratch:
         return writers[path.suffix.lower()](pieces, scratch)
 
@@ -57,11 +66,12 @@ def _samples(store: Store, entry: Entry) -> Iterator[pa.Table]:
         yield pa.table(columns)
 
 
-def _small(store: Store, entry: Entry, table: str) -> pa.Table:
-    rows: Iterable[Iterable[object]]
+def _small(store: Store, entry: Entry, table: str, rows: _Rows) -> pa.Table:
     if table == "activities":
         fields = [*_SPAN, ("activity", pa.string()), ("confidence", pa.float64())]
-        rows = store.events.activities(entry.id)
+        rows = store.events.activities(entry.id) or rows
+    elif table == "events":
+        fields = [("time_s", pa.float64()), ("kind", pa.string())]
     elif table == "labels":
         fields = [*_SPAN, ("label", pa.string())]
         rows = [(each.start_s, each.end_s, each.activity) for each in store.labels.spans(entry.id)]
@@ -70,7 +80,7 @@ def _small(store: Store, entry: Entry, table: str) -> pa.Table:
     elif table == "marks":
         fields, rows = [("time_s", pa.float64())], zip(store.events.marks(entry.id))
     else:
-        raise InputError(f"{table}: expected samples, labels, activities, marks or gaps.")
+        raise InputError(f"{table}: expected samples, labels, activities, events, marks or gaps.")
     schema = pa.schema(fields)
     return pa.Table.from_pylist([dict(zip(schema.names, row, strict=True)) for row in rows], schema)
 

@@ -2,6 +2,7 @@
 
 import { get, poll } from "./api.js";
 import { loadClasses } from "./classes.js";
+import { showDays } from "./days/view.js";
 import { fill } from "./dom.js";
 import { count } from "./format.js";
 import { showLabel } from "./label/view.js";
@@ -10,7 +11,13 @@ import { showModel } from "./model/view.js";
 import { dismiss, fail, trouble } from "./notices.js";
 import { showRecordings } from "./recordings/view.js";
 
-const VIEWS = { live: showLive, recordings: showRecordings, label: showLabel, model: showModel };
+const VIEWS = {
+  live: showLive,
+  days: showDays,
+  recordings: showRecordings,
+  label: showLabel,
+  model: showModel,
+};
 const STATUS_PERIOD_MS = 3000;
 
 const main = document.querySelector("main");

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.core.events import EventFinder, Kind, happened_at
 from ambler.core.recogniser import Recogniser
 from ambler.errors import InputError
 from ambler.model import Model, find_model, workspace_model
@@ -47,11 +48,16 @@ class ModelInUse:
 
 
 class Predictor:
-    """Predicts as samples come. Those that come after later ones are too late for it."""
+    """Predicts as samples come. Those that come after later ones are too late for it.
+
+    events: the kind and time in µs of each step and fall. Its owner takes them away.
+    """
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self._recogniser = Recogniser(model)
+        self._finder = EventFinder()
+        self.events: list[tuple[Kind, int]] = []
         self._pushed = 0
         self._next_us = 0  # When the next sample at 50 Hz is due.
         self._times_us: Times = np.empty(0, np.int64)
@@ -69,6 +75,7 @@ class Predictor:
             times_us, accel = np.r_[self._times_us, times_us], np.r_[self._accel, accel]
         else:
             self._recogniser.gap()
+            self._finder.gap()
             self._next_us = int(times_us[0])
         first_us = int(times_us[0])
         tail = Recording((times_us - first_us) / SECOND_US, accel)
@@ -76,6 +83,9 @@ class Predictor:
         counts = counts[(self._next_us - first_us) // DEVICE_PERIOD_US : -_UNSETTLED_SAMPLES]
         windows = self._recogniser.push(counts)
         ends_us = self._next_us + (windows.last_sample - self._pushed + 1) * DEVICE_PERIOD_US
+        found = self._finder.push(counts, windows)
+        found_us = self._next_us + (happened_at(found) - self._pushed) * DEVICE_PERIOD_US
+        self.events += zip(map(Kind, found["kind"].tolist()), found_us.tolist(), strict=True)
         self._pushed += len(counts)
         self._next_us += len(counts) * DEVICE_PERIOD_US
         self._keep_context(times_us, accel)

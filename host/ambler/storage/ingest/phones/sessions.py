@@ -10,6 +10,8 @@ from collections import Counter, deque
 
 import numpy as np
 
+from ambler.core.events import Kind
+from ambler.frames.sessions import Counted
 from ambler.storage.ingest.coverage import Coverage
 from ambler.storage.ingest.phones.joining import Joiner
 from ambler.storage.ingest.phones.predicting import ModelInUse, Predictor
@@ -23,6 +25,7 @@ from ambler.storage.store.events import FULL_CONFIDENCE, StoredPrediction
 log = logging.getLogger(__name__)
 
 _SLOW_HZ = 20
+_CADENCE_STEPS, _CADENCE_US = 7, 8 * SECOND_US
 _CLOCK_SLIP = 0.01  # A phone keeps good time, but its posts can be held up for long.
 
 
@@ -40,6 +43,9 @@ class PhoneSession:
         self._origin = ClockOrigin(_CLOCK_SLIP)
         self._predictor: Predictor | None = None
         self._prediction: StoredPrediction | None = None
+        self._totals: dict[Kind, int] = {}
+        self._alarm = False
+        self._steps_us: deque[int] = deque(maxlen=_CADENCE_STEPS)
         self._samples = self._repeated = self._reordered = self._lost = 0
 
     def take(self, readings: Readings) -> None:
@@ -100,7 +106,17 @@ class PhoneSession:
             phone=True,
             trouble=self.complaint,
             origin_utc=self._origin.utc,
+            steps=self._totals.get(Kind.STEP),
+            steps_a_minute=self._steps_a_minute(),
+            falls=self._totals.get(Kind.FALL),
+            alarm=self._alarm,
         )
+
+    def _steps_a_minute(self) -> int:
+        recent_us = [each for each in self._steps_us if each > self.heard_us - _CADENCE_US]
+        if len(recent_us) < _CADENCE_STEPS:
+            return 0
+        return round(60 * SECOND_US * (_CADENCE_STEPS - 1) / (recent_us[-1] - recent_us[0]))
 
     def _new_recording(self, store: Store, samples: Series) -> Entry:
         sensors, period_us = self._joiner.sensors, self._joiner.period_us
@@ -143,6 +159,18 @@ class PhoneSession:
         if predictions := self._predictor.take(samples.times_us, samples.values[:, :3]):
             store.events.add_predictions(entry.id, predictions)
             self._prediction = predictions[-1]
+        # An earlier logger may have begun the count.
+        self._totals = self._totals or {kind: store.events.total(entry.id, kind) for kind in Kind}
+        counted = []
+        for kind, time_us in self._predictor.events:
+            self._totals[kind] += 1
+            counted.append(Counted(kind, self._totals[kind], time_us, True))
+            if kind == Kind.STEP:
+                self._steps_us.append(time_us)
+            else:
+                self._alarm = kind == Kind.FALL
+        self._predictor.events.clear()
+        store.events.add_counted(entry.id, counted)
 
 
 class Phones:

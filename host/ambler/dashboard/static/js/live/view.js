@@ -4,7 +4,7 @@ import { get, poll, send } from "../api.js";
 import { Chart } from "../chart.js";
 import { colours } from "../classes.js";
 import { setText } from "../dom.js";
-import { percent } from "../format.js";
+import { count, percent } from "../format.js";
 import { announce } from "../notices.js";
 import { manageLogging } from "./connecting.js";
 import { drawDevices } from "./devices.js";
@@ -43,6 +43,15 @@ function drawPrediction(parts, answer, online) {
     ? "The first prediction takes 2 s of samples."
     : "The device has gone quiet.";
   setText(parts.confidence, answer ? `${percent(answer.confidence)} confidence` : waiting);
+}
+
+function drawTally(parts, tally) {
+  parts.tally.hidden = !tally;
+  setText(parts.alarm, tally?.alarm ? "The wearer may have fallen, and has not got up." : "");
+  if (!tally) return;
+  setText(parts.steps, tally.steps === null ? "–" : count(tally.steps));
+  setText(parts.cadence, String(tally.steps_a_minute || "–"));
+  setText(parts.falls, String(tally.falls ?? "–"));
 }
 
 function animate(parts, trace, signal) {
@@ -116,6 +125,7 @@ export async function showLive(parts, { signal }) {
     parts.pose.hidden = device.phone;
     trace.add(snapshot);
     drawPrediction(parts, snapshot.answer, device.online);
+    drawTally(parts, snapshot.tally);
     parts.silence.hidden = !trace.empty;
     setText(parts.silence, `No samples are coming in. ${device.obstacle}`);
   };

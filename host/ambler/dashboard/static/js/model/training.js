@@ -62,6 +62,7 @@ export async function followTraining(parts, data, onFinish, signal) {
       model_bytes: bytes.valueAsNumber,
     });
   };
+  parts.train.disabled = false; // Until now a click would have been lost.
   const check = async () => {
     const before = commands;
     const status = await get("training", {}, signal);

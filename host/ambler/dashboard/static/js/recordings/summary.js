@@ -1,9 +1,8 @@
 // Time in each activity, for one recording or for a calendar day in the reader's time zone.
 
 import { get } from "../api.js";
-import { colours } from "../classes.js";
-import { element } from "../dom.js";
-import { duration, percent, plural } from "../format.js";
+import { activityBars } from "../bars.js";
+import { duration, plural } from "../format.js";
 
 function daysOf({ start_utc, duration_s }) {
   if (start_utc === null) return [];
@@ -20,23 +19,7 @@ function daysOf({ start_utc, duration_s }) {
 }
 
 function draw(parts, { activities, labelled_s, recordings }) {
-  const total = activities.reduce((sum, [, seconds]) => sum + seconds, 0);
-  const rows = activities.map(([name, seconds]) => {
-    const style = { width: `${(100 * seconds) / activities[0][1]}%`, ...colours(name) };
-    return element(
-      "tr",
-      {},
-      element(
-        "th",
-        { scope: "row" },
-        element("span", { className: "named" }, element("bdi", {}, name)),
-      ),
-      element("td", { className: "bar" }, element("div", { style })),
-      element("td", {}, duration(seconds)),
-      element("td", {}, percent(seconds / total)),
-    );
-  });
-  parts.summary.replaceChildren(element("tbody", {}, ...rows));
+  const total = activityBars(parts.summary, activities);
   const sources = [
     labelled_s && `${duration(labelled_s)} from your labels`,
     total > labelled_s && `${duration(total - labelled_s)} from the model`,

@@ -1,0 +1,96 @@
+#include "ambler_events.h"
+
+#include <stddef.h>
+#include <string.h>
+
+#include "ambler_fall_network.h"
+#include "ambler_integer.h"
+#include "ambler_kernels.h"
+
+static AMBLER_OUT_OF_LINE AmblerEvent *report(AmblerEvents *events, AmblerEvent *found,
+                                              uint8_t kind, uint8_t age) {
+    events->totals[kind]++;
+    found->kind = kind;
+    found->age = age;
+    return found + 1;
+}
+
+static const AmblerNetwork *fall_network(const AmblerEvents *events) {
+#ifdef AMBLER_RUNTIME_MODEL
+    if (events->fall_network) {
+        return events->fall_network;
+    }
+#endif
+    (void)events;
+    return &ambler_fall_network;
+}
+
+/* True when the sample completes a point. */
+static AMBLER_OUT_OF_LINE bool measure_jolt(AmblerEvents *events, const int16_t accel_q12[3]) {
+    AmblerJolt *jolt = &events->jolt;
+    const bool second = events->half_a_point;
+    events->half_a_point = !second;
+    AmblerDirection change_q10;
+    for (uint8_t axis = 0; axis < 3; axis++) {
+        int16_t value = accel_q12[axis] >> 3;
+        if (second) {
+            value += jolt->point_q10.axis[axis];
+            change_q10.axis[axis] = events->has_last ? value - events->last_q10.axis[axis] : 0;
+            events->last_q10.axis[axis] = value;
+            events->gravity_q10.axis[axis] += (value - events->gravity_q10.axis[axis]) >> 4;
+        }
+        jolt->point_q10.axis[axis] = value;
+    }
+    if (second) {
+        events->has_last = true;
+        jolt->length_q10 = (int16_t)ambler_length(&jolt->point_q10);
+        jolt->change_q10 = ambler_clamp(ambler_length(&change_q10), 0, 16383);
+        const int32_t rise_q20 = ambler_dot(change_q10.axis, events->gravity_q10.axis, 3);
+        jolt->rise_q10 = ambler_clamp(rise_q20 >> 8, -32767, 32767) >> 2;
+    }
+    return second;
+}
+
+uint8_t ambler_events_push(AmblerEvents *events, const int16_t accel_q12[3], uint8_t stepping,
+                           AmblerEvent found[AMBLER_MOST_EVENTS]) {
+    if (!measure_jolt(events, accel_q12)) {
+        return 0;
+    }
+    AmblerEvent *next = found;
+    bool got_up = false;
+    if (AMBLER_STEPS) {
+        const uint8_t steps = ambler_steps_push(&events->steps, &events->jolt, (uint8_t)~stepping);
+        for (uint8_t step = 0; step < steps; step++) {
+            next = report(events, next, AMBLER_STEP, events->steps.ages[step]);
+        }
+        /* A fall's own jolts may be counted as the last steps of a walk. */
+        got_up = steps && !events->falls.resting_blocks;
+    }
+    if (AMBLER_FALLS) {
+        AmblerAlarm *alarm = &events->alarm;
+        if (ambler_falls_push(&events->falls, &events->jolt)) {
+            if (ambler_falls_judge(&events->falls, fall_network(events))) {
+                ambler_alarm_raise(alarm, &events->falls);
+                next = report(events, next, AMBLER_FALL, AMBLER_FALL_AGE);
+                got_up = false;
+            }
+            got_up |= alarm->raised && ambler_alarm_sees_upright(alarm, &events->falls);
+        }
+        if (got_up && alarm->raised) {
+            alarm->raised = false;
+            next = report(events, next, AMBLER_GOT_UP, 0);
+        }
+    }
+    return (uint8_t)(next - found);
+}
+
+void ambler_events_gap(AmblerEvents *events) {
+    memset(&events->jolt, 0, sizeof *events - offsetof(AmblerEvents, jolt));
+}
+
+bool ambler_events_dismiss(AmblerEvents *events) {
+    const bool raised = AMBLER_FALLS && events->alarm.raised;
+    events->alarm.raised = false;
+    events->totals[AMBLER_DISMISSED] += raised;
+    return raised;
+}

@@ -1,0 +1,60 @@
+/* Steps and falls, from the samples that the recogniser takes. */
+#ifndef AMBLER_EVENTS_H
+#define AMBLER_EVENTS_H
+
+#include "ambler_falls.h"
+#include "ambler_model.h" /* whose header may leave parts out, to make room */
+#include "ambler_steps.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Define either as 0, for every file, to leave that part out. */
+#ifndef AMBLER_STEPS
+#define AMBLER_STEPS 1
+#endif
+#ifndef AMBLER_FALLS
+#define AMBLER_FALLS 1
+#endif
+
+/* Frames carry these numbers. The last two are the ways in which a fall's alarm ends. */
+enum { AMBLER_STEP, AMBLER_FALL, AMBLER_GOT_UP, AMBLER_DISMISSED, AMBLER_EVENT_KINDS };
+
+#define AMBLER_MOST_EVENTS (AMBLER_WAITING_STEPS + 2)
+
+typedef struct {
+    uint8_t kind;
+    uint8_t age; /* it happened twice this many samples before the latest */
+} AmblerEvent;
+
+/* All zero is a valid start. */
+typedef struct {
+    uint32_t totals[AMBLER_EVENT_KINDS];
+    AmblerAlarm alarm;
+    /* A gap clears the rest. */
+    AmblerJolt jolt;
+    AmblerDirection last_q10, gravity_q10;
+    bool half_a_point, has_last;
+    AmblerSteps steps;
+    AmblerFalls falls;
+#ifdef AMBLER_RUNTIME_MODEL
+    const AmblerNetwork *fall_network; /* null for the one compiled in */
+#endif
+} AmblerEvents;
+
+/* Takes each sample, with the recogniser's `stepping` as it was before that sample. Returns how
+ * many events it left in `found`. */
+uint8_t ambler_events_push(AmblerEvents *events, const int16_t accel_q12[3], uint8_t stepping,
+                           AmblerEvent found[AMBLER_MOST_EVENTS]);
+
+/* Samples were lost. The totals and a raised alarm are kept. */
+void ambler_events_gap(AmblerEvents *events);
+
+/* The wearer has pressed a button. True if that ended an alarm. */
+bool ambler_events_dismiss(AmblerEvents *events);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

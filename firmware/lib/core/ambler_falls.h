@@ -1,0 +1,69 @@
+/* Finds falls, and the getting up that cancels their alarm. This is no safety or medical device.
+ *
+ * Motion is summed up in blocks of 0.4 s. A small network judges each impact from the 2 s before it
+ * and the 2.8 s after. docs/reference/events.md gives the method.
+ */
+#ifndef AMBLER_FALLS_H
+#define AMBLER_FALLS_H
+
+#include <stdbool.h>
+
+#include "ambler_jolt.h"
+#include "ambler_network.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define AMBLER_BLOCK_POINTS 10
+#define AMBLER_FALL_BLOCKS 13
+#define AMBLER_IMPACT_BLOCK 5
+#define AMBLER_FALL_INPUTS (3 * AMBLER_FALL_BLOCKS)
+/* How long ago the impact was when a fall is reported, in points. */
+#define AMBLER_FALL_AGE                                                                            \
+    ((AMBLER_FALL_BLOCKS - AMBLER_IMPACT_BLOCK) * AMBLER_BLOCK_POINTS - AMBLER_BLOCK_POINTS / 2)
+
+typedef struct {
+    AmblerDirection up;
+    uint8_t peak, agitation; /* logarithms */
+} AmblerBlock;
+
+/* All zero is a valid start. */
+typedef struct {
+    AmblerBlock blocks[AMBLER_FALL_BLOCKS]; /* oldest first */
+    uint8_t held;
+    uint8_t resting_blocks; /* one fall has several impacts, so none is judged for a while */
+    uint16_t near_misses, unrest;
+    /* The block under way. */
+    AmblerDirection sum_q8;
+    int16_t peak_q10;
+    uint16_t changes_q8;
+    uint8_t points;
+} AmblerFalls;
+
+/* Takes a point at 25 Hz. True when it completes a block. */
+bool ambler_falls_push(AmblerFalls *falls, const AmblerJolt *jolt);
+
+/* The network's inputs. False if the blocks hold no impact to judge. */
+bool ambler_falls_describe(const AmblerFalls *falls, uint8_t inputs[AMBLER_FALL_INPUTS]);
+
+/* Call after each block. True for a fall. */
+bool ambler_falls_judge(AmblerFalls *falls, const AmblerNetwork *network);
+
+/* From a fall until the wearer is up again. */
+typedef struct {
+    bool raised;
+    bool was_down;
+    uint8_t upright_blocks;
+    AmblerDirection upright; /* the posture before the fall */
+} AmblerAlarm;
+
+void ambler_alarm_raise(AmblerAlarm *alarm, const AmblerFalls *falls);
+
+/* Call after each block. True once the wearer has left the earlier posture and come back to it. */
+bool ambler_alarm_sees_upright(AmblerAlarm *alarm, const AmblerFalls *falls);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,122 @@
+#include "cues.h"
+
+#include <avr/pgmspace.h>
+
+#include "ambler_recogniser.h"
+#include "parts.h"
+#include "pin.h"
+#include "settings.h"
+#include "status.h"
+
+typedef Pin<PIN_CUE> Motor;
+
+// The most urgent first. The settings have the same bits.
+enum Cue : uint8_t { FALL = 1, FAULT = 2, GOAL = 4, SITTING = 8, ACTIVITY = 16 };
+
+// A bit for each tenth of a second, lowest first.
+static const uint16_t PATTERNS[] PROGMEM = {
+    0b0100100111111111, // one very long and two short
+    0b0000000101010101, // five quick
+    0b0000000001001001, // three short
+    0b0000011110001111, // two long
+    0b0000000000000011, // one short
+};
+static const uint8_t PATTERN_AND_PAUSE_SLOTS = 24;
+static const uint8_t ALARM_EVERY_SLOTS = 100;
+static const uint8_t HELD_WINDOWS = 5;
+
+static struct {
+    uint8_t due;
+    uint8_t slots_left;
+    uint16_t pattern;
+    uint8_t driven; // a bit for each of the latest slots
+    bool was_faulty;
+    bool alarm;
+    uint8_t alarm_slots;
+    uint8_t latest, held_windows, announced;
+    uint16_t sitting_s, goal_reached_at;
+} cues;
+
+void cues_begin() {
+    if (AMBLER_CUES) {
+        Motor::drive();
+    }
+}
+
+void cues_follow_activity(uint8_t activity) {
+    if (!AMBLER_CUES) {
+        return;
+    }
+    if (activity != cues.latest) {
+        cues.latest = activity;
+        cues.held_windows = 0;
+    }
+    // Growing more or less sure of the same activity is no change.
+    if (++cues.held_windows == HELD_WINDOWS && activity != AMBLER_UNKNOWN &&
+        !ambler_is_a(cues.announced, activity)) {
+        if (!ambler_is_a(activity, cues.announced)) {
+            cues.due |= ACTIVITY;
+        }
+        cues.announced = activity;
+    }
+    if (!ambler_is_seated(cues.announced)) {
+        cues.sitting_s = wearing.longest_sitting_s;
+    } else if (cues.sitting_s && !--cues.sitting_s) {
+        cues.due |= SITTING;
+    }
+}
+
+void cues_follow_events(uint16_t steps, bool alarm) {
+    if (!AMBLER_CUES) {
+        return;
+    }
+    cues.alarm = alarm;
+    if (wearing.step_goal && uint16_t(steps - cues.goal_reached_at) >= wearing.step_goal) {
+        cues.goal_reached_at += wearing.step_goal;
+        cues.due |= GOAL;
+    }
+}
+
+static void notice_trouble() {
+    bool faulty = status.sensor != AMBLER_SENSOR_RUNNING || card_is_in_trouble();
+    if (faulty && !cues.was_faulty) {
+        cues.due |= FAULT;
+    }
+    cues.was_faulty = faulty;
+    if (!cues.alarm) {
+        cues.alarm_slots = 0;
+    } else if (!cues.alarm_slots--) {
+        cues.alarm_slots = ALARM_EVERY_SLOTS - 1;
+        cues.due |= FALL;
+    }
+}
+
+void cues_advance() {
+    if (!AMBLER_CUES) {
+        return;
+    }
+    notice_trouble();
+    if (cues.slots_left) {
+        cues.slots_left--;
+    } else if (cues.due &= wearing.cues) {
+        const uint16_t *pattern = PATTERNS;
+        for (uint8_t due = cues.due; !(due & 1); due >>= 1) {
+            pattern++;
+        }
+        cues.due &= cues.due - 1;
+        cues.pattern = pgm_read_word(pattern);
+        cues.slots_left = PATTERN_AND_PAUSE_SLOTS;
+    }
+    cues.driven <<= 1;
+    if (cues.pattern & 1) {
+        cues.driven++;
+        Motor::high();
+    } else {
+        Motor::low();
+    }
+    cues.pattern >>= 1;
+}
+
+bool cues_shook_sensor() {
+    return AMBLER_CUES && cues.driven & 0b11; // a motor takes most of a slot to stop
+}

@@ -1,0 +1,28 @@
+// Time in each activity, as a table with a bar in each row.
+
+import { colours } from "./classes.js";
+import { element } from "./dom.js";
+import { duration, percent } from "./format.js";
+
+/** `activities` are pairs of a name and its seconds. Returns their total. */
+export function activityBars(table, activities) {
+  const sorted = [...activities].sort((one, other) => other[1] - one[1]);
+  const total = sorted.reduce((sum, [, seconds]) => sum + seconds, 0);
+  const rows = sorted.map(([name, seconds]) => {
+    const style = { width: `${(100 * seconds) / sorted[0][1]}%`, ...colours(name) };
+    return element(
+      "tr",
+      {},
+      element(
+        "th",
+        { scope: "row" },
+        element("span", { className: "named" }, element("bdi", {}, name)),
+      ),
+      element("td", { className: "bar" }, element("div", { style })),
+      element("td", {}, duration(seconds)),
+      element("td", {}, percent(seconds / total)),
+    );
+  });
+  table.replaceChildren(element("tbody", {}, ...rows));
+  return total;
+}
