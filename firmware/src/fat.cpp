@@ -3,6 +3,7 @@
 #include <avr/pgmspace.h>
 #include <avr/wdt.h>
 
+#include "ambler_integer.h"
 #include "sd.h"
 
 struct BootSector {
@@ -59,7 +60,7 @@ bool fat_mount() {
             cluster_blocks = boot.cluster_blocks;
             table_block = start + boot.reserved_blocks;
             data_block = table_block + boot.table_count * boot.table_blocks;
-            cluster_count = (start + boot.total_blocks - data_block) / cluster_blocks;
+            cluster_count = ambler_divide(start + boot.total_blocks - data_block, cluster_blocks);
             cluster = boot.root_cluster;
             blocks_left = LARGEST_FOLDER_BLOCKS;
             return true;

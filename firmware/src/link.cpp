@@ -2,6 +2,7 @@
 
 #include "card.h"
 #include "parts.h"
+#include "seal.h"
 #include "settings.h"
 #include "status.h"
 #include "usb.h"
@@ -18,6 +19,7 @@ void link_begin() {
     }
     usb_begin();
     if (AMBLER_WIFI) {
+        seal_begin();
         wifi_begin();
     }
     if (AMBLER_CARD) {
@@ -38,7 +40,7 @@ void link_poll() {
 static void put_everywhere(uint8_t byte) {
     usb_put(byte);
     if (AMBLER_WIFI) {
-        wifi_put(byte);
+        seal_put(byte);
     }
     if (AMBLER_CARD) {
         card_put(byte);
@@ -54,7 +56,14 @@ void link_send(uint8_t kind, uint32_t sample, const void *payload, uint8_t paylo
         card_reserve(AMBLER_FRAME_OVERHEAD_BYTES + payload_bytes);
     }
     stamp.sample = sample;
+    AmblerSipHash tag;
+    if (AMBLER_WIFI) {
+        seal_open(tag, stamp);
+    }
     ambler_frame_write(put_everywhere, kind, &stamp, payload, payload_bytes);
+    if (AMBLER_WIFI) {
+        seal_close();
+    }
     stamp.sequence++;
 }
 

@@ -19,4 +19,9 @@
 #define AMBLER_CUES 1
 #endif
 
+// The one part that is left out unless it is asked for.
+#ifndef AMBLER_ENCRYPT
+#define AMBLER_ENCRYPT 0
+#endif
+
 // AMBLER_STEPS and AMBLER_FALLS are the core's.

@@ -13,6 +13,7 @@ constexpr SettingsRecord SETTINGS_WEARING = {17, 6};
 constexpr SettingsRecord SETTINGS_CALIBRATION = {32, 72};
 constexpr SettingsRecord SETTINGS_DESTINATION = {112, 80};
 constexpr SettingsRecord SETTINGS_NETWORK = {AMBLER_SETTINGS_SECRET, 200};
+constexpr SettingsRecord SETTINGS_KEY = {416, 16};
 
 // All zero when the record is absent.
 struct Wearing {

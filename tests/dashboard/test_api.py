@@ -122,6 +122,11 @@ def test_a_deleted_recording_is_said_to_be_gone(client, path):
     assert (answer.status_code, "no longer" in answer.json["error"]) == (404, True)
 
 
+def test_deeply_nested_json_is_refused(client, path):
+    answer = client.put(f"{path}/labels", data="[" * 100_000, content_type="application/json")
+    assert answer.status_code == 400
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_an_added_class_joins_the_users_tree(client, workspace, encoding):
     workspace.mkdir()

@@ -38,6 +38,19 @@ def no_data_sets(tmp_path, monkeypatch):
     monkeypatch.setenv("AMBLER_CACHE", str(tmp_path / "cache"))
 
 
+def test_a_deleted_recording_waits_in_the_bin(tab, store):
+    store_recording(store, replace(synthetic_recording(1, 4), name="<b>walk"))
+    tab.page.on("dialog", lambda dialog: dialog.accept())
+    for last_step, kept in (("Restore <b>walk", 1), ("Empty the bin", 0)):
+        tab.open("recordings").button("Delete").click()
+        expect(tab.part("empty")).to_be_visible()
+        tab.page.get_by_text("Bin: 1 recording").click()
+        tab.button(last_step).click()
+        expect(tab.page.locator("#notice")).to_contain_text("Restored" if kept else "is empty")
+        expect(tab.part("bin")).to_be_hidden()
+        assert len(store.recordings.all()) == kept
+
+
 def test_with_nothing_at_all_one_click_replays_synthetic_signals(tab, store):
     tab.open("live").button("Replay synthetic signals").click()
     expect(tab.part("devices")).to_contain_text("Replay of synthetic signals")

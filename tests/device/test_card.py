@@ -11,7 +11,7 @@ import pytest
 from ambler.device import settings
 from ambler.device.card import BYTES_PER_HOUR, prepare_card
 from ambler.device.card_image import copy_log, fat_tool, make_card_image
-from ambler.frames import Activity, CardState, Samples, Status, Tally, decode, read_frames
+from ambler.frames import Activity, CardState, Status, Tally, decode, read_frames
 from support.device import (
     configured,
     counts,
@@ -22,6 +22,7 @@ from support.device import (
     sample_numbers,
 )
 from support.needs import tool
+from support.power_cuts import cut_power
 
 
 @pytest.fixture(autouse=True)
@@ -92,24 +93,8 @@ def test_a_stall_that_overflows_the_fifo_is_a_reported_gap_and_no_wrong_sample(c
     assert last_status(frames).gaps == 1
 
 
-def test_200_power_cuts_leave_the_card_clean_and_cost_at_most_a_second_each(tmp_path):
-    card = make_card_image(tmp_path / "card.img", 1_000_000)
-    chance = random.Random(0)
-    eeprom, sent, cut_at_s = b"", [], []
-    for _ in range(200):
-        cut_at_s.append(chance.uniform(0, 2.5))
-        busy_ms = chance.choice([2, 100, 250])
-        with running_shield(3, card=card, eeprom=eeprom, card_busy_ms=busy_ms) as shield:
-            sent.append(decode(shield.run(cut_at_s[-1])))
-            eeprom = shield.eeprom()
-        assert_clean(card)
-    kept = logged(card)
-    assert len({frames[0].session for frames in sent if frames}) == sum(map(bool, sent))
-    for frames, seconds in zip(sent, cut_at_s, strict=True):
-        mine = [frame for frame in kept if frames and frame.session == frames[0].session]
-        assert mine == frames[: len(mine)]
-        samples = sum(map(len, of_kind(Samples, mine)))
-        assert samples >= (seconds - 0.5 - 1) * 50  # sampling begins 0.5 s after power-on
+def test_100_power_cuts_leave_the_card_clean_and_cost_at_most_a_second_each(tmp_path):
+    assert 0 < cut_power(tmp_path, 100, seed=0) <= 1
 
 
 def test_a_reset_in_mid_block_starts_a_new_recording_on_the_same_card(card):

@@ -72,7 +72,7 @@ def test_the_password_cannot_be_read_back_and_is_wiped_with_the_settings(shield)
     "command",
     [
         encode_command(Command.WRITE, 2, 4),
-        encode_command(Command.WRITE, 401, 16),
+        encode_command(Command.WRITE, 425, 16),
         encode_command(Command.WRITE, 0xFFF8, 16),
         encode_command(Command.WRITE, 32, 17),
         encode_command(Command.WRITE, 32, 0x100),

@@ -18,7 +18,10 @@ from ambler.frames import decode
 from ambler.learning.training import train
 from ambler.model import find_model
 from ambler.signals.synthetic import synthetic_recording
+from ambler.storage.ingest.keys import Keys
+from ambler.storage.ingest.logger import Logger
 from support.device import configured, connection_to, running_shield
+from support.feeds import eventually
 from support.needs import tool
 
 
@@ -86,6 +89,24 @@ def test_wifi_is_set_from_the_host_and_datagrams_arrive(host, device, monkeypatc
     shown = json.loads(host("configure", "--port", device.port, "--private", "on", "--json").out)
     assert (shown["device"], shown["destination"]) == (f"{frame.device:08x}", address)
     assert shown["private"]
+
+
+def test_wifi_gives_a_key_that_the_logger_checks_and_nothing_shows(host, device, monkeypatch):
+    monkeypatch.setenv("AMBLER_WIFI_PASSWORD", "")
+    with Logger(udp="0", accept_any=True) as logger:
+        address = logger.routes[0].name.split()[1]
+        said = [host("configure", "--port", device.port, "--wifi", "home", "--send-to", address)]
+        eventually(lambda: logger.summary().samples > 100)
+    summary = logger.summary()
+    assert (summary.unsigned, summary.forged, summary.replayed) == (0, 0, 0)
+    [file] = Keys(None).folder.glob("*.key")
+    key = bytes.fromhex(file.read_text())
+    assert key in device.eeprom() and file.stat().st_mode & 0o077 == 0
+    said += [host(command, "--port", device.port, "--json") for command in ("configure", "doctor")]
+    said += [host(command, "--json") for command in ("devices", "recordings")]
+    assert json.loads(said[1].out)["signed"] and key.hex() not in repr(said)
+    stored = b"".join(each.read_bytes() for each in file.parents[1].glob("store.*"))
+    assert key not in stored and key.hex().encode() not in stored
 
 
 def test_doctor_names_the_sensor_and_passes_a_sound_device(host, device):

@@ -5,8 +5,10 @@ import pytest
 from ambler.device import settings
 from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.card_image import make_card_image
+from ambler.device.connection import RefusedError
 from ambler.errors import InputError
-from ambler.frames import Activity, CardState, Status, Tally, WifiState, decode
+from ambler.frames import Activity, CardState, Status, Tally, WifiState, decode, encode
+from ambler.frames.seals import seal
 from support.device import (
     configured,
     connection_to,
@@ -18,6 +20,10 @@ from support.device import (
 
 NAME, PASSWORD = 'Café "Zoë", \\2', '",\\' * 21
 WIFI = settings.network(NAME, PASSWORD) | settings.destination("logger.example:5005")
+KEY = bytes(range(100, 116))
+both_builds = pytest.mark.parametrize(
+    "flags", [(), ("-DAMBLER_ENCRYPT=1",)], ids=["signs", "encrypts"]
+)
 
 
 @pytest.fixture
@@ -94,17 +100,32 @@ def test_in_private_mode_only_activities_leave_the_device():
             assert last_status(frames).private
 
 
-def test_everything_at_once_fits_in_ram(tmp_path):
+@both_builds
+def test_with_a_key_each_datagram_is_sealed_as_the_host_would_seal_it(flags):
+    with running_shield(eeprom=configured(WIFI | settings.signing_key(KEY)), flags=flags) as shield:
+        by_serial = decode(shield.run(9))
+        shield.run(0.2)
+        datagrams = b"".join(each.data for each in shield.datagrams)
+        with pytest.raises(RefusedError):
+            connection_to(shield).read_settings(settings.KEY.address, settings.KEY.size)
+    assert b"".join(seal(encode(frame), KEY, bool(flags)) for frame in by_serial[-40:]) in datagrams
+    status = last_status(by_serial)
+    assert (status.signs, status.encrypts, status.gaps) == (True, bool(flags), 0)
+
+
+@both_builds
+def test_everything_at_once_fits_in_ram(tmp_path, flags):
     calibration = settings.CALIBRATION.holding(b"\x01\x10" * 36)
     card = make_card_image(tmp_path / "card.img", 100_000)
-    with running_shield(eeprom=configured(WIFI | calibration), card=card) as shield:
+    eeprom = configured(WIFI | calibration | settings.signing_key(KEY))
+    with running_shield(eeprom=eeprom, card=card, flags=flags) as shield:
         connection = connection_to(shield)
         for _ in range(12):
             connection.read_settings(16, 192)
         status = connection.status()
         assert (status.card, status.wifi) == (CardState.LOGGING, WifiState.SENDING)
         assert (status.calibrated, status.gaps) == (True, 0)
-        assert shipped_image().static_ram_bytes + shield.meters.stack_bytes <= RAM_LIMIT_BYTES
+        assert shipped_image(*flags).static_ram_bytes + shield.meters.stack_bytes <= RAM_LIMIT_BYTES
 
 
 @pytest.mark.parametrize(

@@ -107,6 +107,18 @@ def test_a_store_knows_the_samples_that_it_has(old_store, host, card_log):
     assert [imported(host, path)["new_samples"] for path in (CAPTURE, card_log)] == [0, 0]
 
 
+def test_a_store_of_format_2_keeps_its_events_signers_and_undo(host):
+    unpacked("workspace/store-2.sqlite.gz", locations.workspace()).rename(
+        locations.workspace() / "store.sqlite"
+    )
+    summary = json.loads(host("summary", "1", "--json").out)
+    assert (summary["steps"], summary["falls"]) == (9, 1)
+    assert ambler.read("1").labels == (ambler.Span(0, 2, "lying"),)
+    assert host("label", "--undo").status == 0 and ambler.read("1").labels == ()
+    with Store() as store:
+        assert list(store.devices.signers()) == [0x3FA2C01B]
+
+
 def test_todays_firmware_runs_on_the_old_settings():
     tool("avr-gcc")
     firmware = image_for(ambler.Model.load(MODEL)).hex

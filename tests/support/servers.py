@@ -2,6 +2,7 @@
 
 import socket
 import subprocess
+from dataclasses import dataclass
 
 import urllib3
 
@@ -78,6 +79,27 @@ class Influxd(Server):
         [result] = answer.json()["results"]
         assert "database not found" in result.get("error", "database not found"), result
         return [row for series in result.get("series", []) for row in series["values"]]
+
+
+@dataclass
+class Database:
+    server: Influxd
+    name: str
+
+    @property
+    def url(self):
+        return f"{self.server.url}?db={self.name}"
+
+    def rows(self, statement):
+        return self.server.rows(self.name, statement)
+
+    def column(self, field, measurement):
+        return [value for _, value in self.rows(f"SELECT {field} FROM ambler_{measurement}")]
+
+    def write(self, line):
+        with urllib3.PoolManager() as http:
+            url = f"{self.server.url}/write?db={self.name}"
+            assert http.request("POST", url, body=line).status == 204
 
 
 class VictoriaMetrics(Server):

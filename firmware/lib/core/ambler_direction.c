@@ -1,9 +1,11 @@
 #include "ambler_direction.h"
 
 #include "ambler_integer.h"
+#include "ambler_kernels.h"
 
-static int16_t rescale_q14(int32_t product) {
-    return (int16_t)((product * 4 + 0x8000) >> 16);
+/* With `b` at 14 fractional bits, and the result on the scale of `a`. */
+static AMBLER_OUT_OF_LINE int16_t rounded_dot(const int16_t *a, const int16_t *b, uint8_t count) {
+    return (int16_t)((ambler_dot(a, b, count) * 4 + 0x8000) >> 16);
 }
 
 uint16_t ambler_length(const AmblerDirection *vector) {
@@ -11,7 +13,7 @@ uint16_t ambler_length(const AmblerDirection *vector) {
 }
 
 int16_t ambler_along(const AmblerDirection *vector, const AmblerDirection *direction) {
-    return rescale_q14(ambler_dot(vector->axis, direction->axis, 3));
+    return rounded_dot(vector->axis, direction->axis, 3);
 }
 
 int16_t ambler_distance(const AmblerDirection *a, const AmblerDirection *b) {
@@ -46,8 +48,9 @@ void ambler_level(AmblerDirection *level, const AmblerDirection *vector,
 
 void ambler_cross(AmblerDirection *product, const AmblerDirection *a, const AmblerDirection *b) {
     for (uint8_t axis = 0, next = 1, last = 2; axis < 3; next = last, last = axis++) {
-        product->axis[axis] = rescale_q14((int32_t)a->axis[next] * b->axis[last] -
-                                          (int32_t)a->axis[last] * b->axis[next]);
+        const int16_t of_a[2] = {a->axis[next], a->axis[last]};
+        const int16_t of_b[2] = {b->axis[last], (int16_t)-b->axis[next]};
+        product->axis[axis] = rounded_dot(of_a, of_b, 2);
     }
 }
 

@@ -33,15 +33,15 @@ bool ambler_falls_push(AmblerFalls *falls, const AmblerJolt *jolt) {
     if (++falls->points < AMBLER_BLOCK_POINTS) {
         return false;
     }
+    memmove(falls->blocks, falls->blocks + 1, NEWEST * sizeof *falls->blocks);
     AmblerBlock *newest = &falls->blocks[NEWEST];
-    /* The first block stands in for those before it too. */
-    for (uint8_t copies = falls->held ? 1 : AMBLER_FALL_BLOCKS; copies; copies--) {
-        memmove(falls->blocks, falls->blocks + 1, NEWEST * sizeof *newest);
-        newest->up = falls->sum_q8;
-        newest->peak = logarithm((uint16_t)falls->peak_q10, 8 * 256);
-        /* The 28 hides how noisy a sensor is at rest. */
-        newest->agitation = logarithm(falls->changes_q8 + 28, 5 * 256);
-        ambler_normalise(&newest->up);
+    newest->up = falls->sum_q8;
+    ambler_normalise(&newest->up);
+    newest->peak = logarithm((uint16_t)falls->peak_q10, 8 * 256);
+    /* The 28 hides how noisy a sensor is at rest. */
+    newest->agitation = logarithm(falls->changes_q8 + 28, 5 * 256);
+    if (!falls->held) { /* An impact may be judged with one block missing before it. */
+        newest[-1] = *newest;
     }
     falls->held += falls->held < AMBLER_FALL_BLOCKS;
     memset(&falls->sum_q8, 0, sizeof falls->sum_q8);

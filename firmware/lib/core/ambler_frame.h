@@ -12,6 +12,9 @@ extern "C" {
 #define AMBLER_FRAME_VERSION 1
 #define AMBLER_SYNC_FIRST 0xA5
 #define AMBLER_SYNC_SECOND 0xC3
+/* In place of the second, these begin the seal around a frame. */
+#define AMBLER_SYNC_SIGNED 0x5C
+#define AMBLER_SYNC_ENCRYPTED 0x5D
 #define AMBLER_CRC_START 0xFFFFFFFF
 #define AMBLER_CRC_INTACT 0xDEBB20E3
 #define AMBLER_FRAME_SAMPLES 5
@@ -71,7 +74,9 @@ enum {
     AMBLER_FLAG_CALIBRATED = 2,
     AMBLER_FLAG_PRIVATE = 4,
     AMBLER_FLAG_TRACKER = 8,
-    AMBLER_FLAG_CUES = 16
+    AMBLER_FLAG_CUES = 16,
+    AMBLER_FLAG_SIGNS = 32,
+    AMBLER_FLAG_ENCRYPTS = 64
 };
 
 typedef struct {

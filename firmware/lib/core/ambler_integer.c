@@ -3,7 +3,7 @@
 #include "ambler_kernels.h"
 #include "ambler_platform.h"
 
-int16_t ambler_clamp(int32_t value, int16_t lowest, int16_t highest) {
+AMBLER_OUT_OF_LINE int16_t ambler_clamp(int32_t value, int16_t lowest, int16_t highest) {
     return value < lowest ? lowest : value > highest ? highest : (int16_t)value;
 }
 

@@ -72,7 +72,7 @@ static AMBLER_OUT_OF_LINE void enqueue(AmblerSteps *steps, uint8_t age) {
     steps->ages[steps->waiting++] = age + DELAY_POINTS;
 }
 
-static void weigh_peak(AmblerSteps *steps, uint8_t stepless) {
+AMBLER_OUT_OF_LINE static void weigh_peak(AmblerSteps *steps, uint8_t stepless) {
     const int16_t period_q4 = steps->period_q4, peak = steps->peak;
     int16_t interval_q4 = (steps->since_step - steps->since_peak) * 16;
     if (!period_q4) {
@@ -102,7 +102,8 @@ static void weigh_peak(AmblerSteps *steps, uint8_t stepless) {
     enqueue(steps, steps->since_step = steps->since_peak);
 }
 
-uint8_t ambler_steps_push(AmblerSteps *steps, const AmblerJolt *jolt, uint8_t stepless) {
+AMBLER_OUT_OF_LINE uint8_t ambler_steps_push(AmblerSteps *steps, const AmblerJolt *jolt,
+                                             uint8_t stepless) {
     const int16_t length_q10 = jolt->length_q10;
     const int16_t input = ((length_q10 < LONGEST_Q10 ? length_q10 : LONGEST_Q10) - ONE_G_Q10) * 2;
     const int16_t wanted = LOWEST_CENTRE + scaled(steps->envelope, CENTRE_RISE_Q8);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "ambler_integer.h"
+#include "ambler_kernels.h"
 #include "ambler_measures.h"
 
 /* Spreads are log2 of g / 1024, times 256. */
@@ -55,7 +56,8 @@ static int16_t regularity_q7(const AmblerSignal *signal) {
 
 /* Averages start afresh when the amplitude or the attitude jumps, so that they do not lag behind.
  */
-static void notice_change(AmblerWearer *wearer, const AmblerMotion *motion, int16_t drift_q14) {
+AMBLER_OUT_OF_LINE static void notice_change(AmblerWearer *wearer, const AmblerMotion *motion,
+                                             int16_t drift_q14) {
     const int16_t spread = motion->signals[AMBLER_VERTICAL].spread_log_q8;
     const int16_t amplitude = spread > REST_SPREAD_MAX ? spread : REST_SPREAD_MAX;
     if (abs(amplitude - wearer->last_amplitude_q8) > ABRUPT_AMPLITUDE_Q8 ||

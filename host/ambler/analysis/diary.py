@@ -21,7 +21,7 @@ from ambler.model import Model, find_model
 from ambler.signals.recording import Floats, Recording
 from ambler.storage.ingest import lookup
 from ambler.storage.ingest.session import activity_names
-from ambler.storage.ingest.staging import scratch_store, stage_frames
+from ambler.storage.ingest.staging import stage_frames
 from ambler.storage.store import Entry, Store, StoreError
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import to_utc_us
@@ -225,9 +225,10 @@ def _as_stored(
     """A capture or card log is read just as `host import` reads it, into a store of its own."""
     with Store(workspace, create=False) as store:
         if not (path := frames_file(Path(source))):
+            store.recordings.warn_if_ambiguous(str(source))
             yield store, store.recordings.matching(str(source))
             return
-        with scratch_store() as scratch:
+        with Store(temporary=True) as scratch:
             stage_frames(scratch, path, options, activity_names(model, workspace), store)
             entries = scratch.recordings.all()
             yield scratch, [each for each in entries if each.duration_s >= WINDOW_S] or entries

@@ -16,7 +16,7 @@ from ambler.device.motion import Motion, motion_from
 from ambler.device.project import image_for
 from ambler.device.shield import Meters, Shield
 from ambler.errors import InputError, checked
-from ambler.files import replacing
+from ambler.files import CAPTURE, refuse_foreign, replacing
 from ambler.frames import RATE_HZ, Activity, Frame, Samples, Tally, decode
 from ambler.model import Model, find_model
 from ambler.signals.recording import Recording
@@ -69,6 +69,8 @@ def simulate(
 ) -> Simulation:
     """Builds the firmware for `model` and runs it on `source`. `capture` gets its serial bytes."""
     model = find_model(model)
+    if capture is not None:
+        refuse_foreign(Path(capture), CAPTURE)
     recording = source if isinstance(source, Recording) else sources.read(source)
     blocks = list(device_blocks([recording]))
     if not blocks:

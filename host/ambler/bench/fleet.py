@@ -1,4 +1,6 @@
-"""Sends 200 synthetic devices at 50 Hz into one `host log` on loopback for a minute.
+"""Sends 1,000 synthetic, signing devices at 50 Hz into one `host log` on loopback for a minute.
+
+The logger is held to one core where the system allows it.
 
 Run it with `python -m ambler.bench.fleet`. It prints one JSON object, and exits 1 if a sample is
 lost, the logger's memory keeps growing, or the machine is too busy to send at that rate.
@@ -8,6 +10,7 @@ import argparse
 import json
 import os
 import re
+import resource
 import signal
 import socket
 import subprocess
@@ -21,28 +24,37 @@ from typing import Any
 import numpy as np
 import psutil
 
-from ambler.frames import RATE_HZ, Activity, Frame, Samples, Status, encode
+from ambler.core.events import Kind
+from ambler.frames import RATE_HZ, Activity, Frame, Samples, Status, Tally, encode
+from ambler.frames.seals import seal
 from ambler.model import find_model
+from ambler.storage.ingest.keys import Keys
 from ambler.storage.store import Store
 
 FRAME_SAMPLES = 5
 FRAMES_A_SECOND = RATE_HZ // FRAME_SAMPLES
 MEGABYTE = 1e6
-FLAT_MEGABYTES = 5.0  # Keeping the last 40 s of samples would take twice this.
+FLAT_MEGABYTES = 25.0  # Keeping the last 40 s of samples would take twice this.
 _START_PATIENCE_S = 60
 _SLOWEST_PACE = 1.02
 
 
 def frames_of(device: int, model_id: int, inputs: int) -> Iterator[list[Frame]]:
-    """What a device sends each tenth of a second."""
-    rng, sample, sequence = np.random.default_rng(device), 0, 0
+    """What a walking device sends each tenth of a second."""
+    rng, sample, sequence, steps = np.random.default_rng(device), 0, 0, 0
     while True:
         frames: list[Frame] = [Samples(device, 1, sequence, sample, rng.bytes(26 * FRAME_SAMPLES))]
         sample += FRAME_SAMPLES
-        if sample % RATE_HZ == 0:
+        phase = (sample + FRAME_SAMPLES * device) % RATE_HZ  # Devices are not in step.
+        if phase % (RATE_HZ // 2) == 0:
+            steps += 1
+            step = ((Kind.STEP, 5),)
+            frames.append(Tally(device, 1, sequence + 1, sample - 1, (steps, 0, 0, 0), step, 120))
+        if phase == 0:
             frames += [
-                Activity(device, 1, sequence + 1, sample - 1, model_id, 1, 200, bytes(inputs)),
-                Status(device, 1, sequence + 2, sample, model_id),
+                Activity(device, 1, sequence + 2, sample - 1, model_id, 1, 200, bytes(inputs)),
+                Status(device, 1, sequence + 3, sample, model_id),
+                Tally(device, 1, sequence + 4, sample, (steps, 0, 0, 0), (), 120),
             ]
         sequence += len(frames)
         yield frames
@@ -52,6 +64,11 @@ def measure(devices: int, seconds: int, folder: Path) -> dict[str, Any]:
     command = [sys.executable, "-m", "ambler", "log", "--workspace", str(folder), "--json"]
     messages = folder / "messages.txt"
     environment = {k: v for k, v in os.environ.items() if k != "AMBLER_INFLUX_URL"}
+    keys = {}
+    for device in range(1, devices + 1):
+        with Keys(folder).issuing(device) as keys[device]:
+            pass
+    traffic = _traffic(keys, seconds)
     with messages.open("w") as errors:
         logger = psutil.Popen(
             [*command, "--udp", "127.0.0.1:0", "--accept", "any"],
@@ -61,13 +78,16 @@ def measure(devices: int, seconds: int, folder: Path) -> dict[str, Any]:
             start_new_session=True,  # Ctrl-C is for the benchmark, which then stops the logger.
         )
     try:
+        if hasattr(logger, "cpu_affinity") and len(cores := logger.cpu_affinity()) > 1:
+            logger.cpu_affinity(cores[:1])  # Before it has threads, which inherit this.
+            psutil.Process().cpu_affinity(cores[1:])
         port = _port_announced(messages)
         cpu_before_s, started = sum(logger.cpu_times()[:2]), time.monotonic()
         memory_mb, unsaved_s = [], []
         with Store(folder) as store:
-            for second, _ in enumerate(_send(devices, seconds, port), 1):
+            for sent_s in _send(traffic, port):
                 memory_mb.append(logger.memory_info().rss / MEGABYTE)
-                unsaved_s.append(second - _stored(store) / devices / RATE_HZ)
+                unsaved_s.append(sent_s - _stored(store) / devices / RATE_HZ)
         took_s, cpu_s = time.monotonic() - started, sum(logger.cpu_times()[:2]) - cpu_before_s
     finally:
         logger.send_signal(signal.SIGINT)
@@ -80,10 +100,11 @@ def measure(devices: int, seconds: int, folder: Path) -> dict[str, Any]:
         "sent": devices * seconds * RATE_HZ,
         "stored": stored,
         "lost": summary["lost"],
+        "overflowed": summary["overflowed"],
         "median_unsaved_s": round(float(np.median(unsaved_s)), 2),
         "worst_unsaved_s": round(max(unsaved_s), 2),
         "logger_cpu_share": round(cpu_s / took_s, 3),
-        "memory_mb_every_10_s": [round(each, 1) for each in memory_mb[9::10]],
+        "memory_mb_every_10_s": [round(each, 1) for each in memory_mb[99::100]],
         "memory_growth_mb": round(memory_mb[-1] - memory_mb[len(memory_mb) // 3], 1),
         "store_mb": round(store.database.path.stat().st_size / MEGABYTE, 1),
         "cores": os.cpu_count(),
@@ -104,30 +125,37 @@ def _port_announced(messages: Path) -> int:
     return int(found[1])
 
 
-def _send(devices: int, seconds: int, port: int) -> Iterator[None]:
-    """A socket for each device and a datagram for each frame. Yields once a second."""
+def _traffic(keys: dict[int, bytes], seconds: int) -> list[list[list[bytes]]]:
+    """Each device's datagrams in each tenth of a second. Making them later slows the logger."""
     model = find_model("shipped")
-    fleet = [
-        (socket.socket(type=socket.SOCK_DGRAM), frames_of(device, model.id, model.input_count))
-        for device in range(1, devices + 1)
+    fleet = [(key, frames_of(device, model.id, model.input_count)) for device, key in keys.items()]
+    return [
+        [[seal(encode(frame), key) for frame in next(frames)] for key, frames in fleet]
+        for _ in range(seconds * FRAMES_A_SECOND)
     ]
+
+
+def _send(traffic: list[list[list[bytes]]], port: int) -> Iterator[float]:
+    """A socket for each device. Ten times a second, yields the seconds of signal sent."""
+    senders = [socket.socket(type=socket.SOCK_DGRAM) for _ in traffic[0]]
     started = time.monotonic()
-    for tick in range(1, seconds * FRAMES_A_SECOND + 1):
+    for tick, fleet in enumerate(traffic, 1):
         time.sleep(max(started + tick / FRAMES_A_SECOND - time.monotonic(), 0))
-        for sender, frames in fleet:
-            for frame in next(frames):
-                sender.sendto(encode(frame), ("127.0.0.1", port))
-        if tick % FRAMES_A_SECOND == 0:
-            yield
-    for sender, _ in fleet:
+        for sender, datagrams in zip(senders, fleet, strict=True):
+            for datagram in datagrams:
+                sender.sendto(datagram, ("127.0.0.1", port))
+        yield tick / FRAMES_A_SECOND
+    for sender in senders:
         sender.close()
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--devices", type=int, default=200)
+    parser.add_argument("--devices", type=int, default=1000)
     parser.add_argument("--seconds", type=int, default=60)
     args = parser.parse_args()
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(args.devices + 1024, most_files), most_files))
     with tempfile.TemporaryDirectory() as folder:
         result = measure(args.devices, args.seconds, Path(folder))
     print(json.dumps(result))

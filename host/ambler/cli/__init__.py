@@ -10,11 +10,15 @@ import importlib
 import logging
 import os
 import pkgutil
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ambler.cli import commands
 from ambler.errors import AmblerError
+from ambler.files import in_words
 
 WORKSPACE_HELP = "where state lives (default: $AMBLER_WORKSPACE, else ./ambler-workspace)"
 
@@ -39,6 +43,21 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+@contextmanager
+def _ending_cleanly() -> Iterator[None]:
+    """Being told to stop unwinds the stack as Ctrl-C does, so that no scratch file is left."""
+    in_charge = threading.current_thread() is threading.main_thread()
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [each for each in numbers if in_charge and signal.getsignal(each) == signal.SIG_DFL]
+    for each in numbers:
+        signal.signal(each, lambda number, _frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        for each in numbers:
+            signal.signal(each, signal.SIG_DFL)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     log = logging.getLogger("ambler")
@@ -46,7 +65,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        return args.run(args) or 0
+        with _ending_cleanly():
+            return args.run(args) or 0
     except BrokenPipeError:
         # The reader (`head`, say) has had enough; Python must not flush into the pipe on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -55,8 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        print(f"error: {in_words(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

@@ -75,5 +75,7 @@ def pass_on(url: str | None, workspace: str | None) -> None:
     try:
         with closing(Feeder(workspace, url)) as feeder:
             feeder.catch_up()
+        if feeder.skipped:
+            log.warning("InfluxDB refused %d points, which were skipped.", feeder.skipped)
     except AmblerError as error:
         log.warning("%s The change is stored; `host sync` will send it.", error)

@@ -13,6 +13,7 @@ from ambler.dashboard.routes import days, labels, live, loggers, model, record, 
 from ambler.dashboard.state import State, close_store
 from ambler.dashboard.watching.recorder import COUNTDOWNS_S, LENGTHS_S
 from ambler.errors import AmblerError
+from ambler.files import in_words
 from ambler.storage.ingest.phones.address import DEFAULT_PORT
 from ambler.storage.store import StaleRevisionError, StoreError
 
@@ -28,7 +29,7 @@ def create_app(state: State, access: Access) -> Flask:
     app.before_request(access.guard)
     app.after_request(_with_headers)
     app.teardown_request(close_store)
-    for failure in (AmblerError, OSError, HTTPException):
+    for failure in (AmblerError, OSError, HTTPException, RecursionError):
         app.register_error_handler(failure, _explain)
     for module in (days, labels, live, loggers, model, record, recordings, uploads):
         app.register_blueprint(module.routes, url_prefix="/api")
@@ -61,8 +62,10 @@ def _explain(error: Exception) -> tuple[Any, int]:
     text, status = str(error), 400
     if isinstance(error, StaleRevisionError):
         status = 409
+    elif isinstance(error, RecursionError):
+        text = "The request is nested too deeply."
     elif isinstance(error, StoreError | OSError):
-        status = 503
+        text, status = in_words(error) if isinstance(error, OSError) else text, 503
     elif isinstance(error, HTTPException):
         text, status = error.description or error.name, error.code or 500
         if status == 500:

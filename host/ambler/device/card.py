@@ -10,7 +10,7 @@ from ambler.frames.files import BLOCK_BYTES, CARD_LOG_HEADER, CARD_LOG_NAME, car
 from ambler.progress import Progress, no_progress
 
 MEGABYTE = 1_000_000
-BYTES_PER_HOUR = 6_800_000  # Measured with the shipped model; its features are a small part.
+BYTES_PER_HOUR = 7_000_000  # Measured with the shipped model; its features are a small part.
 
 _DEFAULT_BYTES = 1000 * MEGABYTE
 _LARGEST_BYTES = 2**32 - 1  # What FAT32 allows a file.

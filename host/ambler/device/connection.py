@@ -16,6 +16,10 @@ _REPLY_S = 2.0
 _ATTEMPTS = 5
 
 
+class RefusedError(DeviceError):
+    """The firmware does not know the command or the address, or the write did not take."""
+
+
 class Port(Protocol):
     def read(self, size: int, /) -> bytes:
         """Returns what has come, after a short wait at most."""
@@ -59,12 +63,15 @@ class Connection:
         )
         return b"".join(self._ask(command)[1] for command in commands)
 
-    def apply(self, edits: Edits) -> Status:
-        """Writes settings, restarts the device to put them to use, and returns its new status."""
+    def write_settings(self, edits: Edits) -> None:
         for address, data in edits.items():
             for offset in range(0, len(data), DATA_BYTES):
                 piece = data[offset : offset + DATA_BYTES]
                 self._ask(encode_command(Command.WRITE, address + offset, len(piece), piece))
+
+    def apply(self, edits: Edits) -> Status:
+        """Writes settings, restarts the device to put them to use, and returns its new status."""
+        self.write_settings(edits)
         session, _ = self._ask(encode_command(Command.RESTART))
         return self.status(other_than_session=session)
 
@@ -76,7 +83,7 @@ class Connection:
             for frame in self.frames(_REPLY_S):
                 if isinstance(frame, Reply) and answers(frame, command):
                     if (data := outcome(frame)) is None:
-                        raise DeviceError(
+                        raise RefusedError(
                             f"{self.name}: the device refused a command. Update it with "
                             "`host flash`; if that does not help, its EEPROM is worn out."
                         )

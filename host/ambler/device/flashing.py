@@ -40,12 +40,14 @@ def flash(
     backend: str = "packed",
     without: Collection[str] = (),
     builder: str = "auto",
+    encrypt: bool = False,
 ) -> Flashed:
     """Builds, uploads and reads the model's id back. The device keeps its id and settings.
 
     without: any of `OPTIONAL_PARTS`, to leave out.
     builder: "auto" prefers avr-gcc, whose firmware is the one that `simulate` proves, and turns to
         PlatformIO when that or avrdude is missing.
+    encrypt: builds in a cipher for what goes by Wi-Fi.
     """
     if builder not in BUILDERS:
         raise InputError(f"builder {builder!r}: expected one of {', '.join(BUILDERS)}.")
@@ -55,6 +57,7 @@ def flash(
     port = find_port(port)
     require_access(port)
     flags = [f"-DAMBLER_{part.upper()}=0" for part in sorted(set(without))]
+    flags += ["-DAMBLER_ENCRYPT=1"] * encrypt
     if builder != "platformio":
         try:
             _with_avr_gcc(model, port, backend, flags)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from ambler import locations
 from ambler.device.build import Image, build_image
-from ambler.files import replacing
+from ambler.files import HEADER as GENERATED
+from ambler.files import refuse_foreign, replacing
 from ambler.model import Model
 from ambler_codegen import render_header
 
@@ -58,6 +59,7 @@ def write_project(
 
     A file that is there may hold the user's own changes, so it is kept, and named if it differs.
     """
+    refuse_foreign(folder / HEADER, GENERATED)
     header = render_header(model, backend, without)
     source = locations.firmware_project()
     files = [source / "platformio.ini", *sorted((source / "firmware").rglob("*"))]

@@ -44,6 +44,7 @@ WEARING = Record(17, 6)
 CALIBRATION = Record(32, 72)
 DESTINATION = Record(112, 80)
 NETWORK = Record(208, 200)
+KEY = Record(416, 16)
 
 
 CUES = ("fall", "fault", "goal", "sitting", "activity")
@@ -117,6 +118,10 @@ def destination_in(stored: bytes) -> str | None:
     if data is None:
         return None
     return data.rstrip(b"\0").decode(errors="replace").replace('"', "").replace(",", ":")
+
+
+def signing_key(key: bytes) -> Edits:
+    return KEY.holding(key)
 
 
 def no_wifi() -> Edits:

@@ -31,7 +31,7 @@ _TALLY_FIELDS = struct.Struct(f"<{len(Kind)}IBB")
 _LENGTH_AT = 4
 _CRC_BYTES = 4
 _CRC_OF_SEALED = 0x2144DF1C
-_MAGNETOMETER, _CALIBRATED, _PRIVATE, _TRACKER, _CUES = 1, 2, 4, 8, 16
+_STATUS_FLAGS = "magnetometer", "calibrated", "private", "tracker", "cues", "signs", "encrypts"
 _COUNTS_STEPS, _FINDS_FALLS, _ALARM = 1, 2, 4
 
 
@@ -59,13 +59,7 @@ def _payload(frame: Frame) -> tuple[int, bytes]:
             fields = _ACTIVITY_FIELDS.pack(frame.model_id, frame.activity, frame.confidence)
             return _ACTIVITY, fields + frame.features
         case Status():
-            flags = (
-                frame.magnetometer * _MAGNETOMETER
-                | frame.calibrated * _CALIBRATED
-                | frame.private * _PRIVATE
-                | frame.tracker * _TRACKER
-                | frame.cues * _CUES
-            )
+            flags = sum(getattr(frame, name) << bit for bit, name in enumerate(_STATUS_FLAGS))
             sensor = frame.sensor, frame.sensor_id, frame.sensor_address
             return _STATUS, _STATUS_FIELDS.pack(
                 frame.model_id, *sensor, flags, frame.card, frame.wifi, frame.gaps
@@ -105,14 +99,10 @@ def _parse(kind: int, stamp: list[int], payload: bytes) -> Frame | None:
             sensor=SensorState(sensor),
             sensor_id=sensor_id,
             sensor_address=address,
-            magnetometer=bool(flags & _MAGNETOMETER),
-            calibrated=bool(flags & _CALIBRATED),
-            private=bool(flags & _PRIVATE),
             card=CardState(card),
             wifi=WifiState(wifi),
             gaps=gaps,
-            tracker=bool(flags & _TRACKER),
-            cues=bool(flags & _CUES),
+            **{name: bool(flags >> bit & 1) for bit, name in enumerate(_STATUS_FLAGS)},
         )
     if kind == _TALLY and len(payload) >= _TALLY_FIELDS.size and len(payload) % 2 == 0:
         *totals, flags, steps_a_minute = _TALLY_FIELDS.unpack_from(payload)
@@ -155,6 +145,17 @@ class Decoder:
     def finish(self) -> list[Frame]:
         """Call at the end of a stream: a damaged length may be hiding frames behind it."""
         return self._scan(self._pending, final=True)
+
+    def whole(self, data: bytes) -> Frame | None:
+        """One frame whose edges are known, and which a tag has shown to be intact."""
+        _, version, kind, _, *stamp = _HEADER.unpack_from(data)
+        frame = (
+            _parse(kind, stamp, data[_HEADER.size : -_CRC_BYTES]) if version == VERSION else None
+        )
+        if frame is None:
+            self.newer += version > VERSION
+            self.damaged += version <= VERSION
+        return frame
 
     def refuse_newer(self, place: object) -> None:
         if self.newer:

@@ -110,6 +110,8 @@ class Status(Frame):
     gaps: int = 0
     tracker: bool = False
     cues: bool = False
+    signs: bool = False
+    encrypts: bool = False
 
     @property
     def sensor_name(self) -> str:

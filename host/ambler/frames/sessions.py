@@ -51,6 +51,15 @@ class Batch:
         counts = np.frombuffer(b"".join(self.frames.values()), "<i2").reshape(-1, SAMPLE_BYTES // 2)
         return distinct(np.array(numbers, np.int64) * PERIOD_US, counts)
 
+    def unbroken(self) -> tuple[int, bytes] | None:
+        """The first sample's number and the bytes of all, if they came in order with no gap."""
+        first = end = next(iter(self.frames), 0)
+        for sample, data in self.frames.items():
+            if sample != end:
+                return None
+            end += len(data) // SAMPLE_BYTES
+        return (first, b"".join(self.frames.values())) if self.frames else None
+
 
 class Batcher:
     def __init__(self, near_us: int | None) -> None:
@@ -93,7 +102,7 @@ class Batcher:
         if not self._begun:
             return []
         batches, self._batches = self._batches, [Batch()]
-        return [each for each in batches if each != Batch()]
+        return [each for each in batches if each.frames or each != Batch()]
 
 
 def session_name(device: int, session: int, namesakes: int) -> str:

@@ -7,6 +7,7 @@ labels/ says what the wearer was doing. What was inferred, skipped or repaired g
 from ambler.readers.captures import Capture as Capture
 from ambler.readers.captures import open_captures as open_captures
 from ambler.readers.labels.given import given_spans as given_spans
+from ambler.readers.labels.given import labels_beside as labels_beside
 from ambler.readers.labels.given import spans_by_name as spans_by_name
 from ambler.readers.options import ReadOptions as ReadOptions
 from ambler.readers.reading import read as read

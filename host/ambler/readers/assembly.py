@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ambler.errors import InputError
+from ambler.files import cell_text
 from ambler.readers.labels.column import SpanMaker
 from ambler.readers.labels.named import named_activity
 from ambler.readers.labels.placing import Timeline, place_spans
@@ -134,7 +135,7 @@ class Assembly:
         return 2 + len(self._numbers) + len(self._codes)
 
     def _wearer_code(self, cell: str) -> int:
-        return self._wearers.setdefault(cell.strip(), len(self._wearers))
+        return self._wearers.setdefault(cell_text(cell.strip()), len(self._wearers))
 
     def _convert(self, samples: Samples) -> list[Recording]:
         if not len(samples):

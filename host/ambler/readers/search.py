@@ -2,7 +2,6 @@
 
 import logging
 import shutil
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,6 +10,7 @@ from itertools import chain
 from pathlib import Path
 
 from ambler.errors import InputError
+from ambler.files import scratch_folder
 from ambler.readers import labelling
 from ambler.readers.archive import Archive, Member
 from ambler.readers.assembly import Assembly
@@ -50,7 +50,7 @@ def open_recordings(
         if not path.exists():
             raise InputError(f"{path}: no such file or folder. Check the spelling.")
         if not (path.is_dir() or path.is_file()):
-            path = _spool(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+            path = _spool(path, stack.enter_context(scratch_folder()))
         members = stack.enter_context(Archive(path)).members if is_container(path) else None
         yield _Search(path, options, accel_only).run(members)
 

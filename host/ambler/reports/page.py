@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from ambler.files import replacing
+from ambler.files import PAGE, refuse_foreign, replacing
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ def write_page(path: Path, title: str, sections: Sequence[Section]) -> None:
     environment = jinja2.Environment(loader=jinja2.PackageLoader(__package__, ""), autoescape=True)
     environment.filters["embedded"] = _embedded
     page = environment.get_template("page.html").render(title=title, sections=sections)
+    refuse_foreign(path, PAGE)
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")
 

@@ -33,6 +33,9 @@ def canonical(label: str) -> str:
     label = unicodedata.normalize("NFC", label).lower()
     printable = (each if unicodedata.category(each) != "Cc" else " " for each in label)
     label = " ".join("".join(printable).split())
+    label = re.sub(
+        r"^'+(?=[=+\-@])", "", label
+    )  # The mark by which CSV keeps it from being a formula.
     bare = unicodedata.normalize("NFKC", html.unescape(_MARKUP.sub("", label)))
     key = re.sub(r"""[\s_\-./()*`'",;#]""", "", bare)
     return next((name for name, pattern in _PATTERNS.items() if pattern.fullmatch(key)), label)

@@ -14,6 +14,7 @@ from ambler.signals import activities, activity_file
 from ambler.signals.activities import BUILT_IN, RUNNING, lineage, near_name
 from ambler.signals.names import activity_name, canonical
 from ambler.storage.store import Store
+from ambler.storage.undoing import undoable
 
 log = logging.getLogger(__name__)
 
@@ -110,7 +111,7 @@ class Classes:
 
     def rename(self, old: str, new: str) -> Change:
         """Refuses to mix two classes' labels, which could not be told apart again."""
-        with self._editing():
+        with self._editing("host classes rename"):
             old, new = self._existing(old), activity_name(new)
             if old != new and new in self._store.labels.totals():
                 raise InputError(
@@ -120,7 +121,7 @@ class Classes:
 
     def merge(self, olds: Sequence[str], into: str) -> Change:
         """`into` may be a new name."""
-        with self._editing():
+        with self._editing("host classes merge"):
             return self._replace(
                 list(dict.fromkeys(map(self._existing, olds))), activity_name(into)
             )
@@ -152,11 +153,12 @@ class Classes:
         raise InputError(f"There is no class called {text[:200]!r}. {way_out}")
 
     @contextmanager
-    def _editing(self) -> Iterator[None]:
+    def _editing(self, undoable_as: str = "") -> Iterator[None]:
         """The store's lock guards the file too, which is put back if the store does not commit."""
         before, written = None, False
         try:
-            with self._store.database.writing():
+            store = self._store
+            with undoable(store, undoable_as) if undoable_as else store.database.writing():
                 before = self._bytes()
                 yield
                 written = self._bytes() != before

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ambler.files import replacing
+from ambler.files import ARFF, refuse_foreign, replacing
 from ambler.workbench.features import Table
 
 _ESCAPES = str.maketrans(
@@ -12,6 +12,7 @@ _ESCAPES = str.maketrans(
 
 def write_arff(table: Table, path: str | Path, relation: str = "ambler") -> None:
     """The features, then the activity, which WEKA takes as the class since it comes last."""
+    refuse_foreign(Path(path), ARFF)
     classes = {name: _quoted(name) for name in sorted(set(table.activity.tolist()))}
     with (
         replacing(Path(path)) as scratch,

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ambler.files import replacing
+from ambler.files import PAGE, REPORT, refuse_foreign, replacing
 from ambler.reports.page import Section, write_page
 from ambler.reports.text import aligned
 
@@ -20,10 +20,17 @@ class Quantity(float):
     """A number that is not to be shown as a percentage."""
 
 
+def check_folder(folder: Path) -> None:
+    """Ask before long work, so that its report is not refused at the end."""
+    refuse_foreign(folder / "report.html", PAGE)
+    refuse_foreign(folder / "report.json", REPORT)
+
+
 def write_report(
     folder: Path, title: str, facts: Mapping[str, object], sections: Sequence[Section]
 ) -> dict[str, Any]:
     """Writes `report.html` and `report.json`, and returns the latter's content."""
+    check_folder(folder)
     tables = {
         section.title: [dict(zip(section.rows[0], row, strict=True)) for row in section.rows[1:]]
         for section in sections

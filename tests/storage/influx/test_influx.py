@@ -1,11 +1,8 @@
 import json
-import uuid
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from ambler import sources
 from ambler.frames import Mark, Tally, encode
@@ -16,36 +13,9 @@ from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Label, Store
 from support.feeds import DEVICE, capture, eventually, logged, session_frames, stored_samples
 from support.phones import START_UTC, SensorLogger, post_all
-from support.servers import Influxd, VictoriaMetrics, free_port
+from support.servers import Database, Influxd, VictoriaMetrics, free_port
 
 GRAFANA = Path(__file__).parents[3] / "grafana" / "ambler.json"
-
-
-@pytest.fixture(scope="module")
-def influxd(tmp_path_factory):
-    with Influxd(tmp_path_factory.mktemp("influxd")) as server:
-        yield server
-
-
-@dataclass
-class Database:
-    server: Influxd
-    name: str
-
-    @property
-    def url(self):
-        return f"{self.server.url}?db={self.name}"
-
-    def rows(self, statement):
-        return self.server.rows(self.name, statement)
-
-    def column(self, field, measurement):
-        return [value for _, value in self.rows(f"SELECT {field} FROM ambler_{measurement}")]
-
-
-@pytest.fixture
-def database(influxd):
-    return Database(influxd, f"test-{uuid.uuid4().hex}")
 
 
 def synced(host, url, *options):

@@ -127,9 +127,9 @@ def test_stopping_in_mid_frame_is_not_damage():
 
 
 def test_a_flood_of_made_up_devices_is_not_all_remembered():
-    gate = intake.Intake(accepted=set())
+    gate = intake.Intake(accepted=set(), room=10_000)
     for device in range(1000):
-        gate.feed(f"sender {device}", datagrams(0.1, device=device)[0], needs_acceptance=True)
+        gate.feed(f"sender {device}", datagrams(0.1, device=device)[0], from_network=True)
     assert (gate.counts["foreign"], gate.collect()) == (1000, [])
     assert len(gate.unaccepted()) == intake.MAX_UNACCEPTED
 

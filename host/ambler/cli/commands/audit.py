@@ -29,8 +29,10 @@ def run(args: argparse.Namespace) -> None:
     from ambler.research.privacy import audit
     from ambler.research.privacy.report import describe, write_audit
     from ambler.workbench import Runner
+    from ambler.workbench.report import check_folder
 
     out = args.out or locations.workspace(args.workspace) / "reports" / "audit"
+    check_folder(out)
     recordings = load_sources(args)
     with progress_bar() as progress:
         runner = Runner(args.jobs, args.scheduler, out / "checkpoints", progress)

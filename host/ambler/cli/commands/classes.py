@@ -1,7 +1,7 @@
 """List, rename or merge the workspace's classes.
 
 Renaming and merging change every stored label and activities.toml together. A model keeps its
-names until it is trained again.
+names until it is trained again. `host label --undo` takes either back.
 """
 
 import argparse
@@ -69,7 +69,7 @@ def _rename(classes: "Classes", args: argparse.Namespace) -> _Result:
 
 
 def _merge(classes: "Classes", args: argparse.Namespace) -> _Result:
-    """make one class of several, for good"""
+    """make one class of several"""
     return _done("Merged {} into {}", classes.merge(args.olds, args.into))
 
 

@@ -1,18 +1,25 @@
 """Show or change the device's Wi-Fi settings, private mode, tracker mode and cues.
 
 The Wi-Fi password is asked for, or taken from AMBLER_WIFI_PASSWORD or standard input; empty means
-an open network. It is kept in the device's EEPROM and is never read back.
+an open network. It is kept in the device's EEPROM and is never read back. --wifi also gives the
+device a new key to sign its frames with, and keeps that in the workspace for the logger.
 """
 
 import argparse
 import getpass
+import logging
 import os
 import sys
 from dataclasses import asdict, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ambler.cli import options
 from ambler.errors import InputError
+
+if TYPE_CHECKING:
+    from ambler.device.connection import Connection
+
+log = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -69,6 +76,8 @@ def run(args: argparse.Namespace) -> None:
         wearing = replace(settings.Wearing.stored_as(stored), **changes)
         if changes:
             edits |= wearing.edits()
+        if args.wifi is not None:
+            _give_key(connection, status.device, args.workspace)
         if edits:
             status = connection.apply(edits)
     if changes and (status.tracker, status.cues) != (wearing.tracker, bool(wearing.cues)):
@@ -80,6 +89,8 @@ def run(args: argparse.Namespace) -> None:
         "device": f"{status.device:08x}",
         "wifi": status.wifi.name.lower(),
         "destination": None if args.no_wifi else args.send_to or destination,
+        "signed": status.signs,
+        "encrypted": status.encrypts,
         "private": status.private,
         "calibrated": status.calibrated,
         **asdict(wearing),
@@ -90,6 +101,21 @@ def run(args: argparse.Namespace) -> None:
             f"Receive with: host log --udp {result['destination']} --accept {result['device']}"
         )
     options.report(args, result, "\n".join(lines))
+
+
+def _give_key(connection: "Connection", device: int, workspace: str | None) -> None:
+    from ambler.device.connection import RefusedError
+    from ambler.device.settings import signing_key
+    from ambler.storage.ingest.keys import Keys
+
+    try:
+        with Keys(workspace).issuing(device) as key:
+            connection.write_settings(signing_key(key))
+    except RefusedError:
+        log.warning(
+            "warning: this firmware cannot sign its frames, so anyone on the network can forge "
+            "them. Run `host flash`, then this command again."
+        )
 
 
 def _wearing_changes(args: argparse.Namespace, cues: tuple[str, ...]) -> dict[str, Any]:

@@ -37,13 +37,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from dataclasses import asdict
 
-    from ambler import locations
+    from ambler import files, locations
     from ambler.learning.evaluation import evaluate
     from ambler.learning.evaluation.report import write_evaluation
     from ambler.learning.evaluation.text import describe
     from ambler.model import find_model
     from ambler.progress import progress_bar
 
+    if args.report:  # Before minutes of work.
+        files.refuse_foreign(args.report, files.PAGE)
     model = args.model and find_model(args.model)
     recordings = load_sources(args)
     if wants_workbench(args):

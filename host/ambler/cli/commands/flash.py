@@ -16,6 +16,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="leave out card, wifi, orientation, steps, falls or cues; may be repeated",
     )
     parser.add_argument(
+        "--encrypt",
+        action="store_true",
+        help="also hide what goes by Wi-Fi; to make room, add --without orientation",
+    )
+    parser.add_argument(
         "--builder", default="auto", help="avr-gcc or platformio (default: the first that is there)"
     )
     options.add_json(parser)
@@ -27,7 +32,9 @@ def run(args: argparse.Namespace) -> None:
     from ambler.model import find_model
 
     model = find_model(args.model, args.workspace)
-    flashed = flash(model, args.port, without=args.without, builder=args.builder)
+    flashed = flash(
+        model, args.port, without=args.without, builder=args.builder, encrypt=args.encrypt
+    )
     device, model_id = f"{flashed.status.device:08x}", f"{flashed.status.model_id:08x}"
     options.report(
         args,

@@ -4,6 +4,7 @@ If no port, address or phone is named: the one Uno that is plugged in.
 """
 
 import argparse
+import gc
 import logging
 import math
 import signal
@@ -23,8 +24,10 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_COLLECT_AFTER_OBJECTS = 100_000  # A fleet's frames are freed within a write, and form no cycles.
 _TICK_S = 0.1
 _ECHO_S = 1.0  # `timeout` signals the whole group as well, so one stop can come twice.
+_REDRAW_EVERY_S = 0.5
 _LINE_EVERY_S = 10.0  # Where there is no terminal to redraw.
 
 
@@ -63,6 +66,8 @@ def run(args: argparse.Namespace) -> None:
     url = options.influx_url(args)
     feeder = None
     with _stop_signals() as signals, ExitStack() as stack:
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(_COLLECT_AFTER_OBJECTS)
         if url:
             from ambler.storage.influx.feeder import Feeder
 
@@ -74,7 +79,9 @@ def run(args: argparse.Namespace) -> None:
     summary = logger.summary()
     result = asdict(summary)
     if feeder:
-        result |= {"influx_sent": feeder.sent, "influx_backlog": feeder.backlog}
+        result |= {f"influx_{name}": count for name, count in feeder.counts().items()}
+        if feeder.skipped:
+            log.warning("InfluxDB refused %d points, which were skipped.", feeder.skipped)
         if feeder.backlog:
             log.warning("InfluxDB is behind by %d. `host sync` sends the rest.", feeder.backlog)
     options.report(args, result, _text(summary, bool(logger.phone_routes)))
@@ -143,7 +150,7 @@ def _watch(logger: "Logger", feeder: "Feeder | None", signals: list[float], limi
             stack.enter_context(logging_redirect_tqdm([logging.getLogger("ambler")]))
         while not (signals or logger.wait(_TICK_S)) and time.monotonic() - started < limit_s:
             now = time.monotonic()
-            if line.disable and now - said_at < _LINE_EVERY_S:
+            if now - said_at < (_LINE_EVERY_S if line.disable else _REDRAW_EVERY_S):
                 continue
             status = f"{listing.elapsed(now - started)} {listing.live_line(logger.live())}"
             if feeder and feeder.error:
@@ -160,6 +167,11 @@ def _text(summary: "Summary", for_phones: bool) -> str:
         "damaged frames": summary.damaged,
         "frames of devices not accepted": summary.foreign,
         "frames in a newer format": summary.newer,
+        "forged or altered frames": summary.forged,
+        "replayed frames": summary.replayed,
+        "encrypted frames with no key": summary.unreadable,
+        "unsigned frames past the limits": summary.limited,
+        "datagrams that came too fast": summary.overflowed,
         "readings without gravity": summary.unpaired,
     }
     posts = {

@@ -1,6 +1,6 @@
-"""List, show, edit, export or delete stored recordings.
+"""List, show, edit, export, delete or restore stored recordings.
 
-A RECORDING is an id or a name from the list.
+A RECORDING is an id or a name from the list. Where it could be either, write id:2 or name:2.
 """
 
 import argparse
@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(act=_list)
     actions = parser.add_subparsers(metavar="ACTION", help="default: list")
     own = {}
-    for act in (_list, _show, _edit, _export, _delete):
+    for act in (_list, _show, _edit, _export, _delete, _bin, _restore):
         own[act] = action = actions.add_parser(act.__name__.strip("_"), help=act.__doc__)
         action.set_defaults(act=act)
         action.add_argument("--workspace", metavar="DIR", default=argparse.SUPPRESS)
@@ -40,19 +40,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="activities and events are the device's own, or for an imported file the model's",
     )
     options.add_model(own[_export])
-    own[_delete].add_argument("recordings", metavar="RECORDING", nargs="+")
+    for act in (_delete, _restore):
+        own[act].add_argument("recordings", metavar="RECORDING", nargs="+")
+    own[_delete].add_argument(
+        "--for-good", action="store_true", help="skip the bin, which needs room for a copy"
+    )
+    own[_bin].add_argument("--empty", action="store_true", help="remove all of it for good")
     own[_delete].add_argument(
         "--keep-in-influx", action="store_true", help="leave what has been sent there"
     )
-    options.add_influx(own[_edit])
-    options.add_influx(own[_delete])
+    for act in (_edit, _delete, _restore):
+        options.add_influx(own[act])
 
 
 def run(args: argparse.Namespace) -> None:
     from ambler.storage.store import Store
 
     url = options.influx_url(args) if "influx" in args else None
-    with Store(args.workspace, create=False) as store:
+    with Store(args.workspace, create=args.act is _restore) as store:
         result, text = args.act(store, args)
     options.pass_on(url, args.workspace)
     options.report(args, result, text)
@@ -88,7 +93,8 @@ def _edit(store: "Store", args: argparse.Namespace) -> _Result:
     given = {"name": args.name, "wearer": args.wearer, "position": args.position}
     if all(text is None for text in given.values()):
         raise InputError("Nothing to change. Give --name, --wearer or --position.")
-    entry = store.recordings.describe(store.recordings.find(args.recording).id, **given)
+    entry = store.recordings.find(args.recording, to_change=True)
+    entry = store.recordings.describe(entry.id, **given)
     facts = listing.recording_facts(store, entry)
     return facts, listing.recordings_table([facts])
 
@@ -113,7 +119,41 @@ def _export(store: "Store", args: argparse.Namespace) -> _Result:
 
 
 def _delete(store: "Store", args: argparse.Namespace) -> _Result:
-    """remove them for good, from InfluxDB too"""
-    names = {each.id: each.name for each in map(store.recordings.find, args.recordings)}
-    store.recordings.delete(*names, keep_copies=args.keep_in_influx)
-    return {"deleted": list(names)}, f"Deleted {', '.join(names.values())}."
+    """move them to the bin, and remove them from InfluxDB"""
+    from ambler.storage.store.bin import Bin
+
+    entries = [store.recordings.find(each, to_change=True) for each in args.recordings]
+    names = {each.id: each.name for each in entries}
+    text = f"Deleted {', '.join(names.values())}."
+    if args.for_good:
+        store.recordings.delete(*names, keep_copies=args.keep_in_influx)
+    else:
+        with Bin(store, create=True) as bin:
+            bin.put(*names, keep_copies=args.keep_in_influx)
+        text += f" To undo: host recordings restore {' '.join(f'id:{each}' for each in names)}"
+    return {"deleted": list(names)}, text
+
+
+def _bin(store: "Store", args: argparse.Namespace) -> _Result:
+    """list the deleted ones, or remove them for good"""
+    from ambler.storage.store.bin import Bin
+
+    with Bin(store) as bin:
+        if args.empty:
+            removed = [each.id for each in bin.empty()]
+            return {"removed": removed}, f"Removed {len(removed)} recording(s) for good."
+        facts = [listing.recording_facts(bin.held, entry) for entry in bin.all()]
+    return {"recordings": facts}, listing.recordings_table(facts) if facts else "The bin is empty."
+
+
+def _restore(store: "Store", args: argparse.Namespace) -> _Result:
+    """take them back out of the bin"""
+    from ambler.storage.store.bin import Bin
+
+    with Bin(store) as bin:
+        for reference in args.recordings:
+            if not bin.held.recordings.matching(reference):
+                raise InputError(f"{reference}: not in the bin. See `host recordings bin`.")
+        ids = dict.fromkeys(bin.held.recordings.find(each).id for each in args.recordings)
+        facts = [listing.recording_facts(store, bin.restore(each)) for each in ids]
+    return {"recordings": facts}, listing.recordings_table(facts)

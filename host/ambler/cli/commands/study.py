@@ -30,9 +30,10 @@ def run(args: argparse.Namespace) -> None:
     from ambler.progress import progress_bar
     from ambler.research.studies import study
     from ambler.research.studies.findings import Comparison, headline_rows
-    from ambler.workbench.report import as_text
+    from ambler.workbench.report import as_text, check_folder
 
     out = args.out or locations.workspace(args.workspace) / "reports" / args.name
+    check_folder(out)
     with progress_bar() as progress:
         found = study(
             args.name,

@@ -6,6 +6,8 @@ from contextlib import closing
 from ambler.cli import options
 from ambler.errors import InputError
 
+_PATIENCE_S = 600  # InfluxDB Cloud counts its quotas over five minutes.
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_influx(parser)
@@ -21,6 +23,12 @@ def run(args: argparse.Namespace) -> None:
     with closing(Feeder(args.workspace, url)) as feeder:
         if args.again:
             feeder.rewind()
-        feeder.catch_up()
-    result = {"sent": feeder.sent, "backlog": feeder.backlog}
-    options.report(args, result, f"Sent {feeder.sent:,} points to {feeder.address}.")
+        feeder.catch_up(patience_s=_PATIENCE_S)
+        skipped, undeleted = feeder.refused_so_far()
+    text = f"Sent {feeder.sent:,} points to {feeder.address}."
+    if skipped:
+        text += f" Skipped {feeder.skipped:,} that it refused, making {skipped:,} in all."
+    if undeleted:
+        text += f" It has refused {undeleted:,} deletion(s) in all."
+    totals = {"skipped_in_all": skipped, "undeleted_in_all": undeleted}
+    options.report(args, feeder.counts() | totals, text)

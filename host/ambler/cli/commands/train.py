@@ -65,7 +65,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler import locations
+    from ambler import files, locations
     from ambler.learning.evaluation.report import write_training
     from ambler.learning.evaluation.text import describe_held_out
     from ambler.learning.validation import NOTHING_HELD_OUT, train_and_validate
@@ -75,6 +75,8 @@ def run(args: argparse.Namespace) -> int:
     path = args.out or workspace_model(args.workspace)
     if path.is_dir():
         raise InputError(f"{path}: is a folder. --out takes a file, such as {path / 'model.json'}.")
+    if args.out:
+        files.refuse_foreign(args.out, files.MODEL)
     running = args.running_cadence, args.running_amplitude
     base, (public, own) = _base_and_data(args)
     settings = {**recipe(args), "running": running, "base": base}

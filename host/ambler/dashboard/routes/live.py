@@ -65,7 +65,9 @@ def stop_replay() -> dict[str, Any]:
 def status() -> dict[str, Any]:
     feeder = state().feeder
     errors = (str(each.error) for each in state().loggers.all().values() if each.error)
-    return {
-        "influx": feeder and {"error": str(feeder.error or ""), "waiting": feeder.backlog},
-        "logger_error": next(errors, ""),
+    influx = feeder and {
+        "error": str(feeder.error or ""),
+        "waiting": feeder.backlog,
+        "skipped": feeder.refused_so_far()[0],
     }
+    return {"influx": influx, "logger_error": next(errors, "")}

@@ -1,15 +1,16 @@
-"""Listing, viewing, summing up and deleting recordings."""
+"""Listing, viewing, summing up, deleting and restoring recordings."""
 
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, request
+from flask import Blueprint, abort, request
 
 from ambler.dashboard.browsing import summary
 from ambler.dashboard.browsing.signals import COLUMNS, SENSORS, signal_view
 from ambler.dashboard.messages import interval, listed
 from ambler.dashboard.state import entry, model, state, store
 from ambler.storage.store import Entry
+from ambler.storage.store.bin import Bin
 
 routes = Blueprint("recordings", __name__)
 
@@ -35,8 +36,30 @@ def one(recording: int) -> dict[str, Any]:
 
 @routes.delete("/recordings/<int:recording>")
 def delete(recording: int) -> dict[str, Any]:
-    store().recordings.delete(entry(recording).id)
+    found = entry(recording)
+    with Bin(store(), create=True) as bin:
+        bin.put(found.id)
     return {}
+
+
+@routes.get("/bin")
+def deleted() -> dict[str, Any]:
+    with Bin(store()) as bin:
+        return {"recordings": [_describe(each) for each in reversed(bin.all())]}
+
+
+@routes.post("/bin/<int:recording>")
+def restore(recording: int) -> dict[str, Any]:
+    with Bin(store()) as bin:
+        if recording not in {each.id for each in bin.all()}:
+            abort(404, "That recording is no longer in the bin.")
+        return _describe(bin.restore(recording))
+
+
+@routes.delete("/bin")
+def empty_bin() -> dict[str, Any]:
+    with Bin(store()) as bin:
+        return {"removed": [each.id for each in bin.empty()]}
 
 
 @routes.get("/recordings/<int:recording>/signal")

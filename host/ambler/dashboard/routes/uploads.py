@@ -4,7 +4,6 @@ import logging
 import os
 import re
 import sys
-import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from werkzeug.datastructures import FileStorage
 
 from ambler.dashboard.state import state
 from ambler.errors import InputError
+from ambler.files import scratch_folder
 from ambler.readers import ReadOptions
 from ambler.readers.options import bad_option
 from ambler.storage.ingest.importing import import_files
@@ -47,7 +47,7 @@ def upload() -> dict[str, Any]:
         abort(413, f"Uploads stop at {LIMIT_BYTES // 10**6} MB. `host import` has no limit.")
     if not request.files.get("file"):
         raise InputError("The request has no file. Send it as the form field 'file'.")
-    with tempfile.TemporaryDirectory() as scratch, _warnings() as notes:
+    with scratch_folder() as scratch, _warnings() as notes:
         # Apart, so that neither is taken for a companion of the other.
         folders = Path(scratch, "motion").resolve(), Path(scratch, "labels").resolve()
         scratch_paths = re.compile("|".join(re.escape(f"{each}{os.sep}") for each in folders))

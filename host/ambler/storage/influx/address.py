@@ -7,18 +7,22 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from ambler.errors import InputError
 
 DEFAULT_DATABASE = "ambler"
-_PARAMETERS = ("db", "bucket", "org", "recording")
+_PARAMETERS = ("db", "bucket", "org", "recording", "samples")
 
 
 @dataclass(frozen=True)
 class Address:
-    """database: the bucket, in 2.x. recording: the one to read back, if not all."""
+    """database: the bucket, in 2.x. recording: the one to read back, if not all.
+
+    samples: False for a feed that leaves out raw samples and orientation.
+    """
 
     base: str
     version: int
     database: str
     org: str = ""
     recording: str = ""
+    samples: bool = True
 
     def __str__(self) -> str:
         names = {"db": self.database} if self.version == 1 else {"bucket": self.database}
@@ -56,10 +60,10 @@ def parse(url: str) -> Address:
             "INFLUX_TOKEN for 2.x, or INFLUX_USERNAME and INFLUX_PASSWORD for 1.x."
         )
     base = f"{parts.scheme}://{parts.netloc}{parts.path.rstrip('/')}"
-    recording = given.get("recording", "")
+    if given.setdefault("samples", "yes") not in ("yes", "no"):
+        raise InputError("In the InfluxDB URL, samples takes yes or no.")
+    which = given.get("recording", ""), given["samples"] == "yes"
     if "bucket" in given or ("db" not in given and setting("TOKEN")):
         bucket = given.get("bucket") or setting("BUCKET") or DEFAULT_DATABASE
-        return Address(base, 2, bucket, given.get("org") or setting("ORG"), recording)
-    return Address(
-        base, 1, given.get("db") or setting("DATABASE") or DEFAULT_DATABASE, "", recording
-    )
+        return Address(base, 2, bucket, given.get("org") or setting("ORG"), *which)
+    return Address(base, 1, given.get("db") or setting("DATABASE") or DEFAULT_DATABASE, "", *which)

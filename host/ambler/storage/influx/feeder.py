@@ -11,9 +11,11 @@ from typing import Self
 from ambler.errors import AmblerError, InputError
 from ambler.storage.influx import lines
 from ambler.storage.influx.address import parse
+from ambler.storage.influx.claims import Claim, claims_on
+from ambler.storage.influx.delivery import Delivery
 from ambler.storage.influx.servers import InfluxError, connect
-from ambler.storage.store import Store
-from ambler.storage.store.outbox import UNSENT, Outbox
+from ambler.storage.store import Entry, Store
+from ambler.storage.store.outbox import UNSENT, Outbox, Sent
 
 log = logging.getLogger(__name__)
 
@@ -22,7 +24,7 @@ _POLL_S = 0.5
 _LONGEST_RETRY_S = 10.0
 _RELABEL_EVERY_S = 5.0  # A live label grows all the time, and deleting is dear in InfluxDB.
 _LAST_CALL_S = 30.0
-_CANNOT_DELETE = 400, 404, 405, 501
+_WAITS_IN_A_ROW = 3
 
 
 class Feeder:
@@ -31,18 +33,19 @@ class Feeder:
     error: why it is behind, while it is.
     backlog: how much it had still to send when it last looked.
     sent: the points that it has written.
+    skipped, undeleted: the points and the deletions that the server refused it.
     """
 
     def __init__(self, workspace: str | Path | None, url: str) -> None:
         self.address = parse(url)
         self.error: str | None = None
-        self.sent = 0
+        self.sent = self.skipped = self.undeleted = 0
         self._server = connect(self.address)
+        self._delivery = Delivery(self._server)
         self._store = Store(workspace)
-        self._outbox = Outbox(self._store, str(self.address))
+        self._outbox = Outbox(self._store, str(self.address), self.address.samples)
         self.backlog = self._outbox.backlog()
         self._relabelled_at: dict[int, float] = {}
-        self._warned_of_deleting = False
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._keep_feeding, daemon=True)
 
@@ -69,16 +72,33 @@ class Feeder:
         """Has everything sent again, for a server that has lost its data."""
         self._outbox.rewind()
 
-    def catch_up(self, limit_s: float = math.inf) -> None:
-        """Returns when nothing is left to send, or the time is up."""
-        deadline = time.monotonic() + limit_s
+    def counts(self) -> dict[str, int]:
+        return {name: getattr(self, name) for name in ("sent", "backlog", "skipped", "undeleted")}
+
+    def refused_so_far(self) -> tuple[int, int]:
+        """Skipped and undeleted, over every feed of this store to that server."""
+        return self._outbox.refused()
+
+    def catch_up(self, limit_s: float = math.inf, patience_s: float = 0) -> None:
+        """Returns when nothing is left to send, or the time is up.
+
+        patience_s: the longest that it waits when the server asks it to; a longer wait is an error.
+        """
+        deadline, waits = time.monotonic() + limit_s, 0
         try:
             while time.monotonic() < deadline:
-                with self._outbox.turn() as ours:
-                    if ours and not self._step(relabel_every_s=0):
-                        break
-                if not ours:
-                    time.sleep(_POLL_S)
+                try:
+                    with self._outbox.turn() as ours:
+                        if ours and not self._step_if_welcome(relabel_every_s=0):
+                            break
+                    waits = 0
+                    time.sleep(0 if ours else _POLL_S)
+                except InfluxError as error:
+                    waits += 1
+                    if not 0 < error.wait_s <= patience_s or waits > _WAITS_IN_A_ROW:
+                        raise
+                    log.info("%s Waiting.", error)
+                    time.sleep(error.wait_s)
             self.error = None
         finally:
             self.backlog = self._outbox.backlog()
@@ -89,7 +109,7 @@ class Feeder:
             try:
                 with self._outbox.turn() as ours:
                     before = self.sent
-                    if ours and self._step(_RELABEL_EVERY_S) and self.error:
+                    if ours and self._step_if_welcome(_RELABEL_EVERY_S) and self.error:
                         log.info("%s: answering again. Catching up.", self.address.base)
                         self.error = None
                 pause_s = 0 if self.sent - before >= BATCH_POINTS else _POLL_S
@@ -102,60 +122,133 @@ class Feeder:
                 with suppress(AmblerError):
                     self.backlog = self._outbox.backlog()
 
+    def _step_if_welcome(self, relabel_every_s: float) -> bool:
+        """The server's Retry-After is kept in the store, so that every feeder obeys it."""
+        if (wait_s := self._outbox.not_before_utc() - time.time()) > 0:
+            if not self._outbox.backlog():
+                return False
+            raise _asked_to_wait(f"{self.address}: over its limit.", wait_s)
+        try:
+            return self._step(relabel_every_s)
+        except InfluxError as error:
+            if not error.wait_s:
+                raise
+            self._outbox.hold_until(time.time() + error.wait_s)
+            raise _asked_to_wait(str(error), error.wait_s) from error
+
     def _step(self, relabel_every_s: float) -> bool:
         """Whether there was anything to send. Deletions go first: a key may have come back."""
         deleted = self._outbox.deleted()
         for recording, key in deleted:
-            self._delete(key, *lines.MEASUREMENTS)
+            self._withdraw(key, self._outbox.sent(recording) or Sent())
             self._outbox.confirm_deleted(recording)
         now = time.monotonic()
         changed = [
-            (recording, sent_before)
-            for recording, sent_before in self._outbox.changed()
+            recording
+            for recording in self._outbox.changed()
             if now - self._relabelled_at.get(recording, -math.inf) >= relabel_every_s
         ]
         if self._outbox.deleted():
             return True
-        for recording, sent_before in changed:
+        for recording in changed:
             with suppress(InputError):  # It has just been deleted.
-                self._describe(recording, sent_before)
+                self._describe(recording)
             self._relabelled_at[recording] = now
-        return self._send_batch() or bool(deleted or changed)
+        batch = self._outbox.next_batch(BATCH_POINTS)
+        if batch.parcels:
+            self._write(
+                [point for each in batch.parcels.values() for point in lines.of_parcel(each)]
+            )
+            self._outbox.confirm(batch)
+        return bool(batch.parcels or deleted or changed)
 
-    def _describe(self, recording: int, sent_before: bool) -> None:
-        store = self._store
+    def _withdraw(self, key: str, sent: Sent) -> None:
+        if self._sorted_claims(key, sent)[1]:
+            self._delete(key, lines.OF_A_WORKSPACE, self._tag(sent))
+        else:
+            self._delete(key, lines.SHARED + lines.OF_A_WORKSPACE)
+
+    def _describe(self, recording: int) -> None:
+        store, outbox = self._store, self._outbox
         with store.database.reading():
             entry, spans = store.recordings.get(recording), store.labels.spans(recording)
-        self._outbox.note_revision(entry, UNSENT)
-        if sent_before:
-            self._delete(entry.key, lines.LABELS, lines.RECORDINGS)
-        if anchors := store.recordings.anchors_or_guess(entry):
-            self._write(list(lines.of_description(entry, spans, anchors)))
-        self._outbox.note_revision(entry, entry.revision)
+        before = outbox.sent(recording)
+        sent = before or Sent()
+        settled = sent.revision != UNSENT and sent.assumed_utc_us is None and sent.tagged
+        ours, others = ([], []) if settled else self._sorted_claims(entry.key, sent)
+        sent = sent._replace(revision=UNSENT)
+        outbox.note_sent(entry, sent)
+        assumed_utc_us, dated = self._place(entry, sent, [] if before else ours, others)
+        if before or ours:
+            whose = self._tag(sent) if sent.tagged or others else None
+            self._delete(entry.key, lines.OF_A_WORKSPACE, whose)
+        anchors = outbox.anchors(entry, assumed_utc_us)
+        self._write(list(lines.of_description(entry, spans, anchors, outbox.workspace, dated)))
+        with store.database.writing():
+            if before and before.assumed_utc_us != assumed_utc_us:
+                outbox.send_again(recording)
+            outbox.note_sent(entry, Sent(entry.revision, assumed_utc_us))
 
-    def _send_batch(self) -> bool:
-        batch = self._outbox.next_batch(BATCH_POINTS)
-        points: list[str] = []
-        for parcel in batch.parcels.values():
-            if anchors := self._store.recordings.anchors_or_guess(parcel.entry):
-                points += lines.of_parcel(parcel, anchors)
-        if batch.parcels:
-            self._write(points)
-            self._outbox.confirm(batch)
-        return bool(batch.parcels)
+    def _place(
+        self, entry: Entry, sent: Sent, kept: list[Claim], others: list[Claim]
+    ) -> tuple[int | None, bool]:
+        """The UTC of its clock's zero there, or None for its own; and whether that is a date.
+
+        Its points lie at one time only. The first date there wins, and any date beats a guess.
+        """
+        own = self._store.recordings.anchors(entry.id)
+        rivals = [each for each in others + kept if not own or each.contradicts(entry, own)]
+        if dated := [each for each in rivals if each.dated and not (own and each in kept)]:
+            if own and sent.assumed_utc_us is None:
+                log.warning(
+                    "%s: InfluxDB keeps the date that another workspace gave it.", entry.name
+                )
+            return dated[0].zero_utc_us(entry), True
+        lies_at = sent.assumed_utc_us
+        if lies_at is None and rivals:
+            lies_at = rivals[0].zero_utc_us(entry)
+        if not own:
+            return lies_at or self._store.recordings.assumed_utc_us(entry), False
+        if lies_at is None:
+            return None, True
+        if self._delete(entry.key, lines.SHARED):
+            if sent.assumed_utc_us is None:  # Otherwise the change of place does this.
+                self._outbox.send_again(entry.id)
+            return None, True
+        log.warning(
+            "%s: its points stay at their old time, since they cannot be moved.", entry.name
+        )
+        return lies_at, False
+
+    def _tag(self, sent: Sent) -> str:
+        return self._outbox.workspace if sent.tagged else ""
+
+    def _sorted_claims(self, key: str, sent: Sent) -> tuple[list[Claim], list[Claim]]:
+        """This workspace's, and the others'."""
+        claims, tags = claims_on(self._server, key), (self._outbox.workspace, self._tag(sent))
+        ours = [each for each in claims if each.workspace in tags]
+        return ours, [each for each in claims if each not in ours]
 
     def _write(self, points: list[str]) -> None:
-        if points:
-            self._server.write("\n".join(points))
-            self.sent += len(points)
+        if skipped := self._delivery.write(points):
+            if not self.skipped:
+                log.warning(
+                    "%s Those points are skipped; the store has them.", self._delivery.refusal
+                )
+            self._outbox.note_refused(skipped=skipped)
+        self.sent += len(points) - skipped
+        self.skipped += skipped
 
-    def _delete(self, key: str, *measurements: str) -> None:
-        try:
-            for measurement in measurements:
-                self._server.delete(measurement, key)
-        except InfluxError as error:
-            if error.status not in _CANNOT_DELETE:
-                raise
-            if not self._warned_of_deleting:
-                log.warning("%s It cannot delete, so old labels and recordings stay there.", error)
-            self._warned_of_deleting = True
+    def _delete(self, key: str, measurements: tuple[str, ...], whose: str | None = None) -> bool:
+        if self._delivery.delete(key, measurements, whose):
+            return True
+        if not self.undeleted:
+            refusal = self._delivery.refusal
+            log.warning("%s It cannot delete, so old labels and recordings stay there.", refusal)
+        self._outbox.note_refused(undeleted=1)
+        self.undeleted += 1
+        return False
+
+
+def _asked_to_wait(why: str, wait_s: float) -> InfluxError:
+    return InfluxError(f"{why} It asks for a pause of {math.ceil(wait_s)} s.", 429, wait_s=wait_s)

@@ -22,13 +22,15 @@ MARKS = "ambler_marks"
 EVENTS = "ambler_events"
 LABELS = "ambler_labels"
 RECORDINGS = "ambler_recordings"
-MEASUREMENTS = SAMPLES, ORIENTATION, ACTIVITIES, MARKS, EVENTS, LABELS, RECORDINGS
+PROBES = "ambler_probes"
+SHARED = SAMPLES, ORIENTATION, ACTIVITIES, MARKS, EVENTS
+OF_A_WORKSPACE = LABELS, RECORDINGS
 
 FIELDS = {"accel": ("ax", "ay", "az"), "gyro": ("gx", "gy", "gz"), "mag": ("mx", "my", "mz")}
 
 
-def of_parcel(parcel: Parcel, anchors: Sequence[Anchor]) -> Iterator[str]:
-    entry, tags = parcel.entry, _tags(parcel.entry)
+def of_parcel(parcel: Parcel) -> Iterator[str]:
+    entry, anchors, tags = parcel.entry, parcel.anchors, _tags(parcel.entry)
     for times_us, values in parcel.samples:
         yield from _of_samples(entry, times_us, values, _stamps_ns(anchors, times_us))
     stamps = _stamps_ns(anchors, [each.end_us for each in parcel.predictions])
@@ -44,9 +46,11 @@ def of_parcel(parcel: Parcel, anchors: Sequence[Anchor]) -> Iterator[str]:
         yield f"{EVENTS},kind={Kind(kind).name.lower()},{tags} {fields} {stamp}"
 
 
-def of_description(entry: Entry, spans: Sequence[Span], anchors: Sequence[Anchor]) -> Iterator[str]:
+def of_description(
+    entry: Entry, spans: Sequence[Span], anchors: Sequence[Anchor], workspace: str, dated: bool
+) -> Iterator[str]:
     """Labels carry their revision, so a reader can tell them from any that were not deleted."""
-    tags, revision = _tags(entry), f"revision={entry.revision}i"
+    tags, revision = f"{_tags(entry)},workspace={workspace}", f"revision={entry.revision}i"
     for span in spans:
         start_us, end_us = entry.to_us(span.start_s), entry.to_us(span.end_s)
         start_ns, end_ns = _stamps_ns(anchors, [start_us, end_us])
@@ -56,7 +60,7 @@ def of_description(entry: Entry, spans: Sequence[Span], anchors: Sequence[Anchor
         )
     yield (
         f"{RECORDINGS},{tags} title={_text(entry.name)},wearer={_text(entry.wearer)},"
-        f"position={_text(entry.position)},dated={str(entry.start_utc is not None).lower()},"
+        f"position={_text(entry.position)},dated={str(dated).lower()},first_us={entry.first_us}i,"
         f"schema_version={SCHEMA_VERSION}i,{revision} {_stamps_ns(anchors, [entry.first_us])[0]}"
     )
 

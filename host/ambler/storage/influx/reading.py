@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from typing import Any
 
 import numpy as np
 
@@ -11,32 +10,26 @@ from ambler.frames import LONGEST_STEP_US
 from ambler.signals.recording import Floats, Recording, Span
 from ambler.storage.influx import lines
 from ambler.storage.influx.address import parse
-from ambler.storage.influx.servers import Server, connect, quoted
+from ambler.storage.influx.servers import Row, Server, connect, quoted
 from ambler.storage.store.chunks import SECOND_US
 
 _PAGE_POINTS = 50_000
 _FIELDS = ("clock_us", *(field for fields in lines.FIELDS.values() for field in fields))
-
-_Row = dict[str, Any]
 
 
 def read_all(url: str) -> list[Recording]:
     """Every labelled recording there, or the one that the URL's `recording` names."""
     address = parse(url)
     with closing(connect(address)) as server:
-        described = sorted(_rows(server, lines.RECORDINGS), key=lambda row: row["revision"])
-        latest = sorted({r["recording"]: r for r in described}.values(), key=lambda r: r["time"])
         recordings = []
-        for about in latest:
-            if address.recording not in ("", about["recording"], about["title"]):
+        for abouts in _descriptions(server):
+            if not any(address.recording in ("", row["recording"], row["title"]) for row in abouts):
                 continue
-            if about["schema_version"] > lines.SCHEMA_VERSION:
+            if any(about["schema_version"] > lines.SCHEMA_VERSION for about in abouts):
                 raise InputError(f"{address}: written in a newer schema. Upgrade Ambler.")
-            labels = [
-                row
-                for row in _rows(server, lines.LABELS, about["recording"])
-                if row["revision"] == about["revision"]
-            ]
+            about, labels = _best_labelled(
+                abouts, server.rows(lines.LABELS, abouts[0]["recording"])
+            )
             if (labels or address.recording) and (found := _recording(server, about, labels)):
                 recordings.append(found)
     if not recordings:
@@ -45,13 +38,25 @@ def read_all(url: str) -> list[Recording]:
     return recordings
 
 
-def _rows(server: Server, measurement: str, key: str | None = None) -> list[_Row]:
-    which = "" if key is None else f" WHERE recording = {quoted(key)}"
-    return [
-        dict(zip(series["columns"], values, strict=True))
-        for series in server.query(f"SELECT * FROM {measurement}{which}")
-        for values in series["values"]
-    ]
+def _descriptions(server: Server) -> list[list[Row]]:
+    """For each recording, in order of time, the latest from each workspace that holds it."""
+    latest: dict[str, dict[str | None, Row]] = {}
+    for row in sorted(server.rows(lines.RECORDINGS), key=lambda row: row["revision"]):
+        latest.setdefault(row["recording"], {})[row.get("workspace")] = row
+    return sorted(
+        (list(each.values()) for each in latest.values()), key=lambda rows: rows[0]["time"]
+    )
+
+
+def _best_labelled(abouts: list[Row], labels: list[Row]) -> tuple[Row, list[Row]]:
+    """One workspace's labels, since two may contradict each other."""
+
+    def own(about: Row) -> list[Row]:
+        version = about.get("workspace"), about["revision"]
+        return [row for row in labels if (row.get("workspace"), row["revision"]) == version]
+
+    best = max(abouts, key=lambda about: sum(row["end_us"] - row["start_us"] for row in own(about)))
+    return best, own(best)
 
 
 def _pages(server: Server, key: str) -> Iterator[Floats]:
@@ -63,7 +68,7 @@ def _pages(server: Server, key: str) -> Iterator[Floats]:
         after = f" AND time > {rows[-1][0]}"
 
 
-def _recording(server: Server, about: _Row, labels: list[_Row]) -> Recording | None:
+def _recording(server: Server, about: Row, labels: list[Row]) -> Recording | None:
     pages = list(_pages(server, about["recording"]))
     if not pages:
         return None

@@ -1,30 +1,40 @@
 """The two InfluxDB interfaces: 1.x by its HTTP API, 2.x through influxdb-client."""
 
 import json
-import logging
 from base64 import b64encode
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import urlencode
 
 import urllib3
+from urllib3.util import Retry
 
 from ambler.errors import AmblerError
 from ambler.storage.influx.address import Address, setting
 
-log = logging.getLogger(__name__)
-
 _CONNECT_S, _READ_S = 3, 20
+_PASSING = 0, 408, 429, 502, 503, 504
+_LONGEST_WAIT_S = 24 * 3600
 _ALL_TIME = "1677-09-22T00:00:00Z", "2262-04-11T00:00:00Z"
+
+Row = dict[str, Any]
 
 
 class InfluxError(AmblerError):
-    """InfluxDB cannot be reached or has refused. `status` is 0 if it did not answer."""
+    """InfluxDB cannot be reached or has refused.
 
-    def __init__(self, message: str, status: int = 0) -> None:
+    status: 0 if it did not answer. answer: all that it said, in lower case.
+    wait_s: how long it asks to be left alone.
+    """
+
+    def __init__(self, message: str, status: int = 0, answer: str = "", wait_s: float = 0) -> None:
         super().__init__(message)
-        self.status = status
+        self.status, self.answer, self.wait_s = status, answer, wait_s
+
+    @property
+    def is_passing(self) -> bool:
+        return self.status in _PASSING or self.wait_s > 0
 
 
 class Server:
@@ -45,30 +55,30 @@ class Server:
         self._http.clear()
 
     def write(self, lines: str) -> None:
-        """Points that the server can never take, being too old say, must not block the rest."""
         try:
-            self._write(lines.encode())
+            self._request("POST", "write", lines.encode())
         except InfluxError as error:
-            if error.status not in (400, 422) or "partial write" not in str(error):
+            if error.status != 404 or "database not found" not in error.answer:
                 raise
-            log.warning("%s The store still has those points.", error)
+            name = quoted(self.address.database, '"')
+            self._statement("POST", f"CREATE DATABASE {name}")
+            self._request("POST", "write", lines.encode())
 
-    def delete(self, measurement: str, key: str) -> None:
-        self._statement("POST", f"DELETE FROM {measurement} WHERE recording = {quoted(key)}")
+    def delete(self, measurement: str, key: str, workspace: str | None = None) -> None:
+        whose = "" if workspace is None else f" AND workspace = {quoted(workspace)}"
+        self._statement("POST", f"DELETE FROM {measurement} WHERE recording = {quoted(key)}{whose}")
+
+    def rows(self, measurement: str, key: str | None = None) -> list[Row]:
+        which = "" if key is None else f" WHERE recording = {quoted(key)}"
+        return [
+            dict(zip(series["columns"], values, strict=True))
+            for series in self.query(f"SELECT * FROM {measurement}{which}")
+            for values in series.get("values", ())
+        ]
 
     def query(self, statement: str) -> list[dict[str, Any]]:
         """The series of an InfluxQL query, with times in nanoseconds."""
         return self._statement("GET", statement)
-
-    def _write(self, body: bytes) -> None:
-        try:
-            self._request("POST", "write", body)
-        except InfluxError as error:
-            if error.status != 404 or "database not found" not in str(error):
-                raise
-            name = quoted(self.address.database, '"')
-            self._statement("POST", f"CREATE DATABASE {name}")
-            self._request("POST", "write", body)
 
     def _statement(self, method: str, statement: str) -> list[dict[str, Any]]:
         answer = self._request(method, "query", None, q=statement, epoch="ns")
@@ -85,7 +95,8 @@ class Server:
         with self._reaching():
             response = self._http.request(method, url, body=body, headers=self._headers)
         if response.status >= 300:
-            raise self._refusal(response.status, response.data.decode(errors="replace"))
+            answer = response.data.decode(errors="replace")
+            raise self._refusal(response.status, answer, response.headers)
         return response.data
 
     @contextmanager
@@ -98,14 +109,22 @@ class Server:
                 f"{self.address.base}: no answer ({cause}). Is InfluxDB running there?"
             ) from error
 
-    def _refusal(self, status: int, body: str) -> InfluxError:
-        with suppress(ValueError, AttributeError):
-            answer = json.loads(body)
-            body = str(answer.get("error") or answer.get("message") or body)
+    def _refusal(
+        self, status: int, answer: str, headers: Mapping[str, str] | None = None
+    ) -> InfluxError:
+        said, wait_s = answer, 0.0
+        with suppress(ValueError, AttributeError, RecursionError):
+            fields = json.loads(answer)
+            said = str(fields.get("error") or fields.get("message") or answer)
+        if headers and (retry_after := headers.get("Retry-After")):
+            with suppress(urllib3.exceptions.InvalidHeader, OverflowError, ValueError):
+                wait_s = min(Retry().parse_retry_after(retry_after), _LONGEST_WAIT_S)
         advice = f" Check {self.credentials}." if status in (401, 403) else ""
-        return InfluxError(
-            f"{self.address}: refused ({status}): {' '.join(body.split())[:300]}.{advice}", status
-        )
+        if status == 429 and self.address.samples:
+            advice = " With samples=no in the URL, far less is sent."
+        said = " ".join(said.split())[:300].rstrip(".")
+        message = f"{self.address}: refused ({status}): {said}.{advice}"
+        return InfluxError(message, status, answer.lower(), wait_s)
 
 
 class Server2(Server):
@@ -130,14 +149,15 @@ class Server2(Server):
         super().close()
         self._client.close()
 
-    def delete(self, measurement: str, key: str) -> None:
-        which = f'_measurement="{measurement}" AND recording="{key}"'
+    def delete(self, measurement: str, key: str, workspace: str | None = None) -> None:
+        whose = "" if workspace is None else f' AND workspace="{workspace}"'
+        which = f'_measurement="{measurement}" AND recording="{key}"{whose}'
         with self._calling():
             self._client.delete_api().delete(*_ALL_TIME, which, self.address.database, self._org)
 
-    def _write(self, body: bytes) -> None:
+    def write(self, lines: str) -> None:
         with self._calling():
-            self._writer.write(self.address.database, self._org, body)
+            self._writer.write(self.address.database, self._org, lines.encode())
 
     @contextmanager
     def _calling(self) -> Iterator[None]:
@@ -147,7 +167,9 @@ class Server2(Server):
             with self._reaching():
                 yield
         except ApiException as error:
-            raise self._refusal(error.status or 0, str(error.message or error.reason)) from None
+            answer = error.body or error.message or error.reason or ""
+            answer = answer.decode(errors="replace") if isinstance(answer, bytes) else str(answer)
+            raise self._refusal(error.status or 0, answer, error.headers) from None
 
 
 def connect(address: Address) -> Server:

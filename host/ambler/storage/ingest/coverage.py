@@ -22,6 +22,9 @@ class Coverage:
 
     def add(self, start: int, end: int) -> None:
         starts, ends = self._starts, self._ends
+        if ends and start == ends[-1]:
+            self.samples, ends[-1] = self.samples + end - start, end
+            return
         touched = slice(bisect_left(ends, start), bisect_right(starts, end))
         runs = zip(starts[touched], ends[touched], strict=True)
         known = sum(min(end, run_end) - max(start, run_start) for run_start, run_end in runs)

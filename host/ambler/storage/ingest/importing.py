@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from ambler.errors import InputError
@@ -11,12 +12,14 @@ from ambler.model import Model
 from ambler.readers import ReadOptions
 from ambler.signals.recording import Span
 from ambler.storage.classes import Classes
+from ambler.storage.ingest.exports import original_of
 from ambler.storage.ingest.session import activity_names, recording_for
-from ambler.storage.ingest.staging import scratch_store, stage_frames, stage_table
+from ambler.storage.ingest.staging import stage_frames, stage_table
 from ambler.storage.ingest.timing import possible_pace
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import Anchor
+from ambler.storage.undoing import undoable
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +61,7 @@ def import_files(
     """
     options = options or ReadOptions()
     damaged = 0
-    with scratch_store() as scratch:
+    with Store(temporary=True) as scratch:
         for path in map(Path, paths):
             if frames := frames_file(path):
                 names = activity_names(model, workspace)
@@ -69,17 +72,18 @@ def import_files(
         staged = scratch.recordings.all()
         if start_utc is not None and len(staged) > 1:
             raise InputError(f"--start dates one recording, but there are {len(staged)}.")
-        with Store(workspace) as store, store.database.writing():
+        with Store(workspace) as store, undoable(store, "host import"):
             held = sum(entry.samples for entry in store.recordings.all())
             meant = Classes(store).suggestions(scratch.labels.totals())
             ids = []
             for number, source in enumerate(staged, 1):
-                ids.append(_adopt(scratch, source, store, options))
+                target, first_us = _target(scratch, source, store)
+                ids.append(_adopt(scratch, source, store, target, first_us, options))
                 if name:
                     own_name = name if len(staged) == 1 else f"{name}/{number}"
                     store.recordings.describe(ids[-1], name=own_name)
                 if start_utc is not None:
-                    _date(store, ids[-1], Anchor(source.first_us, round(start_utc * SECOND_US)))
+                    _date(store, ids[-1], Anchor(first_us, round(start_utc * SECOND_US)))
             entries = tuple(map(store.recordings.get, dict.fromkeys(ids)))
             losses = [store.signals.losses(entry.id) for entry in entries]
             kept = store.labels.totals()
@@ -94,8 +98,10 @@ def import_files(
             )
 
 
-def _adopt(scratch: Store, source: Entry, store: Store, options: ReadOptions) -> int:
-    target = _target(scratch, source, store)
+def _adopt(
+    scratch: Store, source: Entry, store: Store, target: Entry, first_us: int, options: ReadOptions
+) -> int:
+    """`first_us` is the source's first sample on the target's clock."""
     if source.device is not None or not target.samples:
         _extend_clock(store, target, source)
         for block in scratch.signals.blocks(source):
@@ -106,13 +112,14 @@ def _adopt(scratch: Store, source: Entry, store: Store, options: ReadOptions) ->
         store.events.add_counted(target.id, scratch.events.counted(source.id))
     if target.start_utc is None:
         for anchor in scratch.recordings.anchors(source.id):
-            store.recordings.add_anchor(target.id, anchor)
+            time_us = anchor.time_us + first_us - source.first_us
+            store.recordings.add_anchor(target.id, anchor._replace(time_us=time_us))
     target = store.recordings.describe(
         target.id,
         wearer=options.wearer or target.wearer or source.wearer,
         position=options.position or target.position or source.position,
     )
-    shift_s = target.to_s(source.first_us)
+    shift_s = target.to_s(first_us)
     spans = [
         Span(round(span.start_s + shift_s, 6), round(span.end_s + shift_s, 6), span.activity)
         for span in scratch.labels.spans(source.id)
@@ -122,13 +129,16 @@ def _adopt(scratch: Store, source: Entry, store: Store, options: ReadOptions) ->
     return target.id
 
 
-def _target(scratch: Store, source: Entry, store: Store) -> Entry:
+def _target(scratch: Store, source: Entry, store: Store) -> tuple[Entry, int]:
     if source.device is not None and source.session is not None:
-        return recording_for(
-            store, source.device, source.session, lambda: scratch.signals.blocks(source)
-        )
-    known, period_us = store.recordings.with_key(source.key), SECOND_US / source.rate_hz
-    return known or store.recordings.add(source.key, source.name, source.sensors, period_us)
+        blocks = partial(scratch.signals.blocks, source)
+        return recording_for(store, source.device, source.session, blocks), source.first_us
+    if known := store.recordings.with_key(source.key):
+        return known, source.first_us
+    return original_of(scratch, source, store) or (
+        store.recordings.add(source.key, source.name, source.sensors, SECOND_US / source.rate_hz),
+        source.first_us,
+    )
 
 
 def _label(store: Store, target: Entry, spans: list[Span], insist: bool) -> None:
@@ -139,12 +149,21 @@ def _label(store: Store, target: Entry, spans: list[Span], insist: bool) -> None
         store.labels.replace(target.id, fresh, revision)
     elif insist:
         store.labels.paint(target.id, *spans)
-    elif tuple(spans) != store.labels.spans(target.id):
+    elif not _alike(spans, store.labels.spans(target.id), 1.001 / target.rate_hz):
         log.warning(
             "%s: the stored labels differ from the file's, and were kept. "
             "--labels or --activity overrides them.",
             target.name,
         )
+
+
+def _alike(ones: Sequence[Span], others: Sequence[Span], within_s: float) -> bool:
+    """A label column moves each edge to the next sample."""
+    return len(ones) == len(others) and all(
+        one.activity == other.activity
+        and max(abs(one.start_s - other.start_s), abs(one.end_s - other.end_s)) <= within_s
+        for one, other in zip(ones, others, strict=True)
+    )
 
 
 def _date(store: Store, recording: int, anchor: Anchor) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, fields
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Self
 
@@ -16,6 +17,7 @@ from ambler.model import Model
 from ambler.signals.names import activity_name, checked_text
 from ambler.signals.recording import Span
 from ambler.storage.ingest.intake import Arrival, Intake
+from ambler.storage.ingest.keys import Keys, Signers
 from ambler.storage.ingest.phones.phyphox import PhyphoxRoute
 from ambler.storage.ingest.phones.predicting import ModelInUse
 from ambler.storage.ingest.phones.push import PushRoute
@@ -30,6 +32,8 @@ log = logging.getLogger(__name__)
 
 WRITE_EVERY_S = 0.4  # With a frame's 0.1 s, a crash costs about half a second.
 MAX_WAITING_FRAMES = 1_000_000  # About 400 MB, held only while another program locks the store.
+MAX_BACKLOG_FRAMES = 60_000  # Otherwise: some seconds of a full load.
+_PUBLISHED_AT_ONCE = 150  # Devices. A fleet takes turns.
 _FRAMES_A_POST = 20  # In memory, roughly.
 
 
@@ -42,6 +46,10 @@ class Summary:
     repeated, reordered: samples that came again, or after later ones.
     damaged: frames that failed their checksum; `skipped_bytes` belonged to no good frame.
     foreign: frames from devices that are not accepted; `newer` were in a later format.
+    forged, replayed: frames without their device's tag, and signed ones that had come before.
+    unreadable: encrypted frames for which there is no key.
+    unsigned: frames from the network that were taken on trust, unless they were `limited`.
+    overflowed: datagrams dropped because the logger could not keep up.
     posts: what phones sent; some were repeated, came late, or were malformed in whole or part.
     lost_posts: those that never came. `refused_posts` had no secret, or were too large or fast.
     unpaired: a phone's acceleration readings for which no gravity came.
@@ -66,6 +74,12 @@ class Summary:
     lost_posts: int
     refused_posts: int
     unpaired: int
+    forged: int
+    replayed: int
+    unreadable: int
+    unsigned: int
+    limited: int
+    overflowed: int
 
 
 class Logger:
@@ -112,7 +126,9 @@ class Logger:
             for address in phyphox:
                 self.routes.append(stack.enter_context(closing(PhyphoxRoute(address))))
             self._store = stack.enter_context(Store(workspace))
-            self._intake = Intake(None if accept_any else self._store.devices.accepted())
+            accepted = None if accept_any else self._store.devices.accepted()
+            self._intake = Intake(accepted, MAX_BACKLOG_FRAMES)
+            self._signers = Signers(Keys(workspace), self._store, self._intake)
             self._resources = stack.pop_all()
         self._stopping = threading.Event()
         self._lock = threading.Lock()
@@ -121,6 +137,8 @@ class Logger:
         self._threads: list[threading.Thread] = []
         self._waiting: list[Arrival] = []
         self._devices: dict[int, Presence] = {}
+        self._unpublished: dict[int, None] = {}
+        self._overflowed = 0
         self._recorded_us: dict[int, tuple[int, int]] = {}
 
     def __enter__(self) -> Self:
@@ -128,7 +146,7 @@ class Logger:
             if isinstance(route, PushRoute | PhyphoxRoute):
                 self._start(partial(route.listen, self._phones.feed, self._stopping))
             else:
-                deliver = partial(self._intake.feed, needs_acceptance=route.needs_acceptance)
+                deliver = partial(self._intake.feed, from_network=route.from_network)
                 self._start(partial(route.listen, deliver, self._stopping))
         self._start(self._keep_writing)
         return self
@@ -178,6 +196,7 @@ class Logger:
                 counts.update(session.counts())
         for source in (self._intake, *self.phone_routes):
             counts.update(dict(source.counts))
+        counts["overflowed"] = self._count_overflow()
         return Summary(
             **{each.name: counts[each.name] for each in fields(Summary) if each.type is int},
             recordings=tuple(sorted({each.recording or 0 for each in heard} - {0})),
@@ -212,10 +231,20 @@ class Logger:
         store = self._store
         if self._intake.accepted is not None:
             self._intake.accepted = store.devices.accepted()
+        self._signers.refresh()
+        if (overflowed := self._count_overflow()) > self._overflowed == 0:
+            log.warning(
+                "More is arriving than this logger can take, so datagrams are being dropped. "
+                "Share the devices between loggers, or raise net.core.rmem_max."
+            )
+        self._overflowed = overflowed
         self._waiting += self._intake.collect()
-        if not (self._waiting or self._phones.waiting or self.live()):
+        others = self._phones.waiting or self._phones.live() or self._intake.unaccepted()
+        if not (self._waiting or self._unpublished or others):
             return
+        self._intake.room = MAX_WAITING_FRAMES
         with store.database.writing():
+            self._intake.room = MAX_BACKLOG_FRAMES
             arrivals, self._waiting = self._waiting + self._intake.collect(), []
             with self._lock:
                 heard = self._take(arrivals)
@@ -223,20 +252,40 @@ class Logger:
                 session = self._devices[device].sessions[number]
                 stretches = session.write(store)
                 self._annotate(session.recording, stretches)
+                self._unpublished[device] = None
+            self._signers.note(device for device, _ in heard)
             for stretch in self._phones.write(store, last):
                 self._annotate(stretch[0], [stretch])
-            store.devices.publish(self.live())
+            self._publish(last)
+
+    def _count_overflow(self) -> int:
+        by_system = sum(each.dropped() for each in self.routes if isinstance(each, UdpRoute))
+        return by_system + self._intake.counts["overflowed"]
+
+    def _publish(self, all: bool) -> None:
+        now = time.time()
+        turn = list(islice(self._unpublished, None if all else _PUBLISHED_AT_ONCE))
+        with self._lock:
+            known = [self._devices[device].live(now) for device in turn]
+        for each in known:
+            del self._unpublished[each.device]
+            if each.rate_hz:  # If it falls silent, that is news too.
+                self._unpublished[each.device] = None
+        others = self._phones.live() + self._intake.unaccepted()
+        self._store.devices.publish(known + [e for e in others if now - e.seen_utc < LIVE_S])
 
     def _take(self, arrivals: list[Arrival]) -> list[tuple[int, int]]:
         heard: dict[tuple[int, int], None] = {}
         for arrival in arrivals:
-            frame = arrival.frame
-            if frame.device not in self._devices:
-                self._devices[frame.device] = Presence(frame.device)
-            presence = self._devices[frame.device]
-            session = presence.sessions.get(frame.session) or Session(
-                frame.device, frame.session, self._names, self._store
-            )
+            frame, _, utc, trusted = arrival
+            presence = self._devices.get(frame.device) or Presence(frame.device)
+            session = presence.sessions.get(frame.session)
+            if session is None and (trusted or presence.new_sessions.take(1, utc)):
+                session = Session(frame.device, frame.session, self._names, self._store)
+            if not (session and session.limit.admits(frame.sample, utc, trusted)):
+                self._intake.count("limited", frame.device)
+                continue
+            self._devices[frame.device] = presence
             presence.take(arrival, session)
             heard[frame.device, frame.session] = None
         return list(heard)

@@ -22,6 +22,7 @@ def read_all(
     source: str | Path, options: ReadOptions, workspace: str | Path | None
 ) -> list[Recording]:
     with Store(workspace, create=False) as store:
+        store.recordings.warn_if_ambiguous(str(source))
         return [_read(store, entry, options) for entry in store.recordings.matching(str(source))]
 
 
@@ -46,6 +47,7 @@ def labelled(workspace: str | Path | None) -> list[Recording]:
 
 
 def _only(store: Store, source: str | Path) -> Entry:
+    store.recordings.warn_if_ambiguous(str(source))
     entries = store.recordings.matching(str(source))
     if len(entries) != 1:
         ids = ", ".join(str(each.id) for each in entries)

@@ -1,10 +1,12 @@
 """What a logger knows of one device, across its restarts."""
 
 import logging
+import time
 from collections import deque
 
 from ambler.core.events import Kind
 from ambler.frames import CardState, Samples, SensorState, Status, Tally
+from ambler.storage.ingest.guards import SESSION_EVERY_S, SESSIONS_AT_ONCE, Allowance
 from ambler.storage.ingest.intake import Arrival
 from ambler.storage.ingest.session import Session
 from ambler.storage.store import LiveDevice
@@ -26,13 +28,14 @@ class Presence:
         self.device = device
         self.sessions: dict[int, Session] = {}
         self.seen_utc = 0.0
+        self.new_sessions = Allowance(SESSIONS_AT_ONCE, 1 / SESSION_EVERY_S, time.time())
         self._route = ""
         self._current: Session | None = None
         self._status: Status | None = None
         self._recent: deque[tuple[float, int]] = deque(maxlen=_RATE_FRAMES)
 
     def take(self, arrival: Arrival, session: Session) -> None:
-        frame, self._route, self.seen_utc = arrival
+        frame, self._route, self.seen_utc, _ = arrival
         if session.number not in self.sessions:
             news = "restarted" if self.sessions else f"connected by {self._route}"
             log.info("Device %08x %s: session %d.", self.device, news, session.number)
@@ -87,6 +90,12 @@ class Presence:
 
     def _report_changes(self, status: Status) -> None:
         old, device = self._status, f"Device {self.device:08x}"
+        if old and (old.sensor, old.magnetometer, old.card) == (
+            status.sensor,
+            status.magnetometer,
+            status.card,
+        ):
+            return
         if old is None or _sensor(old) != _sensor(status):
             if status.sensor == SensorState.RUNNING:
                 log.info("%s: sampling with %s.", device, _sensor(status))

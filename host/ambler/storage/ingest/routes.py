@@ -2,7 +2,10 @@
 
 import ipaddress
 import logging
+import select
 import socket
+import struct
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,6 +21,8 @@ log = logging.getLogger(__name__)
 _WAIT_S = 0.1
 _RETRY_S = 0.25
 _DRAIN_S = 2.0
+_GATHER_S = 0.005  # Waking for each datagram of a fleet would cost more than reading it.
+_SO_MEMINFO = 55
 _RECEIVE_BUFFER_BYTES = 8 << 20  # The system may grant less.
 _LARGEST_DATAGRAM_BYTES = 65_535
 
@@ -28,7 +33,7 @@ Deliver = Callable[[str, bytes], None]
 class SerialRoute:
     """A port that is missing at the start is an error; one that goes missing is waited for."""
 
-    needs_acceptance = False
+    from_network = False
 
     def __init__(self, port: str) -> None:
         self.name = port
@@ -64,10 +69,11 @@ class SerialRoute:
 
 
 class UdpRoute:
-    needs_acceptance = True
+    from_network = True
 
     def __init__(self, address: str) -> None:
         host, port = split_address("--udp", address)
+        self._dropped, self._buffer = 0, memoryview(bytearray(_LARGEST_DATAGRAM_BYTES))
         self._socket = socket.socket(
             socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM
         )
@@ -84,28 +90,35 @@ class UdpRoute:
         host, self.port = self._socket.getsockname()[:2]
         self.name = f"udp {host}:{self.port}"
         if not ipaddress.ip_address(host).is_loopback:
-            log.warning(
-                "%s is open to the network, and frames are neither encrypted nor signed.", self.name
-            )
+            log.warning("%s is open to the network. Only signed frames are sure.", self.name)
 
     def listen(self, deliver: Deliver, stop: Event) -> None:
-        self._socket.settimeout(_WAIT_S)
-        while not stop.is_set():
-            self._receive(deliver)
         self._socket.setblocking(False)
+        while not stop.is_set():
+            if not self._receive(deliver):
+                select.select([self._socket], [], [], _WAIT_S)
+                time.sleep(_GATHER_S)
         deadline = time.monotonic() + _DRAIN_S
         while self._receive(deliver) and time.monotonic() < deadline:
             pass
+
+    def dropped(self) -> int:
+        """Datagrams that found the system's buffer full. Only Linux tells."""
+        with suppress(OSError, struct.error):
+            if sys.platform == "linux":
+                memory = self._socket.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, 36)
+                self._dropped = struct.unpack("9I", memory)[8]
+        return self._dropped
 
     def close(self) -> None:
         self._socket.close()
 
     def _receive(self, deliver: Deliver) -> bool:
         try:
-            data, sender = self._socket.recvfrom(_LARGEST_DATAGRAM_BYTES)
-        except (TimeoutError, BlockingIOError):
+            size, sender = self._socket.recvfrom_into(self._buffer)
+        except BlockingIOError:
             return False
-        deliver(f"{sender[0]}:{sender[1]}", data)
+        deliver(f"{sender[0]}:{sender[1]}", bytes(self._buffer[:size]))
         return True
 
 

@@ -1,5 +1,6 @@
 """Gathers one device session's frames and writes them to its recording."""
 
+import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -8,10 +9,13 @@ from ambler.frames import Activity, Frame, Samples, Tally
 from ambler.frames.sessions import Batch, Batcher, Block, matching_recording
 from ambler.model import Model, find_model
 from ambler.storage.ingest.coverage import Coverage
+from ambler.storage.ingest.guards import ClockLimit
 from ambler.storage.ingest.timing import ClockFollower, ClockOrigin, Sighting
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
+from ambler.storage.store.clock import Anchor
 from ambler.storage.store.events import StoredPrediction
+from ambler.storage.store.tail import Tail
 
 _CLOCK_SLIP = 0.5  # Frames are never held up for long, and a simulated device may run slow.
 
@@ -65,7 +69,11 @@ class Session:
         self.origin = ClockOrigin(_CLOCK_SLIP)
         self._names = names
         self._clock = ClockFollower()
-        self._batcher = Batcher(clock_us([store], device, number))
+        self._tail: Tail | None = None
+        self._anchor: Anchor | None = None
+        earlier = next(reversed(store.recordings.of_session(device, number)), None)
+        self._batcher = Batcher(earlier.last_us if earlier else None)
+        self.limit = ClockLimit(_reach(store, earlier) if earlier else None, time.time())
 
     def take(self, frame: Frame, arrival_utc: float) -> None:
         reached = sample = self._batcher.take(frame)
@@ -95,6 +103,8 @@ class Session:
         return [stretch for each in self._batcher.drain() if (stretch := self._write(store, each))]
 
     def _write(self, store: Store, batch: Batch) -> tuple[int, int, int] | None:
+        if stretch := self._carry_on(store, batch):
+            return stretch
         times_us, counts = batch.samples()
         entry = recording_for(
             store, self.device, self.number, lambda: [(times_us, counts)], self.recording
@@ -109,7 +119,33 @@ class Session:
         add_events(store, entry.id, batch, self._names)
         if not batch.frames:
             return None
+        with store.database.reading() as sql:
+            self._tail = Tail(sql, store.recordings.get(entry.id))
+        self._anchor = store.recordings.anchor_at(entry.id, self._tail.last_us + DEVICE_PERIOD_US)
         return entry.id, int(times_us[0]), int(times_us[-1]) + DEVICE_PERIOD_US
+
+    def _carry_on(self, store: Store, batch: Batch) -> tuple[int, int, int] | None:
+        """The same for samples that follow straight on, as nearly all do, at far less cost."""
+        tail, unbroken = self._tail, batch.unbroken()
+        if not (tail and unbroken and tail.recording == self.recording):
+            return None
+        stored_us = tail.last_us
+        if not tail.extend(store.database.connection, *unbroken):
+            return None
+        first_us = stored_us + DEVICE_PERIOD_US
+        for anchor in self._clock.anchors(self._anchor, stored_us, first_us):
+            store.recordings.add_anchor(tail.recording, anchor)
+            self._anchor = store.recordings.anchor_at(tail.recording, first_us)
+        self.new_samples += (tail.last_us - stored_us) // DEVICE_PERIOD_US
+        add_events(store, tail.recording, batch, self._names)
+        return tail.recording, first_us, tail.last_us + DEVICE_PERIOD_US
+
+
+def _reach(store: Store, entry: Entry) -> tuple[int, int, float] | None:
+    if not (anchor := store.recordings.anchor_at(entry.id, entry.last_us)):
+        return None
+    first, last = (each // DEVICE_PERIOD_US for each in (entry.first_us, entry.last_us))
+    return first, last, anchor.utc_at(entry.last_us) / SECOND_US
 
 
 def _named(

@@ -2,31 +2,24 @@
 
 import hashlib
 import logging
-import tempfile
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from ambler.readers import ReadOptions, given_spans, open_captures, open_recordings
+from ambler.readers import ReadOptions, given_spans, labels_beside, open_captures, open_recordings
 from ambler.signals.recording import Recording, Span
+from ambler.storage.ingest.exports import ExportedTable, NotAsExportedError
 from ambler.storage.ingest.session import ActivityNames, add_events, clock_us, recording_for
 from ambler.storage.store import Entry, Label, Store
-from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
+from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, Times, Values
 from ambler.storage.store.clock import Anchor
 
 log = logging.getLogger(__name__)
-
-
-@contextmanager
-def scratch_store() -> Iterator[Store]:
-    with tempfile.TemporaryDirectory(prefix="ambler-") as folder, Store(folder) as store:
-        store.database.query("PRAGMA synchronous = OFF")
-        store.database.query("PRAGMA journal_mode = MEMORY")
-        yield store
 
 
 def stage_frames(
@@ -49,20 +42,43 @@ def stage_frames(
 
 def stage_table(scratch: Store, path: Path, options: ReadOptions) -> None:
     """Whatever `ambler.readers` reads, with a recording for each turn of each wearer."""
+    plain = replace(options, wearer=None, position=None) == ReadOptions()
+    if plain and not labels_beside(path, options).labels:
+        with suppress(NotAsExportedError), scratch.database.writing():
+            return _stage_export(scratch, ExportedTable(path), path.stem)
     with open_recordings(path, options, accel_only=False) as found:
         for each in found:
             _stage_chunks(scratch, each.chunks())
 
 
+def _stage_export(scratch: Store, table: ExportedTable, name: str) -> None:
+    turn = None
+    for times_us, values in table.blocks():
+        period_us = float(np.median(np.diff(times_us))) if len(times_us) > 1 else DEVICE_PERIOD_US
+        turn = turn or _Turn(scratch, name, table.sensors, period_us, 1)
+        turn.add(times_us, values)
+    assert turn
+    entry = turn.finish(numbered=False)
+    scratch.recordings.describe(entry.id, wearer=table.wearer, position=table.position)
+    for anchor in table.anchors:
+        scratch.recordings.add_anchor(entry.id, anchor)
+    first_s = entry.first_us / SECOND_US
+    _label(scratch, entry.id, table.spans(first_s + entry.duration_s), first_s)
+
+
 def _stage_chunks(scratch: Store, chunks: Iterable[Recording]) -> None:
     turns: list[_Turn] = []
     spans: list[Span] = []
+    wearer = ""
     for chunk in chunks:
         spans += chunk.labels
         if len(chunk):
-            if not turns or turns[-1].wearer != chunk.wearer:
-                turns.append(_Turn(scratch, chunk, len(turns) + 1))
-            turns[-1].add(chunk)
+            if not turns or wearer != chunk.wearer:
+                turns.append(_Turn.beginning_with(scratch, chunk, len(turns) + 1))
+                wearer = chunk.wearer
+            signals = [getattr(chunk, name) for name in turns[-1].entry.sensors]
+            times_us = np.rint(chunk.time * SECOND_US).astype(np.int64)
+            turns[-1].add(times_us, np.hstack(signals, dtype=np.float64))
     for turn in turns:
         entry = turn.finish(numbered=len(turns) > 1)
         _label(scratch, entry.id, spans, entry.first_us / SECOND_US)
@@ -71,38 +87,41 @@ def _stage_chunks(scratch: Store, chunks: Iterable[Recording]) -> None:
 class _Turn:
     """Its key is a hash of its samples, so a copy under another name is the same recording."""
 
-    def __init__(self, scratch: Store, first: Recording, number: int) -> None:
-        self.wearer = first.wearer
+    def __init__(
+        self, scratch: Store, name: str, sensors: tuple[str, ...], period_us: float, number: int
+    ) -> None:
         self._scratch, self._number = scratch, number
         self._hashes = hashlib.sha256(), hashlib.sha256()
-        self._entry = entry = scratch.recordings.add(
-            uuid.uuid4().hex,
-            first.name or "recording",
-            tuple(name for name in ("accel", "gyro", "mag") if getattr(first, name) is not None),
-            round(SECOND_US / first.rate_hz, 3) if len(first) > 1 else DEVICE_PERIOD_US,
-            wearer=first.wearer,
-            position=first.position,
-        )
-        if first.start_utc is not None and number == 1:
-            scratch.recordings.add_anchor(entry.id, Anchor(0, round(first.start_utc * SECOND_US)))
+        self.entry = scratch.recordings.add(uuid.uuid4().hex, name, sensors, period_us)
 
-    def add(self, chunk: Recording) -> None:
-        times_us = np.rint(chunk.time * SECOND_US).astype(np.int64)
-        values = np.hstack([getattr(chunk, name) for name in self._entry.sensors], dtype=np.float64)
-        self._scratch.signals.add(self._entry, times_us, values)
+    @classmethod
+    def beginning_with(cls, scratch: Store, first: Recording, number: int) -> "_Turn":
+        sensors = tuple(
+            name for name in ("accel", "gyro", "mag") if getattr(first, name) is not None
+        )
+        period_us = round(SECOND_US / first.rate_hz, 3) if len(first) > 1 else DEVICE_PERIOD_US
+        turn = cls(scratch, first.name or "recording", sensors, period_us, number)
+        scratch.recordings.describe(turn.entry.id, wearer=first.wearer, position=first.position)
+        if first.start_utc is not None and number == 1:
+            start = Anchor(0, round(first.start_utc * SECOND_US))
+            scratch.recordings.add_anchor(turn.entry.id, start)
+        return turn
+
+    def add(self, times_us: Times, values: Values) -> None:
+        self._scratch.signals.add(self.entry, times_us, values)
         for digest, array in zip(self._hashes, (times_us, values), strict=True):
             digest.update(array.tobytes())
 
     def finish(self, numbered: bool) -> Entry:
-        catalogue, recording = self._scratch.recordings, self._entry.id
+        catalogue, recording = self._scratch.recordings, self.entry.id
         digest = hashlib.sha256(b"".join(each.digest() for each in self._hashes)).hexdigest()
         key = f"file-{digest[:16]}"
         if twin := catalogue.with_key(key):
-            log.info("%s: the same samples as %s.", self._entry.name, twin.name)
+            log.info("%s: the same samples as %s.", self.entry.name, twin.name)
             catalogue.delete(recording)
             return twin
         self._scratch.database.query("UPDATE recordings SET key = ? WHERE id = ?", key, recording)
-        name = f"{self._entry.name[-190:]}/{self._number}" if numbered else None
+        name = f"{self.entry.name[-190:]}/{self._number}" if numbered else None
         return catalogue.describe(recording, name=name)
 
 

@@ -29,10 +29,14 @@ class Store(AbstractContextManager["Store"]):
     """Threads may share one, and any number of processes may have the same file open.
 
     create: if False, a missing store reads as an empty one and nothing is put on disk.
+    temporary: it is no workspace's, and is gone once it is closed or its process ends.
     """
 
-    def __init__(self, workspace: str | Path | None = None, *, create: bool = True) -> None:
-        self.database = Database(locations.workspace(workspace) / FILE_NAME, create=create)
+    def __init__(
+        self, workspace: str | Path | None = None, *, create: bool = True, temporary: bool = False
+    ) -> None:
+        path = None if temporary else locations.workspace(workspace) / FILE_NAME
+        self.database = Database(path, create=create)
         self.recordings = Catalogue(self.database)
         self.labels = Labels(self.database, self.recordings)
         self.events = Events(self.database, self.recordings)

@@ -1,5 +1,7 @@
 """Which recordings the store holds, and what is known about each."""
 
+import logging
+import re
 import time
 from dataclasses import dataclass, field
 from functools import cache
@@ -11,6 +13,8 @@ from ambler.signals.names import MAX_TEXT_CHARACTERS, checked_text, printable
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, Layout
 from ambler.storage.store.clock import Anchor
 from ambler.storage.store.database import Database
+
+log = logging.getLogger(__name__)
 
 _SELECT = """SELECT id, key, name, wearer, position, device, session, sensors, period_us, samples,
     first_us, last_us, added_utc, revision FROM recordings"""
@@ -81,19 +85,44 @@ class Catalogue:
 
     def matching(self, reference: str) -> list[Entry]:
         """The recording with this id, else those with this name or key."""
-        reference = printable(reference)
-        is_id = reference.isascii() and reference.isdigit() and len(reference) < 19
-        by_id = self._where("id = ?", int(reference)) if is_id else []
-        return by_id or self._where("name = ?1 COLLATE NOCASE OR key = ?1", reference)
+        by_id, by_name = self._readings(reference)
+        return by_id or by_name
 
-    def find(self, reference: str) -> Entry:
+    def warn_if_ambiguous(self, reference: str) -> None:
+        if doubt := self._doubt(reference):
+            log.warning("warning: %s Taking the id.", doubt)
+
+    def _readings(self, reference: str) -> tuple[list[Entry], list[Entry]]:
+        """As an id and as a name. "id:2" and "name:2" can each be only one of those."""
+        reference = printable(reference)
+        named = "name = ?1 COLLATE NOCASE OR key = ?1"
+        if reference.startswith("name:") and (found := self._where(named, reference[5:])):
+            return [], found
+        number = re.fullmatch(r"(id:)?([0-9]{1,18})", reference)
+        by_id = self._where("id = ?", int(number[2])) if number else []
+        return by_id, [] if by_id and number and number[1] else self._where(named, reference)
+
+    def _doubt(self, reference: str) -> str:
+        by_id, by_name = self._readings(reference)
+        if not (by_id and (others := [each for each in by_name if each.id != by_id[0].id])):
+            return ""
+        return (
+            f"{reference} is the id of {by_id[0].name!r} and the name of recording {others[0].id}. "
+            f"Write id:{by_id[0].id} or name:{others[0].name}."
+        )
+
+    def find(self, reference: str, *, to_change: bool = False) -> Entry:
+        """to_change: refuses a reference that could mean either of two, where others warn."""
+        if to_change and (doubt := self._doubt(reference)):
+            raise InputError(doubt)
+        self.warn_if_ambiguous(reference)
         found = self.matching(reference)
         if not found:
             raise InputError(
                 f"{reference}: no such recording in {self._database.path}. See `host recordings`."
             )
         if len(found) > 1:
-            ids = ", ".join(str(each.id) for each in found)
+            ids = ", ".join(f"id:{each.id}" for each in found)
             raise InputError(f"{reference}: several recordings have that name. Give an id: {ids}.")
         return found[0]
 
@@ -169,16 +198,14 @@ class Catalogue:
         rows = self._database.query(f"{_ANCHORS} ORDER BY time_us", recording)
         return [Anchor(*row) for row in rows]
 
-    def anchors_or_guess(self, entry: Entry) -> list[Anchor]:
-        """An undated recording is taken to have ended when it was added. The guess is kept."""
-        if anchors := self.anchors(entry.id):
-            return anchors
+    def assumed_utc_us(self, entry: Entry) -> int:
+        """Of its clock's zero, had it ended when it was added. The guess is kept."""
         self._database.query(
             "UPDATE recordings SET assumed_utc_us = ? WHERE id = ? AND assumed_utc_us IS NULL",
             *(int(entry.added_utc) * SECOND_US - entry.last_us, entry.id),
         )
         rows = self._database.query("SELECT assumed_utc_us FROM recordings WHERE id = ?", entry.id)
-        return [Anchor(0, utc_us) for (utc_us,) in rows]
+        return rows[0][0] if rows else 0
 
     def anchor_at(self, recording: int, time_us: int) -> Anchor | None:
         """The one that gives the UTC of `time_us`."""
@@ -189,6 +216,11 @@ class Catalogue:
 
     def add_anchor(self, recording: int, anchor: Anchor) -> None:
         with self._database.writing() as sql:
+            sql.execute(  # Feeds that have used a guess must hear of the date.
+                "UPDATE recordings SET revision = revision + 1, assumed_utc_us = NULL "
+                "WHERE id = ? AND assumed_utc_us IS NOT NULL",
+                (recording,),
+            )
             sql.execute("INSERT OR IGNORE INTO anchors VALUES (?, ?, ?, ?)", (recording, *anchor))
 
     def _where(self, condition: str, *values: object) -> list[Entry]:

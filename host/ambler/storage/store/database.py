@@ -1,10 +1,12 @@
 """The SQLite connection: transactions, migrations, and failures put into words."""
 
+import os
 import sqlite3
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,10 @@ _OPEN_ATTEMPTS = 50
 
 _DAMAGED = "it is damaged, or not an Ambler store. Move it away and a new one will be made"
 _NO_ACCESS = "it cannot be written. Check the folder's permissions, or choose another --workspace"
+_NO_TEMPORARY_SPACE = (
+    "the temporary folder is full or cannot be written. Nothing was stored; free some space, or "
+    "name another folder in TMPDIR"
+)
 _CAUSES = {
     sqlite3.SQLITE_FULL: "the disk is full. What was stored before is safe; free some space",
     sqlite3.SQLITE_IOERR: "the disk is full or failing. What was stored before is safe; free some "
@@ -36,21 +42,23 @@ class StoreBusyError(StoreError):
     """Another writer held the store for longer than this one was willing to wait."""
 
 
+def _temporary_folder() -> Path:
+    """Where SQLite keeps a temporary database."""
+    choices = [os.environ.get("SQLITE_TMPDIR"), os.environ.get("TMPDIR"), "/var/tmp"]
+    usable = (each for each in choices if each and os.access(each, os.W_OK))
+    return Path(next(usable, tempfile.gettempdir()))
+
+
 class Database:
-    def __init__(self, path: Path, *, create: bool) -> None:
-        self.path = path
+    """path: None for a temporary one, which has no name and so cannot outlive its process."""
+
+    def __init__(self, path: Path | None, *, create: bool) -> None:
+        self.path, self._is_temporary = path or _temporary_folder(), path is None
         self._lock = threading.RLock()
-        if create:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        with self._explained():
-            self._connection = sqlite3.connect(
-                path if create or path.exists() else ":memory:",
-                timeout=BUSY_WAIT_S,
-                isolation_level=None,
-                check_same_thread=False,
-            )
+        self._connection = sqlite3.connect(":memory:")
         try:
-            self._prepare()
+            with self._explained():
+                self._open(path, create)
         except BaseException:
             self.close()
             raise
@@ -58,6 +66,11 @@ class Database:
     def close(self) -> None:
         with self._lock:
             self._connection.close()
+
+    @property
+    def connection(self) -> sqlite3.Connection:
+        """For statements inside a transaction that the caller holds."""
+        return self._connection
 
     def query(self, statement: str, *values: object) -> list[Any]:
         with self._lock, self._explained():
@@ -73,9 +86,10 @@ class Database:
 
     def release_space(self) -> None:
         with self._lock, self._explained():
-            self._connection.executescript(
-                "PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(PASSIVE)"
-            )
+            if not self._connection.in_transaction:
+                self._connection.executescript(
+                    "PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(PASSIVE)"
+                )
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
@@ -96,7 +110,40 @@ class Database:
             if code not in _CAUSES:
                 raise
             kind = StoreBusyError if code == sqlite3.SQLITE_BUSY else StoreError
-            raise kind(f"{self.path}: {_CAUSES[code]}.") from error
+            cause = _NO_TEMPORARY_SPACE if self._is_temporary else _CAUSES[code]
+            raise kind(f"{self.path}: {cause}.") from error
+
+    def _open(self, path: Path | None, create: bool) -> None:
+        if path is None:
+            self._connect("")
+            self._prepare()
+            self.query("PRAGMA journal_mode = MEMORY")
+        elif path.exists() and not all(os.access(each, os.W_OK) for each in (path, path.parent)):
+            self._open_read_only(path)
+        else:
+            if create:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            self._connect(str(path) if create or path.exists() else ":memory:")
+            self.query("PRAGMA temp_store = MEMORY")  # A full disk is then the workspace's.
+            self._prepare()
+
+    def _open_read_only(self, path: Path) -> None:
+        """Without a log beside it nobody is writing, and SQLite could not make one here."""
+        in_use = path.with_name(f"{path.name}-wal").exists()
+        self._connect(f"{path.resolve().as_uri()}?{'mode=ro' if in_use else 'immutable=1'}", True)
+        if self._version() < len(schema.MIGRATIONS):
+            with closing(self._connection) as old:
+                self._connection = sqlite3.connect(":memory:")
+                self._connect("")
+                old.backup(self._connection)
+            self._prepare()
+        self.query("PRAGMA query_only = ON")
+
+    def _connect(self, name: str, uri: bool = False) -> None:
+        self._connection.close()
+        self._connection = sqlite3.connect(
+            name, BUSY_WAIT_S, isolation_level=None, check_same_thread=False, uri=uri
+        )
 
     def _prepare(self) -> None:
         self.query("PRAGMA foreign_keys = ON")

@@ -71,6 +71,17 @@ class Devices:
     def forget(self, device: int) -> None:
         self._database.query("DELETE FROM accepted_devices WHERE device = ?", device)
 
+    def signers(self) -> dict[int, tuple[str, int, int, int]]:
+        """For each device that has signed: its key's id, and the stamp of its newest frame."""
+        return {row[0]: row[1:] for row in self._database.query("SELECT * FROM signers")}
+
+    def note_signers(self, signers: Iterable[tuple[int, str, int, int, int]]) -> None:
+        with self._database.writing() as sql:
+            sql.executemany("REPLACE INTO signers VALUES (?, ?, ?, ?, ?)", signers)
+
+    def forget_signer(self, device: int) -> None:
+        self._database.query("DELETE FROM signers WHERE device = ?", device)
+
     def live(self, within_s: float = LIVE_S) -> list[LiveDevice]:
         """Those that any logger on this store has heard lately."""
         rows = self._database.query(

@@ -4,10 +4,12 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ambler.frames.sessions import Counted
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import Times, Values
+from ambler.storage.store.clock import Anchor
 from ambler.storage.store.events import StoredPrediction
 
 UNSENT = -1
@@ -23,11 +25,24 @@ _UNSENT_CHUNKS = """FROM chunks c LEFT JOIN sent_chunks s
 _UNSENT_ROWS = "FROM {0} WHERE id > (SELECT {0} FROM destinations WHERE id = ?1)"
 
 
+class Sent(NamedTuple):
+    """What the destination has of a recording.
+
+    assumed_utc_us: of its clock's zero there, if it does not lie at its own date.
+    tagged: its labels there name this workspace.
+    """
+
+    revision: int = UNSENT
+    assumed_utc_us: int | None = None
+    tagged: bool = True
+
+
 @dataclass
 class Parcel:
     """News of one recording."""
 
     entry: Entry
+    anchors: list[Anchor]
     samples: list[tuple[Times, Values]] = field(default_factory=list)
     predictions: list[StoredPrediction] = field(default_factory=list)
     marks_us: list[int] = field(default_factory=list)
@@ -44,8 +59,11 @@ class Batch:
 
 
 class Outbox:
-    def __init__(self, store: Store, url: str) -> None:
-        self._store, self._database = store, store.database
+    """samples: if False they are left waiting, and are not counted."""
+
+    def __init__(self, store: Store, url: str, samples: bool = True) -> None:
+        self._store, self._database, self._samples = store, store.database, samples
+        [(self.workspace,)] = self._database.query("SELECT workspace FROM identity")
         self._database.query("INSERT OR IGNORE INTO destinations (url) VALUES (?)", url)
         [(self._id,)] = self._database.query("SELECT id FROM destinations WHERE url = ?", url)
 
@@ -65,8 +83,8 @@ class Outbox:
         """Has everything sent again."""
         with self._database.writing() as sql:
             for statement in (
-                "UPDATE destinations SET chunks = 0, activities = 0, marks = 0, events = 0 "
-                "WHERE id = ?",
+                "UPDATE destinations SET chunks = 0, activities = 0, marks = 0, events = 0, "
+                "skipped = 0 WHERE id = ?",
                 f"UPDATE sent_recordings SET revision = {UNSENT} WHERE destination = ?",
                 "DELETE FROM sent_chunks WHERE destination = ?",
             ):
@@ -75,11 +93,33 @@ class Outbox:
     def backlog(self) -> int:
         """Samples and other rows, and recordings whose labels or very existence changed."""
         counts = [
-            f"SELECT total(c.samples - coalesce(s.samples, 0)) {_UNSENT_CHUNKS}",
+            *[f"SELECT total(c.samples - coalesce(s.samples, 0)) {_UNSENT_CHUNKS}"] * self._samples,
             *(f"SELECT count(*) {_UNSENT_ROWS.format(table)}" for table in _ROWS),
         ]
         points = sum(int(self._database.query(count, self._id)[0][0]) for count in counts)
         return points + len(self.changed()) + len(self.deleted())
+
+    def refused(self) -> tuple[int, int]:
+        """All the points that the destination would not take, and deletions it would not make."""
+        [counts] = self._database.query(
+            "SELECT skipped, undeleted FROM destinations WHERE id = ?", self._id
+        )
+        return tuple(counts)
+
+    def note_refused(self, skipped: int = 0, undeleted: int = 0) -> None:
+        self._database.query(
+            "UPDATE destinations SET skipped = skipped + ?, undeleted = undeleted + ? WHERE id = ?",
+            *(skipped, undeleted, self._id),
+        )
+
+    def not_before_utc(self) -> float:
+        query = "SELECT not_before_utc FROM destinations WHERE id = ?"
+        return float(self._database.query(query, self._id)[0][0])
+
+    def hold_until(self, utc: float) -> None:
+        self._database.query(
+            "UPDATE destinations SET not_before_utc = ? WHERE id = ?", utc, self._id
+        )
 
     def deleted(self) -> list[tuple[int, str]]:
         """The id and key of each recording that the destination may have and the store has not."""
@@ -95,29 +135,64 @@ class Outbox:
             *(self._id, recording),
         )
 
-    def changed(self) -> list[tuple[int, bool]]:
-        """Recordings with new labels or descriptions, and whether older ones may have gone out."""
-        return self._database.query(
-            "SELECT r.id, s.revision IS NOT NULL FROM recordings r LEFT JOIN sent_recordings s "
+    def changed(self) -> list[int]:
+        """Recordings with new labels or descriptions."""
+        rows = self._database.query(
+            "SELECT r.id FROM recordings r LEFT JOIN sent_recordings s "
             "ON s.recording = r.id AND s.destination = ? WHERE s.revision IS NOT r.revision",
             self._id,
         )
+        return [recording for (recording,) in rows]
 
-    def note_revision(self, entry: Entry, revision: int) -> None:
+    def sent(self, recording: int) -> Sent | None:
+        rows = self._database.query(
+            "SELECT revision, assumed_utc_us, tagged FROM sent_recordings "
+            "WHERE destination = ? AND recording = ?",
+            *(self._id, recording),
+        )
+        return Sent(*rows[0]) if rows else None
+
+    def note_sent(self, entry: Entry, sent: Sent) -> None:
         """UNSENT goes in before a write that may be cut short, the real revision after it."""
         self._database.query(
-            "REPLACE INTO sent_recordings VALUES (?, ?, ?, ?)",
-            *(self._id, entry.id, entry.key, revision),
+            "REPLACE INTO sent_recordings VALUES (?, ?, ?, ?, ?, ?)",
+            *(self._id, entry.id, entry.key, *sent),
         )
 
+    def anchors(self, entry: Entry, assumed_utc_us: int | None) -> list[Anchor]:
+        if assumed_utc_us is None and (own := self._store.recordings.anchors(entry.id)):
+            return own
+        return [Anchor(0, assumed_utc_us or 0)]
+
+    def send_again(self, recording: int) -> None:
+        """Its rows go to the back of each table's queue."""
+        with self._database.writing() as sql:
+            sql.execute(
+                "DELETE FROM sent_chunks WHERE destination = ? AND recording = ?",
+                (self._id, recording),
+            )
+            for table in ("chunks", *_ROWS):
+                [(shift,)] = sql.execute(
+                    "SELECT (SELECT seq FROM sqlite_sequence WHERE name = ?) + 1 - min(id) "
+                    f"FROM {table} WHERE recording = ?",
+                    (table, recording),
+                )
+                if shift:
+                    sql.execute(
+                        f"UPDATE {table} SET id = id + ? WHERE recording = ?", (shift, recording)
+                    )
+                    sql.execute(
+                        f"UPDATE sqlite_sequence SET seq = (SELECT max(id) FROM {table}) "
+                        "WHERE name = ?",
+                        (table,),
+                    )
+
     def next_batch(self, points: int) -> Batch:
-        """About that many of each kind, of recordings that `note_revision` has been told of."""
+        """About that many of each kind, of recordings that `note_sent` has been told of."""
         batch = Batch()
         with self._database.reading() as sql:
-            noted = sql.execute(
-                "SELECT recording FROM sent_recordings WHERE destination = ?", (self._id,)
-            )
-            known = {recording for (recording,) in noted}
+            noted = "SELECT recording, assumed_utc_us FROM sent_recordings WHERE destination = ?"
+            known = dict(sql.execute(noted, (self._id,)))
 
             def rows(table: str, query: str) -> Iterator[tuple[Parcel, list]]:
                 with closing(sql.execute(query, (self._id,))) as cursor:
@@ -125,7 +200,9 @@ class Outbox:
                         if recording not in known:
                             return
                         if recording not in batch.parcels:
-                            batch.parcels[recording] = Parcel(self._store.recordings.get(recording))
+                            entry = self._store.recordings.get(recording)
+                            anchors = self.anchors(entry, known[recording])
+                            batch.parcels[recording] = Parcel(entry, anchors)
                         batch.reached[table] = row_id
                         yield batch.parcels[recording], row
 
@@ -138,6 +215,8 @@ class Outbox:
                         parcel.counted.append(Counted(*row))
                     else:
                         parcel.predictions.append(StoredPrediction(*row))
+            if not self._samples:
+                return batch
             query = "SELECT c.id, c.recording, c.number, coalesce(s.samples, 0), c.data"
             for parcel, (number, sent, data) in rows(
                 "chunks", f"{query} {_UNSENT_CHUNKS} ORDER BY c.id"

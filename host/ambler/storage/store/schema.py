@@ -114,5 +114,25 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             state TEXT NOT NULL,
             data BLOB NOT NULL
         )""",
+        "CREATE TABLE changes (id INTEGER PRIMARY KEY AUTOINCREMENT, change TEXT NOT NULL)",
+        """CREATE TABLE signers (
+            device INTEGER PRIMARY KEY,
+            key_id TEXT NOT NULL,
+            session INTEGER NOT NULL,
+            sequence INTEGER NOT NULL,
+            sample INTEGER NOT NULL
+        )""",
+        "CREATE TABLE identity (workspace TEXT NOT NULL)",
+        "INSERT INTO identity VALUES (lower(hex(randomblob(6))))",
+        "ALTER TABLE destinations ADD skipped INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE destinations ADD undeleted INTEGER NOT NULL DEFAULT 0",
+        "ALTER TABLE destinations ADD not_before_utc REAL NOT NULL DEFAULT 0",
+        # Where an undated recording was put, and whether its labels name this workspace there.
+        "ALTER TABLE sent_recordings ADD assumed_utc_us INTEGER",
+        "ALTER TABLE sent_recordings ADD tagged INTEGER NOT NULL DEFAULT 0",
+        """UPDATE sent_recordings
+            SET assumed_utc_us = (SELECT assumed_utc_us FROM recordings WHERE id = recording)""",
+        """UPDATE sent_recordings SET revision = -1
+            WHERE assumed_utc_us IS NOT NULL AND recording IN (SELECT recording FROM anchors)""",
     ),
 )

@@ -1,25 +1,36 @@
 """A stored recording as a CSV or Parquet file."""
 
 import csv
+import logging
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from zlib import crc32
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ambler.errors import InputError
-from ambler.files import replacing, spreadsheet_text
+from ambler.files import refuse_foreign, replacing, spreadsheet_text, start_of
 from ambler.storage.store import Entry, Store
+from ambler.storage.store.bin import FOLDER as BIN
 from ambler.storage.store.chunks import AXES, SECOND_US
 from ambler.storage.store.clock import to_utc_us
 
-_COLUMNS = {
-    "accel": "accel_{}_g",
-    "gyro": "gyro_{}_rad_s",
-    "mag": "mag_{}_uT",
-    "quaternion": "q{}",
-}
+log = logging.getLogger(__name__)
+
+_NAMES = {"accel": "accel_{}_g", "gyro": "gyro_{}_rad_s", "mag": "mag_{}_uT", "quaternion": "q{}"}
+SENSOR_COLUMNS = {sensor: [*map(_NAMES[sensor].format, AXES[sensor])] for sensor in AXES}
+_SAMPLES_HEADER = "time_s(,utc)?{},label(,wearer)?(,position)?".format(
+    "".join(
+        f"(,{','.join(names)}){'?' * (name != 'accel')}" for name, names in SENSOR_COLUMNS.items()
+    )
+)
+_SMALL_HEADER = "time_s(,kind)?|start_s,end_s(,label|,activity,confidence)?"
+# Nobody who types a table gives every time a decimal point, and ends no line in a carriage return.
+_FIRST_CELLS = rb"[^\r\n]+\n(-?\d+(\.\d+|[.\d]*e-\d+)(,[^\r\n]*)?\n)*[^\r\n]*"
 _Rows = Iterable[Iterable[object]]
 _SPAN = [("start_s", pa.float64()), ("end_s", pa.float64())]
 
@@ -43,8 +54,40 @@ def write_table(
         pieces = _samples(store, entry)
     else:
         pieces = iter([_small(store, entry, table, worked_out)])
+    refuse_foreign(path, _is_export)
     with replacing(path) as scratch:
-        return writers[path.suffix.lower()](pieces, scratch)
+        rows = writers[path.suffix.lower()](pieces, scratch)
+        _keep_edited_labels(store, path, scratch)
+    return rows
+
+
+def columns_of(path: Path) -> list[str]:
+    if path.suffix.lower() == ".parquet":
+        with suppress(pa.ArrowException, OSError):
+            return list(pq.read_schema(path).names)
+    return start_of(path).partition(b"\n")[0].decode("latin-1").split(",")
+
+
+def is_samples_table(columns: list[str]) -> bool:
+    return bool(re.fullmatch(_SAMPLES_HEADER, ",".join(columns)))
+
+
+def _is_export(path: Path) -> bool:
+    columns = columns_of(path)
+    if not (is_samples_table(columns) or re.fullmatch(_SMALL_HEADER, ",".join(columns))):
+        return False
+    return path.suffix.lower() == ".parquet" or bool(re.fullmatch(_FIRST_CELLS, start_of(path)))
+
+
+def _keep_edited_labels(store: Store, path: Path, new: Path) -> None:
+    """People edit label files, and then one cannot be told from an export."""
+    if path.is_file() and columns_of(path) == ["start_s", "end_s", "label"]:
+        old = path.read_bytes()
+        if old != new.read_bytes():
+            kept = store.database.path.with_name(BIN) / f"{crc32(old):08x}-{path.name}"
+            with suppress(OSError), replacing(kept) as scratch:
+                scratch.write_bytes(old)
+                log.info("%s had other labels. A copy is at %s.", path, kept)
 
 
 def _samples(store: Store, entry: Entry) -> Iterator[pa.Table]:
@@ -57,8 +100,7 @@ def _samples(store: Store, entry: Entry) -> Iterator[pa.Table]:
         if anchors:
             columns["utc"] = pa.array(to_utc_us(anchors, times_us), pa.timestamp("us", "UTC"))
         for sensor, signal in entry.layout.in_units(values).items():
-            names = map(_COLUMNS[sensor].format, AXES[sensor])
-            columns |= zip(names, signal.T, strict=True)
+            columns |= zip(SENSOR_COLUMNS[sensor], signal.T, strict=True)
         columns["label"] = between_edges.take(np.searchsorted(edges_us, times_us, side="right"))
         for name in ("wearer", "position"):
             if text := getattr(entry, name):

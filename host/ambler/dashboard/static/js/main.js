@@ -48,6 +48,7 @@ async function showStatus() {
   badge.textContent = influx.error
     ? `InfluxDB is behind; everything is kept here. ${influx.error}`
     : `InfluxDB: ${influx.waiting ? `${count(influx.waiting)} to send` : "up to date"}`;
+  if (influx.skipped) badge.textContent += `; it refused ${count(influx.skipped)} points`;
 }
 
 // Every failure ends up here, so that none is silent. An abort only means that the view was left.

@@ -6,6 +6,7 @@ import { count, duration, moment, plural } from "../format.js";
 import { tell } from "../notices.js";
 import { between, onDrag } from "../timeline/navigation.js";
 import { Timeline } from "../timeline/timeline.js";
+import { showBin } from "./bin.js";
 import { chooseRecording, open } from "./choice.js";
 import { acceptFiles } from "./importing.js";
 import { showSummary } from "./summary.js";
@@ -32,15 +33,18 @@ function describe({ duration_s, samples, rate_hz, gaps, lost, wearer, position }
 }
 
 async function remove({ id, name }) {
-  if (!confirm(`Delete “${name}” and its labels? This cannot be undone.`)) return;
+  if (!confirm(`Move “${name}” and its labels to the bin?`)) return;
   await send("DELETE", `recordings/${id}`);
   open("#/recordings");
-  tell(`Deleted ${name}.`);
+  tell(`Deleted ${name}. It can be restored from the bin.`);
 }
 
 export async function showRecordings(parts, { id, query, signal }) {
   acceptFiles(parts, signal);
-  const { recordings, recording } = await chooseRecording(id, signal);
+  const [{ recordings, recording }] = await Promise.all([
+    chooseRecording(id, signal),
+    showBin(parts, signal),
+  ]);
   parts.empty.hidden = Boolean(recording);
   parts.shelf.hidden = parts.detail.hidden = !recording;
   if (!recording) return;

@@ -1,0 +1,78 @@
+"""The end of a live recording, kept in memory, so that adding to it reads nothing back."""
+
+import sqlite3
+
+import numpy as np
+
+from ambler.storage.store.catalogue import Entry
+from ambler.storage.store.chunks import CHUNK_SECONDS, CHUNK_US, DEVICE_PERIOD_US, SECOND_US
+
+_CHUNK_SAMPLES = CHUNK_US // DEVICE_PERIOD_US
+_SECOND_SAMPLES = SECOND_US // DEVICE_PERIOD_US
+_OFFSETS_US = np.arange(0, CHUNK_US, DEVICE_PERIOD_US, dtype="<u4")
+
+
+class Tail:
+    """Gives the same rows as `Signals.add`, for a device's samples that carry straight on."""
+
+    def __init__(self, sql: sqlite3.Connection, entry: Entry) -> None:
+        self.recording, self.last_us = entry.id, entry.last_us
+        self._samples, self._layout = entry.samples, entry.layout
+        self._has_mag = "mag" in entry.sensors
+        found = sql.execute(
+            "SELECT runs, extremes, data FROM chunks WHERE recording = ? AND number = ?",
+            (entry.id, entry.last_us // CHUNK_US),
+        )
+        self._data: bytes
+        runs, extremes, self._data = found.fetchone() or (b"", b"", b"")
+        self._runs = np.frombuffer(runs, "<i8").copy()
+        self._extremes = np.frombuffer(extremes, "<i2").reshape(-1, 2, self._layout.width).copy()
+
+    def extend(self, sql: sqlite3.Connection, first: int, data: bytes) -> bool:
+        """False, with nothing done, unless they follow on and nobody else has touched the rows."""
+        counts = np.frombuffer(data, "<i2").reshape(-1, self._layout.width)
+        if not self._data or first * DEVICE_PERIOD_US != self.last_us + DEVICE_PERIOD_US:
+            return False
+        if not self._has_mag and counts[:, self._layout.columns["mag"]].any():
+            return False
+        last_us = self.last_us + len(counts) * DEVICE_PERIOD_US
+        claimed = sql.execute(
+            "UPDATE recordings SET last_us = ?, samples = samples + ? "
+            "WHERE id = ? AND last_us = ? AND samples = ?",
+            (last_us, len(counts), self.recording, self.last_us, self._samples),
+        )
+        if not claimed.rowcount:
+            return False
+        self.last_us, self._samples = last_us, self._samples + len(counts)
+        while len(counts):
+            count = _CHUNK_SAMPLES - first % _CHUNK_SAMPLES
+            self._fill(sql, first, counts[:count])
+            first, counts = first + count, counts[count:]
+        return True
+
+    def _fill(self, sql: sqlite3.Connection, first: int, counts: np.ndarray) -> None:
+        number, place = divmod(first, _CHUNK_SAMPLES)
+        if not place:
+            self._data, self._runs = b"", np.array([first * DEVICE_PERIOD_US, 0], "<i8")
+            self._extremes = np.zeros((CHUNK_SECONDS, 2, self._layout.width), "<i2")
+            self._extremes[:, 0] = 1
+        rows = np.empty(len(counts), self._layout.row)
+        rows["offset_us"], rows["values"] = _OFFSETS_US[place : place + len(counts)], counts
+        self._data += rows.tobytes()
+        self._runs[-1] = (first + len(counts) - 1) * DEVICE_PERIOD_US
+        while len(counts):
+            second, into = divmod(place, _SECOND_SAMPLES)
+            own, counts = counts[: _SECOND_SAMPLES - into], counts[_SECOND_SAMPLES - into :]
+            place += len(own)
+            extremes = self._extremes[second]
+            own = np.concatenate((own, extremes)) if into else own
+            np.minimum.reduce(own, out=extremes[0])
+            np.maximum.reduce(own, out=extremes[1])
+        sql.execute(
+            "REPLACE INTO chunks (recording, number, samples, runs, extremes, data) "
+            "VALUES (?, ?, ?, ?, ?, ?)",
+            (
+                *(self.recording, number, len(self._data) // rows.itemsize),
+                *(self._runs.tobytes(), self._extremes.tobytes(), self._data),
+            ),
+        )
