@@ -97,6 +97,12 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if re.match(f"'*{_FORMULA}", text) else text
 
 
+def csv_cell(text: str) -> str:
+    """The same, in quotes if it needs them."""
+    text = spreadsheet_text(text)
+    return '"' + text.replace('"', '""') + '"' if re.search('[,"\r\n]', text) else text
+
+
 def cell_text(cell: str) -> str:
     """The inverse of `spreadsheet_text`."""
     return cell[1:] if re.match(f"'+{_FORMULA}", cell) else cell

@@ -1,7 +1,14 @@
 """How long work tells its caller where it is."""
 
+import logging
+import sys
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+
+log = logging.getLogger(__name__)
+
+SLOW_S, LINE_EVERY_S = 1.0, 5.0
 
 Progress = Callable[[float, str], None]
 """Hears the share done, from 0 to 1, and the step under way. It may raise to cancel."""
@@ -28,4 +35,24 @@ def progress_bar() -> Iterator[Progress]:
             bar.n = share
             bar.set_description_str(step)
 
+        yield show
+
+
+@contextmanager
+def progress_if_slow() -> Iterator[Progress]:
+    """Silent at first. Then a bar, or where there is no terminal a line in the log now and then."""
+    due, bar = time.monotonic() + SLOW_S, None
+
+    def show(share: float, step: str) -> None:
+        nonlocal due, bar
+        if time.monotonic() < due:
+            return
+        if sys.stderr and sys.stderr.isatty():
+            bar = bar or stack.enter_context(progress_bar())
+            bar(share, step)
+        else:
+            log.info("%s: %.0f %%", step, 100 * share)
+            due = time.monotonic() + LINE_EVERY_S
+
+    with ExitStack() as stack:
         yield show

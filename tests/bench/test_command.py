@@ -82,7 +82,7 @@ def test_without_the_extra_the_host_is_still_timed(host, no_data, monkeypatch):
 
     result = bench(host, "host")
 
-    assert list(result["host"]) == ["predict"]
+    assert list(result["host"]) == ["predict", "export"]
     assert all(side["peak_mb"] > 20 for side in result["host"]["predict"].values())
     assert result["help"]["heavy_imports"] == []
     assert "tsfel is not installed" in result["notes"][0]

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import atheris
 
+sys.path.append(str(Path(__file__).parents[1]))
+
 with atheris.instrument_imports(include=["ambler", "ambler_codegen"]):
     from targets import TARGETS
 

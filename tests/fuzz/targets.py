@@ -3,6 +3,7 @@
 import json
 import math
 from contextlib import suppress
+from itertools import islice
 from unittest.mock import patch
 
 import numpy as np
@@ -14,6 +15,8 @@ from ambler.frames import codec, files
 from ambler.frames.kinds import Activity, Mark, Reply, Samples
 from ambler.model import SHIPPED, Model
 from ambler.signals.sampling import device_blocks
+from support import wearables
+from support.tables import zipped
 
 ROWS = 24  # At 10 Hz, just over a window.
 
@@ -53,6 +56,13 @@ def table_seeds():
         "date,time,mx,my,mz,ax,ay,az\n" + rows("03/14/2025,1:02:{0:05.2f} PM,9,9,40,{2},0,1"),
         "time,sensor,x,y,z\n" + rows("{1},linear,{2},0,0\n{1},gravity,0,0,1"),
         rows('{{"t":"2025-03-14T10:00:{0:06.3f}Z","a":[{2},0,1]}}'),
+        "Start Date 3/14/2025\nStart Time 09:30:00 CET\nTime Zone,GMT +01\nrate: 10 Hz\n64 LSB/g\n"
+        + rows("{2},0,64,{2},1,{0}"),
+        "1741944600,1741944600,1741944600\n10,10,10\n" + rows("{2},0,1"),
+        "time,device,x,y,z\n"
+        + rows("2025-03-30 00:59:{0:06.3f} [Europe/London],a,{2},0,1\n{0},b,0,1,0"),
+        "t,acc,gyro\n" + rows('{1},"({2}, 0, 1)",[0 0 {2}]'),
+        rows('{{"t":{1},"ArrayAcc":[{{"x":{2},"y":0,"z":1}},{{"x":0,"y":0,"z":1}}]}}'),
         json.dumps({"interval_ms": 100, "sensors": sensors, "values": [[0, 0, 1]] * ROWS}),
     ]
     return [text.encode() for text in texts]
@@ -130,7 +140,54 @@ def model_seeds():
     ]
 
 
+def wearable(prepare):
+    """The first chunks only, since an ActiGraph may rightly sleep for weeks."""
+
+    def target(data, folder):
+        with suppress(AmblerError):
+            for chunk in islice(readers.stream(written(prepare(data), folder / "worn.dat")), 2):
+                assert (np.diff(chunk.time) > 0).all() and np.isfinite(chunk.accel).all()
+
+    return target
+
+
+def as_cwa(data):
+    """With the checksums that fuzzing would never find."""
+    blocks = (data[at : at + 510].ljust(510, b"\0") for at in range(0, len(data), 512))
+    return wearables.CWA_HEADER + b"".join(map(wearables.cwa_block, blocks))
+
+
+def as_gt3x(data):
+    if data.startswith(b"PK"):
+        return data
+    info, *records = data.split(b"\xff\xfe\xfd")
+    log = b"".join(each if each[:1] == b"\x1e" else wearables.gt3x_record(each) for each in records)
+    return zipped({"info.txt": info, "activity.bin" if b"!" in info else "log.bin": log})
+
+
+def gt3x_seeds():
+    info = wearables.gt3x_info(30).encode()
+    return [
+        wearables.gt3x(sway(30), 30),
+        *(
+            b"\xff\xfe\xfd".join([info + old, *wearables.gt3x_records(sway(30), 30, bits, (3, 5))])
+            for bits, old in ((12, b""), (16, b""), (12, b"!"))
+        ),
+    ]
+
+
+def sway(rate_hz, seconds=7):
+    phase = np.arange(rate_hz * seconds) / rate_hz * 9
+    return np.column_stack([np.sin(phase) / 4, np.cos(phase) / 8, np.ones(len(phase))])
+
+
 TARGETS = {
+    "cwa": (
+        wearable(as_cwa),
+        lambda: [wearables.cwa(sway(25), 25, form)[1024:] for form in ("packed", "AX3", "AX6")],
+    ),
+    "gt3x": (wearable(as_gt3x), gt3x_seeds),
+    "geneactiv": (wearable(bytes), lambda: [wearables.geneactiv(sway(10, 6), 10, page=20)]),
     "table": (table, table_seeds),
     "labels": (labels, labels_seeds),
     "frames": (frames, frames_seeds),

@@ -67,6 +67,17 @@ def predict_race(workload: Workload, folder: Path, hours: int) -> Race:
     return Race(ambler=_time_predict(workload, path), peer=_time_python("-c", reading, path))
 
 
+def export_race(workload: Workload, folder: Path, hours: int) -> Race:
+    """Writing a dated recording as CSV, against importing it."""
+    path, workspace = (
+        _write_hours(workload, folder / "day.csv", hours),
+        ("--workspace", folder / "days"),
+    )
+    importing = _time_python(*_AMBLER, "import", path, "--start", "2025-01-01", *workspace)
+    ours = _time_python(*_AMBLER, "recordings", "export", "1", folder / "out.csv", *workspace)
+    return Race(ambler=ours, peer=importing)
+
+
 def long_predict(workload: Workload, folder: Path, hours: int) -> Timing:
     return _time_predict(workload, _write_hours(workload, folder / "long.csv", hours))
 

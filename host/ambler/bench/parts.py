@@ -78,6 +78,7 @@ def _host(workload: Workload) -> Result:
         races["features"] = host_speed.feature_race(workload)
     with tempfile.TemporaryDirectory() as folder:
         races["predict"] = host_speed.predict_race(workload, Path(folder), DAY_HOURS)
+        races["export"] = host_speed.export_race(workload, Path(folder), DAY_HOURS)
         if workload.is_real:
             races["train"] = host_speed.train_race(workload, Path(folder))
         else:

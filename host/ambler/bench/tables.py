@@ -19,6 +19,7 @@ _FILTERS = {
 _RACES = {
     "features": "Features of a window / TSFEL",
     "predict": "predict on 24 h / pandas.read_csv",
+    "export": "CSV export of 24 h / their import",
     "train": "train / a 100-tree fit",
 }
 _COST = ("Flash, B", "RAM, B", "Cycles", "Worst", "Ambler's flash", "Ambler's cycles")

@@ -1,6 +1,8 @@
 """Files of frames: serial captures, and card logs as docs/reference/formats.md describes."""
 
+import os
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -8,6 +10,7 @@ from typing import BinaryIO
 from ambler.errors import InputError
 from ambler.frames.codec import Decoder
 from ambler.frames.kinds import Frame
+from ambler.progress import Progress, no_progress
 
 CARD_LOG_NAME = "AMBLER.LOG"
 CARD_LOG_VERSION = 1
@@ -41,17 +44,35 @@ def frames_file(path: Path) -> Path | None:
     return next(filter(holds_frames, on_card if path.is_dir() else [path]), None)
 
 
-def read_frames(path: Path, decoder: Decoder | None = None) -> Iterator[Frame]:
+def read_frames(
+    path: Path, decoder: Decoder | None = None, progress: Progress = no_progress
+) -> Iterator[Frame]:
     """Streams a capture or a card log. Pass a decoder to see its counts of damage afterwards;
     a card log's padding is among its `skipped_bytes`."""
     decoder = decoder or Decoder()
     with path.open("rb") as file:
+        used_bytes = _used_bytes(file) if file.seekable() else None
         for chunk in _chunks(file, path):
+            if used_bytes:
+                progress(min(file.tell() / used_bytes, 1), f"reading {path.name}")
             frames = decoder.feed(chunk)
             decoder.refuse_newer(path)
             yield from frames
     yield from decoder.finish()
     decoder.refuse_newer(path)
+
+
+def _used_bytes(file: BinaryIO) -> int:
+    """A card log is made at its full size, and most of it may be blank."""
+
+    def is_blank(block: int) -> bool:
+        file.seek(block * BLOCK_BYTES)
+        return not any(file.read(BLOCK_BYTES))
+
+    blocks = range(file.seek(0, os.SEEK_END) // BLOCK_BYTES)
+    used = bisect_left(blocks, True, key=is_blank)
+    file.seek(0)
+    return max(used, 1) * BLOCK_BYTES
 
 
 def _chunks(file: BinaryIO, path: Path) -> Iterator[bytes]:

@@ -124,7 +124,7 @@ class Archive(AbstractContextManager["Archive"]):
             if name.endswith("/") or any(map(_is_litter, name.split("/"))):
                 continue
             place = f"{source.place}/{name}"
-            member = Member(prefix + name, place, partial(_open_entry, archive, entry, place))
+            member = Member(prefix + name, place, partial(open_entry, archive, entry, place))
             if member.suffix == ".zip":
                 self._add_zip(member, f"{member.name}/", entry.compress_size, depth + 1)
             else:
@@ -182,7 +182,7 @@ class Unpacked(io.RawIOBase):
         super().close()
 
 
-def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, place: str) -> IO[bytes]:
+def open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, place: str) -> IO[bytes]:
     with refusing_damage(place):
         try:
             return io.BufferedReader(Unpacked(archive.open(entry), place))

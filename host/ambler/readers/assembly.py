@@ -55,7 +55,7 @@ class Assembly:
         self._channel = channel = layout.accel.channel
         self._tally = Tally(channel.table.place)
         self._tallies = [self._tally]
-        self._inspector = Inspector(channel.period_s)
+        self._inspector = Inspector(channel.period_s, channel.table.profile.repeats_at_rest)
         self._origin_s: float | None = None
         self._last_s = -np.inf
 
@@ -91,7 +91,8 @@ class Assembly:
             what = "its longest stretch without a gap" if duration_s > longest_s + 0.1 else "it"
             raise InputError(
                 f"{self._place}: too short: {what} lasts {longest_s:.2f} s, which is shorter than "
-                f"one window of {MIN_DURATION_S:g} s. Record for longer."
+                f"one window of {MIN_DURATION_S:g} s. Record for longer, or if the time was "
+                "misread, give --time-unit or --rate."
             )
         for warning in [*self._layout.warnings, *self._inspector.warnings()]:
             log.warning("%s: %s", self._place, warning)
@@ -227,12 +228,19 @@ class Assembly:
         channel, origin_s, zone = self._channel, self._origin_s or 0.0, self._options.timezone
         unit_s = channel.timebase.terms[0][1] if channel.timebase.terms else 1.0
         timeline = Timeline(duration_s, channel.period_s, origin_s, unit_s)
+        facts = channel.table.facts
         if self._conventions.starts:
             own_s, unix_s = self._conventions.starts[0]
             calendar, start_s, zone_s = "utc", unix_s + origin_s - own_s, None
+        elif facts.start_s and not (channel.anchor and channel.anchor[0].calendar != "day"):
+            calendar, zone, zone_s = "local", facts.start_zone or zone, None
+            start_s = facts.start_s + origin_s - float(channel.survey.time[0])
+            if channel.anchor:  # The rows know the time of day better; the title adds the date.
+                ahead_s = channel.anchor[1] + (channel.anchor[0].zone_s or 0) - facts.start_s
+                start_s += (ahead_s + DAY_S / 2) % DAY_S - DAY_S / 2
         elif channel.anchor:
             timebase, first_s = channel.anchor
-            calendar, zone_s = timebase.calendar, timebase.zone_s
+            calendar, zone, zone_s = timebase.calendar, timebase.zone or zone, timebase.zone_s
             start_s = first_s + origin_s - float(channel.survey.time[0])
         else:
             return timeline

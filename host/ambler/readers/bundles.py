@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from ambler.readers.archive import Member
 from ambler.readers.formats import open_texts
 from ambler.readers.options import ReadOptions
-from ambler.readers.signals.columns import Role, split_file_name
+from ambler.readers.signals.columns import Role, split_file_name, without_rate
 from ambler.readers.tables.text import Text
 
 SUFFIXES = frozenset(
@@ -29,6 +29,10 @@ SUFFIXES = frozenset(
         ".xlsm",
         ".xls",
         ".gz",
+        ".cwa",
+        ".gt3x",
+        ".bin",
+        ".mat",
     ]
 )
 
@@ -36,7 +40,9 @@ SUFFIXES = frozenset(
 File = Member | Text
 
 _LABELS = re.compile(r"(?:(.*?)[._ -]+)?labels?", re.IGNORECASE)
-_DETAILS = re.compile(r"(^|/)(metadata|meta/time)(\.\w+)?$", re.IGNORECASE)
+_ABOUT = r"meta(?:data)?|info|header|settings|config|properties"
+_DETAILS = re.compile(rf"(^|/)({_ABOUT}|meta/time|metadata time)(\.\w+)?$", re.IGNORECASE)
+_OWN_DETAILS = re.compile(rf"(.+?)[._ -]+(?:{_ABOUT})", re.IGNORECASE)
 # What Sensor Logger and phyphox put beside the phone's own motion sensors.
 _BYSTANDERS = re.compile(
     r"(^|/)(meta/.*|(annotation|orientation|location|compass|barometer|microphone|pedometer|battery"
@@ -50,6 +56,7 @@ class Bundle:
     """The files of one recording.
 
     companions: may add other sensors, but not the acceleration.
+    details, own_details: files about its folder's recordings, and about this one by name.
     labels: label files that are meant for this recording; there should be one at most.
     shared_labels: the folder's labels.csv, which may be meant for it.
     """
@@ -58,6 +65,7 @@ class Bundle:
     files: list[File]
     companions: list[File] = field(default_factory=list)
     details: list[File] = field(default_factory=list)
+    own_details: list[File] = field(default_factory=list)
     labels: tuple[File, ...] = ()
     shared_labels: tuple[File, ...] = ()
 
@@ -73,13 +81,23 @@ def sort_into_bundles(files: Iterable[File], name: str) -> list[Bundle]:
     groups: dict[tuple[PurePosixPath, bool, str], list[File]] = defaultdict(list)
     labels: dict[tuple[PurePosixPath, str], list[File]] = defaultdict(list)
     details: dict[PurePosixPath, list[File]] = defaultdict(list)
+    own_details: dict[PurePosixPath, list[File]] = defaultdict(list)
+    known = {_path(file).with_suffix("") for file in files}
+    unrated = Counter(without_rate(file.name) for file in files)
     for file in files:
         path = _path(file)
+        about = _OWN_DETAILS.fullmatch(path.stem)
         home = path.parent.parent if path.parent.name == "meta" else path.parent
         if found := _LABELS.fullmatch(path.stem):
             labels[path.parent, (found[1] or "").lower()].append(file)
         elif _DETAILS.search(file.name):
             details[home].append(file)
+        elif about and path.parent / about[1] in known:
+            own_details[path.parent / about[1]].append(file)
+        elif (
+            unrated[without_rate(file.name)] > 1
+        ):  # The same sensor at two rates is two recordings.
+            groups[(*_key(file)[:2], f"{_key(file)[2]} {_rate_in(file)}")].append(file)
         elif not (_BYSTANDERS.search(file.name) and (home in exports or home != path.parent)):
             groups[_key(file)].append(file)
 
@@ -103,6 +121,7 @@ def sort_into_bundles(files: Iterable[File], name: str) -> list[Bundle]:
                 re.sub(r"\.zip(?=/|$)", "", str(PurePosixPath(name) / title)),
                 grouped,
                 details=details[folder],
+                own_details=[file for path in paths for file in own_details[path.with_suffix("")]],
                 labels=tuple(file for key in keys for file in labels.get(key, [])),
                 shared_labels=tuple(next(shared, [])),
             )
@@ -126,6 +145,8 @@ def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
             bundle.labels += (file,)
         elif _DETAILS.search(file.name):
             bundle.details.append(file)
+        elif (about := _OWN_DETAILS.fullmatch(file.stem)) and about[1] == named.stem:
+            bundle.own_details.append(file)
         elif role and (
             (is_sensor and other_rest == rest)
             or (role is Role.GRAVITY and other_rest in ("", rest))
@@ -134,7 +155,7 @@ def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
         elif not labels and not _BYSTANDERS.search(file.name):
             others.append(file)
     if not is_sensor and named.stem != "Raw Data":
-        bundle.details = []
+        bundle.details = [] if others else bundle.details
     elif not rest:
         bundle.name = path.resolve().parent.name or bundle.name
     return bundle, others
@@ -153,6 +174,10 @@ def _neighbours(path: Path) -> Iterator[Member]:
 
 def _path(file: File) -> PurePosixPath:
     return PurePosixPath(file.name)
+
+
+def _rate_in(file: File) -> str:
+    return " ".join(re.findall(r"[\d.]+(?=[ _]?hz)", file.name, re.IGNORECASE))
 
 
 def _key(file: File) -> tuple[PurePosixPath, bool, str]:

@@ -24,6 +24,7 @@ from ambler.frames.sessions import (
     no_samples,
     session_name,
 )
+from ambler.progress import progress_if_slow
 from ambler.readers.labels.given import given_spans, labels_beside
 from ambler.readers.options import ReadOptions
 from ambler.signals.recording import Recording
@@ -132,7 +133,8 @@ def open_captures(
     """
     decoder = frames.Decoder()
     with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
-        found = _sort(_batches(path, decoder, clock_us), spool)
+        with progress_if_slow() as progress:
+            found = _sort(_batches(frames.read_frames(path, decoder, progress), clock_us), spool)
         if not found:
             raise InputError(
                 f"{path}: it holds no samples or activities. "
@@ -157,11 +159,11 @@ def without_scraps(found: list[Capture]) -> list[Capture]:
 
 
 def _batches(
-    path: Path, decoder: frames.Decoder, clock_us: Callable[[int, int], int | None]
+    stream: Iterator[frames.Frame], clock_us: Callable[[int, int], int | None]
 ) -> Iterator[tuple[tuple[int, int], Batch]]:
     batchers: dict[tuple[int, int], Batcher] = {}
     heard: dict[tuple[int, int], Batcher] = {}
-    for count, frame in enumerate(frames.read_frames(path, decoder), 1):
+    for count, frame in enumerate(stream, 1):
         key = frame.device, frame.session
         if key not in batchers:
             batchers[key] = Batcher(clock_us(*key))

@@ -43,7 +43,10 @@ def stream(
             )
         if len(found) > 1:
             names = ", ".join(each.name for each in found[:4]) + ", ..." * (len(found) > 4)
-            raise InputError(f"{path}: holds {len(found)} recordings ({names}). Name one of them.")
+            raise InputError(
+                f"{path}: holds {len(found)} recordings ({names}). Name one of them: its file, or "
+                "its device with --sensor. `host import` takes them all."
+            )
         yield from found[0].chunks()
 
 

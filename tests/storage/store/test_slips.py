@@ -220,3 +220,14 @@ def test_export_and_import_are_a_round_trip(host, tmp_path, seed):
     host("label", "1", "0", "60", "--clear")
     assert host("label", "1", "--labels", spans).status == 0
     assert labels() == original.labels
+
+
+def test_numbers_are_exported_as_python_writes_them(host, tmp_path):
+    chance = np.random.default_rng(0)
+    accel = chance.normal(size=(3000, 3)) * 10.0 ** chance.integers(-9, 12, (3000, 3))
+    accel[:300] = np.rint(accel[:300])
+    with Store() as store:
+        store_recording(store, Recording(np.arange(3000) / 50, accel, name="a"))
+    host("recordings", "export", "1", tmp_path / "a.csv")
+    lines = (tmp_path / "a.csv").read_text().splitlines()[1:]
+    assert [line.split(",")[1:4] for line in lines] == [list(map(repr, r)) for r in accel.tolist()]

@@ -1,8 +1,6 @@
 """Print what the device would say of a recording: CSV, a row a window."""
 
 import argparse
-import csv
-import io
 import sys
 from itertools import chain, islice
 from pathlib import Path
@@ -22,19 +20,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.analysis.prediction import Prediction, predictions
-    from ambler.files import spreadsheet_text
+    from ambler.files import csv_cell
     from ambler.model import find_model
 
     model = find_model(args.model, args.workspace)
     rows = predictions(sources.stream(args.file, reading_options(args), args.workspace), model)
     first = next(rows)  # A file that is refused prints nothing.
-    cells = {answer: spreadsheet_text(answer) for answer in model.answers}
+    cells = {answer: csv_cell(answer) for answer in model.answers}
     lines = (
-        (f"{start_s:.2f}", f"{end_s:.2f}", cells[activity], f"{confidence:.3f}")
+        f"{start_s:.2f},{end_s:.2f},{cells[activity]},{confidence:.3f}\n"
         for start_s, end_s, activity, confidence in chain([first], rows)
     )
-    table = chain([Prediction._fields], lines)
-    while batch := list(islice(table, _ROWS_A_WRITE)):
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(batch)
-        sys.stdout.write(text.getvalue())
+    print(*Prediction._fields, sep=",")
+    while text := "".join(islice(lines, _ROWS_A_WRITE)):
+        sys.stdout.write(text)

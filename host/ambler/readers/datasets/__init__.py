@@ -5,8 +5,6 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from tqdm import tqdm
-
 from ambler import locations
 from ambler.errors import InputError
 from ambler.readers.archive import Archive
@@ -89,6 +87,8 @@ def load(name: str, position: str = "", path: Path | None = None) -> list[Record
                 return _load_folder(replace(folder, name=name), position)
             log.info("%s: parsing %s, once", name, path)
             parsed = dataset.parse(archive)
+            from tqdm import tqdm
+
             recordings = list(tqdm(parsed, desc=name, unit=" recordings", disable=None))
         if not recordings:
             raise not_as_published(path, f"it holds none of {name}'s recordings")

@@ -1,11 +1,7 @@
 """Fetches a publisher's archive."""
 
-import http.client
-import urllib.request
 import zipfile
 from pathlib import Path
-
-from tqdm import tqdm
 
 from ambler.errors import AmblerError
 from ambler.files import replacing
@@ -20,6 +16,11 @@ class DatasetUnavailableError(AmblerError):
 
 def download(url: str, target: Path) -> None:
     """Saves the zip archive at `url`. A failure leaves nothing behind."""
+    import http.client  # These are slow to import, and every reader of files comes by here.
+    import urllib.request
+
+    from tqdm import tqdm
+
     try:
         with (
             urllib.request.urlopen(url, timeout=CONNECT_TIMEOUT_S) as response,

@@ -1,22 +1,34 @@
 """File formats. Each turns a file into comma-separated texts, so one parser serves them all."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
 
 from ambler.readers.archive import Member
-from ambler.readers.formats import compressed, json_values, named_values, parquet, spreadsheet
+from ambler.readers.formats import (
+    bracketed,
+    compressed,
+    json_values,
+    named_values,
+    parquet,
+    spreadsheet,
+)
+from ambler.readers.formats.wearables import actigraph, axivity, geneactiv
 from ambler.readers.problems import NotARecordingError
-from ambler.readers.tables.text import Text, decode
+from ambler.readers.tables.text import BLOCK_BYTES, Text, decode
 
 # Formats are told by their first bytes, since files get renamed.
 _BINARY_FORMATS: dict[bytes, Callable[[Member], list[Text]]] = {
     b"PAR1": parquet.convert,
-    b"PK\x03\x04": spreadsheet.convert_xlsx,
+    b"PK\x03\x04": lambda member: actigraph.convert(member) or spreadsheet.convert_xlsx(member),
+    b"MD\xfc\x03": axivity.convert,
+    b"Device Identity": geneactiv.convert,
     b"\xd0\xcf\x11\xe0": spreadsheet.convert_xls,
 }
 _TEXT_FORMATS: tuple[Callable[[Member, Text], list[Text] | None], ...] = (
     json_values.convert,
     named_values.convert,
+    bracketed.convert,
 )
 _OTHER_FILES = {
     b"%PDF": "a PDF document",
@@ -26,7 +38,6 @@ _OTHER_FILES = {
     b"RIFF": "a sound or video file",
     b"SQLite format": "an SQLite database",
     b"\x89HDF": "an HDF5 file",
-    b"MATLAB": "a MATLAB file",
     b"Rar!": "a RAR archive",
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"<!doctype": "a web page",
@@ -42,6 +53,12 @@ def open_texts(member: Member, encoding: str | None = None) -> list[Text]:
     if member.read(2) == compressed.GZIP_MAGIC:
         member = compressed.unpack(member)
     start = member.read(16)
+    if start.startswith(b"MATLAB"):
+        raise NotARecordingError(
+            f"{member.place}: a MATLAB file, which cannot be read. Load it in MATLAB or MATLAB "
+            'Online and run writetimetable(Acceleration, "Acceleration.csv"), and the same for '
+            "AngularVelocity as Gyroscope.csv. For a matrix, use writematrix."
+        )
     for magic, kind in _OTHER_FILES.items():
         if start.startswith(magic):
             raise NotARecordingError(
@@ -58,3 +75,13 @@ def open_texts(member: Member, encoding: str | None = None) -> list[Text]:
     if not texts:
         raise NotARecordingError(f"{member.place}: the file is empty. Export it again.")
     return [replace(texts[0], name=member.name)] if len(texts) == 1 else texts
+
+
+def notes_of_json(file: Member | Text) -> list[str]:
+    """The settings in a small JSON document; none if it is anything else."""
+    if isinstance(file, Text) or file.suffix != ".json":
+        return []
+    try:
+        return json_values.settings(json.loads(file.read(BLOCK_BYTES)))
+    except (ValueError, RecursionError):
+        return []

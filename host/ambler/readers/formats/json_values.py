@@ -4,6 +4,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice, zip_longest
 from typing import Any
@@ -12,8 +13,9 @@ from ambler.errors import InputError
 from ambler.readers.archive import Member
 from ambler.readers.formats.rows import text_of_rows
 from ambler.readers.problems import NotARecordingError
+from ambler.readers.signals.columns import meaning
 from ambler.readers.tables.numbers import parse_number
-from ambler.readers.tables.table import MAX_COLUMNS
+from ambler.readers.tables.table import HEAD_LINES, MAX_COLUMNS
 from ambler.readers.tables.text import Text, pieces
 
 MAX_DOCUMENT_BYTES = 2**28  # A document is parsed whole; JSON Lines stream.
@@ -30,12 +32,25 @@ def convert(member: Member, text: Text) -> list[Text] | None:
     lines = [line for line in start.splitlines()[:5] if line.strip()]
     if len(lines) > 1 and all(_record(line) for line in lines[:2]):
         return [_of_records(member.name, member.place, partial(_json_lines, text))]
-    texts = list(_tables(_parse(member, text.origin), member.name, member.place, depth=0))
+    document = _parse(member, text.origin)
+    notes = tuple(settings(document))
+    tables = _tables(document, member.name, member.place, depth=0)
+    texts = [replace(each, notes=notes) for each in tables]
     if not texts:
         raise NotARecordingError(
             f"{member.place}: not a recording: the JSON holds no list of samples. Export it as CSV."
         )
     return texts
+
+
+def settings(document: Any) -> list[str]:
+    """Its plain values, a line each, as title rows would give them."""
+    if not isinstance(document, dict):
+        return []
+    groups = [document, *(each for each in document.values() if isinstance(each, dict))]
+    pairs = ((key, value) for group in groups for key, value in group.items())
+    plain = (f"{key}: {value}" for key, value in pairs if not isinstance(value, dict | list))
+    return list(islice(plain, HEAD_LINES))
 
 
 def _parse(member: Member, encoding: str) -> Any:
@@ -103,15 +118,45 @@ def _edge_impulse(payload: dict[str, Any], name: str, place: str) -> Text:
 def _of_records(
     name: str, place: str, records: Callable[[], Iterable[dict[str, Any] | None]]
 ) -> Text:
+    def samples() -> Iterator[dict[str, Any] | None]:
+        for record in records():
+            count = _packet_length("", record) if record else 0
+            yield from (
+                (_sample("", record, at / count) for at in range(count)) if count else [record]
+            )
+
     def rows() -> Iterator[Iterable[object]]:
-        first = islice(records(), _SURVEYED_RECORDS)
+        first = islice(samples(), _SURVEYED_RECORDS)
         keys = dict.fromkeys(key for record in first for key, _ in _flat(record or {}))
         yield keys
-        for record in records():
+        for record in samples():
             cells = dict(_flat(record or {}))
             yield map(cells.get, keys) if cells else ["unreadable"]
 
     return text_of_rows(name, place, "JSON", rows)
+
+
+def _is_packet(key: str, node: Any) -> bool:
+    """A list of samples, each an x, y and z, or a list of one axis's readings."""
+    if not (isinstance(node, list) and node):
+        return False
+    if isinstance(node[0], dict):
+        return {"x", "y", "z"} <= {meaning(each).axis for each in islice(node[0], 30)}
+    return len(node[0]) == 3 if isinstance(node[0], list) else bool(meaning(key).axis)
+
+
+def _packet_length(key: str, node: Any, depth: int = 0) -> int:
+    if isinstance(node, dict) and depth < _MAX_DEPTH:
+        nested = (each for each in node.items() if isinstance(each[1], dict | list))
+        return max((_packet_length(*each, depth + 1) for each in nested), default=0)
+    return len(node) if _is_packet(key, node) else 0
+
+
+def _sample(key: str, node: Any, share: float, depth: int = 0) -> Any:
+    """The record with each packet in it replaced by the sample that far through."""
+    if isinstance(node, dict) and depth < _MAX_DEPTH:
+        return {name: _sample(name, value, share, depth + 1) for name, value in node.items()}
+    return node[int(share * len(node) + 1e-9)] if _is_packet(key, node) else node
 
 
 def _flat(record: dict[str, Any], prefix: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:

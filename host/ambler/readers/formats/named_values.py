@@ -18,7 +18,8 @@ from ambler.readers.tables.text import Text
 
 _MIN_REPEATS = 10
 _MAX_LINE_CHARACTERS = 2000
-_NAMING = re.compile(r"(?:[A-Za-z)\]\"]|[A-Za-z]\d(?!\d))\s*[:=]\s*[\[(]?[-+]?\.?\d")
+_NAMING = re.compile(r"(?:[A-Za-z)\]\"]|[A-Za-z]\d(?!\d))\s*[:=]\s*[\[(]?\s*[-+]?\.?\d")
+_ADDRESS = re.compile(r"\b(?:[0-9a-f]{2}[:-]){5}[0-9a-f]{2}\b", re.IGNORECASE)
 _VALUE = re.compile(
     r"(?<![\w^./])(?<!\w-)([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?![\d.])"
     r"(?: ?(?:m/s(?:\^?2|²|/s)|(?:rad|deg|°)/s|dps|[uµ]T|m?[gG]|ms|s|degC|°?C)(?![\w/]|\s*[:=]))?"
@@ -28,7 +29,7 @@ _AXIS_IN_NAME = re.compile(r"\b[xyz]\b", re.IGNORECASE)
 
 
 def convert(member: Member, text: Text) -> list[Text] | None:
-    lines = [line for line in text.head(HEAD_LINES) if _NAMING.search(line)]
+    lines = [line for line in text.head(HEAD_LINES) if _NAMING.search(_ADDRESS.sub("", line))]
     if len(lines) < _MIN_REPEATS:
         return None
     seen = Counter(name for line in lines for name, _ in _pairs(take_arrival(line)[1]))
@@ -65,7 +66,8 @@ def _rows(text: Text, names: list[str], stamped: bool) -> Iterator[Iterable[obje
 def _pairs(line: str) -> list[tuple[str, str]]:
     runs: list[tuple[str, list[str]]] = []
     end = 0
-    for found in _VALUE.finditer(line[:_MAX_LINE_CHARACTERS]):
+    line = _ADDRESS.sub(" ", line[:_MAX_LINE_CHARACTERS])
+    for found in _VALUE.finditer(line):
         name = " ".join(re.sub(r'[:=,;|>{}"]', " ", line[end : found.start()]).split())
         name = name.lstrip(")] ").rstrip("([ ")
         end = found.end()

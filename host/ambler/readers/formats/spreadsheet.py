@@ -7,7 +7,6 @@ import weakref
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 from ambler.errors import InputError
 from ambler.readers.archive import Member, check_expansion
@@ -19,13 +18,9 @@ from ambler.readers.tables.text import BLOCK_BYTES, Text, whole_lines
 _MAX_ROWS = 2**20  # Excel's own limit.
 
 
-def is_workbook(path: Path) -> bool:
-    """Tells an office document from other zip archives."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return bool({"[Content_Types].xml", "mimetype"} & set(archive.namelist()))
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
-        return False
+def is_workbook(names: set[str]) -> bool:
+    """Tells an office document from other zip archives, by the files in it."""
+    return bool({"[Content_Types].xml", "mimetype"} & names)
 
 
 def convert_xlsx(member: Member) -> list[Text]:

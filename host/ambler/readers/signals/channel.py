@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from functools import partial
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -13,8 +13,8 @@ import numpy as np
 from ambler.errors import InputError
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import Tally, quote
-from ambler.readers.signals import clock
-from ambler.readers.signals.columns import Meaning, Role, meaning
+from ambler.readers.signals import clock, evidence, mixing
+from ambler.readers.signals.columns import Meaning, Role
 from ambler.readers.signals.samples import Samples
 from ambler.readers.signals.timebase import RATE_HINT, Timebase, find_timebases, time_columns
 from ambler.readers.tables.arrays import map_distinct
@@ -29,12 +29,13 @@ _SURVEY_BLOCKS = 8
 _LARGEST_READING = 1e12
 _LARGEST_TIME_S = 1e11
 _UNREADABLE = "skipped {} with a missing or unreadable number"
+_DEAD = "skipped {} of zeros or of -1, which a sensor that does not answer gives"
 _MAX_UNREADABLE_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Triple:
-    """`only` is a column and a text, if the table mixes sensors and just those rows count."""
+    """kind, device: which rows count, if the table mixes sensors or devices."""
 
     table: Table
     meanings: list[Meaning]
@@ -42,13 +43,18 @@ class Triple:
     role: Role
     stem: str
     unit: Unit | None
-    only: tuple[int, str] | None = None
+    kind: mixing.Marks = ()
+    device: mixing.Marks = ()
+
+    @property
+    def only(self) -> mixing.Marks:
+        return self.device + self.kind
 
     @property
     def name(self) -> str:
         """Everything that might tell it from another sensor."""
         parts = [PurePosixPath(self.table.text.name).stem, self.table.names[self.columns[0]]]
-        return " ".join([*parts, self.only[1]] if self.only else parts).lower()
+        return " ".join([*parts, *(mark for _, mark in self.only)]).lower()
 
     def describe(self, with_file: bool = False) -> str:
         text = ", ".join(map(self.table.title, self.columns))
@@ -56,7 +62,7 @@ class Triple:
             numbers = (at + 1 - self.table.dialect.stamped for at in self.columns)
             text = f"columns {', '.join(map(str, numbers))}"
         if self.only:
-            text += f" in rows marked {quote(self.only[1])}"
+            text += f" in rows marked {' and '.join(quote(mark) for _, mark in self.only)}"
         return f"{text} of {PurePosixPath(self.table.text.name).name}" if with_file else text
 
 
@@ -74,25 +80,20 @@ def find_triples(table: Table, meanings: list[Meaning]) -> list[Triple]:
         for (role, stem, unit), axes in groups.items()
         for columns in zip(axes["x"], axes["y"], axes["z"], strict=False)
     ]
-    return [part for triple in triples for part in _by_sensor_column(triple)]
-
-
-def _by_sensor_column(triple: Triple) -> list[Triple]:
-    """Some apps write every sensor into the same x, y and z, and name it on each row."""
-    for at, each in enumerate(triple.meanings):
-        if each.role is not Role.SENSOR:
-            continue
-        marks = sorted(set(triple.table.sample(at)))
-        roles = {mark: meaning(f"{mark} x").role for mark in marks}
-        if triple.stem or not {Role.ACCEL, Role.LINEAR} & set(roles.values()):
-            roles = dict.fromkeys(marks if 1 < len(marks) <= 16 else [], triple.role)
-        if roles:
-            return [
-                replace(triple, role=role, only=(at, mark))
-                for mark, role in roles.items()
-                if role is not Role.OTHER
-            ]
-    return [triple]
+    if not triples:
+        return []
+    column, kinds = mixing.sensor_marks(table, meanings) or (None, {})
+    if column is not None and not any(triple.stem for triple in triples):
+        # Some apps write every sensor into the same x, y and z, and name it on each row.
+        triples = [
+            replace(triple, role=role, kind=((column, mark),))
+            for triple in triples
+            for mark, role in kinds.items()
+        ]
+    else:
+        column = None
+    devices = mixing.device_marks(table, meanings, column)
+    return [replace(triple, device=device) for device in devices for triple in triples]
 
 
 class Channel:
@@ -104,13 +105,17 @@ class Channel:
     def __init__(self, triple: Triple, options: ReadOptions, like: "Channel | None" = None) -> None:
         self.triple = triple
         self.table = table = triple.table
+        self._may_be_dead = triple.role not in (Role.GYRO, Role.LINEAR)
         batch = self._survey_batch()
         timebases = find_timebases(table, triple.meanings, batch, options)
         values = np.array([batch.numbers[at] for at in triple.columns])
         stamps = {each: each.seconds(batch) for each in timebases}
         self.timebase = max(timebases, key=lambda each: self._merit(each, stamps[each], like))
-        timed = np.abs(stamps[self.timebase]) < _LARGEST_TIME_S
-        self.survey = Samples(stamps[self.timebase], values, batch.lines).where(timed)
+        own = stamps[self.timebase]
+        timed = np.abs(own) < _LARGEST_TIME_S
+        self._in_packets = bool(timed.mean() < 0.55)  # Only each packet's first row has a stamp.
+        own = _carried(own, np.nan) if self._in_packets else own
+        self.survey = Samples(own, values, batch.lines).where(np.abs(own) < _LARGEST_TIME_S)
         self.pace = clock.measure_pace(self.survey)
         if not self.pace.period_s > 1e-9:
             raise InputError(
@@ -144,11 +149,14 @@ class Channel:
     ) -> Iterator[Samples]:
         timebase, columns = self.timebase, [*self.triple.columns, *numbers]
         seen = 0
-        started = False
+        latest_s = np.nan
         for batch in self._batches([*columns, *timebase.numeric], [*codes, *timebase.text], tally):
             coded = [map_distinct(batch.texts[at], code) for at, code in codes.items()]
             values = np.array([*(batch.numbers[at] for at in columns), *coded])
             time = timebase.seconds(batch, seen)
+            if self._in_packets:
+                time = _carried(time, latest_s)
+                latest_s = time[-1]
             seen += len(batch.lines)
             readable = np.abs(values[:3]) < _LARGEST_READING
             kept = readable.all(axis=0) & (np.abs(time) < _LARGEST_TIME_S)
@@ -160,21 +168,17 @@ class Channel:
                 )
                 tally.add(_UNREADABLE, batch.lines[~kept & ~blank])
                 self._check_readable(tally, seen)
-            if not started:
-                # Apps write zeros until the sensor first answers.
-                answered = np.logical_or.accumulate(kept & values[:3].any(axis=0))
-                if self.triple.role not in (Role.GYRO, Role.LINEAR):
-                    tally.add("skipped {} of zeros at the start", batch.lines[kept & ~answered])
-                    kept &= answered
-                started = bool(answered[-1])
+            if self._may_be_dead and (dead := evidence.is_dead(values[:3]) & kept).any():
+                tally.add(_DEAD, batch.lines[dead])
+                kept &= ~dead
             yield Samples(time, values, batch.lines).where(kept)
 
     def _batches(self, numeric: list[int], text: list[int], tally: Tally) -> Iterator[Batch]:
         only = self.triple.only
-        text = list(dict.fromkeys([*text, only[0]] if only else text))
+        text = list(dict.fromkeys([*text, *(column for column, _ in only)]))
         for batch in self.table.batches(numeric, text, tally):
-            if only:
-                marked = map_distinct(batch.texts[only[0]], lambda cell: cell.strip() == only[1])
+            for column, mark in only:
+                marked = map_distinct(batch.texts[column], partial(_is_marked, mark))
                 batch = batch.where(marked > 0)
             if len(batch.lines):
                 yield batch
@@ -184,21 +188,26 @@ class Channel:
         clocks = time_columns(table, self.triple.meanings)
         numeric = columns + [at for at in clocks if table.is_numeric(at)]
         text = [at for at in clocks if not table.is_numeric(at)]
-        tally, parts, seen, found = Tally(table.place), [], 0, 0
-        for batch in islice(self._batches(numeric, text, tally), _SURVEY_BLOCKS):
+        tally, seen, found = Tally(table.place), 0, 0
+        parts: list[Batch] = []
+        for batch in self._batches(numeric, text, tally):
             values = np.array([batch.numbers[at] for at in columns])
+            is_dead = self._may_be_dead and bool(evidence.is_dead(values).all())
+            if is_dead and parts:
+                continue
             readable = np.abs(values) < _LARGEST_READING
             tally.add(_UNREADABLE, batch.lines[readable.any(axis=0) & ~readable.all(axis=0)])
             seen += len(batch.lines)
             self._check_readable(tally, seen)
             parts.append(batch.where(readable.all(axis=0)))
             found += len(parts[-1].lines)
-            if found >= _SURVEY_ROWS:
+            if (found >= _SURVEY_ROWS and not is_dead) or len(parts) == _SURVEY_BLOCKS:
                 break
         if found < 2:
             raise InputError(
                 f"{table.place}: too short: {found} of its rows {'holds' if found else 'hold'} "
-                f"numbers in {self.triple.describe()}. Record for at least {MIN_DURATION_S:g} s."
+                f"numbers in {self.triple.describe()}. Record for at least {MIN_DURATION_S:g} s, "
+                "or choose other columns with --columns."
             )
         survey = Batch.join(parts)
         return replace(survey, texts={at: survey.texts[at] for at in text})
@@ -209,7 +218,7 @@ class Channel:
                 if not self.table.sample(at):
                     raise InputError(
                         f"{self.table.place}: {self.table.title(at)} is empty. All three axes are "
-                        "needed."
+                        "needed; --columns chooses others."
                     )
             raise InputError(
                 f"{self.table.place}: too little is readable: {tally.describe(_UNREADABLE)} of "
@@ -228,3 +237,13 @@ class Channel:
         own = len(prefix) > 2 and self.triple.stem.startswith(prefix) and fineness > 0.1
         shared = bool(like and like.timebase.description == timebase.description)
         return (shared, own, math.ceil(4 * fineness), named.role is Role.TIME, not timebase.text)
+
+
+def _is_marked(mark: str, cell: str) -> bool:
+    return cell.strip() == mark
+
+
+def _carried(stamps: np.ndarray, before_s: float) -> np.ndarray:
+    """A row with no stamp takes the one above it."""
+    stamps = np.concatenate([[before_s], stamps])
+    return stamps[np.maximum.accumulate(np.arange(len(stamps)) * np.isfinite(stamps))][1:]

@@ -11,7 +11,7 @@ from ambler.errors import InputError
 from ambler.readers.problems import Tally
 from ambler.readers.signals.samples import Samples, join
 from ambler.readers.signals.timebase import RATE_HINT, Timebase, usual_step
-from ambler.readers.tables.dates import DAY_S
+from ambler.readers.tables.dates import DAY_S, local_offset_s
 from ambler.signals.recording import Floats
 from ambler.signals.sampling import GAP_S
 
@@ -65,9 +65,38 @@ def repair(
 ) -> Iterator[Samples]:
     if pace.backwards:
         batches = [batch[::-1] for batch in batches][::-1]
+    if timebase.calendar == "local":
+        batches = _without_spring_change(batches, timebase.zone, pace, tally)
     ordered = _Sorter(timebase, pace, tally).run(batches)
     for samples in _spread(ordered, pace, tally):
         yield samples.at(_smooth(samples.time)) if timebase.arrival or pace.shared else samples
+
+
+def _without_spring_change(
+    batches: Iterable[Samples], zone: str | None, pace: Pace, tally: Tally
+) -> Iterator[Samples]:
+    """Only where the stamps leap, since many loggers' clocks never change. Autumn's is a wrap."""
+    latest_s, shift_s = np.nan, 0.0
+    for samples in filter(len, batches):
+        steps, time = np.diff(samples.time, prepend=latest_s), samples.time - shift_s
+        for row in np.flatnonzero(steps >= 1800)[:_FEW_ROWS]:
+            after_s, step_s = float(samples.time[row]), float(steps[row])
+            change_s = local_offset_s(after_s, zone) - local_offset_s(after_s - step_s, zone)
+            if not change_s and _is_spring_hour(after_s, step_s, max(3 * pace.period_s, 1)):
+                change_s = 3600  # It was recorded in another zone than this.
+            if 0 < change_s <= step_s:
+                tally.add("the clock goes on to summer time at {}", samples.lines[row : row + 1])
+                time[row:] -= change_s
+                shift_s += change_s
+        latest_s = samples.time[-1]
+        yield samples.at(time)
+
+
+def _is_spring_hour(after_s: float, step_s: float, slack_s: float) -> bool:
+    """Whether exactly one whole hour is missing, early on a Sunday."""
+    days, within_s = divmod(after_s, DAY_S)
+    on_the_hour = within_s < 5 * 3600 and within_s % 3600 <= slack_s
+    return days % 7 == 3 and on_the_hour and 0 <= step_s - 3600 <= slack_s
 
 
 class _Sorter:

@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import lru_cache
+from pathlib import PurePosixPath
 
 from ambler.readers.units import Unit, find_unit
 
@@ -20,6 +21,7 @@ class Role(StrEnum):
     LABEL = "label"
     WEARER = "wearer"
     SENSOR = "the sensor that each row comes from"
+    DEVICE = "the device that each row comes from"
     OTHER = "something else"
 
 
@@ -72,11 +74,19 @@ _OTHER_PATTERNS = (
     (Role.LABEL, r"^(activity|act|class|gt|groundtruth|label)(label|name|type|id|code)?s?$"),
     (Role.LABEL, r"^(annotation|action|aktivitat|activite|actividad|attivita|atividade|etiqueta)$"),
     (Role.WEARER, r"^(wearer|user|subject|subj|participant|person|volunteer)(id|name|no|number)?$"),
-    (Role.SENSOR, r"^(sensor(type|name|id)?|type|name|tag|source|kind)$"),
+    (Role.DEVICE, r"^((device|dev|node|imu|board|unit)(name|id|no|number)|device|node|sensorid)$"),
+    (Role.DEVICE, r"^(device)?(mac|macaddress|address|serialnumber)$"),
+    (Role.SENSOR, r"^(sensor(type|name)?|type|name|tag|source|kind)$"),
 )
 _QUANTITY_ROLES = {"acceleration": Role.ACCEL, "rotation": Role.GYRO, "field": Role.MAG}
 _BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\dA-Za-z_]+")
+_NOT_MOTION = re.compile(r"[(\[](deg(rees?)?|°|rad(ians?)?|[cm]?m|m/s|px)[)\]]", re.IGNORECASE)
+_RATE = re.compile(r"\d+(\.\d+)?[ _]?hz", re.IGNORECASE)
+_DERIVED = re.compile(
+    r"\b(quat(ernion)?|euler|angle|orientation|attitude|matrix|matrices|rotation vector)s?"
+    r"( (data|log|\d+))*$"
+)
 _NOT_AXES = re.compile(r"(max|index|lux|accuracy|gravity|activity|velocity|hz|day)$")
 _SENSOR_WORDS = re.compile(
     r"(acc(el(erometer|eration)?)?|gyro?(scope)?|mag(net(ometer|ic)?)?|grav(ity)?|linear|lin|user"
@@ -90,7 +100,7 @@ def meaning(name: str) -> Meaning:
     axis, stem = _take_axis(words)
     if not axis:
         return _without_axis(words, unit)
-    role = sensor_role(stem) or Role.AXIS
+    role = sensor_role(stem) or (Role.OTHER if _NOT_MOTION.search(name) else Role.AXIS)
     # The unit outweighs a one-letter name: "gx (g)" is no gyroscope. But G and mG are gauss too.
     vague = role is Role.AXIS or (role is Role.GYRO and len(stem) < 3)
     if vague and unit:
@@ -137,9 +147,23 @@ def split_name(name: str) -> tuple[list[str], Unit | None]:
     return [word for word in words if word not in ("axis", "axes", "achse")], unit
 
 
+def without_rate(stem: str) -> str:
+    return _RATE.sub("", stem)
+
+
+def file_words(name: str) -> str:
+    return " ".join(_WORD.findall(PurePosixPath(name).stem)).lower()
+
+
+def is_derived(name: str) -> bool:
+    """Whether a file is named for something worked out from a sensor, and for no accelerometer."""
+    words = file_words(without_rate(name))
+    return bool(_DERIVED.search(words)) and split_file_name(words)[0] is not Role.ACCEL
+
+
 def split_file_name(stem: str) -> tuple[Role | None, str]:
     """The sensor that a file is named for, and the rest of the name, which its companions share."""
-    words = [word.lower() for word in _WORD.findall(stem)]
+    words = [word.lower() for word in _WORD.findall(without_rate(stem))]
     sensor = "".join(word for word in words if _SENSOR_WORDS.fullmatch(word))
     rest = " ".join(word for word in words if not _SENSOR_WORDS.fullmatch(word))
     role = sensor_role(sensor) if len(sensor) > 2 else None

@@ -1,21 +1,18 @@
-"""What particular loggers do that their columns do not say."""
+"""Applies a logger's profile, and what an export's files say about it."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath
 
 from ambler.errors import InputError
 from ambler.readers.options import ReadOptions
+from ambler.readers.signals.columns import file_words
 from ambler.readers.signals.layout import Layout
 from ambler.readers.tables.dialect import infer_dialect
 from ambler.readers.tables.numbers import parse_number
 from ambler.readers.tables.table import HEAD_LINES
 from ambler.readers.tables.text import Text
-
-_CORE_MOTION = re.compile(r"useracc(?!elerometer)|accelerometeracceleration|motiongravity")
-_ARTEMIS = {"rtcdate", "outputhz", "imudegc"}
+from ambler.readers.units import G
 
 
 @dataclass
@@ -27,7 +24,7 @@ class Conventions:
     """
 
     accel_sign: float = 1.0
-    mag_signs: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    mag_signs: Sequence[float] = (1.0, 1.0, 1.0)
     starts: list[tuple[float, float]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -35,27 +32,36 @@ class Conventions:
 def find_conventions(layout: Layout, details: Sequence[Text], options: ReadOptions) -> Conventions:
     """`details` are an export's files about itself."""
     found = Conventions()
-    records = {PurePosixPath(text.name).stem.lower(): _records(text) for text in details}
-    stems = {each.stem for each in layout.accel.channel.triple.meanings}
-    ios = _is_ios(layout, stems, records.get("metadata", []))
-    if options.sign == "ios" or (ios and not options.sign):
+    records = {file_words(text.name).split(" ")[-1]: _records(text) for text in details}
+    profile = layout.accel.channel.table.profile
+    if options.sign == "ios" or (not options.sign and _is_ios(layout, records.get("metadata", []))):
         found.accel_sign = -1.0
         found.notes.append("iOS sign")
-    if layout.mag and stems & _ARTEMIS:
-        found.mag_signs = (1.0, -1.0, -1.0)  # The ICM-20948 mounts its magnetometer upside down.
+    if layout.mag and profile.mag_signs:
+        found.mag_signs = profile.mag_signs
         found.notes.append("magnetometer turned to the accelerometer's axes")
     if not options.rate:
         found.starts = _phyphox_starts(records.get("time", []))
     return found
 
 
-def _is_ios(layout: Layout, stems: set[str], metadata: list[dict[str, str]]) -> bool:
+def notes_in(text: Text) -> list[str]:
+    """A file about a recording as lines of name and value, also if its names are a header."""
+    try:
+        lines = text.head(HEAD_LINES)
+    except InputError:
+        return []
+    if len(records := _records(text)) == 1 and len(records[0]) > 2:
+        return [f"{name}: {value}" for name, value in records[0].items()]
+    return lines
+
+
+def _is_ios(layout: Layout, metadata: list[dict[str, str]]) -> bool:
     if metadata and "platform" in metadata[0]:
         standardised = metadata[0].get("standardisation", "").lower() == "true"
         return metadata[0]["platform"].lower() == "ios" and not standardised
-    # On Android, Sensor Logger writes TotalAcceleration, and gravity need not be added.
-    sensor_logger = "secondselapsed" in stems and layout.gravity is not None
-    return sensor_logger or any(_CORE_MOTION.search(stem) for stem in stems)
+    holds = {"always": True, "in g": layout.accel.unit is G, "apart": layout.gravity is not None}
+    return any(holds[each] for each in layout.accel.channel.table.profile.ios)
 
 
 def _phyphox_starts(events: list[dict[str, str]]) -> list[tuple[float, float]]:

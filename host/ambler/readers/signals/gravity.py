@@ -22,15 +22,33 @@ class Gravity:
     steady: it keeps its length and direction and is not dwarfed by the motion, like gravity.
     whole: the readings are whole numbers.
     lifted: every axis stays far above zero, as an analogue sensor's raw readings do.
+    least: the mean length in the gentlest seconds. With gravity, physics keeps it at 1 g or more.
+    usual: the same in a usual second.
     """
 
     level: float
     steady: bool
     whole: bool
     lifted: bool
+    least: float
+    usual: float
 
     def fits(self, unit: Unit, tolerance: float = _UNIT_TOLERANCE) -> bool:
         return 1 / tolerance < self.level * unit.scale < tolerance
+
+    def lacks_gravity(self, unit: Unit | None) -> bool:
+        """Whether that is certain. With no unit, g is the one most in its favour."""
+        return self.least * (unit or G).scale < 0.6 or (not unit and self.least < self.usual / 5)
+
+    def holds_in_motion(self, unit: Unit, *, stated: bool) -> bool:
+        """Whether it is gravity after all, on a sensor that is shaken or rolled throughout."""
+        level_g, least_g = self.level * unit.scale, self.least * unit.scale
+        if stated:
+            return 0.4 < level_g < 3 and 0.8 < least_g < 5
+        return level_g > 0.45 and 0.85 < least_g < 1.6 and self.level > 0.33 * self.usual
+
+    def usual_units(self) -> list[Unit]:
+        return [G, M_S2, MILLI_G, *(counts(each) for each in _COUNTS_PER_G[::-1] if self.whole)]
 
     def unit(self) -> Unit | None:
         """The usual unit in which the level is 1 g."""
@@ -38,8 +56,9 @@ class Gravity:
             return None
         if physical := next((unit for unit in (G, M_S2) if self.fits(unit)), None):
             return physical
-        units = [MILLI_G, *(counts(each) for each in _COUNTS_PER_G if self.whole)]
-        nearest = min(units, key=lambda unit: abs(math.log(self.level * unit.scale)))
+        nearest = min(
+            self.usual_units()[2:], key=lambda unit: abs(math.log(self.level * unit.scale))
+        )
         if self.fits(MILLI_G, 1.1):
             return MILLI_G  # 1024 counts a g are too near to tell apart.
         return nearest if self.fits(nearest, _COUNT_TOLERANCE) else None
@@ -71,4 +90,5 @@ def measure(accel: Floats, rate_hz: float) -> Gravity:
     centre = np.median(means, axis=0)
     alike = 50 < centre.max() < min(centre.min() / 0.55, _LARGEST_ANALOGUE_COUNT)
     lifted = whole and alike and np.percentile(accel, 5) > 0
-    return Gravity(level, bool(steady), whole, bool(lifted))
+    least, usual = np.percentile(sizes, [10, 50]).tolist()
+    return Gravity(level, bool(steady), whole, bool(lifted), least, usual)

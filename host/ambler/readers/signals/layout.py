@@ -10,7 +10,7 @@ import numpy as np
 from ambler.errors import InputError
 from ambler.readers.options import ReadOptions, bad_option
 from ambler.readers.problems import NotARecordingError, quote
-from ambler.readers.signals import gravity, scales
+from ambler.readers.signals import evidence, gravity, scales
 from ambler.readers.signals.channel import Channel, Triple, find_triples
 from ambler.readers.signals.columns import Role, count_known, split_file_name
 from ambler.readers.signals.roles import COLUMNS_HINT, assign_roles
@@ -21,7 +21,9 @@ from ambler.readers.units import Unit
 MIN_RATE_HZ = 4.5  # Any slower and every step between samples would count as a gap.
 MAX_RATE_HZ = 20_000
 
-_SECOND_CHOICE = re.compile(r"uncal|filt|smooth|world|earth|global|watch|headphone|wristmotion")
+_SECOND_CHOICE = re.compile(
+    r"uncal|filt|smooth|world|earth|global|high.?g|watch|headphone|wristmotion"
+)
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,16 @@ class Sensor:
 
 @dataclass
 class Layout:
-    """`gravity` is added to `accel` if the two were recorded apart."""
+    """`gravity` is added to `accel` if the two were recorded apart.
+
+    device: its mark, in a table that has several.
+    """
 
     accel: Sensor
     gravity: Sensor | None = None
     gyro: Sensor | None = None
     mag: Sensor | None = None
+    device: str = ""
     warnings: list[str] = field(default_factory=list)
 
     def describe(self) -> str:
@@ -65,31 +71,76 @@ class Layout:
         return "; ".join(parts)
 
 
-def find_layout(
+def find_layouts(
     texts: Sequence[Text], companions: Sequence[Text], options: ReadOptions, *, accel_only: bool
-) -> Layout:
-    """Acceleration comes from `texts`; the other sensors may come from `companions` too."""
+) -> list[Layout]:
+    """One for each device. Acceleration comes from `texts`, other sensors from `companions` too."""
     triples, problems = _all_triples(texts, options)
     candidates = _candidates(triples, options)
     if not candidates:
         raise _no_acceleration(triples, problems)
     triples += _all_triples(companions, options)[0]
-    layout = _choose(candidates, triples, options)
-    if accel_only:
-        return layout
+    layouts, refusals = [], {}
+    for device in dict.fromkeys(map(_device, candidates)):
+        own = [each for each in triples if _device(each) in (device, "")]
+        try:
+            layouts.append(_choose([each for each in candidates if each in own], own, options))
+        except InputError as problem:
+            refusals[device] = problem
+            continue
+        layouts[-1].device = device
+        if not accel_only:
+            _add_others(layouts[-1], own, options)
+    if not layouts:
+        raise next(iter(refusals.values()))
+    for device, refusal in refusals.items():
+        layouts[0].warnings.append(f"device {quote(device)} is left out: {refusal}".rstrip("."))
+    return layouts
 
-    accel = layout.accel.channel
-    if gyro := _companion(Role.GYRO, accel, triples, options, layout.warnings):
-        if unit := scales.gyro_unit(gyro, accel, layout.accel.unit, options):
-            layout.gyro = Sensor(gyro, unit)
+
+def _device(triple: Triple) -> str:
+    return triple.device[0][1] if triple.device else ""
+
+
+def _add_others(layout: Layout, triples: list[Triple], options: ReadOptions) -> None:
+    accel, warnings = layout.accel.channel, layout.warnings
+    gyro = _companion(Role.GYRO, accel, triples, options, warnings)
+    rates = scales.on_clock_of(accel, gyro) if gyro else None
+    if gyro and rates is not None and _is_guess(gyro, options):
+        turns = evidence.turns_gravity(rates, accel.survey.values, accel.period_s)
+        if not (turns or options.gyro_unit):
+            warnings.append(_unproven(gyro))
+            gyro = rates = None
+    if gyro and (unit := scales.gyro_unit(gyro, accel, layout.accel.unit, options)):
+        layout.gyro = Sensor(gyro, unit)
+    elif gyro:
+        warnings.append(
+            "the gyroscope is left out, as it is in counts of unknown size. Give the counts in "
+            "one degree a second with --gyro-unit (131 at 250 deg/s full scale, 16.4 at 2000)"
+        )
+    if mag := _companion(Role.MAG, accel, triples, options, warnings):
+        if not _is_guess(mag, options) or (
+            rates is not None
+            and evidence.turns_like_a_field(scales.on_clock_of(accel, mag), rates, accel.period_s)
+        ):
+            layout.mag = Sensor(mag, scales.mag_unit(mag))
         else:
-            layout.warnings.append(
-                "the gyroscope is left out, as it is in counts of unknown size. Give the counts in "
-                "one degree a second with --gyro-unit (131 at 250 deg/s full scale, 16.4 at 2000)"
-            )
-    if mag := _companion(Role.MAG, accel, triples, options, layout.warnings):
-        layout.mag = Sensor(mag, scales.mag_unit(mag))
-    return layout
+            warnings.append(_unproven(mag))
+
+
+def _is_guess(channel: Channel, options: ReadOptions) -> bool:
+    """Nothing but its place among the columns suggests what it is."""
+    triple = channel.triple
+    return not (channel.table.has_header or options.columns or triple.unit or triple.kind) and (
+        triple.stem in ("gyro", "mag")
+    )
+
+
+def _unproven(channel: Channel) -> str:
+    return (
+        f"{channel.triple.describe()} are left out, as they have no names and do not move like a "
+        f"{channel.triple.role}. If they are one, say so with --columns"
+    )
 
 
 def _all_triples(
@@ -131,7 +182,9 @@ def _candidates(triples: list[Triple], options: ReadOptions) -> list[Triple]:
     )
     if options.sensor and found:
         names = ", ".join(each.describe(with_file=True) for each in found)
-        found = [each for each in found if options.sensor.lower() in each.name]
+        wanted = options.sensor.lower()
+        marked = [each for each in found if _device(each).lower() == wanted]
+        found = marked or [each for each in found if wanted in each.name]
         if not found:
             raise bad_option("sensor", options.sensor, f"part of a name among {names}")
     return found
@@ -179,7 +232,7 @@ def _with_gravity(channel: Channel, triples: list[Triple], options: ReadOptions)
     if not gravity.measure(total.T, 1 / channel.period_s).fits(gravity.counts(1)):
         raise InputError(
             f"{channel.table.place}: acceleration and the gravity in {pull.table.place} do not add "
-            "up to 1 g. Check that they belong together and share a unit."
+            "up to 1 g. Check that they belong together, or give their unit with --accel-unit."
         )
     return Layout(Sensor(channel, unit), gravity=Sensor(pull, pull_unit))
 
@@ -216,7 +269,13 @@ def _companion(
     if not filled:
         return None
     triple = min(filled, key=distance)
-    if options.sensor and distance(triple)[1] and distance(triple)[2] and place_worn(triple):
+    if (
+        options.sensor
+        and not triple.device
+        and distance(triple)[1]
+        and distance(triple)[2]
+        and place_worn(triple)
+    ):
         return None
     try:
         channel = Channel(triple, options, like=accel)

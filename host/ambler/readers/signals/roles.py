@@ -9,10 +9,17 @@ import numpy as np
 from ambler.errors import InputError
 from ambler.readers.options import ReadOptions, bad_option
 from ambler.readers.problems import NotARecordingError, quote
-from ambler.readers.signals import gravity
-from ambler.readers.signals.columns import Meaning, Role, meaning, sensor_role, split_file_name
+from ambler.readers.signals import evidence, gravity
+from ambler.readers.signals.columns import (
+    Meaning,
+    Role,
+    is_derived,
+    meaning,
+    sensor_role,
+    split_file_name,
+)
 from ambler.readers.tables.dates import match_stamp
-from ambler.readers.tables.numbers import match_number, parse_number
+from ambler.readers.tables.numbers import match_number
 from ambler.readers.tables.table import Table
 from ambler.readers.units import find_unit
 from ambler.signals.names import is_activity
@@ -40,7 +47,30 @@ def assign_roles(table: Table, options: ReadOptions) -> list[Meaning]:
     file_role, _ = split_file_name(PurePosixPath(table.text.name).stem)
     if file_role and not any(each.axis and each.role is file_role for each in meanings):
         meanings = [_from_file_name(each, file_role) for each in meanings]
+    if any(each.role is Role.AXIS for each in meanings):
+        _refuse_rotations(table, meanings, options)
     return meanings
+
+
+def _refuse_rotations(table: Table, meanings: list[Meaning], options: ReadOptions) -> None:
+    """A bare x, y and z may as well be angles or part of a quaternion."""
+    axes = [at for at, each in enumerate(meanings) if each.role is Role.AXIS]
+    if options.accel_unit or any(each.role in (Role.ACCEL, Role.LINEAR) for each in meanings):
+        return
+    spans = [
+        range(axes[0] - 1, axes[0] + 3),
+        range(axes[0], axes[0] + 4),
+        range(axes[0], axes[0] + 9),
+    ]
+    if is_derived(table.text.name) or any(
+        evidence.is_rotation(np.column_stack([table.numbers(at) for at in span]))
+        for span in spans
+        if span[0] >= 0 and span[-1] < len(meanings) and all(map(table.is_numeric, span))
+    ):
+        raise NotARecordingError(
+            f"{table.place}: not a recording: it holds an orientation, not acceleration. If that "
+            f"is wrong: {COLUMNS_HINT}"
+        )
 
 
 def _from_file_name(column: Meaning, role: Role) -> Meaning:
@@ -122,8 +152,7 @@ def _by_content(table: Table, meanings: list[Meaning], options: ReadOptions) -> 
     for at in range(table.dialect.stamped, len(meanings)):
         cells = table.sample(at)
         if table.is_numeric(at):
-            mark = table.decimal(at)
-            numbers[at] = np.array([parse_number(cell, mark) for cell in table.cells(at)])
+            numbers[at] = table.numbers(at)
         elif cells and match_stamp(cells[len(cells) // 2]):
             roles[at] = meaning("time")
         elif any(map(is_activity, set(cells))):
@@ -137,13 +166,18 @@ def _by_content(table: Table, meanings: list[Meaning], options: ReadOptions) -> 
     for at in [at for at, values in numbers.items() if _rises(values)]:
         roles[at] = replace(meaning("time"), unit=roles[at].unit)
         del numbers[at]
+    if len(numbers) % 3:  # A device's number, say.
+        few = {at for at, values in numbers.items() if _is_code(values)}
+        kept = {at: values for at, values in numbers.items() if at not in few}
+        numbers = kept if len(kept) in (3, 6, 9) else numbers
     if len(numbers) % 3:
         varied = {at: values for at, values in numbers.items() if len(np.unique(values)) > 1}
         numbers = varied if len(varied) >= 3 else numbers
     columns = list(numbers)
     if len(columns) < 3:
         raise NotARecordingError(
-            f"{table.place}: not a recording: it lacks columns for x, y and z."
+            f"{table.place}: not a recording: it lacks columns for x, y and z. If it has them, "
+            "give --separator or --columns."
         )
     first = 0 if len(columns) == 3 else _find_acceleration(table, list(numbers.values()), options)
     others = columns[:first] + columns[first + 3 :]
@@ -168,6 +202,10 @@ def _is_wisdm(table: Table) -> bool:
     )
 
 
+def _is_code(values: Floats) -> bool:
+    return len(values) > 50 and 1 < len(np.unique(values)) <= 8 and not (values % 1).any()
+
+
 def _rises(values: Floats) -> bool:
     steps = np.diff(values[np.isfinite(values)])
     return bool((steps > 0).sum() >= max(2, 10 * (steps < 0).sum()))
@@ -176,7 +214,7 @@ def _rises(values: Floats) -> bool:
 def _find_acceleration(table: Table, columns: list[Floats], options: ReadOptions) -> int:
     def holds_gravity(first: int) -> bool:
         triple = np.column_stack(columns[first : first + 3]) - (options.accel_zero or 0)
-        triple = triple[(np.abs(triple) < 1e12).all(axis=1)]
+        triple = triple[(np.abs(triple) < 1e12).all(axis=1) & ~evidence.is_dead(triple.T)]
         if not len(triple) or len(set((triple == np.rint(triple)).all(axis=0))) > 1:
             return False
         found = gravity.measure(triple, _NOMINAL_RATE_HZ)

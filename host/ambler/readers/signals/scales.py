@@ -7,7 +7,7 @@ import numpy as np
 from ambler.errors import InputError
 from ambler.readers import units
 from ambler.readers.options import ReadOptions, bad_option
-from ambler.readers.signals import gravity
+from ambler.readers.signals import evidence, gravity
 from ambler.readers.signals.channel import Channel
 from ambler.readers.signals.columns import Role
 from ambler.readers.units import Unit
@@ -19,8 +19,16 @@ _EARTH_FIELD_UT = 45.0
 _FIELD_UNITS = (units.MICROTESLA, units.GAUSS, units.MILLIGAUSS, units.NANOTESLA, units.TESLA)
 
 
-class NoGravityError(InputError):
-    """Acceleration has had gravity taken out."""
+class UnitError(InputError):
+    """The readings are not acceleration with gravity in any known unit."""
+
+    def __init__(self, channel: Channel, cause: str) -> None:
+        super().__init__(f"{channel.table.place}: {cause}")
+        self.triple = channel.triple
+
+
+class NoGravityError(UnitError):
+    """Gravity has been taken out, or cannot be found."""
 
 
 def stated_accel_unit(options: ReadOptions) -> Unit | None:
@@ -34,49 +42,70 @@ def stated_accel_unit(options: ReadOptions) -> Unit | None:
 
 def accel_unit(channel: Channel, options: ReadOptions) -> tuple[Unit, str]:
     """The unit of acceleration that includes gravity, and a warning if it is in doubt."""
-    triple, place = channel.triple, channel.table.place
-    values = channel.survey.values.T
-    values = values[values.any(axis=1).argmax() :] - (options.accel_zero or 0)
+    triple, values = channel.triple, channel.survey.values
+    values = values.T[~evidence.is_dead(values)] - (options.accel_zero or 0)
+    if not len(values):
+        raise NoGravityError(
+            channel,
+            "acceleration is zero throughout, or -1, without even gravity. Check the sensor's "
+            "wiring and record again, or choose other columns with --columns.",
+        )
     found = gravity.measure(values, 1 / channel.period_s)
     forced = stated_accel_unit(options)
     headed = triple.unit if triple.unit and triple.unit.quantity == "acceleration" else None
-    stated = forced or headed
-    if stated and found.fits(stated) and (found.steady or triple.role is not Role.LINEAR):
+    if (per_g := channel.table.facts.accel) and not headed and found.fits(gravity.counts(per_g)):
+        headed = gravity.counts(per_g)
+    stated, is_linear = forced or headed, triple.role is Role.LINEAR
+    if stated and found.fits(stated) and (found.steady or not is_linear):
         return stated, ""
     measured = found.unit()
     if forced and found.steady and found.level * forced.scale > 0.3 * (measured is None):
         return forced, f"gravity reads {found.level * forced.scale:.2g} g, so check --accel-unit"
-    if measured and not forced and not (headed and triple.role is Role.LINEAR):
+    if measured and not forced and not (headed and is_linear):
         return (
             measured,
             f"the header says {headed.name}, but gravity shows {measured.name}" if headed else "",
         )
-    if not found.level and not values.any():
-        raise NoGravityError(
-            f"{place}: acceleration is zero throughout, without even gravity. "
-            "Check the sensor's wiring and record again."
-        )
+    for unit in [] if is_linear or found.lifted else [stated] if stated else found.usual_units():
+        if found.holds_in_motion(unit, stated=bool(stated)):
+            doubt = f"the sensor never rests, so {unit.name} is a guess; --accel-unit settles it"
+            return unit, "" if stated else doubt
     level_g = found.level * stated.scale if stated else found.level
-    if not found.steady or level_g < 0.7 or triple.role is Role.LINEAR:
-        amount = f"{level_g:.2g} g" if stated else f"only {found.level:.2g}"
+    amount = f"{level_g:.2g} g" if stated else f"only {found.level:.2g}"
+    if is_linear or found.lacks_gravity(stated):
         raise NoGravityError(
-            f"{place}: acceleration averages {amount}, so gravity has been removed. "
-            'Export "Acceleration with g", or put the gravity file beside this one as Gravity.csv.'
+            channel,
+            f"acceleration averages {amount}, so gravity has been removed. "
+            'Export "Acceleration with g", or put the gravity file beside this one as Gravity.csv. '
+            "If it has not been, give the reading for one g with --accel-unit.",
+        )
+    if forced:
+        return forced, "gravity cannot be told from the motion, so check that it is included"
+    if not found.steady or level_g < 0.7:
+        raise NoGravityError(
+            channel,
+            f"acceleration averages {amount}, and never rests, so it may be without gravity. "
+            'If so, export "Acceleration with g". If not, confirm its unit, like --accel-unit '
+            f"{stated.name if stated else 'g'}.",
         )
     if found.whole and values.min() >= 0 and 2**15 < values.max() < 2**16:
-        raise InputError(
-            f"{place}: readings reach {values.max():.0f} but are never negative, so they were "
-            "printed as unsigned. Read them into an int16_t and record again."
+        raise UnitError(
+            channel,
+            f"readings reach {values.max():.0f} but are never negative, so they were "
+            "printed as unsigned. Read them into an int16_t and record again. If they are centred "
+            "on 32768, give that with --accel-zero.",
         )
     if found.lifted:
-        raise InputError(
-            f"{place}: all three axes stay far above zero, as an analogue sensor's readings do. "
-            "Give the reading at 0 g with --accel-zero and the counts in one g with --accel-unit."
+        raise UnitError(
+            channel,
+            "all three axes stay far above zero, as an analogue sensor's readings do. "
+            "Give the reading at 0 g with --accel-zero and the counts in one g with --accel-unit.",
         )
-    raise InputError(
-        f"{place}: gravity reads {found.level:.4g} in {triple.describe()}, which fits no usual "
+    raise UnitError(
+        channel,
+        f"gravity reads {found.level:.4g} in {triple.describe()}, which fits no usual "
         "unit. If that is acceleration, give the reading for one g, like --accel-unit "
-        f"{found.level:.4g}."
+        f"{found.level:.4g}.",
     )
 
 
@@ -85,14 +114,16 @@ def gyro_unit(gyro: Channel, accel: Channel, unit: Unit, options: ReadOptions) -
     if options.gyro_unit is not None:
         expected = "rad/s, deg/s or the counts in one degree a second"
         found = _stated(options.gyro_unit, "gyro_unit", "rotation", expected)
-        if isinstance(found, Unit):
-            return found
-        return Unit(f"counts, {found:g} a deg/s", "rotation", units.DEG_S.scale / found)
+        return found if isinstance(found, Unit) else _gyro_counts(found)
     if gyro.triple.unit and gyro.triple.unit.quantity == "rotation":
         return gyro.triple.unit
     rates = gyro.survey.values
+    if profiled := units.find_unit(gyro.table.profile.gyro_unit):
+        return profiled
     fastest = np.percentile(np.abs(rates).max(axis=0), 99)
     whole = (rates == np.rint(rates)).all() and rates.any()
+    if whole and gyro.table.facts.gyro:
+        return _gyro_counts(gyro.table.facts.gyro)
     if fastest > _FASTEST_TURN_DEG_S or (whole and unit.scale < 0.02):
         return None
     if fastest > _FASTEST_TURN_RAD_S or whole:
@@ -102,8 +133,12 @@ def gyro_unit(gyro: Channel, accel: Channel, unit: Unit, options: ReadOptions) -
     return units.DEG_S if ratio < math.sqrt(units.DEG_S.scale) else units.RAD_S
 
 
+def _gyro_counts(per_deg_s: float) -> Unit:
+    return Unit(f"counts, {per_deg_s:g} a deg/s", "rotation", units.DEG_S.scale / per_deg_s)
+
+
 def mag_unit(mag: Channel) -> Unit:
-    stated = mag.triple.unit
+    stated = mag.triple.unit or units.find_unit(mag.table.profile.mag_unit)
     if stated in (units.G, units.MILLI_G):
         return units.GAUSS if stated is units.G else units.MILLIGAUSS
     if stated and stated.quantity == "field":
@@ -118,7 +153,7 @@ def mag_unit(mag: Channel) -> Unit:
 def on_clock_of(target: Channel, channel: Channel) -> Floats:
     """One survey's values at the times of another's, a row for each axis."""
     source = channel.survey
-    if channel.table is target.table and not channel.triple.only:
+    if channel.table is target.table and not channel.triple.kind:
         return np.array(
             [np.interp(target.survey.lines, source.lines, axis) for axis in source.values]
         )

@@ -26,16 +26,6 @@ _PLAUSIBLE_HZ = (1.5, 1500.0)
 _COUNTER = re.compile(
     r"ind(ex|ice)|idx|sample|count|seq|packet|frame|unnamed|^(|n|i|no|nr|id|row)$"
 )
-_STATED_RATE = re.compile(
-    r"(?:(?<!baud.)(?<!baud)rate|frequency|\bfs|\bodr|\bat(?= [\d.]+ ?hz))\W{0,6}(?:hz\W{0,6})?"
-    r"(?P<number>[1-9]\d{0,3}(?:\.\d+)?)\W{0,2}(?P<unit>hz|ms|$)",
-    re.IGNORECASE | re.MULTILINE,
-)
-# Single files from data sets, known by their paths, and their rates in Hz.
-_UNTIMED_FILES = {
-    "HAPT": (r"(acc|gyro)_exp\d\d_user\d\d\.txt$", 50),
-    "MotionSense": (r"(dws|ups|wlk|jog|sit|std)_\d+/sub_\d+\.csv$", 50),
-}
 RATE_HINT = "Give the samples a second with --rate."
 
 
@@ -47,7 +37,8 @@ class Timebase:
     clock, date: columns of text. With no `date_order`, dates are left out of the seconds.
     rate_hz: there is no clock, and rows are evenly spaced.
     calendar: "utc" or "local" seconds since 1970, "day" for a time of day, "" for none.
-    zone_s: how far the stated time zone is ahead of UTC.
+    zone_s: how far ahead of UTC the stamps say that they are.
+    zone: otherwise, that of a local calendar; None is the computer's.
     arrival: the stamps tell when a computer received each line, not when it was measured.
     """
 
@@ -60,6 +51,7 @@ class Timebase:
     rate_hz: float | None = None
     calendar: str = ""
     zone_s: float | None = None
+    zone: str | None = None
     arrival: bool = False
 
     @property
@@ -123,14 +115,12 @@ def find_timebases(
             problems += [problem] * named
         found += filter(None, [timebase])
     if found:
-        return found
-    if stated := _STATED_RATE.search("\n".join(each.rstrip(",; \t") for each in table.titles)):
-        number = float(stated["number"])
-        rate_hz = 1000 / number if stated["unit"].lower() == "ms" else number
-        return [Timebase("rows evenly spaced as the title rows state", rate_hz=rate_hz)]
-    for dataset, (pattern, rate_hz) in _UNTIMED_FILES.items():
-        if re.search(pattern, table.place.replace("\\", "/")):
-            return [Timebase(f"rows evenly spaced as in {dataset}", rate_hz=rate_hz)]
+        zone = table.facts.zone or options.timezone
+        return [replace(each, zone=each.zone or zone) for each in found]
+    if rate_hz := table.facts.rate_hz:
+        return [Timebase("rows evenly spaced as its notes or title rows state", rate_hz=rate_hz)]
+    if rate_hz := table.profile.rate_hz:
+        return [Timebase(f"rows evenly spaced as in {table.profile.name}", rate_hz=rate_hz)]
     if problems:
         raise problems[0]
     raise InputError(f"{table.place}: no column tells the time. {RATE_HINT}")
@@ -242,12 +232,14 @@ def _of_text(
     if not any(found["first"] for found in own):
         return None
     typical = own[len(own) // 2]
+    in_name = re.search(r"(?<![A-Z])((?:UTC|GMT)(?: ?[-+][\d:]+)?)", table.names[column].upper())
     timebase = Timebase(
         f"time from {table.title(column)}",
         terms=() if any(found["fraction"] for found in own) else fractions,
         clock=column,
         calendar="day" if typical["third"] else "",
         zone_s=dates.zone_offset_s(typical["zone"]) if typical["zone"] else None,
+        zone=dates.zone_in(typical["region"] or (in_name[1] if in_name else "")),
         arrival=table.dialect.stamped and column == 0,
     )
     if not typical["date"]:

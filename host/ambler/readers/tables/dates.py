@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pyarrow as pa
 
+from ambler.errors import InputError
 from ambler.readers.options import bad_option
 from ambler.readers.tables.arrays import map_distinct, to_floats, to_strings
 from ambler.signals.recording import Floats
@@ -24,15 +25,20 @@ _PATTERN = (
     rf"^\s*(?:(?P<date>{_DATE})(?:[T_ ]|, |$) *)?"
     r"(?:(?P<first>\d{1,4})(?:[-.](?P<dashed>\d\d[-.]\d\d)|:(?P<second>\d\d?)(?::(?P<third>\d\d?))?)"
     r"(?:(?P<mark>[.,:_])(?P<fraction>\d{1,12}))?\s*(?P<half>[AaPp]\.?[Mm]\.?)?"
-    r"\s*(?P<zone>(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|UTCZ?|GMT|Z)?)?\s*$"
+    r"\s*(?P<zone>(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|UTCZ?|GMT|Z)?"
+    r"(?:\s*[\[(](?P<region>[^\])]{1,40})[\])])?)?\s*$"
 )
+# Those that mean one offset the world over, in hours.
+_ZONE_NAMES = {"Z": 0, "WET": 0, "BST": 1, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
+_ZONE_NAMES |= {"JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
+_ZONE_NAMES |= {"EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
 _STAMP = re.compile(_PATTERN, re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(Z|[-+]\d\d:?\d\d)?")
 
 
 def match_stamp(cell: str) -> re.Match[str] | None:
     """Matches a date, a time or both; the groups `date`, `first` and `zone` tell which."""
-    found = _STAMP.match(cell) if len(cell) < 64 else None
+    found = _STAMP.match(cell) if len(cell) < 100 else None
     return found if found and (found["date"] or found["second"]) else None
 
 
@@ -128,6 +134,22 @@ def local_offset_s(wall_s: float, zone_name: str | None) -> float:
     except (OverflowError, OSError, ValueError):
         return 0.0
     return offset.total_seconds() if offset else 0.0
+
+
+def zone_in(text: str) -> str | None:
+    """The zone that a file's text states, as `find_zone` takes it."""
+    text = text.strip()
+    if text in _ZONE_NAMES:
+        return f"{_ZONE_NAMES[text]:+}"
+    if found := re.fullmatch(r"(?:UTC|GMT)? ?([-+]?)(\d\d?(?::\d\d)?|\d{4})(?::00)?", text):
+        text = (found[1] or "+") + found[2]
+    elif not re.fullmatch(r"UTC|GMT|[A-Z]\w+(/[\w+-]+){1,2}", text):
+        return None
+    try:
+        find_zone(text)
+    except InputError:
+        return None
+    return text
 
 
 def find_zone(name: str | None) -> tzinfo | None:

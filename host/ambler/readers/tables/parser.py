@@ -113,8 +113,9 @@ class Parser:
             lines = lines[np.diff(np.flatnonzero(ends), prepend=-1) > 1]
         if len(lines) != len(table) or not len(lines):  # A stray quote has swallowed lines.
             return None
-        columns = {int(name): table[name].combine_chunks() for name in types}
-        if all(columns[at].null_count for at in self.marks):
+        table = table.combine_chunks()  # Unlike a column's own, this copies nothing needlessly.
+        columns = {int(name): table[name].chunk(0) for name in types}
+        if self.marks and all(columns[at].null_count for at in self.marks):
             empty_row = self.dialect.separator * (self.usual_cells - 1)
             if f"\n{empty_row}\n".encode() in b"\n" + block:
                 return None

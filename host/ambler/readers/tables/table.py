@@ -2,17 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
+
+import numpy as np
 
 from ambler.errors import InputError
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import NotARecordingError, Tally, quote
+from ambler.readers.profiles import find_profile
 from ambler.readers.tables.batch import Batch
 from ambler.readers.tables.dialect import SEPARATOR_NAMES, Dialect, infer_dialect, is_value
+from ambler.readers.tables.facts import bare_facts, stated_in
 from ambler.readers.tables.header import Recogniser, find_header
-from ambler.readers.tables.numbers import decimal_mark, match_number, reads_both_ways
+from ambler.readers.tables.numbers import decimal_mark, match_number, parse_number, reads_both_ways
 from ambler.readers.tables.parser import Parser
 from ambler.readers.tables.text import Text
+from ambler.signals.recording import Floats
 
 MAX_COLUMNS = 2000
 HEAD_LINES = 300
@@ -23,7 +29,7 @@ class Table:
     """Infers the layout from the first lines.
 
     names: one for each column; empty where the file gives none.
-    titles: the lines above the header.
+    titles: the lines above the header. facts: what they and the text's notes state.
     """
 
     def __init__(self, text: Text, options: ReadOptions, recognise: Recogniser) -> None:
@@ -33,11 +39,26 @@ class Table:
         lines = text.head(HEAD_LINES + skipped)[skipped:]
         _check_size(lines, self.place)
         self.dialect = Dialect() if text.converted else infer_dialect(lines, options.separator)
+        bare = bare_facts([self.dialect.cells(line) for line in lines[:3]])
+        if bare:
+            lines, skipped = lines[2:], skipped + 2
         header = find_header(lines, self.dialect, recognise)
         if header is None:
-            first = next(line for line in lines if line.strip())
-            raise NotARecordingError(f"{self.place}: no rows of numbers follow {quote(first)}.")
+            first = next((line for line in lines if line.strip()), "")
+            raise NotARecordingError(
+                f"{self.place}: no rows of numbers follow {quote(first)}. If they come later or "
+                "look unusual, give --skip-rows or --separator."
+            )
         self.titles = lines[: header.title_lines]
+        about = [*bare, *self.titles, *text.notes]
+        self.facts = stated_in(about, options.date_order)
+        self.profile = find_profile(
+            path=self.place.replace("\\", "/"),
+            titles="\n".join(about),
+            header=",".join(header.names),
+        )
+        if not header.names and len(self.profile.columns) == header.width:
+            header = replace(header, names=self.profile.columns)
         self.has_header = bool(header.names)
         self.data_line = skipped + header.data_line
         self._title_count = skipped + sum(bool(line.strip()) for line in self.titles)
@@ -60,6 +81,11 @@ class Table:
     def cells(self, column: int) -> list[str]:
         """The column's cells in the first rows."""
         return self._columns[column]
+
+    def numbers(self, column: int) -> Floats:
+        """The same as numbers, with NaN for what is not one."""
+        mark = self.decimal(column)
+        return np.array([parse_number(cell, mark) for cell in self._columns[column]])
 
     def sample(self, column: int) -> list[str]:
         """The column's filled cells among the first rows."""
@@ -97,7 +123,7 @@ class Table:
         return mark
 
     def describe(self) -> str:
-        notes = [self.text.origin]
+        notes = list(dict.fromkeys(filter(None, [self.profile.name, self.text.origin])))
         if not self.text.converted:
             separator = self.dialect.separator
             notes.append(f"{SEPARATOR_NAMES.get(separator, repr(separator))}-separated")

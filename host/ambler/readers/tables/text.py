@@ -34,6 +34,7 @@ class Text:
     name: the path within its folder or archive, which may say what sensor it holds.
     origin: the encoding, or the format it was converted from.
     converted: Ambler wrote these lines, so their separator and decimal mark are known.
+    notes: lines from elsewhere that describe it, and count as title rows do.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Text:
     origin: str
     blocks: Callable[[], Iterator[bytes]]
     converted: bool = False
+    notes: tuple[str, ...] = ()
 
     def head(self, count: int) -> list[str]:
         """The first lines, enough of them to hold `count` that are not blank."""

@@ -1,9 +1,10 @@
 """A stored recording as a CSV or Parquet file."""
 
-import csv
 import logging
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from zlib import crc32
@@ -11,9 +12,10 @@ from zlib import crc32
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pyarrow import compute
 
 from ambler.errors import InputError
-from ambler.files import refuse_foreign, replacing, spreadsheet_text, start_of
+from ambler.files import csv_cell, refuse_foreign, replacing, start_of
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.bin import FOLDER as BIN
 from ambler.storage.store.chunks import AXES, SECOND_US
@@ -31,6 +33,7 @@ _SAMPLES_HEADER = "time_s(,utc)?{},label(,wearer)?(,position)?".format(
 _SMALL_HEADER = "time_s(,kind)?|start_s,end_s(,label|,activity,confidence)?"
 # Nobody who types a table gives every time a decimal point, and ends no line in a carriage return.
 _FIRST_CELLS = rb"[^\r\n]+\n(-?\d+(\.\d+|[.\d]*e-\d+)(,[^\r\n]*)?\n)*[^\r\n]*"
+_THREADS = 2
 _Rows = Iterable[Iterable[object]]
 _SPAN = [("start_s", pa.float64()), ("end_s", pa.float64())]
 
@@ -128,23 +131,46 @@ def _small(store: Store, entry: Entry, table: str, rows: _Rows) -> pa.Table:
 
 
 def _write_csv(pieces: Iterator[pa.Table], path: Path) -> int:
+    """Arrow frees the interpreter, so pieces are put into words while the next is read."""
     rows = 0
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
+    waiting: deque[Future[bytes]] = deque()
+    with path.open("wb") as file, ThreadPoolExecutor(_THREADS) as pool:
         for number, piece in enumerate(pieces):
             if number == 0:
-                writer.writerow(piece.column_names)
-            writer.writerows(zip(*map(_cells, piece.columns), strict=True))
+                file.write(f"{','.join(piece.column_names)}\n".encode())
             rows += len(piece)
+            waiting.append(pool.submit(_lines, piece))
+            if len(waiting) > _THREADS:
+                file.write(waiting.popleft().result())
+        file.writelines(each.result() for each in waiting)
     return rows
 
 
-def _cells(column: pa.ChunkedArray) -> list[object]:
+def _lines(piece: pa.Table) -> bytes:
+    if not len(piece):
+        return b""
+    lines = compute.binary_join_element_wise(*map(_cells, piece.columns), ",")
+    text = compute.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
+    return bytes(text[0].as_buffer()) + b"\n"
+
+
+def _cells(chunks: pa.ChunkedArray) -> pa.Array:
+    """As Python would write each, which Arrow's own writer does not."""
+    column = chunks.combine_chunks()
     if pa.types.is_timestamp(column.type):
-        return list(np.datetime_as_string(column.to_numpy(), timezone="UTC"))
+        stamps = column.cast(pa.timestamp("us")).cast(pa.string())
+        return compute.binary_replace_slice(
+            compute.binary_replace_slice(stamps, 10, 11, "T"), 26, 26, "Z"
+        )
     if pa.types.is_string(column.type):
-        return list(map(spreadsheet_text, column.to_pylist()))
-    return list(column.to_numpy().tolist())
+        coded = column.dictionary_encode()
+        return pa.array(map(csv_cell, coded.dictionary.to_pylist()), pa.string()).take(
+            coded.indices
+        )
+    values = column.to_numpy(zero_copy_only=False)
+    unusual = ~((np.abs(values) >= 1e-4) & (np.abs(values) < 1e9)) | (values == np.rint(values))
+    own = pa.array(map(repr, values[unusual].tolist()), pa.string())
+    return compute.replace_with_mask(column.cast(pa.string()), unusual, own)
 
 
 def _write_parquet(pieces: Iterator[pa.Table], path: Path) -> int:

@@ -1,0 +1,103 @@
+"""Axivity's .cwa, from an AX3 or AX6, as Open Movement's cwa.h describes it."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ambler.readers.archive import Member
+from ambler.readers.formats.wearables.packets import Packets, no_packets, signed, text_of_packets
+from ambler.readers.tables.text import Text
+from ambler.signals.recording import Floats
+from ambler.signals.sampling import run_edges
+
+_HEADER_BYTES, _DATA_BYTES, _BLOCKS_AT_ONCE = 1024, 480, 512
+_BLOCK = np.dtype(
+    {
+        "names": [
+            "magic",
+            "fraction",
+            "stamp",
+            "scales",
+            "rate",
+            "layout",
+            "offset",
+            "count",
+            "data",
+        ],
+        "formats": ["S2", "<u2", "<u4", "<u2", "u1", "u1", "<i2", "<u2", ("<u4", _DATA_BYTES // 4)],
+        "offsets": [0, 4, 14, 18, 24, 25, 26, 28, 30],
+        "itemsize": 512,
+    }
+)
+_PACKED = 0x30
+_SAMPLE_BYTES = {_PACKED: 4, 0x32: 6, 0x62: 12, 0x92: 18}  # By axes, then bytes an axis.
+
+
+def convert(member: Member) -> list[Text]:
+    return text_of_packets(member, "Axivity", partial(_packets, member))
+
+
+def _packets(member: Member) -> Iterator[Packets]:
+    with member.open() as file:
+        file.read(_HEADER_BYTES)
+        while data := file.read(_BLOCKS_AT_ONCE * _BLOCK.itemsize):
+            blocks = np.frombuffer(data, _BLOCK, len(data) // _BLOCK.itemsize)
+            words = np.frombuffer(data, "<u2", len(blocks) * 256).reshape(-1, 256)
+            sizes = np.array([_SAMPLE_BYTES.get(each, 0) for each in blocks["layout"].tolist()])
+            filled = blocks["count"] * sizes
+            sound = (blocks["magic"] == b"AX") & (words.sum(axis=1) % 2**16 == 0)
+            sound &= (filled > 0) & (filled <= _DATA_BYTES) & np.isfinite(_seconds(blocks["stamp"]))
+            unused = (words == words[:, :1]).all(axis=1) | (blocks["count"] == 0)
+            yield no_packets(int((~sound & ~unused).sum()) + bool(len(data) % _BLOCK.itemsize))
+            blocks = blocks[sound]
+            for first, end in run_edges(blocks["layout"].astype(int) << 8 | blocks["rate"]):
+                yield _decoded(blocks[first:end])
+
+
+def _decoded(blocks: NDArray[np.void]) -> Packets:
+    layout, counts = int(blocks["layout"][0]), blocks["count"].astype(int)
+    rate_hz = 3200 / 2 ** (15 - (int(blocks["rate"][0]) & 15))
+    words = np.ascontiguousarray(blocks["data"])
+    scales = blocks["scales"].astype(int)[:, None, None]
+    if layout == _PACKED:
+        axes = np.stack([signed(words >> shift, 10) for shift in (0, 10, 20)], axis=2)
+        values = axes * 2.0 ** (words >> 30)[..., None] / 256
+    else:
+        width = layout >> 4
+        numbers = words.view("<i2")[:, : _DATA_BYTES // 2 // width * width]
+        numbers = numbers.reshape(len(blocks), -1, width)
+        values = numbers[..., (slice(3) if width == 3 else slice(3, 6))] / 2.0 ** (
+            8 + (scales >> 13)
+        )
+        if width > 3:
+            code = scales >> 10 & 7
+            range_deg_s = np.where(code, 8000 / 2.0**code, 2000)
+            values = np.concatenate([values, numbers[..., :3] * range_deg_s / 32768], axis=2)
+    values = values[np.arange(values.shape[1]) < counts[:, None]]
+    return Packets(_starts_s(blocks, counts, rate_hz), counts, values, rate_hz)
+
+
+def _starts_s(blocks: NDArray[np.void], counts: NDArray[np.int_], rate_hz: float) -> Floats:
+    """A stamp belongs to the sample at `offset`, and the sensor may run some percent off."""
+    fraction_s = np.where(blocks["fraction"] >> 15, blocks["fraction"] & 0x7FFF, 0) / 32768
+    # For the sake of old readers, the device has moved the offset back to the whole second.
+    offsets = blocks["offset"] + np.floor(fraction_s * int(rate_hz))
+    stamps_s = _seconds(blocks["stamp"]) + fraction_s
+    samples, seconds = np.diff(np.cumsum(counts) - counts + offsets), np.diff(stamps_s)
+    steady = (seconds > 0) & (np.abs(samples - seconds * rate_hz) < 0.15 * seconds * rate_hz)
+    true_hz = samples[steady].sum() / seconds[steady].sum() if steady.any() else rate_hz
+    return stamps_s - offsets / true_hz
+
+
+def _seconds(stamps: NDArray[np.uint32]) -> Floats:
+    """NaN for a stamp that is no date."""
+    fields = (26, 6), (22, 4), (17, 5), (12, 5), (6, 6), (0, 6)
+    year, month, day, hour, minute, second = (
+        stamps.astype(np.int64) >> shift & (1 << bits) - 1 for shift, bits in fields
+    )
+    months = ((year + 30) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]").astype(np.int64) + day - 1
+    valid = (month > 0) & (month < 13) & (day > 0) & (hour < 24) & (minute < 60) & (second < 60)
+    return np.where(valid, days * 86_400 + hour * 3600 + minute * 60 + second, np.nan)

@@ -1,0 +1,115 @@
+"""Turns packets of samples, each with the time of its first, into text for the table parser."""
+
+import io
+import logging
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+from pyarrow import csv
+
+from ambler.errors import InputError
+from ambler.readers.archive import Member
+from ambler.readers.formats.rows import csv_line
+from ambler.readers.tables.text import Text, whole_lines
+from ambler.signals.recording import Floats
+
+log = logging.getLogger(__name__)
+
+RATES_HZ = (1, 3200)
+_NAMES = [
+    f"{name} {axis} ({unit})"
+    for name, unit in (("accel", "g"), ("gyro", "deg/s"))
+    for axis in "xyz"
+]
+_CLOCK_ERROR = 0.15
+
+
+@dataclass(frozen=True)
+class Packets:
+    """starts_s: since 1970 on the device's clock. values: g, then deg/s if it has a gyroscope.
+
+    damaged: how many were left out since the previous ones.
+    """
+
+    starts_s: Floats
+    counts: NDArray[np.integer]
+    values: Floats
+    rate_hz: float
+    damaged: int = 0
+
+    def times_s(self, origin_s: float) -> Floats:
+        """A packet's samples are spread up to the next, unless something is missing between."""
+        starts_s = self.starts_s - origin_s
+        steps_s = np.diff(starts_s, append=np.inf) / self.counts
+        follows = np.abs(steps_s * self.rate_hz - 1) < _CLOCK_ERROR
+        usual_s = np.median(steps_s[follows]) if follows.any() else 1 / self.rate_hz
+        steps_s = np.repeat(np.where(follows, steps_s, usual_s), self.counts)
+        firsts = np.cumsum(self.counts) - self.counts
+        within = np.arange(len(steps_s)) - np.repeat(firsts, self.counts)
+        return np.repeat(starts_s, self.counts) + within * steps_s
+
+
+def no_packets(damaged: int) -> Packets:
+    return Packets(np.empty(0), np.empty(0, int), np.empty((0, 3)), 1, damaged)
+
+
+def text_of_packets(
+    member: Member, origin: str, read: Callable[[], Iterator[Packets]], zone: str = ""
+) -> list[Text]:
+    first = next((each for each in read() if len(each.values)), None)
+    if first is None:
+        raise damaged_file(member, origin, "it holds no readable samples")
+    origin_s, width = float(first.starts_s[0]), first.values.shape[1]
+    has_warned = False
+
+    def lines() -> Iterator[bytes]:
+        nonlocal has_warned
+        yield csv_line(["elapsed (us)", *_NAMES[:width]])
+        damaged = 0
+        for packets in read():
+            fits = packets.values.shape[1] == width
+            damaged += packets.damaged + (0 if fits else len(packets.counts))
+            if fits and len(packets.values):
+                times_us = np.rint(packets.times_s(origin_s) * 1e6).astype(np.int64)
+                yield _as_csv([times_us, *packets.values.T])
+        if damaged and not has_warned:
+            log.warning("%s: %d damaged block(s) of samples were left out", member.place, damaged)
+            has_warned = True
+
+    start = datetime.fromtimestamp(origin_s, UTC).replace(tzinfo=None)
+    notes = origin, f"start: {start.isoformat(' ', 'microseconds')}", f"time zone: {zone}"
+    place = member.place
+    return [Text(member.name, place, origin, lambda: whole_lines(lines(), place), True, notes)]
+
+
+def damaged_file(member: Member, origin: str, cause: str) -> InputError:
+    return InputError(f"{member.place}: a damaged {origin} file: {cause}. Download it again.")
+
+
+def signed(values: NDArray[np.integer], bits: int) -> NDArray[np.int32]:
+    """The low `bits` of each, in two's complement."""
+    half = 1 << bits - 1
+    return ((values & 2 * half - 1).astype(np.int32) ^ half) - half
+
+
+def twelve_bit(data: bytes) -> NDArray[np.int32]:
+    """Signed numbers packed two in three bytes, high bits first."""
+    a, b, c = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3).astype(int).T
+    return signed(np.column_stack([a << 4 | b >> 4, b << 8 | c]).ravel(), 12)[: len(data) * 2 // 3]
+
+
+def _as_csv(columns: list[np.ndarray]) -> bytes:
+    arrays = [
+        pa.Array.from_buffers(
+            pa.from_numpy_dtype(each.dtype), len(each), [None, pa.py_buffer(each.copy())]
+        )
+        for each in columns
+    ]
+    sink = io.BytesIO()
+    table = pa.Table.from_arrays(arrays, names=list(map(str, range(len(arrays)))))
+    csv.write_csv(table, sink, csv.WriteOptions(include_header=False))
+    return sink.getvalue()

@@ -1,0 +1,83 @@
+"""Tests, by physics, whether columns that have no name are what they might be."""
+
+import numpy as np
+
+from ambler.signals.recording import Floats
+
+_SMOOTHING_S = 1.2  # A stride, whose jolts would otherwise pass for tilting.
+_LEAST_GYRO_AGREEMENT = 0.25
+_LEAST_FIELD_EXPLAINED = 0.4
+_SAME_SIGNAL = 0.8
+_EXACT = 0.02  # What rounding leaves of a computed unit length.
+
+
+def is_dead(accel: Floats) -> np.ndarray:
+    """Rows of 0 or -1 on every axis, which is what a silent sensor reads. A row for each axis."""
+    x, y, z = accel
+    dead = (x == y) & (y == z)
+    return dead & (x <= 0) & ((x == -1) | (x > -0.01)) if dead.any() else dead
+
+
+def is_rotation(columns: Floats) -> bool:
+    """Whether four columns are a quaternion, or nine a rotation matrix."""
+    rows = columns[np.isfinite(columns).all(axis=1)]
+    if len(rows) < 5 or np.abs(rows).max() > 1 + _EXACT:
+        return False
+    if rows.shape[1] == 9:
+        matrices = rows.reshape(-1, 3, 3)
+        return bool(np.abs(matrices @ matrices.transpose(0, 2, 1) - np.eye(3)).max() < _EXACT)
+    # Three columns of gravity beside a small fourth have length 1 too, but fit no worse without it.
+    error, *without = (
+        np.abs(np.linalg.norm(rows[:, part], axis=1) - 1).max()
+        for part in (slice(4), slice(3), slice(1, 4))
+    )
+    is_exact = error < 2e-4 and rows.any(axis=0).all()
+    return bool(error < _EXACT and (error < min(without) / 3 or is_exact))
+
+
+def turns_gravity(gyro: Floats, accel: Floats, period_s: float) -> bool:
+    """Whether the direction of gravity moves as these rates say. Both have a row for each axis."""
+    if _correlation(np.diff(gyro), np.diff(accel)) > _SAME_SIGNAL:
+        return False  # It is the acceleration again, filtered or without gravity.
+    up, rates = _smoothed(accel, period_s), _smoothed(gyro, period_s)
+    if len(up) < 10 or not np.ptp(gyro, axis=1).all():
+        return False
+    up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), 1e-9)
+    seen, said = np.gradient(up, axis=0), np.cross(up, rates - rates.mean(axis=0))
+    return _correlation(seen, said) > _LEAST_GYRO_AGREEMENT  # Whatever its unit and bias.
+
+
+def turns_like_a_field(mag: Floats, gyro: Floats, period_s: float) -> bool:
+    """Whether it swings against the rates about some centre, as the Earth's field does."""
+    field, rates = _smoothed(mag, period_s), _smoothed(gyro, period_s)
+    if len(field) < 10 or not np.ptp(mag, axis=1).all():
+        return False
+    seen = np.gradient(field, axis=0).ravel()
+    terms = np.column_stack([np.cross(each, rates).ravel() for each in (field, *np.eye(3))])
+    left = seen - terms @ np.linalg.lstsq(terms, seen)[0]
+    return bool(left @ left < (1 - _LEAST_FIELD_EXPLAINED) * (seen @ seen))
+
+
+def tells_sensors_apart(marks: list[str], accel: Floats) -> bool:
+    """Whether rows follow on far better from the last with their mark than from the last of all."""
+    known = (np.abs(accel) < 1e12).all(axis=1)
+    codes, accel = np.unique(marks, return_inverse=True)[1][known], accel[known]
+    changes = np.flatnonzero(np.diff(codes))
+    if len(changes) < 6 or np.bincount(codes).min() < 10:
+        return False
+    across = np.abs(accel[changes + 1] - accel[changes]).sum(axis=1)
+    resumed = []
+    for code in np.unique(codes):
+        rows = np.flatnonzero(codes == code)
+        resumed += np.abs(np.diff(accel[rows], axis=0)).sum(axis=1)[np.diff(rows) > 1].tolist()
+    return bool(resumed and np.mean(across) > 2.5 * np.mean(resumed))
+
+
+def _correlation(one: Floats, other: Floats) -> float:
+    size = np.linalg.norm(one) * np.linalg.norm(other)
+    return float((one * other).sum() / size) if size else 0.0
+
+
+def _smoothed(values: Floats, period_s: float) -> Floats:
+    taps = np.hanning(min(max(round(_SMOOTHING_S / period_s), 3), values.shape[1]) + 2)[1:-1]
+    return np.column_stack([np.convolve(axis, taps, "valid") for axis in values])
