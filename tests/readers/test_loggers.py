@@ -63,6 +63,7 @@ def test_other_unnamed_columns_are_left_out_with_a_word(save, caplog, name):
 
 ORIENTATIONS = {
     "a.csv": table("t,W,X,Y,Z", TIME, POSE.as_quat()[:, [3, 0, 1, 2]]),
+    "upside down.csv": table("t,w,x,y,z", TIME, NOISE[:, 0] + 0.03, STILL),
     "b.csv": table("", MILLIS, POSE.as_quat()),
     "c.csv": table("", MILLIS, POSE.as_matrix().reshape(-1, 9)),
     "d.csv": table("t,X (rad),Y (rad),Z (rad)", TIME, POSE.as_euler("xyz") / 9 + 0.6),
@@ -74,6 +75,16 @@ ORIENTATIONS = {
 def test_an_orientation_is_no_recording(save, name):
     with pytest.raises(InputError, match=r"not a recording.*--columns"):
         ambler.read(save(ORIENTATIONS[name], name))
+
+
+def test_bare_angles_that_pass_for_gravity_draw_a_warning(save, caplog):
+    ambler.read(save(table("t,x,y,z", TIME, np.outer(1 + np.sin(TIME / 3) / 4, [0.6, 0, 0.8]))))
+    assert "may be angles" in caplog.text
+
+
+def test_spare_unnamed_columns_are_mentioned(save, caplog):
+    ambler.read(save(table("", MILLIS, ACCEL, FIELD, FIELD[:, :2] * 9)))
+    assert "5 unnamed columns are left out" in caplog.text
 
 
 def test_a_loggers_other_tables_neither_count_nor_stop_the_import(save):
@@ -92,7 +103,7 @@ def test_a_loggers_other_tables_neither_count_nor_stop_the_import(save):
 def test_a_name_alone_does_not_make_a_recording_something_else(save):
     for name in ("angle test", "linear walk", "world record"):
         folder = save(
-            table("t,x,y,z,tag", TIME, ACCEL, ["a", "", "b"] * 500), f"f/{name}.csv"
+            table("t,x,y,z,tag", TIME, ACCEL, ["up", "", "down"] * 500), f"f/{name}.csv"
         ).parent
     assert [len(each) for each in ambler.load(folder)] == [1500] * 3
 
@@ -122,9 +133,10 @@ def test_interleaved_sensors_are_two_recordings(save, header, marks):
     assert_motion(ambler.read(path, ReadOptions(sensor=str(marks[0]))))
 
 
-def test_a_device_that_joins_late_is_found(save):
+def test_a_device_that_joins_late_is_found_and_a_garbled_one_is_counted(save, caplog):
     rows = table("t,device,x,y,z", TIME, "a", ACCEL) + table("", TIME + 20, "b", STILL)
-    assert [len(each) for each in ambler.load(save(rows))] == [1500, 1500]
+    assert [len(each) for each in ambler.load(save(rows + "99,?,0,0,1\n"))] == [1500, 1500]
+    assert "1 row(s) of no known device" in caplog.text
 
 
 def test_interleaving_that_nothing_marks_draws_a_warning(save, caplog):
@@ -170,6 +182,7 @@ def test_a_rate_that_drops_says_when(save, caplog):
         ("# Date: Fri Mar 14 09:30:00 PDT 2025\n# sample_rate=50", -7),
         ("Start Time,2025-03-14 09:30:00:000\nTime Zone,GMT -03\nFrequency,50 Hz", -3),
         ("Started at: 2025-03-14T09:30:00+05:30\nHeart rate: 70\nSample period: 0.02 s", 5.5),
+        ("StartTime: ,2025-03-14_09:30:00_000 CET\nOutputRate:,50Hz", 1),
         ("start_time;1741944600000\nODR (Hz);50", 0),
         ("Date: 14.03.2025\nTime: 9:30 AM\nTimezone: Europe/Oslo\nfs = 50", 1),
         ("Start: 03/04/2025 09:30:00\nDownload time: 2025-03-14 09:30\nRate: 50", None),

@@ -93,8 +93,9 @@ def test_a_damaged_block_is_a_gap_and_is_reported_once(save, caplog, content, lo
         (b"Device Identity\r\n", "calibration is missing"),
         (zipped({"info.txt": "", "log.bin": ""}), "no rate"),
         (b"MATLAB 5.0 MAT-file".ljust(200), "writetimetable"),
+        (zipped({".": "a"}), "holds no recording"),
     ],
-    ids=["cwa", "bin", "gt3x", "mat"],
+    ids=["cwa", "bin", "gt3x", "mat", "nameless"],
 )
 def test_what_cannot_be_read_says_why(save, content, cause):
     with pytest.raises(InputError, match=cause):

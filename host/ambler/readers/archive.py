@@ -121,7 +121,8 @@ class Archive(AbstractContextManager["Archive"]):
             check_expansion(source.place, self.path.stat().st_size, self._expanded_bytes)
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
             name = entry.filename.replace("\\", "/")
-            if name.endswith("/") or any(map(_is_litter, name.split("/"))):
+            is_folder = name.endswith("/") or not PurePosixPath(name).name
+            if is_folder or any(map(_is_litter, name.split("/"))):
                 continue
             place = f"{source.place}/{name}"
             member = Member(prefix + name, place, partial(open_entry, archive, entry, place))

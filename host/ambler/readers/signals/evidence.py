@@ -18,8 +18,8 @@ def is_dead(accel: Floats) -> np.ndarray:
     return dead & (x <= 0) & ((x == -1) | (x > -0.01)) if dead.any() else dead
 
 
-def is_rotation(columns: Floats) -> bool:
-    """Whether four columns are a quaternion, or nine a rotation matrix."""
+def is_rotation(columns: Floats, has_w: bool) -> bool:
+    """Whether four columns are a quaternion, or nine a matrix. has_w: one is named so."""
     rows = columns[np.isfinite(columns).all(axis=1)]
     if len(rows) < 5 or np.abs(rows).max() > 1 + _EXACT:
         return False
@@ -32,7 +32,7 @@ def is_rotation(columns: Floats) -> bool:
         for part in (slice(4), slice(3), slice(1, 4))
     )
     is_exact = error < 2e-4 and rows.any(axis=0).all()
-    return bool(error < _EXACT and (error < min(without) / 3 or is_exact))
+    return bool(error < _EXACT and (has_w or is_exact or error < min(without) / 3))
 
 
 def turns_gravity(gyro: Floats, accel: Floats, period_s: float) -> bool:

@@ -24,6 +24,7 @@ class Gravity:
     lifted: every axis stays far above zero, as an analogue sensor's raw readings do.
     least: the mean length in the gentlest seconds. With gravity, physics keeps it at 1 g or more.
     usual: the same in a usual second.
+    wanders: its length changes between calm seconds, as gravity's cannot.
     """
 
     level: float
@@ -32,6 +33,7 @@ class Gravity:
     lifted: bool
     least: float
     usual: float
+    wanders: bool
 
     def fits(self, unit: Unit, tolerance: float = _UNIT_TOLERANCE) -> bool:
         return 1 / tolerance < self.level * unit.scale < tolerance
@@ -91,4 +93,5 @@ def measure(accel: Floats, rate_hz: float) -> Gravity:
     alike = 50 < centre.max() < min(centre.min() / 0.55, _LARGEST_ANALOGUE_COUNT)
     lifted = whole and alike and np.percentile(accel, 5) > 0
     least, usual = np.percentile(sizes, [10, 50]).tolist()
-    return Gravity(level, bool(steady), whole, bool(lifted), least, usual)
+    low, high = np.percentile(levels[calm], [10, 90]) if calm.sum() >= 8 else (1, 1)
+    return Gravity(level, bool(steady), whole, bool(lifted), least, usual, bool(high > 1.35 * low))

@@ -126,6 +126,12 @@ def _add_others(layout: Layout, triples: list[Triple], options: ReadOptions) -> 
             layout.mag = Sensor(mag, scales.mag_unit(mag))
         else:
             warnings.append(_unproven(mag))
+    table = accel.table
+    if not (table.has_header or options.columns or any(each.stem for each in triples)):
+        used = {*accel.triple.columns, *accel.timebase.numeric}
+        unused = [at for at in range(len(table.names)) if table.is_numeric(at) and at not in used]
+        if len(unused) >= 3:
+            warnings.append(f"{len(unused)} unnamed columns are left out. --columns names them")
 
 
 def _is_guess(channel: Channel, options: ReadOptions) -> bool:
@@ -170,7 +176,7 @@ def _no_acceleration(triples: list[Triple], problems: list[InputError]) -> Input
     held = " and ".join(sorted({triple.role for triple in triples}))
     return NotARecordingError(
         f"{triples[0].table.place}: holds {held} readings, but no acceleration. "
-        "Name the accelerometer's file, or the whole export."
+        "Name the accelerometer's file or the whole export, or correct that with --columns."
     )
 
 

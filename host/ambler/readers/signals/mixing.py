@@ -1,5 +1,6 @@
 """Tables whose rows come from several sensors or devices, with a column that says which."""
 
+import logging
 import re
 from collections import Counter
 
@@ -10,6 +11,8 @@ from ambler.readers.problems import Tally
 from ambler.readers.signals import evidence
 from ambler.readers.signals.columns import Meaning, Role, meaning
 from ambler.readers.tables.table import Table
+
+log = logging.getLogger(__name__)
 
 MAX_DEVICES = 32
 _FEWEST_ROWS = 10  # A garbled cell or a repeated header is no device.
@@ -51,8 +54,9 @@ def device_marks(table: Table, meanings: list[Meaning], taken: int | None) -> li
 def _all_marks(table: Table, column: int) -> list[str]:
     """From the whole table, as a device may join late."""
     counts: Counter[str] = Counter()
-    marks = []
+    marks, rows = [], 0
     for batch in table.batches([], [column], Tally(table.place)):
+        rows += len(batch.lines)
         counts.update(map(str.strip, filter(None, batch.texts[column].to_pylist())))
         marks = [mark for mark, count in counts.items() if mark and count >= _FEWEST_ROWS]
         if len(marks) > MAX_DEVICES or len(counts) > 10_000:
@@ -60,4 +64,6 @@ def _all_marks(table: Table, column: int) -> list[str]:
                 f"{table.place}: {table.title(column)} names over the limit of {MAX_DEVICES} "
                 f"devices. Split the file, or if it names none, give --columns=-={column + 1}."
             )
+    if len(marks) > 1 and (strays := rows - sum(counts[mark] for mark in marks)):
+        log.warning("%s: skipped %d row(s) of no known device", table.place, strays)
     return sorted(marks, key=lambda mark: [part.zfill(9) for part in re.split(r"(\d+)", mark)])

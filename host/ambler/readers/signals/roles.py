@@ -17,6 +17,7 @@ from ambler.readers.signals.columns import (
     meaning,
     sensor_role,
     split_file_name,
+    split_name,
 )
 from ambler.readers.tables.dates import match_stamp
 from ambler.readers.tables.numbers import match_number
@@ -62,8 +63,9 @@ def _refuse_rotations(table: Table, meanings: list[Meaning], options: ReadOption
         range(axes[0], axes[0] + 4),
         range(axes[0], axes[0] + 9),
     ]
+    has_w = any("w" in split_name(name)[0] for name in table.names)
     if is_derived(table.text.name) or any(
-        evidence.is_rotation(np.column_stack([table.numbers(at) for at in span]))
+        evidence.is_rotation(np.column_stack([table.numbers(at) for at in span]), has_w)
         for span in spans
         if span[0] >= 0 and span[-1] < len(meanings) and all(map(table.is_numeric, span))
     ):

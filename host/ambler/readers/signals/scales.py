@@ -61,6 +61,11 @@ def accel_unit(channel: Channel, options: ReadOptions) -> tuple[Unit, str]:
     measured = found.unit()
     if forced and found.steady and found.level * forced.scale > 0.3 * (measured is None):
         return forced, f"gravity reads {found.level * forced.scale:.2g} g, so check --accel-unit"
+    if measured and not stated and found.wanders and triple.role is Role.AXIS:
+        return measured, (
+            "the columns' length at rest varies too much for gravity, so they may be angles or "
+            "another sensor's. If they are acceleration, calibrate the sensor"
+        )
     if measured and not forced and not (headed and is_linear):
         return (
             measured,

@@ -32,7 +32,7 @@ _ZONE = re.compile(
 )
 _OFFSET = re.compile(r"(?:(?:UTC|GMT) ?|(?<=\d) ?(?=[-+]\d\d:?\d\d\b))([-+]\d\d?(?::?\d\d)?)")
 _DATE_FORMAT = re.compile(r"date format\W+([dmy])", re.IGNORECASE | re.ASCII)
-_CLOCK = re.compile(r"(?<![\d:])(\d\d?:\d\d(?::\d\d)?)(?:[:.,](\d{1,6}))?")
+_CLOCK = re.compile(r"(?<![\d:])(\d\d?:\d\d(?::\d\d)?)(?:[:.,_](\d{1,6}))?")
 _NUMBER = r"(\d{1,6}(?:\.\d{1,12})?(?:e-\d)?)"
 _COUNT = r"(?:lsbs?|counts?|digits?)"
 _UNIT_OF = {"accel": "g", "gyro": r"\(?(?:dps|(?:deg|°) ?/ ?s(?:ec)?)\)?"}
@@ -120,7 +120,8 @@ def _moment(text: str, order: str | None) -> tuple[float, str | None] | None:
             after = after[: named.start()] + after[named.end() :]
         fraction = f".{clock[2]}" if clock[2] else ""
         after = re.sub(r"[(\[].*", "", after[1:])
-        text = f"{text[: clock.start()]}{clock[1]}{fraction}{after}".replace(",", " ")
+        text = f"{text[: clock.start()]}{clock[1]}{fraction}{after}"
+    text = re.sub("[,_]", " ", text)
     if re.match(r"\d{4}", text) or order in ("mdy", "ymd"):
         days_first = [False]
     else:
