@@ -42,7 +42,9 @@ def test_a_deleted_recording_waits_in_the_bin(tab, store):
     store_recording(store, replace(synthetic_recording(1, 4), name="<b>walk"))
     tab.page.on("dialog", lambda dialog: dialog.accept())
     for last_step, kept in (("Restore <b>walk", 1), ("Empty the bin", 0)):
-        tab.open("recordings").button("Delete").click()
+        tab.open("recordings")
+        expect(tab.part("summary")).to_contain_text("%")  # Nothing more is being fetched.
+        tab.button("Delete").click()
         expect(tab.part("empty")).to_be_visible()
         tab.page.get_by_text("Bin: 1 recording").click()
         tab.button(last_step).click()

@@ -15,16 +15,27 @@ from ambler.reports.text import aligned
 _FILE_FLAGS = "labels", "encoding", "decimal", "date_order", "timezone"
 
 
+class _Waiving(argparse.Action):
+    """A flag with which the argument in `const` may be left out."""
+
+    def __call__(self, _parser: object, args: argparse.Namespace, *_: object) -> None:  # type: ignore[override]
+        self.const.required = False
+        setattr(args, self.dest, True)
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", metavar="RECORDING", nargs="?", help="an id or name from `host recordings`")
+    recording = add("recording", metavar="RECORDING", help="an id or name from `host recordings`")
     add("start", metavar="START", nargs="?")
     add("end", metavar="END", nargs="?")
     add("activity", metavar="ACTIVITY", nargs="?", help="like walking; new names are welcome")
     add("--clear", action="store_true", help="remove the labels from START to END")
     add(
         "--undo",
-        action="store_true",
+        action=_Waiving,
+        const=recording,
+        nargs=0,
+        default=False,
         help="take back the last `label`, `classes` or `import` that changed labels, or the last "
         "that changed this recording's",
     )
@@ -49,8 +60,8 @@ def run(args: argparse.Namespace) -> None:
     has_span = args.start is not None or args.clear
     if args.undo and not (has_span or args.labels):
         return _undo(args)
-    if args.undo or args.recording is None:
-        raise InputError("Expected a RECORDING to label or list, or --undo with no new label.")
+    if args.undo:
+        raise InputError("--undo takes no new label. Give it alone, or with a RECORDING.")
     if has_span and (args.end is None or args.clear == (args.activity is not None)):
         raise InputError("Expected START END ACTIVITY, or START END --clear.")
     url = options.influx_url(args)
