@@ -1,8 +1,6 @@
 """What the device would have said about a recording."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +14,7 @@ from ambler.errors import InputError, checked
 from ambler.model import Model, find_model
 from ambler.signals.recording import Floats, Recording
 from ambler.signals.sampling import RATE_HZ, Block, device_blocks
+from ambler.signals.streaming import map_ahead
 
 WINDOW_S = WINDOW_SAMPLES / RATE_HZ
 _BLOCKS_FOR_EACH_BATCH = 60
@@ -80,16 +79,17 @@ def recognised(
 ) -> Iterator[Recognised]:
     """The core works on one batch while the next is being read."""
     recogniser, finder = Recogniser(model), EventFinder()
-    since_s = 0.0
+    since_s, total = 0.0, 0
 
-    def recognise(batch: list[Block], pushed: int) -> Recognised:
-        nonlocal since_s
-        start_s = batch[0].start_s
+    def recognise(batch: list[Block]) -> Recognised:
+        nonlocal since_s, total
+        start_s, pushed = batch[0].start_s, total
         if batch[0].after_gap or not pushed:
             recogniser.gap()
             finder.gap()
             since_s = start_s
         accel_q12 = np.concatenate([block.accel_q12 for block in batch])
+        total += len(accel_q12)
         windows = recogniser.push(accel_q12)
         found = finder.push(accel_q12, windows) if with_events else np.empty(0, FOUND)
         return Recognised(
@@ -100,15 +100,8 @@ def recognised(
             (start_s, start_s + len(accel_q12) / RATE_HZ),
         )
 
-    pushed = 0
-    waiting: deque[Future[Recognised]] = deque()
-    with ThreadPoolExecutor(1) as core:
-        for batch in _batches(device_blocks(chunks, accel_only=True)):
-            waiting.append(core.submit(recognise, batch, pushed))
-            pushed += sum(len(block.accel_q12) for block in batch)
-            if len(waiting) > _BATCHES_AHEAD:
-                yield waiting.popleft().result()
-        yield from (each.result() for each in waiting)
+    batches = _batches(device_blocks(chunks, accel_only=True))
+    yield from map_ahead(recognise, batches, threads=1, ahead=_BATCHES_AHEAD)
 
 
 def _batches(blocks: Iterable[Block]) -> Iterator[list[Block]]:

@@ -17,7 +17,6 @@ from ambler.readers.tables.table import Table
 from ambler.readers.units import DAY, MICROSECOND, MILLISECOND, NANOSECOND, SECOND, Unit, find_unit
 from ambler.signals.recording import Floats
 
-UNIX_YEARS_S = (1.0e9, 4.1e9)  # 2001 to 2099.
 SPREADSHEET_EPOCH_DAYS = 25_569  # 1970 as a spreadsheet counts days.
 
 _UNITS = (SECOND, MILLISECOND, MICROSECOND, NANOSECOND)
@@ -166,7 +165,7 @@ def _of_numbers(
     if unit is DAY and size > SPREADSHEET_EPOCH_DAYS:
         return replace(timebase, offset_s=-SPREADSHEET_EPOCH_DAYS * DAY.scale, calendar="local")
     since_start = re.search("boot|elapsed|start|uptime", named.stem)
-    if _is_unix_time(size * unit.scale) and not since_start:
+    if dates.is_unix_time(size * unit.scale) and not since_start:
         return replace(timebase, calendar="utc")
     return timebase
 
@@ -175,17 +174,13 @@ def _infer_unit(step: float, size: float) -> Unit | None:
     if not step > 0:
         return None
     for unit in _UNITS:
-        if _is_unix_time(size * unit.scale) and 2e-4 < step * unit.scale <= 1.5:
+        if dates.is_unix_time(size * unit.scale) and 2e-4 < step * unit.scale <= 1.5:
             return unit
     if step == 1:
         return None
     slowest_hz, fastest_hz = _PLAUSIBLE_HZ
     units = (each for each in (*_UNITS, DAY) if slowest_hz <= 1 / (step * each.scale) < fastest_hz)
     return next(units, None)
-
-
-def _is_unix_time(seconds: float) -> bool:
-    return UNIX_YEARS_S[0] < seconds < UNIX_YEARS_S[1]
 
 
 def _clock_parts(meanings: list[Meaning], survey: Batch) -> dict[float, int]:

@@ -15,6 +15,7 @@ from ambler.readers.tables.arrays import map_distinct, to_floats, to_strings
 from ambler.signals.recording import Floats
 
 DAY_S = 86_400
+UNIX_YEARS_S = (1.0e9, 4.1e9)  # 2001 to 2099.
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d{1,5} days?"
@@ -34,6 +35,10 @@ _ZONE_NAMES |= {"JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 
 _ZONE_NAMES |= {"EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
 _STAMP = re.compile(_PATTERN, re.ASCII)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(Z|[-+]\d\d:?\d\d)?")
+
+
+def is_unix_time(seconds: float) -> bool:
+    return UNIX_YEARS_S[0] < seconds < UNIX_YEARS_S[1]
 
 
 def match_stamp(cell: str) -> re.Match[str] | None:

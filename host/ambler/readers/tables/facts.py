@@ -76,7 +76,7 @@ def bare_facts(rows: list[list[str]]) -> list[str]:
     if len(rows) < 3 or len(rows[0]) < 3 or any(len(set(row)) != 1 for row in rows[:2]):
         return []
     start, rate_hz = rows[0][0], parse_number(rows[1][0])
-    is_start = 1e9 < parse_number(start) < 4.1e9 or bool(dates.match_stamp(start))
+    is_start = dates.is_unix_time(parse_number(start)) or bool(dates.match_stamp(start))
     return [f"start utc: {start}", f"rate: {rate_hz:g}"] if is_start and 1 <= rate_hz < 1e4 else []
 
 
@@ -100,7 +100,7 @@ def _start(lines: list[str], order: str | None) -> tuple[float | None, str | Non
         for each, value in zip(group, values, strict=True):
             zone = "UTC" if "utc" in each["key"].lower() else dates.zone_in(each["remark"] or "")
             seconds = (parse_number(value) / 1000**power for power in range(4))
-            if unix_s := next((time_s for time_s in seconds if 1e9 < time_s < 4.1e9), None):
+            if unix_s := next(filter(dates.is_unix_time, seconds), None):
                 return unix_s, "UTC"
             for text in (value, *(f"{day} {value}" for day in days[:3])):
                 if _CLOCK.search(value) and (moment := _moment(text, order)):

@@ -1,8 +1,6 @@
 """Parses blocks of lines: Arrow takes what is regular, and a tolerant parser the rest."""
 
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -16,6 +14,7 @@ from ambler.readers.tables.batch import Batch
 from ambler.readers.tables.dialect import Dialect, is_value
 from ambler.readers.tables.numbers import parse_number
 from ambler.signals.recording import Floats
+from ambler.signals.streaming import map_ahead
 
 _SMALLEST_SPLIT_BYTES = 2**13
 _BLOCKS_AHEAD = 3
@@ -55,13 +54,7 @@ class Parser:
     def _parse_ahead(self, blocks: Iterator[bytes]) -> Iterator[_Parsed]:
         """Arrow frees the interpreter, so later blocks are parsed while earlier ones are used."""
         yield from map(self._parse, islice(blocks, 1))  # Often no more is wanted.
-        waiting: deque[Future[_Parsed]] = deque()
-        with ThreadPoolExecutor(2) as pool:
-            for block in blocks:
-                waiting.append(pool.submit(self._parse, block))
-                if len(waiting) > _BLOCKS_AHEAD:
-                    yield waiting.popleft().result()
-            yield from (each.result() for each in waiting)
+        yield from map_ahead(self._parse, blocks, threads=2, ahead=_BLOCKS_AHEAD)
 
     def _parse(self, block: bytes) -> _Parsed:
         if not self._suits_arrow():

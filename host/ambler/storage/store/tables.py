@@ -2,10 +2,9 @@
 
 import logging
 import re
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from zlib import crc32
 
@@ -16,6 +15,7 @@ from pyarrow import compute
 
 from ambler.errors import InputError
 from ambler.files import csv_cell, refuse_foreign, replacing, start_of
+from ambler.signals.streaming import map_ahead
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.bin import FOLDER as BIN
 from ambler.storage.store.chunks import AXES, SECOND_US
@@ -33,7 +33,6 @@ _SAMPLES_HEADER = "time_s(,utc)?{},label(,wearer)?(,position)?".format(
 _SMALL_HEADER = "time_s(,kind)?|start_s,end_s(,label|,activity,confidence)?"
 # Nobody who types a table gives every time a decimal point, and ends no line in a carriage return.
 _FIRST_CELLS = rb"[^\r\n]+\n(-?\d+(\.\d+|[.\d]*e-\d+)(,[^\r\n]*)?\n)*[^\r\n]*"
-_THREADS = 2
 _Rows = Iterable[Iterable[object]]
 _SPAN = [("start_s", pa.float64()), ("end_s", pa.float64())]
 
@@ -131,27 +130,22 @@ def _small(store: Store, entry: Entry, table: str, rows: _Rows) -> pa.Table:
 
 
 def _write_csv(pieces: Iterator[pa.Table], path: Path) -> int:
-    """Arrow frees the interpreter, so pieces are put into words while the next is read."""
-    rows = 0
-    waiting: deque[Future[bytes]] = deque()
-    with path.open("wb") as file, ThreadPoolExecutor(_THREADS) as pool:
-        for number, piece in enumerate(pieces):
-            if number == 0:
-                file.write(f"{','.join(piece.column_names)}\n".encode())
-            rows += len(piece)
-            waiting.append(pool.submit(_lines, piece))
-            if len(waiting) > _THREADS:
-                file.write(waiting.popleft().result())
-        file.writelines(each.result() for each in waiting)
+    first, rows = next(pieces), 0
+    with path.open("wb") as file:
+        file.write(f"{','.join(first.column_names)}\n".encode())
+        for count, text in map_ahead(_lines, chain([first], pieces), threads=2, ahead=2):
+            file.write(text)
+            rows += count
     return rows
 
 
-def _lines(piece: pa.Table) -> bytes:
+def _lines(piece: pa.Table) -> tuple[int, bytes]:
+    """How many, and their text."""
     if not len(piece):
-        return b""
+        return 0, b""
     lines = compute.binary_join_element_wise(*map(_cells, piece.columns), ",")
     text = compute.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")
-    return bytes(text[0].as_buffer()) + b"\n"
+    return len(piece), bytes(text[0].as_buffer()) + b"\n"
 
 
 def _cells(chunks: pa.ChunkedArray) -> pa.Array:
