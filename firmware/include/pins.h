@@ -4,7 +4,7 @@
 #ifndef AMBLER_PINS_H
 #define AMBLER_PINS_H
 
-/* Motion sensor, on the chip's I2C pins. The pull-ups are external; its INT pin is not used. */
+/* Motion sensor, on the chip's I2C pins. Its INT pin is not used. */
 #define PIN_SENSOR_SDA 18
 #define PIN_SENSOR_SCL 19
 

@@ -1,8 +1,8 @@
-#include "ak8963.h"
-
+/* The AK8963 magnetometer, from the MPU-9250 register map's chapter on it. */
 #include <math.h>
 #include <string.h>
 
+#include "chip.h"
 #include "uno.h"
 
 enum { WIA, INFO, ST1, HXL, HZH = 0x08, ST2, CNTL1, CNTL2, ASAX = 0x10, REGISTERS = 0x13 };
@@ -19,18 +19,18 @@ static uint8_t registers[REGISTERS];
 static bool being_read;
 static avr_cycle_count_t powered_down_at;
 
-void ak8963_power_on(void) {
+static void power_on(void) {
     memset(registers, 0, sizeof registers);
     registers[WIA] = 0x48;
     being_read = false;
 }
 
-void ak8963_measure(const Motion *motion) {
+static void measure(const float board_ut[3]) {
     int mode = registers[CNTL1] & MODE;
     if (being_read || (mode != SINGLE && mode != CONTINUOUS_8_HZ && mode != CONTINUOUS_100_HZ)) {
         return;
     }
-    const double field_ut[3] = {motion->mag_ut[1], motion->mag_ut[0], -motion->mag_ut[2]};
+    const double field_ut[3] = {board_ut[1], board_ut[0], -board_ut[2]};
     uint8_t width = registers[CNTL1] & SIXTEEN_BITS;
     double total_ut = fabs(field_ut[0]) + fabs(field_ut[1]) + fabs(field_ut[2]);
     for (int axis = 0; axis < 3; axis++) {
@@ -47,7 +47,8 @@ void ak8963_measure(const Motion *motion) {
     }
 }
 
-uint8_t ak8963_read(uint8_t reg) {
+static uint8_t read(uint8_t *pointer) {
+    const uint8_t reg = (*pointer)++;
     if (reg >= ASAX && reg < REGISTERS) {
         return (registers[CNTL1] & MODE) == FUSE_ROM ? SENSITIVITY[reg - ASAX] : 0;
     }
@@ -59,9 +60,10 @@ uint8_t ak8963_read(uint8_t reg) {
     return reg < REGISTERS ? registers[reg] : 0;
 }
 
-void ak8963_write(uint8_t reg, uint8_t value) {
+static void write(uint8_t *pointer, uint8_t value) {
+    const uint8_t reg = (*pointer)++;
     if (reg == CNTL2 && (value & SRST)) {
-        ak8963_power_on();
+        power_on();
     } else if (reg == CNTL1 && (value & MODE) == POWER_DOWN) {
         registers[CNTL1] = value;
         powered_down_at = uno->cycle;
@@ -72,6 +74,8 @@ void ak8963_write(uint8_t reg, uint8_t value) {
     }
 }
 
-bool ak8963_is_on(void) {
+static bool is_on(void) {
     return (registers[CNTL1] & MODE) != POWER_DOWN;
 }
+
+const Compass AK8963 = {{read, write}, 0x0C, power_on, measure, is_on};

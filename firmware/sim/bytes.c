@@ -1,12 +1,18 @@
 #include "bytes.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 size_t bytes_count(const Bytes *bytes) {
     return bytes->end - bytes->first;
 }
 
 void bytes_push(Bytes *bytes, uint8_t byte) {
+    if (bytes->end == bytes->capacity && bytes->first > bytes->capacity / 2) {
+        memmove(bytes->data, bytes->data + bytes->first, bytes_count(bytes));
+        bytes->end -= bytes->first;
+        bytes->first = 0;
+    }
     if (bytes->end == bytes->capacity) {
         bytes->capacity = 2 * bytes->capacity + 1024;
         bytes->data = realloc(bytes->data, bytes->capacity);

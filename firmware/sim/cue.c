@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "mpu.h"
+#include "sensor.h"
 #include "uno.h"
 
 #define SPIN_DOWN_S 0.06
@@ -19,7 +19,7 @@ static double now_s(void) {
 static void pin_changed(avr_irq_t *irq, uint32_t value, void *unused) {
     (void)irq, (void)value, (void)unused;
     if (driven != uno_pin_level(PIN_CUE, false)) {
-        mpu_update(); /* samples that were due before now must not feel it */
+        sensor_update(); /* samples that were due before now must not feel it */
         driven = !driven;
         stopped_s = now_s() + SPIN_DOWN_S;
     }

@@ -176,6 +176,16 @@ bool esp_set_network(const char *hex) {
     return bytes_push_hex(&network, hex);
 }
 
+bool esp_receive(const char *hex) {
+    static Bytes arrived;
+    bool understood = bytes_push_hex(&arrived, hex);
+    while (esp.passing && bytes_count(&arrived)) {
+        esp_line_put(bytes_pop(&arrived));
+    }
+    bytes_clear(&arrived);
+    return understood;
+}
+
 static void enable_changed(avr_irq_t *irq, uint32_t value, void *unused) {
     (void)irq, (void)value, (void)unused;
     esp_update();

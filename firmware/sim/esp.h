@@ -19,6 +19,9 @@ void esp_attach(FILE *events);
  * called, any will do. */
 bool esp_set_network(const char *hex);
 
+/* A datagram, in hexadecimal, reaches the module. In transparent mode it passes the bytes on. */
+bool esp_receive(const char *hex);
+
 /* Call after changing the settings. */
 void esp_update(void);
 

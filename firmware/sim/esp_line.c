@@ -56,12 +56,16 @@ static avr_cycle_count_t say_bit(avr_t *avr, avr_cycle_count_t when, void *unuse
     return when + bit_cycles;
 }
 
-void esp_line_say(const char *text) {
+void esp_line_put(uint8_t byte) {
     if (!bits_to_say && !bytes_count(&to_say)) {
         avr_cycle_timer_register(uno, 200 * CYCLES_PER_US, say_bit, NULL);
     }
+    bytes_push(&to_say, byte);
+}
+
+void esp_line_say(const char *text) {
     while (*text) {
-        bytes_push(&to_say, (uint8_t)*text++);
+        esp_line_put((uint8_t)*text++);
     }
 }
 

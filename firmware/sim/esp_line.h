@@ -12,6 +12,7 @@ void esp_line_reset(unsigned baud);
 
 /* Takes effect once all that has been said is out. */
 void esp_line_change_baud(unsigned baud);
+void esp_line_put(uint8_t byte);
 void esp_line_say(const char *text);
 
 #endif

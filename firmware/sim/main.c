@@ -8,12 +8,13 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "ak8963.h"
 #include "cue.h"
 #include "esp.h"
 #include "motion.h"
-#include "mpu.h"
+#include "probe.h"
 #include "sdcard.h"
+#include "self_test.h"
+#include "sensor.h"
 #include "serial.h"
 #include "twi.h"
 #include "uno.h"
@@ -27,13 +28,19 @@ static const struct {
     const char *name;
     int *value;
 } SETTINGS[] = {
-    {"sensor_id", &mpu_settings.who_am_i},
-    {"sensor_address", &mpu_settings.address},
-    {"sensor_plugged", &mpu_settings.plugged},
-    {"sensor_clock_error_ppm", &mpu_settings.clock_error_ppm},
-    {"compass", &mpu_settings.compass},
+    {"sensor_id", &sensor_settings.who_am_i},
+    {"sensor_address", &sensor_settings.address},
+    {"sensor_plugged", &sensor_settings.plugged},
+    {"sensor_clock_error_ppm", &sensor_settings.clock_error_ppm},
+    {"sensor_start_ms", &sensor_settings.start_ms},
+    {"sensor_fifo_works", &sensor_settings.fifo_works},
+    {"compass", &sensor_settings.compass},
     {"sda_held_clocks", &twi_faults.sda_held_clocks},
     {"scl_shorted", &twi_faults.scl_shorted},
+    {"no_pull_ups", &twi_faults.no_pull_ups},
+    {"bus_fastest_khz", &twi_faults.fastest_khz},
+    {"card_start_ms", &sdcard_settings.start_ms},
+    {"card_ignored_commands", &sdcard_settings.ignored_commands},
     {"card_plugged", &sdcard_settings.plugged},
     {"card_busy_ms", &sdcard_settings.busy_ms},
     {"card_stall_ms", &sdcard_settings.stall_ms},
@@ -42,10 +49,12 @@ static const struct {
     {"network_up", &esp_settings.network_up},
     {"button_down", &button_down},
     {"cue_shaking_mg", &cue_shaking_mg},
+    {"any_baud", &serial_any_baud},
+    {"report_pins", &probe_reports},
 };
 
 static void update_parts(void) {
-    mpu_update();
+    sensor_update();
     twi_update_lines();
     sdcard_update();
     esp_update();
@@ -97,6 +106,27 @@ static bool eeprom(const char *hex) {
     return understood;
 }
 
+/* Another master's transfer: an address, how many bytes to read, and any to write first. */
+static bool i2c(const char *argument) {
+    static Bytes bytes;
+    unsigned address, count;
+    int hex_at;
+    bytes_clear(&bytes);
+    if (sscanf(argument, "%u %u %n", &address, &count, &hex_at) != 2 ||
+        !bytes_push_hex(&bytes, argument + hex_at) || !sensor_select((uint8_t)address)) {
+        return false;
+    }
+    while (bytes_count(&bytes)) {
+        sensor_write(bytes_pop(&bytes));
+    }
+    while (count--) {
+        bytes_push(&bytes, sensor_read());
+    }
+    fputs("i2c ", out);
+    bytes_print(&bytes, out);
+    return true;
+}
+
 static bool reset(const char *unused) {
     (void)unused;
     uno_press_reset();
@@ -128,6 +158,8 @@ static const struct {
     {"bootloader", uno_load_bootloader},
     {"card", sdcard_insert},
     {"network", esp_set_network},
+    {"datagram", esp_receive},
+    {"i2c", i2c},
     {"send", send},
     {"eeprom", eeprom},
     {"reset", reset},
@@ -149,9 +181,9 @@ static void report_meters(void) {
     fprintf(out, "ok cycles=%" PRIu64 " asleep_cycles=%" PRIu64, (uint64_t)uno->cycle,
             uno_meters.asleep_cycles);
     fprintf(out, " stack_bytes=%u resets=%u motion_ended=%d led_lit=%d", uno_meters.stack_bytes,
-            uno_meters.resets, mpu_motion_ended(), uno_pin_level(PIN_LED, false));
+            uno_meters.resets, sensor_motion_ended(), uno_pin_level(PIN_LED, false));
     fprintf(out, " cue_on=%d gyro_on=%d compass_on=%d\n", uno_pin_level(PIN_CUE, false),
-            mpu_gyro_is_on(), ak8963_is_on());
+            sensor_gyro_is_on(), sensor_compass_is_on());
 }
 
 int main(int argc, char **argv) {
@@ -161,12 +193,18 @@ int main(int argc, char **argv) {
         fputs("usage: shield SEED\n", stderr);
         return 2;
     }
+    const char *fault = self_test();
+    if (fault) {
+        fprintf(out, "faulty %s\n", fault);
+        return 1;
+    }
     uno_create(strtoull(argv[1], NULL, 10));
     twi_attach();
     serial_attach();
     cue_attach();
     sdcard_attach();
     esp_attach(out);
+    probe_attach(out);
 
     char *line = NULL;
     size_t capacity = 0;

@@ -12,6 +12,12 @@ static bool playing;
 static size_t row;
 static double row_ends_s;
 
+/* The last row before a pause, which a sensor that is out of step with the rows feels once more. */
+static Motion held;
+static double held_from_s = -1;
+
+#define HAIR_S 1e-6
+
 bool motion_load(const char *path, bool repeat) {
     FILE *file = fopen(path, "rb");
     if (!file) {
@@ -31,6 +37,8 @@ bool motion_load(const char *path, bool repeat) {
 
 static void advance(double now_s) {
     while (playing && row < row_count && now_s > row_ends_s) {
+        held = rows[row];
+        held_from_s = row_ends_s - 0.5 / MOTION_HZ;
         row_ends_s += 1.0 / MOTION_HZ;
         if (++row == row_count && repeats) {
             row = 0;
@@ -42,18 +50,53 @@ static void advance(double now_s) {
     }
 }
 
-void motion_resume(double now_s) {
+bool motion_resume(double now_s, double first_s) {
     advance(now_s);
-    if (!playing) {
-        playing = true;
-        /* The first sample falls one period from now: in the middle of its row. */
-        row_ends_s = now_s + 1.5 / MOTION_HZ;
+    if (playing) {
+        return false;
+    }
+    row_ends_s = first_s + 0.5 / MOTION_HZ; /* a row's moment is its middle */
+    return playing = true;
+}
+
+/* The row so many on, or the last before an end or a gap. */
+static const float *neighbour(int steps) {
+    size_t at = row;
+    for (int step = steps < 0 ? -1 : 1; steps; steps -= step) {
+        size_t next = repeats ? (at + row_count + (size_t)step) % row_count : at + (size_t)step;
+        if (next >= row_count || isnan(rows[next].accel_g[0])) {
+            break;
+        }
+        at = next;
+    }
+    return (const float *)&rows[at];
+}
+
+/* Catmull and Rom's spline, `offset` rows from the present one. */
+static void interpolate(double offset, float *values) {
+    const int left = offset < 0 ? -1 : 0;
+    const double t = offset - left;
+    const float *a = neighbour(left - 1), *b = neighbour(left);
+    const float *c = neighbour(left + 1), *d = neighbour(left + 2);
+    for (size_t i = 0; i < sizeof(Motion) / sizeof *values; i++) {
+        double cubic = 3.0 * (b[i] - c[i]) + d[i] - a[i];
+        double square = 2.0 * a[i] - 5.0 * b[i] + 4.0 * c[i] - d[i];
+        values[i] = (float)(b[i] + t / 2 * (c[i] - a[i] + t * (square + t * cubic)));
     }
 }
 
-const Motion *motion_at(double now_s) {
+bool motion_at(double now_s, double period_s, Motion *motion) {
+    const bool in_step = fabs(period_s * MOTION_HZ - 1) < HAIR_S;
     advance(now_s);
-    return playing && row < row_count ? &rows[row] : NULL;
+    if (!playing || row >= row_count) {
+        *motion = held;
+        return !in_step && now_s < held_from_s + period_s + HAIR_S;
+    }
+    *motion = rows[row];
+    if (!in_step) {
+        interpolate((now_s - row_ends_s) * MOTION_HZ + 0.5, (float *)motion);
+    }
+    return true;
 }
 
 bool motion_ended(double now_s) {

@@ -1,6 +1,6 @@
 /* The movement that the sensor undergoes: a file of float32 rows, 50 a second.
- * It begins when the sensor first queues samples, so that none is played to a sensor still being
- * set up. A row of NaN is a gap: the sensor falls silent there until it is started again. */
+ * It begins when the sensor is first asked for samples, so that none is played to a sensor still
+ * being set up. A row of NaN is a gap: the sensor falls silent there until it is started again. */
 #ifndef SIM_MOTION_H
 #define SIM_MOTION_H
 
@@ -17,10 +17,13 @@ typedef struct {
 } Motion;
 
 bool motion_load(const char *path, bool repeat);
-void motion_resume(double now_s);
 
-/* NULL in a gap and after the end. */
-const Motion *motion_at(double now_s);
+/* If it is not playing, puts the next row at `first_s` and returns true. */
+bool motion_resume(double now_s, double first_s);
+
+/* What a sensor that samples each `period_s` feels. One at 50 Hz gets the rows as they are, and any
+ * other a curve through them. False in a gap and after the end. */
+bool motion_at(double now_s, double period_s, Motion *motion);
 bool motion_ended(double now_s);
 
 #endif

@@ -20,10 +20,9 @@ enum { START_BLOCK = 0xFE, ACCEPTED = 0xE5, WRITE_ERROR = 0xED, HIGH = 0xFF, BLO
 
 #define WAKE_CLOCKS 74
 #define IDENTIFICATION_HZ 400000
-#define START_UP_MS 60
 #define ACCESS_BYTES 40
 
-SdcardSettings sdcard_settings = {.busy_ms = 2};
+SdcardSettings sdcard_settings = {.busy_ms = 2, .start_ms = 60};
 
 static int image = -1;
 static off_t image_blocks;
@@ -125,10 +124,12 @@ static void obey(void) {
     bool crc_holds = bytes[5] == (crc7(bytes, 5) << 1 | 1);
     bool application_command = card.application_command;
     card.application_command = index == 55;
-    if (index == 0 && (crc_holds || card.in_spi_mode)) {
+    if (sdcard_settings.ignored_commands) {
+        sdcard_settings.ignored_commands--;
+    } else if (index == 0 && (crc_holds || card.in_spi_mode)) {
         card.in_spi_mode = true;
         card.ready = card.voltage_checked = false;
-        card.ready_at = uno->cycle + START_UP_MS * CYCLES_PER_MS;
+        card.ready_at = uno->cycle + (unsigned)sdcard_settings.start_ms * CYCLES_PER_MS;
         answer(0);
     } else if (!card.in_spi_mode) {
         return;

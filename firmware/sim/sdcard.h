@@ -11,6 +11,8 @@ typedef struct {
     int busy_ms;  /* after every write */
     int stall_ms; /* after the next write only */
     int rejects_writes;
+    int start_ms;         /* from each reset command until it can be ready */
+    int ignored_commands; /* it gives no answer to this many more */
 } SdcardSettings;
 extern SdcardSettings sdcard_settings;
 

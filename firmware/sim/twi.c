@@ -1,6 +1,6 @@
 #include "twi.h"
 
-#include "mpu.h"
+#include "sensor.h"
 #include "uno.h"
 
 #if PIN_SENSOR_SDA != 18 || PIN_SENSOR_SCL != 19
@@ -33,6 +33,28 @@ static void set_status(uint8_t status) {
     uno->data[TWSR] = status | (uno->data[TWSR] & PRESCALER);
 }
 
+static unsigned bit_cycles(void) {
+    return 16 + (2u * uno->data[TWBR] << 2 * (uno->data[TWSR] & PRESCALER));
+}
+
+static bool is_too_fast(void) {
+    unsigned khz = UNO_HZ / 1000 / bit_cycles();
+    return (twi_faults.no_pull_ups && khz > 100) ||
+           (twi_faults.fastest_khz && khz > (unsigned)twi_faults.fastest_khz);
+}
+
+static bool is_pulled_up(int pin) {
+    return !twi_faults.no_pull_ups || uno_pin_is_pulled_up(pin);
+}
+
+static bool sda_is_high(void) {
+    return !twi_faults.sda_held_clocks && is_pulled_up(PIN_SENSOR_SDA);
+}
+
+static bool scl_is_high(void) {
+    return !twi_faults.scl_shorted && is_pulled_up(PIN_SENSOR_SCL);
+}
+
 static uint8_t transfer(void) {
     uint8_t control = uno->data[TWCR];
     uint8_t *data = &uno->data[TWDR];
@@ -42,7 +64,7 @@ static uint8_t transfer(void) {
         return status;
     }
     if (phase == ADDRESSING) {
-        bool acknowledged = mpu_select(*data >> 1);
+        bool acknowledged = !is_too_fast() && sensor_select(*data >> 1);
         phase = *data & 1 ? READING : WRITING;
         if (phase == READING) {
             return acknowledged ? READ_ADDRESS_ACK : READ_ADDRESS_NACK;
@@ -50,16 +72,16 @@ static uint8_t transfer(void) {
         return acknowledged ? WRITE_ADDRESS_ACK : WRITE_ADDRESS_NACK;
     }
     if (phase == WRITING) {
-        return mpu_write(*data) ? WRITE_ACK : WRITE_NACK;
+        return sensor_write(*data) ? WRITE_ACK : WRITE_NACK;
     }
-    *data = mpu_read();
+    *data = sensor_read();
     return control & TWEA ? READ_ACK : READ_NACK;
 }
 
 static avr_cycle_count_t finish(avr_t *avr, avr_cycle_count_t when, void *unused) {
     (void)when, (void)unused;
-    bool sda_low = twi_faults.sda_held_clocks != 0;
-    if (twi_faults.scl_shorted || (sda_low && (avr->data[TWCR] & (TWSTA | TWSTO)))) {
+    bool sda_low = !sda_is_high();
+    if (!scl_is_high() || (sda_low && (avr->data[TWCR] & (TWSTA | TWSTO)))) {
         return 0; /* the hardware waits for a free bus, for ever */
     }
     if (avr->data[TWCR] & TWSTO) {
@@ -86,15 +108,15 @@ static void write_control(avr_t *avr, avr_io_addr_t address, uint8_t value, void
         avr_cycle_timer_cancel(avr, finish, NULL);
         phase = IDLE;
     } else if (value & TWINT) {
-        unsigned bit_cycles = 16 + (2u * avr->data[TWBR] << 2 * (avr->data[TWSR] & PRESCALER));
         set_status(NO_STATUS);
-        avr_cycle_timer_register(avr, bit_cycles * (value & (TWSTA | TWSTO) ? 1 : 9), finish, NULL);
+        avr_cycle_timer_register(avr, bit_cycles() * (value & (TWSTA | TWSTO) ? 1 : 9), finish,
+                                 NULL);
     }
 }
 
 void twi_update_lines(void) {
-    uno_pin_set(PIN_SENSOR_SDA, twi_faults.sda_held_clocks == 0);
-    uno_pin_set(PIN_SENSOR_SCL, !twi_faults.scl_shorted);
+    uno_pin_set(PIN_SENSOR_SDA, sda_is_high());
+    uno_pin_set(PIN_SENSOR_SCL, scl_is_high());
 }
 
 /* With the master switched off, the program can clock the bus by hand. */
@@ -104,8 +126,8 @@ static void clock_changed(avr_irq_t *irq, uint32_t value, void *unused) {
     bool high = uno_pin_level(PIN_SENSOR_SCL, true);
     if (high && !was_high && !(uno->data[TWCR] & TWEN) && twi_faults.sda_held_clocks > 0) {
         twi_faults.sda_held_clocks--;
-        uno_pin_set(PIN_SENSOR_SDA, twi_faults.sda_held_clocks == 0);
     }
+    twi_update_lines();
     was_high = high;
 }
 

@@ -6,6 +6,8 @@
 typedef struct {
     int sda_held_clocks; /* a slave holds SDA low for this many more clocks; -1 is a short */
     int scl_shorted;
+    int no_pull_ups; /* the lines rise only by the Uno's own, which are too weak for over 100 kHz */
+    int fastest_khz; /* nothing is acknowledged above this, as on long wires; 0 for no limit */
 } TwiFaults;
 extern TwiFaults twi_faults;
 

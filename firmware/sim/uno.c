@@ -7,6 +7,8 @@
 #include <simavr/avr_watchdog.h>
 #include <simavr/sim_hex.h>
 
+#include "skip.h"
+
 /* simavr wakes and enters a handler for free; the data sheet charges four cycles for each. */
 #define WAKE_CYCLES 8
 /* Instructions run back to back for up to this long, unless a timer or interrupt is due. */
@@ -20,33 +22,6 @@ UnoMeters uno_meters;
 
 static avr_cycle_count_t deadline;
 static bool single_steps;
-
-/* simavr 1.6 takes an `adiw` or `sbiw` whose constant ends in 12 to 15 for a two-word instruction,
- * and so skips one word too many. */
-static bool is_misread_skip(avr_flashaddr_t address) {
-    if (address + 3 > uno->flashend) {
-        return false;
-    }
-    const uint8_t *code = uno->flash + address;
-    const unsigned first = code[0] | code[1] << 8u, second = code[2] | code[3] << 8u;
-    const bool skips = (first & 0xFC00) == 0x1000 || /* cpse */
-                       (first & 0xFD00) == 0x9900 || /* sbic, sbis */
-                       (first & 0xFC08) == 0xFC00;   /* sbrc, sbrs */
-    return skips && (second & 0xFE0C) == 0x960C;
-}
-
-/* While such a skip runs, the word after it is disguised. Flash is not changed for longer, since
- * the same two words may be part of a table. */
-static void run_instructions(void) {
-    if (single_steps && is_misread_skip(uno->pc)) {
-        uint8_t *high_byte = uno->flash + uno->pc + 3, kept = *high_byte;
-        *high_byte = 0;
-        uno->run(uno);
-        *high_byte = kept;
-    } else {
-        uno->run(uno);
-    }
-}
 
 static void count_sleep(avr_t *avr, avr_cycle_count_t cycles) {
     (void)avr;
@@ -113,7 +88,7 @@ bool uno_load_hex(const char *path) {
         memcpy(uno->flash + chunks[i].baseaddr, chunks[i].data, chunks[i].size);
     }
     for (avr_flashaddr_t address = 0; address < uno->flashend; address += 2) {
-        single_steps |= is_misread_skip(address);
+        single_steps |= skip_is_misread(uno, address);
     }
     return count > 0;
 }
@@ -150,7 +125,7 @@ bool uno_run(avr_cycle_count_t cycles) {
     uno->run_cycle_limit = single_steps ? 1 : BATCH_CYCLES;
     while (uno->cycle < deadline) {
         bool was_asleep = uno->state == cpu_Sleeping;
-        run_instructions();
+        single_steps ? skip_safe_step(uno) : uno->run(uno);
         if (was_asleep && uno->state == cpu_Running) {
             uno->cycle += WAKE_CYCLES;
         }
@@ -182,6 +157,11 @@ static avr_io_addr_t pin_register(int pin) {
 bool uno_pin_level(int pin, bool undriven) {
     const uint8_t *registers = uno->data + pin_register(pin);
     return registers[1] >> bit_of(pin) & 1 ? registers[2] >> bit_of(pin) & 1 : undriven;
+}
+
+bool uno_pin_is_pulled_up(int pin) {
+    const uint8_t *registers = uno->data + pin_register(pin);
+    return (registers[2] & ~registers[1]) >> bit_of(pin) & 1;
 }
 
 /* simavr would let a pull-up, a reset or the chip's last output override what is wired to an

@@ -45,6 +45,7 @@ bool uno_run(avr_cycle_count_t cycles);
 
 /* The level that the chip drives on an Arduino pin, or `undriven` if the pin is an input. */
 bool uno_pin_level(int pin, bool undriven);
+bool uno_pin_is_pulled_up(int pin);
 void uno_pin_set(int pin, bool level);
 
 /* `changed` is called whenever the pin's level or direction may have changed. */

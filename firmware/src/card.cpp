@@ -15,12 +15,13 @@ static const uint8_t FULL_FRAME_BYTES =
     AMBLER_FRAME_OVERHEAD_BYTES + AMBLER_FRAME_SAMPLES * sizeof(AmblerSample);
 // However little there is to say, a power cut must cost less than a second of it.
 static const uint8_t LONGEST_OPEN_TICKS = 20;
-static const uint8_t RETRY_TICKS = 2 * TICKS_PER_SECOND;
+static const uint8_t START_TICKS = 2 * TICKS_PER_SECOND + 2, RETRY_TICKS = START_TICKS;
+static const uint8_t FIRST_TRIES = 10; // as a card may ignore its first few commands
 
 static FatRun run;
 static bool block_is_open;
-// A card that has taken a block since it was opened is worth opening again after a failure.
-static bool has_worked;
+static bool starting;
+static uint8_t looks_since_it_worked;
 static uint8_t since_tick;
 
 // Someone else's file of the same name must be left alone.
@@ -73,9 +74,6 @@ static uint8_t find_end_of_log() {
 }
 
 static uint8_t open_log() {
-    if (!sd_detect()) {
-        return AMBLER_CARD_ABSENT;
-    }
     if (!sd_start() || !fat_mount()) {
         return AMBLER_CARD_UNUSABLE;
     }
@@ -85,11 +83,6 @@ static uint8_t open_log() {
     return find_end_of_log();
 }
 
-void card_begin() {
-    sd_begin();
-    status.card = open_log();
-}
-
 static void report_failure() {
     status.card = sd_detect() ? AMBLER_CARD_UNUSABLE : AMBLER_CARD_ABSENT;
 }
@@ -97,31 +90,51 @@ static void report_failure() {
 static void close_block() {
     block_is_open = false;
     if (sd_close_write()) {
-        has_worked = true;
+        looks_since_it_worked = 0;
     } else {
         report_failure();
     }
 }
 
-// Opening holds up sampling, so a card that is no good is left until it has been taken out.
+// Opening a long log holds up sampling, so the waits between tries double, up to four minutes.
 static void look_for_card() {
-    if (status.card == AMBLER_CARD_ABSENT || (status.card == AMBLER_CARD_UNUSABLE && has_worked)) {
-        has_worked = false;
-        status.card = open_log();
-    } else if (!sd_detect()) {
+    since_tick = clock_ticks;
+    uint8_t looks = looks_since_it_worked++;
+    if (!sd_detect()) {
         status.card = AMBLER_CARD_ABSENT;
+        looks_since_it_worked = 0;
+    } else if (status.card <= AMBLER_CARD_UNUSABLE && !(looks & uint8_t(looks - 1)) &&
+               !(starting = sd_greet())) {
+        status.card = AMBLER_CARD_UNUSABLE;
+    }
+}
+
+void card_begin() {
+    sd_begin();
+    for (uint8_t tries = FIRST_TRIES; tries && !starting; tries--) {
+        look_for_card();
+    }
+    while (starting) {
+        clock_wait(1);
+        card_poll();
     }
 }
 
 void card_poll() {
+    uint8_t waited_ticks = clock_since(since_tick);
     if (block_is_open) {
         // Closing early lets the card work while the Uno sleeps.
-        if (sd_room() < FULL_FRAME_BYTES || clock_since(since_tick) >= LONGEST_OPEN_TICKS) {
+        if (sd_room() < FULL_FRAME_BYTES || waited_ticks >= LONGEST_OPEN_TICKS) {
             close_block();
         }
-    } else if (status.card != AMBLER_CARD_LOGGING && clock_since(since_tick) >= RETRY_TICKS) {
+    } else if (starting) {
+        bool ready = sd_is_ready();
+        if (ready || waited_ticks >= START_TICKS) {
+            starting = false;
+            status.card = ready ? open_log() : uint8_t{AMBLER_CARD_UNUSABLE};
+        }
+    } else if (status.card != AMBLER_CARD_LOGGING && waited_ticks >= RETRY_TICKS) {
         look_for_card();
-        since_tick = clock_ticks;
     }
 }
 

@@ -1,6 +1,7 @@
 #include "clock.h"
 
-volatile uint8_t clock_ticks;
+#include "panel.h"
+
 static volatile uint16_t lap_ticks;
 
 void clock_begin() {
@@ -31,4 +32,5 @@ void clock_wait(uint8_t ticks) {
 ISR(TIMER1_COMPA_vect) {
     clock_ticks++;
     lap_ticks++;
+    panel_read_button();
 }

@@ -9,7 +9,8 @@ const uint8_t TICKS_PER_SECOND = 50;
 void clock_begin();
 
 // Wraps after 5.12 s: compare with clock_since, never with < or >.
-extern volatile uint8_t clock_ticks;
+// It lives in a spare I/O register, which takes half the flash to reach that RAM does.
+#define clock_ticks GPIOR1
 
 inline uint8_t clock_since(uint8_t then) {
     return clock_ticks - then;

@@ -11,27 +11,45 @@
 typedef Pin<PIN_SENSOR_SDA> Sda;
 typedef Pin<PIN_SENSOR_SCL> Scl;
 
-static const uint32_t BUS_HZ = 400000;
+static const uint32_t FAST_HZ = 400000, SLOW_HZ = 100000;
 static const uint8_t TIMEOUT_TICKS = 2;
 
-static bool failed;
+uint8_t i2c_slow;
 
-// Driving a pin pulls it low, since its output stays 0; the pull-ups do the rest.
-template <typename Line> static void pulse_low() {
-    Line::drive();
-    _delay_us(5);
+static uint8_t failed;
+
+// Long enough for the Uno's pull-ups to lift half a metre of wire.
+static AMBLER_OUT_OF_LINE void settle() {
+    _delay_us(20);
+}
+
+template <typename Line> static void let_rise() {
     Line::release();
-    _delay_us(5);
+    if (i2c_slow) {
+        Line::high();
+    }
+    settle();
+}
+
+template <typename Line> static void pull_low() {
+    Line::low();
+    Line::drive();
+    settle();
 }
 
 uint8_t i2c_recover() {
     TWCR = 0;
     // A slave cut off in mid-byte lets go within nine clocks; a start and a stop then reset it.
-    for (uint8_t clocks = 9; clocks && !Sda::is_high(); clocks--) {
-        pulse_low<Scl>();
+    for (uint8_t clocks = 9;; clocks--) {
+        let_rise<Scl>();
+        if (!clocks || Sda::is_high()) {
+            break;
+        }
+        pull_low<Scl>();
     }
-    pulse_low<Sda>();
-    TWBR = (F_CPU / BUS_HZ - 16) / 2;
+    pull_low<Sda>();
+    let_rise<Sda>();
+    TWBR = i2c_slow ? (F_CPU / SLOW_HZ - 16) / 2 : (F_CPU / FAST_HZ - 16) / 2;
     failed = false;
     if (!Scl::is_high()) {
         return AMBLER_SENSOR_SCL_LOW;
@@ -52,7 +70,7 @@ static void step(uint8_t control, uint8_t expected_status) {
     uint8_t start = clock_ticks;
     TWCR = control | _BV(TWINT) | _BV(TWEN) | _BV(TWIE);
     sleep_until([=] { return (TWCR & _BV(TWINT)) || clock_since(start) >= TIMEOUT_TICKS; });
-    failed = TW_STATUS != expected_status;
+    failed = TW_STATUS ^ expected_status;
 }
 
 static AMBLER_OUT_OF_LINE void send(uint8_t byte, uint8_t expected_status) {
@@ -91,6 +109,12 @@ void i2c_read(uint8_t address, uint8_t reg, void *into, uint8_t count) {
     step(0, TW_MR_DATA_NACK);
     *bytes = TWDR;
     stop();
+}
+
+AMBLER_OUT_OF_LINE uint8_t i2c_read_byte(uint8_t address, uint8_t reg) {
+    uint8_t value;
+    i2c_read(address, reg, &value, 1);
+    return value;
 }
 
 // Only wakes the chip. The flag stays set until the next step, so the interrupt is switched off.

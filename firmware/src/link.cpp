@@ -14,6 +14,7 @@ void link_begin() {
     settings_begin_session(stamp);
     settings_load(SETTINGS_WEARING, &wearing);
     status.flags = wearing.flags & (AMBLER_FLAG_TRACKER | (AMBLER_CUES ? AMBLER_FLAG_CUES : 0));
+    status.flags |= AMBLER_FLAG_PUNCTUAL;
     if (settings_private()) {
         status.flags |= AMBLER_FLAG_PRIVATE;
     }

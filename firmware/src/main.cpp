@@ -17,7 +17,6 @@ AmblerStatus status;
 static uint8_t status_tick;
 
 static void send_status() {
-    status_tick = clock_ticks;
     link_send(AMBLER_FRAME_KIND_STATUS, tracker_now(), &status, sizeof status);
     tally_repeat(tracker_now());
 }
@@ -34,6 +33,7 @@ void setup() {
     cues_begin();
     link_begin();
     tracker_begin();
+    status_tick = clock_ticks;
     send_status();
 }
 
@@ -45,6 +45,7 @@ void loop() {
         link_send(AMBLER_FRAME_KIND_MARK, tracker_sample_at(pressed_tick), nullptr, 0);
     }
     if (clock_since(status_tick) >= TICKS_PER_SECOND) {
+        status_tick += TICKS_PER_SECOND; // the host counts these to measure the sensor's rate
         send_status();
     }
     link_poll();

@@ -13,6 +13,11 @@ static_assert(F_CPU == 16000000, "the bit times are counted in cycles");
 
 volatile bool modem_spoke, modem_said_ok;
 
+// While watching for a restart: how many more pulses may be timed in this tick, plus one. The
+// limit keeps a flood of datagrams from taking all of the Uno's time.
+static volatile uint8_t pulses_left;
+static volatile bool spoke_slowly;
+
 void modem_power(bool on) {
     modem_ignore();
     Tx::high();
@@ -30,10 +35,17 @@ void modem_ignore() {
 }
 
 void modem_listen() {
-    modem_spoke = modem_said_ok = false;
+    modem_spoke = modem_said_ok = spoke_slowly = false;
+    pulses_left = 0;
     EICRA = _BV(ISC01);
     EIFR = _BV(INTF0);
     EIMSK = _BV(INT0);
+}
+
+bool modem_has_restarted() {
+    pulses_left = UINT8_MAX;
+    EIMSK = _BV(INT0);
+    return spoke_slowly;
 }
 
 void modem_put(uint8_t byte, ModemPace pace) {
@@ -58,9 +70,26 @@ void modem_put(uint8_t byte, ModemPace pace) {
 }
 
 #if AMBLER_WIFI
+// No byte at 1,000,000 baud holds the line low for over 9 us, and most slow ones do.
+static inline void time_pulse() {
+    const uint8_t LOOPS_IN_13_US = 42;
+    if (--pulses_left == 1) {
+        EIMSK = 0;
+    }
+    for (uint8_t loops = LOOPS_IN_13_US; !Rx::is_high();) {
+        if (!--loops) {
+            spoke_slowly = true;
+            return;
+        }
+    }
+}
+
 // Reads one byte, from the edge of its start bit to the middle of its last bit.
 ISR(INT0_vect) {
-    const uint8_t BIT_CYCLES = 139, ENTRY_CYCLES = 35, LOOP_CYCLES = 6;
+    if (pulses_left) {
+        return time_pulse();
+    }
+    const uint8_t BIT_CYCLES = 139, ENTRY_CYCLES = 40, LOOP_CYCLES = 6;
     static uint8_t previous;
     uint8_t byte = 0;
     __builtin_avr_delay_cycles(BIT_CYCLES / 2 - ENTRY_CYCLES);

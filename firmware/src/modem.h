@@ -15,3 +15,7 @@ void modem_put(uint8_t byte, ModemPace pace);
 // Forgets what was heard and listens afresh. Words are understood at 115,200 baud only.
 void modem_listen();
 extern volatile bool modem_spoke, modem_said_ok;
+
+// At 1,000,000 baud the module passes on whatever datagram reaches it, so being spoken to says
+// nothing. But one that restarts speaks slowly. Call on every tick: true once it has done so.
+bool modem_has_restarted();

@@ -19,7 +19,6 @@ static volatile uint8_t pressed_tick;
 void panel_begin() {
     Led::drive();
     Button::high();
-    TIMSK1 |= _BV(OCIE1B);
 }
 
 static uint16_t blinks() {
@@ -49,8 +48,7 @@ bool panel_take_press(uint8_t &tick) {
     return true;
 }
 
-// The tick's timer has a second channel. Reading the button there catches it during slow work too.
-ISR(TIMER1_COMPB_vect) {
+void panel_read_button() {
     static uint8_t readings;
     readings = readings << 1 | !Button::is_high();
     if ((readings & PRESS_MASK) == PRESS) {

@@ -10,3 +10,6 @@ void panel_show_status();
 
 // True once for each press, and gives the tick at which it began.
 bool panel_take_press(uint8_t &tick);
+
+// Call from the tick's interrupt, which catches a press during slow work too.
+void panel_read_button();

@@ -1,4 +1,4 @@
-// Parts that a flag in platformio.ini can leave out. The linker then drops their code.
+// Parts that a flag in platformio.ini can choose or leave out. The linker drops the unused code.
 #pragma once
 
 #include "ambler_model.h" // the header of a large model leaves some out too
@@ -17,6 +17,15 @@
 
 #ifndef AMBLER_CUES
 #define AMBLER_CUES 1
+#endif
+
+#define AMBLER_CHIP_MPU9250 1
+#define AMBLER_CHIP_LSM6DSOX 2
+#define AMBLER_CHIP_LSM6DS3 3
+#define AMBLER_CHIP_ICM20948 4
+
+#ifndef AMBLER_SENSOR_CHIP
+#define AMBLER_SENSOR_CHIP AMBLER_CHIP_MPU9250
 #endif
 
 // The one part that is left out unless it is asked for.

@@ -105,18 +105,17 @@ bool sd_detect() {
     return answered;
 }
 
-bool sd_start() {
-    if (command(SEND_IF_COND, AT_3V3_AND_ECHO_AA) != IDLE) {
-        return false;
-    }
+bool sd_greet() {
+    bool understood = command(SEND_IF_COND, AT_3V3_AND_ECHO_AA) == IDLE;
     skip(4);
-    uint8_t start = clock_ticks;
-    while (command(APP_CMD) > IDLE || command(SD_SEND_OP_COND, HIGH_CAPACITY) != READY) {
-        if (clock_since(start) > TICKS_PER_SECOND) {
-            return false;
-        }
-        clock_wait(1);
-    }
+    return understood;
+}
+
+bool sd_is_ready() {
+    return command(APP_CMD) <= IDLE && command(SD_SEND_OP_COND, HIGH_CAPACITY) == READY;
+}
+
+bool sd_start() {
     // Smaller cards count in bytes, not blocks.
     bool high_capacity = command(READ_OCR) == READY && (receive() & HIGH_CAPACITY >> 24);
     skip(3);

@@ -11,7 +11,10 @@ void sd_begin();
 // Whether a card answers. Quick when none does.
 bool sd_detect();
 
-// Readies a detected card, in up to a second. False if it is too old or does not come up.
+// To ready a detected card: greet it, ask until it is ready, then start. It may take 2 s to be
+// ready, so asking does not wait. The other two are false for a card that is too old.
+bool sd_greet();
+bool sd_is_ready();
 bool sd_start();
 
 // To read: open, take slices in rising order, close. Do not take or close after a failed open.

@@ -1,5 +1,5 @@
-// The MPU-9250 with its AK8963, and the MPU-9255, 6500 and 6050 that are sold in its place.
-// The sensor times its own samples at 50 Hz and queues half a second of them in its FIFO.
+// Samples at 50 Hz, from whichever chip in sensors/ is built in. The chip times its own samples,
+// and queues at least half a second of them in its FIFO.
 #pragma once
 
 #include "ambler_frame.h"
@@ -8,6 +8,7 @@
 const uint8_t SENSOR_WAKE_TICKS = 6;
 
 // Finds, resets and starts the sensor, in about 0.3 s. The outcome is in `status.sensor`.
+// Once the bus has failed, it is slow for the rest of the session.
 void sensor_start();
 
 // Takes up to AMBLER_FRAME_SAMPLES from the FIFO and returns how many. If samples were lost or

@@ -25,11 +25,7 @@ static uint8_t polled_tick;
 
 // Not inlined, so that the features are on the stack only while they are needed.
 static __attribute__((noinline)) void send_activity() {
-    struct {
-        uint32_t model_id;
-        AmblerAnswer prediction;
-        uint8_t features[AMBLER_MODEL_INPUTS];
-    } payload;
+    AmblerActivity payload;
     static_assert(sizeof payload <= UINT8_MAX, "too many features for one frame");
     payload.model_id = AMBLER_MODEL_ID;
     payload.prediction = ambler_recognise(&recogniser, payload.features);

@@ -101,9 +101,8 @@ void wifi_poll() {
         return;
     }
     if (step == SENDING) {
-        // A module that is passing data on is silent, and rejoins a lost network by itself.
-        // If it speaks, it has restarted or dropped back to commands.
-        if (modem_spoke) {
+        // It rejoins a lost network by itself.
+        if (modem_has_restarted()) {
             start_over(AMBLER_WIFI_CONNECTING);
         }
     } else if (step >= BE_STATION && step <= SPEED_UP) {

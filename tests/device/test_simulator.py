@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from ambler.device import tools
+from ambler.device import installed, tools
 from ambler.device.shield import Shield
 from support.needs import tool
 
@@ -14,7 +14,7 @@ def pushes(lines, folder):
     source, elf, image = (folder / name for name in ("skips.S", "skips.elf", "skips.hex"))
     source.write_text("\n".join(["ldi r16, 1", "clr r17", "sbi 0x1e, 0", *lines, "1: rjmp 1b\n"]))
     tools.run(tool("avr-gcc"), "-mmcu=atmega328p", "-nostartfiles", source, "-o", elf)
-    tools.run(tools.find("avr-objcopy"), "-O", "ihex", elf, image)
+    tools.run(installed.avr_tool("avr-objcopy"), "-O", "ihex", elf, image)
     with Shield(image) as shield:
         shield.run(0.001)
         return shield.meters.stack_bytes

@@ -14,7 +14,7 @@ from platformio.package.manifest.schema import ManifestSchema
 import ambler
 from ambler.core.events import EventFinder
 from ambler.core.recogniser import Recogniser
-from ambler.device import tools
+from ambler.device import installed
 from ambler.device.build import build_image
 from ambler.device.motion import motion_rows
 from ambler.device.project import write_project
@@ -92,7 +92,7 @@ def test_the_arduino_example_names_a_real_walk_on_the_virtual_uno(
     tool("avr-gcc")
     shutil.copy(exported / "platformio.ini", tmp_path)
     shutil.copytree(library, tmp_path / "firmware/lib/Ambler")
-    shutil.copytree(tools.arduino_core() / "libraries/Wire/src", tmp_path / "firmware/lib/Wire")
+    shutil.copytree(installed.arduino_core() / "libraries/Wire/src", tmp_path / "firmware/lib/Wire")
     (tmp_path / "firmware/src").mkdir()
     sketch = (library / "examples/Activity/Activity.ino").read_text()
     (tmp_path / "firmware/src/sketch.cpp").write_text(POLLED_SERIAL + sketch)

@@ -94,3 +94,12 @@ bool ambler_events_dismiss(AmblerEvents *events) {
     events->totals[AMBLER_DISMISSED] += raised;
     return raised;
 }
+
+uint8_t ambler_events_tally(const AmblerEvents *events, AmblerTally *tally, uint8_t found) {
+    memcpy(tally->totals, events->totals, sizeof tally->totals);
+    tally->flags = (AMBLER_STEPS ? AMBLER_COUNTS_STEPS : 0) |
+                   (AMBLER_FALLS ? AMBLER_FINDS_FALLS : 0) |
+                   (events->alarm.raised ? AMBLER_ALARM_RAISED : 0);
+    tally->steps_a_minute = events->steps.steps_a_minute;
+    return (uint8_t)(offsetof(AmblerTally, found) + found * sizeof *tally->found);
+}

@@ -43,10 +43,24 @@ typedef struct {
 #endif
 } AmblerEvents;
 
+enum { AMBLER_COUNTS_STEPS = 1, AMBLER_FINDS_FALLS = 2, AMBLER_ALARM_RAISED = 4 };
+
+/* The payload of a Tally frame. */
+typedef struct {
+    uint32_t totals[AMBLER_EVENT_KINDS];
+    uint8_t flags;
+    uint8_t steps_a_minute;
+    AmblerEvent found[AMBLER_MOST_EVENTS];
+} AmblerTally;
+
 /* Takes each sample, with the recogniser's `stepping` as it was before that sample. Returns how
  * many events it left in `found`. */
 uint8_t ambler_events_push(AmblerEvents *events, const int16_t accel_q12[3], uint8_t stepping,
                            AmblerEvent found[AMBLER_MOST_EVENTS]);
+
+/* Fills in the rest of a tally that has `found` events, and returns how many bytes of it to send.
+ */
+uint8_t ambler_events_tally(const AmblerEvents *events, AmblerTally *tally, uint8_t found);
 
 /* Samples were lost. The totals and a raised alarm are kept. */
 void ambler_events_gap(AmblerEvents *events);

@@ -76,8 +76,12 @@ enum {
     AMBLER_FLAG_TRACKER = 8,
     AMBLER_FLAG_CUES = 16,
     AMBLER_FLAG_SIGNS = 32,
-    AMBLER_FLAG_ENCRYPTS = 64
+    AMBLER_FLAG_ENCRYPTS = 64,
+    AMBLER_FLAG_PUNCTUAL = 128 /* a status is due at each whole second of the board's own clock */
 };
+
+/* In the spare bit of the sensor's address: the bus has fallen back to 100 kHz. */
+#define AMBLER_ADDRESS_SLOW_BUS 0x80
 
 typedef struct {
     uint32_t model_id;

@@ -46,6 +46,14 @@ AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const Ambl
                                         uint16_t *probabilities);
 
 #ifndef AMBLER_RUNTIME_MODEL
+/* The payload of an Activity frame, less any padding at its end. */
+typedef struct {
+    uint32_t model_id;
+    AmblerAnswer prediction;
+    uint8_t features[AMBLER_MODEL_INPUTS];
+} AmblerActivity;
+#define AMBLER_PREDICTION_BYTES (sizeof(uint32_t) + sizeof(AmblerAnswer) + AMBLER_MODEL_INPUTS)
+
 /* Classifies the window that is due, and leaves the model's inputs in `features`. */
 AmblerAnswer ambler_recognise(AmblerRecogniser *recogniser, uint8_t features[AMBLER_MODEL_INPUTS]);
 

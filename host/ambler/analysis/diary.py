@@ -86,13 +86,13 @@ def events(
         return of_samples([source], model).events(cancellations)
     if not (lookup.is_held(source, workspace) or frames_file(Path(source))):
         return of_samples(sources.stream(source, options, workspace), model).events(cancellations)
-    with _as_stored(source, model, options, workspace) as (store, entries):
+    with _as_stored(source, model, options, workspace) as (store, entries, paces):
         if len(entries) > 1:
             raise InputError(
                 f"{source}: that is {len(entries)} recordings. Give the id of one, after "
                 "`host import` if it is a file."
             )
-        diary = of_stored(store, entries[0], model)
+        diary = _at_pace(of_stored(store, entries[0], model), paces.get(entries[0].id, 1))
     if not diary.counts_steps:
         raise InputError(
             f"{source}: it has no samples, and its device counted no steps. Run `host flash`."
@@ -105,8 +105,11 @@ def of_source(
 ) -> list[Diary]:
     """One for each recording of a SOURCE, dated where it can be."""
     if lookup.is_held(source, workspace) or frames_file(Path(source)):
-        with _as_stored(source, model, options, workspace) as (store, entries):
-            return [dated(store, each, of_stored(store, each, model)) for each in entries]
+        with _as_stored(source, model, options, workspace) as (store, entries, paces):
+            return [
+                dated(store, each, _at_pace(of_stored(store, each, model), paces.get(each.id, 1)))
+                for each in entries
+            ]
     diaries = []
     for chunks in sources.each_stream(source, options, workspace):
         first = next(chunks)
@@ -172,6 +175,11 @@ def dated(store: Store, entry: Entry, diary: Diary) -> Diary:
     return replace(diary, **times, dated=True)
 
 
+def _at_pace(diary: Diary, pace: float) -> Diary:
+    times: dict[str, Any] = {key: getattr(diary, key) * pace for key in _TIMES}
+    return replace(diary, **times)
+
+
 def _work_out(store: Store, entry: Entry, model: Model) -> Diary:
     # A phone's stored events are the logger's, which had to do without late posts.
     counted = store.events.counted(entry.id) if entry.device is not None else []
@@ -221,14 +229,15 @@ def _filled_in(
 @contextmanager
 def _as_stored(
     source: str | Path, model: Model, options: readers.ReadOptions, workspace: str | Path | None
-) -> Iterator[tuple[Store, list[Entry]]]:
+) -> Iterator[tuple[Store, list[Entry], dict[int, float]]]:
     """A capture or card log is read just as `host import` reads it, into a store of its own."""
     with Store(workspace, create=False) as store:
         if not (path := frames_file(Path(source))):
             store.recordings.warn_if_ambiguous(str(source))
-            yield store, store.recordings.matching(str(source))
+            yield store, store.recordings.matching(str(source)), {}
             return
         with Store(temporary=True) as scratch:
-            stage_frames(scratch, path, options, activity_names(model, workspace), store)
+            paces, _ = stage_frames(scratch, path, options, activity_names(model, workspace), store)
             entries = scratch.recordings.all()
-            yield scratch, [each for each in entries if each.duration_s >= WINDOW_S] or entries
+            whole = [each for each in entries if each.duration_s >= WINDOW_S]
+            yield scratch, whole or entries, paces

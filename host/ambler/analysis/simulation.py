@@ -11,7 +11,9 @@ from tqdm import tqdm
 from ambler import sources
 from ambler.core.events import EventFinder, Kind
 from ambler.core.recogniser import Recogniser
+from ambler.device import installed
 from ambler.device.build import RAM_LIMIT_BYTES
+from ambler.device.chips import CHIPS, DEFAULT_CHIP, chip_named
 from ambler.device.motion import Motion, motion_from
 from ambler.device.project import image_for
 from ambler.device.shield import Meters, Shield
@@ -66,19 +68,25 @@ def simulate(
     model: Model | str | Path | None = None,
     capture: str | Path | None = None,
     backend: str = "packed",
+    *,
+    sensor_chip: str = DEFAULT_CHIP,
 ) -> Simulation:
-    """Builds the firmware for `model` and runs it on `source`. `capture` gets its serial bytes."""
-    model = find_model(model)
+    """Builds the firmware for `model` and runs it on `source`. `capture` gets its serial bytes.
+
+    sensor_chip: as for `export`. Where the firmware has to resample the chip's samples, the host
+        is given the ones that it sent.
+    """
+    model, chip = find_model(model), chip_named(sensor_chip)
     if capture is not None:
         refuse_foreign(Path(capture), CAPTURE)
     recording = source if isinstance(source, Recording) else sources.read(source)
-    blocks = list(device_blocks([recording]))
-    if not blocks:
-        raise InputError(f"{recording.name or 'recording'}: there are no samples to play.")
-    image = image_for(model, backend)
+    blocks = blocks_to_play(recording)
+    installed.simavr_prefix()  # Its absence matters more than a compiler's, and is quicker to find.
+    image = image_for(model, backend, (), sensor_chip)
     motion = motion_from(blocks)
     # Captures of different runs must not pass for one device's one session in the store.
-    with Shield(image.hex, seed=zlib.crc32(motion.tobytes()) << 32 | model.id) as shield:
+    seed = zlib.crc32(motion.tobytes(), CHIPS.index(chip)) << 32 | model.id
+    with Shield(image.hex, seed, b"", None, **chip.parts) as shield:
         serial, began = _play(shield, motion)
         meters = shield.meters
     if capture is not None:
@@ -94,7 +102,7 @@ def simulate(
         samples=received,
         lost=sum(len(block.accel_q12) for block in blocks) - received,
         windows=len(predicted),
-        mismatches=count_mismatches(frames, blocks, reference),
+        mismatches=count_mismatches(frames, _sent(frames) if chip.resampled else blocks, reference),
         flash_bytes=image.flash_bytes,
         ram_peak_bytes=image.static_ram_bytes + meters.stack_bytes,
         stack_bytes=meters.stack_bytes,
@@ -103,6 +111,23 @@ def simulate(
         steps=kinds.count(Kind.STEP),
         falls=kinds.count(Kind.FALL),
     )
+
+
+def blocks_to_play(recording: Recording) -> list[Block]:
+    if blocks := list(device_blocks([recording])):
+        return blocks
+    raise InputError(f"{recording.name or 'recording'}: there are no samples to play.")
+
+
+def _sent(frames: Sequence[Frame]) -> list[Block]:
+    blocks, expected = [], 0
+    for frame in frames:
+        if isinstance(frame, Samples):
+            accel_q12 = np.ascontiguousarray(frame.counts[:, :3])
+            after_gap = frame.sample != expected
+            blocks.append(Block(frame.sample / RATE_HZ, accel_q12, None, None, after_gap))
+            expected = frame.sample + len(frame)
+    return blocks
 
 
 def _play(shield: Shield, motion: Motion) -> tuple[bytes, Meters]:

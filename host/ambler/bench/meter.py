@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ambler import locations
-from ambler.device import build, tools
+from ambler.device import build, installed, tools
 
 SOURCES = Path(__file__).with_name("avr")
 CHIP_RAM_BYTES = 2048
@@ -100,7 +100,7 @@ def _link(
         tools.run(compiler, *common, *_LANGUAGES[source.suffix], "-c", source, "-o", objects[-1])
     elf, hex_file = folder / "image.elf", folder / "image.hex"
     tools.run(compiler, *common, *build.ROOMY, *objects, "-lm", "-o", elf)
-    tools.run(tools.find("avr-objcopy"), "-O", "ihex", elf, hex_file)
+    tools.run(installed.avr_tool("avr-objcopy"), "-O", "ihex", elf, hex_file)
     return build.measure(elf, hex_file)
 
 
@@ -108,6 +108,7 @@ def _run(image: build.Image, inputs: NDArray) -> tuple[NDArray[np.int64], bytes]
     """A row of cycles and stack bytes for each call, and all that the calls wrote."""
     given, taken = image.hex.with_name("input"), image.hex.with_name("output")
     given.write_bytes(inputs.tobytes())
-    simulator = tools.simavr_program("meter", [SOURCES / "meter.c", SOURCES / "ports.h"])
+    skip = sorted((locations.firmware_project() / "firmware/sim").glob("skip.[ch]"))
+    simulator = tools.simavr_program("meter", [SOURCES / "meter.c", SOURCES / "ports.h", *skip])
     printed = tools.run(simulator, image.hex, str(image.static_ram_bytes), given, taken)
     return np.array(printed.split(), np.int64).reshape(-1, 2), taken.read_bytes()

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ambler.analysis.prediction import predict
 from ambler.analysis.simulation import Simulation, simulate
 from ambler.device.exporting import export
+from ambler.errors import MissingToolError
 from ambler.learning.evaluation import evaluate
 from ambler.learning.evaluation.report import write_evaluation, write_training
 from ambler.learning.streams import group_by_wearer
@@ -31,7 +33,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Demonstration:
-    """`accuracy` is on the one wearer left out of training, and None for synthetic signals."""
+    """`accuracy` is on the one wearer left out of training, and None for synthetic signals.
+
+    `simulation` is None where its tools are missing, and `left_out` then says how to get them.
+    """
 
     synthetic: bool
     model: Model
@@ -39,8 +44,10 @@ class Demonstration:
     report: Path
     wearer: str
     played: tuple[str, ...]
-    simulation: Simulation
+    simulation: Simulation | None
     accuracy: float | None
+    predicted: tuple[str, ...]
+    left_out: str | None
 
 
 def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration:
@@ -59,7 +66,13 @@ def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration
     model.save(folder / "model.json")
     log.info("Building the Uno firmware, and playing %s to it", wearer)
     project = export(model, folder / "project").project
-    simulation = simulate(_excerpt(held_out), model)
+    excerpt, simulation, left_out = _excerpt(held_out), None, None
+    try:
+        simulation = simulate(excerpt, model)
+        predicted = simulation.activities
+    except MissingToolError as error:
+        left_out = f"the simulation. {error}"
+        predicted = tuple(each.activity for each in predict(excerpt, model))
 
     report, accuracy = folder / "report.html", None
     if synthetic:
@@ -68,7 +81,18 @@ def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration
         result = evaluate(held_out, model=model, rotate=True)
         write_evaluation(result, f"One wearer left out of training: {wearer}", report)
         accuracy = result.accuracy
-    return Demonstration(synthetic, model, project, report, wearer, _PLAYED, simulation, accuracy)
+    return Demonstration(
+        synthetic,
+        model,
+        project,
+        report,
+        wearer,
+        _PLAYED,
+        simulation,
+        accuracy,
+        predicted,
+        left_out,
+    )
 
 
 def _excerpt(recordings: list[Recording]) -> Recording:

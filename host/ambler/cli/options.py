@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
+from ambler.device.chips import CHIPS, DEFAULT_CHIP
 from ambler.errors import AmblerError
 from ambler.storage.influx.address import configured_url, parse
 
@@ -37,6 +38,16 @@ def add_backend(parser: argparse.ArgumentParser) -> None:
         choices=("packed", "micromlgen"),
         default="packed",
         help="tables in flash (default), or micromlgen's code, which is larger and votes by class",
+    )
+
+
+def add_sensor_chip(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sensor-chip",
+        metavar="NAME",
+        default=DEFAULT_CHIP,
+        help=f"{', '.join(chip.name for chip in CHIPS)} (default: %(default)s, which also serves "
+        "the other MPUs)",
     )
 
 

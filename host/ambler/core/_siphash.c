@@ -2,6 +2,8 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
+#include <string.h>
+
 #include "ambler_siphash.h"
 
 static PyObject *siphash(PyObject *Py_UNUSED(module), PyObject *arguments) {

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from ambler import locations
-from ambler.device import tools
+from ambler.device import installed, tools
 from ambler.files import replacing
 
 # Debian's ready-made optiboot_atmega328.hex is 20 bytes too long for the chip, so it is built from
@@ -19,8 +19,8 @@ _FLAGS = (
 
 def build_optiboot() -> Path:
     """Its hex file, compiled or found in the cache."""
-    compiler = tools.find("avr-gcc")
-    source = tools.arduino_core() / "bootloaders/optiboot/optiboot.c"
+    compiler = installed.find("avr-gcc")
+    source = installed.arduino_core() / "bootloaders/optiboot/optiboot.c"
     name = tools.fingerprint([tools.version(compiler), *_FLAGS], [source])
     hex_file = locations.cache() / "simulator" / f"optiboot-{name}.hex"
     if not hex_file.is_file():
@@ -29,5 +29,5 @@ def build_optiboot() -> Path:
             tools.run(compiler, *_FLAGS, source, "-o", elf)
             # simavr knows no start record.
             sections = "-j", ".text", "-j", ".version", "--set-start=0"
-            tools.run(tools.find("avr-objcopy"), *sections, "-O", "ihex", elf, converted)
+            tools.run(installed.avr_tool("avr-objcopy"), *sections, "-O", "ihex", elf, converted)
     return hex_file

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ambler import locations
-from ambler.device import tools
+from ambler.device import installed, tools
 from ambler.errors import InputError
 from ambler.files import replacing
 
@@ -18,14 +18,17 @@ RAM_LIMIT_BYTES = 1_900  # of 2,048: the rest is a margin for stack depths that 
 STACK_BYTES = 620  # allowed for before a run has measured it
 
 # What PlatformIO derives from `board = uno` and `framework = arduino`.
-_BOARD = ("-mmcu=atmega328p", "-DF_CPU=16000000L", "-DARDUINO=10808", "-DARDUINO_AVR_UNO")
-_LANGUAGES = {
+BOARD = (
+    *("-mmcu=atmega328p", "-DF_CPU=16000000L"),
+    *("-DARDUINO=10808", "-DARDUINO_AVR_UNO", "-DARDUINO_ARCH_AVR"),
+)
+LANGUAGES = {
     ".c": ("-std=gnu11",),
     ".cpp": ("-std=gnu++11", "-fno-exceptions", "-fno-threadsafe-statics"),
     ".S": (),
 }
 # The Arduino core's WString.cpp expects this of <float.h>, and avr-gcc 5.4 lacks it.
-_CORE_FLAGS = ("-w", "-DDECIMAL_DIG=__DECIMAL_DIG__")
+CORE_FLAGS = ("-w", "-DDECIMAL_DIG=__DECIMAL_DIG__")
 # A program that is too big must still link, or nobody could say by how much.
 ROOMY = ("-Wl,--defsym=__TEXT_REGION_LENGTH__=4M", "-Wl,--defsym=__DATA_REGION_LENGTH__=0xFF00")
 
@@ -65,11 +68,11 @@ def project_flags(project: Path, option: str = "build_flags") -> list[str]:
 def build_image(project: Path, extra_flags: Sequence[str] = ()) -> Image:
     """Compiles a project folder, or finds the result in the cache. The firmware may be too big."""
     compiler = tools.avr_compiler()
-    core = tools.arduino_core()
+    core = installed.arduino_core()
     project = project.resolve()
-    flags = [*_BOARD, *project_flags(project)]
+    flags = [*BOARD, *project_flags(project)]
     own_flags = [*project_flags(project, "build_src_flags"), *extra_flags]
-    archive = _core_archive(compiler, core, flags)
+    archive = core_archive(compiler, core, flags)
     files = sorted(
         path
         for folder in ("src", "lib", "include")
@@ -83,48 +86,68 @@ def build_image(project: Path, extra_flags: Sequence[str] = ()) -> Image:
         folders = sorted(
             {path.parent.relative_to(project) for path in files if path.suffix == ".h"}
         )
-        includes = [*(f"-I{folder}" for folder in folders), *_core_includes(core)]
+        includes = [*(f"-I{folder}" for folder in folders), *core_includes(core)]
         with tempfile.TemporaryDirectory() as scratch, replacing(elf) as linked:
             sources = [path.relative_to(project) for path in files]
-            objects = _compile(compiler, [*flags, *own_flags, *includes], sources, project, scratch)
+            objects = compile_all(
+                compiler, [*flags, *own_flags, *includes], sources, project, scratch
+            )
             tools.run(compiler, *flags, *extra_flags, *ROOMY, *objects, archive, "-o", linked)
-        with replacing(hex_file) as converted:
-            tools.run(tools.find("avr-objcopy"), "-O", "ihex", "-R", ".eeprom", elf, converted)
+        to_hex(elf)
     return measure(elf, hex_file)
 
 
+def to_hex(elf: Path) -> Path:
+    with replacing(elf.with_suffix(".hex")) as converted:
+        tools.run(installed.avr_tool("avr-objcopy"), "-O", "ihex", "-R", ".eeprom", elf, converted)
+    return elf.with_suffix(".hex")
+
+
 def measure(elf: Path, hex_file: Path) -> Image:
-    rows = [line.split() for line in tools.run(tools.find("avr-size"), "-A", elf).splitlines()]
+    rows = [
+        line.split() for line in tools.run(installed.avr_tool("avr-size"), "-A", elf).splitlines()
+    ]
     sizes = {row[0]: int(row[1]) for row in rows if len(row) == 3 and row[0].startswith(".")}
     data = sizes.get(".data", 0)
     static_ram = data + sizes.get(".bss", 0) + sizes.get(".noinit", 0)
     return Image(elf, hex_file, sizes[".text"] + data, static_ram)
 
 
-def _core_includes(core: Path) -> list[str]:
+def core_includes(core: Path) -> list[str]:
     return [f"-I{core / 'cores/arduino'}", f"-I{core / 'variants/standard'}"]
 
 
-def _core_archive(compiler: str, core: Path, flags: list[str]) -> Path:
+def core_archive(compiler: str, core: Path, flags: list[str]) -> Path:
     files = sorted(path for path in (core / "cores/arduino").iterdir() if path.is_file())
     name = tools.fingerprint([tools.version(compiler), *flags], files)
     archive = locations.cache() / "images" / f"arduino-{name}.a"
     if not archive.is_file():
         with tempfile.TemporaryDirectory() as scratch, replacing(archive) as packed:
-            all_flags = [*flags, *_CORE_FLAGS, *_core_includes(core)]
-            objects = _compile(compiler, all_flags, files, core, scratch)
-            tools.run(tools.find("avr-gcc-ar"), "rcs", packed, *objects)
+            all_flags = [*flags, *CORE_FLAGS, *core_includes(core)]
+            objects = compile_all(compiler, all_flags, files, core, scratch)
+            tools.run(installed.avr_tool("avr-gcc-ar"), "rcs", packed, *objects)
     return archive
 
 
-def _compile(
-    compiler: str, flags: list[str], files: list[Path], cwd: Path, scratch: str
+def compile_all(
+    compiler: str,
+    flags: list[str],
+    files: list[Path],
+    cwd: Path,
+    scratch: str,
+    lenient: bool = False,
 ) -> list[Path]:
+    """lenient: lets C++ get away with what the Arduino IDE does."""
+
     def compile_one(number: int, source: Path) -> Path:
         target = Path(scratch, f"{number}-{source.name}.o")
-        tools.run(compiler, *_LANGUAGES[source.suffix], *flags, "-c", source, "-o", target, cwd=cwd)
+        language = [
+            *LANGUAGES[source.suffix],
+            *["-fpermissive"] * (lenient and source.suffix == ".cpp"),
+        ]
+        tools.run(compiler, *language, *flags, "-c", source, "-o", target, cwd=cwd)
         return target
 
-    sources = [path for path in files if path.suffix in _LANGUAGES]
+    sources = [path for path in files if path.suffix in LANGUAGES]
     with ThreadPoolExecutor(4) as pool:
         return list(pool.map(compile_one, range(len(sources)), sources))

@@ -15,6 +15,7 @@ from ambler.device.corrections import (
     fit_accelerometer,
     fit_magnetometer,
 )
+from ambler.device.motion import Motion
 from ambler.device.ports import DeviceError
 from ambler.frames import ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_RAD_S, RATE_HZ, Samples, SensorState
 
@@ -89,6 +90,13 @@ def _side_at_rest(second: Array) -> str | None:
     if abs(up[axis]) <= _UPRIGHT_COSINE * np.linalg.norm(up):
         return None
     return _SIDES[2 * axis + int(up[axis] < 0)]
+
+
+def rests_on_six_sides(motion: Motion) -> bool:
+    counts = motion[:, :6] * np.repeat([ACCEL_COUNTS_PER_G, np.radians(GYRO_COUNTS_PER_RAD_S)], 3)
+    counts = counts[np.isfinite(counts[:, 0])]
+    seconds = counts[: len(counts) // RATE_HZ * RATE_HZ].reshape(-1, RATE_HZ, 6)
+    return set(map(_side_at_rest, seconds)) >= set(_SIDES)
 
 
 def _rest_on_six_sides(seconds: Iterator[Array], say: Say) -> Array:

@@ -1,9 +1,11 @@
 """Readies a microSD card: the device fills a file that already exists, and never makes one."""
 
 import os
-import re
 import shutil
+import sys
 from pathlib import Path
+
+import psutil
 
 from ambler.errors import InputError
 from ambler.frames.files import BLOCK_BYTES, CARD_LOG_HEADER, CARD_LOG_NAME, card_log_version
@@ -17,7 +19,13 @@ _LARGEST_BYTES = 2**32 - 1  # What FAT32 allows a file.
 _SMALLEST_BYTES = 2 * BLOCK_BYTES
 _SPARE_BYTES = MEGABYTE  # For the folders that computers make on a card unasked.
 _CHUNK_BYTES = 4 * 2**20
-_MOUNTS = Path("/proc/mounts")
+_FAT32_NAMES = ("vfat", "msdos", "fat32")  # On Linux, macOS and Windows.
+_LARGEST_PLAIN_SD_BYTES = 2**31
+_FORMATTING = {
+    "win32": "Explorer's Format, as FAT32. It offers that only up to 32 GB, so on a larger card "
+    "first use Disk Management to replace the volume with one of 32,000 MB",
+    "darwin": "`diskutil eraseDisk FAT32 AMBLER MBRFormat /dev/DISK`",
+}
 
 
 def prepare_card(
@@ -74,14 +82,25 @@ def _replaceable_bytes(log: Path, erase: bool) -> int:
     return log.stat().st_size
 
 
-def why_not_a_card(folder: Path, mounts: Path = _MOUNTS) -> str | None:
-    """Why the device would not find a log in `folder`, as far as this computer can tell."""
+def why_not_a_card(folder: Path) -> str | None:
+    """Why the device may not find a log in `folder`. An exFAT card is refused outright."""
     folder = folder.resolve()
-    if not os.path.ismount(folder):
-        return "is not the top folder of a card. Copy the log there."
-    lines = mounts.read_text(errors="replace").splitlines() if mounts.exists() else []
-    for line in reversed(lines):
-        _, place, kind, *_ = line.split()
-        if re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), place) == str(folder):
-            return None if kind == "vfat" else f"is {kind}. Format the card as FAT32."
+    mounts = psutil.disk_partitions(all=True)
+    kinds = [each.fstype for each in mounts if Path(each.mountpoint) == folder]
+    if not kinds:
+        return "is not the top folder of a card. Copy the log there; the card must be FAT32."
+    if kinds[-1].lower() == "exfat":
+        raise InputError(
+            f"{folder}: the card is exFAT, which the device cannot read. {_how_to_format()}"
+        )
+    if kinds[-1].lower() not in _FAT32_NAMES:
+        return f"is {kinds[-1] or 'not formatted'}, not FAT32. {_how_to_format()}"
+    # Linux and macOS have one name for FAT16 and FAT32, but only the small cards come as FAT16.
+    if shutil.disk_usage(folder).total <= _LARGEST_PLAIN_SD_BYTES:
+        return "holds 2 GB or less. The device needs an SDHC or SDXC card, formatted as FAT32."
     return None
+
+
+def _how_to_format() -> str:
+    command = _FORMATTING.get(sys.platform, "`sudo mkfs.fat -F 32 -s 64 /dev/PARTITION`")
+    return f"Copy its files off, since formatting erases them, then format it with {command}."

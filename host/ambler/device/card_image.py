@@ -2,10 +2,11 @@
 
 import os
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
-from ambler.device import tools
+from ambler.device import installed, tools
 from ambler.device.card import MEGABYTE, prepare_card
 from ambler.files import replacing
 from ambler.frames.files import CARD_LOG_NAME
@@ -17,7 +18,8 @@ def fat_tool(name: str) -> str:
     """Debian keeps some of them off an ordinary user's path."""
     if path := shutil.which(name) or shutil.which(name, path=f"/usr/sbin{os.pathsep}/sbin"):
         return path
-    raise tools.missing(name, "sudo apt-get install dosfstools mtools")
+    installer = "brew" if sys.platform == "darwin" else "sudo apt-get"
+    raise installed.missing(name, f"Install it with:\n    {installer} install dosfstools mtools")
 
 
 def make_card_image(image: Path, log_bytes: int = 30 * MEGABYTE) -> Path:

@@ -33,6 +33,7 @@ class Connection:
         self._port = port
         self._decoder = Decoder()
         self._arrived: deque[Frame] = deque()
+        self._from_sketch = False
 
     def frames(self, seconds: float) -> Iterator[Frame]:
         """What arrives within that time."""
@@ -49,6 +50,7 @@ class Connection:
         """The next status that the device sends."""
         for frame in self.frames(_START_S):
             if isinstance(frame, Status) and frame.session != other_than_session:
+                self._from_sketch = frame.from_sketch
                 return frame
         heard = "something other than Ambler's frames" if self._decoder.skipped_bytes else "nothing"
         raise DeviceError(
@@ -77,6 +79,10 @@ class Connection:
 
     def _ask(self, command: bytes) -> tuple[int, bytes]:
         """Returns the session that answered, and what it read. Any command is safe to repeat."""
+        if self._from_sketch:
+            raise DeviceError(
+                f"{self.name}: it runs a sketch with Ambler's library, which keeps no settings."
+            )
         for _ in range(_ATTEMPTS):
             with self._explained():
                 self._port.write(command)

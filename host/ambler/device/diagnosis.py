@@ -1,17 +1,18 @@
 """What is wrong between this computer and a working device, and how to put it right."""
 
-import shutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from ambler.device import settings, tools
+from ambler.device import installed, settings, tools
+from ambler.device.chips import CHIPS, chip_answering
 from ambler.device.connection import Connection, connect
 from ambler.device.ports import find_port
-from ambler.device.shield import build_simulator
-from ambler.errors import AmblerError
+from ambler.device.shield import Shield, build_simulator
+from ambler.errors import AmblerError, MissingToolError
 from ambler.frames import ACCEL_COUNTS_PER_G, CardState, Samples, SensorState, Status, WifiState
 
 Level = Literal["ok", "note", "problem"]
@@ -23,10 +24,10 @@ _PLAUSIBLE_G = (0.7, 2.0)
 
 _SENSOR_FAULTS = {
     SensorState.ABSENT: (
-        "nothing answers at 0x68 or 0x69. Check its power and ground, SDA to A4 and SCL to A5."
+        "nothing answers at 0x68 to 0x6b. Check its power and ground, SDA to A4 and SCL to A5."
     ),
-    SensorState.SDA_LOW: "SDA (A4) is stuck low: a short, no pull-up, or a sensor without power.",
-    SensorState.SCL_LOW: "SCL (A5) is stuck low: a short, no pull-up, or a sensor without power.",
+    SensorState.SDA_LOW: "SDA (A4) is stuck low: a short, or a sensor without power.",
+    SensorState.SCL_LOW: "SCL (A5) is stuck low: a short, or a sensor without power.",
 }
 _CARD: dict[CardState, tuple[Level, str]] = {
     CardState.NOT_BUILT: ("note", "left out of this firmware"),
@@ -41,7 +42,7 @@ _CARD: dict[CardState, tuple[Level, str]] = {
 }
 _WIFI: dict[WifiState, tuple[Level, str]] = {
     WifiState.NOT_BUILT: ("note", "left out of this firmware"),
-    WifiState.OFF: ("note", "off. `host configure --wifi` sets it up."),
+    WifiState.OFF: ("note", "off. `host configure --wifi NAME --send-to HOST:PORT` sets it up."),
     WifiState.ABSENT: (
         "problem",
         "the module does not answer. Check its 3.3 V supply, its TX to D2, RX to D4 and EN to D7, "
@@ -66,15 +67,16 @@ class Finding:
 def diagnose(port: str | None = None, model_id: int | None = None) -> Iterator[Finding]:
     """Checks the tools, the port and the device. `model_id` is the model it ought to run."""
     yield _attempt("compiler", tools.avr_compiler)
-    yield _attempt("Arduino core", tools.arduino_core)
-    yield _attempt("uploader", lambda: tools.find("avrdude"))
-    yield _attempt("simulator", build_simulator)
-    if pio := shutil.which("pio"):
+    yield _attempt("Arduino core", installed.arduino_core)
+    yield _attempt("uploader", lambda: installed.find("avrdude"))
+    # A device can be flashed and used without it, and Windows has none.
+    yield _attempt("simulator", _working_simulator, "note")
+    if pio := installed.look_for("pio"):
         yield Finding("PlatformIO", "ok", pio)
     try:
         port = find_port(port)
     except AmblerError as error:
-        yield Finding("port", "note", str(error))
+        yield Finding("port", "problem", f"{error} No device was checked.")
         return
     try:
         with connect(port) as (connection, _):
@@ -84,51 +86,78 @@ def diagnose(port: str | None = None, model_id: int | None = None) -> Iterator[F
         yield Finding("port", "problem", str(error))
 
 
-def _attempt(subject: str, find: Callable[[], object]) -> Finding:
+def _attempt(subject: str, find: Callable[[], object], if_missing: Level = "problem") -> Finding:
     try:
         return Finding(subject, "ok", str(find()))
     except AmblerError as error:
-        return Finding(subject, "problem", str(error))
+        level = if_missing if isinstance(error, MissingToolError) else "problem"
+        return Finding(subject, level, str(error))
+
+
+def _working_simulator() -> Path:
+    with Shield(None):
+        return build_simulator()
 
 
 def examine(connection: Connection, model_id: int | None = None) -> Iterator[Finding]:
     statuses, accel_g = _watch(connection)
-    status = statuses[-1]
+    status = once_wifi_settles(connection, statuses[-1])
     about = f"{status.device:08x}, running model {status.model_id:08x}"
     if model_id in (None, status.model_id):
         yield Finding("device", "ok", about)
     else:
-        yield Finding("device", "note", f"{about}. `host flash` would put on {model_id:08x}.")
+        renewal = "A new `host export --arduino`" if status.from_sketch else "`host flash`"
+        yield Finding("device", "note", f"{about}. {renewal} would put on {model_id:08x}.")
     if status.session != statuses[0].session:
         yield Finding("power", "problem", "the device restarted by itself. Check its supply.")
     yield describe_sensor(status)
     if status.sensor == SensorState.RUNNING:
+        if status.slow_bus:
+            text = "fell back to 100 kHz, which is enough. Its wires may be long or lack pull-ups."
+            yield Finding("I2C", "note", text)
         if status.gaps:
             text = f"sampling broke off {status.gaps} time(s). Look for a loose or long I2C wire."
             yield Finding("sampling", "problem", text)
         if accel_g is not None and not _PLAUSIBLE_G[0] < accel_g < _PLAUSIBLE_G[1]:
             text = f"reads {accel_g:.2f} g where gravity gives 1. The sensor is probably faulty."
             yield Finding("accelerometer", "problem", text)
+    if status.from_sketch:
+        return
     if status.calibrated:
         yield Finding("calibration", "ok", "applied")
     else:
         yield Finding("calibration", "note", "none. `host calibrate` improves orientation.")
     yield Finding("card", *_CARD[status.card])
-    level, text = _WIFI[status.wifi]
     stored = connection.read_settings(settings.DESTINATION.address, settings.DESTINATION.size)
-    yield Finding("Wi-Fi", level, text.format(destination=settings.destination_in(stored)))
+    yield describe_wifi(status, settings.destination_in(stored))
     if status.private:
         yield Finding("private mode", "note", "on: no samples are sent or logged")
     if status.tracker:
         yield Finding("tracker mode", "note", "on: only activities, steps and falls are logged")
 
 
+def describe_wifi(status: Status, destination: str | None) -> Finding:
+    level, text = _WIFI[status.wifi]
+    return Finding("Wi-Fi", level, text.format(destination=destination))
+
+
+def once_wifi_settles(connection: Connection, status: Status) -> Status:
+    """Opening the port restarts the device, which then takes some seconds to join a network."""
+    for _ in range(_WATCHED_STATUSES_WHILE_CONNECTING):
+        if status.wifi != WifiState.CONNECTING:
+            break
+        status = connection.status()
+    return status
+
+
 def describe_sensor(status: Status) -> Finding:
+    if status.from_sketch:
+        return Finding("sensor", "ok", status.sensor_name)
     found = f"{status.sensor_name} at {status.sensor_address:#04x}"
     if status.sensor in _SENSOR_FAULTS:
         return Finding("sensor", "problem", _SENSOR_FAULTS[status.sensor])
     if status.sensor == SensorState.UNSUPPORTED:
-        return Finding("sensor", "problem", f"{found}. Use an MPU-9250, 9255, 6500 or 6050.")
+        return Finding("sensor", "problem", _why_unsupported(status))
     if status.tracker:
         return Finding("sensor", "ok", f"{found}, the accelerometer alone")
     if status.magnetometer:
@@ -141,6 +170,21 @@ def describe_sensor(status: Status) -> Finding:
     )
 
 
+def _why_unsupported(status: Status) -> str:
+    chip = chip_answering(status.sensor_id, status.sensor_address)
+    where = f"at {status.sensor_address:#04x}"
+    if chip is None:
+        known = ", ".join(each.name for each in CHIPS)
+        return f"unknown chip (WHO_AM_I {status.sensor_id:#04x}) {where}. Drivers: {known}."
+    command = f"`host flash --sensor-chip {chip.name}`"
+    if "clone" in status.sensor_name:
+        return (
+            f"{status.sensor_name} {where} gives no samples. If {command} does not help, it does "
+            "not behave like an MPU: use another module."
+        )
+    return f"{status.sensor_name} {where}, but the firmware is for another chip. Run {command}."
+
+
 def _watch(connection: Connection) -> tuple[list[Status], float | None]:
     """A few seconds' statuses, and the median length of the acceleration if samples came."""
     statuses = [connection.status()]
@@ -150,8 +194,6 @@ def _watch(connection: Connection) -> tuple[list[Status], float | None]:
             lengths.extend(np.linalg.norm(frame.counts[:, :3] / ACCEL_COUNTS_PER_G, axis=1))
         elif isinstance(frame, Status):
             statuses.append(frame)
-            connecting = frame.wifi == WifiState.CONNECTING
-            enough = _WATCHED_STATUSES_WHILE_CONNECTING if connecting else _WATCHED_STATUSES
-            if len(statuses) >= enough:
+            if len(statuses) >= _WATCHED_STATUSES:
                 break
     return statuses, float(np.median(lengths)) if lengths else None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ambler import locations
+from ambler.device.chips import DEFAULT_CHIP
 from ambler.device.project import HEADER, fitted, write_project
 from ambler.errors import InputError, MissingToolError, checked
 from ambler.model import Model, find_model
@@ -31,18 +32,21 @@ def export(
     *,
     backend: str = "packed",
     workspace: str | Path | None = None,
+    sensor_chip: str = DEFAULT_CHIP,
 ) -> Export:
     """Regenerates `model.h`, or refuses a model that will not fit and writes nothing.
 
     `out` receives a whole PlatformIO project. Without it, the header is replaced in place in a
     checkout; an installed package writes the project to the workspace's `firmware` folder.
+
+    sensor_chip: "mpu9250", "lsm6dsox", "lsm6ds3" or "icm20948".
     """
     model = find_model(model, workspace)
     if backend not in BACKENDS:
         raise InputError(f"backend {backend!r}: expected {' or '.join(BACKENDS)}.")
     project = Path(out or locations.checkout() or locations.workspace(workspace) / "firmware")
     try:
-        image, without = fitted(model, backend)
+        image, without = fitted(model, backend, (), sensor_chip)
         sizes: tuple[int | None, int | None] = (image.flash_bytes, image.static_ram_bytes)
     except MissingToolError as error:
         # With no compiler to say exactly, only a model of the default size is sure to fit.
@@ -50,4 +54,5 @@ def export(
             raise
         log.warning("warning: the firmware was not built, so its size is unchecked. %s", error)
         sizes, without = (None, None), ()
-    return Export(write_project(model, project, backend, without) / HEADER, project, *sizes)
+    write_project(model, project, backend, without, sensor_chip)
+    return Export(project / HEADER, project, *sizes)

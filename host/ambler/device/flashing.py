@@ -1,15 +1,15 @@
 """Puts a model on the Uno, and checks that it is there."""
 
 import logging
-import shutil
 import tempfile
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from ambler.device import tools
+from ambler.device import installed, tools
+from ambler.device.chips import DEFAULT_CHIP, chip_named
 from ambler.device.connection import connect
-from ambler.device.ports import DeviceError, find_port, require_access
+from ambler.device.ports import DeviceError, find_port, require_access, system_name
 from ambler.device.project import image_for, write_project
 from ambler.errors import InputError, MissingToolError, checked
 from ambler.frames import BAUD, Status
@@ -41,6 +41,7 @@ def flash(
     without: Collection[str] = (),
     builder: str = "auto",
     encrypt: bool = False,
+    sensor_chip: str = DEFAULT_CHIP,
 ) -> Flashed:
     """Builds, uploads and reads the model's id back. The device keeps its id and settings.
 
@@ -48,11 +49,13 @@ def flash(
     builder: "auto" prefers avr-gcc, whose firmware is the one that `simulate` proves, and turns to
         PlatformIO when that or avrdude is missing.
     encrypt: builds in a cipher for what goes by Wi-Fi.
+    sensor_chip: as for `export`.
     """
     if builder not in BUILDERS:
         raise InputError(f"builder {builder!r}: expected one of {', '.join(BUILDERS)}.")
     if unknown := set(without) - set(OPTIONAL_PARTS):
         raise InputError(f"part {min(unknown)!r}: expected one of {', '.join(OPTIONAL_PARTS)}.")
+    chip_named(sensor_chip)
     model = find_model(model)
     port = find_port(port)
     require_access(port)
@@ -60,14 +63,14 @@ def flash(
     flags += ["-DAMBLER_ENCRYPT=1"] * encrypt
     if builder != "platformio":
         try:
-            _with_avr_gcc(model, port, backend, flags)
+            _with_avr_gcc(model, port, backend, flags, sensor_chip)
             builder = "avr-gcc"
         except MissingToolError:
-            if builder == "avr-gcc" or not shutil.which("pio"):
+            if builder == "avr-gcc" or not installed.look_for("pio"):
                 raise
             builder = "platformio"
     if builder == "platformio":
-        _with_platformio(model, port, backend, flags)
+        _with_platformio(model, port, backend, flags, sensor_chip)
     with connect(port) as (_, status):
         if status.model_id != model.id:
             raise DeviceError(
@@ -77,14 +80,14 @@ def flash(
     return Flashed(port, builder, status)
 
 
-def _with_avr_gcc(model: Model, port: str, backend: str, flags: list[str]) -> None:
-    avrdude = tools.find("avrdude")
-    image = image_for(model, backend, flags)
+def _with_avr_gcc(model: Model, port: str, backend: str, flags: list[str], chip: str) -> None:
+    avrdude = installed.avrdude()
+    image = image_for(model, backend, flags, chip)
     log.info("Uploading %s B to %s.", f"{image.flash_bytes:,}", port)
-    uno = "-p", "atmega328p", "-c", "arduino", "-P", port
+    uno = "-p", "atmega328p", "-c", "arduino", "-P", system_name(port)
     upload = "-b", str(BAUD), "-D", "-q", "-U", f"flash:w:{image.hex}:i"  # -D: optiboot erases
     try:
-        tools.run(avrdude, *uno, *upload, timeout_s=_UPLOAD_S)
+        tools.run(*avrdude, *uno, *upload, timeout_s=_UPLOAD_S)
     except tools.BuildError as error:
         raise DeviceError(
             f"{port}: the upload failed. Check that this is an Uno, that no other program has the "
@@ -92,12 +95,12 @@ def _with_avr_gcc(model: Model, port: str, backend: str, flags: list[str]) -> No
         ) from error
 
 
-def _with_platformio(model: Model, port: str, backend: str, flags: list[str]) -> None:
-    pio = shutil.which("pio")
+def _with_platformio(model: Model, port: str, backend: str, flags: list[str], chip: str) -> None:
+    pio = installed.look_for("pio")
     if pio is None:
-        raise tools.missing("PlatformIO", "pip install platformio")
+        raise installed.missing("PlatformIO", "Install it with:\n    pip install platformio")
     log.info("Building and uploading with PlatformIO.")
     with tempfile.TemporaryDirectory() as folder:
-        project = write_project(model, Path(folder), backend)
+        project = write_project(model, Path(folder), backend, (), chip)
         upload = "--project-dir", project, "--target", "upload", "--upload-port", port
         tools.run(pio, "run", *upload, environment={"PLATFORMIO_BUILD_FLAGS": " ".join(flags)})

@@ -2,30 +2,46 @@
 
 import errno
 import os
+import re
 import sys
 from pathlib import Path
 
 import serial
-from serial.tools import list_ports
 
 from ambler.errors import AmblerError
 from ambler.frames import BAUD
 
 _ARDUINO_VENDORS = {0x2341, 0x2A03}
 _CLONE_VENDORS = {0x1A86, 0x0403, 0x10C4}  # CH340, FTDI and CP210x, which other gadgets use too
+_OTHER_BOARD_VENDORS = {0x2886, 0x239A, 0x2E8A, 0x303A}  # Seeed, Adafruit, Raspberry Pi, Espressif
 
 
 class DeviceError(AmblerError):
     """The Uno cannot be reached, or does not do what it was asked."""
 
 
+def usb_ports() -> dict[str, int]:
+    """Each serial port on USB, and its vendor's number."""
+    try:
+        from serial.tools import list_ports
+
+        return {port.device: port.vid for port in list_ports.comports() if port.vid}
+    except (OSError, AttributeError):  # Some systems cannot list them; a port can still be named.
+        return {}
+
+
+def system_name(port: str) -> str:
+    """Windows knows the ports from COM10 on only by their long names."""
+    return rf"\\.\{port}" if re.fullmatch(r"(?i)COM\d\d+", port) else port
+
+
 def find_port(given: str | None = None) -> str:
     """The port given, else the only one that looks like an Uno."""
     if given:
         return given
-    ports = list_ports.comports()
-    for vendors in (_ARDUINO_VENDORS, _CLONE_VENDORS):
-        found = sorted(port.device for port in ports if port.vid in vendors)
+    ports = usb_ports()
+    for vendors in (_ARDUINO_VENDORS, _CLONE_VENDORS, _OTHER_BOARD_VENDORS):
+        found = sorted(port for port, vendor in ports.items() if vendor in vendors)
         if len(found) == 1:
             return found[0]
         if found:
@@ -58,7 +74,12 @@ def open_port(port: str, timeout_s: float = 0.05) -> serial.Serial:
     try:
         return serial.Serial(port, BAUD, timeout=timeout_s, write_timeout=5, exclusive=True)
     except serial.SerialException as error:
-        if error.errno in (errno.EBUSY, errno.EAGAIN):
+        # On Windows, pyserial gives the cause only as text.
+        if "FileNotFoundError" in str(error):
+            raise DeviceError(
+                f"{port}: no such port. Is the Uno plugged in? Device Manager lists the COM ports."
+            ) from error
+        if error.errno in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
             raise DeviceError(
                 f"{port}: in use. Close the serial monitor or `host log` that has it."
             ) from error

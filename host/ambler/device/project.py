@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ambler import locations
 from ambler.device.build import Image, build_image
+from ambler.device.chips import DEFAULT_CHIP, chip_named
 from ambler.files import HEADER as GENERATED
 from ambler.files import refuse_foreign, replacing
 from ambler.model import Model
@@ -19,17 +20,25 @@ _GIVING_WAY = ((), ("falls",), ("falls", "cues"), ("falls", "cues", "steps"))
 log = logging.getLogger(__name__)
 
 
-def image_for(model: Model, backend: str = "packed", extra_flags: Sequence[str] = ()) -> Image:
+def image_for(
+    model: Model,
+    backend: str = "packed",
+    extra_flags: Sequence[str] = (),
+    sensor_chip: str = DEFAULT_CHIP,
+) -> Image:
     """Builds the firmware around `model`, and refuses the result if it does not fit the Uno."""
-    return fitted(model, backend, extra_flags)[0]
+    return fitted(model, backend, extra_flags, sensor_chip)[0]
 
 
 def fitted(
-    model: Model, backend: str = "packed", extra_flags: Sequence[str] = ()
+    model: Model,
+    backend: str = "packed",
+    extra_flags: Sequence[str] = (),
+    sensor_chip: str = DEFAULT_CHIP,
 ) -> tuple[Image, tuple[str, ...]]:
     """The same, and the parts that had to give way to the model."""
     for without in _GIVING_WAY:
-        if (image := build_firmware(model, backend, extra_flags, without)).fits:
+        if (image := build_firmware(model, backend, extra_flags, without, sensor_chip)).fits:
             break
     image.require_fit()
     if without:
@@ -46,21 +55,28 @@ def build_firmware(
     backend: str = "packed",
     extra_flags: Sequence[str] = (),
     without: Sequence[str] = (),
+    sensor_chip: str = DEFAULT_CHIP,
 ) -> Image:
     """However large it turns out."""
     with tempfile.TemporaryDirectory() as folder:
-        return build_image(write_project(model, Path(folder), backend, without), extra_flags)
+        project = write_project(model, Path(folder), backend, without, sensor_chip)
+        return build_image(project, extra_flags)
 
 
 def write_project(
-    model: Model, folder: Path, backend: str = "packed", without: Sequence[str] = ()
+    model: Model,
+    folder: Path,
+    backend: str = "packed",
+    without: Sequence[str] = (),
+    sensor_chip: str = DEFAULT_CHIP,
 ) -> Path:
     """Writes the model's header, and beside it whatever of the firmware is not there yet.
 
     A file that is there may hold the user's own changes, so it is kept, and named if it differs.
     """
     refuse_foreign(folder / HEADER, GENERATED)
-    header = render_header(model, backend, without)
+    chip = chip_named(sensor_chip).name
+    header = render_header(model, backend, without, None if chip == DEFAULT_CHIP else chip)
     source = locations.firmware_project()
     files = [source / "platformio.ini", *sorted((source / "firmware").rglob("*"))]
     for relative in (path.relative_to(source) for path in files if path.is_file()):

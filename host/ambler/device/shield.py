@@ -59,6 +59,19 @@ class Datagram:
     data: bytes
 
 
+@dataclass(frozen=True)
+class PinChange:
+    """`pin` is Arduino's number, in which A0 is 14."""
+
+    time_s: float
+    pin: int
+    high: bool
+
+    @property
+    def name(self) -> str:
+        return f"D{self.pin}" if self.pin < 14 else f"A{self.pin - 14}"
+
+
 def build_simulator(extra_flags: tuple[str, ...] = ()) -> Path:
     """Compiles the simulator, or finds it in the cache."""
     firmware = locations.firmware_project() / "firmware"
@@ -69,17 +82,19 @@ def build_simulator(extra_flags: tuple[str, ...] = ()) -> Path:
 class Shield(AbstractContextManager["Shield"]):
     """One virtual Uno, just powered on. Time passes only in `run`.
 
+    hex_file: None for a blank chip.
     seed: chooses the noise in RAM at power-on, and with it the id of a new device.
     eeprom: what an earlier run left there.
     card: a disk image, which is written to in place.
     settings: as for `set`.
 
     What the Wi-Fi module sends gathers in `datagrams`; nothing reaches a real network.
+    With `report_pins`, what the outputs do gathers in `pin_changes`.
     """
 
     def __init__(
         self,
-        hex_file: Path,
+        hex_file: Path | None,
         seed: int = 0,
         eeprom: bytes = b"",
         card: Path | None = None,
@@ -87,6 +102,7 @@ class Shield(AbstractContextManager["Shield"]):
     ) -> None:
         self.meters = Meters()
         self.datagrams: list[Datagram] = []
+        self.pin_changes: list[PinChange] = []
         self._process = subprocess.Popen(
             [build_simulator(), str(seed)],
             stdin=subprocess.PIPE,
@@ -96,7 +112,8 @@ class Shield(AbstractContextManager["Shield"]):
             start_new_session=True,  # Ctrl-C is for the parent, which then closes the shield
         )
         try:
-            self._ask(f"flash {hex_file}")
+            if hex_file is not None:
+                self._ask(f"flash {hex_file}")
             self._ask(f"eeprom {eeprom.hex()}")
             if card is not None:
                 self.insert_card(card)
@@ -133,6 +150,13 @@ class Shield(AbstractContextManager["Shield"]):
         """Makes this the only network within reach. Until then, any name and password will do."""
         self._ask(f"network {name.encode().hex()}00{password.encode().hex()}")
 
+    def receive_datagram(self, data: bytes) -> None:
+        self._ask(f"datagram {data.hex()}")
+
+    def transfer(self, address: int, written: bytes, count: int) -> bytes:
+        """Acts as another master on the I2C bus: writes, then reads `count` bytes."""
+        return bytes.fromhex(dict(self._ask(f"i2c {address} {count} {written.hex()}"))["i2c"])
+
     def install_bootloader(self) -> None:
         """Optiboot, which every later reset goes through."""
         self._ask(f"bootloader {build_optiboot()}")
@@ -163,6 +187,8 @@ class Shield(AbstractContextManager["Shield"]):
         events = self._ask(f"run {round(seconds * 1e6)}")
         for host, port, data in (text.split() for kind, text in events if kind == "udp"):
             self.datagrams.append(Datagram(host, int(port), bytes.fromhex(data)))
+        for pin, level, cycle in (text.split() for kind, text in events if kind == "pin"):
+            self.pin_changes.append(PinChange(int(cycle) / CPU_HZ, int(pin), level == "1"))
         return bytes.fromhex(dict(events)["serial"])
 
     def _ask(self, command: str) -> list[tuple[str, str]]:
@@ -176,6 +202,11 @@ class Shield(AbstractContextManager["Shield"]):
                 readings = (pair.split("=") for pair in text.split())
                 self.meters = Meters(**{name: int(value) for name, value in readings})
                 return events
+            if kind == "faulty":
+                raise SimulatorError(
+                    f"The simulator failed its own test: {text}. So it can prove nothing, and "
+                    "this says nothing of your model or firmware. Install another build of simavr."
+                )
             if kind == "error":
                 raise SimulatorError(f"virtual shield: {text}.")
             events.append((kind, text))

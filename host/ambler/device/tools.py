@@ -1,4 +1,4 @@
-"""Finding and running the compilers, and keeping what they make."""
+"""Running the compilers, and keeping what they make."""
 
 import hashlib
 import os
@@ -10,49 +10,13 @@ from functools import cache
 from pathlib import Path
 
 from ambler import locations
-from ambler.errors import AmblerError, MissingToolError
+from ambler.device.installed import find, missing, simavr_prefix
+from ambler.errors import AmblerError
 from ambler.files import replacing
-
-_APT = (
-    "sudo apt-get install gcc libc6-dev gcc-avr avr-libc arduino-core-avr avrdude "
-    "libsimavr-dev libelf-dev"
-)
-_BREW = "brew tap osx-cross/avr && brew install avr-gcc avrdude simavr libelf"
-INSTALL_LINE = _BREW if sys.platform == "darwin" else _APT
-
-_PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
-_ARDUINO_CORES = (
-    "/usr/share/arduino/hardware/arduino/avr",
-    "~/.platformio/packages/framework-arduino-avr",
-    "~/.arduino15/packages/arduino/hardware/avr/*",
-    "~/Library/Arduino15/packages/arduino/hardware/avr/*",
-    "~/AppData/Local/Arduino15/packages/arduino/hardware/avr/*",
-)
 
 
 class BuildError(AmblerError):
     """A compiler or another tool refused its input."""
-
-
-def missing(what: str, install_line: str = INSTALL_LINE) -> MissingToolError:
-    return MissingToolError(f"{what} is not installed. Install it with:\n    {install_line}")
-
-
-def find(name: str) -> str:
-    if path := shutil.which(name):
-        return path
-    raise missing(name)
-
-
-def arduino_core() -> Path:
-    """The folder that holds the Arduino AVR core's `cores/` and `variants/`."""
-    named = os.environ.get("AMBLER_ARDUINO_CORE")
-    for place in [named] if named else _ARDUINO_CORES:
-        path = Path(place).expanduser()
-        for folder in sorted(path.parent.glob("*"), reverse=True) if path.name == "*" else [path]:
-            if (folder / "cores/arduino/Arduino.h").is_file():
-                return folder
-    raise missing("The Arduino AVR core (looked for in $AMBLER_ARDUINO_CORE and the usual places)")
 
 
 def avr_compiler() -> str:
@@ -83,7 +47,10 @@ def run(
     except subprocess.TimeoutExpired as error:
         raise BuildError(f"{Path(command[0]).name} took more than {timeout_s} s.") from error
     if done.returncode:
-        complaint = "\n".join((done.stderr or done.stdout).strip().splitlines()[-30:])
+        lines = (done.stderr or done.stdout).strip().splitlines()
+        # A compiler's first error is the one that matters; other tools end with theirs.
+        first = next((n for n, line in enumerate(lines) if " error: " in line), len(lines))
+        complaint = "\n".join(lines[max(min(first - 3, len(lines) - 30), 0) :][:30])
         raise BuildError(f"{Path(command[0]).name} failed:\n{complaint}")
     return done.stdout
 
@@ -103,10 +70,8 @@ def fingerprint(words: Iterable[str], files: Iterable[Path]) -> str:
 
 def simavr_program(name: str, files: Sequence[Path], flags: Sequence[str] = ()) -> Path:
     """Compiles the C among `files` with libsimavr, or finds the result in the cache."""
+    prefix = simavr_prefix()
     compiler = shutil.which("cc") or find("gcc")
-    prefix = next((p for p in _PREFIXES if Path(p, "include/simavr/sim_avr.h").is_file()), None)
-    if prefix is None:
-        raise missing("libsimavr")
     headers = f"-isystem{prefix}/include/simavr", f"-isystem{prefix}/include"
     flags = ["-std=gnu99", "-O2", *flags, *headers]
     digest = fingerprint(flags, [*files, Path(prefix, "include/simavr/sim_avr.h")])
@@ -114,7 +79,9 @@ def simavr_program(name: str, files: Sequence[Path], flags: Sequence[str] = ()) 
     if not program.is_file():
         sources = [path for path in files if path.suffix == ".c"]
         includes = sorted({f"-I{path.parent}" for path in files})
-        libraries = f"-L{prefix}/lib", "-lsimavr", "-lm"
+        libraries: tuple[str, ...] = f"-L{prefix}/lib", "-lsimavr", "-lm"
+        if sys.platform == "darwin":  # Homebrew may have only the static library.
+            libraries += ("-lelf",)
         with replacing(program) as built:
             run(compiler, *flags, *includes, *sources, *libraries, "-o", built)
     return program

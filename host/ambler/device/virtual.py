@@ -4,7 +4,6 @@ import ipaddress
 import logging
 import os
 import random
-import select
 import socket
 import tempfile
 import threading
@@ -12,11 +11,15 @@ import time
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
-from ambler.device import settings
+from ambler.device import installed, settings
+from ambler.device.calibration import rests_on_six_sides
+from ambler.device.chips import DEFAULT_CHIP, chip_named
 from ambler.device.motion import Motion, motion_from
+from ambler.device.poses import calibration_motion
 from ambler.device.project import image_for
 from ambler.device.shield import Shield
 from ambler.errors import InputError
+from ambler.frames.commands import DATA_BYTES, Command, encode_command
 from ambler.model import Model, find_model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import device_blocks
@@ -24,6 +27,7 @@ from ambler.signals.synthetic import synthetic_recording
 
 _STEP_S = 0.01
 _PRESS_S = 0.1
+_CALIBRATION_BEGINS = encode_command(Command.READ, settings.CALIBRATION.address, DATA_BYTES)
 
 log = logging.getLogger(__name__)
 
@@ -40,16 +44,21 @@ class _Terminal:
         link.symlink_to(os.ttyname(slave))
         os.close(slave)
         os.set_blocking(self._master, False)
-        self._poll = select.poll()
-        self._poll.register(self._master, select.POLLHUP)
+        self._typed = b""
 
     def is_open(self) -> bool:
-        return not self._poll.poll(0)
+        """Found by reading, as macOS cannot poll a terminal. Closed, it ends there; Linux fails."""
+        try:
+            typed = os.read(self._master, 1024)
+        except OSError as error:
+            return isinstance(error, BlockingIOError)
+        self._typed += typed
+        return bool(typed)
 
     def read(self) -> bytes:
-        with suppress(OSError):
-            return os.read(self._master, 1024)
-        return b""
+        """What `is_open` has found."""
+        typed, self._typed = self._typed, b""
+        return typed
 
     def write(self, data: bytes) -> None:
         """As on a real line, what nobody takes in time is lost."""
@@ -65,11 +74,13 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     """The firmware behind optiboot, running in a thread until closed. `port` is its serial port.
 
     Like a real Uno, it resets when the port is opened. Its datagrams go to this computer only.
+    For `host calibrate` it is rested and turned as asked, unless its motion does that already.
 
     motion: played over and over; by default synthetic walking, jogging, standing and sitting.
     speed: simulated seconds in a real one.
     card: a disk image; see `ambler.device.card_image`.
     eeprom: the `eeprom()` of an earlier run, to be the same device again.
+    sensor_chip: as for `ambler.export`; the firmware gets its driver, and the shield the chip.
     parts: as for `Shield.set`.
     """
 
@@ -80,14 +91,20 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         speed: float = 1.0,
         card: Path | None = None,
         eeprom: bytes = b"",
+        sensor_chip: str = DEFAULT_CHIP,
         **parts: int,
     ) -> None:
+        parts = chip_named(sensor_chip).parts | parts
+        installed.simavr_prefix()
         if not 0 < speed < float("inf"):
             raise InputError(f"speed {speed}: expected a number above 0.")
         motion = synthetic_recording(0, seconds_each=10) if motion is None else motion
         if isinstance(motion, Recording):
             motion = motion_from(device_blocks([motion]))
-        image = image_for(find_model(model))
+        image = image_for(find_model(model), sensor_chip=sensor_chip)
+        self._motion = motion
+        self._obliging = not rests_on_six_sides(motion)
+        self._posing = False
         self._speed = speed
         self._lock = threading.Lock()
         self._stopped = threading.Event()
@@ -152,6 +169,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     def play(self, motion: Motion) -> None:
         with self._lock:
             self._shield.play(motion, repeat=True)
+            self._obliging = self._posing = False
 
     def eeprom(self) -> bytes:
         with self._lock:
@@ -182,6 +200,9 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     def _reset_if_just_opened(self) -> bool:
         was_open = self._port_was_open
         self._port_was_open = bool(self._terminal and self._terminal.is_open())
+        if self._posing and not self._port_was_open:
+            self._shield.play(self._motion, repeat=True)
+            self._posing = False
         if self._port_was_open and not was_open:
             self._shield.reset()
             return True
@@ -191,6 +212,10 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         terminal = self._terminal if self._port_was_open else None
         if terminal and (typed := terminal.read()):
             self._shield.send(typed)
+            if self._obliging and _CALIBRATION_BEGINS in typed:
+                log.info("Resting the virtual device on each side, then turning it, to calibrate.")
+                self._shield.play(calibration_motion(), repeat=True)
+                self._posing = True
         serial = self._shield.run(seconds)
         if terminal and serial:
             terminal.write(serial)

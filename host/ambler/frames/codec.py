@@ -31,7 +31,10 @@ _TALLY_FIELDS = struct.Struct(f"<{len(Kind)}IBB")
 _LENGTH_AT = 4
 _CRC_BYTES = 4
 _CRC_OF_SEALED = 0x2144DF1C
-_STATUS_FLAGS = "magnetometer", "calibrated", "private", "tracker", "cues", "signs", "encrypts"
+_STATUS_FLAGS = (
+    *("magnetometer", "calibrated", "private", "tracker", "cues", "signs", "encrypts", "punctual"),
+)
+_SLOW_BUS = 0x80
 _COUNTS_STEPS, _FINDS_FALLS, _ALARM = 1, 2, 4
 
 
@@ -60,7 +63,11 @@ def _payload(frame: Frame) -> tuple[int, bytes]:
             return _ACTIVITY, fields + frame.features
         case Status():
             flags = sum(getattr(frame, name) << bit for bit, name in enumerate(_STATUS_FLAGS))
-            sensor = frame.sensor, frame.sensor_id, frame.sensor_address
+            sensor = (
+                frame.sensor,
+                frame.sensor_id,
+                frame.sensor_address | frame.slow_bus * _SLOW_BUS,
+            )
             return _STATUS, _STATUS_FIELDS.pack(
                 frame.model_id, *sensor, flags, frame.card, frame.wifi, frame.gaps
             )
@@ -98,7 +105,8 @@ def _parse(kind: int, stamp: list[int], payload: bytes) -> Frame | None:
             *(device, session, sequence, sample, model_id),
             sensor=SensorState(sensor),
             sensor_id=sensor_id,
-            sensor_address=address,
+            sensor_address=address & ~_SLOW_BUS,
+            slow_bus=bool(address & _SLOW_BUS),
             card=CardState(card),
             wifi=WifiState(wifi),
             gaps=gaps,

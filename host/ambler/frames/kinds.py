@@ -21,7 +21,11 @@ COUNTS_PER_UNIT = np.repeat(
     [ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_RAD_S, MAG_COUNTS_PER_UT, QUATERNION_ONE], [3, 3, 3, 4]
 )
 
-SENSOR_NAMES = {0x68: "MPU-6050", 0x70: "MPU-6500", 0x71: "MPU-9250", 0x73: "MPU-9255"}
+SENSOR_NAMES = {
+    **{0x68: "MPU-6050", 0x70: "MPU-6500", 0x71: "MPU-9250", 0x73: "MPU-9255"},
+    **{0x69: "LSM6DS3", 0x6A: "LSM6DS3TR-C", 0x6C: "LSM6DSOX", 0xEA: "ICM-20948"},
+    **{identity: f"MPU clone (WHO_AM_I {identity:#04x})" for identity in (0x75, 0x78, 0x98)},
+}
 
 
 class SensorState(IntEnum):
@@ -96,7 +100,11 @@ class Activity(Frame):
 
 @dataclass(frozen=True, slots=True)
 class Status(Frame):
-    """How the device is. `sample` is its clock; `gaps` counts the times sampling broke off."""
+    """How the device is. `sample` is its clock; `gaps` counts the times sampling broke off.
+
+    punctual: its statuses keep to whole seconds of the board's own clock.
+    slow_bus: I2C has fallen back to 100 kHz.
+    """
 
     model_id: int
     sensor: SensorState = SensorState.RUNNING
@@ -112,9 +120,18 @@ class Status(Frame):
     cues: bool = False
     signs: bool = False
     encrypts: bool = False
+    punctual: bool = False
+    slow_bus: bool = False
+
+    @property
+    def from_sketch(self) -> bool:
+        """It comes from the Arduino library, which is handed its samples and takes no commands."""
+        return self.sensor == SensorState.RUNNING and not self.sensor_address
 
     @property
     def sensor_name(self) -> str:
+        if self.from_sketch:
+            return "the sketch's own sensor"
         return SENSOR_NAMES.get(self.sensor_id, f"unknown chip (WHO_AM_I {self.sensor_id:#04x})")
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from ambler import frames
 from ambler.core.recogniser import WINDOW_SAMPLES
 from ambler.errors import InputError
+from ambler.frames.pace import Stopwatch
 from ambler.frames.sessions import (
     Batch,
     Batcher,
@@ -37,15 +38,18 @@ _NOTHING: Block = np.empty(0, np.int64), np.empty((0, len(frames.COUNTS_PER_UNIT
 
 
 class Capture:
-    """One recording in a file of frames. Times in µs are on its device's clock."""
+    """One recording in a file of frames. Times in µs are on its sensor's clock.
 
-    rate_hz = frames.RATE_HZ
+    pace: seconds for each of the sensor's. Times in seconds have been corrected by it.
+    """
+
     start_utc = None
 
     def __init__(self, device: int, session: int, namesakes: int, spool: IO[bytes]) -> None:
         self.device, self.session = device, session
         self.name = session_name(device, session, namesakes)
         self.samples = 0
+        self.pace = 1.0
         self.options = ReadOptions()
         self._spool = spool
         self._pieces: list[tuple[int, int, int]] = []  # First time, last time, place in the spool.
@@ -53,9 +57,13 @@ class Capture:
         self._has_mag = False
 
     @property
+    def rate_hz(self) -> float:
+        return frames.RATE_HZ / self.pace
+
+    @property
     def duration_s(self) -> float:
         firsts_us, lasts_us, _ = zip(*self._pieces, strict=True)
-        return (max(lasts_us) - min(firsts_us) + frames.PERIOD_US) / 1e6
+        return (max(lasts_us) - min(firsts_us) + frames.PERIOD_US) / 1e6 * self.pace
 
     def add(self, batch: Batch, times_us: np.ndarray, counts: np.ndarray) -> None:
         self._events.append(
@@ -95,7 +103,7 @@ class Capture:
         for times_us, counts in self.blocks():
             values = counts / frames.COUNTS_PER_UNIT
             yield Recording(
-                (times_us - first_us) / 1e6,
+                (times_us - first_us) / 1e6 * self.pace,
                 accel=values[:, 0:3],
                 gyro=values[:, 3:6],
                 mag=values[:, 6:9] if self._has_mag else None,
@@ -132,9 +140,11 @@ def open_captures(
     clock_us: a time that a device's session is known to have reached, from which it carries on.
     """
     decoder = frames.Decoder()
+    stopwatches: dict[tuple[int, int], Stopwatch] = defaultdict(Stopwatch)
     with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
         with progress_if_slow() as progress:
-            found = _sort(_batches(frames.read_frames(path, decoder, progress), clock_us), spool)
+            stream = frames.read_frames(path, decoder, progress)
+            found = _sort(_batches(stream, clock_us, stopwatches), spool)
         if not found:
             raise InputError(
                 f"{path}: it holds no samples or activities. "
@@ -150,6 +160,7 @@ def open_captures(
             )
         for capture in found:
             capture.options = options
+            capture.pace = stopwatches[capture.device, capture.session].pace
         yield found, decoder.damaged
 
 
@@ -159,7 +170,9 @@ def without_scraps(found: list[Capture]) -> list[Capture]:
 
 
 def _batches(
-    stream: Iterator[frames.Frame], clock_us: Callable[[int, int], int | None]
+    stream: Iterator[frames.Frame],
+    clock_us: Callable[[int, int], int | None],
+    stopwatches: dict[tuple[int, int], Stopwatch],
 ) -> Iterator[tuple[tuple[int, int], Batch]]:
     batchers: dict[tuple[int, int], Batcher] = {}
     heard: dict[tuple[int, int], Batcher] = {}
@@ -167,7 +180,7 @@ def _batches(
         key = frame.device, frame.session
         if key not in batchers:
             batchers[key] = Batcher(clock_us(*key))
-        heard.setdefault(key, batchers[key]).take(frame)
+        stopwatches[key].take(frame, heard.setdefault(key, batchers[key]).take(frame))
         if count % _FRAMES_A_BATCH == 0:
             yield from ((key, batch) for key, each in heard.items() for batch in each.drain())
             heard.clear()

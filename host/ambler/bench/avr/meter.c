@@ -13,6 +13,7 @@
 #include <simavr/sim_hex.h>
 
 #include "ports.h"
+#include "skip.h"
 
 #define LONGEST_CALL_CYCLES 100000000
 
@@ -91,7 +92,8 @@ int main(int count, char **arguments) {
     while (!finished) {
         unsigned opcode = (avr->flash[avr->pc + 1] << 8 | avr->flash[avr->pc]) & OUT_MASK;
         half_set = opcode == OUT_SPH || (half_set && opcode != OUT_SPL);
-        if (avr_run(avr) != cpu_Running || avr->cycle - started > LONGEST_CALL_CYCLES) {
+        skip_safe_step(avr);
+        if (avr->state != cpu_Running || avr->cycle - started > LONGEST_CALL_CYCLES) {
             fail("the simulated chip crashed or hung");
         }
         unsigned depth = (stack_top - stack_pointer(avr)) & 0xFFFF;

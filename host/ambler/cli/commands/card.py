@@ -1,6 +1,7 @@
 """Prepare a microSD card for the device by writing an empty log onto it.
 
-The card must be SDHC and FAT32, as cards of 4 to 32 GB are sold. Its other files are left alone.
+The card must be FAT32, as cards of 4 to 32 GB are sold; a larger one must be formatted first. Its
+other files are left alone.
 """
 
 import argparse

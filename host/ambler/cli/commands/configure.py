@@ -53,6 +53,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ambler.device import settings
     from ambler.device.connection import connect
+    from ambler.device.diagnosis import describe_wifi, once_wifi_settles
+    from ambler.frames import WifiState
 
     edits = settings.no_wifi() if args.no_wifi else {}
     if args.send_to is not None:
@@ -80,6 +82,7 @@ def run(args: argparse.Namespace) -> None:
             _give_key(connection, status.device, args.workspace)
         if edits:
             status = connection.apply(edits)
+        status = once_wifi_settles(connection, status)
     if changes and (status.tracker, status.cues) != (wearing.tracker, bool(wearing.cues)):
         raise InputError(
             "The device has stored the settings, but its firmware lacks tracker mode or cues. "
@@ -95,8 +98,9 @@ def run(args: argparse.Namespace) -> None:
         "calibrated": status.calibrated,
         **asdict(wearing),
     }
-    lines = [f"{name.replace('_', ' '):17}{_in_words(value)}" for name, value in result.items()]
-    if result["destination"]:
+    shown = result | {"wifi": describe_wifi(status, result["destination"]).text}
+    lines = [f"{name.replace('_', ' '):17}{_in_words(value)}" for name, value in shown.items()]
+    if status.wifi > WifiState.OFF:
         lines.append(
             f"Receive with: host log --udp {result['destination']} --accept {result['device']}"
         )

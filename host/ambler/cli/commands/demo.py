@@ -1,12 +1,17 @@
 """Train, export, simulate and report in one go.
 
-With neither network nor data sets it runs on synthetic signals, and says so.
+With neither network nor data sets it runs on synthetic signals, and says so. Without the
+simulator it does the rest, and says what it left out.
 """
 
 import argparse
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from ambler.cli.options import add_json, report
+
+if TYPE_CHECKING:
+    from ambler.analysis.simulation import Simulation
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,16 +28,13 @@ def run(args: argparse.Namespace) -> int:
     with progress_bar() as progress:
         demo = demonstrate(locations.workspace(args.workspace) / "demo", progress)
     uno = demo.simulation
-    heard = (f"{activity} {len(list(run))} s" for activity, run in groupby(uno.activities))
+    heard = (f"{activity} {len(list(run))} s" for activity, run in groupby(demo.predicted))
     lines = {
         "Data": "SYNTHETIC gait signals" if demo.synthetic else "MotionSense and DSADS",
         "Model": f"{demo.model.model_bytes:,} B: {', '.join(demo.model.classes)}",
         "Played": f"{', '.join(demo.played)} by {demo.wearer}, who was left out of training",
-        "The Uno said": ", ".join(heard),
-        "Simulation": f"{uno.samples:,} samples, {uno.lost} lost; {uno.windows} windows, "
-        f"{uno.mismatches} unlike the host's",
-        "Cost": f"{uno.flash_bytes:,} B of flash, {uno.ram_peak_bytes:,} B of RAM at peak, "
-        f"CPU awake {uno.cpu_load:.1%}",
+        "The Uno said" if uno else "The host said": ", ".join(heard),
+        **(_proof(uno) if uno else {"Left out": demo.left_out}),
         "Accuracy": "not measured: synthetic signals say nothing of it"
         if demo.accuracy is None
         else f"{demo.accuracy:.1%} on all of that one wearer's recordings",
@@ -46,7 +48,17 @@ def run(args: argparse.Namespace) -> int:
         "accuracy": demo.accuracy,
         "project": str(demo.project),
         "report": str(demo.report),
-        **asdict(uno),
+        "left_out": demo.left_out,
+        **(asdict(uno) if uno else {"activities": demo.predicted}),
     }
     report(args, result, "\n".join(f"{name:<14}{value}" for name, value in lines.items()))
-    return 0 if uno.passed else 1
+    return 0 if uno is None or uno.passed else 1
+
+
+def _proof(uno: "Simulation") -> dict[str, str]:
+    return {
+        "Simulation": f"{uno.samples:,} samples, {uno.lost} lost; {uno.windows} windows, "
+        f"{uno.mismatches} unlike the host's",
+        "Cost": f"{uno.flash_bytes:,} B of flash, {uno.ram_peak_bytes:,} B of RAM at peak, "
+        f"CPU awake {uno.cpu_load:.1%}",
+    }

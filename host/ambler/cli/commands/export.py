@@ -1,14 +1,25 @@
-"""Regenerate model.h: in place in a checkout, else as a whole PlatformIO project."""
+"""Regenerate model.h: in place in a checkout, else as a whole PlatformIO project.
+
+With --arduino it writes a library for your own sketch instead, for any board.
+"""
 
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_backend, add_json, add_model, add_port, report
+from ambler.cli.options import add_backend, add_json, add_model, add_port, add_sensor_chip, report
+from ambler.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     parser.add_argument("--out", metavar="DIR", type=Path, help="write a whole project here")
+    parser.add_argument(
+        "--arduino",
+        metavar="FILE.zip",
+        type=Path,
+        help="write an Arduino library with the model inside",
+    )
+    add_sensor_chip(parser)
     add_backend(parser)
     parser.add_argument("--flash", action="store_true", help="then upload the firmware to the Uno")
     add_port(parser)
@@ -20,8 +31,16 @@ def run(args: argparse.Namespace) -> None:
     from ambler.device.exporting import export
     from ambler.model import find_model
 
+    if args.arduino:
+        return _export_library(args)
     model = find_model(args.model, args.workspace)
-    done = export(model, args.out, backend=args.backend, workspace=args.workspace)
+    done = export(
+        model,
+        args.out,
+        backend=args.backend,
+        workspace=args.workspace,
+        sensor_chip=args.sensor_chip,
+    )
     result = {
         "header": str(done.header),
         "project": str(done.project),
@@ -39,7 +58,27 @@ def run(args: argparse.Namespace) -> None:
     if args.flash:
         from ambler.device.flashing import flash
 
-        port = flash(model, args.port, backend=args.backend).port
+        port = flash(model, args.port, backend=args.backend, sensor_chip=args.sensor_chip).port
         result["port"] = port
         text += f"\nThe Uno on {port} now runs it."
     report(args, result, text)
+
+
+def _export_library(args: argparse.Namespace) -> None:
+    from ambler.device.library import write_library
+    from ambler.model import find_model
+    from ambler_codegen.header import activity_constants
+
+    if args.out or args.flash:
+        raise InputError("--arduino writes only the library. Leave out --out and --flash.")
+    model = find_model(args.model, args.workspace)
+    path = write_library(model, args.arduino, args.backend)
+    constants = dict(zip(model.answers, activity_constants(model.answers), strict=True))
+    width = max(map(len, constants.values()))
+    lines = [
+        f"Wrote model {model.id:08x} to {path}. In the Arduino IDE, choose",
+        "Sketch > Include Library > Add .ZIP Library. Its activities are:",
+        *(f"  {constant:{width}}  {answer}" for answer, constant in constants.items()),
+    ]
+    result = {"library": str(path), "id": f"{model.id:08x}", "model_bytes": model.model_bytes}
+    report(args, result | {"constants": constants}, "\n".join(lines))

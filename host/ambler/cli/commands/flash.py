@@ -8,6 +8,7 @@ from ambler.cli import options
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_port(parser)
     options.add_model(parser)
+    options.add_sensor_chip(parser)
     parser.add_argument(
         "--without",
         metavar="PART",
@@ -33,7 +34,12 @@ def run(args: argparse.Namespace) -> None:
 
     model = find_model(args.model, args.workspace)
     flashed = flash(
-        model, args.port, without=args.without, builder=args.builder, encrypt=args.encrypt
+        model,
+        args.port,
+        without=args.without,
+        builder=args.builder,
+        encrypt=args.encrypt,
+        sensor_chip=args.sensor_chip,
     )
     device, model_id = f"{flashed.status.device:08x}", f"{flashed.status.model_id:08x}"
     options.report(

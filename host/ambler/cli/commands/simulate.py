@@ -2,21 +2,41 @@
 
 Every window's features and answer, and every step and fall, are compared with the host's. Exits 1
 if a sample is lost, anything differs or the firmware needs too much RAM.
+
+With --sketch it runs your own sketch instead, and prints what that prints. Pin changes go to
+standard error.
 """
 
 import argparse
+import logging
+import sys
 from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ambler.cli import options
 from ambler.cli.reading import add_reading, reading_options
+
+if TYPE_CHECKING:
+    from ambler.device.shield import PinChange
+    from ambler.model import Model
+    from ambler.signals.recording import Recording
+
+log = logging.getLogger(__name__)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, help="the recording to play")
     options.add_model(parser)
     parser.add_argument("--capture", metavar="FILE", type=Path, help="save the serial bytes here")
+    parser.add_argument(
+        "--sketch",
+        metavar="FOLDER",
+        type=Path,
+        help="an Arduino sketch to run in place of the firmware",
+    )
+    options.add_sensor_chip(parser)
     options.add_backend(parser)
     add_reading(parser)
     options.add_json(parser)
@@ -32,7 +52,10 @@ def run(args: argparse.Namespace) -> int:
     if args.capture and args.capture.resolve() == args.file.resolve():
         raise InputError(f"{args.capture}: the capture would overwrite the recording. Rename it.")
     recording = sources.read(args.file, reading_options(args), args.workspace)
-    result = simulate(recording, find_model(args.model, args.workspace), args.capture, args.backend)
+    model = find_model(args.model, args.workspace)
+    if args.sketch:
+        return _run_sketch(args, recording, model)
+    result = simulate(recording, model, args.capture, args.backend, sensor_chip=args.sensor_chip)
     spells = ", ".join(f"{name} {len(list(run))} s" for name, run in groupby(result.activities))
     text = (
         f"Simulated Uno, {args.file}\n"
@@ -47,3 +70,53 @@ def run(args: argparse.Namespace) -> int:
     )
     options.report(args, asdict(result), text)
     return 0 if result.passed else 1
+
+
+def _run_sketch(args: argparse.Namespace, recording: "Recording", model: "Model") -> int:
+    from ambler.analysis.sketch_run import PinCommentary, run_sketch
+    from ambler.device.sketch import RAM_BYTES
+    from ambler.files import CAPTURE, refuse_foreign, replacing
+    from ambler.frames import decode
+
+    if args.capture:
+        refuse_foreign(args.capture, CAPTURE)
+    commentary, pins = PinCommentary(), []
+
+    def on_pin(change: "PinChange") -> None:
+        if said := commentary(change):
+            pins.append(
+                {"time_s": round(change.time_s, 6), "pin": change.name, "high": change.high}
+            )
+            log.info("%s", said)
+
+    def on_serial(data: bytes) -> None:
+        # Frames are not text, and would upset a terminal.
+        if not (args.json or (sys.stdout.isatty() and b"\0" in data)):
+            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.flush()
+
+    done = run_sketch(
+        args.sketch, recording, model, on_serial, on_pin, args.backend, args.sensor_chip
+    )
+    if args.capture:
+        with replacing(args.capture) as scratch:
+            scratch.write_bytes(done.serial)
+    frames = len(decode(done.serial))
+    if args.json:
+        output = "" if frames else done.serial.decode(errors="replace")
+        result = asdict(done) | {"output": output, "frames": frames, "pins": pins}
+        options.report(args, {key: result[key] for key in result if key != "serial"}, "")
+    log.info(
+        "Simulated %.1f s: %s B of flash, %s B of RAM at peak%s.",
+        *(done.seconds, f"{done.flash_bytes:,}", f"{done.ram_peak_bytes:,}"),
+        f", {frames:,} frames sent" if frames else "",
+    )
+    if not done.read_sensor:
+        log.warning(
+            "warning: the sketch did not read the sensor, or not in time to get all of the "
+            "recording. The simulated one is the %s; --sensor-chip fits another.",
+            args.sensor_chip,
+        )
+    if done.ram_peak_bytes > RAM_BYTES:
+        log.warning("Its stack ran into its variables, so what it did cannot be trusted.")
+    return int(done.ram_peak_bytes > RAM_BYTES)

@@ -27,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the recording to play over and over (default: synthetic movement)",
     )
     options.add_model(parser)
+    options.add_sensor_chip(parser)
     parser.add_argument(
         "--card", metavar="IMAGE", type=Path, help="a FAT32 disk image; made and prepared if absent"
     )
@@ -39,10 +40,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from ambler import sources
+    from ambler.device import installed
     from ambler.device.card_image import make_card_image
     from ambler.device.virtual import VirtualDevice
     from ambler.model import find_model
 
+    installed.simavr_prefix()
     reading = reading_options(args)
     recording = sources.read(args.file, reading, args.workspace) if args.file else None
     if recording is None:
@@ -50,7 +53,9 @@ def run(args: argparse.Namespace) -> None:
     if args.card and not args.card.exists():
         make_card_image(args.card)
     model = find_model(args.model, args.workspace)
-    with VirtualDevice(recording, model, args.speed, args.card) as device:
+    with VirtualDevice(
+        recording, model, args.speed, args.card, sensor_chip=args.sensor_chip
+    ) as device:
         if args.send_to is not None:
             device.send_to("127.0.0.1", args.send_to)
         options.report(args, {"port": device.port}, device.port)

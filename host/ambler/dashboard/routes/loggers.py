@@ -5,12 +5,11 @@ from typing import Any
 
 import segno
 from flask import Blueprint, abort, request
-from serial.tools import list_ports
 from werkzeug import Response
 
 from ambler.dashboard.messages import field, optional
 from ambler.dashboard.state import state, store
-from ambler.device.ports import find_port
+from ambler.device.ports import find_port, usb_ports
 from ambler.errors import InputError
 from ambler.storage.ingest.logger import Logger
 from ambler.storage.ingest.phones.address import networks
@@ -53,7 +52,7 @@ def running() -> dict[str, Any]:
 @routes.get("/loggers/choices")
 def choices() -> dict[str, Any]:
     return {
-        "ports": sorted(port.device for port in list_ports.comports() if port.vid),
+        "ports": sorted(usb_ports()),
         "networks": [each._asdict() for each in networks()],
     }
 

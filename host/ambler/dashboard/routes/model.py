@@ -15,6 +15,7 @@ from ambler.dashboard.retraining import history
 from ambler.dashboard.retraining.run import Plan, check_plan, labelled_seconds
 from ambler.dashboard.state import model, state, store
 from ambler.device.exporting import export
+from ambler.device.library import write_library
 from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
 from ambler.readers import datasets
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
@@ -71,6 +72,12 @@ def project() -> Response:
     with tempfile.TemporaryDirectory() as scratch:
         folder = export(model(), Path(scratch, "ambler-firmware")).project
         return _attachment(Path(shutil.make_archive(str(folder), "zip", scratch, folder.name)))
+
+
+@routes.get("/model/Ambler.zip")
+def arduino_library() -> Response:
+    with tempfile.TemporaryDirectory() as scratch:
+        return _attachment(write_library(model(), Path(scratch, "Ambler.zip")))
 
 
 def _attachment(path: Path) -> Response:

@@ -61,12 +61,15 @@ def import_files(
     """
     options = options or ReadOptions()
     damaged = 0
+    paces: dict[int, float] = {}
     with Store(temporary=True) as scratch:
         for path in map(Path, paths):
             if frames := frames_file(path):
                 names = activity_names(model, workspace)
                 with Store(workspace, create=False) as store:
-                    damaged += stage_frames(scratch, frames, options, names, store)
+                    measured, unreadable = stage_frames(scratch, frames, options, names, store)
+                paces |= measured
+                damaged += unreadable
             else:
                 stage_table(scratch, path, options)
         staged = scratch.recordings.all()
@@ -82,8 +85,11 @@ def import_files(
                 if name:
                     own_name = name if len(staged) == 1 else f"{name}/{number}"
                     store.recordings.describe(ids[-1], name=own_name)
+                pace = paces.get(source.id, 1.0)
                 if start_utc is not None:
-                    _date(store, ids[-1], Anchor(first_us, round(start_utc * SECOND_US)))
+                    _date(store, ids[-1], Anchor(first_us, round(start_utc * SECOND_US), pace))
+                elif not store.recordings.anchors(ids[-1]):
+                    _mention_drift(source, pace)
             entries = tuple(map(store.recordings.get, dict.fromkeys(ids)))
             losses = [store.signals.losses(entry.id) for entry in entries]
             kept = store.labels.totals()
@@ -171,6 +177,15 @@ def _date(store: Store, recording: int, anchor: Anchor) -> None:
         log.warning("--start was not used: the recording knows when it began.")
     else:
         store.recordings.add_anchor(recording, anchor)
+
+
+def _mention_drift(entry: Entry, pace: float) -> None:
+    if abs(drift_s := entry.duration_s * (1 - pace)) >= 1:
+        log.info(
+            "%s: by the Uno's clock its sensor %s %.0f s in all. With --start, its clock times "
+            "are corrected for that.",
+            *(entry.name, "gained" if drift_s > 0 else "lost", abs(drift_s)),
+        )
 
 
 def _extend_clock(store: Store, target: Entry, source: Entry) -> None:

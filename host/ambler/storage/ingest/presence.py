@@ -111,7 +111,8 @@ class Presence:
 def _sensor(status: Status) -> str:
     if status.sensor != SensorState.RUNNING:
         return _words(status.sensor.name)
-    return f"{status.sensor_name}, {3 if status.tracker else 9 if status.magnetometer else 6} axes"
+    axes = 3 if status.tracker or status.from_sketch else 9 if status.magnetometer else 6
+    return f"{status.sensor_name}, {axes} axes"
 
 
 def _words(state: str) -> str:

@@ -24,8 +24,12 @@ log = logging.getLogger(__name__)
 
 def stage_frames(
     scratch: Store, path: Path, options: ReadOptions, names: ActivityNames, store: Store
-) -> int:
-    """Returns the count of damaged frames. Each session keeps the clock that it has in `store`."""
+) -> tuple[dict[int, float], int]:
+    """Returns each recording's pace, as `Capture` has it, and the count of damaged frames.
+
+    Each session keeps the clock that it has in `store`.
+    """
+    paces = {}
     with open_captures(path, options, partial(clock_us, [scratch, store])) as (found, damaged):
         for capture in found:
             entry = recording_for(scratch, capture.device, capture.session, capture.blocks)
@@ -36,8 +40,13 @@ def stage_frames(
             entry = scratch.recordings.describe(
                 entry.id, wearer=options.wearer, position=options.position
             )
-            _label(scratch, entry.id, given_spans(entry, capture.options), 0.0)
-    return damaged
+            pace = paces[entry.id] = capture.pace
+            by_watch = given_spans(
+                replace(entry, duration_s=entry.duration_s * pace), capture.options
+            )
+            spans = [Span(s.start_s / pace, s.end_s / pace, s.activity) for s in by_watch]
+            _label(scratch, entry.id, spans, 0.0)
+    return paces, damaged
 
 
 def stage_table(scratch: Store, path: Path, options: ReadOptions) -> None:

@@ -9,10 +9,9 @@ from itertools import combinations
 from statistics import median
 from typing import NamedTuple
 
+from ambler.frames.pace import MAX_DRIFT
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import Anchor
-
-MAX_DRIFT = 0.05  # The MPU-9250's oscillator is specified to 1 %, and 10 % over temperature.
 
 _WINDOW_US = 5 * SECOND_US
 _WINDOWS_KEPT = 12

@@ -79,6 +79,7 @@ export async function showModel(parts, { signal }) {
   }
 
   exporter(parts.header, "model.h", "Put it in firmware/include/, or just run “host flash”.");
+  exporter(parts.library, "Ambler.zip", "Give it to “Add .ZIP Library” in the Arduino IDE.");
   exporter(parts.project, "ambler-firmware.zip", "Unpack it and open the folder in PlatformIO.");
   parts.restore.onclick = async () => {
     const { id } = await send("POST", "model/previous");

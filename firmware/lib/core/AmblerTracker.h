@@ -1,0 +1,153 @@
+// Activities, steps and falls for an Arduino sketch, from any accelerometer.
+#ifndef AMBLER_TRACKER_H
+#define AMBLER_TRACKER_H
+
+#include "AmblerStream.h"
+#include "ambler_platform.h"
+#include "ambler_resampler.h"
+
+const float AMBLER_IN_G = 1, AMBLER_IN_METRES_PER_S2 = 9.80665f;
+
+class AmblerTracker {
+  public:
+    // Call first. `rate_hz` is how often you will call update: from 20 to 400, or the 416 of ST's
+    // sensors. `one_g` is what gravity reads in your units. False, and nothing is recognised, if
+    // either is out of range.
+    bool begin(float rate_hz = 50, float one_g = AMBLER_IN_G) {
+        const bool usable = rate_hz >= 20 && rate_hz <= 420 && one_g > 0;
+        counts_per_unit = usable ? 4096 / one_g : 0;
+        restart(usable ? AMBLER_STEP_Q12(rate_hz) : AMBLER_STEP_Q12(50));
+        return usable;
+    }
+
+    // Takes acceleration with gravity in it. True when there is a new activity: after 2 s, then
+    // once a second. An axis that is NaN keeps its last value.
+    bool update(float x, float y, float z) {
+        const float given[3] = {x, y, z};
+        for (uint8_t axis = 0; axis < 3; axis++) {
+            const float counts = given[axis] * counts_per_unit;
+            if (fabsf(counts) < INT16_MAX) {
+                latest[axis] = int16_t(lroundf(counts));
+            } else if (!isnan(counts)) {
+                latest[axis] = counts < 0 ? INT16_MIN : INT16_MAX;
+            }
+        }
+        return counts_per_unit > 0 && take();
+    }
+
+    // Call when samples were lost, before the first that follows. No window spans the gap.
+    void gap() {
+        ambler_recogniser_gap(&recogniser);
+        ambler_events_gap(&events);
+        restart(resampler.step_q12);
+        if (stream) {
+            stream->gap();
+        }
+    }
+
+    // One of the AMBLER_ACTIVITY_ constants. When unsure it is a group, or AMBLER_ACTIVITY_UNKNOWN.
+    uint8_t activity() const {
+        return answer.activity;
+    }
+
+    // On an AVR the text lasts until the next call.
+    const char *activityName() const {
+        static const char names[][AMBLER_MODEL_NAME_BYTES] AMBLER_FLASH = AMBLER_MODEL_ANSWER_NAMES;
+#ifdef __AVR__
+        static char name[AMBLER_MODEL_NAME_BYTES];
+        return strcpy_P(name, names[answer.activity]);
+#else
+        return names[answer.activity];
+#endif
+    }
+
+    // Whether the activity is this one, or a kind of it, as walking is of "on foot".
+    bool is(uint8_t other) const {
+        return answer.activity == other || ambler_is_a(answer.activity, other);
+    }
+
+    // From 0 to 1.
+    float confidence() const {
+        return answer.confidence * (1 / 255.0f);
+    }
+
+    uint32_t steps() const {
+        return events.totals[AMBLER_STEP];
+    }
+
+    uint32_t falls() const {
+        return events.totals[AMBLER_FALL];
+    }
+
+    // From a fall until the wearer gets up, or dismissFall is called.
+    bool hasFallen() const {
+        return events.alarm.raised;
+    }
+
+    void dismissFall() {
+        AmblerTally tally;
+        tally.found[0] = {AMBLER_DISMISSED, 0};
+        if (ambler_events_dismiss(&events) && stream) {
+            stream->send_tally(events, tally, 1);
+        }
+    }
+
+    // From now on, writes the frames that `host log` reads. Give each board its own `device`.
+    // Only one tracker in a sketch can stream.
+    void streamTo(Print &output, uint32_t device = 1) {
+        static AmblerStream only;
+        stream = &only;
+        stream->begin(output, device);
+    }
+
+  private:
+    AmblerRecogniser recogniser = {};
+    AmblerEvents events = {};
+    AmblerAnswer answer = {};
+    AmblerResampler resampler = {};
+    AmblerStream *stream = nullptr;
+    float counts_per_unit = 0;
+    int16_t latest[3] = {};
+
+    void restart(uint16_t step_q12) {
+        memset(&resampler, 0, sizeof resampler);
+        resampler.step_q12 = step_q12;
+    }
+
+    bool take() {
+        bool is_new = false;
+        ambler_resampler_push(&resampler, latest);
+        for (int16_t accel_q12[3]; ambler_resampler_next(&resampler, accel_q12);) {
+            if (stream) {
+                stream->add(accel_q12, events);
+            }
+            count_events(accel_q12);
+            if (ambler_recogniser_push(&recogniser, accel_q12)) {
+                recognise();
+                is_new = true;
+            }
+        }
+        return is_new;
+    }
+
+    // Neither is inlined, so that they are not on the stack together.
+    __attribute__((noinline)) void count_events(const int16_t accel_q12[3]) {
+        AmblerTally tally;
+        const uint8_t found =
+            ambler_events_push(&events, accel_q12, recogniser.stepping, tally.found);
+        if (found && stream) {
+            stream->send_tally(events, tally, found);
+        }
+    }
+
+    __attribute__((noinline)) void recognise() {
+        AmblerActivity activity;
+        activity.model_id = AMBLER_MODEL_ID;
+        answer = activity.prediction = ambler_recognise(&recogniser, activity.features);
+        if (stream) {
+            stream->send_activity(activity);
+        }
+    }
+};
+
+#endif

@@ -1,0 +1,23 @@
+// Prints the activity and the steps from the built-in sensor of a Nano 33 BLE Rev2 or Sense Rev2.
+// Install the library Arduino_BMI270_BMM150 first. This sketch has not been run on the board.
+#include <Ambler.h>
+#include <Arduino_BMI270_BMM150.h>
+
+AmblerTracker tracker;
+
+void setup() {
+    Serial.begin(115200);
+    while (!IMU.begin() || !tracker.begin(IMU.accelerationSampleRate())) {
+        Serial.println("The sensor did not start.");
+        delay(1000);
+    }
+}
+
+void loop() {
+    float x, y, z;
+    if (IMU.accelerationAvailable() && IMU.readAcceleration(x, y, z) && tracker.update(x, y, z)) {
+        Serial.print(tracker.activityName());
+        Serial.print(", steps: ");
+        Serial.println(tracker.steps());
+    }
+}

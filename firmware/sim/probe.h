@@ -1,0 +1,12 @@
+/* A logic probe on every pin that is not the serial port's or the I2C bus's. */
+#ifndef SIM_PROBE_H
+#define SIM_PROBE_H
+
+#include <stdio.h>
+
+extern int probe_reports;
+
+/* While `probe_reports`, each change of an output is a line: "pin", its number, level and cycle. */
+void probe_attach(FILE *events);
+
+#endif

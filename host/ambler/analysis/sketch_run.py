@@ -1,0 +1,91 @@
+"""Plays a recording to a user's own sketch on the simulated Uno."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ambler.analysis.simulation import blocks_to_play
+from ambler.device import installed
+from ambler.device.chips import DEFAULT_CHIP, chip_named
+from ambler.device.motion import motion_from
+from ambler.device.shield import PinChange, Shield, SimulatorError
+from ambler.device.sketch import build_sketch
+from ambler.errors import InputError
+from ambler.frames import RATE_HZ
+from ambler.model import Model
+from ambler.signals.recording import Recording
+
+_STEP_S = 0.1
+_DRAIN_S = 0.3
+_SET_UP_S = 10  # A sketch may take this long to first read its sensor, and still get all of it.
+_PULSING_S = 0.02
+_PULSES_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class SketchRun:
+    """read_sensor: it asked the sensor for samples, and the recording played to its end."""
+
+    serial: bytes
+    seconds: float
+    flash_bytes: int
+    ram_peak_bytes: int
+    read_sensor: bool
+
+
+def run_sketch(
+    sketch: Path,
+    recording: Recording,
+    model: Model,
+    on_serial: Callable[[bytes], object],
+    on_pin: Callable[[PinChange], object],
+    backend: str = "packed",
+    sensor_chip: str = DEFAULT_CHIP,
+) -> SketchRun:
+    """The recording begins when the sketch first asks for a sample, and its gaps are left out."""
+    parts = chip_named(sensor_chip).parts
+    installed.simavr_prefix()
+    blocks = blocks_to_play(recording)
+    motion = motion_from(replace(block, after_gap=False) for block in blocks)
+    image = build_sketch(sketch, model, backend)
+    serial = bytearray()
+    # On a real Uno the sensor has started by the time that the bootloader lets the sketch run.
+    parts |= {"sensor_start_ms": 0, "wifi_plugged": 0, "any_baud": 1, "report_pins": 1}
+    with Shield(image.hex, 0, b"", None, **parts) as shield:
+        shield.play(motion)
+        end_s = len(motion) / RATE_HZ + _SET_UP_S
+        try:
+            while shield.meters.seconds < end_s:
+                serial += (printed := shield.run(_STEP_S))
+                on_serial(printed)
+                for change in shield.pin_changes:
+                    on_pin(change)
+                shield.pin_changes.clear()
+                if shield.meters.motion_ended:
+                    end_s = min(end_s, shield.meters.seconds + _DRAIN_S)
+        except SimulatorError as error:
+            raise InputError(
+                f"{sketch}: it crashed or halted after {shield.meters.seconds:.1f} s. {error}"
+            ) from error
+        meters = shield.meters
+    ram_peak_bytes = image.static_ram_bytes + meters.stack_bytes
+    return SketchRun(
+        bytes(serial), meters.seconds, image.flash_bytes, ram_peak_bytes, bool(meters.motion_ended)
+    )
+
+
+class PinCommentary:
+    """Puts changes into words, but not each of the thousands that `analogWrite` or `tone` makes."""
+
+    def __init__(self) -> None:
+        self._latest: dict[int, tuple[float, int]] = {}
+
+    def __call__(self, change: PinChange) -> str | None:
+        before_s, quick = self._latest.get(change.pin, (-math.inf, 0))
+        quick = quick + 1 if change.time_s - before_s < _PULSING_S else 0
+        self._latest[change.pin] = change.time_s, quick
+        if quick > _PULSES_SHOWN:
+            return None
+        state = "pulsing" if quick == _PULSES_SHOWN else "HIGH" if change.high else "LOW"
+        return f"{change.time_s:8.3f} s  {change.name} {state}"

@@ -1,0 +1,102 @@
+"""Builds a user's Arduino sketch for the Uno, with Ambler's library and their own."""
+
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ambler import locations
+from ambler.device import build, installed, tools
+from ambler.device.ino import to_cpp
+from ambler.device.library import NAME, write_library_folder
+from ambler.errors import InputError
+from ambler.files import replacing
+from ambler.model import Model
+
+RAM_BYTES = 2048
+_FLAGS = (*build.BOARD, "-Os", "-flto", "-ffunction-sections", "-fdata-sections")
+
+
+def build_sketch(sketch: Path, model: Model, backend: str = "packed") -> build.Image:
+    """`sketch` is its folder, or an `.ino` file in that."""
+    folder = (sketch.parent if sketch.is_file() else sketch).resolve()
+    tabs = _tabs(folder, sketch)
+    compiler, core = tools.avr_compiler(), installed.arduino_core()
+    with tempfile.TemporaryDirectory() as scratch:
+        main = Path(scratch, f"{tabs[0].name}.cpp")
+        main.write_text(to_cpp(tabs), encoding="utf-8", errors="surrogateescape")
+        ambler = write_library_folder(model, Path(scratch, NAME), backend)
+        shelves = [
+            *installed.sketchbook_libraries(),
+            folder.parent / "libraries",
+            core / "libraries",
+        ]
+        libraries = [ambler, *(each for shelf in shelves for each in sorted(shelf.glob("*/")))]
+        flags = [*_FLAGS, "-iquote", str(folder), *build.core_includes(core)]
+        sources = [main, *_sources(folder, "src")]
+        _add_libraries(compiler, flags, sources, libraries)
+        name = tools.fingerprint([compiler, str(folder)], sources)
+        elf = locations.cache() / "images" / f"sketch-{name}.elf"
+        objects = build.compile_all(
+            compiler, [*flags, "-w"], sources, folder, scratch, lenient=True
+        )
+        archive = build.core_archive(compiler, core, list(_FLAGS))
+        with replacing(elf) as linked:
+            linking = *_FLAGS, "-Wl,--gc-sections", *build.ROOMY
+            tools.run(compiler, *linking, *objects, archive, "-lm", "-o", linked)
+    image = build.measure(elf, build.to_hex(elf))
+    if image.flash_bytes > build.FLASH_LIMIT_BYTES or image.static_ram_bytes > RAM_BYTES:
+        raise InputError(
+            f"{sketch}: it needs {image.flash_bytes:,} B of flash and {image.static_ram_bytes:,} B "
+            f"of RAM before the stack; the Uno offers {build.FLASH_LIMIT_BYTES:,} B and "
+            f"{RAM_BYTES:,} B. Shorten it, or train a smaller model with --model-bytes."
+        )
+    return image
+
+
+def _tabs(folder: Path, given: Path) -> list[Path]:
+    """The one that is named for the folder comes first."""
+    tabs = [path for path in folder.glob("*.ino") if not path.name.startswith(".")]
+    if not tabs:
+        raise InputError(f"{given}: expected a sketch's folder, with an .ino file in it.")
+    return sorted(tabs, key=lambda path: (path.stem != folder.name, path.name.lower()))
+
+
+def _sources(folder: Path, deep: str) -> list[Path]:
+    """Those in the folder itself, and all that are under its folder `deep`."""
+    found = [*folder.glob("*"), *(folder / deep).rglob("*")]
+    return sorted(p for p in found if p.suffix in build.LANGUAGES and not p.name.startswith("."))
+
+
+def _add_libraries(
+    compiler: str, flags: list[str], sources: list[Path], libraries: Sequence[Path]
+) -> None:
+    """Adds to `flags` and `sources` each library that has a header which the compiler lacks."""
+    for source in sources:  # It grows, so libraries get the libraries that they need in turn.
+        while source.suffix == ".cpp" and (header := _lacking(compiler, flags, source)):
+            holder = next(_holders(header, libraries), None)
+            if holder is None or f"-I{holder}" in flags:
+                raise InputError(
+                    f"{source.name.replace('.ino.cpp', '.ino')}: no library has {header}. Install "
+                    "it in the Arduino IDE, or put it in a folder `libraries` beside the sketch's. "
+                    "Only sketches for the Uno can be simulated."
+                )
+            flags.append(f"-I{holder}")
+            sources += _sources(holder, "." if holder.name == "src" else "utility")
+            sources[:] = dict.fromkeys(sources)
+
+
+def _lacking(compiler: str, flags: list[str], source: Path) -> str | None:
+    """The preprocessor is asked, since only it knows which `#include` lines count."""
+    try:
+        tools.run(compiler, *flags, "-w", "-std=gnu++11", "-M", source, environment={"LC_ALL": "C"})
+    except tools.BuildError as error:
+        if found := re.search(r"fatal error: (.+): No such file", str(error)):
+            return found[1]
+    return None
+
+
+def _holders(header: str, libraries: Sequence[Path]) -> Iterator[Path]:
+    """A library that is named for the header comes before others that have one like it."""
+    for library in sorted(libraries, key=lambda each: each.name != Path(header).stem):
+        yield from (each for each in (library / "src", library) if (each / header).is_file())
