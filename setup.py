@@ -1,10 +1,10 @@
 """Compiles the C core into the package and carries the firmware project along with it."""
 
-import os
 import shutil
 import subprocess
 import sys
 import sysconfig
+import time
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -13,8 +13,10 @@ from setuptools.command.build_py import build_py
 
 CORE = Path("firmware/lib/core")
 FLAGS = ["-std=c99", "-O3", "-fvisibility=hidden"]
-# Windows comes with no compiler, and Zig's is one that pip can fetch.
-WITH_ZIG = sys.platform == "win32" or not shutil.which(os.environ.get("CC", "cc").split()[0])
+WINDOWS = sys.platform == "win32"
+MACHINES = {"win-amd64": ("x86_64", "x64"), "win-arm64": ("aarch64", "arm64")}
+ZIG_HEADERS = "libc/include/any-windows-any"
+STARTED = time.time()
 
 
 class BuildWithFirmware(build_py):
@@ -38,26 +40,42 @@ class BuildCore(build_ext):
             stale.unlink()
 
     def build_extension(self, ext: Extension) -> None:
-        if not WITH_ZIG:
-            return super().build_extension(ext)
-        import ziglang
-
-        target = Path(self.get_ext_fullpath(ext.name))
-        target.parent.mkdir(parents=True, exist_ok=True)
-        command = [Path(ziglang.__file__).with_name("zig"), "cc", "-shared", "-s", *FLAGS]
-        command += [f"-D{name}={value}" for name, value in ext.define_macros]
-        command += [f"-I{each}" for each in (*ext.include_dirs, sysconfig.get_path("include"))]
-        if sys.platform == "win32":
-            # Python's own architecture, and no instruction that only this computer has.
-            machine = {"win-amd64": "x86_64", "win-arm64": "aarch64", "win32": "x86"}
-            command += ["-target", f"{machine[sysconfig.get_platform()]}-windows-gnu"]
-            command += [Path(sys.base_prefix, "libs", "python3.lib")]
+        if WINDOWS:
+            build_with_zig(ext, Path(self.build_temp), Path(self.get_ext_fullpath(ext.name)))
         else:
-            command += ["-fPIC", "-mcpu=baseline"]
-        built = Path(self.build_temp, target.name)  # Zig leaves other files beside it.
-        built.parent.mkdir(parents=True, exist_ok=True)
-        subprocess.run([*command, *ext.sources, "-o", built], check=True)
-        shutil.copy(built, target)
+            super().build_extension(ext)
+
+
+def build_with_zig(ext: Extension, scratch: Path, target: Path) -> None:
+    """Windows comes with no compiler, but pip can fetch Zig, which has Clang and its linker inside.
+
+    They are called directly: `zig cc` would first build a C runtime, of which the core needs only
+    four functions that Windows has already, and it cannot run under Wine to be tested.
+    """
+    import ziglang
+
+    home = Path(ziglang.__file__).parent
+    processor, machine = MACHINES[sysconfig.get_platform()]
+    scratch.mkdir(parents=True, exist_ok=True)
+    target.parent.mkdir(parents=True, exist_ok=True)
+
+    def zig(*arguments: str | Path) -> None:
+        subprocess.run([home / "zig.exe", *arguments], check=True)
+
+    flags = [*FLAGS, f"--target={processor}-windows-gnu", "-flto", "-nostdinc"]
+    flags += [f"-D{name}={value}" for name, value in ext.define_macros]
+    flags += [f"-I{folder}" for folder in (*ext.include_dirs, sysconfig.get_path("include"))]
+    flags += [f"-isystem{home / 'lib' / each}" for each in ("include", ZIG_HEADERS)]
+    objects = [scratch / f"{Path(source).stem}.obj" for source in ext.sources]
+    for source, compiled in zip(ext.sources, objects, strict=True):
+        if not compiled.exists() or compiled.stat().st_mtime < STARTED:  # They share the core.
+            zig("clang", *flags, "-c", source, "-o", compiled)
+
+    (scratch / "crt.def").write_text("LIBRARY msvcrt.dll\nEXPORTS memcmp memcpy memmove memset\n")
+    link = "lld-link", f"-machine:{machine}"
+    zig(*link, f"-def:{scratch / 'crt.def'}", f"-out:{scratch / 'crt.lib'}")
+    libraries = scratch / "crt.lib", Path(sys.base_prefix, "libs", "python3.lib")
+    zig(*link, "-dll", "-noentry", "-noimplib", "-opt:lldlto=3", f"-out:{target}", *objects, *libraries)
 
 
 def binding(source: Path) -> Extension:
@@ -76,6 +94,5 @@ def binding(source: Path) -> Extension:
 setup(
     ext_modules=[binding(source) for source in sorted(Path("host/ambler/core").glob("_*.c"))],
     cmdclass={"build_py": BuildWithFirmware, "build_ext": BuildCore},
-    setup_requires=["ziglang>=0.13,<0.16"] * WITH_ZIG,
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )

@@ -177,3 +177,9 @@ def test_the_exported_project_holds_the_exported_header(client):
     header = project.read("ambler-firmware/firmware/include/model.h")
     assert header == client.get("/api/model/model.h").data
     assert "ambler-firmware/platformio.ini" in project.namelist()
+
+
+def test_the_arduino_library_holds_the_model_in_use(client):
+    library = zipfile.ZipFile(io.BytesIO(client.get("/api/model/Ambler.zip").data))
+    model_id = client.get("/api/model").json["model"]["id"]
+    assert model_id.upper().encode() in library.read("Ambler/src/model.h")

@@ -49,6 +49,9 @@ def test_a_recording_is_imported_labelled_trained_on_exported_and_seen_live(
     with page.expect_download() as download:
         tab.button("Export model.h").click()
     assert Path(download.value.path()).read_text() == render_header(model, "packed")
+    with page.expect_download() as download:
+        tab.button("Export Arduino library").click()
+    assert download.value.suggested_filename == "Ambler.zip"
 
     page.get_by_role("link", name="Live").click()
     expect(page.get_by_text("No device is sending")).to_be_visible()

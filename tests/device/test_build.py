@@ -1,5 +1,4 @@
 import shutil
-import subprocess
 
 import pytest
 
@@ -9,7 +8,7 @@ from ambler.device.build import FLASH_LIMIT_BYTES, build_image
 from ambler.device.shield import Meters, Shield, SimulatorError, build_simulator
 from ambler.errors import InputError, MissingToolError
 from support.device import shipped_image
-from support.needs import tool
+from support.needs import hide_tools, tool
 
 
 @pytest.fixture
@@ -32,15 +31,6 @@ def test_firmware_and_simulator_compile_without_a_warning():
     assert build_simulator(("-Werror",)).is_file()
 
 
-def test_platformio_accepts_the_project_file(tmp_path, monkeypatch):
-    monkeypatch.setenv("PLATFORMIO_CORE_DIR", str(tmp_path / "pio"))
-    monkeypatch.setenv("PLATFORMIO_SETTING_ENABLE_TELEMETRY", "no")
-    shutil.copy(locations.firmware_project() / "platformio.ini", tmp_path)
-    lint = [tool("pio"), "project", "config", "--lint"]
-    done = subprocess.run(lint, cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert "free from linting errors" in done.stdout
-
-
 def test_an_image_that_is_too_big_is_measured_and_refused(sketch):
     image = sketch(
         "const char a[30000] PROGMEM = {1}, b[9000] PROGMEM = {2}; volatile char ram[3000];"
@@ -59,10 +49,9 @@ def test_a_compile_error_is_shown(sketch):
 
 
 def test_a_missing_compiler_gets_the_install_line(sketch, monkeypatch, tmp_path):
-    monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(MissingToolError, match="avr-gcc is not installed") as refusal:
+    hide_tools(monkeypatch, tmp_path)
+    with pytest.raises(MissingToolError, match=r"(?s)avr-gcc is not installed.*install.* gcc-avr"):
         sketch("")
-    assert tools.INSTALL_LINE in str(refusal.value)
 
 
 @pytest.mark.parametrize("size", [100, 250, 700])

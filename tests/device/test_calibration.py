@@ -17,6 +17,7 @@ from ambler.device.virtual import VirtualDevice
 from ambler.errors import InputError
 from ambler.frames import decode
 from support.device import configured, connection_to, counts, running_shield
+from support.needs import tool
 
 EARTH_UT = np.array([0, 20, -44])
 SOFT_IRON = np.array([[1.15, 0.08, -0.03], [0.08, 0.9, 0.05], [-0.03, 0.05, 0.98]])
@@ -80,6 +81,15 @@ def test_the_command_guides_a_six_axis_sensor_through_and_can_clear_the_result(h
     assert np.allclose(found["accel_offset_g"], [0.05, -0.04, 0.2], atol=0.005)
     assert "no working magnetometer" in outcome.err
     assert json.loads(cleared.out) == {"calibrated": False}
+
+
+@pytest.mark.parametrize("chip", ["mpu9250", "lsm6dsox"])
+def test_the_virtual_device_can_be_calibrated_with_no_help(host, chip):
+    tool("avr-gcc")
+    with VirtualDevice(speed=5, sensor_chip=chip) as device:
+        found = json.loads(host("calibrate", "--port", device.port, "--json").out)
+    assert np.allclose(found["accel_gain"], 1, atol=0.005)
+    assert np.allclose(found["hard_iron_ut"], 0, atol=0.5)
 
 
 def test_the_devices_correction_is_the_hosts_and_clips_at_the_rails():

@@ -236,6 +236,22 @@ def test_a_failing_card_is_reported_and_sampling_goes_on(card, fault, state):
     assert len(counts(frames)) > 500
 
 
+def test_a_card_that_is_slow_to_start_or_to_listen_gets_the_whole_session(card):
+    with running_shield(card=card, card_start_ms=1950, card_ignored_commands=5) as shield:
+        sent = decode(shield.run(5))
+    assert logged(card)[:10] == sent[:10]
+
+
+@pytest.mark.parametrize("fault", [{"card_start_ms": 9000}, {"card_rejects_writes": True}])
+def test_a_card_that_failed_is_tried_again_and_no_sample_is_lost_to_that(card, fault):
+    with running_shield(card=card, **fault) as shield:
+        assert last_status(decode(shield.run(12))).card == CardState.UNUSABLE
+        shield.set(card_start_ms=1500, card_rejects_writes=False)
+        status = last_status(decode(shield.run(15)))
+    assert (status.card, status.gaps) == (CardState.LOGGING, 0)
+    assert sample_numbers(logged(card))[-1] > 1150
+
+
 def test_in_private_mode_only_activities_reach_the_card_and_promptly(card):
     with running_shield(card=card, eeprom=configured(settings.private_mode(True))) as shield:
         sent = decode(shield.run(5))

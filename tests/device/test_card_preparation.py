@@ -1,5 +1,6 @@
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -58,12 +59,39 @@ def test_an_interrupted_preparation_leaves_no_half_log(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_card_in_another_format_is_pointed_out(tmp_path):
-    mounts = tmp_path / "mounts"
-    mounts.write_text("/dev/sdb1 / exfat rw 0 0\n")
-    assert "exfat" in why_not_a_card(Path("/"), mounts)
-    mounts.write_text("/dev/sdb1 / vfat rw 0 0\n")
-    assert why_not_a_card(Path("/"), mounts) is None
+@pytest.fixture
+def mount(tmp_path, monkeypatch):
+    def as_card(kind, gigabytes=32):
+        card = SimpleNamespace(mountpoint=str(tmp_path.resolve()), fstype=kind)
+        size = SimpleNamespace(total=gigabytes * 10**9, free=gigabytes * 10**9)
+        monkeypatch.setattr("psutil.disk_partitions", lambda all: [card])
+        monkeypatch.setattr("shutil.disk_usage", lambda _: size)
+        return tmp_path
+
+    return as_card
+
+
+@pytest.mark.parametrize("kind", ["vfat", "msdos", "FAT32"])
+def test_fat32_passes_under_each_systems_name_for_it(mount, kind):
+    assert why_not_a_card(mount(kind)) is None
+    assert "SDHC" in why_not_a_card(mount(kind, gigabytes=2))
+
+
+@pytest.mark.parametrize("kind", ["FAT", "NTFS", "fuseblk", "apfs"])
+def test_a_card_in_another_format_is_pointed_out(mount, kind):
+    assert f"is {kind}, not FAT32" in why_not_a_card(mount(kind))
+
+
+@pytest.mark.parametrize("kind", ["exfat", "exFAT"])
+def test_an_exfat_card_is_refused_with_the_way_to_format_it(host, mount, kind, tmp_path):
+    outcome = host("card", mount(kind, gigabytes=64))
+    assert outcome.status == 2 and "then format it with" in outcome.err
+    assert not list(tmp_path.iterdir())
+
+
+def test_this_computers_own_disk_is_not_taken_for_a_card(tmp_path):
+    assert "not the top folder" in why_not_a_card(tmp_path)
+    assert "FAT32" in why_not_a_card(Path(tmp_path.anchor))
 
 
 def test_frames_behind_a_blank_or_torn_block_are_still_read(tmp_path):

@@ -1,9 +1,13 @@
 """The simulated processor itself, where simavr differs from the real one."""
 
+import shutil
 from itertools import product
 
+from ambler import locations
 from ambler.device import installed, tools
 from ambler.device.shield import Shield
+from ambler.signals.synthetic import synthetic_recording
+from support.models import write_csv
 from support.needs import tool
 
 # With r16 at 1 and r17 at 0, and bit 0 of GPIOR0 set: each skips.
@@ -29,3 +33,19 @@ def test_a_skip_passes_over_one_word_of_any_adiw_or_sbiw(tmp_path):
 def test_an_adiw_that_is_not_skipped_still_adds(tmp_path):
     lines = ["clr r24", "sbrs r17, 0", "adiw r24, 15", "2: push r0", "dec r24", "brne 2b"]
     assert pushes(lines, tmp_path) == 15
+
+
+def test_a_faulty_simulator_is_blamed_and_not_the_model(host, tmp_path, monkeypatch):
+    tool("avr-gcc")
+    project = tmp_path / "project"
+    shutil.copytree(locations.firmware_project() / "firmware", project / "firmware")
+    shutil.copy(locations.firmware_project() / "platformio.ini", project)
+    skip = project / "firmware/sim/skip.c"
+    # Now the word after each such skip looks like `sts`, whichever simavr this is.
+    skip.write_text(
+        skip.read_text().replace("*high_byte = 0;", "high_byte[-1] = 0, *high_byte = 0x92;")
+    )
+    monkeypatch.setattr(locations, "firmware_project", lambda: project)
+    outcome = host("simulate", write_csv(tmp_path / "walk.csv", synthetic_recording(1, 2)))
+    assert outcome.status == 2
+    assert "failed its own test: instruction 1300 skips wrongly over 960c" in outcome.err

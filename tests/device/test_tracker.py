@@ -11,11 +11,19 @@ import ambler
 from ambler.core.events import Kind
 from ambler.device import settings
 from ambler.device.card_image import copy_log, make_card_image
+from ambler.device.diagnosis import examine
 from ambler.device.motion import motion_rows
 from ambler.device.settings import Wearing
 from ambler.device.shield import Shield
 from ambler.frames import Activity, Mark, Samples, Tally, decode, read_frames
-from support.device import configured, connection_to, last_status, of_kind, shipped_image
+from support.device import (
+    configured,
+    connection_to,
+    last_status,
+    of_kind,
+    running_shield,
+    shipped_image,
+)
 from support.motions import a_fall, at_50_hz, pacing, resting
 
 SEATED = (0.9, 0, 0.43)
@@ -184,3 +192,16 @@ def test_configure_changes_only_what_it_is_given(configure):
 def test_configure_says_when_the_firmware_has_no_cues(configure):
     with wearing(resting(60), flags=("-DAMBLER_CUES=0", "-Werror")) as shield:
         assert "host flash" in configure(shield, "--cues", "on").err
+
+
+@pytest.mark.parametrize(
+    ("parts", "state"),
+    [({}, "sending"), ({"wifi_plugged": False}, "absent"), ({"network_up": False}, "connecting")],
+)
+def test_configure_and_doctor_agree_about_wifi(configure, parts, state):
+    eeprom = configured(settings.network("home", "") | settings.destination("pc:5"))
+    with running_shield(eeprom=eeprom, **parts) as shield:
+        assert json.loads(configure(shield).out)["wifi"] == state
+    with running_shield(eeprom=eeprom, **parts) as shield:
+        (found,) = (each for each in examine(connection_to(shield)) if each.subject == "Wi-Fi")
+    assert (found.level == "ok") == (state == "sending")

@@ -121,7 +121,8 @@ def test_doctor_names_the_sensor_and_passes_a_sound_device(host, device):
     [
         ({"sensor_plugged": False}, "SDA to A4"),
         ({"scl_shorted": True}, "SCL (A5) is stuck low"),
-        ({"sensor_id": 0x98}, "0x98"),
+        ({"sensor_id": 0x12}, "0x12"),
+        ({"sensor_id": 0x6C, "sensor_address": 0x6A}, "LSM6DSOX at 0x6a"),
         ({"wifi_plugged": False}, "EN to D7"),
         ({"network_up": False}, "password"),
         ({}, "reads 0.25 g"),
@@ -141,6 +142,19 @@ def test_doctor_gives_the_install_line_and_names_a_missing_port(host, monkeypatc
     assert outcome.status == 1
     assert "apt-get install" in outcome.out
     assert "ttyACM9: no such port" in outcome.out
+
+
+def test_doctor_with_no_board_says_that_none_was_checked(host, monkeypatch):
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
+    outcome = host("doctor")
+    assert outcome.status == 1
+    assert "No device was checked" in outcome.out and "found: none" not in outcome.out
+
+
+def test_doctor_passes_a_virtual_device_with_another_chip(host):
+    tool("avr-gcc")
+    with VirtualDevice(motion_rows([0, 0, 1], 0, 30), speed=3, sensor_chip="icm20948") as device:
+        assert "ok      sensor: ICM-20948 at 0x69" in host("doctor", "--port", device.port).out
 
 
 def test_a_port_without_permission_or_in_use_is_explained(device, monkeypatch):
@@ -173,13 +187,14 @@ def test_unplugging_is_explained_and_the_port_comes_back_under_its_name(device):
     [
         ([None, 0x1A86], "port1"),
         ([0x0403, 0x2341], "port1"),
+        ([None, 0x2886], "port1"),
         ([None], "No Uno"),
         ([0x2341] * 2, "Several"),
     ],
 )
 def test_the_only_board_on_usb_is_found(monkeypatch, vendors, expected):
     listed = [SimpleNamespace(device=f"port{n}", vid=vendor) for n, vendor in enumerate(vendors)]
-    monkeypatch.setattr(ports.list_ports, "comports", lambda: listed)
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: listed)
     if expected.startswith("port"):
         assert find_port() == expected
     else:

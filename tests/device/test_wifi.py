@@ -90,6 +90,31 @@ def test_it_reconnects_after_the_module_or_the_network_drops_out(shield, part):
     assert_sends_what_serial_does(shield)
 
 
+@pytest.mark.parametrize(
+    "payload", [b"?", bytes(1400), b"\r\nready\r\nOK\r\n", b"U" * 1400], ids=len
+)
+def test_datagrams_that_arrive_cost_nothing(shield, payload):
+    shield.run(6)
+    shield.datagrams.clear()
+    serial = b""
+    for _ in range(150):  # The longest keep the line busy all the time.
+        shield.receive_datagram(payload)
+        serial += shield.run(0.014)
+    by_serial = decode(serial)
+    shield.run(0.2)
+    assert set(by_serial) <= set(received(shield))
+    assert_sends_what_serial_does(shield)
+
+
+@pytest.mark.parametrize("moment_s", [6.003 + 0.011 * n for n in range(10)])
+def test_a_restart_is_noticed_whatever_the_uno_is_doing(shield, moment_s):
+    shield.run(moment_s)
+    shield.set(wifi_plugged=False)
+    shield.set(wifi_plugged=True)
+    shield.run(6.5)
+    assert_sends_what_serial_does(shield)
+
+
 def test_in_private_mode_only_activities_leave_the_device():
     with running_shield(eeprom=configured(WIFI | settings.private_mode(True))) as shield:
         serial = shield.run(6)

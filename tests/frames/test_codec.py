@@ -32,8 +32,8 @@ frames = st.one_of(
     st.builds(Activity, *stamp, u32, u8, u8, st.binary(max_size=120)),
     st.builds(
         Status,
-        *(*stamp, u32, st.sampled_from(SensorState), u8, u8, *[st.booleans()] * 3),
-        *(st.sampled_from(CardState), st.sampled_from(WifiState), u16, *[st.booleans()] * 2),
+        *(*stamp, u32, st.sampled_from(SensorState), u8, st.integers(0, 127), *[st.booleans()] * 3),
+        *(st.sampled_from(CardState), st.sampled_from(WifiState), u16, *[st.booleans()] * 6),
     ),
     st.builds(
         Tally,

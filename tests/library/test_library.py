@@ -5,7 +5,9 @@ import json
 import re
 import shutil
 import subprocess
+import zipfile
 from importlib.metadata import version
+from pathlib import Path
 
 import pytest
 from platformio.package.manifest.parser import ManifestParserFactory
@@ -15,25 +17,24 @@ import ambler
 from ambler.core.events import EventFinder
 from ambler.core.recogniser import Recogniser
 from ambler.device import installed
-from ambler.device.build import build_image
+from ambler.device.library import write_library
 from ambler.device.motion import motion_rows
 from ambler.device.project import write_project
 from ambler.device.shield import Shield
+from ambler.frames import Activity, decode
+from ambler_codegen.header import activity_constants
+from support.device import of_kind
 from support.models import shipped, to_q12
+from support.motions import walk_and_jog
 from support.needs import tool
+from support.toolchains import avr_gcc_7, offline_platformio
 
 STRICT = ["-std=c99", "-Os", "-Wall", "-Wextra", "-Wpedantic", "-Werror"]
 INTEGER_HELPER = re.compile(
     r"mem(set|cpy|cmp|move)|__aeabi_u?[il](div|mul|ls|as)|__gnu_thumb1_case"
 )
-# The virtual Uno's UART lacks the interrupt by which Arduino's Serial empties its buffer.
-POLLED_SERIAL = """#include <Arduino.h>
-struct : Print {
-    void begin(long baud) { Serial.begin(baud); }
-    size_t write(uint8_t byte) { while (!(UCSR0A & _BV(UDRE0))) {} return Serial.write(byte); }
-} polled;
-#define Serial polled
-"""
+RUN_EXAMPLES = "Activity", "LightOnActivity", "StreamToHost"
+BOARD_EXAMPLES = "Nano33BleRev2", "NanoRp2040Connect", "XiaoNrf52840Sense"
 CORTEX_M0 = ["-mcpu=cortex-m0", "-mthumb"]
 
 
@@ -56,10 +57,10 @@ def run(*command, **options):
     return done.stdout
 
 
-def test_the_plain_c_example_gives_the_hosts_answers(library, samples, tmp_path):
+def test_the_plain_c_example_gives_the_hosts_answers(library, tmp_path):
     sources = [library / "examples/portable/main.c", *library.glob("*.c")]
     run(tool("gcc"), *STRICT, f"-I{library}", *sources, "-o", tmp_path / "example")
-    accel_q12 = to_q12(ambler.read(samples / "clean.csv").accel)
+    accel_q12 = to_q12(walk_and_jog().accel)
 
     printed = run(tmp_path / "example", input="".join(f"{x} {y} {z}\n" for x, y, z in accel_q12))
 
@@ -86,23 +87,75 @@ def test_it_builds_for_cortex_m0_with_no_floats_and_no_heap(library, tmp_path):
     assert [name for name in needed if not INTEGER_HELPER.match(name)] == []
 
 
-def test_the_arduino_example_names_a_real_walk_on_the_virtual_uno(
-    exported, library, samples, tmp_path
-):
-    tool("avr-gcc")
-    shutil.copy(exported / "platformio.ini", tmp_path)
-    shutil.copytree(library, tmp_path / "firmware/lib/Ambler")
-    shutil.copytree(installed.arduino_core() / "libraries/Wire/src", tmp_path / "firmware/lib/Wire")
-    (tmp_path / "firmware/src").mkdir()
-    sketch = (library / "examples/Activity/Activity.ino").read_text()
-    (tmp_path / "firmware/src/sketch.cpp").write_text(POLLED_SERIAL + sketch)
+@pytest.fixture(scope="module")
+def unzipped(tmp_path_factory):
+    """A folder of libraries, as "Add .ZIP Library" leaves it."""
+    folder = tmp_path_factory.mktemp("sketchbook")
+    shutil.unpack_archive(write_library(shipped(), folder / "Ambler.zip"), folder / "libraries")
+    assert [each.name for each in (folder / "libraries").iterdir()] == ["Ambler"]
+    shutil.copytree(Path(__file__).with_name("stand_ins"), folder / "libraries/StandIns")
+    return folder / "libraries"
 
-    with Shield(build_image(tmp_path).hex) as shield:
-        shield.play(motion_rows(ambler.read(samples / "clean.csv").accel))
-        answers = shield.run(10).decode().splitlines()
 
-    assert len(answers) == 8
-    assert answers[-1] == "walking"
+@pytest.mark.parametrize("example", [*RUN_EXAMPLES, *BOARD_EXAMPLES])
+def test_arduino_builder_builds_each_example_for_the_uno(example, unzipped, tmp_path):
+    sketch = unzipped / f"Ambler/examples/{example}/{example}.ino"
+    places = {
+        "-hardware": [installed.arduino_core().parents[1], "/usr/share/arduino-builder"],
+        "-tools": ["/usr/bin"],
+        "-libraries": [unzipped],
+        "-build-path": [tmp_path],
+        "-prefs": [f"compiler.path={avr_gcc_7()}/bin/"],
+    }
+    options = [f"{name}={each}" for name, values in places.items() for each in values]
+    command = tool("arduino-builder"), "-fqbn=arduino:avr:uno", "-warnings=all", *options, sketch
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert not re.findall(r"Ambler/.*warning.*", done.stdout + done.stderr)
+    if example == "Activity":
+        with Shield(tmp_path / "Activity.ino.hex") as shield:
+            shield.play(motion_rows(to_q12(walk_and_jog().accel) / 4096))
+            printed = shield.run(10).decode().splitlines()
+        assert printed == [each.activity for each in ambler.predict(walk_and_jog())][:8]
+
+
+def test_platformio_builds_an_example_with_the_library(unzipped, tmp_path):
+    shutil.copytree(unzipped / "Ambler", tmp_path / "project/lib/Ambler")
+    shutil.copytree(unzipped / "Ambler/examples/StreamToHost", tmp_path / "project/src")
+    (tmp_path / "project/platformio.ini").write_text(
+        "[env:uno]\nplatform = atmelavr\nboard = uno\nframework = arduino\n"
+    )
+    elf = offline_platformio(tmp_path / "pio")(tmp_path / "project")
+    with Shield(elf.with_suffix(".hex")) as shield:
+        shield.play(motion_rows(walk_and_jog().accel))
+        assert of_kind(Activity, decode(shield.run(3)))
+
+
+def test_the_command_writes_the_zip_and_lists_the_constants(host, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    path = tmp_path / "Ambler.zip"
+    for _ in range(2):
+        result = json.loads(host("export", "--arduino", path, "--json").out)
+    with zipfile.ZipFile(path) as archive:
+        header = archive.read("Ambler/src/model.h").decode()
+    assert result["constants"]["on foot"] == "AMBLER_ACTIVITY_ON_FOOT"
+    assert result["id"].upper() in header and all(c in header for c in result["constants"].values())
+
+
+@pytest.mark.parametrize(
+    ("name", "said"), [("theirs.zip", "not a file of this kind"), ("a.h", "zip")]
+)
+def test_the_zip_replaces_nothing_else(host, tmp_path, name, said):
+    (tmp_path / name).write_text("mine")
+    assert said in host("export", "--arduino", tmp_path / name).err
+    assert (tmp_path / name).read_text() == "mine"
+
+
+def test_every_activity_gets_a_constant_of_its_own():
+    assert [
+        each.removeprefix("AMBLER_ACTIVITY_")
+        for each in activity_constants(["push up", "push-up", "push up 1", "走る", "3", "Größe"])
+    ] == ["PUSH_UP", "PUSH_UP_1", "PUSH_UP_1_2", "3", "3_4", "GROSSE"]
 
 
 def test_both_manifests_carry_the_packages_version(library):
@@ -121,4 +174,8 @@ def test_platformio_accepts_the_manifest(library, monkeypatch):
         ManifestParserFactory.new_from_dir(str(library)).as_dict()
     )
     assert manifest["name"] == "Ambler"
-    assert {example["name"] for example in manifest["examples"]} == {"Activity", "portable"}
+    assert {example["name"] for example in manifest["examples"]} == {
+        *RUN_EXAMPLES,
+        *BOARD_EXAMPLES,
+        "portable",
+    }

@@ -10,15 +10,16 @@ from ambler.device.project import image_for
 from ambler.device.shield import Shield
 from ambler.frames import Samples, Status
 from ambler.model import find_model
-from support.needs import tool
+from support.needs import simulator, tool
 
 FIELD_UT = (15, 30, -45)
 
 
 @cache
-def shipped_image(*flags):
+def shipped_image(*flags, chip="mpu9250"):
     tool("avr-gcc")
-    return image_for(find_model(), extra_flags=flags)
+    simulator()
+    return image_for(find_model(), extra_flags=flags, sensor_chip=chip)
 
 
 def numbered_motion(seconds):

@@ -1,11 +1,16 @@
 """Synthetic motion with an exactly known orientation, and input that strains fixed point."""
 
 import itertools
+import os
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+import ambler
 from ambler.signals.recording import Recording, Span
+from ambler.signals.synthetic import synthetic_recording
 
 FIELD_MICROTESLA = [0, 20, -44]
 
@@ -105,3 +110,10 @@ def a_fall(down_s, before_s=6):
 def at_50_hz(*parts, **about):
     accel = np.vstack(parts)
     return Recording(np.arange(len(accel)) / 50, accel, **about)
+
+
+@cache
+def walk_and_jog():
+    """40 s at 50 Hz: a real recording where the samples are at hand, and else a synthetic one."""
+    folder = os.environ.get("AMBLER_SAMPLES")
+    return ambler.read(Path(folder, "clean.csv")) if folder else synthetic_recording(1, 10)
