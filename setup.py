@@ -75,7 +75,16 @@ def build_with_zig(ext: Extension, scratch: Path, target: Path) -> None:
     link = "lld-link", f"-machine:{machine}"
     zig(*link, f"-def:{scratch / 'crt.def'}", f"-out:{scratch / 'crt.lib'}")
     libraries = scratch / "crt.lib", Path(sys.base_prefix, "libs", "python3.lib")
-    zig(*link, "-dll", "-noentry", "-noimplib", "-opt:lldlto=3", f"-out:{target}", *objects, *libraries)
+    zig(
+        *link,
+        "-dll",
+        "-noentry",
+        "-noimplib",
+        "-opt:lldlto=3",
+        f"-out:{target}",
+        *objects,
+        *libraries,
+    )
 
 
 def binding(source: Path) -> Extension:

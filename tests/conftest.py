@@ -5,7 +5,40 @@ from pathlib import Path
 import pytest
 
 from ambler.cli import main
+from support.motions import write_synthetic_samples
 from support.needs import missing
+
+TESTS = Path(__file__).parent
+# What --portable leaves out, besides the tests that are marked `tools`.
+NEED_TOOLS = (
+    *("bench", "device", "hardware", "library", "manual", "storage/influx"),
+    *(f"dashboard/test_{name}.py" for name in ("class_editing", "days", "journey", "labelling")),
+    *(f"dashboard/test_{name}.py" for name in ("recording", "views")),
+    *("analysis/test_simulate.py", "cli/test_installed.py", "cli/test_mishaps.py"),
+    "storage/ingest/test_faults.py",
+)
+NEED_DATA = {"datasets", "samples"}
+
+
+def pytest_addoption(parser):
+    parser.addoption("--portable", action="store_true", help="only tests that need Python alone")
+    parser.addoption("--quick", action="store_true", help="the same, less the slow ones")
+
+
+def pytest_ignore_collect(collection_path, config):
+    if config.option.portable or config.option.quick:
+        return any(collection_path == TESTS / each for each in NEED_TOOLS) or None
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_wanted(item):
+        marks = {mark.name for mark in item.iter_markers()}
+        unwanted = {"tools", "slow"} if config.option.quick else {"tools"}
+        return not (marks & unwanted or NEED_DATA & set(item.fixturenames))
+
+    if config.option.portable or config.option.quick:
+        config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
+        items[:] = filter(is_wanted, items)
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +63,14 @@ def datasets():
 def samples():
     """The folder of real recordings in other programs' layouts."""
     return folder_named_by("AMBLER_SAMPLES")
+
+
+@pytest.fixture(scope="session")
+def clean(tmp_path_factory):
+    """A folder with clean.csv and labels.csv: the real ones if they are at hand, else synthetic."""
+    if os.environ.get("AMBLER_SAMPLES"):
+        return folder_named_by("AMBLER_SAMPLES")
+    return write_synthetic_samples(tmp_path_factory.mktemp("synthetic"))
 
 
 @dataclass

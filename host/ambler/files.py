@@ -5,7 +5,9 @@ import glob
 import os
 import re
 import shutil
+import sys
 import tempfile
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +17,7 @@ from ambler.errors import InputError
 
 _START_BYTES = 4096
 _NEARLY_FULL_BYTES = 16_000_000
+_OPEN_FILE_PATIENCE_S = 2
 _FORMULA = r"[=+\-@\t\r]"
 
 # How each kind of file that Ambler writes begins, in every release.
@@ -53,13 +56,31 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".ambler-{os.getpid()}-{uuid.uuid4().hex[:12]}.{path.name}")
     try:
         yield scratch
-        scratch.replace(path)
+        _replace(scratch, path)
     except OSError as error:
         if error.errno and error.filename in (None, str(scratch)):
             error.filename = str(path)
         raise
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows cannot replace a file that is open, as it may be for a moment in a virus scanner."""
+    deadline = time.monotonic() + _OPEN_FILE_PATIENCE_S
+    while True:
+        try:
+            scratch.replace(path)
+            return
+        except PermissionError as error:
+            if sys.platform != "win32" or not path.is_file():
+                raise
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"{path}: it is open in another program, or read-only, and was left as it is. "
+                    "Close it, then try again."
+                ) from error
+            time.sleep(0.05)
 
 
 @contextmanager

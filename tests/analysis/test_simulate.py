@@ -14,12 +14,13 @@ from ambler.model import find_model
 from ambler.signals.recording import Recording, Span
 from ambler.signals.sampling import device_blocks
 from support.device import counts, of_kind
-from support.needs import tool
+from support.needs import simulator, tool
 
 
 @pytest.fixture(autouse=True)
 def compiler():
     tool("avr-gcc")
+    simulator()
 
 
 def synthetic(accel):

@@ -33,6 +33,7 @@ def table(outcome):
     return list(csv.DictReader(io.StringIO(outcome.out)))
 
 
+@pytest.mark.tools
 def test_train_then_export_gives_a_project_with_that_model(host, tmp_path):
     tool("avr-gcc")
     file = write_csv(tmp_path / "me.csv", synthetic_recording(1))
@@ -51,6 +52,7 @@ def test_export_again_keeps_the_users_changes(host, tmp_path):
     assert (tmp_path / "platformio.ini").read_text() == "; mine"
 
 
+@pytest.mark.tools
 def test_micromlgen_code_compiles_for_the_uno(tmp_path):
     tool("avr-gcc")
     done = ambler.export(small_model(), tmp_path, backend="micromlgen")
@@ -100,6 +102,7 @@ def test_evaluate_prints_classes_and_confusion_and_keeps_names_as_text_in_html(h
     assert "&lt;b&gt;" in page and "<b>" not in page and "data:image/png" in page
 
 
+@pytest.mark.tools
 def test_with_no_data_the_demo_runs_on_signals_that_it_calls_synthetic(host, offline):
     tool("avr-gcc")
     outcome = host("demo", "--json")

@@ -22,6 +22,7 @@ def compile_with(model, folder, program):
 
 
 @pytest.mark.parametrize("name", ['"; */ #error \\', "??/", "line\nbreak", "täi chi 太极1"])
+@pytest.mark.tools
 def test_a_class_name_stays_text_in_c(name, tmp_path):
     model = renamed(small_model(), "walking", name)
     program = f"""int main(void) {{ const char *names[] = AMBLER_MODEL_ANSWER_NAMES;
@@ -36,6 +37,7 @@ def test_a_header_for_a_later_feature_version_fails_to_compile(tmp_path):
     assert "later feature version" in run.stderr
 
 
+@pytest.mark.tools
 def test_the_committed_header_is_the_shipped_model():
     run = subprocess.run([tool("git"), "show", f"HEAD:{HEADER}"], cwd=PROJECT, capture_output=True)
     if run.returncode:

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -23,7 +25,10 @@ def column(accel_g, name):
 
 
 @pytest.fixture(scope="module")
-def walk(datasets):
+def walk():
+    """A real one where the data sets are at hand, and else a synthetic one."""
+    if not os.environ.get("AMBLER_DATASETS"):
+        return synthetic_recording(1, 100).accel[:5000]
     return next(r for r in ambler.load("motionsense") if r.labels[0].activity == "walking").accel
 
 

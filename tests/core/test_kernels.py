@@ -24,6 +24,7 @@ def expected(row):
 
 
 @pytest.mark.parametrize("flags", [[], [meter.PORTABLE]], ids=["kernels", "portable"])
+@pytest.mark.tools
 def test_integer_routines_are_exact_on_the_uno(flags):
     tool("avr-gcc")
     random = np.random.default_rng(0)

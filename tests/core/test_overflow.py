@@ -63,6 +63,7 @@ MODELS = {
     ("name", "backend"),
     [*((name, "packed") for name in MODELS), ("paper", "micromlgen"), ("shipped", "micromlgen")],
 )
+@pytest.mark.tools
 def test_the_exported_core_runs_clean_under_sanitizers_and_equals_the_package(
     name, backend, tmp_path
 ):
@@ -82,6 +83,7 @@ def test_the_exported_core_runs_clean_under_sanitizers_and_equals_the_package(
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.tools
 def test_sixteen_bit_int_on_the_uno_gives_the_same_on_clipped_and_constant_signals(name):
     tool("avr-gcc")
     accel = ordeal(repeats=1) / 4096

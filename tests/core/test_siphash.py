@@ -38,6 +38,7 @@ def test_the_host_agrees_with_the_vectors_and_libsodium():
 
 
 @pytest.mark.parametrize("flags", [[], [meter.PORTABLE]], ids=["kernel", "portable"])
+@pytest.mark.tools
 def test_so_does_the_uno(flags):
     tool("avr-gcc")
     given = cases(200)

@@ -1,16 +1,13 @@
 from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import expect
 
-from ambler.bench.browser import chromium
 from ambler.dashboard import Dashboard
 from ambler.dashboard.access import Access
 from ambler.dashboard.app import create_app
 from ambler.dashboard.retraining.job import Job
 from ambler.dashboard.state import State
 from ambler.storage.store import Store
-from support.browser import PATIENCE_MS, Tab
 from support.needs import tool
 
 
@@ -44,6 +41,11 @@ def dashboard(workspace):
 
 @pytest.fixture(scope="module")
 def browser():
+    from playwright.sync_api import expect  # Only here, so that the other tests need no browser.
+
+    from ambler.bench.browser import chromium
+    from support.browser import PATIENCE_MS
+
     tool("chromium")
     expect.set_options(timeout=PATIENCE_MS)
     with chromium() as started:
@@ -52,6 +54,8 @@ def browser():
 
 @pytest.fixture
 def new_tab(browser, dashboard):
+    from support.browser import Tab
+
     """No tab may log an error, but those that the test takes away, or ask another server."""
     tabs = []
     with ExitStack() as closing:

@@ -157,9 +157,9 @@ def test_an_upload_takes_its_label_file_and_wearer(client, store, samples):
     assert store.recordings.get(stored).wearer == "a"
 
 
-def test_an_uploads_name_is_never_a_path(client, store, samples, tmp_path):
+def test_an_uploads_name_is_never_a_path(client, store, clean, tmp_path):
     target = tmp_path / "walk.csv"
-    upload(client, f"../../../../..{target}", (samples / "clean.csv").read_bytes())
+    upload(client, f"../../../../..{target}", (clean / "clean.csv").read_bytes())
     assert [entry.name.removesuffix(".csv") for entry in store.recordings.all()] == ["walk"]
     assert not target.exists()
 
@@ -171,6 +171,7 @@ def test_an_unreadable_upload_is_refused_by_its_own_name(client, store, content)
     assert store.recordings.all() == []
 
 
+@pytest.mark.tools
 def test_the_exported_project_holds_the_exported_header(client):
     tool("avr-gcc")
     project = zipfile.ZipFile(io.BytesIO(client.get("/api/model/ambler-firmware.zip").data))

@@ -11,7 +11,8 @@ from support.feeds import eventually
 from support.servers import Influxd
 
 
-def test_it_serves_on_loopback_sends_each_edit_to_influxdb_and_stops_cleanly(tmp_path, samples):
+@pytest.mark.tools
+def test_it_serves_on_loopback_sends_each_edit_to_influxdb_and_stops_cleanly(tmp_path, clean):
     command = [sys.executable, "-m", "ambler", "dashboard", "--port", "0", "--influx"]
     with (
         Influxd(tmp_path) as influxd,
@@ -20,7 +21,7 @@ def test_it_serves_on_loopback_sends_each_edit_to_influxdb_and_stops_cleanly(tmp
         try:
             url = process.stdout.readline().strip()
             assert urlsplit(url).hostname == "127.0.0.1"
-            file = "clean.csv", (samples / "clean.csv").read_bytes()
+            file = "clean.csv", (clean / "clean.csv").read_bytes()
             urllib3.request("POST", f"{url}api/recordings", fields={"file": file}, timeout=240)
 
             def save(*labels):

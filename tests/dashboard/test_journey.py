@@ -15,12 +15,12 @@ from support.needs import tool
 
 
 def test_a_recording_is_imported_labelled_trained_on_exported_and_seen_live(
-    tab, samples, workspace, store
+    tab, clean, workspace, store
 ):
     tool("avr-gcc")
     page = tab.open("recordings").page
     expect(page.get_by_text("No recordings yet")).to_be_visible()
-    tab.part("files").set_input_files(samples / "clean.csv")
+    tab.part("files").set_input_files(clean / "clean.csv")
     expect(tab.part("facts")).to_contain_text("2,000 samples at 50 Hz")
     expect(tab.part("summary")).to_contain_text("jogging")
 
@@ -55,7 +55,7 @@ def test_a_recording_is_imported_labelled_trained_on_exported_and_seen_live(
 
     page.get_by_role("link", name="Live").click()
     expect(page.get_by_text("No device is sending")).to_be_visible()
-    walk = readers.read(samples / "clean.csv")
+    walk = readers.read(clean / "clean.csv")
     with VirtualDevice(walk, model) as device, Logger(workspace, serial=[device.port]):
         expect(tab.part("devices")).to_contain_text(re.compile(r"Shield \w{8}[\d.]+ Hz.* \d+ lost"))
         expect(tab.part("activity")).to_have_text("walking")

@@ -50,8 +50,8 @@ def test_so_they_are_when_trained_alone():
     assert model.depends_on_way_up and min(recall(model, [circles(2)]).values()) > 0.85
 
 
-def test_a_class_recorded_without_walking_is_recognised_after_it(with_circles, samples):
-    walk = ambler.read(samples / "clean.csv").accel[:1000]
+def test_a_class_recorded_without_walking_is_recognised_after_it(with_circles, clean):
+    walk = ambler.read(clean / "clean.csv").accel[:1000]
     later = labelled({"walking": walk, "clockwise": circling(30, -1, 3)})
     assert min(recall(with_circles, [later]).values()) > 0.8
 
@@ -61,6 +61,7 @@ def test_the_other_classes_still_hold_any_way_up(with_circles, strangers):
     assert np.mean(list(after.values())) > np.mean(list(before.values())) - 0.02
 
 
+@pytest.mark.tools
 def test_the_uno_computes_directions_as_the_host_does(with_circles):
     tool("avr-gcc")
     violent = np.random.default_rng(0).uniform(-8, 8, (300, 3))

@@ -50,6 +50,7 @@ def test_an_activity_that_no_other_set_teaches_is_not_scored():
     ]
 
 
+@pytest.mark.tools
 def test_folds_give_the_same_on_a_dask_cluster(host, monkeypatch):
     from distributed import Client, LocalCluster
 

@@ -66,13 +66,13 @@ def test_the_tutorial_prints_what_it_shows(tmp_path):
         assert shows(shown, printed), f"The tutorial shows:\n{shown}\nIt printed:\n{printed}"
 
 
-def test_the_readme_goes_from_a_recording_to_a_header(samples, tmp_path):
+def test_the_readme_goes_from_a_recording_to_a_header(clean, tmp_path):
     tool("avr-gcc")
     # `export` writes into the checkout that it runs from, so it runs from a copy.
     for part in ("host", "firmware"):
         shutil.copytree(ROOT / part, tmp_path / part)
     shutil.copy(ROOT / "platformio.ini", tmp_path)
-    shutil.copy(samples / "clean.csv", tmp_path / "walk.csv")
+    shutil.copy(clean / "clean.csv", tmp_path / "walk.csv")
     shell(code("README.md", "sh")[1], tmp_path, PYTHONPATH=str(tmp_path / "host"))
     model = json.loads((tmp_path / "ambler-workspace/model.json").read_text())
     assert {"walking", "jogging"} <= set(model["answers"])

@@ -10,9 +10,9 @@ from support.tables import Motion
 
 
 @pytest.fixture(scope="session")
-def motion(samples):
-    """40 s of real walking, jogging and standing, read without Ambler."""
-    table = np.loadtxt(samples / "clean.csv", delimiter=",", skiprows=1)
+def motion(clean):
+    """40 s of walking, jogging and standing, read without Ambler."""
+    table = np.loadtxt(clean / "clean.csv", delimiter=",", skiprows=1)
     return Motion(table[:, 0], table[:, 1:4], table[:, 4:7])
 
 
@@ -23,6 +23,9 @@ def hear_everything(caplog):
 
 @pytest.fixture(autouse=True)
 def computer_on_utc():
+    if not hasattr(time, "tzset"):  # Windows takes its zone from TZ only when a program starts.
+        yield
+        return
     zone = os.environ.get("TZ")
     os.environ["TZ"] = "UTC"
     time.tzset()

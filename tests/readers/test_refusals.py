@@ -126,8 +126,8 @@ def test_a_flag_overrides_the_guess(doubt, motion, save):
         "sign",
     ],
 )
-def test_a_flag_with_a_wrong_value_exits_2(flag, host, samples):
-    outcome = host("predict", samples / "clean.csv", f"--{flag}", "bogus")
+def test_a_flag_with_a_wrong_value_exits_2(flag, host, clean):
+    outcome = host("predict", clean / "clean.csv", f"--{flag}", "bogus")
     assert (outcome.status, outcome.out) == (2, "")
     assert f"--{flag} bogus: expected" in outcome.err
 

@@ -46,6 +46,7 @@ def test_samples_and_start_are_read(save, monkeypatch, small_blocks, name, in_ar
 
 
 @pytest.mark.parametrize("name", ["packed.cwa", "ax3.cwa", "ax6.cwa"])
+@pytest.mark.tools
 def test_an_independent_library_reads_the_same(save, name):
     import actfast
 

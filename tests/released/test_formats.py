@@ -119,6 +119,7 @@ def test_a_store_of_format_2_keeps_its_events_signers_and_undo(host):
         assert list(store.devices.signers()) == [0x3FA2C01B]
 
 
+@pytest.mark.tools
 def test_todays_firmware_runs_on_the_old_settings():
     tool("avr-gcc")
     firmware = image_for(ambler.Model.load(MODEL)).hex

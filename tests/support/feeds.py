@@ -77,6 +77,19 @@ def eventually(condition):
     return result
 
 
+# On Windows only a console can press Ctrl-C for a program, so there it raises the signal itself.
+SIGNALLED_BY_FILE = """
+import pathlib, signal, sys, threading, time
+from ambler.cli import main
+def watch():
+    while not (found := list(pathlib.Path(sys.argv[1]).glob("signal *"))):
+        time.sleep(0.05)
+    signal.raise_signal(int(found[0].name.split()[1]))
+threading.Thread(target=watch, daemon=True).start()
+sys.exit(main(sys.argv[2:]))
+"""
+
+
 class LogProcess:
     def __init__(self, process, messages):
         self.process, self.messages = process, messages
@@ -89,7 +102,10 @@ class LogProcess:
         return int(self.says(r"udp 127\.0\.0\.1:(\d+)\.")[1])
 
     def result_after(self, signal):
-        self.process.send_signal(signal)
+        if sys.platform == "win32":
+            self.messages.with_name(f"signal {signal:d}").touch()
+        else:
+            self.process.send_signal(signal)
         output, _ = self.process.communicate(timeout=PATIENCE_S)
         assert self.process.returncode == 0, self.messages.read_text()
         return json.loads(output)
@@ -99,7 +115,8 @@ class LogProcess:
 def log_process(folder, *arguments):
     """`host log --json`, once it is listening."""
     messages = folder / "messages.txt"
-    command = [sys.executable, "-m", "ambler", "log", "--json", *arguments]
+    start = ("-c", SIGNALLED_BY_FILE, folder) if sys.platform == "win32" else ("-m", "ambler")
+    command = [sys.executable, *start, "log", "--json", *arguments]
     with (
         messages.open("w") as errors,
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors) as process,

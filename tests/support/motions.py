@@ -10,7 +10,6 @@ from scipy.spatial.transform import Rotation
 
 import ambler
 from ambler.signals.recording import Recording, Span
-from ambler.signals.synthetic import synthetic_recording
 
 FIELD_MICROTESLA = [0, 20, -44]
 
@@ -112,8 +111,38 @@ def at_50_hz(*parts, **about):
     return Recording(np.arange(len(accel)) / 50, accel, **about)
 
 
+def synthetic_walk_and_jog():
+    """20 s of walking, 10 of jogging and 10 of standing, by a sensor that sways as on a thigh."""
+    time = np.arange(2000) / 50
+    bouts = [time < 20, time < 30]
+    steps = 2 * np.pi * np.cumsum(np.select(bouts, [1.8, 2.5], 0.3)) / 50
+    effort = np.convolve(np.select(bouts, [1, 2.4], 0.02), np.ones(9) / 9, "same")[:, None]
+    sway = np.column_stack([np.sin(steps / 2), 0.4 * np.sin(steps / 2 + 2), 0.3 * np.cos(steps)])
+    worn = Rotation.from_euler("xyz", [-75, 10, 20], degrees=True)
+    poses = worn * Rotation.from_rotvec(0.3 * np.sqrt(effort) * sway)
+    bounce = np.sin(steps) + 0.3 * np.sin(2 * steps + 1)
+    travel = 0.3 * effort * np.column_stack([0.5 * np.cos(steps), 0.3 * np.sin(steps / 2), bounce])
+    noise = np.random.default_rng(0).normal(0, 0.005, (2, len(time), 3))
+    still = sense(time, poses, magnetometer=False)
+    accel = still.accel + poses.inv().apply(travel)
+    return Recording(time, (accel + noise[0]).round(5), (still.gyro + noise[1]).round(5))
+
+
+def write_synthetic_samples(folder):
+    """Laid out as the real samples are, where a second recording keeps the labels from applying."""
+    motion = synthetic_walk_and_jog()
+    header = "time (s),ax (g),ay (g),az (g),gx (rad/s),gy (rad/s),gz (rad/s)"
+    rows = np.column_stack([motion.time, motion.accel, motion.gyro])
+    for name in ("clean.csv", "another.csv"):
+        with (folder / name).open("wb") as file:
+            np.savetxt(file, rows, ["%.3f", *["%.5f"] * 6], ",", header=header, comments="")
+    labels = b"start,end,label\n0,20,walking\n20,30,jogging\n30,40,standing\n"
+    (folder / "labels.csv").write_bytes(labels)
+    return folder
+
+
 @cache
 def walk_and_jog():
     """40 s at 50 Hz: a real recording where the samples are at hand, and else a synthetic one."""
     folder = os.environ.get("AMBLER_SAMPLES")
-    return ambler.read(Path(folder, "clean.csv")) if folder else synthetic_recording(1, 10)
+    return ambler.read(Path(folder, "clean.csv")) if folder else synthetic_walk_and_jog()

@@ -2,7 +2,6 @@ import socket
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
 
 from ambler import InputError
 from ambler.signals.synthetic import synthetic_recording
@@ -33,7 +32,10 @@ def test_several_processes_give_the_same_scores_as_one(experiments):
     assert scores(experiments, Runner(2)) == scores(experiments, Runner(1))
 
 
+@pytest.mark.tools
 def test_a_dask_cluster_gives_the_same_scores_as_this_machine(experiments):
+    from distributed import Client, LocalCluster
+
     with (
         LocalCluster(
             n_workers=1,

@@ -37,8 +37,8 @@ def table():
 
 
 @pytest.fixture
-def real_windows(samples):
-    return cut([read(samples / "clean.csv")], unlabelled=True)
+def real_windows(clean):
+    return cut([read(clean / "clean.csv")], unlabelled=True)
 
 
 @pytest.fixture

@@ -6,11 +6,14 @@ that `--help` stays instant.
 """
 
 import argparse
+import errno
 import importlib
+import io
 import logging
 import os
 import pkgutil
 import signal
+import stat
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -47,7 +50,9 @@ def build_parser() -> argparse.ArgumentParser:
 def _ending_cleanly() -> Iterator[None]:
     """Being told to stop unwinds the stack as Ctrl-C does, so that no scratch file is left."""
     in_charge = threading.current_thread() is threading.main_thread()
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [
+        getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
+    ]
     numbers = [each for each in numbers if in_charge and signal.getsignal(each) == signal.SIG_DFL]
     for each in numbers:
         signal.signal(each, lambda number, _frame: sys.exit(128 + number))
@@ -58,7 +63,30 @@ def _ending_cleanly() -> Iterator[None]:
             signal.signal(each, signal.SIG_DFL)
 
 
+def _settle_encodings() -> None:
+    """Output for a file or a program is the same on every system, and no name can stop a command.
+
+    Windows would write it in a code page that lacks most letters, and double CSV's line ends.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        if sys.platform == "win32" and not stream.isatty():
+            chosen = stream.encoding if os.environ.get("PYTHONIOENCODING") else "utf-8"
+            stream.reconfigure(encoding=chosen, errors="backslashreplace", newline="\n")
+        elif stream.encoding.lower() != "utf-8":
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    if on_windows and stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode):
+        return True
+    return isinstance(error, BrokenPipeError)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    _settle_encodings()
     args = build_parser().parse_args(argv)
     log = logging.getLogger("ambler")
     handler = logging.StreamHandler(sys.stderr)
@@ -67,14 +95,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with _ending_cleanly():
             return args.run(args) or 0
-    except BrokenPipeError:
-        # The reader (`head`, say) has had enough; Python must not flush into the pipe on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except AmblerError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except OSError as error:
+        if _is_closed_pipe(error):
+            # The reader (`head`, say) has had enough; Python must not flush into it on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         print(f"error: {in_words(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

@@ -43,6 +43,7 @@ def lengths(quaternions_q14):
     return np.linalg.norm(quaternions_q14 / QUATERNION_ONE, axis=1)
 
 
+@pytest.mark.tools
 def test_extreme_and_real_input_is_clean_under_asan_and_ubsan(tmp_path, trials):
     program = tmp_path / "strain"
     flags = ["-std=c99", "-O1", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-DNATIVE"]
@@ -62,6 +63,7 @@ def test_extreme_and_real_input_is_clean_under_asan_and_ubsan(tmp_path, trials):
 @pytest.mark.parametrize(
     "flags", [[], [meter.PORTABLE, *TRAP_OVERFLOW]], ids=["kernels", "trapping 16-bit overflow"]
 )
+@pytest.mark.tools
 def test_avr_gives_the_hosts_bits(trials, flags):
     tool("avr-gcc")
     real = sensor_counts(trials[28].recording)[1500:3000]
@@ -82,6 +84,7 @@ def test_the_overflow_trap_does_fire_on_avr():
         )
 
 
+@pytest.mark.tools
 def test_avr_kernels_multiply_exactly():
     tool("avr-gcc")
     random = np.random.default_rng(0)

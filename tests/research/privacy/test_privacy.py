@@ -76,29 +76,29 @@ def test_the_export_ignores_the_labels_given(tmp_path):
 
 
 def test_export_keeps_real_activities_and_nothing_that_names_the_wearer(
-    host, samples, datasets, tmp_path
+    host, clean, datasets, tmp_path
 ):
     out = tmp_path / "out"
     flags = ["--wearer", "secret", "--out", out]
-    (entry,) = json.loads(host("anonymise", samples / "clean.csv", *flags, "--json").out)["files"]
+    (entry,) = json.loads(host("anonymise", clean / "clean.csv", *flags, "--json").out)["files"]
     assert [path.name for path in out.iterdir()] == ["recording-1.csv"]
     content = (out / "recording-1.csv").read_text()
     assert "secret" not in content and content.partition("\n")[0].count(",") == 4
-    hidden, original = read(entry["file"]), read(samples / "clean.csv")
+    hidden, original = read(entry["file"]), read(clean / "clean.csv")
     assert len(hidden) == len(original)
     lengths = [np.linalg.norm(each.accel[:900], axis=1) for each in (hidden, original)]
     assert abs(np.corrcoef(lengths)[0, 1]) < 0.5
     answers = {round(each.end_s): each.activity for each in predict(hidden)}
     assert (answers[15], answers[28]) == ("walking", "jogging")
 
-    again = host("anonymise", samples / "clean.csv", *flags)
+    again = host("anonymise", clean / "clean.csv", *flags)
     assert (again.status, "already holds an export" in again.err) == (2, True)
 
 
-def test_an_activity_that_no_donor_shows_is_refused_and_nothing_is_written(samples, tmp_path):
+def test_an_activity_that_no_donor_shows_is_refused_and_nothing_is_written(clean, tmp_path):
     sitter = replace(DONORS[0], labels=DONORS[0].labels[3:])
     with pytest.raises(InputError, match="No donor recording shows"):
-        anonymise([read(samples / "clean.csv")], tmp_path / "out", donors=[sitter])
+        anonymise([read(clean / "clean.csv")], tmp_path / "out", donors=[sitter])
     assert not (tmp_path / "out").exists()
 
 

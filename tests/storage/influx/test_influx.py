@@ -120,8 +120,8 @@ def test_what_is_read_back_is_what_was_stored(host, database, monkeypatch):
     assert len(sources.load(f"{database.url}&recording=3fa2c01b-2")[0]) == 250
 
 
-def test_training_from_it_gives_the_model_that_the_file_does(host, database, samples):
-    walk = samples / "clean.csv", "--labels", samples / "labels.csv", "--wearer", "a"
+def test_training_from_it_gives_the_model_that_the_file_does(host, database, clean):
+    walk = clean / "clean.csv", "--labels", clean / "labels.csv", "--wearer", "a"
     assert "holds no labelled recording" in host("train", database.url).err
     host("import", *walk, "--influx", database.url)
     ids = [

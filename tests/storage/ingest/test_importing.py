@@ -35,9 +35,9 @@ def test_an_export_is_stored_at_its_own_rate_and_predicts_the_same(host, samples
     assert host("predict", original.name).out == host("predict", samples / name).out
 
 
-def test_importing_twice_stores_once_under_any_name(host, samples, tmp_path):
-    copy = shutil.copy(samples / "clean.csv", tmp_path / "copy.csv")
-    assert imported(host, samples / "clean.csv", copy)["new_samples"] == 2000
+def test_importing_twice_stores_once_under_any_name(host, clean, tmp_path):
+    copy = shutil.copy(clean / "clean.csv", tmp_path / "copy.csv")
+    assert imported(host, clean / "clean.csv", copy)["new_samples"] == 2000
     before = dump()
     again = imported(host, copy)
     assert (again["samples"], again["new_samples"], again["lost"]) == (2000, 0, 0)
@@ -55,9 +55,9 @@ def test_a_failed_import_leaves_the_store_as_it_was(host, samples):
     assert dump() == before
 
 
-def test_importing_again_keeps_edited_labels_unless_told_otherwise(host, samples, tmp_path):
-    path = shutil.copy(samples / "clean.csv", tmp_path / "walk.csv")
-    sheet = shutil.copy(samples / "labels.csv", tmp_path / "walk.labels.csv")
+def test_importing_again_keeps_edited_labels_unless_told_otherwise(host, clean, tmp_path):
+    path = shutil.copy(clean / "clean.csv", tmp_path / "walk.csv")
+    sheet = shutil.copy(clean / "labels.csv", tmp_path / "walk.labels.csv")
     imported(host, path)
     host("label", "walk", "0", "20", "upstairs")
     assert "were kept" in host("import", path).err

@@ -1,5 +1,4 @@
 import json
-import resource
 import signal
 import socket
 import time
@@ -19,7 +18,7 @@ def datagrams(*arguments, **options):
     return [encode(frame) for frame in session_frames(*arguments, **options)]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", [signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)])
 def test_a_signal_stores_everything_and_still_prints_the_result(tmp_path, stop):
     options = "--udp", "0", "--accept", f"{DEVICE:x}", "--wearer", "a", "--label", "Walk"
     with log_process(tmp_path, *options) as log:
@@ -78,7 +77,10 @@ def test_a_killed_logger_leaves_a_store_that_opens_with_what_had_arrived(tmp_pat
         assert store.signals.losses(1) == (0, 0)
 
 
+@pytest.mark.tools
 def test_a_full_disk_is_a_clear_error_and_the_store_still_opens(tmp_path):
+    import resource
+
     with log_process(tmp_path, "--udp", "0", "--accept", "any") as log:
         send(log.port, datagrams(10))
         eventually(lambda: stored_samples() == 500)

@@ -132,7 +132,8 @@ def _stop_signals() -> Iterator[list[float]]:
             restore()
             signal.raise_signal(number)
 
-    usual = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}
+    numbers = signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)  # Windows has no TERM.
+    usual = {number: signal.signal(number, note) for number in numbers}
     try:
         yield received
     finally:
