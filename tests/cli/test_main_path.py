@@ -60,6 +60,7 @@ def test_micromlgen_code_compiles_for_the_uno(tmp_path):
     assert "votes[" in done.header.read_text()
 
 
+@pytest.mark.tools
 def test_a_model_that_will_not_fit_is_refused_with_the_sizes(host, tmp_path):
     tool("avr-gcc")
     replace(shipped(), forest=Forest(shipped().forest.trees * 3)).save(tmp_path / "big.json")

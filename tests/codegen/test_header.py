@@ -31,6 +31,7 @@ def test_a_class_name_stays_text_in_c(name, tmp_path):
     assert subprocess.check_output([tmp_path / "a.out"]).decode() == f"{model.id:08x} {name}"
 
 
+@pytest.mark.tools
 def test_a_header_for_a_later_feature_version_fails_to_compile(tmp_path):
     run = compile_with(replace(small_model(), feature_version=99), tmp_path, "int main(void) {}")
     assert run.returncode != 0
@@ -45,6 +46,7 @@ def test_the_committed_header_is_the_shipped_model():
     assert run.stdout.decode() == render_header(shipped())
 
 
+@pytest.mark.tools
 def test_measures_that_a_model_does_not_use_are_not_compiled_in():
     tool("avr-gcc")
     lean = replace(shipped(), inputs=shipped().inputs[:1] * len(shipped().inputs))

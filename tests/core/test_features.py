@@ -33,6 +33,7 @@ def walk():
 
 
 @pytest.mark.parametrize("mirror", [1, -1])
+@pytest.mark.usefixtures("datasets")
 def test_turning_or_mirroring_the_axes_changes_only_rounding(walk, mirror):
     upright = extract(walk).features.astype(int)
     for seed in range(3):
@@ -42,6 +43,7 @@ def test_turning_or_mirroring_the_axes_changes_only_rounding(walk, mirror):
         assert np.median(difference) == 0
 
 
+@pytest.mark.usefixtures("datasets")
 def test_spread_and_correlation_match_floating_point(walk):
     first = extract(walk[:100]).features[0]
     points = (walk[0:98:2] + 2 * walk[1:99:2] + walk[2:100:2]) / 4

@@ -159,7 +159,7 @@ def test_an_upload_takes_its_label_file_and_wearer(client, store, samples):
 
 def test_an_uploads_name_is_never_a_path(client, store, clean, tmp_path):
     target = tmp_path / "walk.csv"
-    upload(client, f"../../../../..{target}", (clean / "clean.csv").read_bytes())
+    upload(client, f"../../../../..{target.as_posix()}", (clean / "clean.csv").read_bytes())
     assert [entry.name.removesuffix(".csv") for entry in store.recordings.all()] == ["walk"]
     assert not target.exists()
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from urllib.parse import urlsplit
 
+import pytest
 import urllib3
 
 from support.feeds import eventually

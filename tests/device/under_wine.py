@@ -17,7 +17,7 @@ from support.models import shipped, write_csv
 from support.motions import walk_and_jog
 
 PREFIX = Path(os.environ["WINEPREFIX"])
-HOST = "wine", r"C:\venv\Scripts\host.exe"
+HOST = "wine", r"C:\ambler\.venv\Scripts\host.exe"
 TOOLS = "users/*/AppData/Local/Arduino15/packages/arduino/tools"
 
 

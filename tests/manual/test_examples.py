@@ -8,7 +8,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
+import ambler
 from ambler import locations
+from ambler.signals.synthetic import synthetic_recording
+from support.models import write_csv
 from support.needs import tool
 
 ROOT = locations.checkout()
@@ -91,3 +96,17 @@ def test_the_virtual_shield_example_runs():
     names = {}
     exec(code("docs/contributing/virtual-shield.md", "python")[0], names)
     assert names["frames"]
+
+
+def test_the_guide_goes_from_a_new_activity_to_a_sketch_that_shows_it(tmp_path):
+    tool("avr-gcc")
+    page, time = "docs/guides/sketch.md", np.arange(3000) / 50
+    accel = synthetic_recording(1, 60).accel[:3000]
+    accel[1500:] *= 1 + 0.9 * np.sign(np.sin(2 * np.pi * 1.1 * time[1500:, None]))
+    write_csv(tmp_path / "me.csv", ambler.Recording(time, accel), labelled=False)
+    (tmp_path / "Skipper").mkdir()
+    (tmp_path / "Skipper/Skipper.ino").write_text(code(page, "cpp")[0])
+    teach, simulate = code(page, "sh")
+    shell(teach, tmp_path)
+    printed = shell(simulate, tmp_path)
+    assert printed.count("skipping") > 20 and "D13 HIGH" in printed

@@ -191,9 +191,14 @@ def test_one_file_out_of_hapt_needs_no_rate(motion, save):
     assert_same_motion(readers.read(path), motion, gyro=True)
 
 
-def test_gzip_and_pipes_are_read(motion, save, tmp_path):
+def test_gzip_is_read(motion, save):
     content = table("t,x,y,z", motion.time, motion.accel).encode()
     assert_same_motion(readers.read(save(gzip.compress(content), "walk.csv.gz")), motion)
+
+
+@pytest.mark.tools
+def test_a_named_pipe_is_read(motion, tmp_path):
+    content = table("t,x,y,z", motion.time, motion.accel).encode()
     pipe = tmp_path / "pipe"
     os.mkfifo(pipe)
     threading.Thread(target=pipe.write_bytes, args=[content], daemon=True).start()

@@ -133,6 +133,7 @@ def test_todays_firmware_runs_on_the_old_settings():
     assert {(each.host, each.port) for each in shield.datagrams} == {("192.0.2.7", 5005)}
 
 
+@pytest.mark.tools
 def test_todays_core_predicts_with_the_old_header_as_the_host_does_with_its_model(tmp_path):
     core, program = locations.firmware_project() / "firmware/lib/core", tmp_path / "program"
     sources = [HERE / "device" / "main.c", *core.glob("*.c")]

@@ -173,6 +173,7 @@ def test_any_merge_within_a_tree_leaves_a_tree(store, toml):
             assert set(tree.values()) <= {*tree, *BUILT_IN}
 
 
+@pytest.mark.tools
 def test_influxdb_hears_of_a_merge(host, store, tmp_path):
     with Influxd(tmp_path) as server:
         host("sync", "--influx", server.url)

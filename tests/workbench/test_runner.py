@@ -8,6 +8,8 @@ from ambler.signals.synthetic import synthetic_recording
 from ambler.workbench import Experiment, Runner, by_wearer, cut, run_experiments, tabulate
 from ambler.workbench.classifiers import classifier
 
+pytestmark = pytest.mark.tools
+
 
 @pytest.fixture(scope="module")
 def experiments():
@@ -32,7 +34,6 @@ def test_several_processes_give_the_same_scores_as_one(experiments):
     assert scores(experiments, Runner(2)) == scores(experiments, Runner(1))
 
 
-@pytest.mark.tools
 def test_a_dask_cluster_gives_the_same_scores_as_this_machine(experiments):
     from distributed import Client, LocalCluster
 

@@ -142,7 +142,9 @@ def test_metrics_agree_with_scikit_learn(table):
     assert counts == metrics.confusion_matrix(truth, answer).tolist()
 
 
-@pytest.mark.parametrize("name", CLASSIFIERS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.tools] * (n == "lightgbm")) for n in CLASSIFIERS]
+)
 def test_every_classifier_learns_even_if_a_class_is_only_in_the_test(name, table):
     folds = at_random(table.activity)
     target = table.activity.copy()

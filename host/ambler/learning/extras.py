@@ -12,5 +12,5 @@ def require(package: str) -> ModuleType:
     except ImportError as error:
         raise MissingToolError(
             f"This needs the package {package}. In Ambler's source folder, run: "
-            "pip install '.[studies]'"
+            'pip install ".[studies]"'
         ) from error

@@ -75,6 +75,7 @@ def test_avr_gives_the_hosts_bits(trials, flags):
     assert np.array_equal(measured.outputs, expected)
 
 
+@pytest.mark.tools
 def test_the_overflow_trap_does_fire_on_avr():
     tool("avr-gcc")
     too_large = np.full((1, 14), 32767, "<i2")

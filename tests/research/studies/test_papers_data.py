@@ -201,7 +201,7 @@ OWN_DATA = {
 @pytest.mark.parametrize(
     ("study", "data", "flags"),
     [
-        ("wearers", "pamap2", []),
+        pytest.param("wearers", "pamap2", [], marks=pytest.mark.tools),
         ("gait", "hugadb", []),
         ("svm", "ucihar", []),
         ("identity", "ugulino", ["--data", "ugulino"]),

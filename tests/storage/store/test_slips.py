@@ -146,7 +146,7 @@ def test_a_command_replaces_its_own_output_but_nobody_elses_file(host, tmp_path,
 @pytest.mark.usefixtures("numbered")
 def test_a_label_file_that_looks_like_an_export_is_kept_in_the_bin(host, tmp_path):
     typed = "start_s,end_s,label\n0.5,4.0,walking\n"
-    (tmp_path / "mine.csv").write_text(typed)
+    (tmp_path / "mine.csv").write_bytes(typed.encode())
     assert "A copy is at" in host("recordings", "export", "1", "mine.csv", "--table", "labels").err
     [copy] = (locations.workspace() / "bin").glob("*mine.csv")
     assert copy.read_text() == typed

@@ -9,6 +9,7 @@ import signal
 import socket
 import sys
 from contextlib import closing, suppress
+from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
 
@@ -231,7 +232,7 @@ def test_predictions_are_stored_and_published():
 
 def test_a_newly_trained_model_takes_over_and_a_damaged_one_does_not():
     in_use = ModelInUse(None, None)
-    released = locations.checkout() / "tests/released/models/model-1-paper.json"
+    released = Path(__file__).parents[3] / "released/models/model-1-paper.json"
     workspace_model(None).parent.mkdir()
     workspace_model(None).write_text("{")
     assert in_use.get().id == find_model("shipped").id
