@@ -116,7 +116,7 @@ def synthetic_walk_and_jog():
     time = np.arange(2000) / 50
     bouts = [time < 20, time < 30]
     steps = 2 * np.pi * np.cumsum(np.select(bouts, [1.8, 2.5], 0.3)) / 50
-    effort = np.convolve(np.select(bouts, [1, 3.6], 0.02), np.ones(9) / 9, "same")[:, None]
+    effort = np.convolve(np.select(bouts, [1, 4.2], 0.02), np.ones(9) / 9, "same")[:, None]
     sway = np.column_stack([np.sin(steps / 2), 0.4 * np.sin(steps / 2 + 2), 0.3 * np.cos(steps)])
     worn = Rotation.from_euler("xyz", [-75, 10, 20], degrees=True)
     poses = worn * Rotation.from_rotvec(0.3 * np.sqrt(effort) * sway)

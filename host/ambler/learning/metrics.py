@@ -31,7 +31,9 @@ def accuracy_by(truth: Names, predicted: Names, groups: NDArray[Any]) -> dict[An
 
 
 def class_scores(truth: Names, predicted: Names, classes: Sequence[str]) -> dict[str, ClassScore]:
-    columns = precision_recall_fscore_support(truth, predicted, labels=classes, zero_division=0)
+    columns = precision_recall_fscore_support(
+        truth, predicted, labels=classes, average=None, zero_division=0
+    )
     return {
         name: ClassScore(float(precision), float(recall), float(f1), int(windows))
         for name, precision, recall, f1, windows in zip(classes, *columns, strict=True)

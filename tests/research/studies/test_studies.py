@@ -81,4 +81,4 @@ def test_missing_lightgbm_gives_the_install_line_before_any_work(host, monkeypat
     monkeypatch.setitem(sys.modules, "lightgbm", None)
     outcome = host("study", "wearers")
     assert outcome.status == 2
-    assert "pip install '.[studies]'" in outcome.err
+    assert 'pip install ".[studies]"' in outcome.err

@@ -68,8 +68,8 @@ def repair(
     if timebase.calendar == "local":
         batches = _without_spring_change(batches, timebase.zone, pace, tally)
     ordered = _Sorter(timebase, pace, tally).run(batches)
-    spread = _spread(ordered, pace, tally)
-    yield from _smoothed(spread) if timebase.arrival or pace.shared else spread
+    for samples in _spread(ordered, pace, tally):
+        yield samples.at(_smooth(samples.time)) if timebase.arrival or pace.shared else samples
 
 
 def _without_spring_change(
@@ -116,7 +116,7 @@ class _Sorter:
         held = None
         for batch in batches:
             held = join(held, batch.at(batch.time + self._shift_s))
-            if len(held) > 2 * _LOOKAHEAD_ROWS:
+            if len(held) > 3 * _LOOKAHEAD_ROWS:  # A few rows alone could not be smoothed.
                 held = self._settle(held, len(held) - _LOOKAHEAD_ROWS)
                 yield held[: -2 * _LOOKAHEAD_ROWS]
                 held = held[-2 * _LOOKAHEAD_ROWS :]
@@ -243,17 +243,6 @@ def _spaced(time: Floats, firsts: NDArray[np.intp], period_s: float, opening: bo
         starts[0] = starts[1] - counts[0] * steps_s[0]
     within = np.arange(len(time)) - np.repeat(firsts, counts)
     return np.repeat(starts, counts) + within * np.repeat(steps_s, counts)
-
-
-def _smoothed(batches: Iterable[Samples]) -> Iterator[Samples]:
-    """A batch that is too short to smooth goes with the next."""
-    held = None
-    for batch in batches:
-        held = join(held, batch)
-        if len(held) > _SMOOTHING_ROWS:
-            yield held.at(_smooth(held.time))
-            held = None
-    yield from filter(None, [held])
 
 
 def _smooth(time: Floats) -> Floats:

@@ -142,7 +142,7 @@ class Database:
     def _connect(self, name: str, uri: bool = False) -> None:
         self._connection.close()
         self._connection = sqlite3.connect(
-            name, BUSY_WAIT_S, isolation_level=None, check_same_thread=False, uri=uri
+            name, timeout=BUSY_WAIT_S, isolation_level=None, check_same_thread=False, uri=uri
         )
 
     def _prepare(self) -> None:
