@@ -22,21 +22,18 @@ NEED_DATA = {"datasets", "samples"}
 
 def pytest_addoption(parser):
     parser.addoption("--portable", action="store_true", help="only tests that need Python alone")
-    parser.addoption("--quick", action="store_true", help="the same, less the slow ones")
 
 
 def pytest_ignore_collect(collection_path, config):
-    if config.option.portable or config.option.quick:
+    if config.option.portable:
         return any(collection_path == TESTS / each for each in NEED_TOOLS) or None
 
 
 def pytest_collection_modifyitems(config, items):
     def is_wanted(item):
-        marks = {mark.name for mark in item.iter_markers()}
-        unwanted = {"tools", "slow"} if config.option.quick else {"tools"}
-        return not (marks & unwanted or NEED_DATA & set(item.fixturenames))
+        return not (item.get_closest_marker("tools") or NEED_DATA & set(item.fixturenames))
 
-    if config.option.portable or config.option.quick:
+    if config.option.portable:
         config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
         items[:] = filter(is_wanted, items)
 
