@@ -37,7 +37,7 @@ static void measure(const float field_ut[3]) {
     }
 }
 
-static uint8_t read(uint8_t *pointer) {
+static uint8_t read_next(uint8_t *pointer) {
     const uint8_t reg = (*pointer)++;
     /* From the first data byte until ST2, the data is protected from new measurements. */
     if (reg >= HXL && reg <= ST2) {
@@ -47,7 +47,7 @@ static uint8_t read(uint8_t *pointer) {
     return reg < REGISTERS ? registers[reg] : 0;
 }
 
-static void write(uint8_t *pointer, uint8_t value) {
+static void write_next(uint8_t *pointer, uint8_t value) {
     const uint8_t reg = (*pointer)++;
     if (reg == CNTL3 && value & SRST) {
         power_on();
@@ -61,4 +61,4 @@ static void write(uint8_t *pointer, uint8_t value) {
     }
 }
 
-const Compass AK09916 = {{read, write}, 0x0C, power_on, measure, is_on};
+const Compass AK09916 = {{read_next, write_next}, 0x0C, power_on, measure, is_on};

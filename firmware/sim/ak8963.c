@@ -47,7 +47,7 @@ static void measure(const float board_ut[3]) {
     }
 }
 
-static uint8_t read(uint8_t *pointer) {
+static uint8_t read_next(uint8_t *pointer) {
     const uint8_t reg = (*pointer)++;
     if (reg >= ASAX && reg < REGISTERS) {
         return (registers[CNTL1] & MODE) == FUSE_ROM ? SENSITIVITY[reg - ASAX] : 0;
@@ -60,7 +60,7 @@ static uint8_t read(uint8_t *pointer) {
     return reg < REGISTERS ? registers[reg] : 0;
 }
 
-static void write(uint8_t *pointer, uint8_t value) {
+static void write_next(uint8_t *pointer, uint8_t value) {
     const uint8_t reg = (*pointer)++;
     if (reg == CNTL2 && (value & SRST)) {
         power_on();
@@ -78,4 +78,4 @@ static bool is_on(void) {
     return (registers[CNTL1] & MODE) != POWER_DOWN;
 }
 
-const Compass AK8963 = {{read, write}, 0x0C, power_on, measure, is_on};
+const Compass AK8963 = {{read_next, write_next}, 0x0C, power_on, measure, is_on};

@@ -123,7 +123,7 @@ static int next_register(uint8_t *pointer) {
     return reg;
 }
 
-static uint8_t read(uint8_t *pointer) {
+static uint8_t read_next(uint8_t *pointer) {
     const int reg = next_register(pointer);
     if (reg == INT_STATUS_1 || (reg >= ACCEL_XOUT_H && reg <= EXT_SLV_SENS_DATA_23)) {
         chip_is_polled();
@@ -140,7 +140,7 @@ static uint8_t read(uint8_t *pointer) {
     return value;
 }
 
-static void write(uint8_t *pointer, uint8_t value) {
+static void write_next(uint8_t *pointer, uint8_t value) {
     const int reg = next_register(pointer);
     if (reg == PWR_MGMT_1 && value & DEVICE_RESET) {
         power_on();
@@ -168,5 +168,5 @@ static bool is_bypassed(void) {
     return registers[INT_PIN_CFG] & BYPASS_EN && !(registers[USER_CTRL] & I2C_MST_EN);
 }
 
-const Chip ICM20948 = {{read, write}, power_on, period_s,   measure,
-                       gyro_is_on,    compass,  is_bypassed};
+const Chip ICM20948 = {
+    {read_next, write_next}, power_on, period_s, measure, gyro_is_on, compass, is_bypassed};

@@ -32,7 +32,7 @@ static void measure(const float field_ut[3]) {
 
 /* The data sheet wants the pointer's top bit set for a burst, but Adafruit's driver does without.
  */
-static uint8_t read(uint8_t *pointer) {
+static uint8_t read_next(uint8_t *pointer) {
     const uint8_t reg = (*pointer)++ % REGISTERS;
     if (reg >= OUT_X_L) {
         registers[STATUS_REG] = 0;
@@ -40,7 +40,7 @@ static uint8_t read(uint8_t *pointer) {
     return registers[reg];
 }
 
-static void write(uint8_t *pointer, uint8_t value) {
+static void write_next(uint8_t *pointer, uint8_t value) {
     const uint8_t reg = (*pointer)++ % REGISTERS;
     if (reg == CTRL_REG2 && value & SOFT_RST) {
         power_on();
@@ -49,4 +49,4 @@ static void write(uint8_t *pointer, uint8_t value) {
     }
 }
 
-const Compass LIS3MDL = {{read, write}, 0x1C, power_on, measure, is_on};
+const Compass LIS3MDL = {{read_next, write_next}, 0x1C, power_on, measure, is_on};

@@ -112,7 +112,7 @@ static uint8_t fifo_status(uint8_t reg) {
     return (uint8_t)(reg == FIFO_STATUS1 ? entries : entries >> 8 | (size_t)flags);
 }
 
-static uint8_t read(uint8_t *pointer) {
+static uint8_t read_next(uint8_t *pointer) {
     const uint8_t reg = *pointer % REGISTERS;
     const uint8_t first = is_dsox() ? DSOX_FIFO_DATA_OUT_TAG : DS3_FIFO_DATA_OUT_L;
     const uint8_t last = is_dsox() ? DSOX_FIFO_DATA_OUT_Z_H : DS3_FIFO_DATA_OUT_H;
@@ -133,7 +133,7 @@ static uint8_t read(uint8_t *pointer) {
     return reg == WHO_AM_I ? (uint8_t)sensor_settings.who_am_i : registers[reg];
 }
 
-static void write(uint8_t *pointer, uint8_t value) {
+static void write_next(uint8_t *pointer, uint8_t value) {
     const uint8_t reg = *pointer % REGISTERS, before = registers[reg];
     *pointer += (registers[CTRL3_C] & IF_INC) != 0;
     if (reg < STATUS_REG || reg > DS3_FIFO_DATA_OUT_H) {
@@ -159,4 +159,5 @@ static bool always(void) {
     return true;
 }
 
-const Chip LSM6DS = {{read, write}, power_on, period_s, measure, gyro_is_on, compass, always};
+const Chip LSM6DS = {
+    {read_next, write_next}, power_on, period_s, measure, gyro_is_on, compass, always};

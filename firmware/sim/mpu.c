@@ -124,7 +124,7 @@ static void measure(const Motion *motion) {
     }
 }
 
-static void write(uint8_t *pointer, uint8_t value) {
+static void write_next(uint8_t *pointer, uint8_t value) {
     const uint8_t reg = (*pointer)++;
     if (chip_now_s() < reset_ends_s) {
         return;
@@ -145,7 +145,7 @@ static void write(uint8_t *pointer, uint8_t value) {
     }
 }
 
-static uint8_t read(uint8_t *pointer) {
+static uint8_t read_next(uint8_t *pointer) {
     static uint8_t last_from_fifo;
     const uint8_t reg = *pointer % REGISTERS;
     *pointer += reg != FIFO_R_W; /* a burst runs on through the registers, but stays at the FIFO */
@@ -176,4 +176,5 @@ static bool is_bypassed(void) {
     return (registers[INT_PIN_CFG] & BYPASS_EN) && !(registers[USER_CTRL] & I2C_MST_EN);
 }
 
-const Chip MPU = {{read, write}, power_on, period_s, measure, gyro_is_on, compass, is_bypassed};
+const Chip MPU = {
+    {read_next, write_next}, power_on, period_s, measure, gyro_is_on, compass, is_bypassed};

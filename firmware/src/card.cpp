@@ -103,7 +103,7 @@ static void look_for_card() {
     if (!sd_detect()) {
         status.card = AMBLER_CARD_ABSENT;
         looks_since_it_worked = 0;
-    } else if (status.card <= AMBLER_CARD_UNUSABLE && !(looks & uint8_t(looks - 1)) &&
+    } else if (status.card != AMBLER_CARD_FULL && !(looks & uint8_t(looks - 1)) &&
                !(starting = sd_greet())) {
         status.card = AMBLER_CARD_UNUSABLE;
     }

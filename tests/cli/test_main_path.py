@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import shutil
 import subprocess
 import sys
 from collections import Counter
@@ -10,6 +11,9 @@ import pytest
 
 import ambler
 from ambler import locations
+from ambler.device.project import write_project
+from ambler.errors import InputError
+from ambler.model import find_model
 from ambler.readers import datasets as public_sets
 from ambler.signals.synthetic import synthetic_recording
 from ambler_codegen import Forest
@@ -129,3 +133,23 @@ def test_help_imports_nothing_heavy():
 
 def test_every_public_name_can_be_imported():
     assert [getattr(ambler, name).__name__ for name in ambler.__all__] == ambler.__all__
+
+
+def test_an_earlier_releases_project_gets_the_model_and_no_files_that_would_break_it(
+    tmp_path, caplog
+):
+    project = write_project(find_model(), tmp_path / "project")
+    (project / "firmware/src/sensor.cpp").write_text("// edited")
+    (project / "firmware/src/usb.cpp").unlink()
+    write_project(find_model(), project)
+    assert (project / "firmware/src/usb.cpp").is_file()
+
+    (project / ".ambler-files").unlink()
+    shutil.rmtree(project / "firmware/src/sensors")
+    (project / "firmware/include/model.h").unlink()
+    write_project(find_model(), project)
+    assert "earlier release's firmware" in caplog.text
+    assert (project / "firmware/include/model.h").is_file()
+    assert not (project / "firmware/src/sensors").exists()
+    with pytest.raises(InputError, match="no driver for the lsm6dsox"):
+        write_project(find_model(), project, sensor_chip="lsm6dsox")

@@ -9,6 +9,7 @@ import ambler
 from ambler.device import settings
 from ambler.device.card_image import copy_log, make_card_image
 from ambler.frames import Status, encode, read_frames
+from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Store
 from support.device import configured, running_shield
 from support.needs import tool
@@ -62,6 +63,15 @@ def test_labels_timed_by_a_watch_land_on_the_right_samples(host, log, tmp_path):
     with Store(None) as store:
         (span,) = store.labels.spans(store.recordings.all()[0].id)
     assert (span.start_s, span.end_s) == pytest.approx((60 * FAST, 90 * FAST), abs=0.1)
+
+
+def test_the_rest_of_a_recording_that_was_briefly_logged_live_is_corrected(host, log):
+    with Logger() as logger:
+        logger.feed(b"".join(map(encode, list(read_frames(log))[:40])))
+    host("import", log)
+    with Store(None) as store:
+        (entry,) = store.recordings.all()
+        assert store.recordings.anchors(entry.id)[-1].pace == pytest.approx(1 / FAST, abs=0.001)
 
 
 def test_lost_frames_are_not_taken_for_lost_time(log, tmp_path):

@@ -9,12 +9,15 @@ from pathlib import Path
 from ambler import locations
 from ambler.device.build import Image, build_image
 from ambler.device.chips import DEFAULT_CHIP, chip_named
+from ambler.errors import InputError
 from ambler.files import HEADER as GENERATED
 from ambler.files import refuse_foreign, replacing
 from ambler.model import Model
 from ambler_codegen import render_header
 
 HEADER = Path("firmware", "include", "model.h")
+_DRIVERS = Path("firmware", "src", "sensors")
+_LISTING = ".ambler-files"  # Tells a file that its user has deleted from one that is new to them.
 _GIVING_WAY = ((), ("falls",), ("falls", "cues"), ("falls", "cues", "steps"))
 
 log = logging.getLogger(__name__)
@@ -77,15 +80,40 @@ def write_project(
     refuse_foreign(folder / HEADER, GENERATED)
     chip = chip_named(sensor_chip).name
     header = render_header(model, backend, without, None if chip == DEFAULT_CHIP else chip)
-    source = locations.firmware_project()
-    files = [source / "platformio.ini", *sorted((source / "firmware").rglob("*"))]
-    for relative in (path.relative_to(source) for path in files if path.is_file()):
-        target = folder / relative
-        if not target.exists():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source / relative, target)
-        elif relative != HEADER and target.read_bytes() != (source / relative).read_bytes():
-            log.warning("warning: kept %s, which differs from this release's.", target)
+    if not _copy_firmware(folder) and chip != DEFAULT_CHIP and not (folder / _DRIVERS).is_dir():
+        raise InputError(f"{folder}: it has no driver for the {chip}. Export to a new folder.")
     with replacing(folder / HEADER) as scratch:
         scratch.write_bytes(header.encode())
     return folder
+
+
+def _copy_firmware(folder: Path) -> bool:
+    """False if the folder holds an earlier release's, which this one's files would break."""
+    source = locations.firmware_project()
+    if folder.resolve() == source:
+        return True
+    files = [source / "platformio.ini", *sorted((source / "firmware").rglob("*"))]
+    names = [path.relative_to(source).as_posix() for path in files if path.is_file()]
+    names.remove(HEADER.as_posix())
+    lacking = [name for name in names if not (folder / name).exists()]
+    differing = [
+        name
+        for name in names
+        if name not in lacking and (folder / name).read_bytes() != (source / name).read_bytes()
+    ]
+    for name in differing:
+        log.warning("warning: kept %s, which differs from this release's.", folder / name)
+    listing = folder / _LISTING
+    known = listing.read_text(encoding="utf-8").splitlines() if listing.is_file() else []
+    if any(name.startswith("firmware/") for name in differing) and set(lacking) - set(known):
+        log.warning(
+            "warning: %s holds an earlier release's firmware, so only its model was replaced. "
+            "For this release's, delete those files or export to a new folder.",
+            folder,
+        )
+        return False
+    for name in lacking:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source / name, folder / name)
+    listing.write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
+    return True

@@ -35,7 +35,7 @@ def build_sketch(sketch: Path, model: Model, backend: str = "packed") -> build.I
         flags = [*_FLAGS, "-iquote", str(folder), *build.core_includes(core)]
         sources = [main, *_sources(folder, "src")]
         _add_libraries(compiler, flags, sources, libraries)
-        name = tools.fingerprint([compiler, str(folder)], sources)
+        name = tools.fingerprint([compiler, str(folder), str(model.id), backend], sources)
         elf = locations.cache() / "images" / f"sketch-{name}.elf"
         objects = build.compile_all(
             compiler, [*flags, "-w"], sources, folder, scratch, lenient=True

@@ -81,11 +81,12 @@ def import_files(
             ids = []
             for number, source in enumerate(staged, 1):
                 target, first_us = _target(scratch, source, store)
+                pace = paces.get(source.id, 1.0)
+                _extend_clock(store, target, source, pace)
                 ids.append(_adopt(scratch, source, store, target, first_us, options))
                 if name:
                     own_name = name if len(staged) == 1 else f"{name}/{number}"
                     store.recordings.describe(ids[-1], name=own_name)
-                pace = paces.get(source.id, 1.0)
                 if start_utc is not None:
                     _date(store, ids[-1], Anchor(first_us, round(start_utc * SECOND_US), pace))
                 elif not store.recordings.anchors(ids[-1]):
@@ -109,7 +110,6 @@ def _adopt(
 ) -> int:
     """`first_us` is the source's first sample on the target's clock."""
     if source.device is not None or not target.samples:
-        _extend_clock(store, target, source)
         for block in scratch.signals.blocks(source):
             store.signals.add(target, *block)
         predictions = scratch.events.predictions(source.id, -(2**63), 2**63 - 1)
@@ -188,14 +188,19 @@ def _mention_drift(entry: Entry, pace: float) -> None:
         )
 
 
-def _extend_clock(store: Store, target: Entry, source: Entry) -> None:
-    """What a card holds from before and after a live log runs at the pace measured during it."""
+def _extend_clock(store: Store, target: Entry, source: Entry, pace: float) -> None:
+    """What a card holds from before and after a live log runs at the pace measured during it.
+
+    pace: by the Uno's clock, which serves if the log was too short to tell.
+    """
     anchors = store.recordings.anchors(target.id)
-    if not anchors or target.duration_s < _PACE_MEASURED_AFTER_S:
+    long_enough = target.duration_s >= _PACE_MEASURED_AFTER_S
+    if source.device is None or not anchors or (pace == 1 and not long_enough):
         return
     first, last = anchors[0], anchors[-1]
     end_us = max(target.last_us, last.time_us + 1)
-    pace = possible_pace((last.utc_at(end_us) - first.utc_us) / (end_us - first.time_us))
+    if long_enough:
+        pace = possible_pace((last.utc_at(end_us) - first.utc_us) / (end_us - first.time_us))
     if source.first_us < target.first_us:
         start_us = first.utc_us - round((first.time_us - source.first_us) * pace)
         store.recordings.add_anchor(target.id, Anchor(source.first_us, start_us, pace))
