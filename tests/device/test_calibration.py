@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from ambler.device import calibration, settings
 from ambler.device.calibration import calibrate
+from ambler.device.chips import chip_named
 from ambler.device.corrections import Calibration, Correction, fit_accelerometer, fit_magnetometer
 from ambler.device.motion import motion_rows
 from ambler.device.ports import DeviceError
@@ -86,7 +87,7 @@ def test_the_command_guides_a_six_axis_sensor_through_and_can_clear_the_result(h
 @pytest.mark.parametrize("chip", ["mpu9250", "lsm6dsox"])
 def test_the_virtual_device_can_be_calibrated_with_no_help(host, chip):
     tool("avr-gcc")
-    with VirtualDevice(speed=5, sensor_chip=chip) as device:
+    with VirtualDevice(speed=5, **chip_named(chip).parts) as device:
         found = json.loads(host("calibrate", "--port", device.port, "--json").out)
     assert np.allclose(found["accel_gain"], 1, atol=0.005)
     assert np.allclose(found["hard_iron_ut"], 0, atol=0.5)

@@ -153,7 +153,9 @@ def test_doctor_with_no_board_says_that_none_was_checked(host, monkeypatch):
 
 def test_doctor_passes_a_virtual_device_with_another_chip(host):
     tool("avr-gcc")
-    with VirtualDevice(motion_rows([0, 0, 1], 0, 30), speed=3, sensor_chip="icm20948") as device:
+    with VirtualDevice(
+        motion_rows([0, 0, 1], 0, 30), speed=3, sensor_id=0xEA, sensor_address=0x69
+    ) as device:
         assert "ok      sensor: ICM-20948 at 0x69" in host("doctor", "--port", device.port).out
 
 

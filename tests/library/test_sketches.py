@@ -131,6 +131,15 @@ void setup() {
   Serial.begin(115200);
   Serial.println(later(pair) + twice(5) + local() + greet());
   Serial.println(later(2.5f));
+#ifdef ESP32
+  WiFi.onEvent(on_event);
+#endif
+}
+#if defined(ESP32) // another board
+void on_event(WiFiEvent_t event) {
+#else
+void on_event(int event) {
+#endif
 }
 ISR(WDT_vect) {}
 template <typename T> T same(T value) { return value; }

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 _NOT_CODE = re.compile(
@@ -12,27 +13,45 @@ _NOT_CODE = re.compile(
 )
 # A type, a name and parameters. Methods, templates and default arguments cannot be declared twice.
 _FUNCTION = re.compile(r"(?!template\b)\w[\w\s:<>,*&]*[\s*&](\w+)\s*\([^={};]*\)\s*(?=\{)")
+_BODY = re.compile(r"[^={]*\)[\w\s]*\{")
 
 
-def to_cpp(files: Sequence[Path]) -> str:
+def joined(files: Sequence[Path]) -> str:
     """Compilers' messages keep the files' own names and lines."""
-    text = "#include <Arduino.h>\n" + "".join(
+    return "#include <Arduino.h>\n" + "".join(
         f"#line 1 {json.dumps(path.name, ensure_ascii=False)}\n{_text_of(path)}\n" for path in files
     )
+
+
+def with_prototypes(text: str, preprocess: Callable[[str], str]) -> str:
+    """Declares each function that is used before it is defined, and moves no line."""
     code = _NOT_CODE.sub(lambda found: " " * len(found[0]), text)
+    for start, stop in _left_out(text, preprocess):
+        code = code[:start] + " " * (stop - start) + code[stop:]
     prototypes: dict[str, list[str]] = {}
     pieces, end = [], len(text)
     # From the last to the first, so that each knows the functions that are defined after it.
     for start, stop in reversed(list(_top_level(code))):
         defined = _FUNCTION.match(code, start, stop)
         used = sorted(set(re.findall(r"\w+", code[start:stop])) & set(prototypes))
-        # An overload or another branch's definition is no use: its types may be unknown here.
+        # A later overload is no use to this one, and its types may be unknown here.
         wanted = [name for name in used if not (defined and name == defined[1])]
         pieces += [text[start:end], *(each for name in wanted for each in prototypes[name])]
         end = start
         if defined:
             prototypes.setdefault(defined[1], []).append(" ".join(defined[0].split()) + "; ")
     return text[:end] + "".join(reversed(pieces))
+
+
+def _left_out(text: str, preprocess: Callable[[str], str]) -> list[tuple[int, int]]:
+    """The stretches that an `#if` switches off, as for another board."""
+    branches = (
+        each for each in _NOT_CODE.finditer(text) if re.match(r"\s*#\s*(if|el|endif)", each[0])
+    )
+    stretches = list(pairwise([0, *(each.end() for each in branches), len(text)]))
+    marked = "".join(f"\nAMBLER_STRETCH_{start}\n{text[start:stop]}" for start, stop in stretches)
+    kept = set(map(int, re.findall(r"AMBLER_STRETCH_(\d+)", preprocess(marked))))
+    return [(start, stop) for start, stop in stretches if start not in kept]
 
 
 def _text_of(path: Path) -> str:
@@ -49,7 +68,6 @@ def _top_level(code: str) -> Iterator[tuple[int, int]]:
         start = token.start() if start is None else start
         depth += {"{": 1, "}": -1}.get(token[0], 0)
         # What follows the brace of a struct or an initialiser still belongs to it.
-        ends_body = token[0] == "}" and re.match(r"[^={]*\)[\w\s]*\{", code[start : token.end()])
-        if depth <= 0 and (token[0] == ";" or ends_body):
+        if depth <= 0 and (token[0] == ";" or (token[0] == "}" and _BODY.match(code, start))):
             yield start, token.end()
             start, depth = None, 0

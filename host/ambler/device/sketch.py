@@ -3,11 +3,11 @@
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from ambler import locations
-from ambler.device import build, installed, tools
-from ambler.device.ino import to_cpp
+from ambler.device import build, ino, installed, tools
 from ambler.device.library import NAME, write_library_folder
 from ambler.errors import InputError
 from ambler.files import replacing
@@ -24,7 +24,8 @@ def build_sketch(sketch: Path, model: Model, backend: str = "packed") -> build.I
     compiler, core = tools.avr_compiler(), installed.arduino_core()
     with tempfile.TemporaryDirectory() as scratch:
         main = Path(scratch, f"{tabs[0].name}.cpp")
-        main.write_text(to_cpp(tabs), encoding="utf-8", errors="surrogateescape")
+        text = ino.joined(tabs)
+        _write(main, text)
         ambler = write_library_folder(model, Path(scratch, NAME), backend)
         shelves = [
             *installed.sketchbook_libraries(),
@@ -35,6 +36,7 @@ def build_sketch(sketch: Path, model: Model, backend: str = "packed") -> build.I
         flags = [*_FLAGS, "-iquote", str(folder), *build.core_includes(core)]
         sources = [main, *_sources(folder, "src")]
         _add_libraries(compiler, flags, sources, libraries)
+        _write(main, ino.with_prototypes(text, partial(_preprocessed, compiler, flags, main)))
         name = tools.fingerprint([compiler, str(folder), str(model.id), backend], sources)
         elf = locations.cache() / "images" / f"sketch-{name}.elf"
         objects = build.compile_all(
@@ -52,6 +54,19 @@ def build_sketch(sketch: Path, model: Model, backend: str = "packed") -> build.I
             f"{RAM_BYTES:,} B. Shorten it, or train a smaller model with --model-bytes."
         )
     return image
+
+
+def _write(path: Path, text: str) -> None:
+    path.write_text(text, encoding="utf-8", errors="surrogateescape")
+
+
+def _preprocessed(compiler: str, flags: list[str], main: Path, text: str) -> str:
+    """If it fails, nothing counts as left out, and the compiler will say why at the right line."""
+    _write(main, text)
+    try:
+        return tools.run(compiler, *flags, "-w", "-std=gnu++11", "-E", main)
+    except tools.BuildError:
+        return text
 
 
 def _tabs(folder: Path, given: Path) -> list[Path]:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ambler.device import installed, settings
 from ambler.device.calibration import rests_on_six_sides
-from ambler.device.chips import DEFAULT_CHIP, chip_named
+from ambler.device.chips import DEFAULT_CHIP, chip_answering
 from ambler.device.motion import Motion, motion_from
 from ambler.device.poses import calibration_motion
 from ambler.device.project import image_for
@@ -80,8 +80,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     speed: simulated seconds in a real one.
     card: a disk image; see `ambler.device.card_image`.
     eeprom: the `eeprom()` of an earlier run, to be the same device again.
-    sensor_chip: as for `ambler.export`; the firmware gets its driver, and the shield the chip.
-    parts: as for `Shield.set`.
+    parts: as for `Shield.set`. The firmware gets the driver for the sensor that they name.
     """
 
     def __init__(
@@ -91,17 +90,16 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         speed: float = 1.0,
         card: Path | None = None,
         eeprom: bytes = b"",
-        sensor_chip: str = DEFAULT_CHIP,
         **parts: int,
     ) -> None:
-        parts = chip_named(sensor_chip).parts | parts
         installed.simavr_prefix()
         if not 0 < speed < float("inf"):
             raise InputError(f"speed {speed}: expected a number above 0.")
         motion = synthetic_recording(0, seconds_each=10) if motion is None else motion
         if isinstance(motion, Recording):
             motion = motion_from(device_blocks([motion]))
-        image = image_for(find_model(model), sensor_chip=sensor_chip)
+        chip = chip_answering(parts.get("sensor_id", 0), parts.get("sensor_address", 0x68))
+        image = image_for(find_model(model), sensor_chip=chip.name if chip else DEFAULT_CHIP)
         self._motion = motion
         self._obliging = not rests_on_six_sides(motion)
         self._posing = False

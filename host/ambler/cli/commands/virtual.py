@@ -42,9 +42,11 @@ def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.device import installed
     from ambler.device.card_image import make_card_image
+    from ambler.device.chips import chip_named
     from ambler.device.virtual import VirtualDevice
     from ambler.model import find_model
 
+    parts = chip_named(args.sensor_chip).parts
     installed.simavr_prefix()
     reading = reading_options(args)
     recording = sources.read(args.file, reading, args.workspace) if args.file else None
@@ -53,9 +55,7 @@ def run(args: argparse.Namespace) -> None:
     if args.card and not args.card.exists():
         make_card_image(args.card)
     model = find_model(args.model, args.workspace)
-    with VirtualDevice(
-        recording, model, args.speed, args.card, sensor_chip=args.sensor_chip
-    ) as device:
+    with VirtualDevice(recording, model, args.speed, args.card, b"", **parts) as device:
         if args.send_to is not None:
             device.send_to("127.0.0.1", args.send_to)
         options.report(args, {"port": device.port}, device.port)
