@@ -27,7 +27,7 @@ def folder(tmp_path, monkeypatch):
     folder.mkdir()
     monkeypatch.chdir(folder)
     monkeypatch.setenv("AMBLER_WORKSPACE", "workspace")
-    monkeypatch.setenv("AMBLER_CACHE", "cache")
+    monkeypatch.setenv("AMBLER_CACHE", f"Z:{folder}/cache")
     return folder
 
 

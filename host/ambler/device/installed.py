@@ -66,12 +66,12 @@ def arduino_core() -> Path:
     """The folder that holds the Arduino AVR core's `cores/` and `variants/`."""
     named = os.environ.get("AMBLER_ARDUINO_CORE")
     usual = _existing(
-        (Path("/usr/share/arduino"), "hardware/arduino/avr"),
+        *[(Path("/usr/share/arduino"), "hardware/arduino/avr")] * (sys.platform != "win32"),
         (_platformio(), "packages/framework-arduino-avr"),
         *((data, "packages/arduino/hardware/avr/*") for data in _arduino_data()),
         *((ide, "hardware/arduino/avr") for ide in _arduino_1_folders()),
     )
-    for folder in [Path(named).expanduser()] if named else usual:
+    for folder in [Path(named).expanduser().absolute()] if named else usual:
         if (folder / "cores/arduino/Arduino.h").is_file():
             return folder
     raise missing("The Arduino AVR core (looked for in $AMBLER_ARDUINO_CORE and the usual places)")

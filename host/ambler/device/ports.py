@@ -14,6 +14,7 @@ from ambler.frames import BAUD
 _ARDUINO_VENDORS = {0x2341, 0x2A03}
 _CLONE_VENDORS = {0x1A86, 0x0403, 0x10C4}  # CH340, FTDI and CP210x, which other gadgets use too
 _OTHER_BOARD_VENDORS = {0x2886, 0x239A, 0x2E8A, 0x303A}  # Seeed, Adafruit, Raspberry Pi, Espressif
+_WINDOWS_TIMEOUT = 1460
 
 
 class DeviceError(AmblerError):
@@ -68,11 +69,21 @@ def require_access(port: str) -> None:
         )
 
 
+class _Port(serial.Serial):
+    def read(self, size: int = 1) -> bytes:
+        try:
+            return super().read(size)
+        except serial.SerialException as error:
+            if str(error).endswith(f" {_WINDOWS_TIMEOUT}))"):  # Wine reports silence as this error.
+                return b""
+            raise
+
+
 def open_port(port: str, timeout_s: float = 0.05) -> serial.Serial:
     """Opening resets a real Uno, which then starts a new session."""
     require_access(port)
     try:
-        return serial.Serial(port, BAUD, timeout=timeout_s, write_timeout=5, exclusive=True)
+        return _Port(port, BAUD, timeout=timeout_s, write_timeout=5, exclusive=True)
     except serial.SerialException as error:
         # On Windows, pyserial gives the cause only as text.
         if "FileNotFoundError" in str(error):
