@@ -90,7 +90,7 @@ def test_flash_doctor_and_log_work_on_a_com_port(folder, com12):
     levels = {each["subject"]: each["level"] for each in found["findings"]}
     assert (found["problems"], levels["compiler"], levels["simulator"]) == (0, "ok", "note")
 
-    logged = windows("log", "--serial", "COM12", "--seconds", "6", "--json")
+    logged = windows("log", "--serial", "COM12", "--duration", "6", "--json")
     assert logged["samples"] >= 100 and logged["lost"] == 0
     assert "COM13: no such port" in windows("log", "--serial", "COM13", status=2)
 
