@@ -58,6 +58,7 @@ static void update_parts(void) {
     twi_update_lines();
     sdcard_update();
     esp_update();
+    probe_update();
     uno_pin_set(PIN_BUTTON, !button_down);
 }
 

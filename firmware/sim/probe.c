@@ -10,15 +10,38 @@ int probe_reports;
 
 static FILE *out;
 
-static void port_changed(avr_irq_t *irq, uint32_t value, void *unused) {
-    (void)irq, (void)value, (void)unused;
-    static bool levels[A3 + 1];
-    for (int pin = D2; probe_reports && pin <= A3; pin++) {
-        if (levels[pin] != uno_pin_level(pin, false)) {
-            levels[pin] = !levels[pin];
-            fprintf(out, "pin %d %d %" PRIu64 "\n", pin, levels[pin], (uint64_t)uno->cycle);
+/* The timer's compare value if one drives the pin, as after analogWrite, and else -1. */
+static int duty_of(int pin) {
+    static const struct {
+        int pin, control, connected, compare;
+    } CHANNELS[] = {{6, 0x44, 0x80, 0x47},  {5, 0x44, 0x20, 0x48},  {9, 0x80, 0x80, 0x88},
+                    {10, 0x80, 0x20, 0x8A}, {11, 0xB0, 0x80, 0xB3}, {3, 0xB0, 0x20, 0xB4}};
+    for (size_t i = 0; i < sizeof CHANNELS / sizeof *CHANNELS; i++) {
+        if (CHANNELS[i].pin == pin && uno->data[CHANNELS[i].control] & CHANNELS[i].connected) {
+            return uno->data[CHANNELS[i].compare];
         }
     }
+    return -1;
+}
+
+static void look(bool at_duties) {
+    static int said[A3 + 1]; /* 0 or 1 for a level, or 2 more than a duty */
+    for (int pin = D2; probe_reports && pin <= A3; pin++) {
+        const int duty = duty_of(pin), state = duty < 0 ? uno_pin_level(pin, false) : duty + 2;
+        if (state != said[pin] && (duty < 0 || at_duties)) {
+            said[pin] = state;
+            fprintf(out, "pin %d %d %d %" PRIu64 "\n", pin, state != 0, duty, (uint64_t)uno->cycle);
+        }
+    }
+}
+
+static void port_changed(avr_irq_t *irq, uint32_t value, void *unused) {
+    (void)irq, (void)value, (void)unused;
+    look(false);
+}
+
+void probe_update(void) {
+    look(true);
 }
 
 void probe_attach(FILE *events) {

@@ -6,7 +6,11 @@
 
 extern int probe_reports;
 
-/* While `probe_reports`, each change of an output is a line: "pin", its number, level and cycle. */
+/* While `probe_reports`, each change of an output is a line: "pin", its number, its level, its
+ * PWM value or -1, and the cycle. */
 void probe_attach(FILE *events);
+
+/* A PWM value is seen only here. */
+void probe_update(void);
 
 #endif

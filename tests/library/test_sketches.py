@@ -176,6 +176,14 @@ def test_a_long_print_comes_out_whole_and_pulsing_pins_do_not_flood(run):
     assert "D9 pulsing" in outcome.err
 
 
+def test_analog_write_is_reported_with_its_value(run):
+    sketch = """void setup() {
+      analogWrite(6, 100); analogWrite(9, 7); delay(500); analogWrite(6, 0); }
+    void loop() {}"""
+    said = re.findall(r"s  (D\d+ .*)", run({"a.ino": sketch}).err)
+    assert said == ["D6 PWM 100", "D9 PWM 7", "D6 LOW"]
+
+
 def test_a_users_own_activity_is_a_constant_and_its_name_stays_text(run, tmp_path):
     name = 'Liegestütz "tief" */ \\'
     renamed(shipped(), "biking", name).save(tmp_path / "model.json")

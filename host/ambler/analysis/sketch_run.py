@@ -76,7 +76,7 @@ def run_sketch(
 
 
 class PinCommentary:
-    """Puts changes into words, but not each of the thousands that `analogWrite` or `tone` makes."""
+    """Puts changes into words, but not each of the thousands that `tone` makes."""
 
     def __init__(self) -> None:
         self._latest: dict[int, tuple[float, int]] = {}
@@ -88,4 +88,5 @@ class PinCommentary:
         if quick > _PULSES_SHOWN:
             return None
         state = "pulsing" if quick == _PULSES_SHOWN else "HIGH" if change.high else "LOW"
+        state = state if change.pwm is None else f"PWM {change.pwm}"
         return f"{change.time_s:8.3f} s  {change.name} {state}"

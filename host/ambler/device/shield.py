@@ -61,11 +61,12 @@ class Datagram:
 
 @dataclass(frozen=True)
 class PinChange:
-    """`pin` is Arduino's number, in which A0 is 14."""
+    """`pin` is Arduino's number, in which A0 is 14. `pwm` is what `analogWrite` was given."""
 
     time_s: float
     pin: int
     high: bool
+    pwm: int | None = None
 
     @property
     def name(self) -> str:
@@ -187,8 +188,9 @@ class Shield(AbstractContextManager["Shield"]):
         events = self._ask(f"run {round(seconds * 1e6)}")
         for host, port, data in (text.split() for kind, text in events if kind == "udp"):
             self.datagrams.append(Datagram(host, int(port), bytes.fromhex(data)))
-        for pin, level, cycle in (text.split() for kind, text in events if kind == "pin"):
-            self.pin_changes.append(PinChange(int(cycle) / CPU_HZ, int(pin), level == "1"))
+        for pin, level, duty, cycle in (text.split() for kind, text in events if kind == "pin"):
+            pwm = None if duty == "-1" else int(duty)
+            self.pin_changes.append(PinChange(int(cycle) / CPU_HZ, int(pin), level == "1", pwm))
         return bytes.fromhex(dict(events)["serial"])
 
     def _ask(self, command: str) -> list[tuple[str, str]]:

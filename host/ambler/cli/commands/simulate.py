@@ -84,9 +84,7 @@ def _run_sketch(args: argparse.Namespace, recording: "Recording", model: "Model"
 
     def on_pin(change: "PinChange") -> None:
         if said := commentary(change):
-            pins.append(
-                {"time_s": round(change.time_s, 6), "pin": change.name, "high": change.high}
-            )
+            pins.append(asdict(change) | {"pin": change.name})
             log.info("%s", said)
 
     def on_serial(data: bytes) -> None:
