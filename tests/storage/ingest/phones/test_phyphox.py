@@ -100,7 +100,7 @@ def test_an_answer_that_is_too_large_is_skipped_and_logging_goes_on(monkeypatch,
     with Phyphox() as phone, Logger(phyphox=[phone.address]):
         phone.measure(30)
         eventually(lambda: "Export that part" in caplog.text)
-        phone.measure(2)
+        measured(phone, 2)
     assert sources.read("1").start_utc == START_UTC + 30
 
 
