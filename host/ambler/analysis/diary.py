@@ -1,9 +1,10 @@
 """What happened in a recording: spells of each activity, steps and falls."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -65,9 +66,6 @@ class Diary:
         return list(map(Event, self.events_s[wanted].clip(0).round(3).tolist(), names))
 
 
-_TIMES = ("span_s", "spells_s", "events_s")
-
-
 @checked
 def events(
     source: str | Path | Recording,
@@ -117,8 +115,7 @@ def of_source(
             of_samples(chain([first], chunks), model), name=first.name, wearer=first.wearer
         )
         if first.start_utc is not None:
-            times: dict[str, Any] = {key: getattr(diary, key) + first.start_utc for key in _TIMES}
-            diary = replace(diary, **times, dated=True)
+            diary = replace(_retimed(diary, partial(np.add, first.start_utc)), dated=True)
         diaries.append(diary)
     return diaries
 
@@ -168,16 +165,25 @@ def of_stored(store: Store, entry: Entry, model: Model) -> Diary:
 def dated(store: Store, entry: Entry, diary: Diary) -> Diary:
     if not (anchors := store.recordings.anchors(entry.id)):
         return diary
-    times: dict[str, Any] = {}
-    for key in _TIMES:
-        times_us = entry.first_us + np.rint(getattr(diary, key) * SECOND_US).astype(np.int64)
-        times[key] = to_utc_us(anchors, times_us) / SECOND_US
-    return replace(diary, **times, dated=True)
+
+    def to_utc(times_s: Floats) -> Floats:
+        times_us = entry.first_us + np.rint(times_s * SECOND_US).astype(np.int64)
+        return to_utc_us(anchors, times_us) / SECOND_US
+
+    return replace(_retimed(diary, to_utc), dated=True)
 
 
 def _at_pace(diary: Diary, pace: float) -> Diary:
-    times: dict[str, Any] = {key: getattr(diary, key) * pace for key in _TIMES}
-    return replace(diary, **times)
+    return _retimed(diary, lambda times_s: times_s * pace)
+
+
+def _retimed(diary: Diary, change: Callable[[Floats], Floats]) -> Diary:
+    return replace(
+        diary,
+        span_s=change(diary.span_s),
+        spells_s=change(diary.spells_s),
+        events_s=change(diary.events_s),
+    )
 
 
 def _work_out(store: Store, entry: Entry, model: Model) -> Diary:

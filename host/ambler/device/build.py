@@ -28,7 +28,7 @@ LANGUAGES = {
     ".S": (),
 }
 # The Arduino core's WString.cpp expects this of <float.h>, and avr-gcc 5.4 lacks it.
-CORE_FLAGS = ("-w", "-DDECIMAL_DIG=__DECIMAL_DIG__")
+_CORE_FLAGS = ("-w", "-DDECIMAL_DIG=__DECIMAL_DIG__")
 # A program that is too big must still link, or nobody could say by how much.
 ROOMY = ("-Wl,--defsym=__TEXT_REGION_LENGTH__=4M", "-Wl,--defsym=__DATA_REGION_LENGTH__=0xFF00")
 
@@ -123,7 +123,7 @@ def core_archive(compiler: str, core: Path, flags: list[str]) -> Path:
     archive = locations.cache() / "images" / f"arduino-{name}.a"
     if not archive.is_file():
         with tempfile.TemporaryDirectory() as scratch, replacing(archive) as packed:
-            all_flags = [*flags, *CORE_FLAGS, *core_includes(core)]
+            all_flags = [*flags, *_CORE_FLAGS, *core_includes(core)]
             objects = compile_all(compiler, all_flags, files, core, scratch)
             tools.run(installed.avr_tool("avr-gcc-ar"), "rcs", packed, *objects)
     return archive
