@@ -1,4 +1,4 @@
-/* The virtual shield. `ambler.device.shield` drives it: one command a line on standard input, each
+/* The virtual shield. `ambler.simulator.shield` drives it: one command a line on standard input, each
  * answered by any events, then "ok" and the meters, or "error" and a reason. */
 #define _POSIX_C_SOURCE 200809L
 

@@ -4,10 +4,9 @@ The names in `__all__` are the public API. Everything else may change between re
 """
 
 import importlib
-import sys
-from importlib.machinery import ModuleSpec
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
+
+from ambler import _old_paths
 
 if TYPE_CHECKING:
     from ambler.analysis.diary import Event as Event
@@ -59,20 +58,6 @@ _HOMES = {
     "learning.training": ("train",),
 }
 
-# Modules that were once home to a public name stay importable under their old paths.
-_ALIASES = {
-    "evaluation": "learning.evaluation",
-    "exporting": "device.exporting",
-    "orientation": "analysis.orientation",
-    "prediction": "analysis.prediction",
-    "privacy": "research.privacy",
-    "recording": "signals.recording",
-    "simulation": "analysis.simulation",
-    "studies": "research.studies",
-    "synthetic": "signals.synthetic",
-    "training": "learning.training",
-}
-
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
@@ -80,7 +65,7 @@ def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
             return getattr(importlib.import_module(f"{__name__}.{home}"), name)
-    if name in _ALIASES:
+    if name in _old_paths.NEW_PATHS:
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
@@ -89,24 +74,4 @@ def __dir__() -> list[str]:
     return __all__
 
 
-class _AliasImporter:
-    """Answers an import of an old path with the very module at the new one."""
-
-    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        package, _dot, path = name.partition(".")
-        old, dot, inner = path.partition(".")
-        if package != __name__ or old not in _ALIASES:
-            return None
-        home = f"{package}.{_ALIASES[old]}{dot}{inner}"
-        return ModuleSpec(name, self, origin=home)  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        assert module.__spec__ and module.__spec__.origin
-        sys.modules[module.__name__] = importlib.import_module(module.__spec__.origin)
-
-
-# First, or an old package's modules would be found by their files and loaded a second time.
-sys.meta_path.insert(0, _AliasImporter())
+_old_paths.install()

@@ -1,6 +1,5 @@
 """Writing files safely."""
 
-import errno
 import glob
 import os
 import re
@@ -16,9 +15,7 @@ from pathlib import Path
 from ambler.errors import InputError
 
 _START_BYTES = 4096
-_NEARLY_FULL_BYTES = 16_000_000
 _OPEN_FILE_PATIENCE_S = 2
-_FORMULA = r"[=+\-@\t\r]"
 
 # How each kind of file that Ambler writes begins, in every release.
 MODEL = rb'\{\s*"format": ?"ambler-model"'
@@ -99,31 +96,3 @@ def _sweep(folder: Path, pattern: str) -> None:
         if owner and not psutil.pid_exists(int(owner[1])):
             with suppress(OSError):
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
-
-
-def in_words(error: OSError) -> str:
-    """Temporary files have no names, so a full folder would otherwise go unnamed."""
-    if error.errno == errno.ENOSPC and not error.filename:
-        folder = tempfile.gettempdir()
-        nearly = shutil.disk_usage(folder).free < _NEARLY_FULL_BYTES
-        return (
-            f"{folder}: the temporary folder {'is' if nearly else 'may be'} full. "
-            "Free some space, or name another in TMPDIR."
-        )
-    return f"{error.filename}: " * bool(error.filename) + str(error.strerror or error)
-
-
-def spreadsheet_text(text: str) -> str:
-    """A CSV cell that a spreadsheet shows as text instead of running it as a formula."""
-    return f"'{text}" if re.match(f"'*{_FORMULA}", text) else text
-
-
-def csv_cell(text: str) -> str:
-    """The same, in quotes if it needs them."""
-    text = spreadsheet_text(text)
-    return '"' + text.replace('"', '""') + '"' if re.search('[,"\r\n]', text) else text
-
-
-def cell_text(cell: str) -> str:
-    """The inverse of `spreadsheet_text`."""
-    return cell[1:] if re.match(f"'+{_FORMULA}", cell) else cell

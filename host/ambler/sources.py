@@ -5,15 +5,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from ambler import readers
-from ambler.errors import InputError, checked
+from ambler.arguments import checked
+from ambler.errors import InputError
 from ambler.frames import frames_file
 from ambler.readers import datasets
 from ambler.readers.search import is_container
 from ambler.signals.activities import BUILT_IN
 from ambler.signals.recording import Recording
+from ambler.storage import lookup
 from ambler.storage.classes import Classes, warn_of_near_names
 from ambler.storage.influx.address import is_url
-from ambler.storage.ingest import lookup
 from ambler.storage.store import Store, StoreError
 
 

@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from ambler import readers
-from ambler.device.virtual import VirtualDevice
 from ambler.model import find_model
+from ambler.simulator.virtual import VirtualDevice
 from ambler.storage.ingest.logger import Logger
 from ambler_codegen import render_header
 from support.needs import tool

@@ -5,8 +5,8 @@ import pytest
 from ambler import locations
 from ambler.device import tools
 from ambler.device.build import FLASH_LIMIT_BYTES, build_image
-from ambler.device.shield import Meters, Shield, SimulatorError, build_simulator
 from ambler.errors import InputError, MissingToolError
+from ambler.simulator.shield import Meters, Shield, SimulatorError, build_simulator
 from support.device import shipped_image
 from support.needs import hide_tools, tool
 

@@ -12,11 +12,11 @@ from ambler.device import calibration, settings
 from ambler.device.calibration import calibrate
 from ambler.device.chips import chip_named
 from ambler.device.corrections import Calibration, Correction, fit_accelerometer, fit_magnetometer
-from ambler.device.motion import motion_rows
 from ambler.device.ports import DeviceError
-from ambler.device.virtual import VirtualDevice
 from ambler.errors import InputError
 from ambler.frames import decode
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.virtual import VirtualDevice
 from support.device import configured, connection_to, counts, running_shield
 from support.needs import tool
 

@@ -10,8 +10,8 @@ import pytest
 
 from ambler.device import settings
 from ambler.device.card import BYTES_PER_HOUR, prepare_card
-from ambler.device.card_image import copy_log, fat_tool, make_card_image
 from ambler.frames import Activity, CardState, Status, Tally, decode, read_frames
+from ambler.simulator.card_image import copy_log, fat_tool, make_card_image
 from support.device import (
     configured,
     counts,

@@ -7,8 +7,8 @@ import pytest
 
 import ambler
 from ambler.device import settings
-from ambler.device.card_image import copy_log, make_card_image
 from ambler.frames import Status, encode, read_frames
+from ambler.simulator.card_image import copy_log, make_card_image
 from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Store
 from support.device import configured, running_shield

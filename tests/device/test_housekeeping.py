@@ -6,11 +6,11 @@ from itertools import pairwise
 import pytest
 
 from ambler.device import settings
-from ambler.device.card_image import make_card_image
 from ambler.device.ports import DeviceError
 from ambler.frames import Activity, CardState, Mark, Reply, WifiState, decode
 from ambler.frames.codec import sealed
 from ambler.frames.commands import Command, encode_command, outcome
+from ambler.simulator.card_image import make_card_image
 from support.device import (
     configured,
     connection_to,

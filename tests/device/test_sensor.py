@@ -9,10 +9,10 @@ from ambler.core.orientation import OrientationFilter
 from ambler.device import settings
 from ambler.device.chips import CHIPS, chip_named
 from ambler.device.diagnosis import describe_sensor
-from ambler.device.motion import motion_rows
-from ambler.device.shield import Compass, Shield
 from ambler.frames import Activity, SensorState, Status, Tally, decode, encode
 from ambler.model import find_model
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Compass, Shield
 from support.device import (
     FIELD_UT,
     configured,

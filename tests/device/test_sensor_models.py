@@ -8,8 +8,8 @@ from unittest.mock import MagicMock
 import numpy as np
 import pytest
 
-from ambler.device.motion import motion_rows
-from ambler.device.shield import Shield, SimulatorError
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Shield, SimulatorError
 from support.device import FIELD_UT
 from support.needs import missing, simulator
 

@@ -5,8 +5,8 @@ from itertools import product
 
 from ambler import locations
 from ambler.device import installed, tools
-from ambler.device.shield import Shield
 from ambler.signals.synthetic import synthetic_recording
+from ambler.simulator.shield import Shield
 from support.models import write_csv
 from support.needs import tool
 

@@ -10,12 +10,12 @@ import pytest
 import ambler
 from ambler.core.events import Kind
 from ambler.device import settings
-from ambler.device.card_image import copy_log, make_card_image
 from ambler.device.diagnosis import examine
-from ambler.device.motion import motion_rows
 from ambler.device.settings import Wearing
-from ambler.device.shield import Shield
 from ambler.frames import Activity, Mark, Samples, Tally, decode, read_frames
+from ambler.simulator.card_image import copy_log, make_card_image
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Shield
 from support.device import (
     configured,
     connection_to,

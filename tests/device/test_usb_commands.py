@@ -11,13 +11,13 @@ import pytest
 from ambler.device import connection, flashing, ports, settings
 from ambler.device.diagnosis import examine
 from ambler.device.flashing import flash
-from ambler.device.motion import motion_rows
 from ambler.device.ports import DeviceError, find_port, open_port
-from ambler.device.virtual import VirtualDevice
 from ambler.frames import decode
 from ambler.learning.training import train
 from ambler.model import find_model
 from ambler.signals.synthetic import synthetic_recording
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.virtual import VirtualDevice
 from ambler.storage.ingest.keys import Keys
 from ambler.storage.ingest.logger import Logger
 from support.device import configured, connection_to, running_shield

@@ -4,11 +4,11 @@ import pytest
 
 from ambler.device import settings
 from ambler.device.build import RAM_LIMIT_BYTES
-from ambler.device.card_image import make_card_image
 from ambler.device.connection import RefusedError
 from ambler.errors import InputError
 from ambler.frames import Activity, CardState, Status, Tally, WifiState, decode, encode
 from ambler.frames.seals import seal
+from ambler.simulator.card_image import make_card_image
 from support.device import (
     configured,
     connection_to,

@@ -12,7 +12,7 @@ import urllib3
 
 from ambler.analysis import simulation
 from ambler.device import build
-from ambler.device.virtual import VirtualDevice
+from ambler.simulator.virtual import VirtualDevice
 from support.models import shipped, write_csv
 from support.motions import walk_and_jog
 

@@ -18,10 +18,10 @@ from ambler.core.events import EventFinder
 from ambler.core.recogniser import Recogniser
 from ambler.device import installed
 from ambler.device.library import write_library
-from ambler.device.motion import motion_rows
 from ambler.device.project import write_project
-from ambler.device.shield import Shield
 from ambler.frames import Activity, decode
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Shield
 from ambler_codegen.header import activity_constants
 from support.device import of_kind
 from support.models import shipped, to_q12

@@ -9,8 +9,8 @@ import ambler
 from ambler import locations
 from ambler.device.diagnosis import examine
 from ambler.device.ports import DeviceError
-from ambler.device.shield import Shield
 from ambler.device.sketch import build_sketch
+from ambler.simulator.shield import Shield
 from ambler.storage.store import Store
 from support.device import connection_to, numbered_motion
 from support.models import renamed, shipped, write_csv

@@ -11,11 +11,11 @@ import numpy as np
 
 import ambler
 from ambler.device import settings
-from ambler.device.card_image import copy_log, make_card_image
 from ambler.device.corrections import Calibration, Correction
-from ambler.device.motion import motion_rows
 from ambler.device.project import image_for
-from ambler.device.shield import Shield
+from ambler.simulator.card_image import copy_log, make_card_image
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Shield
 
 HERE = Path(__file__).resolve().parent
 MODEL = HERE / "models" / "model-1-default.json"

@@ -10,9 +10,9 @@ import pytest
 
 import ambler
 from ambler import frames, locations
-from ambler.device.motion import motion_rows
 from ambler.device.project import image_for
-from ambler.device.shield import Shield
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Shield
 from ambler.storage.store import Store
 from support.device import counts, last_status
 from support.models import to_q12

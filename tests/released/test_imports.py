@@ -34,6 +34,20 @@ def test_an_old_path_gives_the_same_objects(old):
         assert getattr(module, name) is getattr(ambler, name)
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "device.motion.motion_rows",
+        "device.shield.Shield",
+        "device.virtual.VirtualDevice",
+        "learning.splits.by_wearer",
+    ],
+)
+def test_a_name_that_the_manual_showed_keeps_its_path(name):
+    path, _, attribute = name.rpartition(".")
+    assert callable(getattr(importlib.import_module(f"ambler.{path}"), attribute))
+
+
 def test_an_old_path_works_as_a_programs_first_import_and_loads_nothing_twice():
     program = """
 import ambler.orientation.track as old

@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 from ambler.device.connection import Connection
-from ambler.device.motion import motion_rows
 from ambler.device.project import image_for
-from ambler.device.shield import Shield
 from ambler.frames import Samples, Status
 from ambler.model import find_model
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Shield
 from support.needs import simulator, tool
 
 FIELD_UT = (15, 30, -45)

@@ -10,13 +10,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ambler.device.card_image import copy_log, fat_tool, make_card_image
-from ambler.device.motion import motion_rows
 from ambler.device.project import image_for
-from ambler.device.shield import Shield
 from ambler.frames import RATE_HZ, Samples, decode, read_frames
 from ambler.model import find_model
 from ambler.signals.synthetic import synthetic_recording
+from ambler.simulator.card_image import copy_log, fat_tool, make_card_image
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Shield
 
 CUTS_A_CARD = 200
 FIRST_SAMPLE_S, MOST_LOST_S = 0.5, 1

@@ -9,7 +9,6 @@ from sklearn import metrics
 
 from ambler import InputError, Recording, Span, read
 from ambler.core.recogniser import axial_measures
-from ambler.learning.splits import later_in_time
 from ambler.signals.sampling import to_counts
 from ambler.signals.synthetic import synthetic_recording
 from ambler.workbench import (
@@ -28,6 +27,7 @@ from ambler.workbench import (
 )
 from ambler.workbench.features.axial import key_points
 from ambler.workbench.selection import forward_selection
+from ambler.workbench.splits import later_in_time
 from support.models import write_csv
 
 

@@ -13,14 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler import readers, sources
-from ambler.analysis.prediction import WINDOW_S, recognised
+from ambler.analysis.prediction import recognised
+from ambler.arguments import checked
 from ambler.core.events import Kind
-from ambler.errors import InputError, checked
+from ambler.core.window import WINDOW_S
+from ambler.errors import InputError
 from ambler.frames import frames_file
 from ambler.frames.sessions import Counted
 from ambler.model import Model, find_model
 from ambler.signals.recording import Floats, Recording
-from ambler.storage.ingest import lookup
+from ambler.storage import lookup
 from ambler.storage.ingest.session import activity_names
 from ambler.storage.ingest.staging import stage_frames
 from ambler.storage.store import Entry, Store, StoreError

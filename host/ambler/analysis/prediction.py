@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler import readers, sources
+from ambler.arguments import checked
 from ambler.core.events import FOUND, EventFinder, happened_at
-from ambler.core.recogniser import WINDOW_SAMPLES, Recogniser, Windows
-from ambler.errors import InputError, checked
+from ambler.core.recogniser import RecognisedWindows, Recogniser
+from ambler.core.window import WINDOW_S
+from ambler.errors import InputError
 from ambler.model import Model, find_model
 from ambler.signals.recording import Floats, Recording
 from ambler.signals.sampling import RATE_HZ, Block, device_blocks
 from ambler.signals.streaming import map_ahead
 
-WINDOW_S = WINDOW_SAMPLES / RATE_HZ
 _BLOCKS_FOR_EACH_BATCH = 60
 _BATCHES_AHEAD = 2
 
@@ -68,7 +69,7 @@ class Recognised(NamedTuple):
     """A stretch with no gap: its windows and when they end, its events and when they happened."""
 
     ends_s: Floats
-    windows: Windows
+    windows: RecognisedWindows
     events_s: Floats
     kinds: NDArray[np.integer]
     span_s: tuple[float, float]

@@ -9,20 +9,21 @@ import numpy as np
 from tqdm import tqdm
 
 from ambler import sources
+from ambler.arguments import checked
 from ambler.core.events import EventFinder, Kind
 from ambler.core.recogniser import Recogniser
 from ambler.device import installed
 from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.chips import CHIPS, DEFAULT_CHIP, chip_named
-from ambler.device.motion import Motion, motion_from
 from ambler.device.project import image_for
-from ambler.device.shield import Meters, Shield
-from ambler.errors import InputError, checked
+from ambler.errors import InputError
 from ambler.files import CAPTURE, refuse_foreign, replacing
 from ambler.frames import RATE_HZ, Activity, Frame, Samples, Tally, decode
 from ambler.model import Model, find_model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import Block, device_blocks
+from ambler.simulator.motion import Motion, motion_from
+from ambler.simulator.shield import Meters, Shield
 from ambler_codegen import DeviceModel
 from ambler_codegen.branching import with_hard_votes
 

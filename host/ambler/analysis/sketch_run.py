@@ -8,13 +8,13 @@ from pathlib import Path
 from ambler.analysis.simulation import blocks_to_play
 from ambler.device import installed
 from ambler.device.chips import DEFAULT_CHIP, chip_named
-from ambler.device.motion import motion_from
-from ambler.device.shield import PinChange, Shield, SimulatorError
 from ambler.device.sketch import build_sketch
 from ambler.errors import InputError
 from ambler.frames import RATE_HZ
 from ambler.model import Model
 from ambler.signals.recording import Recording
+from ambler.simulator.motion import motion_from
+from ambler.simulator.shield import PinChange, Shield, SimulatorError
 
 _STEP_S = 0.1
 _DRAIN_S = 0.3

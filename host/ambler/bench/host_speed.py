@@ -13,7 +13,8 @@ import pandas as pd
 from sklearn.ensemble import RandomForestClassifier
 
 from ambler.bench.workload import DATASET, Workload
-from ambler.core.recogniser import HOP_SAMPLES, WINDOW_SAMPLES, Extractor
+from ambler.core.recogniser import Extractor
+from ambler.core.window import HOP_SAMPLES, WINDOW_SAMPLES
 from ambler.device import tools
 from ambler.learning.streams import join
 from ambler.model import Model

@@ -20,8 +20,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ambler.cli import commands
-from ambler.errors import AmblerError
-from ambler.files import in_words
+from ambler.errors import AmblerError, describe_os_error
 
 WORKSPACE_HELP = "where state lives (default: $AMBLER_WORKSPACE, else ./ambler-workspace)"
 
@@ -103,7 +102,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             # The reader (`head`, say) has had enough; Python must not flush into it on exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 0
-        print(f"error: {in_words(error)}", file=sys.stderr)
+        print(f"error: {describe_os_error(error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130

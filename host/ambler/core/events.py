@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.core import _events
-from ambler.core.recogniser import Windows
+from ambler.core.recogniser import RecognisedWindows
 from ambler_codegen import Network
 
 SAMPLES_FOR_EACH_AGE = 2
@@ -36,7 +36,9 @@ class EventFinder:
     def gap(self) -> None:
         _events.gap(self._state)
 
-    def push(self, accel_q12: NDArray[np.int16], windows: Windows | None) -> NDArray[np.void]:
+    def push(
+        self, accel_q12: NDArray[np.int16], windows: RecognisedWindows | None
+    ) -> NDArray[np.void]:
         """Rows of FOUND. `reported` counts from 0 over all samples pushed, across gaps.
 
         windows: what the recogniser made of these samples. Falls need none.

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.core import _recogniser
+from ambler.core.window import HOP_SAMPLES
 from ambler_codegen import DeviceModel, Input
 from ambler_codegen.forest import PROBABILITY_ONE
 from ambler_codegen.model import pack_inputs
 
 FEATURE_VERSION = _recogniser.FEATURE_VERSION
-WINDOW_SAMPLES = 100
-HOP_SAMPLES = 50
 CONTEXT = np.dtype(
     [
         ("steady_windows", "u1"),
@@ -36,7 +35,7 @@ class Extracted:
 
 
 @dataclass(frozen=True, eq=False)
-class Predictions:
+class Decisions:
     """A row a window.
 
     activity: an index into the model's answers. confidence: of 255.
@@ -52,7 +51,7 @@ class Predictions:
 
 
 @dataclass(frozen=True, eq=False)
-class Windows(Predictions, Extracted):
+class RecognisedWindows(Decisions, Extracted):
     pass
 
 
@@ -70,7 +69,7 @@ class _Core:
         """Samples were lost: no window will span the gap."""
         _recogniser.gap(self._state)
 
-    def _recognise(self, accel_q12: NDArray[np.int16], off_foot: bool = False) -> Windows:
+    def _recognise(self, accel_q12: NDArray[np.int16], off_foot: bool = False) -> RecognisedWindows:
         if accel_q12.dtype != np.int16 or accel_q12.shape[1:] != (3,):
             raise ValueError(f"expected int16 rows of 3, got {accel_q12.dtype} {accel_q12.shape}")
         room = len(accel_q12) // HOP_SAMPLES + 1
@@ -82,7 +81,7 @@ class _Core:
         last_sample = last_sample[:due] + self._pushed
         self._pushed += len(accel_q12)
         predictions = self._predictions(*(each[:due] for each in outputs))
-        return Windows(last_sample, features[:due], context[:due], **vars(predictions))
+        return RecognisedWindows(last_sample, features[:due], context[:due], **vars(predictions))
 
     def _room_for(self, windows: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
         shape = (windows, self._classes)
@@ -94,10 +93,10 @@ class _Core:
 
     def _predictions(
         self, decided: NDArray[Any], votes: NDArray[Any], smoothed: NDArray[Any]
-    ) -> Predictions:
+    ) -> Decisions:
         probabilities = votes / (PROBABILITY_ONE * self._votes)
         activity, confidence, stepping = decided.T
-        return Predictions(activity, confidence, stepping, probabilities, smoothed / _SMOOTHED_ONE)
+        return Decisions(activity, confidence, stepping, probabilities, smoothed / _SMOOTHED_ONE)
 
 
 class Extractor(_Core):
@@ -131,10 +130,10 @@ class Recogniser(_Core):
         )
         super().__init__(packed, model.input_count, model.scored_answers, trees + network.votes)
 
-    def push(self, accel_q12: NDArray[np.int16]) -> Windows:
+    def push(self, accel_q12: NDArray[np.int16]) -> RecognisedWindows:
         return self._recognise(accel_q12)
 
-    def classify(self, features: NDArray[np.uint8], context: NDArray[np.void]) -> Predictions:
+    def classify(self, features: NDArray[np.uint8], context: NDArray[np.void]) -> Decisions:
         """The second half alone: the features of consecutive windows to predictions."""
         expected = (len(context), self._inputs)
         if features.dtype != np.uint8 or features.shape != expected or context.dtype != CONTEXT:

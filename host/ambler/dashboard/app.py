@@ -12,8 +12,7 @@ from ambler.dashboard.browsing.classes import LONGEST_NAME
 from ambler.dashboard.routes import days, labels, live, loggers, model, record, recordings, uploads
 from ambler.dashboard.state import State, close_store
 from ambler.dashboard.watching.recorder import COUNTDOWNS_S, LENGTHS_S
-from ambler.errors import AmblerError
-from ambler.files import in_words
+from ambler.errors import AmblerError, describe_os_error
 from ambler.storage.ingest.phones.address import DEFAULT_PORT
 from ambler.storage.store import StaleRevisionError, StoreError
 
@@ -65,7 +64,7 @@ def _explain(error: Exception) -> tuple[Any, int]:
     elif isinstance(error, RecursionError):
         text = "The request is nested too deeply."
     elif isinstance(error, StoreError | OSError):
-        text, status = in_words(error) if isinstance(error, OSError) else text, 503
+        text, status = describe_os_error(error) if isinstance(error, OSError) else text, 503
     elif isinstance(error, HTTPException):
         text, status = error.description or error.name, error.code or 500
         if status == 500:

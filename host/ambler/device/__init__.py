@@ -1,1 +1,1 @@
-"""The Uno, real or virtual: building its firmware, running it and talking to it."""
+"""The real Uno: building its firmware, flashing it and talking to it."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ambler.device import settings
 from ambler.device.connection import Connection
@@ -15,7 +16,6 @@ from ambler.device.corrections import (
     fit_accelerometer,
     fit_magnetometer,
 )
-from ambler.device.motion import Motion
 from ambler.device.ports import DeviceError
 from ambler.frames import ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_RAD_S, RATE_HZ, Samples, SensorState
 
@@ -92,7 +92,8 @@ def _side_at_rest(second: Array) -> str | None:
     return _SIDES[2 * axis + int(up[axis] < 0)]
 
 
-def rests_on_six_sides(motion: Motion) -> bool:
+def rests_on_six_sides(motion: NDArray[np.float32]) -> bool:
+    """Whether rows of acceleration in g and turn in degrees a second hold all six poses."""
     counts = motion[:, :6] * np.repeat([ACCEL_COUNTS_PER_G, np.radians(GYRO_COUNTS_PER_RAD_S)], 3)
     counts = counts[np.isfinite(counts[:, 0])]
     seconds = counts[: len(counts) // RATE_HZ * RATE_HZ].reshape(-1, RATE_HZ, 6)

@@ -1,18 +1,14 @@
-"""What is wrong between this computer and a working device, and how to put it right."""
+"""What is wrong with a connected device, and how to put it right."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from ambler.device import installed, settings, tools
+from ambler.device import settings
 from ambler.device.chips import CHIPS, chip_answering
-from ambler.device.connection import Connection, connect
-from ambler.device.ports import find_port
-from ambler.device.shield import Shield, build_simulator
-from ambler.errors import AmblerError, MissingToolError
+from ambler.device.connection import Connection
 from ambler.frames import ACCEL_COUNTS_PER_G, CardState, Samples, SensorState, Status, WifiState
 
 Level = Literal["ok", "note", "problem"]
@@ -62,41 +58,6 @@ class Finding:
     subject: str
     level: Level
     text: str
-
-
-def diagnose(port: str | None = None, model_id: int | None = None) -> Iterator[Finding]:
-    """Checks the tools, the port and the device. `model_id` is the model it ought to run."""
-    yield _attempt("compiler", tools.avr_compiler)
-    yield _attempt("Arduino core", installed.arduino_core)
-    yield _attempt("uploader", lambda: installed.find("avrdude"))
-    # A device can be flashed and used without it, and Windows has none.
-    yield _attempt("simulator", _working_simulator, "note")
-    if pio := installed.look_for("pio"):
-        yield Finding("PlatformIO", "ok", pio)
-    try:
-        port = find_port(port)
-    except AmblerError as error:
-        yield Finding("port", "problem", f"{error} No device was checked.")
-        return
-    try:
-        with connect(port) as (connection, _):
-            yield Finding("port", "ok", port)
-            yield from examine(connection, model_id)
-    except AmblerError as error:
-        yield Finding("port", "problem", str(error))
-
-
-def _attempt(subject: str, find: Callable[[], object], if_missing: Level = "problem") -> Finding:
-    try:
-        return Finding(subject, "ok", str(find()))
-    except AmblerError as error:
-        level = if_missing if isinstance(error, MissingToolError) else "problem"
-        return Finding(subject, level, str(error))
-
-
-def _working_simulator() -> Path:
-    with Shield(None):
-        return build_simulator()
 
 
 def examine(connection: Connection, model_id: int | None = None) -> Iterator[Finding]:

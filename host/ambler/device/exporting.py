@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ambler import locations
+from ambler.arguments import checked
 from ambler.device.chips import DEFAULT_CHIP
 from ambler.device.project import HEADER, fitted, write_project
-from ambler.errors import InputError, MissingToolError, checked
+from ambler.errors import InputError, MissingToolError
 from ambler.model import Model, find_model
 from ambler_codegen import BACKENDS
 from ambler_codegen.model import DEFAULT_MODEL_BYTES

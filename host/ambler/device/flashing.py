@@ -6,12 +6,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
+from ambler.arguments import checked
 from ambler.device import installed, tools
 from ambler.device.chips import DEFAULT_CHIP, chip_named
 from ambler.device.connection import connect
 from ambler.device.ports import DeviceError, find_port, require_access, system_name
 from ambler.device.project import image_for, write_project
-from ambler.errors import InputError, MissingToolError, checked
+from ambler.errors import InputError, MissingToolError
 from ambler.frames import BAUD, Status
 from ambler.model import Model, find_model
 

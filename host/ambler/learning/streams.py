@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from ambler.core.recogniser import (
     FEATURE_VERSION,
-    WINDOW_SAMPLES,
     Extracted,
     Extractor,
+    RecognisedWindows,
     Recogniser,
-    Windows,
 )
+from ambler.core.window import WINDOW_SAMPLES
 from ambler.learning.cleaning import CLIP_SETS, Bouts, clean_label, clip_bouts, is_misscaled
 from ambler.signals.activities import WALKING
 from ambler.signals.recording import Floats, Recording
@@ -194,7 +194,9 @@ def extract_windows(
     return _labelled(stream, parts)
 
 
-def recognise_windows(stream: Stream, model: DeviceModel) -> tuple[LabelledWindows, list[Windows]]:
+def recognise_windows(
+    stream: Stream, model: DeviceModel
+) -> tuple[LabelledWindows, list[RecognisedWindows]]:
     """Runs the stream through the whole recogniser. The predictions come a stretch at a time."""
     recogniser, parts = Recogniser(model), []
     for stretch in np.split(stream.accel_q12, np.flatnonzero(stream.after_gap)):

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ambler.csv_cells import cell_text
 from ambler.errors import InputError
-from ambler.files import cell_text
 from ambler.readers.labels.column import SpanMaker
 from ambler.readers.labels.named import named_activity
 from ambler.readers.labels.placing import Timeline, place_spans

@@ -12,7 +12,7 @@ from typing import IO
 import numpy as np
 
 from ambler import frames
-from ambler.core.recogniser import WINDOW_SAMPLES
+from ambler.core.window import WINDOW_SAMPLES
 from ambler.errors import InputError
 from ambler.frames.pace import Stopwatch
 from ambler.frames.sessions import (

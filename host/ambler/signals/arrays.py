@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.errors import InputError, described
+from ambler.arguments import described
+from ambler.errors import InputError
 
 Floats = NDArray[np.floating]
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ambler.errors import InputError, described
+from ambler.arguments import described
+from ambler.errors import InputError
 from ambler.signals import arrays
 from ambler.signals.arrays import Floats as Floats
 from ambler.signals.names import canonical

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ambler.errors import checked
+from ambler.arguments import checked
 from ambler.signals.recording import Recording, Span
 from ambler.signals.sampling import RATE_HZ
 

@@ -3,13 +3,13 @@
 These run in floating point on the host. What goes on the device comes from `ambler.train`.
 """
 
-from ambler.learning.splits import Fold, at_random, by_wearer, k_fold
 from ambler.workbench.arff import write_arff
 from ambler.workbench.classifiers import CLASSIFIERS
 from ambler.workbench.experiments import Experiment, run_experiments
 from ambler.workbench.features import FEATURE_SETS, Table, tabulate
 from ambler.workbench.outcome import Outcome
 from ambler.workbench.runner import Runner
+from ambler.workbench.splits import Fold, at_random, by_wearer, k_fold
 from ambler.workbench.windows import Windows, cut
 
 __all__ = [

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 from sklearn.cluster import KMeans
 from sklearn.preprocessing import MinMaxScaler
 
-from ambler.learning.splits import Fold, Rows
 from ambler.signals.recording import Floats
 from ambler.workbench.features import Table
 from ambler.workbench.runner import Result, Runner
+from ambler.workbench.splits import Fold, Rows
 
 STARTS = ("random", "one for each activity")
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ambler.errors import InputError
+from ambler.learning.folds import describe_split
 from ambler.learning.metrics import ClassScore, class_rows, class_scores
-from ambler.learning.splits import Fold, at_random, by_wearer, describe_split
 from ambler.learning.training.recipe import check_seed
 from ambler.reports import plots
 from ambler.reports.page import Section
@@ -21,6 +21,7 @@ from ambler.workbench.experiments import Experiment, run_experiments
 from ambler.workbench.features import Table, tabulate
 from ambler.workbench.report import Quantity, as_text, write_sections
 from ambler.workbench.runner import Runner
+from ambler.workbench.splits import Fold, at_random, by_wearer
 from ambler.workbench.windows import Windows, cut
 
 SPLITS = ("wearer", "loso", "random")

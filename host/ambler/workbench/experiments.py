@@ -15,11 +15,11 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import has_fit_parameter
 
 from ambler.errors import InputError
-from ambler.learning.splits import Fold, Rows
 from ambler.signals.recording import Floats
 from ambler.workbench.classifiers import classifier
 from ambler.workbench.outcome import Outcome
 from ambler.workbench.runner import Result, Runner
+from ambler.workbench.splits import Fold, Rows
 
 _Key = TypeVar("_Key", bound=Hashable)
 

@@ -9,12 +9,12 @@ from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 from sklearn.metrics import roc_curve
 
-from ambler.learning.splits import sample
 from ambler.reports.plots import canvas
 from ambler.signals.recording import Floats
 from ambler.workbench.features import Table
 from ambler.workbench.features.measures import TINY
 from ambler.workbench.outcome import Outcome
+from ambler.workbench.splits import sample
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then four more.
 _COLOURS = (

@@ -8,10 +8,10 @@ from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.preprocessing import StandardScaler
 
-from ambler.learning.splits import Fold, Rows
 from ambler.signals.recording import Floats
 from ambler.workbench.features import Table
 from ambler.workbench.runner import Result, Runner
+from ambler.workbench.splits import Fold, Rows
 
 _CANDIDATES_A_TASK = 50
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from ambler.device import installed, tools
-from ambler.device.motion import motion_rows
-from ambler.device.shield import Shield
 from ambler.frames import Activity, Tally, decode
+from ambler.simulator.motion import motion_rows
+from ambler.simulator.shield import Shield
 from support.device import configured, counts, of_kind, shipped_image
 from support.models import to_q12
 from support.motions import walk_and_jog

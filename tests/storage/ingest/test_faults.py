@@ -13,9 +13,9 @@ import pytest
 from ambler import sources
 from ambler.analysis.prediction import predict
 from ambler.device import settings
-from ambler.device.card_image import copy_log, make_card_image
-from ambler.device.virtual import VirtualDevice
 from ambler.frames import Samples, decode, encode
+from ambler.simulator.card_image import copy_log, make_card_image
+from ambler.simulator.virtual import VirtualDevice
 from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Store
 from support.device import configured, counts, numbered_motion, of_kind, running_shield

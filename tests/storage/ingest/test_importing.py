@@ -8,7 +8,7 @@ from ambler import locations, readers, sources
 from ambler.analysis.prediction import predict
 from ambler.frames import Samples
 from ambler.signals.recording import Span
-from ambler.storage.ingest import lookup
+from ambler.storage import lookup
 from ambler.storage.store import Label, Store
 from support.feeds import capture, logged, session_frames, stored_samples
 

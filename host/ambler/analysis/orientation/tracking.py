@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from ambler import sources
 from ambler.analysis.orientation.track import Orientation, yaw_pitch_roll
+from ambler.arguments import checked
 from ambler.core import orientation as core
-from ambler.errors import InputError, checked
+from ambler.errors import InputError
 from ambler.readers import ReadOptions
 from ambler.signals.recording import Floats, Recording
 from ambler.signals.sampling import warn_of_units

@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ambler.device.diagnosis import diagnose
+    from ambler.doctor import diagnose
     from ambler.model import find_model
 
     findings = []

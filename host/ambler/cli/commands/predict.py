@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.analysis.prediction import Prediction, predictions
-    from ambler.files import csv_cell
+    from ambler.csv_cells import csv_cell
     from ambler.model import find_model
 
     model = find_model(args.model, args.workspace)

@@ -19,9 +19,9 @@ from ambler.cli import options
 from ambler.cli.reading import add_reading, reading_options
 
 if TYPE_CHECKING:
-    from ambler.device.shield import PinChange
     from ambler.model import Model
     from ambler.signals.recording import Recording
+    from ambler.simulator.shield import PinChange
 
 log = logging.getLogger(__name__)
 

@@ -125,7 +125,7 @@ def _base_and_data(args: argparse.Namespace) -> tuple["Model | None", "TrainingD
     from ambler.learning.training.data import gather
     from ambler.model import SHIPPED, find_model
     from ambler.readers.datasets import DEFAULT
-    from ambler.storage.ingest.lookup import labelled
+    from ambler.storage.lookup import labelled
 
     named, base = args.sources, args.base
     if not (named or base or args.alone):

@@ -41,10 +41,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.device import installed
-    from ambler.device.card_image import make_card_image
     from ambler.device.chips import chip_named
-    from ambler.device.virtual import VirtualDevice
     from ambler.model import find_model
+    from ambler.simulator.card_image import make_card_image
+    from ambler.simulator.virtual import VirtualDevice
 
     parts = chip_named(args.sensor_chip).parts
     installed.simavr_prefix()

@@ -12,8 +12,9 @@ import numpy as np
 
 from ambler.analysis.diary import of_samples
 from ambler.analysis.orientation import orient
-from ambler.analysis.prediction import WINDOW_S, predict
+from ambler.analysis.prediction import predict
 from ambler.core.events import Kind
+from ambler.core.window import WINDOW_S
 from ambler.dashboard.watching.snapshot import (
     CurrentPrediction,
     CurrentTally,

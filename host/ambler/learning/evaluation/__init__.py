@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
-from ambler.errors import InputError, checked
+from ambler.arguments import checked
+from ambler.errors import InputError
 from ambler.learning.evaluation.protocols import SPLITS, HeldOutStream, StreamFold, whole_stream
 from ambler.learning.evaluation.scoring import Evaluation, Scored, score, summarise
 from ambler.learning.parallel import check_jobs, parallel

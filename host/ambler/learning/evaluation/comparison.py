@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ambler.core.recogniser import WINDOW_SAMPLES
+from ambler.core.window import WINDOW_SAMPLES
 from ambler.learning import metrics
 from ambler.learning.evaluation.holdout import HeldOut
 from ambler.learning.evaluation.scoring import score

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ambler.learning.evaluation.protocols import whole_stream
-from ambler.learning.splits import wearer_folds
+from ambler.learning.folds import wearer_folds
 from ambler.learning.streams import Stream, group_by_wearer, join, opening_of, to_stream
 from ambler.signals.activities import WALKING
 from ambler.signals.recording import Floats, Recording, Span

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
-from ambler.learning.splits import RANDOM_TEST_SHARE, WEARER_FOLDS, wearer_folds
+from ambler.learning.folds import RANDOM_TEST_SHARE, WEARER_FOLDS, wearer_folds
 from ambler.learning.streams import (
     Stream,
     WearerRecordings,

@@ -4,8 +4,8 @@ from textwrap import fill
 
 from ambler.learning.evaluation.comparison import HeldOutResult
 from ambler.learning.evaluation.scoring import Evaluation
+from ambler.learning.folds import describe_split
 from ambler.learning.metrics import class_rows
-from ambler.learning.splits import describe_split
 from ambler.reports.text import aligned
 
 WORST_CONFUSIONS = 3

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ambler.errors import checked
+from ambler.arguments import checked
 from ambler.learning.streams import dataset_of, group_by_wearer, of_one_wearer
 from ambler.learning.training.examples import training_streams
 from ambler.learning.training.fitting import fit

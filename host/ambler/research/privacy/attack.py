@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ambler.errors import InputError
-from ambler.learning.splits import thinned
 from ambler.signals.recording import Floats, Recording
 from ambler.workbench import (
     Experiment,
@@ -19,6 +18,7 @@ from ambler.workbench import (
     tabulate,
 )
 from ambler.workbench.classifiers import classifier
+from ambler.workbench.splits import thinned
 
 WINDOW_S = 2.56
 POOLS = (1, 3, 10, 30, 100)  # In windows.

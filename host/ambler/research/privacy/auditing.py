@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ambler import sources
-from ambler.errors import InputError, checked
+from ambler.arguments import checked
+from ambler.errors import InputError
 from ambler.learning.training import train
 from ambler.model import Model, find_model
 from ambler.progress import Progress

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ambler import sources
-from ambler.core.recogniser import WINDOW_SAMPLES
-from ambler.errors import InputError, checked
-from ambler.files import replacing, spreadsheet_text
+from ambler.arguments import checked
+from ambler.core.window import WINDOW_SAMPLES
+from ambler.csv_cells import spreadsheet_text
+from ambler.errors import InputError
+from ambler.files import replacing
 from ambler.model import Model, find_model
 from ambler.research.privacy.stand_in import KEEP, choose_stand_in
 from ambler.research.privacy.timeline import timelines

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core.recogniser import HOP_SAMPLES, WINDOW_SAMPLES, Recogniser
+from ambler.core.recogniser import Recogniser
+from ambler.core.window import HOP_SAMPLES, WINDOW_SAMPLES
 from ambler.model import Model
 from ambler.signals.activities import UNKNOWN
 from ambler.signals.recording import Floats, Recording

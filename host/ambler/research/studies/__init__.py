@@ -5,7 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ambler.errors import InputError, checked
+from ambler.arguments import checked
+from ambler.errors import InputError
 from ambler.progress import Progress, no_progress
 from ambler.reports.page import Section
 from ambler.research.studies import axial, gait, identity, svm, wearers

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ambler.learning.splits import sample, thinned
 from ambler.readers import datasets
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.reports.page import Section
@@ -17,6 +16,7 @@ from ambler.workbench import Experiment, Windows, at_random, by_wearer, cut, plo
 from ambler.workbench.classifiers import classifier
 from ambler.workbench.features.axial import key_points
 from ambler.workbench.features.measures import autocorrelation
+from ambler.workbench.splits import sample, thinned
 
 CHOSEN_S = 2.0
 SWEEP_S = (0.5, 1.0, CHOSEN_S, 3.0, 4.0, 6.0)

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ambler.learning.splits import at_random, sample, thinned
 from ambler.readers import datasets
 from ambler.reports.page import Section
 from ambler.reports.plots import confusion
@@ -13,6 +12,7 @@ from ambler.research.studies.findings import Comparison, Findings, Setting, firs
 from ambler.workbench import Table, by_wearer, cut, k_fold, plots, tabulate, write_arff
 from ambler.workbench.classifiers import classifier
 from ambler.workbench.report import Quantity
+from ambler.workbench.splits import at_random, sample, thinned
 
 ARFF_NAME = "gait.arff"
 MOST_WINDOWS, MOST_TRAINING_WINDOWS = 42_000, 5_000

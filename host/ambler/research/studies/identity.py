@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ambler.learning.splits import Fold, later_in_time
 from ambler.readers import datasets
 from ambler.reports.page import Section
 from ambler.reports.plots import confusion, reliability
@@ -13,6 +12,7 @@ from ambler.research.studies.findings import Comparison, Findings, Setting, firs
 from ambler.workbench import Experiment, Outcome, Table, at_random, by_wearer, cut, plots, tabulate
 from ambler.workbench.classifiers import classifier
 from ambler.workbench.selection import tree_importances
+from ambler.workbench.splits import Fold, later_in_time
 
 HOLD_OUTS = (0.2, 0.3, 0.4)
 FOREST = "Random forest"

@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.learning.splits import leaving_out, sample, thinned
 from ambler.readers import datasets
 from ambler.readers.datasets.ucihar import TEST_WEARERS, read_feature_tables
 from ambler.reports.page import Section
@@ -17,6 +16,7 @@ from ambler.workbench.classifiers import classifier
 from ambler.workbench.clustering import STARTS, cluster
 from ambler.workbench.report import Quantity
 from ambler.workbench.selection import forward_selection
+from ambler.workbench.splits import leaving_out, sample, thinned
 
 SELECTED = 12
 SELECTION_WINDOWS = (400, 600)  # To learn from, and to score candidates on.

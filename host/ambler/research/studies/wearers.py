@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ambler.errors import InputError
-from ambler.learning.splits import thinned
 from ambler.readers import datasets
 from ambler.readers.datasets import bodies
 from ambler.reports.page import Section
@@ -14,6 +13,7 @@ from ambler.research.studies.findings import Comparison, Findings, Setting, firs
 from ambler.signals.recording import Floats
 from ambler.workbench import Experiment, Table, at_random, by_wearer, cut, plots, tabulate
 from ambler.workbench.classifiers import classifier
+from ambler.workbench.splits import thinned
 
 WINDOW_S, HOP_S = 5.12, 1.0
 MOST_WINDOWS = (2_000, 1_000)  # To learn from and to score, in any one fit.

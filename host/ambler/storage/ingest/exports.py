@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from ambler.files import cell_text
+from ambler.csv_cells import cell_text
 from ambler.signals.names import canonical
 from ambler.signals.recording import Span
 from ambler.signals.sampling import run_edges

@@ -13,8 +13,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow import compute
 
+from ambler.csv_cells import csv_cell
 from ambler.errors import InputError
-from ambler.files import csv_cell, refuse_foreign, replacing, start_of
+from ambler.files import refuse_foreign, replacing, start_of
 from ambler.signals.streaming import map_ahead
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.bin import FOLDER as BIN

@@ -1,23 +1,12 @@
-"""Ways to divide rows or wearers into a training set and a test set."""
+"""Ways to divide the rows of a table into a training set and a test set."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.errors import InputError
-
-WEARER_FOLDS = 5
-RANDOM_TEST_SHARE = 0.25
-DESCRIPTIONS = {
-    "wearer": "wearers left out of training, in up to five folds",
-    "loso": "each wearer left out of training in turn",
-    "dataset": "each whole data set left out of training in turn",
-    "personal": "the rest of each wearer's data, after adding 30 s a class of their own",
-    "random": "a random quarter of the windows; the same wearers train, so this flatters",
-    "given model": "all wearers, who are unseen only if the given model was not trained on them",
-}
+from ambler.learning.folds import RANDOM_TEST_SHARE, WEARER_FOLDS, wearer_folds
 
 Rows = NDArray[np.intp]
 
@@ -25,10 +14,6 @@ Rows = NDArray[np.intp]
 class Fold(NamedTuple):
     train: Rows
     test: Rows
-
-
-def describe_split(split: str, rotated: bool) -> str:
-    return DESCRIPTIONS[split] + ("; rotated at random" if rotated else "")
 
 
 def holding_out(tested: NDArray[np.bool_]) -> list[Fold]:
@@ -53,22 +38,6 @@ def k_fold(classes: NDArray[Any], folds: int = 10, seed: int = 0) -> list[Fold]:
 def by_wearer(wearer: NDArray[np.str_], folds: int | None = WEARER_FOLDS) -> list[Fold]:
     """No wearer is on both sides. With `folds=None`, each is left out in turn."""
     return [leaving_out(wearer, tested)[0] for tested in wearer_folds(wearer.tolist(), folds)]
-
-
-def wearer_folds(
-    wearers: Iterable[str],
-    folds: int | None = WEARER_FOLDS,
-    advice: str = "Add more, or use --split random.",
-) -> list[list[str]]:
-    """Each fold's test wearers, dealt out in the order in which they first appear."""
-    names = list(dict.fromkeys(wearers))
-    if len(names) < 2:
-        raise InputError(
-            f"Leaving wearers out takes two or more, and these recordings have {len(names)}. "
-            + advice
-        )
-    count = min(folds or len(names), len(names))
-    return [names[fold::count] for fold in range(count)]
 
 
 def leaving_out(wearer: NDArray[np.str_], tested: Collection[str]) -> list[Fold]:

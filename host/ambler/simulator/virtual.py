@@ -14,16 +14,16 @@ from pathlib import Path
 from ambler.device import installed, settings
 from ambler.device.calibration import rests_on_six_sides
 from ambler.device.chips import DEFAULT_CHIP, chip_answering
-from ambler.device.motion import Motion, motion_from
-from ambler.device.poses import calibration_motion
 from ambler.device.project import image_for
-from ambler.device.shield import Shield
 from ambler.errors import InputError
 from ambler.frames.commands import DATA_BYTES, Command, encode_command
 from ambler.model import Model, find_model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import device_blocks
 from ambler.signals.synthetic import synthetic_recording
+from ambler.simulator.motion import Motion, motion_from
+from ambler.simulator.poses import calibration_motion
+from ambler.simulator.shield import Shield
 
 _STEP_S = 0.01
 _PRESS_S = 0.1
@@ -78,7 +78,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
 
     motion: played over and over; by default synthetic walking, jogging, standing and sitting.
     speed: simulated seconds in a real one.
-    card: a disk image; see `ambler.device.card_image`.
+    card: a disk image; see `ambler.simulator.card_image`.
     eeprom: the `eeprom()` of an earlier run, to be the same device again.
     parts: as for `Shield.set`. The firmware gets the driver for the sensor that they name.
     """

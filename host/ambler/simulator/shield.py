@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from ambler import locations
 from ambler.device import tools
-from ambler.device.bootloader import build_optiboot
 from ambler.device.settings import Edits
 from ambler.errors import AmblerError
+from ambler.simulator.bootloader import build_optiboot
 
 CPU_HZ = 16_000_000
 
@@ -138,7 +138,7 @@ class Shield(AbstractContextManager["Shield"]):
             self._ask(f"set {name} {int(value)}")
 
     def play(self, motion: NDArray[np.float32], repeat: bool = False) -> None:
-        """Moves the sensor, in place of any earlier motion; see `ambler.device.motion`."""
+        """Moves the sensor, in place of any earlier motion; see `ambler.simulator.motion`."""
         with tempfile.NamedTemporaryFile() as file:
             motion.astype(np.float32).tofile(file.name)
             self._ask(f"{'repeat' if repeat else 'play'} {file.name}")

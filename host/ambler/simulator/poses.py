@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ambler.device.motion import Motion, motion_rows
 from ambler.frames import RATE_HZ
+from ambler.simulator.motion import Motion, motion_rows
 
 _EARTH_UT = (0, 20, -44)
 _RESTS = ((0, -90, 0), (0, 90, 0), (90, 0, 0), (-90, 0, 0), (0, 0, 0), (180, 0, 0))

@@ -1,0 +1,1 @@
+"""The virtual shield: the real firmware on a simulated Uno, with models of its parts."""
