@@ -20,13 +20,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ambler.cli import commands
+from ambler.cli.parser import FlagRecordingParser
 from ambler.errors import AmblerError, describe_os_error
 
 WORKSPACE_HELP = "where state lives (default: $AMBLER_WORKSPACE, else ./ambler-workspace)"
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = FlagRecordingParser(
         description="Record motion, train an activity model and prove it on a simulated Uno."
     )
     parser.add_argument("--workspace", metavar="DIR", help=WORKSPACE_HELP)

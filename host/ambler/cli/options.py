@@ -14,6 +14,24 @@ from ambler.storage.influx.address import configured_url, parse
 log = logging.getLogger(__name__)
 
 
+def warn_ignored(args: argparse.Namespace, *flags: str, because: str) -> None:
+    """Says on standard error that those of `flags` that the user gave have no effect, and why.
+
+    A flag is spelled as on the command line, like "--model-bytes". `because` finishes the sentence.
+    """
+    ignored = given(args, *flags)
+    if not ignored:
+        return
+    *others, last = ignored
+    subject = f"{', '.join(others)} and {last} have" if others else f"{last} has"
+    log.warning("warning: %s no effect, because %s.", subject, because)
+
+
+def given(args: argparse.Namespace, *flags: str) -> list[str]:
+    """Those of `flags` that are on the command line, even if with their default values."""
+    return [flag for flag in flags if flag in args.given_flags]
+
+
 def add_sources(parser: argparse.ArgumentParser, nargs: str = "+") -> None:
     about = (
         "a data set, `default` (those behind the shipped model), a file, folder or stored recording"
