@@ -17,7 +17,8 @@ from ambler.readers.options import ReadOptions
 from ambler.readers.problems import quote
 from ambler.readers.search import open_recordings
 from ambler.readers.signals.channel import MIN_DURATION_S
-from ambler.signals.recording import Recording, Span
+from ambler.signals.recording import Recording
+from ambler.signals.spans import clip, shift
 
 log = logging.getLogger(__name__)
 
@@ -104,11 +105,8 @@ def _by_wearer(chunks: list[Recording]) -> Iterator[Recording]:
             )
             continue
         start_s, end_s = float(part.time[0]), float(part.time[0]) + part.duration_s
-        labels = tuple(
-            Span(max(each.start_s - start_s, 0.0), min(each.end_s, end_s) - start_s, each.activity)
-            for each in whole.labels
-            if each.end_s > start_s and each.start_s <= part.time[-1]
-        )
+        begun = [span for span in whole.labels if span.start_s <= part.time[-1]]
+        labels = tuple(shift(clip(begun, start_s, end_s), -start_s))
         yield replace(
             part,
             time=part.time - start_s,

@@ -14,6 +14,7 @@ from ambler.readers.tables import dates
 from ambler.readers.tables.arrays import to_strings
 from ambler.readers.units import MICROSECOND, MILLISECOND, NANOSECOND, SECOND
 from ambler.signals.recording import Floats, Span
+from ambler.signals.spans import clip, extend
 
 log = logging.getLogger(__name__)
 
@@ -189,7 +190,7 @@ def _without_overlaps(spans: list[tuple[Entry, Span]], place: str) -> list[tuple
             overlap = f"{place}: {_name(entry, span)} overlaps {_name(earlier, before)}"
             if span.activity == before.activity:
                 log.warning("%s; they are joined", overlap)
-                kept[-1] = earlier, replace(before, end_s=max(before.end_s, span.end_s))
+                kept[-1] = earlier, extend(before, span)
                 continue
             if before.end_s - span.start_s > _SLACK_S or span.start_s == before.start_s:
                 raise InputError(f"{overlap}. A moment has one activity, so shorten one of them.")
@@ -201,11 +202,10 @@ def _without_overlaps(spans: list[tuple[Entry, Span]], place: str) -> list[tuple
 def _within(spans: list[tuple[Entry, Span]], duration_s: float, place: str) -> list[Span]:
     kept, problems = [], []
     for entry, span in spans:
-        start_s, end_s = max(span.start_s, 0.0), min(span.end_s, duration_s)
-        if end_s > start_s:
-            kept.append(Span(start_s, end_s, span.activity))
-        if end_s <= start_s or span.start_s < -_SLACK_S or span.end_s > duration_s + _SLACK_S:
-            extent = "partly " * (end_s > start_s)
+        inside = clip([span], 0.0, duration_s)
+        kept += inside
+        if not inside or span.start_s < -_SLACK_S or span.end_s > duration_s + _SLACK_S:
+            extent = "partly " if inside else ""
             problems.append(
                 f"{_name(entry, span)} lies {extent}outside the recording's {duration_s:g} s"
             )

@@ -13,6 +13,7 @@ import numpy as np
 
 from ambler.readers import ReadOptions, given_spans, labels_beside, open_captures, open_recordings
 from ambler.signals.recording import Recording, Span
+from ambler.signals.spans import clip, shift, trim_overlaps
 from ambler.storage.ingest.exports import ExportedTable, NotAsExportedError
 from ambler.storage.ingest.session import ActivityNames, add_events, clock_us, recording_for
 from ambler.storage.store import Entry, Label, Store
@@ -137,12 +138,10 @@ class _Turn:
 def _label(scratch: Store, recording: int, spans: Iterable[Span], offset_s: float) -> None:
     """`offset_s` is the recording's first sample on the spans' clock."""
     entry = scratch.recordings.get(recording)
-    labels, reached_s = [], 0.0
-    for span in sorted(spans, key=lambda span: span.start_s):
-        start_s = round(max(span.start_s - offset_s, reached_s), 6)
-        end_s = round(min(span.end_s - offset_s, entry.duration_s), 6)
+    labels = []
+    for span in clip(shift(trim_overlaps(spans), -offset_s), 0.0, entry.duration_s):
+        start_s, end_s = round(span.start_s, 6), round(span.end_s, 6)
         if start_s < end_s and start_s <= entry.to_s(entry.last_us):
             labels.append(Label(start_s, end_s, span.activity))
-            reached_s = end_s
     if labels:
         scratch.labels.replace(recording, labels, entry.revision)

@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from ambler.errors import AmblerError, InputError
 from ambler.signals.names import activity_name
 from ambler.signals.recording import Span
+from ambler.signals.spans import SpanT, clip, extend, join, meet, subtract
 from ambler.storage.store.catalogue import Catalogue, Entry
 from ambler.storage.store.database import Database
 
@@ -113,22 +114,26 @@ class Labels:
             before, revision = self.get(recording)
             labels = before
             for span in spans:
-                start_s, end_s = _within(entry, span.start_s, span.end_s)
-                labels = _without(labels, start_s, end_s)
+                inside = _within(entry, span)
+                labels = subtract(labels, [inside])
                 if span.activity:
-                    labels = _with(labels, Label(start_s, end_s, activity_name(span.activity)))
+                    new = Label(inside.start_s, inside.end_s, activity_name(span.activity))
+                    labels = _with(labels, new)
             return revision if labels == before else self.replace(recording, labels, revision)
 
 
-def _within(entry: Entry, start_s: float, end_s: float) -> tuple[float, float]:
-    """The part of a span that lies inside the recording, to the microsecond."""
-    place = f"{entry.name}: the label from {start_s:g} s to {end_s:g} s"
-    if not (math.isfinite(start_s) and math.isfinite(end_s) and start_s < end_s):
+def _within(entry: Entry, span: SpanT) -> SpanT:
+    """The part of a span that lies inside the recording, rounded to the microsecond."""
+    place = f"{entry.name}: the label from {span.start_s:g} s to {span.end_s:g} s"
+    if not (
+        math.isfinite(span.start_s) and math.isfinite(span.end_s) and span.start_s < span.end_s
+    ):
         raise InputError(f"{place} must end after it starts.")
-    start_s, end_s = round(max(start_s, 0.0), 6), round(min(end_s, entry.duration_s), 6)
-    if start_s >= end_s:
+    rounded = replace(span, start_s=round(span.start_s, 6), end_s=round(span.end_s, 6))
+    inside = clip([rounded], 0.0, round(entry.duration_s, 6))
+    if not inside:
         raise InputError(f"{place} is outside the recording, which lasts {entry.duration_s:g} s.")
-    return start_s, end_s
+    return inside[0]
 
 
 def _checked(entry: Entry, label: Label) -> Label:
@@ -136,8 +141,7 @@ def _checked(entry: Entry, label: Label) -> Label:
         raise InputError(f"A label's origin is one of {', '.join(get_args(Origin))}.")
     if label.confidence is not None and not 0 <= label.confidence <= 1:
         raise InputError(f"A label's confidence is from 0 to 1, not {label.confidence}.")
-    start_s, end_s = _within(entry, label.start_s, label.end_s)
-    return replace(label, start_s=start_s, end_s=end_s, activity=activity_name(label.activity))
+    return replace(_within(entry, label), activity=activity_name(label.activity))
 
 
 def _row(entry: Entry, label: Label) -> tuple[int, int, str, str, float | None]:
@@ -155,40 +159,22 @@ def _refuse_overlaps(entry: Entry, labels: list[Label]) -> None:
 
 
 def _joined(labels: list[Label], activity: str) -> list[Label]:
-    """A person's labels of that activity become one where they touch."""
-    own: list[Label] = []
-    others = []
+    """The labels, with the user's own labels of `activity` joined where they touch."""
+    own, others = [], []
     for label in labels:
-        if (label.activity, label.origin) != (activity, "user"):
-            others.append(label)
-        elif own and own[-1].end_s == label.start_s:
-            own[-1] = replace(own[-1], end_s=label.end_s)
-        else:
+        if label.activity == activity and label.origin == "user":
             own.append(label)
-    return own + others
-
-
-def _without(labels: list[Label], start_s: float, end_s: float) -> list[Label]:
-    kept = []
-    for label in labels:
-        if label.end_s <= start_s or label.start_s >= end_s:
-            kept.append(label)
-            continue
-        if label.start_s < start_s:
-            kept.append(replace(label, end_s=start_s))
-        if label.end_s > end_s:
-            kept.append(replace(label, start_s=end_s))
-    return kept
+        else:
+            others.append(label)
+    return join(own) + others
 
 
 def _with(labels: list[Label], new: Label) -> list[Label]:
-    """A label that touches one of its own kind grows into it."""
+    """The labels and `new`, which absorbs neighbours of the same activity and origin."""
     kept = []
     for label in labels:
-        touches = label.end_s == new.start_s or label.start_s == new.end_s
-        if touches and (label.activity, label.origin) == (new.activity, new.origin):
-            start_s, end_s = min(label.start_s, new.start_s), max(label.end_s, new.end_s)
-            new = replace(new, start_s=start_s, end_s=end_s)
+        if meet(label, new) and label.activity == new.activity and label.origin == new.origin:
+            new = extend(new, label)
         else:
             kept.append(label)
     return sorted([*kept, new], key=lambda label: label.start_s)
