@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from ambler import _old_paths
 
 if TYPE_CHECKING:
-    from ambler.analysis.diary import Event as Event
-    from ambler.analysis.diary import events as events
+    from ambler.analysis.events import Event as Event
+    from ambler.analysis.events import events as events
     from ambler.analysis.orientation import Orientation as Orientation
     from ambler.analysis.orientation import orient as orient
     from ambler.analysis.prediction import Prediction as Prediction
@@ -47,7 +47,7 @@ _HOMES = {
     "device.exporting": ("Export", "export"),
     "model": ("Model",),
     "analysis.orientation": ("Orientation", "orient"),
-    "analysis.diary": ("Event", "events"),
+    "analysis.events": ("Event", "events"),
     "analysis.prediction": ("Prediction", "predict"),
     "research.privacy": ("Audit", "anonymise", "audit"),
     "readers": ("ReadOptions",),

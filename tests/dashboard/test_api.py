@@ -1,8 +1,10 @@
 """The JSON API on a real store. The signals are synthetic unless they come from `samples`."""
 
 import io
+import json
 import zipfile
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from ambler.analysis.prediction import predict
 from ambler.signals import activities
 from ambler.signals.recording import Recording, Span
 from ambler.signals.synthetic import synthetic_recording
+from support.motions import a_fall, at_50_hz, pacing, resting
 from support.needs import tool
 from support.stored import store_recording
 
@@ -73,7 +76,8 @@ def test_a_days_summary_takes_that_wearers_time_within_the_day_once(client, stor
     day = {"from_utc": MIDNIGHT_UTC, "to_utc": MIDNIGHT_UTC + 86_400}
     summary = client.get(f"/api/recordings/{first}/summary", query_string=day).json
     seconds = dict(summary["activities"])
-    assert (seconds["rowing"], summary["labelled_s"], summary["recordings"]) == (30, 30, 2)
+    assert summary["labelled"] == [["rowing", 30]]
+    assert (summary["labelled_s"], summary["recordings"]) == (30, 2)
     assert sum(seconds.values()) == pytest.approx(60)
 
 
@@ -184,3 +188,22 @@ def test_the_arduino_library_holds_the_model_in_use(client):
     library = zipfile.ZipFile(io.BytesIO(client.get("/api/model/Ambler.zip").data))
     model_id = client.get("/api/model").json["model"]["id"]
     assert model_id.upper().encode() in library.read("Ambler/src/model.h")
+
+
+def test_a_recordings_page_the_days_view_and_the_command_give_the_same_totals(client, store, host):
+    motion = at_50_hz(pacing(40), a_fall(8), resting(20), start_utc=MIDNIGHT_UTC + 60)
+    recording = store_recording(store, replace(motion, labels=(Span(0, 30, "rowing"),)))
+    day = datetime.fromtimestamp(MIDNIGHT_UTC, UTC).date().isoformat()
+    period = {"from_utc": MIDNIGHT_UTC, "to_utc": MIDNIGHT_UTC + 86_400}
+    path = f"/api/recordings/{recording}/summary"
+
+    printed = json.loads(host("summary", "--day", day, "--timezone", "UTC", "--json").out)
+    days_view = client.get("/api/days", query_string={"day": day, "zone": "UTC"}).json["summary"]
+    page = client.get(path, query_string=period).json
+    assert printed["steps"] > 60 and printed["cadence"] and printed["falls"] == 1
+    assert {key: printed[key] for key in days_view} == days_view
+    assert {key: page[key] for key in days_view} == days_view
+    assert dict(page["activities"]) == printed["seconds"]
+
+    printed, page = json.loads(host("summary", recording, "--json").out), client.get(path).json
+    assert {key: page[key] for key in days_view} == {key: printed[key] for key in days_view}

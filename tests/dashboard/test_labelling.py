@@ -126,6 +126,6 @@ def test_markup_in_names_is_shown_as_text(editor, store, stored, labels):
     assert labels() == [(10, 30, markup)]
     store.recordings.describe(stored, name=markup, wearer=markup)
     editor.open("recordings")
-    for part in ("name", "facts", "shelf", "labels", "summary"):
+    for part in ("name", "facts", "shelf", "labels", "summaryNote"):
         expect(editor.part(part)).to_contain_text(markup)
     assert editor.page.locator("main img").count() == 0

@@ -3,9 +3,11 @@ from itertools import pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ambler.dashboard.browsing.predictions import Predictions
+from ambler.dashboard.browsing.prediction_lane import prediction_lane
 from ambler.dashboard.browsing.proposals import doubts, propose
+from ambler.signals.recording import Span
 from ambler.storage.store import Label
+from ambler.timeline.recording import Predictions
 
 CLASSES = ("walking", "sitting")
 
@@ -13,7 +15,8 @@ CLASSES = ("walking", "sitting")
 def predicted(*stretches):
     """From a count of windows, their prediction and its confidence."""
     said = [(name, sure) for count, name, sure in stretches for _ in range(count)]
-    return Predictions.of((second, second + 2, *each) for second, each in enumerate(said))
+    names, confidences = zip(*said, strict=True)
+    return Predictions.from_names(range(2, len(said) + 2), names, [255 * c for c in confidences])
 
 
 def spans(labels):
@@ -22,7 +25,7 @@ def spans(labels):
 
 def test_proposals_go_round_peoples_labels_and_leave_out_vague_predictions():
     said = predicted((20, "walking", 0.9), (5, "stationary", 0.9), (10, "sitting", 0.8))
-    labels, proposed = propose([Label(5, 8, "biking")], said, CLASSES, 0, 30)
+    labels, proposed = propose([Label(5, 8, "biking")], said.spans(), CLASSES, 0, 30)
     assert proposed == 3
     assert spans(labels) == [
         (0, 5, "walking", "proposed"),
@@ -39,7 +42,7 @@ def test_proposing_never_overlaps_or_alters_a_persons_label(edges, start_s, data
     drawn = [Label(*pair, "biking", data.draw(origins)) for pair in pairwise(sorted(edges))]
     before = [each for each in drawn if each.origin]
     said = predicted((15, "walking", 0.9), (24, "sitting", 0.8))
-    after, _ = propose(before, said, CLASSES, start_s, start_s + 15)
+    after, _ = propose(before, said.spans(), CLASSES, start_s, start_s + 15)
     assert all(one.end_s <= other.start_s for one, other in pairwise(after))
     assert [each for each in after if each.origin != "proposed"] == [
         each for each in before if each.origin != "proposed"
@@ -55,12 +58,12 @@ def test_doubts_come_least_sure_first_and_skip_what_is_labelled():
 
 
 def test_no_run_spans_a_gap():
-    said = Predictions.of([(0, 2, "walking", 1), (1, 3, "walking", 1), (9, 11, "walking", 1)])
-    assert [(run.start_s, run.end_s) for run in said.runs] == [(0, 3), (9, 11)]
+    said = Predictions.from_names([2, 3, 11], ["walking"] * 3, [255] * 3)
+    assert said.spans().edges_s.tolist() == [[0, 3], [9, 11]]
 
 
 def test_more_runs_than_columns_are_thinned_to_the_columns():
     said = predicted(*[(1, "walking", 1), (1, "sitting", 1)] * 500, (1000, "biking", 1))
-    shown = said.in_columns(0, 2000, 50)
+    shown = prediction_lane(said.spans(), 0, 2000, 50)
     assert len(shown) <= 26
-    assert spans(shown)[-1] == (1000, 2000, "biking", "proposed")
+    assert shown[-1] == Span(1000, 2000, "biking")

@@ -37,6 +37,7 @@ def test_an_old_path_gives_the_same_objects(old):
 @pytest.mark.parametrize(
     "name",
     [
+        "analysis.diary.events",
         "device.motion.motion_rows",
         "device.shield.Shield",
         "device.virtual.VirtualDevice",

@@ -10,8 +10,8 @@ from tqdm import tqdm
 
 from ambler import sources
 from ambler.arguments import checked
-from ambler.core.events import EventFinder, Kind
-from ambler.core.recogniser import Recogniser
+from ambler.core.events import Kind
+from ambler.core.tracker import Tracker
 from ambler.device import installed
 from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.chips import CHIPS, DEFAULT_CHIP, chip_named
@@ -24,26 +24,27 @@ from ambler.signals.recording import Recording
 from ambler.signals.sampling import Block, device_blocks
 from ambler.simulator.motion import Motion, motion_from
 from ambler.simulator.shield import Meters, Shield
+from ambler.timeline.tracking import track_blocks
 from ambler_codegen import DeviceModel
 from ambler_codegen.branching import with_hard_votes
 
 _STEP_S = 0.1
-_DRAIN_S = 0.2  # Enough for the last samples to come out, too short to pass for a gap.
-_RESTART_S = 2.0  # Allowed at power-on and at each gap before the firmware is given up on.
+_DRAIN_S = 0.2  # This lets the last samples out, and is too short to pass for a gap.
+_RESTART_S = 2.0  # The firmware may take this long to start sampling, at first and after a gap.
 
 
 @dataclass(frozen=True)
 class Simulation:
     """What the simulated Uno did.
 
-    samples: those that came out of its serial port; `lost` is how many more were played to it.
-    windows: those that it classified.
+    samples: how many came out of its serial port. lost: how many more were played to it.
+    windows: how many it classified.
     mismatches: windows whose features, activity or confidence differ from the host's, or that only
         one side has; and samples at which the two sides found different steps or falls.
     ram_peak_bytes: static RAM plus `stack_bytes`, the deepest stack of this run.
     cpu_load: the share of the time for which the CPU was awake, once sampling had begun.
     activities: its prediction for each window.
-    steps, falls: those that it reported.
+    steps, falls: how many it reported.
     """
 
     samples: int
@@ -115,12 +116,14 @@ def simulate(
 
 
 def blocks_to_play(recording: Recording) -> list[Block]:
+    """A recording at the device's rate. An empty one is refused."""
     if blocks := list(device_blocks([recording])):
         return blocks
     raise InputError(f"{recording.name or 'recording'}: there are no samples to play.")
 
 
 def _sent(frames: Sequence[Frame]) -> list[Block]:
+    """The samples that the device sent, as blocks."""
     blocks, expected = [], 0
     for frame in frames:
         if isinstance(frame, Samples):
@@ -132,7 +135,7 @@ def _sent(frames: Sequence[Frame]) -> list[Block]:
 
 
 def _play(shield: Shield, motion: Motion) -> tuple[bytes, Meters]:
-    """Returns the serial bytes, and the meters as they stood when the first of them came."""
+    """Plays the motion. Returns the serial bytes, and the meters from just before the first."""
     duration_s = len(motion) / RATE_HZ
     limit_s = duration_s + _RESTART_S * (1 + np.isnan(motion[:, 0]).sum())
     serial = bytearray()
@@ -140,7 +143,8 @@ def _play(shield: Shield, motion: Motion) -> tuple[bytes, Meters]:
     shield.play(motion)
     with tqdm(total=int(duration_s), desc="simulating", unit="s", disable=None, leave=False) as bar:
         while not shield.meters.motion_ended and shield.meters.seconds < limit_s:
-            began = began if serial else shield.meters
+            if not serial:
+                began = shield.meters
             serial += shield.run(_STEP_S)
             bar.update(int(min(shield.meters.seconds, duration_s) - bar.n))
     serial += shield.run(_DRAIN_S)
@@ -149,20 +153,25 @@ def _play(shield: Shield, motion: Motion) -> tuple[bytes, Meters]:
     return bytes(serial), began
 
 
-# How many samples had been played before, and either a window's features, activity and confidence
-# or an event's kind and age.
+# A finding is the number of its sample, followed by either a window's features, activity and
+# confidence, or an event's kind and age.
 _Finding = tuple[int, bytes, int, int] | tuple[int, int, int]
 
 
 def count_mismatches(frames: Sequence[Frame], blocks: Sequence[Block], model: DeviceModel) -> int:
+    """The number of samples at which the device's findings differ from the host's."""
     tallies = [frame for frame in frames if isinstance(frame, Tally)]
-    built = [Kind.STEP] if any(each.counts_steps for each in tallies) else []
-    built += [Kind.FALL, Kind.GOT_UP] if any(each.finds_falls for each in tallies) else []
+    built = []
+    if any(each.counts_steps for each in tallies):
+        built.append(Kind.STEP)
+    if any(each.finds_falls for each in tallies):
+        built += [Kind.FALL, Kind.GOT_UP]
     differing = set(_device_findings(frames)) ^ set(_host_findings(blocks, model, built))
     return len({finding[0] for finding in differing})
 
 
 def _device_findings(frames: Sequence[Frame]) -> Iterator[_Finding]:
+    """What the device reported. It counts samples through a gap, so those are taken off."""
     received = skipped = 0
     for frame in frames:
         if isinstance(frame, Samples):
@@ -177,15 +186,11 @@ def _device_findings(frames: Sequence[Frame]) -> Iterator[_Finding]:
 def _host_findings(
     blocks: Sequence[Block], model: DeviceModel, kinds: Sequence[Kind]
 ) -> Iterator[_Finding]:
-    recogniser, finder = Recogniser(model), EventFinder()
-    for block in blocks:
-        if block.after_gap:
-            recogniser.gap()
-            finder.gap()
-        found = recogniser.push(block.accel_q12)
-        for last, features, activity, confidence in zip(
-            found.last_sample, found.features, found.activity, found.confidence, strict=True
-        ):
-            yield int(last), features.tobytes(), int(activity), int(confidence)
-        events = finder.push(block.accel_q12, found if Kind.STEP in kinds else None)
-        yield from events[np.isin(events["kind"], kinds)].tolist()
+    """What the host's tracker finds in the same samples, with only these kinds of event."""
+    tracker = Tracker(model, counts_steps=Kind.STEP in kinds)
+    for found in track_blocks(blocks, tracker):
+        windows = found.windows
+        for row, last_sample in enumerate(windows.last_sample.tolist()):
+            answer = int(windows.activity[row]), int(windows.confidence[row])
+            yield last_sample, windows.features[row].tobytes(), *answer
+        yield from found.events[np.isin(found.events["kind"], kinds)].tolist()

@@ -25,7 +25,10 @@ _PULSES_SHOWN = 4
 
 @dataclass(frozen=True)
 class SketchRun:
-    """read_sensor: it asked the sensor for samples, and the recording played to its end."""
+    """What a sketch did on the simulated Uno.
+
+    read_sensor: true if it asked the sensor for samples, and the recording played to its end.
+    """
 
     serial: bytes
     seconds: float
@@ -43,7 +46,10 @@ def run_sketch(
     backend: str = "packed",
     sensor_chip: str = DEFAULT_CHIP,
 ) -> SketchRun:
-    """The recording begins when the sketch first asks for a sample, and its gaps are left out."""
+    """Builds a sketch and plays a recording to it.
+
+    The recording begins when the sketch first asks for a sample, and its gaps are left out.
+    """
     parts = chip_named(sensor_chip).parts
     installed.simavr_prefix()
     blocks = blocks_to_play(recording)
@@ -57,7 +63,8 @@ def run_sketch(
         end_s = len(motion) / RATE_HZ + _SET_UP_S
         try:
             while shield.meters.seconds < end_s:
-                serial += (printed := shield.run(_STEP_S))
+                printed = shield.run(_STEP_S)
+                serial += printed
                 on_serial(printed)
                 for change in shield.pin_changes:
                     on_pin(change)
@@ -76,7 +83,7 @@ def run_sketch(
 
 
 class PinCommentary:
-    """Puts changes into words, but not each of the thousands that `tone` makes."""
+    """Describes changes of pins. The thousands that `tone` makes are described as one."""
 
     def __init__(self) -> None:
         self._latest: dict[int, tuple[float, int]] = {}
@@ -87,6 +94,10 @@ class PinCommentary:
         self._latest[change.pin] = change.time_s, quick
         if quick > _PULSES_SHOWN:
             return None
-        state = "pulsing" if quick == _PULSES_SHOWN else "HIGH" if change.high else "LOW"
-        state = state if change.pwm is None else f"PWM {change.pwm}"
+        if change.pwm is not None:
+            state = f"PWM {change.pwm}"
+        elif quick == _PULSES_SHOWN:
+            state = "pulsing"
+        else:
+            state = "HIGH" if change.high else "LOW"
         return f"{change.time_s:8.3f} s  {change.name} {state}"

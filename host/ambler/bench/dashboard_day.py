@@ -14,7 +14,6 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import Browser, Page
 
-from ambler.analysis.diary import of_stored
 from ambler.bench.browser import chromium
 from ambler.core.events import Kind
 from ambler.dashboard import Dashboard
@@ -27,6 +26,7 @@ from ambler.storage.store import Store
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import Anchor
 from ambler.storage.store.events import StoredPrediction
+from ambler.storage.timelines import stored_timeline
 
 DAY_S = 86_400
 MONTH_DAYS = 30
@@ -93,14 +93,14 @@ def store_a_month(workspace: Path) -> str:
     """A tracker's days, each like the one stored recording, summarised. Returns the last date."""
     with Store(workspace) as store:
         [day] = store.recordings.all()
-        diary = of_stored(store, day, find_model("shipped"))
-        spells_us = np.rint(diary.spells_s * SECOND_US).astype(int)
+        timeline = stored_timeline(store, day, find_model("shipped"))
+        spans_us = np.rint(timeline.spans.edges_s * SECOND_US).astype(int)
         ends_us = np.arange(2, DAY_S) * SECOND_US
-        names = diary.activities[np.searchsorted(spells_us[:, 0], ends_us) - 1].tolist()
+        names = timeline.spans.activity[np.searchsorted(spans_us[:, 0], ends_us) - 1].tolist()
         said = [
             StoredPrediction(*each, 255, 0) for each in zip(ends_us.tolist(), names, strict=True)
         ]
-        steps_us = np.rint(diary.events_s * SECOND_US).astype(int).tolist()
+        steps_us = np.rint(timeline.events.time_s * SECOND_US).astype(int).tolist()
         steps = [Counted(Kind.STEP, number, us, True) for number, us in enumerate(steps_us, 1)]
         for number in range(MONTH_DAYS):
             entry = store.recordings.add_session(1, number)
@@ -109,7 +109,7 @@ def store_a_month(workspace: Path) -> str:
             )
             store.events.add_predictions(entry.id, said)
             store.events.add_counted(entry.id, steps)
-            of_stored(store, store.recordings.get(entry.id), find_model("shipped"))
+            stored_timeline(store, store.recordings.get(entry.id), find_model("shipped"))
     return time.strftime("%Y-%m-%d", time.gmtime(_MONDAY_UTC + (MONTH_DAYS - 1) * DAY_S))
 
 

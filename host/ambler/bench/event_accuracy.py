@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyarrow.csv
 
-from ambler.analysis.prediction import recognised
-from ambler.core.events import EventFinder, Kind
+from ambler.core.events import Kind
+from ambler.core.tracker import Tracker
 from ambler.errors import InputError
 from ambler.learning.falls import Clip, clips_of, fit, varied_impacts
 from ambler.learning.streams import dataset_of
@@ -17,7 +17,9 @@ from ambler.learning.training import train
 from ambler.model import Model
 from ambler.readers import datasets
 from ambler.signals.recording import Floats, Recording
-from ambler.signals.sampling import RATE_HZ
+from ambler.signals.sampling import RATE_HZ, Block
+from ambler.timeline.recording import timeline_of_samples
+from ambler.timeline.tracking import track_blocks
 from ambler_codegen import Network
 
 TIMED_WEARERS = ("oxford_steps/1", "oxford_steps/2")  # The publishers' own validation set.
@@ -36,7 +38,7 @@ FOLDS = {
 
 
 def steps(model: Model | None = None) -> dict[str, float]:
-    """With no model, one is trained on the default sets without the wearers that are scored."""
+    """Scores the step counter. By default its model is trained without the scored wearers."""
     recordings = datasets.load_default()
     wisdm = [each for each in recordings if dataset_of(each.wearer) == "wisdm"]
     unseen = {*TIMED_WEARERS, *_unseen([each.wearer for each in wisdm])}
@@ -64,12 +66,11 @@ def steps(model: Model | None = None) -> dict[str, float]:
 
 
 def steps_in(recording: Recording, model: Model) -> Floats:
-    stretches = recognised([recording], model, with_events=True)
-    return np.concatenate([each.events_s[each.kinds == Kind.STEP] for each in stretches])
+    return timeline_of_samples([recording], model).events.of_kind(Kind.STEP).time_s
 
 
 def true_steps() -> list[Floats]:
-    """For each walk of TIMED_WEARERS, from switches in their shoes."""
+    """The times of the steps in each walk of TIMED_WEARERS, from switches in their shoes."""
     folder = datasets.locate("oxford_steps")
     if not (folder / "steps.csv").exists():
         raise InputError(f"{folder}: scoring steps needs the folder layout, with its steps.csv.")
@@ -119,12 +120,10 @@ def falls() -> dict[str, Any]:
 
 
 def kinds_in(clip: Clip, network: Network | None = None) -> list[int]:
-    """With no recogniser there are no steps, so only posture can cancel an alarm."""
-    finder, kinds = EventFinder(network), []
-    for stretch in clip.stretches:
-        finder.gap()
-        kinds += finder.push(stretch, None)["kind"].tolist()
-    return kinds
+    """The kinds of a clip's events. There is no model, so only posture can end an alarm."""
+    blocks = [Block(0.0, stretch, after_gap=True) for stretch in clip.stretches]
+    findings = track_blocks(blocks, Tracker(None, fall_network=network))
+    return [kind for found in findings for kind in found.events["kind"].tolist()]
 
 
 def _site(position: str) -> str:
@@ -139,7 +138,7 @@ def _unseen(wearers: Sequence[str]) -> set[str]:
 
 
 def _as_slow_watch(recording: Recording) -> Recording:
-    """The mean of each 40 ms, taken every 80 ms: so it aliases, as a low-power mode does."""
+    """The recording at 12.5 Hz: a mean over 40 ms every 80 ms, which aliases as a watch does."""
     time = np.arange(recording.time[0], recording.time[-1] - 0.02, 0.08)
     axes = [
         (np.interp(time, recording.time, axis) + np.interp(time + 0.02, recording.time, axis)) / 2

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from flask import abort, current_app, g
 
-from ambler.dashboard.browsing.predictions import PredictionCache
 from ambler.dashboard.retraining.footprint import Footprint, footprint
 from ambler.dashboard.retraining.job import Job
 from ambler.dashboard.watching.loggers import Loggers
@@ -17,6 +16,8 @@ from ambler.errors import InputError
 from ambler.model import Model, find_model
 from ambler.storage.influx.feeder import Feeder
 from ambler.storage.store import Entry, Store
+from ambler.storage.timelines import stored_timeline
+from ambler.timeline.recording import Timeline
 
 
 @dataclass
@@ -27,7 +28,6 @@ class State:
     loggers: Loggers = field(default_factory=Loggers)
     recorder: Recorder | None = None
     replay: Replay | None = None
-    predictions: PredictionCache = field(default_factory=PredictionCache)
     footprint: Callable[[Model], Footprint] = field(default_factory=lambda: lru_cache(8)(footprint))
 
 
@@ -37,7 +37,7 @@ def state() -> State:
 
 
 def model() -> Model:
-    """Read each time, since `host train` may have replaced it."""
+    """The workspace's model. It is read each time, since `host train` may have replaced it."""
     return find_model(None, state().workspace)
 
 
@@ -47,6 +47,11 @@ def store() -> Store:
         g.store = Store(state().workspace)
     opened: Store = g.store
     return opened
+
+
+def timeline(found: Entry) -> Timeline:
+    """A recording's timeline for drawing, which may lag a little while it is being logged."""
+    return stored_timeline(store(), found, model(), may_lag=True)
 
 
 def close_store(_error: BaseException | None) -> None:

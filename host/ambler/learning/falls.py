@@ -17,17 +17,19 @@ from ambler.learning.training.network import Examples, FloatNetwork
 from ambler.learning.training.threads import in_threads
 from ambler.readers import datasets
 from ambler.signals.recording import Recording
-from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, device_blocks, saturate
+from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, device_blocks, saturate, stretches
 from ambler_codegen import Network
 from ambler_codegen.header import render_fall_header
 
 UNITS = 8
-VOTES = 255  # The finest probabilities that the core's 16 bits hold.
-PACE, AMPLITUDE = 0.12, 0.2  # Standard deviations of their logarithms.
+VOTES = 255  # This gives the finest probabilities that the core's 16 bits hold.
+# Copies vary in speed and amplitude. These are standard deviations of the factors' logarithms.
+SPEED_SPREAD, AMPLITUDE_SPREAD = 0.12, 0.2
 RANGES_G = (2, 4, 8, 8)
 SLOW_SENSOR_SHARE = 0.3
 FALL_COPIES, COPIES_AFTER_GAIT = 6, 2
-# Beside a data set's falls: its other clips, and a data set of ordinary activity.
+# A data set's falls weigh 1 in all. These are the weights of its other clips, and of a data set of
+# ordinary activity.
 CLIP_WEIGHT, ORDINARY_WEIGHT = 2, 9
 
 _Signal = NDArray[np.float32]
@@ -44,14 +46,12 @@ class Clip:
 
     @classmethod
     def of(cls, recording: Recording) -> "Clip":
-        runs: list[list[NDArray[np.int16]]] = [[]]
-        for block in device_blocks([recording], accel_only=True):
-            if block.after_gap:
-                runs.append([])
-            runs[-1].append(block.accel_q12)
+        blocks = stretches(device_blocks([recording], accel_only=True))
         names = [span.activity for span in recording.labels]
-        activity = min(names, key=lambda name: not name.startswith("fall:"), default="")
-        return cls(recording.wearer, recording.position, activity, list(map(np.concatenate, runs)))
+        falls = [name for name in names if name.startswith("fall:")]
+        activity = next(iter(falls + names), "")
+        samples = [block.accel_q12 for block in blocks]
+        return cls(recording.wearer, recording.position, activity, samples)
 
     @property
     def dataset(self) -> str:
@@ -67,7 +67,7 @@ Impacts = dict[Clip, NDArray[np.uint8]]
 
 
 def varied_impacts(clips: Sequence[Clip], seed: int = 0) -> Impacts:
-    """Of the clips as they are, and as other wearers and sensors might have made them."""
+    """The impacts in the clips, and in copies as other wearers and sensors might have made them."""
     staged = {clip.dataset for clip in clips if clip.is_fall}
     gaits = defaultdict(list)
     for clip in clips:
@@ -87,7 +87,7 @@ def varied_impacts(clips: Sequence[Clip], seed: int = 0) -> Impacts:
 
 
 def fit(examples: Impacts, seed: int = 0) -> Network:
-    """Each data set counts the same, and within it the wrist as much as all other places."""
+    """Fits the network. Each data set counts the same, and its wrists as much as all its others."""
     staged = {clip.dataset for clip in examples if clip.is_fall}
     groups = defaultdict(list)
     for clip in examples:
@@ -96,9 +96,12 @@ def fit(examples: Impacts, seed: int = 0) -> Network:
     for (dataset, _, is_fall), clips in groups.items():
         counts = np.array([len(examples[clip]) for clip in clips])
         # Clips are scored whole, so one with many impacts counts for little more than another.
-        evenness, total = (
-            (1, 1) if is_fall else (0.5, CLIP_WEIGHT) if dataset in staged else (0, ORDINARY_WEIGHT)
-        )
+        if is_fall:
+            evenness, total = 1.0, 1
+        elif dataset in staged:
+            evenness, total = 0.5, CLIP_WEIGHT
+        else:
+            evenness, total = 0.0, ORDINARY_WEIGHT
         weight = np.repeat(1 / counts**evenness, counts)
         inputs += [examples[clip] for clip in clips]
         labels.append(np.full(len(weight), is_fall, np.intp))
@@ -114,6 +117,7 @@ def clips_of(recordings: Iterable[Recording]) -> list[Clip]:
 def _of_fall(
     accel_q12: NDArray[np.int16], gaits: list[NDArray[np.int16]], rng: np.random.Generator
 ) -> NDArray[np.uint8]:
+    """The network's inputs for the impact of a fall, in several varied copies."""
     accel = accel_q12.astype(np.float32)
     impact, found = _impact_in(accel), []
     for copy in range(FALL_COPIES):
@@ -127,7 +131,10 @@ def _of_fall(
 
 
 def _impact_in(accel: _Signal) -> int:
-    """Labels cover whole clips. A stride may be as hard as the fall, but it tilts the body less."""
+    """The sample at which a fall's clip hits the ground, which its label does not say.
+
+    A stride may be as hard as the fall, but it tilts the body less.
+    """
     accel_g, samples = accel / COUNTS_PER_G, np.arange(len(accel))
     gravity = uniform_filter1d(accel_g, RATE_HZ, axis=0, mode="nearest")
     before, after = (gravity.take(samples + lag, axis=0, mode="clip") for lag in (-75, 60))
@@ -138,7 +145,7 @@ def _impact_in(accel: _Signal) -> int:
 def _after_gait(
     accel: _Signal, impact: int, gait: NDArray[np.int16], rng: np.random.Generator
 ) -> _Signal:
-    """Most staged falls begin at rest, which real ones need not."""
+    """A fall with strides spliced in before it, since staged falls mostly begin at rest."""
     cut = impact - int(rng.integers(RATE_HZ // 2, RATE_HZ))
     middle = len(gait) // 2 + int(rng.integers(-RATE_HZ, RATE_HZ))
     strides = gait[middle - 2 * RATE_HZ : middle + 2 * RATE_HZ][-cut:]
@@ -150,13 +157,17 @@ def _after_gait(
 def _varied(
     accel: _Signal, rng: np.random.Generator
 ) -> tuple[NDArray[np.int16], NDArray[np.floating]]:
-    """And where in `accel` each new sample lies."""
-    times = np.arange(rng.uniform(0, BLOCK_SAMPLES), len(accel) - 1, np.exp(rng.normal(0, PACE)))
+    """A copy with another speed, amplitude, sensor and turn, and its samples' places in `accel`."""
+    times = np.arange(
+        rng.uniform(0, BLOCK_SAMPLES), len(accel) - 1, np.exp(rng.normal(0, SPEED_SPREAD))
+    )
     if len(times) < RATE_HZ:
         return np.empty((0, 3), np.int16), times
     if rng.random() < SLOW_SENSOR_SHARE:
         accel = as_slower_sensor(accel, rng.uniform(12.5, 25))
-    accel = with_amplitude(read_at(accel, times), np.exp(rng.normal(0, AMPLITUDE)), RATE_HZ // 2)
+    accel = with_amplitude(
+        read_at(accel, times), np.exp(rng.normal(0, AMPLITUDE_SPREAD)), RATE_HZ // 2
+    )
     most = rng.choice(RANGES_G) * COUNTS_PER_G
     return saturate(Rotation.from_quat(rng.normal(size=4)).apply(accel).clip(-most, most)), times
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +12,14 @@ from ambler.core.recogniser import (
     Extracted,
     Extractor,
     RecognisedWindows,
-    Recogniser,
 )
+from ambler.core.tracker import Tracker
 from ambler.core.window import WINDOW_SAMPLES
 from ambler.learning.cleaning import CLIP_SETS, Bouts, clean_label, clip_bouts, is_misscaled
 from ambler.signals.activities import WALKING
 from ambler.signals.recording import Floats, Recording
-from ambler.signals.sampling import RATE_HZ, device_blocks, run_edges, saturate, span_rows
+from ambler.signals.sampling import RATE_HZ, Block, device_blocks, run_edges, saturate, span_rows
+from ambler.timeline.tracking import all_windows, track_blocks
 from ambler_codegen import DeviceModel, Input
 
 OPENING_SAMPLES = 10 * RATE_HZ
@@ -52,13 +54,23 @@ class Stream:
             if self.bout[first] != UNLABELLED
         ]
 
+    def blocks(self) -> list[Block]:
+        """The stretches between gaps, on a clock that stands still in a gap."""
+        edges = [0, *np.flatnonzero(self.after_gap).tolist(), len(self)]
+        return [
+            Block(first / RATE_HZ, self.accel_q12[first:end], after_gap=True)
+            for first, end in pairwise(edges)
+        ]
+
     def relabelled(self, bouts: Bouts) -> "Stream":
+        """A copy that has these bouts in place of its own."""
         bout = np.full(len(self), UNLABELLED, np.int32)
         for number, (_, rows) in enumerate(bouts):
             bout[rows] = number
         return replace(self, bout=bout, activities=tuple(activity for activity, _ in bouts))
 
     def unlabelled(self, rows: slice = slice(None)) -> "Stream":
+        """A copy in which these samples have no label."""
         bout = self.bout.copy()
         bout[rows] = UNLABELLED
         return replace(self, bout=bout)
@@ -89,13 +101,15 @@ class LabelledWindows:
 
 
 def dataset_of(wearer: str) -> str:
-    """A data set's wearers are named like `motionsense/3`. Empty for anyone else."""
+    """The data set of a wearer who is named like `motionsense/3`. Empty for anyone else."""
     return wearer.partition("/")[0] if "/" in wearer else ""
 
 
 def of_one_wearer(recordings: Iterable[Recording]) -> list[Recording]:
-    """A user's recordings that name no wearer are taken as theirs, so that one's walking serves
-    the others."""
+    """Gives one wearer to all of a user's recordings that name none.
+
+    The walking in one recording can then teach the upright for the others.
+    """
     return [replace(each, wearer=each.wearer or "you") for each in recordings]
 
 
@@ -118,12 +132,13 @@ def group_by_wearer(recordings: Iterable[Recording]) -> list[WearerRecordings]:
 
 
 def _cleaned(recording: Recording) -> Stream | None:
-    """None for a clip, such as a fall, of which nothing can be used."""
+    """A recording as a stream with cleaned labels. None if nothing of it can be used."""
     dataset = dataset_of(recording.wearer)
     if dataset in CLIP_SETS and is_misscaled(recording.accel):
         return None
     # No sensor reads exactly zero on every axis: such rows are padding, as in some of DSADS.
-    if not (read := recording.accel.any(axis=1)).all() and read.sum() > 1:
+    read = recording.accel.any(axis=1)
+    if not read.all() and read.sum() > 1:
         time, accel = recording.time[read], recording.accel[read]
         recording = replace(recording, time=time, accel=accel, gyro=None, mag=None)
     stream = to_stream(recording)[1]
@@ -135,7 +150,7 @@ def _cleaned(recording: Recording) -> Stream | None:
 
 
 def join(streams: Sequence[Stream]) -> Stream:
-    """One after another, with no gap between, so nothing tells the device where they meet."""
+    """Joins streams with no gap between them, so nothing tells the device where they meet."""
     offsets = np.cumsum([0, *(len(stream.activities) for stream in streams)], dtype=np.int32)
     bouts = [
         np.where(stream.bout == UNLABELLED, stream.bout, stream.bout + offset)
@@ -152,7 +167,7 @@ def join(streams: Sequence[Stream]) -> Stream:
 def with_opening(stream: Stream, opening: slice | None = None) -> Stream:
     """Puts 10 s of the wearer's walking in front, unlabelled, as after putting the device on.
 
-    They lose their label where they recur too.
+    Those 10 s also lose their label in their own place, so that they are not scored.
     """
     if opening := opening or opening_of(stream):
         return join([stream[opening].unlabelled(), stream.unlabelled(opening)])
@@ -196,16 +211,14 @@ def extract_windows(
 
 def recognise_windows(
     stream: Stream, model: DeviceModel
-) -> tuple[LabelledWindows, list[RecognisedWindows]]:
-    """Runs the stream through the whole recogniser. The predictions come a stretch at a time."""
-    recogniser, parts = Recogniser(model), []
-    for stretch in np.split(stream.accel_q12, np.flatnonzero(stream.after_gap)):
-        recogniser.gap()
-        parts.append(recogniser.push(stretch))
-    return _labelled(stream, parts), parts
+) -> tuple[LabelledWindows, RecognisedWindows]:
+    """Runs the stream through the tracker. Returns each window's label, and its prediction."""
+    windows = all_windows(list(track_blocks(stream.blocks(), Tracker(model, finds_events=False))))
+    return _labelled(stream, [windows]), windows
 
 
 def _labelled(stream: Stream, parts: Sequence[Extracted]) -> LabelledWindows:
+    """The windows of all the parts, each with the label that covers the whole of it."""
     last = np.concatenate([part.last_sample for part in parts])
     runs = np.array(run_edges(stream.bout), np.intp).reshape(-1, 2)
     first, end = runs[np.searchsorted(runs[:, 1], last, side="right")].T
@@ -220,11 +233,9 @@ def _labelled(stream: Stream, parts: Sequence[Extracted]) -> LabelledWindows:
 
 
 def to_stream(recording: Recording) -> tuple[Floats, Stream]:
-    """The time of each sample on the recording's clock, and the samples."""
+    """A recording as a stream, after the time of each of its samples on the recording's clock."""
     blocks = list(device_blocks([recording], accel_only=True))
-    time = np.concatenate(
-        [each.start_s + np.arange(len(each.accel_q12)) / RATE_HZ for each in blocks]
-    )
+    time = np.concatenate([block.time for block in blocks])
     after_gap = np.zeros(len(time), np.bool_)
     firsts = np.cumsum([0, *(len(block.accel_q12) for block in blocks[:-1])])
     after_gap[firsts] = [block.after_gap for block in blocks]

@@ -22,7 +22,7 @@ GAP_S = 0.25  # A longer silence is a gap; a shorter one is jitter, even at 10 H
 
 # Output is made in pages fixed to the clock, so that the input's chunks leave no trace in it.
 _PAGE_SAMPLES = 3000
-_CUTOFF_HZ = 23.0  # Flat to 20 Hz, 60 dB down from 26 Hz.
+_CUTOFF_HZ = 23.0  # The filter is flat to 20 Hz, and 60 dB down from 26 Hz.
 _KAISER_BETA = 5.7
 _FILTER_REACH_SAMPLES = 16
 _CONTEXT_S = _FILTER_REACH_SAMPLES / RATE_HZ + 2 * GAP_S
@@ -46,10 +46,15 @@ class Block:
     mag: Floats | None = None
     after_gap: bool = False
 
+    @property
+    def time(self) -> Floats:
+        """The time of each sample, in seconds on the recording's clock."""
+        return self.start_s + np.arange(len(self.accel_q12)) / RATE_HZ
+
 
 def device_blocks(chunks: Iterable[Recording], *, accel_only: bool = False) -> Iterator[Block]:
     """Resamples the consecutive chunks of one recording. Nothing is interpolated across a gap."""
-    stretch: _Stretch | None = None
+    resampler: _Resampler | None = None
     last_s = -math.inf
     for chunk in chunks:
         if not len(chunk):
@@ -61,48 +66,85 @@ def device_blocks(chunks: Iterable[Recording], *, accel_only: bool = False) -> I
                 f"{chunk.name or 'recording'}: time must rise from sample to sample and "
                 "acceleration must be finite. Drop the samples that are not."
             )
-        if stretch is None:
+        if resampler is None:
             warn_of_units(chunk)
         last_s = time[-1]
-        sensors = [chunk.accel, *([None, None] if accel_only else [chunk.gyro, chunk.mag])]
+        sensors = [chunk.accel, None, None] if accel_only else [chunk.accel, chunk.gyro, chunk.mag]
         gap_s = min(chunk.longest_step_s or GAP_S, GAP_S)
         edges = [0, *(np.flatnonzero(steps[1:] > gap_s) + 1), len(time)]
         for first, end in pairwise(edges):
-            if stretch is None:
-                stretch = _Stretch(time[first], after_gap=False)
+            if resampler is None:
+                resampler = _Resampler(time[first], after_gap=False)
             elif steps[first] > gap_s:
-                yield from stretch.finish()
-                stretch = _Stretch(time[first], after_gap=True)
+                yield from resampler.finish()
+                resampler = _Resampler(time[first], after_gap=True)
             rows = slice(first, end)
-            yield from stretch.extend(time[rows], [_rows(each, rows) for each in sensors])
-    if stretch is not None:
-        yield from stretch.finish()
+            yield from resampler.extend(time[rows], [_rows(each, rows) for each in sensors])
+    if resampler is not None:
+        yield from resampler.finish()
+
+
+def stretches(blocks: Iterable[Block], most_blocks: float = math.inf) -> Iterator[Block]:
+    """Joins consecutive blocks into one for each stretch between gaps.
+
+    most_blocks: ends a joined block early, so that a long stretch need not be held whole.
+    """
+    run: list[Block] = []
+    for block in blocks:
+        if run and (block.after_gap or len(run) >= most_blocks):
+            yield _joined(run)
+            run = []
+        run.append(block)
+    if run:
+        yield _joined(run)
+
+
+def _joined(blocks: list[Block]) -> Block:
+    """One block from several with no gap between. A sensor that any of them lacks is left out."""
+
+    def whole(parts: list[Floats | None]) -> Floats | None:
+        present = [part for part in parts if part is not None]
+        return np.concatenate(present) if len(present) == len(parts) else None
+
+    return Block(
+        blocks[0].start_s,
+        np.concatenate([block.accel_q12 for block in blocks]),
+        whole([block.gyro for block in blocks]),
+        whole([block.mag for block in blocks]),
+        blocks[0].after_gap,
+    )
 
 
 def warn_of_units(recording: Recording) -> None:
-    """Readers settle a file's units, but a Recording built from arrays is taken at its word."""
+    """Warns if acceleration does not look like g, or time does not look like seconds.
+
+    Readers settle a file's units, but nothing has checked a Recording that was built from arrays.
+    """
     if len(recording) < RATE_HZ:
         return
     name, rows = recording.name or "recording", slice(None, None, len(recording) // RATE_HZ)
     level_g = np.median(np.linalg.norm(recording.accel[rows], axis=1))
     if not _USUAL_G[0] < level_g < _USUAL_G[1]:
-        advice = (
-            "Add gravity if it has been removed."
-            if level_g < 1
-            else "If it is in m/s², divide it by 9.81."
-            if level_g < 25
-            else "If it is in milli-g or counts, divide it by the reading for one g."
-        )
+        if level_g < 1:
+            advice = "Add gravity if it has been removed."
+        elif level_g < 25:
+            advice = "If it is in m/s², divide it by 9.81."
+        else:
+            advice = "If it is in milli-g or counts, divide it by the reading for one g."
         log.warning(
             "warning: %s: acceleration is about %.3g g, where rest reads 1 g, so the results "
             "will be wrong. %s",
-            *(name, level_g, advice),
+            name,
+            level_g,
+            advice,
         )
     if (step_s := np.median(np.diff(recording.time[:RATE_HZ]))) > GAP_S:
         log.warning(
             "warning: %s: samples are %.3g s apart, and over %g s is a gap. Give time in seconds, "
             "not in milliseconds or row numbers.",
-            *(name, step_s, GAP_S),
+            name,
+            step_s,
+            GAP_S,
         )
 
 
@@ -129,8 +171,8 @@ def run_edges(codes: NDArray[Any]) -> list[tuple[int, int]]:
     return list(pairwise([0, *changes.tolist(), len(codes)])) if len(codes) else []
 
 
-class _Stretch:
-    """The samples between two gaps that later pages still need."""
+class _Resampler:
+    """Resamples one stretch between gaps, and holds the samples that later pages still need."""
 
     def __init__(self, start_s: float, after_gap: bool) -> None:
         self._start_s = float(start_s)
@@ -205,7 +247,7 @@ def _resample(
 
 
 def _interpolate(time: Floats, values: Floats, grid: Floats, tolerance_s: float) -> Floats:
-    """Cubic Hermite: straight lines would shave the peaks off a slowly sampled step."""
+    """Cubic Hermite interpolation. Straight lines would shave the peaks off slow samples."""
     if len(time) == 1:
         return np.repeat(values, len(grid), axis=0)
     left = np.minimum(np.searchsorted(time, grid, side="right") - 1, len(time) - 2)
@@ -239,7 +281,10 @@ def _decimate(values: Floats, factor: int) -> Floats:
 
 @cache
 def _low_pass_phases(factor: int) -> Floats:
-    """A Kaiser-windowed sinc, a row for each phase. SciPy's takes longer to import than to run."""
+    """The taps of a Kaiser-windowed sinc filter, a row for each phase.
+
+    SciPy could design it, but takes longer to import than a short recording takes to resample.
+    """
     reach = _FILTER_REACH_SAMPLES * factor
     offsets_s = np.arange(-reach, reach + 1) / (RATE_HZ * factor)
     taps = np.sinc(2 * _CUTOFF_HZ * offsets_s) * np.kaiser(len(offsets_s), _KAISER_BETA)

@@ -13,19 +13,19 @@ from ambler.signals.recording import Floats, Recording, Span
 from ambler.signals.sampling import (
     COUNTS_PER_G,
     RATE_HZ,
-    Block,
     device_blocks,
     run_edges,
     span_rows,
+    stretches,
 )
 
 SHORTEST_S, LONGEST_S = 0.4, 60.0
-MAX_VALUES = 10**9  # 4 GB.
+MAX_VALUES = 10**9  # These take 4 GB.
 
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """A row a window, in recorded order.
+    """Windows of motion, a row each, in recorded order.
 
     signals: windows x sensors x axes x samples, in g or rad/s.
     sensors: names like "accel", "gyro" or "chest accel".
@@ -112,6 +112,7 @@ def cut(
 
 
 def _trials(recordings: list[Recording], together: bool) -> list[list[Recording]]:
+    """Groups the recordings that were made at once, or leaves each alone unless `together`."""
     if not together:
         return [[each] for each in recordings]
     trials: dict[tuple[str, str], list[Recording]] = {}
@@ -129,28 +130,23 @@ def _trials(recordings: list[Recording], together: bool) -> list[list[Recording]
 
 
 def _stretches(trial: list[Recording], gyro: bool) -> Iterator[tuple[Floats, Floats]]:
-    """The times and the samples x sensors x axes between one gap and the next."""
-    for parts in zip(*(unbroken(each, gyro=gyro) for each in trial), strict=True):
+    """The times and the samples x sensors x axes of each stretch of a trial's recordings."""
+    for parts in zip(*(_unbroken(each, gyro=gyro) for each in trial), strict=True):
         yield parts[0][0], np.concatenate([samples for _, samples in parts], axis=1)
 
 
-def unbroken(recording: Recording, *, gyro: bool = False) -> Iterator[tuple[Floats, Floats]]:
-    """One recording at 50 Hz, gap to gap: the times, and samples x sensors x axes."""
+def _unbroken(recording: Recording, *, gyro: bool = False) -> Iterator[tuple[Floats, Floats]]:
+    """The times and the samples x sensors x axes of each stretch of one recording."""
     if gyro and recording.gyro is None:
         raise InputError(f"{recording.name}: has no gyroscope. Use acceleration alone.")
-    runs: list[list[Block]] = []
-    for block in device_blocks([replace(recording, mag=None)], accel_only=not gyro):
-        if block.after_gap or not runs:
-            runs.append([])
-        runs[-1].append(block)
-    for run in runs:
-        sensors = [np.concatenate([block.accel_q12 for block in run]) / COUNTS_PER_G]
-        if gyro:
-            sensors.append(np.concatenate([each.gyro for each in run if each.gyro is not None]))
+    for stretch in stretches(device_blocks([replace(recording, mag=None)], accel_only=not gyro)):
+        sensors: list[Floats] = [stretch.accel_q12 / COUNTS_PER_G]
+        if stretch.gyro is not None:
+            sensors.append(stretch.gyro)
         samples = np.stack(sensors, axis=1).astype(np.float32)
         if not np.isfinite(samples).all():
             raise InputError(f"{recording.name}: its gyroscope has holes. Use acceleration alone.")
-        yield run[0].start_s + np.arange(len(samples)) / RATE_HZ, samples
+        yield stretch.time, samples
 
 
 def _bouts(time: Floats, labels: Sequence[Span]) -> Iterator[tuple[str, slice]]:

@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ambler.analysis.diary import Event, events
+    from ambler.analysis.events import Event, events
 
     found = events(
         args.source,

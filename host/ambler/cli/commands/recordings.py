@@ -101,17 +101,18 @@ def _edit(store: "Store", args: argparse.Namespace) -> _Result:
 
 def _export(store: "Store", args: argparse.Namespace) -> _Result:
     """write it as CSV or Parquet"""
-    from ambler.analysis.diary import of_stored
+    from ambler.analysis.events import listed_events
     from ambler.analysis.prediction import predictions
     from ambler.model import find_model
     from ambler.storage.store.tables import write_table
+    from ambler.storage.timelines import stored_timeline
 
     entry = store.recordings.find(args.recording)
     worked_out: Iterable[Iterable[object]] = ()
     if args.table in ("activities", "events"):
         model = find_model(args.model, args.workspace)
         if args.table == "events":
-            worked_out = of_stored(store, entry, model).events(cancellations=True)
+            worked_out = listed_events(stored_timeline(store, entry, model), cancellations=True)
         elif entry.duration_s >= 2:
             worked_out = predictions(store.signals.stream(entry.id), model)
     rows = write_table(store, entry, args.file, args.table, worked_out)

@@ -17,9 +17,10 @@ from ambler.errors import InputError
 from ambler.reports.text import aligned
 
 if TYPE_CHECKING:
-    from ambler.analysis.diary import Diary
-    from ambler.analysis.summary import Period, Summary
     from ambler.model import Model
+    from ambler.timeline.periods import Period
+    from ambler.timeline.recording import Timeline
+    from ambler.timeline.totals import Summary
 
 MOST_DAYS = 3660
 
@@ -36,36 +37,39 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ambler.analysis.summary import days, local_day, summarise, timelines
     from ambler.model import find_model
     from ambler.readers import find_zone
+    from ambler.timeline.periods import local_day, period_of_days
+    from ambler.timeline.totals import summarise
+    from ambler.timeline.wearer import by_wearer
 
     zone, dates = find_zone(args.timezone), []
     if args.day:
         first, last = local_day(args.day, zone), local_day(args.to or args.day, zone)
         if not 0 <= (last - first).days < MOST_DAYS:
             raise InputError(f"--to {args.to}: expected --day, or one of the {MOST_DAYS} after it.")
-        dates = [first + timedelta(number) for number in range((last - first).days + 1)]
+        dates = [first + timedelta(days=number) for number in range((last - first).days + 1)]
     elif args.to:
         raise InputError("--to ends a range. Begin it with --day.")
-    period = days(dates[0], dates[-1], zone) if dates else None
+    period = period_of_days(dates[0], dates[-1], zone) if dates else None
     model = find_model(args.model, args.workspace)
-    diaries, undated = _diaries(args, model, period)
+    timelines, undated = _timelines(args, model, period)
     if undated:
         log.warning(
             "warning: left out %d recording(s) with no date, such as %s. "
             "`host import FILE --start` gives one.",
-            *(len(undated), undated[0]),
+            len(undated),
+            undated[0],
         )
-    wearers = sorted({each.wearer for each in diaries})
+    wearers = sorted({each.wearer for each in timelines})
     if len(wearers) > 1:
         log.warning("note: this adds up %d wearers. --wearer chooses a stored one.", len(wearers))
 
-    lines = timelines(diaries, model)
-    total = summarise(lines, period)
-    each_day = {day.isoformat(): summarise(lines, days(day, day, zone)) for day in dates}
+    merged = by_wearer(timelines, model)
+    total = summarise(merged, period)
+    each_day = {day.isoformat(): summarise(merged, period_of_days(day, day, zone)) for day in dates}
     result = asdict(total) | {
-        "recordings": len(diaries),
+        "recordings": len(timelines),
         "wearers": wearers,
         "undated": undated,
         "days": [{"day": day, **asdict(summary)} for day, summary in each_day.items()],
@@ -73,18 +77,22 @@ def run(args: argparse.Namespace) -> None:
     options.report(args, result, _text(total, each_day))
 
 
-def _diaries(
+def _timelines(
     args: argparse.Namespace, model: "Model", period: "Period | None"
-) -> "tuple[list[Diary], list[str]]":
-    """And the names of those that a period has no place for."""
-    from ambler.analysis.diary import of_source
-    from ambler.analysis.summary import stored_diaries
+) -> "tuple[list[Timeline], list[str]]":
+    """The timelines to add up, and the names of the recordings left out for having no date."""
+    from ambler.analysis.source_timelines import timelines_of_source
     from ambler.storage.store import Store
+    from ambler.storage.timelines import timelines_in
 
     if args.sources:
         given = reading_options(args)
         names = dict.fromkeys(args.sources)
-        found = [each for name in names for each in of_source(name, model, given, args.workspace)]
+        found = [
+            each
+            for name in names
+            for each in timelines_of_source(name, model, given, args.workspace)
+        ]
         placed = [each for each in found if each.dated or not period]
         return placed, [each.name for each in found if each not in placed]
     with Store(args.workspace, create=False) as store:
@@ -94,14 +102,16 @@ def _diaries(
             if not (entries := [each for each in entries if each.wearer == args.wearer]):
                 raise InputError(f"--wearer {args.wearer}: the store's wearers are {wearers}.")
         undated = [each.name for each in entries if period and each.start_utc is None]
-        return stored_diaries(store, entries, model, period), undated
+        return timelines_in(period, store, entries, model), undated
 
 
 def _text(total: "Summary", each_day: "dict[str, Summary]") -> str:
-    steps = f"{total.steps:,}" + (f", at {total.cadence:.0f} a minute" if total.cadence else "")
+    steps = f"{total.steps:,}"
+    if total.cadence:
+        steps += f", at {total.cadence:.0f} a minute"
     if total.steps_unknown_s:
         steps += f"; not counted for {elapsed(total.steps_unknown_s)}"
-    falls = f"{total.falls}" + f", {total.cancelled_falls} of them cancelled" * bool(total.falls)
+    falls = f"{total.falls}, {total.cancelled_falls} of them cancelled" if total.falls else "0"
     totals = [
         ("steps", steps),
         ("falls", falls),

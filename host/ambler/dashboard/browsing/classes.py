@@ -20,7 +20,7 @@ def overview(classes: Classes) -> dict[str, Any]:
 
 
 def short_name(classes: Classes, text: str) -> str:
-    """A name that fits a button, unless it has come by another route already."""
+    """A class's name as it is stored. A new one that is too long for a button is refused."""
     name = activity_name(text)
     if len(name) > LONGEST_NAME and name not in classes.names():
         raise InputError(f"A class's name has at most {LONGEST_NAME} characters. Shorten it.")

@@ -6,9 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ambler.analysis.summary import Period, Timeline, days, stored_diaries, summarise, timelines
 from ambler.model import Model
 from ambler.storage.store import Store
+from ambler.storage.timelines import timelines_in
+from ambler.timeline.periods import Period, period_of_days
+from ambler.timeline.totals import summarise
+from ambler.timeline.wearer import WearerTimeline, by_wearer
 
 WEEKS = 5
 SLOT_S = 300
@@ -17,52 +20,55 @@ SLOT_S = 300
 def days_view(
     store: Store, model: Model, wearer: str | None, day: date, zone: tzinfo | None
 ) -> dict[str, Any]:
-    """With no wearer given, it is whoever was recorded last."""
+    """All that the Days view shows. With no known wearer, it shows whoever was recorded last."""
     entries = store.recordings.all()
-    dated = sorted((e for e in entries if e.start_utc is not None), key=lambda e: e.start_utc or 0)
+    dated = [each for each in entries if each.start_utc is not None]
+    dated.sort(key=lambda each: each.start_utc or 0)
     wearers = sorted({each.wearer for each in dated})
     if wearer not in wearers:
         wearer = dated[-1].wearer if dated else ""
     own = [each for each in dated if each.wearer == wearer]
-    monday = day - timedelta(day.weekday() + 7 * (WEEKS - 1))
-    dates = [monday + timedelta(number) for number in range(7 * WEEKS)]
-    lines = timelines(stored_diaries(store, own, model, days(dates[0], dates[-1], zone)), model)
-    summaries = {each: summarise(lines, days(each, each, zone)) for each in dates}
-    period = days(day, day, zone)
-    latest = own and datetime.fromtimestamp(own[-1].start_utc or 0, zone).date()
+    latest = None
+    if own:
+        latest = datetime.fromtimestamp(own[-1].start_utc or 0, zone).date().isoformat()
+
+    first_monday = day - timedelta(days=day.weekday(), weeks=WEEKS - 1)
+    dates = [first_monday + timedelta(days=number) for number in range(7 * WEEKS)]
+    weeks = period_of_days(dates[0], dates[-1], zone)
+    merged = by_wearer(timelines_in(weeks, store, own, model), model)
+    summaries = {each: summarise(merged, period_of_days(each, each, zone)) for each in dates}
+    period = period_of_days(day, day, zone)
     return {
         "day": day.isoformat(),
         "today": datetime.now(zone).date().isoformat(),
-        "latest": latest.isoformat() if latest else None,
+        "latest": latest,
         "wearer": wearer,
         "wearers": wearers,
         "undated": len(entries) - len(dated),
         "summary": asdict(summaries[day]),
         "period": period,
         "slot_s": SLOT_S,
-        "slots": _slots(lines[0], period) if lines else [],
-        "falls": [
-            each for line in lines for each in line.falls if period[0] <= each[0] < period[1]
-        ],
+        "slots": _slots(merged[0], period) if merged else [],
+        "falls": [fall for timeline in merged for fall in timeline.falls(period)],
         "days": [
             {
                 "day": each.isoformat(),
-                "steps": s.steps,
-                "falls": s.falls,
-                "recorded_s": s.recorded_s,
+                "steps": totals.steps,
+                "falls": totals.falls,
+                "recorded_s": totals.recorded_s,
             }
-            for each, s in summaries.items()
+            for each, totals in summaries.items()
         ],
     }
 
 
-def _slots(line: Timeline, period: Period) -> list[dict[str, Any]]:
-    """Those in which something was recorded, each with its commonest activity."""
+def _slots(timeline: WearerTimeline, period: Period) -> list[dict[str, Any]]:
+    """The slots of the clock in which something was recorded, each with its commonest activity."""
     slots = []
     for start_utc in np.arange(*period, SLOT_S).tolist():
         slot = start_utc, start_utc + SLOT_S
-        seconds, (steps, _) = line.seconds(slot), line.steps(slot)
+        seconds, steps = timeline.seconds(slot), len(timeline.steps(slot))
         if steps or seconds.any():
-            activity = str(line.names[seconds.argmax()]) if seconds.any() else None
+            activity = str(timeline.names[seconds.argmax()]) if seconds.any() else None
             slots.append({"start_utc": start_utc, "activity": activity, "steps": steps})
     return slots

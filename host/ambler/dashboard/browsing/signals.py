@@ -10,13 +10,14 @@ from ambler.storage.store import Entry, Overview, Store
 
 SENSORS = ("accel", "gyro", "mag")
 COLUMNS = 500
-"""Across the screen. Each gets two points an axis, and at most one gap and one mark."""
+"""The columns across the screen. Each gets two points an axis, and at most one gap and one mark."""
 
 
 @dataclass(frozen=True, eq=False)
 class SignalView:
-    """rows: time, x, y, z. One whose values are NaN breaks the line at a gap.
+    """One sensor's signal over a range, ready to draw.
 
+    rows: time, x, y, z. A row whose values are NaN breaks the line at a gap.
     exact: whether these are the samples themselves. If not, x, y and z are the highest in each
         column of the screen, and three more values give the lowest.
     gaps: rows of start and end. Those too close to tell apart are merged.
@@ -64,6 +65,7 @@ def _rows(overview: Overview, sensor: str) -> NDArray[np.float64]:
 def _broken(
     rows: NDArray[np.float64], gaps: NDArray[np.float64], bucket_s: float
 ) -> NDArray[np.float64]:
+    """The rows, with a row of NaN in each gap that is wide enough to be seen."""
     middles = gaps[gaps[:, 1] - gaps[:, 0] > 2 * bucket_s].mean(axis=1)
     breaks = np.column_stack([middles, np.full((len(middles), rows.shape[1] - 1), np.nan)])
     return np.insert(rows, np.searchsorted(rows[:, 0], middles), breaks, axis=0)

@@ -1,70 +1,58 @@
-"""How long a wearer spent in each activity."""
+"""The totals on a recording's page, which are those of `host summary`, and its labelled time."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
-from ambler.analysis.summary import owners
-from ambler.dashboard.browsing.predictions import PredictionCache
 from ambler.model import Model
-from ambler.signals.recording import Span
-from ambler.storage.store import Entry, Label, Store
+from ambler.signals.spans import overlay
+from ambler.storage.store import Entry, Store
+from ambler.storage.timelines import timelines_in
+from ambler.timeline.periods import Period
+from ambler.timeline.totals import summarise
+from ambler.timeline.wearer import by_wearer
 
 
-@dataclass(frozen=True)
-class Summary:
-    """activities: seconds in each, longest first. `labelled_s` of those rest on labels."""
-
-    activities: list[tuple[str, float]]
-    labelled_s: float
-    recordings: int
-
-
-def of_recording(store: Store, cache: PredictionCache, model: Model, entry: Entry) -> Summary:
-    return _add_up(store, cache, model, {entry: 0.0}, entry.duration_s)
-
-
-def of_period(
-    store: Store, cache: PredictionCache, model: Model, wearer: str, from_utc: float, to_utc: float
-) -> Summary:
-    """Over all of a wearer's recordings. A moment that two of them cover counts once."""
-    offsets_s = {
-        entry: entry.start_utc - from_utc
-        for entry in store.recordings.all()
-        if entry.wearer == wearer
-        and entry.start_utc is not None
-        and from_utc - entry.duration_s < entry.start_utc < to_utc
+def recording_summary(
+    store: Store, model: Model, entry: Entry, period: Period | None
+) -> dict[str, Any]:
+    """The totals of one recording, or with a period, of all that its wearer recorded in that."""
+    entries = [entry]
+    if period is not None:
+        wearers_own = [each for each in store.recordings.all() if each.wearer == entry.wearer]
+        entries = [each for each in wearers_own if each.start_utc is not None]
+    timelines = timelines_in(period, store, entries, model)
+    totals = summarise(by_wearer(timelines, model), period)
+    labelled = _labelled_seconds(store, entries, period)
+    return {
+        **asdict(totals),
+        "activities": list(totals.seconds.items()),
+        "recordings": len(timelines),
+        "labelled": labelled,
+        "labelled_s": round(sum(seconds for _, seconds in labelled), 3),
     }
-    return _add_up(store, cache, model, offsets_s, to_utc - from_utc)
 
 
-def _add_up(
-    store: Store,
-    cache: PredictionCache,
-    model: Model,
-    offsets_s: Mapping[Entry, float],
-    length_s: float,
-) -> Summary:
-    guessed = [(cache.get(store, entry, model).runs, at_s) for entry, at_s in offsets_s.items()]
-    labelled = [(store.labels.spans(entry.id), at_s) for entry, at_s in offsets_s.items()]
-    spanned: list[tuple[Sequence[Label | Span], float]] = [*guessed, *labelled]
-    sources = [
-        [(span.start_s + at_s, span.end_s + at_s, span.activity) for span in spans]
-        for spans, at_s in spanned
-    ]
-    names = [span[2] for spans in sources for span in spans]
-    guesses = sum(map(len, sources[: len(guessed)]))
-    edges, owner = owners(
-        [np.clip([span[:2] for span in spans], 0, length_s).reshape(-1, 2) for spans in sources]
-    )
-    lengths_s = np.diff(edges)
-    milliseconds: Counter[str] = Counter()
-    for number, piece_s in zip(owner[owner >= 0], lengths_s[owner >= 0], strict=True):
-        milliseconds[names[number]] += round(1000 * piece_s)
-    return Summary(
-        [(activity, total / 1000) for activity, total in milliseconds.most_common() if total],
-        round(float(lengths_s[owner >= guesses].sum()), 3),
-        len(offsets_s),
-    )
+def _labelled_seconds(
+    store: Store, entries: Sequence[Entry], period: Period | None
+) -> list[tuple[str, float]]:
+    """The time under each label, longest first. A moment that two recordings cover counts once."""
+    layers, activities = [], []
+    for entry in entries:
+        labels = store.labels.spans(entry.id)
+        edges_s = np.array([(each.start_s, each.end_s) for each in labels], float).reshape(-1, 2)
+        if period is None:
+            layers.append(edges_s.clip(0, entry.duration_s))
+        else:
+            layers.append((edges_s + (entry.start_utc or 0.0)).clip(*period))
+        activities += [each.activity for each in labels]
+    cuts_s, label = overlay(layers)
+    seconds: dict[str, float] = defaultdict(float)
+    for row, length_s in zip(label.tolist(), np.diff(cuts_s).tolist(), strict=True):
+        if row >= 0:
+            seconds[activities[row]] += length_s
+    longest_first = sorted(seconds.items(), key=lambda item: -item[1])
+    return [(activity, round(total, 3)) for activity, total in longest_first]

@@ -5,11 +5,11 @@ from typing import Any
 
 from flask import Blueprint, request
 
-from ambler.analysis.summary import local_day
 from ambler.dashboard.browsing.days import days_view
 from ambler.dashboard.state import model, store
 from ambler.errors import InputError
 from ambler.readers import find_zone
+from ambler.timeline.periods import local_day
 
 routes = Blueprint("days", __name__)
 

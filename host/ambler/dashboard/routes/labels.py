@@ -6,7 +6,7 @@ from flask import Blueprint, request
 
 from ambler.dashboard.browsing import classes, proposals
 from ambler.dashboard.messages import field, interval, number, optional
-from ambler.dashboard.state import entry, model, state, store
+from ambler.dashboard.state import entry, model, store, timeline
 from ambler.errors import InputError
 from ambler.signals.names import activity_name
 from ambler.storage.classes import Classes
@@ -28,7 +28,7 @@ def _label(document: Any) -> Label:
 
 @routes.get("/recordings/<int:recording>/labels")
 def read(recording: int) -> dict[str, Any]:
-    """Leaves the labels out if the asker already knows this revision."""
+    """A recording's labels. They are left out if the page already has this revision."""
     if (revision := entry(recording).revision) == number("known", -1):
         return {"revision": revision}
     labels, revision = store().labels.get(recording)
@@ -48,10 +48,9 @@ def replace(recording: int) -> dict[str, Any]:
 def propose(recording: int) -> dict[str, Any]:
     found, in_use = entry(recording), model()
     start_s, end_s = interval("start", "end", found.duration_s)
-    predicted = state().predictions.get(store(), found, in_use)
     before, _ = store().labels.get(recording)
     labels, proposed = proposals.propose(
-        before, predicted, in_use.classes, start_s, min(end_s, found.duration_s)
+        before, timeline(found).spans, in_use.classes, start_s, min(end_s, found.duration_s)
     )
     return {"labels": labels, "proposed": proposed}
 
@@ -59,7 +58,7 @@ def propose(recording: int) -> dict[str, Any]:
 @routes.get("/recordings/<int:recording>/doubts")
 def doubts(recording: int) -> dict[str, Any]:
     in_use = model()
-    predicted = state().predictions.get(store(), entry(recording), in_use)
+    predicted = timeline(entry(recording)).predictions
     labels, _ = store().labels.get(recording)
     return {
         "doubts": [each._asdict() for each in proposals.doubts(labels, predicted, in_use.classes)]

@@ -1,14 +1,14 @@
 """Listing, viewing, summing up, deleting and restoring recordings."""
 
-from dataclasses import asdict
 from typing import Any
 
 from flask import Blueprint, abort, request
 
-from ambler.dashboard.browsing import summary
+from ambler.dashboard.browsing.prediction_lane import prediction_lane
 from ambler.dashboard.browsing.signals import COLUMNS, SENSORS, signal_view
+from ambler.dashboard.browsing.summary import recording_summary
 from ambler.dashboard.messages import interval, listed
-from ambler.dashboard.state import entry, model, state, store
+from ambler.dashboard.state import entry, model, store, timeline
 from ambler.storage.store import Entry
 from ambler.storage.store.bin import Bin
 
@@ -79,7 +79,7 @@ def signal(recording: int) -> dict[str, Any]:
 def predictions(recording: int) -> dict[str, Any]:
     found = entry(recording)
     start_s, end_s = interval("start", "end", found.duration_s)
-    runs = state().predictions.get(store(), found, model()).in_columns(start_s, end_s, COLUMNS)
+    runs = prediction_lane(timeline(found).spans, start_s, end_s, COLUMNS)
     spans = [
         {"start_s": round(run.start_s, 3), "end_s": round(run.end_s, 3), "activity": run.activity}
         for run in runs
@@ -88,9 +88,7 @@ def predictions(recording: int) -> dict[str, Any]:
 
 
 @routes.get("/recordings/<int:recording>/summary")
-def time_in_each_activity(recording: int) -> dict[str, Any]:
+def totals(recording: int) -> dict[str, Any]:
     found = entry(recording)
-    sources = store(), state().predictions, model()
-    if "from_utc" in request.args:
-        return asdict(summary.of_period(*sources, found.wearer, *interval("from_utc", "to_utc")))
-    return asdict(summary.of_recording(*sources, found))
+    period = interval("from_utc", "to_utc") if "from_utc" in request.args else None
+    return recording_summary(store(), model(), found, period)

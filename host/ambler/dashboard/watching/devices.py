@@ -22,23 +22,24 @@ _DRAWN_HZ = 100  # A faster phone is thinned for drawing.
 
 
 def heard(store: Store) -> list[LiveDevice]:
-    """Those that are sending come first."""
+    """The devices that were heard lately. Those that are still sending come first."""
     return sorted(store.devices.live(LISTED_S), key=lambda device: not _is_online(device))
 
 
 def sender(device: LiveDevice) -> Sender:
-    facts = [
-        device.route,
-        device.sensor,
-        device.card and f"card {device.card}",
-        device.wifi and f"Wi-Fi {device.wifi}",
-        "private mode" if device.private else "",
-        "tracker mode" if device.tracker else "",
-        ""
-        if device.accepted
-        else f"not recorded until you accept it here, or run: host devices --accept {device.name}",
-        device.trouble,
-    ]
+    facts = [device.route, device.sensor]
+    if device.card:
+        facts.append(f"card {device.card}")
+    if device.wifi:
+        facts.append(f"Wi-Fi {device.wifi}")
+    if device.private:
+        facts.append("private mode")
+    if device.tracker:
+        facts.append("tracker mode")
+    if not device.accepted:
+        command = f"host devices --accept {device.name}"
+        facts.append(f"not recorded until you accept it here, or run: {command}")
+    facts.append(device.trouble)
     return Sender(
         key=device.name,
         name=f"{'Phone' if device.phone else 'Shield'} {device.name}",
@@ -54,7 +55,7 @@ def sender(device: LiveDevice) -> Sender:
 
 
 def obstacle(device: LiveDevice) -> str:
-    """Why its samples cannot be labelled now, if they cannot."""
+    """Why a device's samples cannot be labelled now. Empty if they can."""
     if not device.accepted:
         return "Accept this device first."
     if not _is_online(device):
@@ -73,9 +74,9 @@ def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
     stream = f"{device.name}/{device.recording}"
     tally = None
     if device.steps is not None or device.falls is not None:
-        cadence = device.steps_a_minute * _is_online(device)
+        cadence = device.steps_a_minute if _is_online(device) else 0
         tally = CurrentTally(device.steps, cadence, device.falls, device.alarm)
-    with suppress(InputError):  # It has no recording yet, or that has been deleted.
+    with suppress(InputError):  # The device has no recording yet, or it was deleted.
         entry = store.recordings.get(device.recording or 0)
         after_s = position.wants_after_s(stream, entry.duration_s)
         times_us, values = store.signals.rows(entry, *entry.range_us(after_s, None))

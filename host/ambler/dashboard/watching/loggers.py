@@ -8,14 +8,17 @@ from ambler.storage.ingest.logger import Logger
 
 
 class Loggers:
-    """Each has a number, which is never used again. running: any that are started already."""
+    """The dashboard's loggers, each under a number that is never used again.
+
+    running: the loggers that have been started already.
+    """
 
     def __init__(self, running: Iterable[Logger] = ()) -> None:
         self._numbers = itertools.count(1)
         self._running = {next(self._numbers): logger for logger in running}
 
     def all(self) -> dict[int, Logger]:
-        """One that has failed stays until it is stopped, so that its error is seen."""
+        """Every logger. One that failed stays until it is stopped, so that its error is seen."""
         return self._running.copy()
 
     def start(self, logger: Logger) -> int:
@@ -24,7 +27,7 @@ class Loggers:
         return number
 
     def stop(self, number: int) -> None:
-        """Raises whatever it failed of."""
+        """Stops a logger, and raises its error if it had failed."""
         if logger := self._running.pop(number, None):
             logger.close()
 

@@ -27,7 +27,7 @@ Phase = Literal["countdown", "recording", "saving", "done"]
 
 @dataclass(frozen=True)
 class Labelled:
-    """sampled_s: how much of the span has samples."""
+    """A span that the recorder labelled. `sampled_s` says how much of it has samples."""
 
     recording: int
     start_s: float
@@ -37,7 +37,11 @@ class Labelled:
 
 @dataclass(frozen=True)
 class Progress:
-    """left_s: until the phase ends. labelled: a span in each recording, if the device restarted."""
+    """How far a recorder has got.
+
+    left_s: the time until the phase ends.
+    labelled: a span for each recording. There are several if the device restarted.
+    """
 
     activity: str
     phase: Phase
@@ -48,7 +52,7 @@ class Progress:
 
 
 class Recorder:
-    """`start` runs it in a thread, which calls `advance` until that returns False."""
+    """Labels one take. `start` begins a thread that calls `advance` until that returns False."""
 
     def __init__(
         self,
@@ -79,7 +83,7 @@ class Recorder:
         self._thread.start()
 
     def stop(self) -> None:
-        """What has been recorded so far is labelled."""
+        """Ends the take early. What has been recorded so far is labelled."""
         self._end_utc = min(self._end_utc, max(self._clock(), self._start_utc))
 
     def close(self) -> None:
@@ -137,7 +141,7 @@ class Recorder:
         )
         from_us, _ = self._spans_us.get(device.recording, (from_us, to_us))
         self._spans_us[device.recording] = from_us, to_us
-        with suppress(InputError):  # It has been deleted.
+        with suppress(InputError):  # The recording has been deleted.
             return store.recordings.get(device.recording).last_us >= to_us
         return False
 

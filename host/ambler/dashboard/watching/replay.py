@@ -5,14 +5,12 @@ Nothing of it is stored.
 
 import time
 import uuid
-from bisect import bisect_right
 from collections.abc import Callable
 
 import numpy as np
 
-from ambler.analysis.diary import of_samples
 from ambler.analysis.orientation import orient
-from ambler.analysis.prediction import predict
+from ambler.analysis.prediction import SHORTER_THAN_A_WINDOW
 from ambler.core.events import Kind
 from ambler.core.window import WINDOW_S
 from ambler.dashboard.watching.snapshot import (
@@ -22,18 +20,22 @@ from ambler.dashboard.watching.snapshot import (
     Sender,
     Snapshot,
 )
+from ambler.errors import InputError
 from ambler.model import Model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, device_blocks
 from ambler.signals.synthetic import synthetic_recording
 from ambler.storage.store import Store
+from ambler.timeline.cadence import current_cadence
+from ambler.timeline.recording import timeline_of_samples
 
 LONGEST_S = 3600.0
 _SYNTHETIC_BOUT_S = 12.0
-_CADENCE_S = 4.0
 
 
 class Replay:
+    """A recording that the Live view watches as it would a device."""
+
     key = "replay"
 
     def __init__(
@@ -41,8 +43,9 @@ class Replay:
     ) -> None:
         self._name = recording.name
         self._has_gyro = recording.gyro is not None
-        self._predictions = predict(recording, model)
-        self._diary = of_samples([recording], model)
+        self._timeline = timeline_of_samples([recording], model)
+        if not len(self._timeline.predictions.end_s):
+            raise InputError(SHORTER_THAN_A_WINDOW)
         self._samples = _as_a_device_samples(recording)
         self._quaternion = orient(self._samples).quaternion
         self._lap_s = float(self._samples.time[-1]) + 1 / RATE_HZ
@@ -90,34 +93,45 @@ class Replay:
         )
 
     def _tally_at(self, time_s: float) -> CurrentTally:
-        """Of this lap."""
-        past = self._diary.events_s <= time_s
-        times_s, kinds = self._diary.events_s[past], self._diary.kinds[past]
-        steps_s, others = times_s[kinds == Kind.STEP], kinds[kinds != Kind.STEP].tolist()
-        recent_s = steps_s[steps_s > time_s - _CADENCE_S]
-        cadence = round(60 / np.diff(recent_s).mean()) if len(recent_s) > 3 else 0
+        """The steps and falls from the start of the present lap."""
+        events = self._timeline.events
+        past = events[events.time_s <= time_s]
+        steps_s = past.of_kind(Kind.STEP).time_s
+        others = past.kind[past.kind != Kind.STEP].tolist()
         return CurrentTally(
-            len(steps_s), cadence, others.count(Kind.FALL), others[-1:] == [Kind.FALL]
+            steps=len(steps_s),
+            steps_a_minute=current_cadence(steps_s, time_s),
+            falls=others.count(Kind.FALL),
+            alarm=bool(others) and others[-1] == Kind.FALL,
         )
 
     def _played_by(self, time_s: float) -> int:
+        """How many samples have been played by this time, over all laps."""
         laps, into_s = divmod(time_s, self._lap_s)
         in_this_lap = int(self._samples.time.searchsorted(into_s, "right"))
         return int(laps) * len(self._samples) + in_this_lap
 
     def _prediction_at(self, time_s: float) -> CurrentPrediction | None:
         laps, into_s = divmod(time_s, self._lap_s)
-        given = bisect_right(self._predictions, into_s, key=lambda prediction: prediction.end_s)
-        latest = self._predictions[given - 1]
-        age_s = into_s - latest.end_s + (0 if given else self._lap_s)
-        fresh = (given or laps) and age_s < 2 * WINDOW_S
-        return CurrentPrediction(latest.activity, latest.confidence) if fresh else None
+        predictions = self._timeline.predictions
+        latest = int(predictions.end_s.searchsorted(into_s, "right")) - 1
+        age_s = into_s - predictions.end_s[latest]
+        if latest < 0:  # The latest is the last window of the lap before, if there was one.
+            if not laps:
+                return None
+            age_s += self._lap_s
+        if age_s >= 2 * WINDOW_S:
+            return None
+        return CurrentPrediction(
+            str(predictions.names[predictions.answer[latest]]),
+            float(predictions.confidence[latest]),
+        )
 
 
 def _as_a_device_samples(recording: Recording) -> Recording:
-    """At 50 Hz. A missing gyroscope reads zero, which leaves the filter to follow gravity."""
+    """The recording at 50 Hz. A missing gyroscope reads zero, so the filter follows gravity."""
     blocks = list(device_blocks([recording]))
-    times = [each.start_s + np.arange(len(each.accel_q12)) / RATE_HZ for each in blocks]
+    times = [each.time for each in blocks]
     accel = np.concatenate([each.accel_q12 for each in blocks]) / COUNTS_PER_G
     gyros = [each.gyro for each in blocks if each.gyro is not None]
     mags = [each.mag for each in blocks if each.mag is not None]

@@ -34,7 +34,7 @@ class CurrentPrediction(NamedTuple):
 
 
 class CurrentTally(NamedTuple):
-    """Since the sender started. None for what it does not count."""
+    """The steps and falls since the sender started. None for what it does not count."""
 
     steps: int | None
     steps_a_minute: int

@@ -100,12 +100,12 @@ def score(
 
     taught_only: leaves out the activities that the model has no class for.
     """
-    windows, parts = recognise_windows(stream, model)
+    windows, recognised = recognise_windows(stream, model)
     names = np.array([_merged(name, model) for name in model.answers])
     scored_as = {label: _scored_as(label, model, taught_only) for label in ("", *stream.activities)}
     truth = np.array([scored_as[label] for label in windows.activity.tolist()], np.str_)
-    said = names[np.concatenate([part.activity for part in parts])]
-    best = names[np.concatenate([part.probabilities for part in parts]).argmax(axis=1)]
+    said = names[recognised.activity]
+    best = names[recognised.probabilities.argmax(axis=1)]
     rows = truth != "" if only is None else (truth != "") & only
     bouts = [(scored_as[label], rows) for label, rows in stream.bouts()]
     return Scored(
@@ -113,7 +113,7 @@ def score(
         truth[rows],
         _either_way(truth, said)[rows],
         _either_way(truth, best)[rows],
-        np.concatenate([part.confidence for part in parts])[rows] / 255,
+        recognised.confidence[rows] / 255,
         _delays_s(bouts, windows.last_sample, said),
         windows.last_sample[rows],
         tuple(said[windows.activity == BUSY_HANDS].tolist()),

@@ -1,21 +1,22 @@
 """What a wearer was doing and when, judged with the whole recording in view."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core.recogniser import Recogniser
+from ambler.core.recogniser import RecognisedWindows
+from ambler.core.tracker import Tracker
 from ambler.core.window import HOP_SAMPLES, WINDOW_SAMPLES
 from ambler.model import Model
 from ambler.signals.activities import UNKNOWN
 from ambler.signals.recording import Floats, Recording
-from ambler.signals.sampling import to_counts
-from ambler.workbench.windows import unbroken
+from ambler.signals.sampling import COUNTS_PER_G, device_blocks, stretches
+from ambler.timeline.tracking import ClockedTracker
 
 # A brief slip of the recogniser is a habit of the wearer's, so a change of activity has to outweigh
-# about three windows of the firmest doubt. Both are natural logarithms of class probabilities.
+# about three windows of the firmest doubt. The cost is in natural logarithms of probability.
 _CHANGE_COST = 9.0
 _LEAST_PROBABILITY = 0.05
 
@@ -30,32 +31,36 @@ class Stretch:
 
 
 def timelines(recordings: Sequence[Recording], model: Model) -> list[list[Stretch]]:
-    """Each recording's stretches. Labels play no part."""
+    """Each recording's stretches, with the activity of every sample. Labels play no part."""
     groups: dict[object, list[int]] = {}
     for index, each in enumerate(recordings):
         groups.setdefault((each.wearer or index, each.position), []).append(index)
     result: list[list[Stretch]] = [[] for _ in recordings]
     for members in groups.values():
-        parts = [(index, *part) for index in members for part in unbroken(recordings[index])]
-        recogniser = Recogniser(model)
-        for _, _, samples in parts:  # A first pass, from which it learns which way is up.
-            _predicted(recogniser, model, samples[:, 0])
-        for index, time, samples in parts:
-            accel = samples[:, 0]
-            result[index].append(Stretch(time, accel, _predicted(recogniser, model, accel)))
+        parts = [
+            (index, replace(block, after_gap=True))
+            for index in members
+            for block in stretches(device_blocks([recordings[index]], accel_only=True))
+        ]
+        tracker = ClockedTracker(Tracker(model, finds_events=False))
+        for _, block in parts:  # This first pass teaches the tracker which way is up.
+            tracker.take(block)
+        for index, block in parts:
+            accel = (block.accel_q12 / COUNTS_PER_G).astype(np.float32)
+            predicted = _steady_answers(tracker.take(block).windows, model, len(accel))
+            result[index].append(Stretch(block.time, accel, predicted))
     return result
 
 
-def _predicted(recogniser: Recogniser, model: Model, accel: Floats) -> NDArray[np.intp]:
-    recogniser.gap()
-    windows = recogniser.push(to_counts(accel))
+def _steady_answers(windows: RecognisedWindows, model: Model, samples: int) -> NDArray[np.intp]:
+    """An answer for each sample of a stretch, from the steadiest path through its windows."""
     if not len(windows.probabilities):
-        return np.full(len(accel), model.answers.index(UNKNOWN))
+        return np.full(samples, model.answers.index(UNKNOWN))
     path = steadiest_path(np.log(windows.probabilities + _LEAST_PROBABILITY), _CHANGE_COST)
     if model.stationary:
         is_posture = np.array(model.parents)[path] == model.stationary
         path[is_posture & ~windows.context["upright_known"]] = model.stationary
-    nearest = (np.arange(len(accel)) - (WINDOW_SAMPLES - HOP_SAMPLES) // 2) // HOP_SAMPLES
+    nearest = (np.arange(samples) - (WINDOW_SAMPLES - HOP_SAMPLES) // 2) // HOP_SAMPLES
     return path[np.clip(nearest, 0, len(path) - 1)]
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from ambler.core.window import WINDOW_S
 from ambler.frames.sessions import Counted
 from ambler.storage.store.catalogue import Catalogue
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.database import Database
+from ambler.timeline.recording import FULL_CONFIDENCE
 
-WINDOW_US = 2 * SECOND_US
-FULL_CONFIDENCE = 255
+WINDOW_US = round(WINDOW_S * SECOND_US)
 
 
 class DeviceActivity(NamedTuple):
@@ -22,7 +23,7 @@ class DeviceActivity(NamedTuple):
 
 
 class StoredPrediction(NamedTuple):
-    """The same as it is stored: on the tables' clock, with confidence out of 255."""
+    """A prediction as it is stored: on the tables' clock, with confidence out of 255."""
 
     end_us: int
     activity: str
@@ -31,6 +32,8 @@ class StoredPrediction(NamedTuple):
 
 
 class Events:
+    """The store's tables of predictions, counted events and marks."""
+
     def __init__(self, database: Database, catalogue: Catalogue) -> None:
         self._database, self._catalogue = database, catalogue
 
@@ -52,7 +55,9 @@ class Events:
         rows = self._database.query(
             "SELECT end_us, activity, confidence, model FROM activities "
             "WHERE recording = ? AND end_us BETWEEN ? AND ? ORDER BY end_us",
-            *(recording, from_us, to_us),
+            recording,
+            from_us,
+            to_us,
         )
         return list(map(StoredPrediction._make, rows))
 
@@ -77,7 +82,7 @@ class Events:
         return total or 0
 
     def extent(self, recording: int) -> tuple[int, ...]:
-        """Changes whenever a prediction or an event is added or made more exact."""
+        """Numbers that change whenever a prediction or an event is added or made more exact."""
         [row] = self._database.query(
             "SELECT (SELECT count(*) FROM activities WHERE recording = ?1), "
             "(SELECT coalesce(max(id), 0) FROM events WHERE recording = ?1)",
@@ -85,18 +90,24 @@ class Events:
         )
         return tuple(row)
 
-    def diary(self, recording: int, state: str) -> bytes | None:
-        query = "SELECT data FROM diaries WHERE recording = ? AND state = ?"
-        return next((data for (data,) in self._database.query(query, recording, state)), None)
-
-    def keep_diary(self, recording: int, state: str, data: bytes) -> None:
-        self._database.query(
-            "REPLACE INTO diaries SELECT id, ?, ? FROM recordings WHERE id = ?",
-            *(state, data, recording),
+    def cached_timeline(self, recording: int) -> tuple[str, bytes] | None:
+        """A recording's cached timeline, after the state of the recording that it was made from."""
+        rows = self._database.query(
+            "SELECT state, data FROM diaries WHERE recording = ?", recording
         )
+        return next(((state, data) for state, data in rows), None)
+
+    def cache_timeline(self, recording: int, state: str, data: bytes) -> None:
+        """Replaces a recording's cached timeline, unless the recording has been deleted."""
+        query = "REPLACE INTO diaries SELECT id, ?, ? FROM recordings WHERE id = ?"
+        self._database.query(query, state, data, recording)
 
     def add_counted(self, recording: int, events: Iterable[Counted]) -> None:
-        """An exact time replaces a bound, and so does an earlier bound."""
+        """Stores a device's numbered events.
+
+        An event that is not timed has only a latest possible time. An exact time replaces that,
+        and so does an earlier one.
+        """
         with self._database.writing() as sql:
             sql.executemany(
                 "REPLACE INTO events (recording, kind, number, time_us, timed) "

@@ -1,4 +1,4 @@
-"""A phone has no recogniser of its own, so the logger runs the device's on its samples."""
+"""Runs the device's tracker on a phone's samples, since a phone has none of its own."""
 
 import logging
 from contextlib import suppress
@@ -7,24 +7,25 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core.events import EventFinder, Kind, happened_at
-from ambler.core.recogniser import Recogniser
+from ambler.core.events import Kind
+from ambler.core.tracker import Tracker
 from ambler.errors import InputError
 from ambler.model import Model, find_model, workspace_model
 from ambler.signals.recording import Recording
-from ambler.signals.sampling import GAP_S, device_blocks
+from ambler.signals.sampling import GAP_S, Block, device_blocks
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, Times
 from ambler.storage.store.events import StoredPrediction
+from ambler.timeline.tracking import ClockedTracker
 
 log = logging.getLogger(__name__)
 
 _GAP_US = round(GAP_S * SECOND_US)
-_UNSETTLED_SAMPLES = 18  # At 50 Hz. Resampling looks this far ahead.
+_UNSETTLED_SAMPLES = 18  # Resampling looks this many samples ahead, at 50 Hz.
 _CONTEXT_SAMPLES = 50
 
 
 class ModelInUse:
-    """The model given, else the workspace's, which training may replace at any time."""
+    """The model that was given, or else the workspace's, which training may replace at any time."""
 
     def __init__(self, model: Model | str | Path | None, workspace: str | Path | None) -> None:
         self._path = workspace_model(workspace) if model is None else None
@@ -48,17 +49,16 @@ class ModelInUse:
 
 
 class Predictor:
-    """Predicts as samples come. Those that come after later ones are too late for it.
+    """Tracks one phone's samples as they come. A sample that comes after a later one is skipped.
 
-    events: the kind and time in µs of each step and fall. Its owner takes them away.
+    events: the kind and time in µs of each step and fall. The caller empties this list.
     """
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._recogniser = Recogniser(model)
-        self._finder = EventFinder()
         self.events: list[tuple[Kind, int]] = []
-        self._pushed = 0
+        self._tracker = ClockedTracker(Tracker(model))
+        self._origin_us: int | None = None  # The tracker's clock counts seconds from this time.
         self._next_us = 0  # When the next sample at 50 Hz is due.
         self._times_us: Times = np.empty(0, np.int64)
         self._accel: NDArray[np.float64] = np.empty((0, 3))
@@ -71,32 +71,40 @@ class Predictor:
         ]
 
     def _extend(self, times_us: Times, accel: NDArray[np.float64]) -> list[StoredPrediction]:
-        if len(self._times_us) and times_us[0] - self._times_us[-1] <= _GAP_US:
-            times_us, accel = np.r_[self._times_us, times_us], np.r_[self._accel, accel]
-        else:
-            self._recogniser.gap()
-            self._finder.gap()
+        """Tracks samples that have no gap among them, as far as their resampling has settled."""
+        after_gap = not len(self._times_us) or bool(times_us[0] - self._times_us[-1] > _GAP_US)
+        if after_gap:
             self._next_us = int(times_us[0])
+        else:
+            times_us, accel = np.r_[self._times_us, times_us], np.r_[self._accel, accel]
+        if self._origin_us is None:
+            self._origin_us = self._next_us
         first_us = int(times_us[0])
         tail = Recording((times_us - first_us) / SECOND_US, accel)
         counts = np.concatenate([each.accel_q12 for each in device_blocks([tail], accel_only=True)])
         counts = counts[(self._next_us - first_us) // DEVICE_PERIOD_US : -_UNSETTLED_SAMPLES]
-        windows = self._recogniser.push(counts)
-        ends_us = self._next_us + (windows.last_sample - self._pushed + 1) * DEVICE_PERIOD_US
-        found = self._finder.push(counts, windows)
-        found_us = self._next_us + (happened_at(found) - self._pushed) * DEVICE_PERIOD_US
-        self.events += zip(map(Kind, found["kind"].tolist()), found_us.tolist(), strict=True)
-        self._pushed += len(counts)
+        start_s = (self._next_us - self._origin_us) / SECOND_US
+        found = self._tracker.take(Block(start_s, counts, after_gap=after_gap))
         self._next_us += len(counts) * DEVICE_PERIOD_US
         self._keep_context(times_us, accel)
-        said = ends_us.tolist(), windows.activity.tolist(), windows.confidence.tolist()
+
+        for kind, time_s in zip(found.events["kind"].tolist(), found.events_s, strict=True):
+            self.events.append((Kind(kind), self._origin_us + round(time_s * SECOND_US)))
         return [
-            StoredPrediction(end_us, self.model.answers[activity], confidence, self.model.id)
-            for end_us, activity, confidence in zip(*said, strict=True)
+            StoredPrediction(
+                self._origin_us + round(end_s * SECOND_US),
+                self.model.answers[found.windows.activity[row]],
+                int(found.windows.confidence[row]),
+                self.model.id,
+            )
+            for row, end_s in enumerate(found.window_ends_s.tolist())
         ]
 
     def _keep_context(self, times_us: Times, accel: NDArray[np.float64]) -> None:
-        """Resampling counts from the first sample, so that one is moved onto the 50 Hz grid."""
+        """Keeps the last samples, which the next resampling needs.
+
+        Resampling counts from the first sample, so that one is moved onto the 50 Hz grid.
+        """
         from_us = max(self._next_us - _CONTEXT_SAMPLES * DEVICE_PERIOD_US, int(times_us[0]))
         first = int(np.searchsorted(times_us, from_us, side="right")) - 1
         self._times_us, self._accel = np.r_[from_us, times_us[first + 1 :]], accel[first:]

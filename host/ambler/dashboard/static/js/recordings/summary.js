@@ -18,15 +18,25 @@ function daysOf({ start_utc, duration_s }) {
   return days;
 }
 
-function draw(parts, { activities, labelled_s, recordings }) {
-  const total = activityBars(parts.summary, activities);
-  const sources = [
-    labelled_s && `${duration(labelled_s)} from your labels`,
-    total > labelled_s && `${duration(total - labelled_s)} from the model`,
-  ];
-  parts.summaryNote.textContent = total
-    ? `${sources.filter(Boolean).join(" and ")}, in ${plural(recordings, "recording")} of this wearer.`
-    : "Nothing to sum up: recognition takes 2 s of samples without a gap.";
+function describeEvents({ steps, cadence, falls }) {
+  const rate = cadence ? ` at ${Math.round(cadence)} a minute` : "";
+  return `${plural(steps, "step")}${rate} and ${plural(falls, "fall")}`;
+}
+
+function draw(parts, summary) {
+  const total = activityBars(parts.summary, summary.activities);
+  const sentences = [];
+  if (total) {
+    const recordings = plural(summary.recordings, "recording");
+    sentences.push(`${describeEvents(summary)}, in ${recordings} of this wearer.`);
+  } else {
+    sentences.push("Nothing to sum up: recognition takes 2 s of samples without a gap.");
+  }
+  if (summary.labelled.length) {
+    const labelled = summary.labelled.map(([name, seconds]) => `${name} ${duration(seconds)}`);
+    sentences.push(`The bars are the model's. Your labels say: ${labelled.join(", ")}.`);
+  }
+  parts.summaryNote.textContent = sentences.join(" ");
 }
 
 export async function showSummary(parts, recording, signal) {

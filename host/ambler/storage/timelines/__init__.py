@@ -1,0 +1,119 @@
+"""The timelines of stored recordings, from their samples and what their devices reported."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ambler.core.events import Kind
+from ambler.frames.sessions import Counted
+from ambler.model import Model
+from ambler.signals.recording import Floats
+from ambler.storage.store import Entry, Store
+from ambler.storage.store.chunks import SECOND_US
+from ambler.storage.store.clock import to_utc_us
+from ambler.storage.timelines.cache import cached
+from ambler.timeline.periods import Period
+from ambler.timeline.recording import EventTable, Predictions, Timeline, timeline_of_samples
+
+_USUAL_STEP_S = 0.55
+_LARGEST_JUMP = 1_000_000  # A larger jump in a device's counter is corruption.
+_WORST_CLOCK_DRIFT = 0.05
+
+
+def stored_timeline(store: Store, entry: Entry, model: Model, *, may_lag: bool = False) -> Timeline:
+    """A recording's timeline, in seconds from its first sample. It is computed once, then cached.
+
+    may_lag: accepts a cached one that lacks the last 2 % of a recording that is being logged.
+    """
+    timeline = cached(store, entry, model, lambda: _computed(store, entry, model), may_lag=may_lag)
+    return replace(timeline, name=entry.name, wearer=entry.wearer)
+
+
+def in_unix_time(store: Store, entry: Entry, timeline: Timeline) -> Timeline:
+    """A recording's timeline with its dates, or as it is if the recording has none."""
+    anchors = store.recordings.anchors(entry.id)
+    if not anchors:
+        return timeline
+
+    def to_utc(times_s: Floats) -> Floats:
+        times_us = entry.first_us + np.rint(times_s * SECOND_US).astype(np.int64)
+        return to_utc_us(anchors, times_us) / SECOND_US
+
+    return timeline.dated_by(to_utc)
+
+
+def timelines_in(
+    period: Period | None, store: Store, entries: Iterable[Entry], model: Model
+) -> list[Timeline]:
+    """The dated timelines of the recordings that may reach into a period, or with None, of all."""
+    return [
+        in_unix_time(store, entry, stored_timeline(store, entry, model))
+        for entry in entries
+        if period is None or _may_reach_into(period, entry)
+    ]
+
+
+def _may_reach_into(period: Period, entry: Entry) -> bool:
+    if entry.start_utc is None:
+        return False
+    # A device's totals go back to its start, which may be before anything was heard from it.
+    before_s = 0 if entry.device is None else entry.first_us / SECOND_US
+    first_utc = entry.start_utc - before_s * (1 + _WORST_CLOCK_DRIFT)
+    last_utc = entry.start_utc + entry.duration_s * (1 + _WORST_CLOCK_DRIFT)
+    return first_utc < period[1] and last_utc > period[0]
+
+
+def _computed(store: Store, entry: Entry, model: Model) -> Timeline:
+    """Runs the tracker over the samples, if there are any. A device's own events win."""
+    if entry.samples:
+        timeline = timeline_of_samples(store.signals.stream(entry.id), model)
+    else:
+        timeline = _as_the_device_predicted(store, entry)
+    # A phone's stored events are not used, since the logger found them without its late posts.
+    if entry.device is None:
+        return timeline
+    counted = store.events.counted(entry.id)
+    reported_kinds = sorted({each.kind for each in counted})
+    tables = [timeline.events[~np.isin(timeline.events.kind, reported_kinds)]]
+    for kind in reported_kinds:
+        tables.append(_with_lost_events(entry, [each for each in counted if each.kind == kind]))
+    return replace(
+        timeline,
+        events=EventTable.merged(tables),
+        counts_steps=timeline.counts_steps or Kind.STEP in reported_kinds,
+    )
+
+
+def _as_the_device_predicted(store: Store, entry: Entry) -> Timeline:
+    """The timeline, with no events, of a session in private or tracker mode."""
+    rows = store.events.predictions(entry.id, *entry.range_us(None, None))
+    predictions = Predictions.from_names(
+        [entry.to_s(row.end_us) for row in rows],
+        [row.activity for row in rows],
+        [row.confidence for row in rows],
+    )
+    extent_s = np.array([0, entry.duration_s])
+    no_events = EventTable.merged([])
+    return Timeline(extent_s, predictions, predictions.spans(), no_events, counts_steps=False)
+
+
+def _with_lost_events(entry: Entry, counted: Sequence[Counted]) -> EventTable:
+    """A device's events of one kind, with those whose frames were lost.
+
+    The device numbers its events, so a jump shows how many are missing. They are placed at a
+    walking pace, just before the next one that is known.
+    """
+    kinds, numbers, times_us, timed = np.array(counted, np.int64).T
+    times_s = (times_us - entry.first_us) / SECOND_US
+    jumps = np.diff(numbers, prepend=0)
+    jumps[jumps > _LARGEST_JUMP] = 1
+    room_s = np.diff(times_s, prepend=entry.to_s(0)).clip(0)
+    spacing_s = np.minimum(room_s / np.maximum(jumps, 1), _USUAL_STEP_S)
+    next_known = np.repeat(np.arange(len(jumps)), jumps)
+    places_before = np.cumsum(jumps)[next_known] - 1 - np.arange(len(next_known))
+    return EventTable(
+        times_s[next_known] - places_before * spacing_s[next_known],
+        kinds[next_known],
+        (timed[next_known] > 0) & (places_before == 0),
+    )

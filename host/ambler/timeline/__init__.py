@@ -1,0 +1,7 @@
+"""What the tracker finds in a recording, on a clock: findings, then spans, then totals.
+
+tracking: runs the tracker over samples, and gives each finding its time.
+recording: one recording's predictions, spans and events, as a `Timeline`.
+wearer: all of one wearer's timelines on one clock, so that no moment counts twice.
+totals: adds those up over a period.
+"""
