@@ -27,6 +27,7 @@ def blocks(page):
 
 
 def code(page, language):
+    """The text of each of the page's fenced blocks in that language."""
     return [text for kind, text in blocks(page) if kind == language]
 
 
@@ -51,7 +52,10 @@ def shell(script, folder, **variables):
 
 
 def shows(shown, printed):
-    """Whether the output begins as shown. `...` is any text in a line, or alone any lines."""
+    """Whether the output begins as shown.
+
+    Within a line, `...` matches any text. On a line of its own, it matches any number of lines.
+    """
     pattern = "".join(
         r"(?:.*\n)*" if line == "..." else ".*".join(map(re.escape, line.split("..."))) + r"\n"
         for line in shown.splitlines()

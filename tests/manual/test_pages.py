@@ -4,6 +4,7 @@ import pkgutil
 import re
 import subprocess
 import tomllib
+from collections import Counter
 
 import pytest
 
@@ -20,7 +21,7 @@ def git(*arguments):
 
 
 def markdown_files():
-    """Those of the project, committed or not, without the ones in environments and builds."""
+    """The project's Markdown files, committed or not, apart from those that git ignores."""
     names = git("ls-files", "--cached", "--others", "--exclude-standard", "*.md")
     return sorted(ROOT / name for name in names if (ROOT / name).exists())
 
@@ -31,14 +32,20 @@ each_page = pytest.mark.parametrize(
 
 
 def prose(page):
-    """Without fenced code, where `#` starts no heading and brackets make no link."""
+    """The page without its fenced code, where `#` starts no heading and brackets make no link."""
     text = page.read_text(encoding="utf-8")
     return re.sub(r"^```.*?^```", "", text, flags=re.DOTALL | re.MULTILINE)
 
 
 def anchors(page):
+    """The anchor of each heading, in order and with any repeats."""
     headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def repeated_anchors(page):
+    """The anchors that several headings share. A link can reach only the first of them."""
+    return [anchor for anchor, count in Counter(anchors(page)).items() if count > 1]
 
 
 def links(page):
@@ -49,6 +56,7 @@ def links(page):
 
 
 def undocumented(names, page):
+    """The names that the page never shows as code."""
     text = prose(DOCS / page)
     return [name for name in names if not re.search(rf"`{name}\b", text)]
 
@@ -58,6 +66,17 @@ def test_links_lead_somewhere(page):
     for target, anchor in links(page):
         assert target.exists(), target
         assert not anchor or anchor in anchors(target), f"{target}#{anchor}"
+
+
+@each_page
+def test_no_page_has_a_heading_twice(page):
+    assert repeated_anchors(page) == []
+
+
+def test_a_repeated_heading_is_noticed_at_any_level_but_not_in_code(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("# Title\n\n## Own data\n\n```sh\n# Title\n```\n\n### Own data!\n")
+    assert repeated_anchors(page) == ["own-data"]
 
 
 @each_page
