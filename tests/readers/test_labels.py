@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 from ambler import readers, sources
@@ -5,6 +6,7 @@ from ambler.errors import InputError
 from ambler.readers import ReadOptions
 from ambler.signals.names import canonical
 from ambler.signals.recording import Span
+from ambler.storage.ingest.importing import import_files
 from support.tables import START_UTC, table
 
 EXPECTED = (Span(0, 20, "walking"), Span(20, 40, "upstairs"))
@@ -154,3 +156,25 @@ def test_another_script_in_a_code_page_is_never_guessed(labels_of):
 )
 def test_only_true_synonyms_are_renamed(typed, name):
     assert canonical(typed) == name
+
+
+def test_a_workbooks_label_sheet_serves_a_file_and_a_stored_recording_alike(walk, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Recorded on the back stairs"])
+    sheet = book.create_sheet("Labels")
+    for row in (["start", "end", "label"], [0, 20, "walking"], [20, 40, "upstairs"]):
+        sheet.append(row)
+    book.save(tmp_path / "notes.xlsx")
+    options = ReadOptions(labels=tmp_path / "notes.xlsx")
+    [stored] = import_files([walk], tmp_path / "workspace").recordings
+
+    assert sources.read(walk, options).labels == EXPECTED
+    assert sources.read(str(stored.id), options, tmp_path / "workspace").labels == EXPECTED
+
+
+def test_a_file_that_cannot_hold_labels_is_answered_with_the_format(walk, save):
+    options = ReadOptions(labels=save("%PDF-1.7", "notes.pdf"))
+    with pytest.raises(InputError, match="start,end,label"):
+        readers.read(walk, options)
+    with pytest.raises(InputError, match="start,end,label"):
+        readers.given_spans(readers.read(walk), options)

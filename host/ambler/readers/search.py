@@ -13,7 +13,6 @@ from pathlib import Path, PurePosixPath
 
 from ambler.errors import InputError
 from ambler.files import scratch_folder
-from ambler.readers import labelling
 from ambler.readers.archive import Archive, Member
 from ambler.readers.assembly import Assembly
 from ambler.readers.bundles import (
@@ -27,6 +26,7 @@ from ambler.readers.bundles import (
 from ambler.readers.formats import notes_of_json
 from ambler.readers.formats.spreadsheet import is_workbook
 from ambler.readers.formats.wearables.actigraph import is_gt3x
+from ambler.readers.labels.finding import find_sheet, require_file_column
 from ambler.readers.labels.named import names_around
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import NotARecordingError
@@ -107,7 +107,7 @@ class _Search:
         found = self._without_extras(list(self._layouts(bundles)))
         self._report_passed_over(bool(found))
         if len({id(bundle.files) for bundle, _ in found}) > 1 and options.labels:
-            labelling.check_names_files(path, len(found), options)
+            require_file_column(path, len(found), options)
         if len(found) == 1:
             only = found[0][0]
             only.name = name if members is not None else beside.name
@@ -122,7 +122,7 @@ class _Search:
         for (bundle, layout), names in zip(found, names_around(path, inner), strict=True):
             outside = neighbours if bundle.shared_labels == beside.shared_labels else []
             rivals = chain([claims[bundle.shared_labels] > 1], map(self._is_recording, outside))
-            sheet = None if self._accel_only else labelling.find_sheet(bundle, rivals, options)
+            sheet = None if self._accel_only else find_sheet(bundle, rivals, options)
             place = str(path) if len(found) == 1 else layout.accel.channel.table.place
             place += f", device {layout.device}" * bool(layout.device)
             conventions = find_conventions(layout, self._texts(bundle.details), options)

@@ -13,7 +13,7 @@ _FASTEST_KEPT_HZ = 60
 _OVERSAMPLING = 4
 
 
-class Clip(NamedTuple):
+class DatasetClip(NamedTuple):
     """original: the publisher's name for the activity or placement, if there is one."""
 
     wearer: str
@@ -24,7 +24,7 @@ class Clip(NamedTuple):
     labels: tuple[Span, ...]
 
 
-def named(dataset: str, clips: Iterable[Clip]) -> Iterator[Recording]:
+def named(dataset: str, clips: Iterable[DatasetClip]) -> Iterator[Recording]:
     """Each is called SET/WEARER/ORIGINAL/REPETITION/POSITION."""
     repetitions: Counter[tuple[str, str, str]] = Counter()
     for wearer, position, original, time, accel, labels in clips:

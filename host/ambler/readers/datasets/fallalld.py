@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import Clip, compact, named, throughout
+from ambler.readers.datasets.clips import DatasetClip, compact, named, throughout
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 
 RATE_HZ = 238
@@ -74,14 +74,14 @@ _G_PER_COUNT = np.array([-1, 1, 1]) * 0.244e-3
 _FILE = r"(S\d\d)_D([123])_A(\d{3})_T(\d+)_A\.dat"
 
 
-def clips(archive: Archive) -> Iterator[Clip]:
+def clips(archive: Archive) -> Iterator[DatasetClip]:
     for (wearer, device, code, _), member in sorted_files(archive, _FILE):
         if int(code) in ACTIVITIES:
             counts = np.column_stack(read_columns(member, {0: "f8", 1: "f8", 2: "f8"}))
             time = np.arange(len(counts)) / RATE_HZ
             signal = compact(time, counts * _G_PER_COUNT)
             labels = throughout(time, ACTIVITIES[int(code)])
-            yield Clip(wearer, POSITIONS[device], f"A{code}", *signal, labels)
+            yield DatasetClip(wearer, POSITIONS[device], f"A{code}", *signal, labels)
 
 
 FALLALLD = DataSet(

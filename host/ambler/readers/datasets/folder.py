@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from ambler.errors import InputError
 from ambler.readers.archive import Archive, Member
-from ambler.readers.datasets.clips import Clip, named, position_name
+from ambler.readers.datasets.clips import DatasetClip, named, position_name
 from ambler.readers.datasets.folder_tables import SAMPLE_COLUMNS, NamedTable
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import quote
@@ -81,7 +81,7 @@ class Folder:
         clips = []
         for key, (time, accel) in signals.items():
             about = rows[key]["wearer"], rows[key]["position"], rows[key].get("original", "")
-            clips.append(Clip(*about, time, accel, _checked(labels[key], float(time[-1]))))
+            clips.append(DatasetClip(*about, time, accel, _checked(labels[key], float(time[-1]))))
         wearers = {name: at for at, name in enumerate(dict.fromkeys(c.wearer for c in clips))}
         return list(named(self.name, sorted(clips, key=lambda clip: wearers[clip.wearer])))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import Clip, compact, named, span
+from ambler.readers.datasets.clips import DatasetClip, compact, named, span
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.recording import Floats
@@ -27,7 +27,7 @@ _FIRST_NAMED_WEARER = 3  # Validation numbers two wearers. Optimisation names it
 _STEP_S = 0.5
 
 
-def clips(archive: Archive) -> Iterator[Clip]:
+def clips(archive: Archive) -> Iterator[DatasetClip]:
     for (wearer, original, _), member in sorted_files(archive, _VALIDATION):
         # Of its three counts of steps, the middle one is from switches in the shoes.
         stamps_ns, *axes, steps = read_columns(member, dict.fromkeys((0, 1, 2, 3, 5), "f8"))
@@ -46,7 +46,7 @@ def clips(archive: Archive) -> Iterator[Clip]:
 
 def _walk(
     wearer: str, original: str, stamps_ns: Floats, axes: list[Floats], steps_ns: Floats
-) -> Clip:
+) -> DatasetClip:
     """Walking lasts from just before the first step to just after the last."""
     time, steps_s = (stamps_ns - stamps_ns[0]) / 1e9, (steps_ns - stamps_ns[0]) / 1e9
     labels = []
@@ -54,7 +54,7 @@ def _walk(
         edges_s = np.clip([steps_s[0] - _STEP_S, steps_s[-1] + _STEP_S], 0, time[-1])
         labels.append(span(edges_s[0], edges_s[1], "walking"))
     signal = compact(time, np.column_stack(axes) / STANDARD_GRAVITY_M_S2)
-    return Clip(wearer, POSITIONS[original.lower()], original, *signal, tuple(labels))
+    return DatasetClip(wearer, POSITIONS[original.lower()], original, *signal, tuple(labels))
 
 
 OXFORD_STEPS = DataSet(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import Clip, compact, named, throughout
+from ambler.readers.datasets.clips import DatasetClip, compact, named, throughout
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 
 # UCI's folders are w and t, and the authors' own wrist50 and thigh34. UCI's wt repeats both.
@@ -15,7 +15,7 @@ _FILE = (
 )
 
 
-def clips(archive: Archive) -> Iterator[Clip]:
+def clips(archive: Archive) -> Iterator[DatasetClip]:
     files = {
         (int(wearer), folder[0] in "tT", original): member
         for (folder, original, wearer), member in sorted_files(archive, _FILE)
@@ -25,7 +25,9 @@ def clips(archive: Archive) -> Iterator[Clip]:
         time = (stamps - stamps[0]) / np.timedelta64(1, "s")
         labels = throughout(time, "walking" if original.startswith("walk") else original)
         position = "thigh" if on_thigh else "wrist"
-        yield Clip(str(wearer), position, original, *compact(time, np.column_stack(axes)), labels)
+        yield DatasetClip(
+            str(wearer), position, original, *compact(time, np.column_stack(axes)), labels
+        )
 
 
 SELFBACK = DataSet(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import Clip, compact, named, throughout
+from ambler.readers.datasets.clips import DatasetClip, compact, named, throughout
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 
 RATE_HZ = 200
@@ -49,14 +49,14 @@ _COUNTS_PER_G = 256  # Of the first of its two accelerometers.
 _FILE = r"([DF]\d\d)_(S[AE]\d\d)_R(\d+)\.txt"
 
 
-def clips(archive: Archive) -> Iterator[Clip]:
+def clips(archive: Archive) -> Iterator[DatasetClip]:
     files = sorted(sorted_files(archive, _FILE), key=lambda file: file[0][1])
     for (code, wearer, _), member in files:
         if code in ACTIVITIES:
             counts = np.column_stack(read_columns(member, {0: "f8", 1: "f8", 2: "f8"}))
             time = np.arange(len(counts)) / RATE_HZ
             signal = compact(time, counts / _COUNTS_PER_G)
-            yield Clip(wearer, "waist", code, *signal, throughout(time, ACTIVITIES[code]))
+            yield DatasetClip(wearer, "waist", code, *signal, throughout(time, ACTIVITIES[code]))
 
 
 SISFALL = DataSet(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import Clip, compact, named, span
+from ambler.readers.datasets.clips import DatasetClip, compact, named, span
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.sampling import run_edges
@@ -22,7 +22,7 @@ _FILE = r"(s\d\d)_(\d\d)_(sp|sw)\.csv"
 _COLUMNS = {0: "f8", 1: "f8", 2: "f8", 6: "f8", 7: "U16"}
 
 
-def clips(archive: Archive) -> Iterator[Clip]:
+def clips(archive: Archive) -> Iterator[DatasetClip]:
     for (wearer, _, device), member in sorted_files(archive, _FILE):
         *axes, stamps_ms, codes = read_columns(member, _COLUMNS, skip_rows=1)
         time = (stamps_ms - stamps_ms[0]) / 1000
@@ -32,7 +32,7 @@ def clips(archive: Archive) -> Iterator[Clip]:
             if codes[first] in ACTIVITIES
         )
         signal = compact(time, np.column_stack(axes) / STANDARD_GRAVITY_M_S2)
-        yield Clip(wearer, POSITIONS[device.lower()], "", *signal, labels)
+        yield DatasetClip(wearer, POSITIONS[device.lower()], "", *signal, labels)
 
 
 SPSW = DataSet(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import Clip, compact, named, spread_evenly, throughout
+from ambler.readers.datasets.clips import DatasetClip, compact, named, spread_evenly, throughout
 from ambler.readers.datasets.dataset import DataSet, not_as_published, read_columns, sorted_files
 
 # The ankle's tag is left out.
@@ -23,7 +23,7 @@ _COLUMNS = {0: "f8", 2: "f8", 3: "f8", 4: "f8", 5: "i8", 6: "i8"}
 _ACCELEROMETER = 0
 
 
-def clips(archive: Archive) -> Iterator[Clip]:
+def clips(archive: Archive) -> Iterator[DatasetClip]:
     for (wearer, kind, original, _), member in sorted_files(archive, _FILE):
         sensors = _SENSOR.findall(member.read().decode(errors="replace"))
         if not sensors:
@@ -37,7 +37,7 @@ def clips(archive: Archive) -> Iterator[Clip]:
                 time = spread_evenly(time) if place == "POCKET" else time
                 signal = compact(time, np.column_stack(axes)[rows])
                 labels = throughout(time, ACTIVITIES.get(original, f"{group}:{original}"))
-                yield Clip(f"S{wearer}", POSITIONS[place], original, *signal, labels)
+                yield DatasetClip(f"S{wearer}", POSITIONS[place], original, *signal, labels)
 
 
 UMAFALL = DataSet(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import Clip, named, span, spread_evenly
+from ambler.readers.datasets.clips import DatasetClip, named, span, spread_evenly
 from ambler.readers.datasets.dataset import DataSet, not_as_published, read_columns, sorted_files
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.recording import Floats
@@ -36,7 +36,7 @@ _FILE = r"50Hz/([DF]\d\d)/(U\d\d)_(R\d+)_accel\.csv"  # The other rates are made
 _RATE_TOLERANCE = 0.1
 
 
-def clips(archive: Archive) -> Iterator[Clip]:
+def clips(archive: Archive) -> Iterator[DatasetClip]:
     falls = _falls(archive)
     files = sorted(sorted_files(archive, _FILE), key=lambda file: file[0][1])
     for (code, wearer, trial), member in files:
@@ -50,7 +50,7 @@ def clips(archive: Archive) -> Iterator[Clip]:
         edges_s = falls.get(f"{code}/{wearer}_{trial}") if code[0] == "F" else (0, time[-1])
         labels = (span(edges_s[0], edges_s[1], ACTIVITIES[code]),) if edges_s else ()
         accel = np.column_stack(axes) / STANDARD_GRAVITY_M_S2
-        yield Clip(wearer, "wrist", code, time, accel, labels)
+        yield DatasetClip(wearer, "wrist", code, time, accel, labels)
 
 
 def _falls(archive: Archive) -> dict[str, tuple[float, float]]:

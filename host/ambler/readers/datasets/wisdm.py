@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import Clip, compact, named, throughout
+from ambler.readers.datasets.clips import DatasetClip, compact, named, throughout
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.sampling import run_edges
@@ -34,7 +34,7 @@ ACTIVITIES = {
 _FILE = r"data_(\d+)_accel_(phone|watch)\.txt"
 
 
-def clips(archive: Archive) -> Iterator[Clip]:
+def clips(archive: Archive) -> Iterator[DatasetClip]:
     for (wearer, device), member in sorted_files(archive, _FILE):
         codes, stamps_ns, *axes = read_columns(
             member, {1: "U2", 2: "i8", 3: "f8", 4: "f8", 5: "f8"}
@@ -44,7 +44,7 @@ def clips(archive: Archive) -> Iterator[Clip]:
             if (code := str(codes[first])) in ACTIVITIES:
                 signal = compact((stamps_ns[first:end] - stamps_ns[first]) / 1e9, accel[first:end])
                 labels = throughout(signal[0], ACTIVITIES[code])
-                yield Clip(wearer, POSITIONS[device.lower()], code, *signal, labels)
+                yield DatasetClip(wearer, POSITIONS[device.lower()], code, *signal, labels)
 
 
 WISDM = DataSet(

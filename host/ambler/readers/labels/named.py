@@ -1,4 +1,4 @@
-"""The activity that a file or folder is named for."""
+"""Finds the activity in the name of a file or folder, like walking_01.csv."""
 
 import logging
 import re
@@ -16,16 +16,17 @@ _SUFFIXES = re.compile(r"(\.(csv|tsv|txt|log|dat|bin|(nd)?jsonl?|parquet|xls[xm]
 _DATE = re.compile(
     r"\d{4}[-_.]?\d\d[-_.]?\d\d((t|[-_ ](at )?)\d\d?([-_.:]?\d\d){1,2}(z| ?[ap]m)?(?![a-z]))?", re.I
 )
-_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+_CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _COUNTER = re.compile(
     r"\b(take|trial|test|session|rec|recording|rep|set|part|no|sub|subject|user|person) ?\d+\b"
     r"|\b[a-z]\d+\b|\b\d+ ?hz\b"
 )
-# What apps and people call a file whatever was done in it.
+# These words appear in file names whatever the activity, and are dropped.
 _FILLER = re.compile(
     r"acc(el(erometer|eration)?)?|gyro(scope)?|total|uncalibrated|imu|sensors?|motion|raw"
     r"|data(set)?|export|copy|recordings?|samples?|phyphox|ambler"
 )
+# A name made of these words alone gives no activity. Beside other words, they are kept.
 _VAGUE = re.compile(
     r"take|trial|test|session|rec|log|logs|file|capture|untitled|new|folder|with|g|linear|logger"
     r"|csv|tmp|downloads|desktop|documents"
@@ -33,21 +34,31 @@ _VAGUE = re.compile(
 
 
 def names_around(path: Path, files: Sequence[str] = ("",)) -> list[list[str]]:
-    """For each recording, its own name and then those of its folders, going outwards.
+    """For each recording, the names that may give its activity: its own, then its folders'.
 
-    files: a file of each recording within the folder or archive at `path`.
+    files: a file of each recording within the folder or archive at `path`. The default means
+        that `path` is itself the recording.
     """
     path = path.resolve() if path.name in ("", "..") else path.absolute()
     chains = [(path.name, *PurePosixPath(file).parts) for file in files]
-    held = Counter(chain[:end] for chain in chains for end in range(1, len(chain)))
-    # Further up, folders are named for people and projects. Accelerometer.csv is one level down.
-    levels = 0 if len(files) > 1 else 2 if split_file_name(path.stem)[0] else 1
+    recordings_in = Counter(chain[:end] for chain in chains for end in range(1, len(chain)))
+    # Few folders above `path` count, because higher ones are named for people and projects.
+    if len(files) > 1:
+        levels = 0
+    elif split_file_name(path.stem)[0]:
+        levels = 2  # A file like Accelerometer.csv lies in an export's own folder, one level down.
+    else:
+        levels = 1
     above = [folder.name for folder in (path.parent.resolve() / path.name).parents][:levels]
 
     def own_names(chain: tuple[str, ...]) -> tuple[str, ...]:
-        """An app's export is known by its archive's name, whatever the files inside are called."""
+        """Ends a chain at a zip of one recording, if the zip's own name gives an activity."""
         for end, name in enumerate(chain, 1):
-            if name.lower().endswith(".zip") and held[chain[:end]] == 1 and _activity(name):
+            if (
+                name.lower().endswith(".zip")
+                and recordings_in[chain[:end]] == 1
+                and _activity(name)
+            ):
                 return chain[:end]
         return chain
 
@@ -55,7 +66,13 @@ def names_around(path: Path, files: Sequence[str] = ("",)) -> list[list[str]]:
 
 
 def named_activity(names: Sequence[str], where: str, place: str) -> str:
-    """`where` is "name" or "folder". A name like "unlabelled" gives ""."""
+    """The activity given by a recording's names, as `names_around` lists them.
+
+    where: "name" tries the recording's own name before its folders'; "folder" tries only those.
+    place: the recording, for messages.
+
+    A name like "unlabelled" gives "". Names that say nothing, or disagree, are refused.
+    """
     own = _activity(names[0]) if where == "name" else ""
     folders = (_activity(name, numbers=where == "folder") for name in names[1:])
     folder = next(filter(None, folders), "")
@@ -77,11 +94,16 @@ def named_activity(names: Sequence[str], where: str, place: str) -> str:
 
 
 def _activity(name: str, *, numbers: bool = False) -> str:
-    """The name without dates, counters and filler. `numbers` keeps the 2 of "level 2"."""
-    text = _HUMP.sub(" ", _DATE.sub(" ", _SUFFIXES.sub("", name))).lower()
+    """A name without its dates, counters and filler words, or "" if nothing of meaning is left.
+
+    numbers: keep numbers, like the 2 of "level 2", unless the rest is a built-in activity.
+    """
+    text = _CAMEL_CASE_BREAK.sub(" ", _DATE.sub(" ", _SUFFIXES.sub("", name))).lower()
     text = _COUNTER.sub(" ", re.sub(r"[\s_.,#()\[\]\u2013-]+", " ", text))
     words = [word for word in text.split() if not _FILLER.fullmatch(word.rstrip("0123456789"))]
     plain = re.sub(r"\d+\b|\b\d+(?=\w{4})", "", " ".join(words)).split()
     if all(_VAGUE.fullmatch(word) for word in plain):
         return ""
-    return " ".join(words if numbers and not is_activity(" ".join(plain)) else plain)
+    if numbers and not is_activity(" ".join(plain)):
+        return " ".join(words)
+    return " ".join(plain)

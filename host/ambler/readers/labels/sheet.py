@@ -1,4 +1,4 @@
-"""Reads a start, end, label file. A row that cannot be understood is refused, never guessed at."""
+"""Parses the rows of a label file. A row that cannot be understood is refused, not guessed at."""
 
 import csv
 import math
@@ -18,6 +18,12 @@ from ambler.readers.units import Unit, find_unit
 
 MAX_BYTES = 2**24
 
+_LINES_TO_FIND_SEPARATOR = 300
+_MAX_HEADER_CELLS = 20
+_HEADER_SCORE = 1000  # A separator that reveals a header outweighs one that only reveals numbers.
+_SAMPLE_WORDS = {"sample", "index", "frame", "row", "idx"}
+
+# The column names that give each role. They are matched in lower case, without spaces or units.
 _ROLES = {
     "start": r"(time|t|timestamp)?(start|begin|from|onset|first|beginn|debut|inicio|von).*|t0",
     "end": r"(time|t|timestamp)?(end|stop|finish|until|offset|last|ende|fin|bis).*|to|t1",
@@ -27,12 +33,19 @@ _ROLES = {
     "date": r"date|day",
     "time": r"time(stamp)?|t|seconds",
 }
-FORM = "A label file has rows like 0,20,walking under the header start,end,label."
+FORMAT_HINT = "A label file has rows like 0,20,walking under the header start,end,label."
+
+_NumberedRow = tuple[int, list[str]]  # A line number and the cells of that line.
 
 
 @dataclass(frozen=True)
-class Entry:
-    """One row. Times are numbers, or text with a colon. With no end, it lasts until the next."""
+class LabelRow:
+    """One row of a label file, with its times as they were written.
+
+    start, end: a number, or the text of a time with a colon. A row with neither an end nor a
+        duration lasts until the next row starts.
+    file: the recording that the row labels, or "" if the file does not say.
+    """
 
     line: int
     start: float | str
@@ -44,62 +57,88 @@ class Entry:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`unit` is what the header or the cells state; `in_samples` if they count samples."""
+    """A parsed label file, whose times are not yet on a recording's clock.
+
+    place, origin: the file and its format or encoding, for messages.
+    unit: the unit of its times, if the header or a row of units states one.
+    in_samples: its times are sample numbers.
+    """
 
     place: str
     origin: str
-    entries: list[Entry]
+    rows: list[LabelRow]
     unit: Unit | None
     in_samples: bool
 
 
-def read_sheet(text: Text, decimal: str | None) -> Sheet:
+def parse_sheet(text: Text, decimal: str | None) -> Sheet:
+    """Parses a label file. `decimal` is the decimal mark to use if the times do not show it."""
     rows, separator = _split(text)
-    header = next((at for at, (_, row) in enumerate(rows) if _columns(row)), None)
-    if header is None:
-        first = next((at for at, (_, row) in enumerate(rows) if sum(map(is_value, row)) >= 2), None)
-        if first is None:
-            raise InputError(f"{text.place}: holds no labels. {FORM}")
-        names, rows = [], rows[first:]
-        columns = _by_content(rows[0][1], text.place)
-    else:
-        names, rows = rows[header][1], rows[header + 1 :]
-        columns = _columns(names)
-        if "label" not in columns:
-            spare = [at for at in range(len(names)) if at not in columns.values() and names[at]]
-            if len(spare) != 1:
-                raise InputError(
-                    f"{text.place}: no column of {quote(','.join(names))} is the label. {FORM}"
-                )
-            columns["label"] = spare[0]
+    names, columns, rows = _find_columns(rows, text.place)
     words, unit = split_name(names[columns["start"]]) if names else ([], None)
-    if rows and all(cell in ("", "-") or find_unit(cell) for cell in rows[0][1]):
-        unit, rows = find_unit(_cell(rows[0][1], columns["start"])) or unit, rows[1:]
+    if rows and _is_row_of_units(rows[0][1]):
+        unit = find_unit(_cell(rows[0][1], columns["start"])) or unit
+        rows = rows[1:]
     if not rows:
-        raise InputError(f"{text.place}: holds no labels below its header. {FORM}")
+        raise InputError(f"{text.place}: holds no labels below its header. {FORMAT_HINT}")
 
     times = [
         _cell(row, columns.get(role)) for _, row in rows for role in ("start", "end", "duration")
     ]
-    mark = decimal_mark(times) or decimal
-    doubtful = next((cell for cell in times if "," in cell and reads_both_ways(cell)), None)
-    if not mark and doubtful and separator != ";":
-        raise InputError(
-            f"{text.place}: {quote(doubtful)} could be a fraction or thousands. Give --decimal."
-        )
-    mark = mark or ("," if doubtful else ".")
+    mark = decimal_mark(times) or decimal or _guess_decimal_mark(times, separator, text.place)
     unit = unit if unit and unit.quantity == "time" else None
     unit_s = unit.scale if unit else 1.0
     length_unit = split_name(names[columns["duration"]])[1] if "duration" in columns else None
     duration_unit_s = length_unit.scale if length_unit else unit_s
-    entries = [
-        _entry(text, line, row, columns, mark, unit_s, duration_unit_s) for line, row in rows
+    label_rows = [
+        _parse_row(text, line, row, columns, mark, unit_s, duration_unit_s) for line, row in rows
     ]
-    in_samples = bool({"sample", "index", "frame", "row", "idx"} & set(words))
-    return Sheet(text.place, text.origin, entries, unit, in_samples)
+    in_samples = not _SAMPLE_WORDS.isdisjoint(words)
+    return Sheet(text.place, text.origin, label_rows, unit, in_samples)
 
 
-def _entry(
+def _find_columns(
+    rows: list[_NumberedRow], place: str
+) -> tuple[list[str], dict[str, int], list[_NumberedRow]]:
+    """The header's cells (none without a header), each role's column, and the rows of data."""
+    for at, (_, names) in enumerate(rows):
+        if columns := _columns(names):
+            if "label" not in columns:
+                columns["label"] = _only_spare_column(names, columns, place)
+            return names, columns, rows[at + 1 :]
+    for at, (_, row) in enumerate(rows):
+        if sum(map(is_value, row)) >= 2:
+            return [], _columns_by_content(row, place), rows[at:]
+    raise InputError(f"{place}: holds no labels. {FORMAT_HINT}")
+
+
+def _only_spare_column(names: list[str], columns: dict[str, int], place: str) -> int:
+    """The one named column that has no role, which is then taken for the label."""
+    spare = [at for at, name in enumerate(names) if name and at not in columns.values()]
+    if len(spare) != 1:
+        raise InputError(
+            f"{place}: no column of {quote(','.join(names))} is the label. {FORMAT_HINT}"
+        )
+    return spare[0]
+
+
+def _is_row_of_units(row: list[str]) -> bool:
+    return all(cell in ("", "-") or find_unit(cell) for cell in row)
+
+
+def _guess_decimal_mark(times: list[str], separator: str, place: str) -> str:
+    """The decimal mark of times that do not show it. Only semicolons can settle one like 1,500."""
+    ambiguous = next((cell for cell in times if "," in cell and reads_both_ways(cell)), None)
+    if not ambiguous:
+        return "."
+    if separator != ";":
+        raise InputError(
+            f"{place}: {quote(ambiguous)} could be a fraction or thousands. Give --decimal."
+        )
+    return ","
+
+
+def _parse_row(
     text: Text,
     line: int,
     row: list[str],
@@ -107,29 +146,33 @@ def _entry(
     mark: str,
     unit_s: float,
     duration_unit_s: float,
-) -> Entry:
+) -> LabelRow:
     def time(role: str, unit_s: float) -> float | str:
+        """The time in a role's column: a number of `unit_s`, or text if it has a colon."""
         cell = _cell(row, columns[role])
         if stamp := dates.match_stamp(cell):
             day = _cell(row, columns.get("date"))
-            return f"{day} {cell}" if day and not stamp["date"] and role != "duration" else cell
+            if day and not stamp["date"] and role != "duration":
+                return f"{day} {cell}"
+            return cell
         found, value = match_number(cell), parse_number(cell, mark)
         if not found or not abs(value) < 1e20:
             raise InputError(
                 f"{text.place}, line {line}: the {role} {quote(cell)} is not a time. Write seconds "
                 "from the start, 1:30, 14:05:00 or 2025-03-14 14:05:00."
             )
-        typed = find_unit(found["unit"] or "")
-        return value * typed.scale / unit_s if typed else value
+        own_unit = find_unit(found["unit"] or "")
+        return value * own_unit.scale / unit_s if own_unit else value
 
     start = time("start", unit_s)
     end = time("end", unit_s) if "end" in columns else None
     duration_s = None
     if end is None and "duration" in columns:
         length = time("duration", duration_unit_s)
-        duration_s = (
-            dates.parse_stamp(length, None) if isinstance(length, str) else length * duration_unit_s
-        )
+        if isinstance(length, str):
+            duration_s = dates.parse_stamp(length, None)
+        else:
+            duration_s = length * duration_unit_s
         if math.isnan(duration_s):
             raise InputError(
                 f"{text.place}, line {line}: the duration {quote(str(length))} is not a length of "
@@ -146,83 +189,101 @@ def _entry(
             f"{text.place}, line {line}: the row has too many cells. If commas are both separator "
             "and decimal mark, save the file with semicolons."
         )
-    return Entry(
+    return LabelRow(
         line, start, end, duration_s, checked_name(label, text), _cell(row, columns.get("file"))
     )
 
 
-def _split(text: Text) -> tuple[list[tuple[int, list[str]]], str]:
+def _split(text: Text) -> tuple[list[_NumberedRow], str]:
+    """The file's rows, without blank lines and comments, and the separator of their cells."""
     content = bytearray()
     for block in text.blocks():
         content += block
         if len(content) > MAX_BYTES:
             raise InputError(
-                f"{text.place}: past the limit of {MAX_BYTES // 2**20} MiB for a label file. {FORM}"
+                f"{text.place}: past the limit of {MAX_BYTES // 2**20} MiB for a label file. "
+                f"{FORMAT_HINT}"
             )
+    # A table pasted from Markdown may keep its code fences. Blanking them keeps the line numbers.
     lines = [
         "\n" if line.lstrip().startswith("```") else f"{line}\n"
         for line in content.decode().split("\n")
     ]
 
-    def merit(separator: str) -> int:
-        rows = [Dialect(separator).cells(line) for line in lines[:300]]
-        return sum(
-            1000 * bool(_columns(row)) + sum(len(c) for c in row[:9] if is_value(c))
-            for row in rows
-            if len(row) > 1
-        )
-
-    separator = "," if text.converted else max(SEPARATOR_NAMES, key=merit)
-    rows = list(_rows(lines, separator, text.place))
-    return [
-        (line, row)
-        for line, row in rows
-        if any(row) and not (row[0].startswith("#") and row[0][1:2] in "# " and not _columns(row))
-    ], separator
+    if text.converted:
+        separator = ","
+    else:
+        separator = max(SEPARATOR_NAMES, key=lambda each: _separator_score(each, lines))
+    rows = _rows(lines, separator, text.place)
+    return [(line, row) for line, row in rows if any(row) and not _is_comment(row)], separator
 
 
-def _rows(lines: list[str], separator: str, place: str) -> Iterator[tuple[int, list[str]]]:
+def _separator_score(separator: str, lines: list[str]) -> int:
+    """How well a separator splits the first lines into a header and values."""
+    score = 0
+    for line in lines[:_LINES_TO_FIND_SEPARATOR]:
+        row = Dialect(separator).cells(line)
+        if len(row) > 1:
+            score += sum(len(cell) for cell in row[:9] if is_value(cell))
+            if _columns(row):
+                score += _HEADER_SCORE
+    return score
+
+
+def _is_comment(row: list[str]) -> bool:
+    """A row that begins with "#" is a comment, unless it is a header or a value like #N/A."""
+    return row[0][:2] in ("#", "##", "# ") and not _columns(row)
+
+
+def _rows(lines: list[str], separator: str, place: str) -> Iterator[_NumberedRow]:
     if separator == SPACE:
         for number, line in enumerate(lines, 1):
             cells = Dialect(SPACE).cells(line)
-            times = len(cells) > 3 and is_value(cells[0]) and is_value(cells[1])
-            yield number, [*cells[:2], " ".join(cells[2:])] if times else cells
+            if len(cells) > 3 and is_value(cells[0]) and is_value(cells[1]):
+                # All that follows the two times is one label, like "stairs up".
+                cells = [cells[0], cells[1], " ".join(cells[2:])]
+            yield number, cells
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 1
     try:
         for row in reader:
-            if any(cell.count("\n") and separator in cell for cell in row):
+            if any("\n" in cell and separator in cell for cell in row):
                 raise csv.Error("a quotation mark is never closed")
             yield number, [cell.strip() for cell in row]
             number = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{place}, line {number}: {error}. {FORM}") from error
+        raise InputError(f"{place}, line {number}: {error}. {FORMAT_HINT}") from error
 
 
 def _columns(row: list[str]) -> dict[str, int]:
-    """The roles that a header names; empty if the row is no header."""
+    """The column of each role that a header names. Empty if the row is not a header."""
     found: dict[str, int] = {}
-    if any(map(is_value, row[:20])):
+    if any(map(is_value, row[:_MAX_HEADER_CELLS])):
         return {}
-    for at, cell in enumerate(row[:20]):
+    for at, cell in enumerate(row[:_MAX_HEADER_CELLS]):
         stem = "".join(split_name(cell)[0])
         roles = (role for role, pattern in _ROLES.items() if re.fullmatch(pattern, stem))
         if role := next(roles, None):
             found.setdefault(role, at)
     if "start" not in found and "time" in found and "label" in found:
         found["start"] = found.pop("time")
-    return found if "start" in found and found.keys() & {"end", "duration", "label"} else {}
+    if "start" in found and found.keys() & {"end", "duration", "label"}:
+        return found
+    return {}
 
 
-def _by_content(row: list[str], place: str) -> dict[str, int]:
+def _columns_by_content(row: list[str], place: str) -> dict[str, int]:
+    """The columns of a file with no header: two times, and a word or a number as the label."""
     times = [at for at, cell in enumerate(row) if is_value(cell)]
     words = [at for at, cell in enumerate(row) if cell and at not in times]
     if (len(times), len(words)) not in ((2, 1), (3, 0)):
         raise InputError(
-            f"{place}: cannot tell start, end and label apart in {quote(','.join(row))}. {FORM}"
+            f"{place}: cannot tell start, end and label apart in {quote(','.join(row))}. "
+            f"{FORMAT_HINT}"
         )
-    return {"start": times[0], "end": times[1], "label": (words or times)[-1]}
+    label = words[0] if words else times[2]
+    return {"start": times[0], "end": times[1], "label": label}
 
 
 def _cell(row: list[str], column: int | None) -> str:
