@@ -26,9 +26,9 @@ def load(
 ) -> list[Recording]:
     """The recordings of a data set, a file, an archive, a folder, the store or an InfluxDB.
 
-    A data set is named as in "hapt" or "dsads:chest", or by the path of a copy of it, to which a
-    position may be added in the same way, as it may to a labelled set in the folder layout.
-    "default" is the sets behind the shipped model. A name wins over a path: "./hapt" is the folder.
+    A data set is named as in "hapt" or "dsads:chest". The path of a copy of one, or of a labelled
+    set in the folder layout, may take a position in the same way. "default" means the sets that
+    the shipped model is trained on. A name wins over a path, so write "./hapt" for a folder.
     A stored recording is named by its id or name, and an InfluxDB by its URL.
     """
     options = options or readers.ReadOptions()
@@ -43,9 +43,10 @@ def load(
         return read_all(str(source))
     if lookup.is_held(source, workspace):
         return lookup.read_all(source, options, workspace)
-    name, _, position = (
-        (str(source), "", "") if Path(source).exists() else str(source).rpartition(":")
-    )
+    if Path(source).exists():
+        name, position = str(source), ""
+    else:
+        name, _, position = str(source).rpartition(":")
     path = Path(name)
     if name and path.exists():
         may_be_set = is_container(path) and not frames_file(path)
@@ -76,7 +77,7 @@ def stream(
     options: readers.ReadOptions | None = None,
     workspace: str | Path | None = None,
 ) -> Iterator[Recording]:
-    """The same in chunks of bounded size, of which only time and acceleration are promised."""
+    """Reads one recording in chunks of bounded size, which may hold only time and acceleration."""
     if lookup.is_held(source, workspace):
         return lookup.stream(source, workspace)
     return readers.stream(source, options, accel_only=True)
@@ -95,9 +96,10 @@ def each_stream(
 
 
 def _with_names_checked(found: list[Recording], workspace: str | Path | None) -> list[Recording]:
+    """Returns the recordings, after warning of labels that look like misspelt class names."""
     names = [span.activity for each in found for span in each.labels]
     if set(names) - set(BUILT_IN):
-        # Files can be read whatever state the store is in.
+        # A damaged store must not stop a file from being read.
         with suppress(StoreError), Store(workspace, create=False) as store:
             warn_of_near_names(Classes(store).suggestions(names), stored=False)
     return found

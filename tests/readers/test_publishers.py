@@ -6,7 +6,7 @@ import pytest
 from ambler import sources
 from ambler.errors import InputError
 from ambler.readers.datasets import DATASETS, DatasetUnavailableError
-from ambler.readers.datasets.clips import compact
+from ambler.readers.datasets.clips import clean_samples
 from ambler.signals.recording import Span
 from support.needs import missing
 from support.tables import table, zipped
@@ -110,7 +110,9 @@ def test_a_slow_weda_clip_keeps_its_length_and_its_timed_fall(save):
 
 def test_filtering_down_leaves_gaps_open_and_drops_stamps_that_go_back():
     time = np.r_[0:100, 50, 200:300] / 100
-    slots, accel = compact(10 + time, np.where(np.arange(201) == 100, 99, np.ones((3, 201))).T)
+    slots, accel = clean_samples(
+        10 + time, np.where(np.arange(201) == 100, 99, np.ones((3, 201))).T
+    )
     assert slots == pytest.approx(np.r_[0:50, 100:150] / 50)
     assert np.allclose(accel, 1, atol=1e-3)
 

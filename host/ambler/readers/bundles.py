@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from ambler.readers.archive import Member
 from ambler.readers.formats import open_texts
@@ -13,6 +14,7 @@ from ambler.readers.options import ReadOptions
 from ambler.readers.signals.columns import Role, split_file_name, without_rate
 from ambler.readers.tables.text import Text
 
+# In a folder or archive, files with any other suffix are ignored.
 SUFFIXES = frozenset(
     [
         "",
@@ -36,15 +38,15 @@ SUFFIXES = frozenset(
     ]
 )
 
-# A file that has been converted already, or one that is still to be opened.
+# A Member is a file that is still to be opened. A Text is open already, like a workbook's sheet.
 File = Member | Text
 
 _LABELS = re.compile(r"(?:(.*?)[._ -]+)?labels?", re.IGNORECASE)
-_ABOUT = r"meta(?:data)?|info|header|settings|config|properties"
-_DETAILS = re.compile(rf"(^|/)({_ABOUT}|meta/time|metadata time)(\.\w+)?$", re.IGNORECASE)
-_OWN_DETAILS = re.compile(rf"(.+?)[._ -]+(?:{_ABOUT})", re.IGNORECASE)
-# What Sensor Logger and phyphox put beside the phone's own motion sensors.
-_BYSTANDERS = re.compile(
+_METADATA_WORDS = r"meta(?:data)?|info|header|settings|config|properties"
+_METADATA = re.compile(rf"(^|/)({_METADATA_WORDS}|meta/time|metadata time)(\.\w+)?$", re.IGNORECASE)
+_OWN_METADATA = re.compile(rf"(.+?)[._ -]+(?:{_METADATA_WORDS})", re.IGNORECASE)
+# Sensor Logger and phyphox export these files beside those of the phone's own motion sensors.
+_NOT_MOTION = re.compile(
     r"(^|/)(meta/.*|(annotation|orientation|location|compass|barometer|microphone|pedometer|battery"
     r"|network|light|activity|headphone|wristmotion|watch\w+|metadata \w+)(\.\w+)?)$",
     re.IGNORECASE,
@@ -55,8 +57,9 @@ _BYSTANDERS = re.compile(
 class Bundle:
     """The files of one recording.
 
-    companions: may add other sensors, but not the acceleration.
-    details, own_details: files about its folder's recordings, and about this one by name.
+    companions: files that may add other sensors, but not the acceleration.
+    metadata: files that describe every recording in its folder, like info.txt.
+    own_metadata: files that describe this recording alone, like walk_info.txt.
     labels: label files that are meant for this recording; there should be one at most.
     shared_labels: the folder's labels.csv, which may be meant for it.
     """
@@ -64,64 +67,83 @@ class Bundle:
     name: str
     files: list[File]
     companions: list[File] = field(default_factory=list)
-    details: list[File] = field(default_factory=list)
-    own_details: list[File] = field(default_factory=list)
+    metadata: list[File] = field(default_factory=list)
+    own_metadata: list[File] = field(default_factory=list)
     labels: tuple[File, ...] = ()
     shared_labels: tuple[File, ...] = ()
 
 
+class _GroupKey(NamedTuple):
+    """Files with the same key belong to one recording.
+
+    is_sensor: the file is named for a sensor, like Gyroscope.csv.
+    rest: its name without the sensor, or its whole name if it is not named for one.
+    """
+
+    folder: PurePosixPath
+    is_sensor: bool
+    rest: str
+
+
 def open_file(file: File, options: ReadOptions) -> list[Text]:
+    """The tables in a file, which may be open already."""
     return [file] if isinstance(file, Text) else open_texts(file, options.encoding)
 
 
 def sort_into_bundles(files: Iterable[File], name: str) -> list[Bundle]:
-    """`name` is what holds the files."""
+    """Groups the files of a folder, archive or workbook called `name` into recordings."""
     files = list(files)
-    exports = {_path(file).parent for file in files if _key(file)[1:] == (True, "")}
-    groups: dict[tuple[PurePosixPath, bool, str], list[File]] = defaultdict(list)
+    # A folder with a file named for a sensor alone, like Accelerometer.csv, is an app's export.
+    exports = {key.folder for key in map(_key, files) if key.is_sensor and not key.rest}
+    groups: dict[_GroupKey, list[File]] = defaultdict(list)
     labels: dict[tuple[PurePosixPath, str], list[File]] = defaultdict(list)
-    details: dict[PurePosixPath, list[File]] = defaultdict(list)
-    own_details: dict[PurePosixPath, list[File]] = defaultdict(list)
+    metadata: dict[PurePosixPath, list[File]] = defaultdict(list)
+    own_metadata: dict[PurePosixPath, list[File]] = defaultdict(list)
     known = {_path(file).with_suffix("") for file in files}
-    unrated = Counter(without_rate(file.name) for file in files)
+    count_without_rate = Counter(without_rate(file.name) for file in files)
     for file in files:
         path = _path(file)
-        about = _OWN_DETAILS.fullmatch(path.stem)
+        about = _OWN_METADATA.fullmatch(path.stem)
         home = path.parent.parent if path.parent.name == "meta" else path.parent
         if found := _LABELS.fullmatch(path.stem):
             labels[path.parent, (found[1] or "").lower()].append(file)
-        elif _DETAILS.search(file.name):
-            details[home].append(file)
+        elif _METADATA.search(file.name):
+            metadata[home].append(file)
         elif about and path.parent / about[1] in known:
-            own_details[path.parent / about[1]].append(file)
-        elif (
-            unrated[without_rate(file.name)] > 1
-        ):  # The same sensor at two rates is two recordings.
-            groups[(*_key(file)[:2], f"{_key(file)[2]} {_rate_in(file)}")].append(file)
-        elif not (_BYSTANDERS.search(file.name) and (home in exports or home != path.parent)):
+            own_metadata[path.parent / about[1]].append(file)
+        elif count_without_rate[without_rate(file.name)] > 1:
+            # The same sensor at two rates is two recordings.
+            key = _key(file)
+            groups[key._replace(rest=f"{key.rest} {_rate_in(file)}")].append(file)
+        elif not (_NOT_MOTION.search(file.name) and (home in exports or home != path.parent)):
             groups[_key(file)].append(file)
 
-    homes = Counter(home for folder, _, _ in groups for home in (folder, *folder.parents))
+    recordings_under = Counter(
+        home for folder, _, _ in groups for home in (folder, *folder.parents)
+    )
     bundles = []
     for (folder, is_sensor, rest), grouped in groups.items():
         paths = [_path(file) for file in grouped]
-        title = (
-            folder / rest
-            if is_sensor and (len(paths) > 1 or not rest)
-            else paths[0].with_suffix("")
-        )
+        if is_sensor and (len(paths) > 1 or not rest):
+            title = folder / rest
+        else:
+            title = paths[0].with_suffix("")
         stems = [stem.lower() for path in paths for stem in (path.stem, path.name)]
         keys = [(folder, stem) for stem in dict.fromkeys([*stems, rest]) if stem]
-        # A folder or archive that holds nothing else stands for the recording: walk.zip, walk/.
-        wrappers = [home for home in (folder, *folder.parents) if home.name and homes[home] == 1]
+        # If walk.zip or walk/ holds only this recording, walk.labels.csv beside it is its labels.
+        wrappers = [
+            home for home in (folder, *folder.parents) if home.name and recordings_under[home] == 1
+        ]
         keys += [(home.parent, home.name.lower().removesuffix(".zip")) for home in wrappers]
         shared = (labels[home, ""] for home in (folder, *folder.parents) if (home, "") in labels)
         bundles.append(
             Bundle(
                 re.sub(r"\.zip(?=/|$)", "", str(PurePosixPath(name) / title)),
                 grouped,
-                details=details[folder],
-                own_details=[file for path in paths for file in own_details[path.with_suffix("")]],
+                metadata=metadata[folder],
+                own_metadata=[
+                    file for path in paths for file in own_metadata[path.with_suffix("")]
+                ],
                 labels=tuple(file for key in keys for file in labels.get(key, [])),
                 shared_labels=tuple(next(shared, [])),
             )
@@ -143,25 +165,27 @@ def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
             bundle.shared_labels += (file,)
         elif labels and labels[1].lower() in (named.stem.lower(), named.name.lower()):
             bundle.labels += (file,)
-        elif _DETAILS.search(file.name):
-            bundle.details.append(file)
-        elif (about := _OWN_DETAILS.fullmatch(file.stem)) and about[1] == named.stem:
-            bundle.own_details.append(file)
+        elif _METADATA.search(file.name):
+            bundle.metadata.append(file)
+        elif (about := _OWN_METADATA.fullmatch(file.stem)) and about[1] == named.stem:
+            bundle.own_metadata.append(file)
         elif role and (
             (is_sensor and other_rest == rest)
             or (role is Role.GRAVITY and other_rest in ("", rest))
         ):
             bundle.companions.append(file)
-        elif not labels and not _BYSTANDERS.search(file.name):
+        elif not labels and not _NOT_MOTION.search(file.name):
             others.append(file)
     if not is_sensor and named.stem != "Raw Data":
-        bundle.details = [] if others else bundle.details
+        if others:  # The folder's metadata could describe one of those instead.
+            bundle.metadata = []
     elif not rest:
         bundle.name = path.resolve().parent.name or bundle.name
     return bundle, others
 
 
 def _neighbours(path: Path) -> Iterator[Member]:
+    """The readable files in the same folder as `path`, and phyphox's meta/time.csv."""
     try:
         names = [*sorted(os.listdir(path.parent)), "meta/time.csv"]  # noqa: PTH208
     except OSError:
@@ -180,8 +204,8 @@ def _rate_in(file: File) -> str:
     return " ".join(re.findall(r"[\d.]+(?=[ _]?hz)", file.name, re.IGNORECASE))
 
 
-def _key(file: File) -> tuple[PurePosixPath, bool, str]:
-    """Files named for sensors belong together if the rest of their names agree."""
+def _key(file: File) -> _GroupKey:
+    """A file's group. Files named for sensors share one if the rest of their names agree."""
     path = _path(file)
     role, rest = split_file_name(PurePosixPath(path.name.removesuffix(".gz")).stem)
-    return path.parent, role is not None, rest if role else path.name.lower()
+    return _GroupKey(path.parent, role is not None, rest if role else path.name.lower())

@@ -1,4 +1,4 @@
-"""What a user may state instead of leaving it to be inferred."""
+"""The options by which a user overrides what the readers would infer."""
 
 import math
 from dataclasses import dataclass
@@ -13,9 +13,9 @@ TIME_UNITS = ("s", "ms", "us", "ns", "min", "day")
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each field overrides one guess, and has a command-line flag of the same name.
+    """How to read a file. Each field overrides one guess, and has a flag of the same name.
 
-    labels: a start, end, label file.
+    labels: a label file, with rows of start, end and label.
     activity: one label for the whole recording.
     activity_from: "name" or "folder"; labels a recording that has no labels by what it is called.
     separator: a character, "tab" or "space".
@@ -74,4 +74,5 @@ class ReadOptions:
 
 
 def bad_option(name: str, value: object, expected: str) -> InputError:
+    """The error for an option's invalid value, naming the option by its command-line flag."""
     return InputError(f"--{name.replace('_', '-')} {value}: expected {expected}.")

@@ -22,6 +22,8 @@ from ambler.signals.spans import clip, shift
 
 log = logging.getLogger(__name__)
 
+_ROUNDING_S = 0.005  # Rounded time stamps can make a whole window seem slightly too short.
+
 
 def read(path: str | Path, options: ReadOptions | None = None) -> Recording:
     """The recording in a file, archive or folder, at the rate it was recorded."""
@@ -31,7 +33,7 @@ def read(path: str | Path, options: ReadOptions | None = None) -> Recording:
 def stream(
     path: str | Path, options: ReadOptions | None = None, *, accel_only: bool = False
 ) -> Iterator[Recording]:
-    """The same in chunks of bounded size. Time runs on from each chunk to the next.
+    """Reads one recording in chunks of bounded size. Time runs on from each chunk to the next.
 
     Each label comes once, with the chunk in which it ends or a later one. `accel_only` leaves out
     labels and the other sensors, which is faster.
@@ -43,7 +45,9 @@ def stream(
                 "`host import` it, then give the id of one."
             )
         if len(found) > 1:
-            names = ", ".join(each.name for each in found[:4]) + ", ..." * (len(found) > 4)
+            names = ", ".join(each.name for each in found[:4])
+            if len(found) > 4:
+                names += ", ..."
             raise InputError(
                 f"{path}: holds {len(found)} recordings ({names}). Name one of them: its file, or "
                 "its device with --sensor. `host import` takes them all."
@@ -52,7 +56,7 @@ def stream(
 
 
 def read_all(path: str | Path, options: ReadOptions | None = None) -> list[Recording]:
-    """Every recording there. A file with a column of wearers gives one for each in turn."""
+    """Every recording at `path`. A wearer column starts a new one wherever the wearer changes."""
     with _opened(Path(path), options or ReadOptions(), accel_only=False) as found:
         return [recording for each in found for recording in _by_wearer(list(each.chunks()))]
 
@@ -85,18 +89,19 @@ def _join(chunks: Sequence[Recording]) -> Recording:
 
 
 def _by_wearer(chunks: list[Recording]) -> Iterator[Recording]:
+    """Makes a recording, timed from zero, of each run of chunks that have the same wearer."""
     whole = _join(chunks)
-    turns = [
+    runs = [
         (wearer, sum(map(len, run))) for wearer, run in groupby(chunks, lambda each: each.wearer)
     ]
-    if len(turns) == 1:
+    if len(runs) == 1:
         yield whole
         return
     first = 0
-    for number, (wearer, count) in enumerate(turns, 1):
+    for number, (wearer, count) in enumerate(runs, 1):
         part = cut(whole, slice(first, first + count))
         first += count
-        if part.duration_s < MIN_DURATION_S - 0.005:
+        if part.duration_s < MIN_DURATION_S - _ROUNDING_S:
             log.warning(
                 "%s: skipped %d of wearer %s's rows, too few for a window",
                 whole.name,

@@ -42,10 +42,11 @@ from ambler.readers.tables.text import Text
 log = logging.getLogger(__name__)
 
 _SECOND_ACCELEROMETER = re.compile(r"\b(high ?g|uncalibrated|secondary|(earth|world) acc\w*)\b")
-_WORKED_OUT = re.compile(r"\b(earth|world|linear)\b")
+_DERIVED = re.compile(r"\b(earth|world|linear)\b")
 
 
 def is_container(path: Path) -> bool:
+    """True for a folder or a zip archive. Workbooks and .gt3x files are zips, but do not count."""
     if not path.is_file():
         return path.is_dir()
     if Member.of_file(path).read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
@@ -62,8 +63,8 @@ def is_container(path: Path) -> bool:
 def open_recordings(
     path: Path, options: ReadOptions, *, accel_only: bool
 ) -> Iterator[list[Assembly]]:
-    """At least one recording, or the reason why there is none."""
-    find_zone(options.timezone)
+    """Opens every recording at `path`. If there is none, it raises an error that says why."""
+    find_zone(options.timezone)  # This refuses an unknown zone before any file is read.
     with ExitStack() as stack:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder. Check the spelling.")
@@ -74,7 +75,7 @@ def open_recordings(
 
 
 def _spool(pipe: Path, folder: Path) -> Path:
-    """Inference reads a file's start more than once, which a pipe does not allow."""
+    """Copies a pipe to a file, because inference reads the start more than once."""
     with pipe.open("rb") as source, (folder / pipe.name).open("wb") as copy:
         shutil.copyfileobj(source, copy)
     return folder / pipe.name
@@ -89,23 +90,27 @@ def _folder(table: Table) -> PurePosixPath:
 
 
 class _Search:
+    """One search of a path for recordings. It remembers the files it skipped, to report them."""
+
     def __init__(self, path: Path, options: ReadOptions, accel_only: bool) -> None:
         self._path, self._options, self._accel_only = path, options, accel_only
-        self._passed_over: list[InputError] = []
-        self._doubtful: list[UnitError] = []
+        self._skipped: list[InputError] = []
+        self._unit_errors: list[UnitError] = []
 
     def run(self, members: list[Member] | None) -> list[Assembly]:
-        """`members` are the files of an archive or folder; None if the path is a single file."""
+        """Finds the recordings and their labels.
+
+        members: the files of an archive or folder, or None if the path is a single file.
+        """
         path, options = self._path, self._options
         name = path.resolve().name if path.is_dir() else path.stem
         beside, neighbours = bundle_around(path)
-        bundles = (
-            [beside]
-            if members is None
-            else sort_into_bundles((each for each in members if each.suffix in SUFFIXES), name)
-        )
+        if members is None:
+            bundles = [beside]
+        else:
+            bundles = sort_into_bundles((each for each in members if each.suffix in SUFFIXES), name)
         found = self._without_extras(list(self._layouts(bundles)))
-        self._report_passed_over(bool(found))
+        self._report_skipped(bool(found))
         if len({id(bundle.files) for bundle, _ in found}) > 1 and options.labels:
             require_file_column(path, len(found), options)
         if len(found) == 1:
@@ -115,7 +120,8 @@ class _Search:
             if path.is_file():
                 only.shared_labels = only.shared_labels or beside.shared_labels
 
-        files = {id(bundle.files): bundle for bundle, _ in found}  # Devices share their file's.
+        # Several devices in one file share its list of files, and claim labels.csv only once.
+        files = {id(bundle.files): bundle for bundle, _ in found}
         claims = Counter(bundle.shared_labels for bundle in files.values())
         assemblies = []
         inner = ["" if members is None else bundle.files[0].name for bundle, _ in found]
@@ -124,8 +130,9 @@ class _Search:
             rivals = chain([claims[bundle.shared_labels] > 1], map(self._is_recording, outside))
             sheet = None if self._accel_only else find_sheet(bundle, rivals, options)
             place = str(path) if len(found) == 1 else layout.accel.channel.table.place
-            place += f", device {layout.device}" * bool(layout.device)
-            conventions = find_conventions(layout, self._texts(bundle.details), options)
+            if layout.device:
+                place += f", device {layout.device}"
+            conventions = find_conventions(layout, self._texts(bundle.metadata), options)
             assemblies.append(
                 Assembly(
                     bundle.name, place, layout, conventions, sheet, options, self._accel_only, names
@@ -133,21 +140,23 @@ class _Search:
             )
         return assemblies
 
-    def _report_passed_over(self, found_any: bool) -> None:
+    def _report_skipped(self, found_any: bool) -> None:
+        """Warns of the skipped files, or raises their problems if no recording was found."""
         if found_any:
-            for problem in self._passed_over:
+            for problem in self._skipped:
                 log.warning("passed over %s", str(problem).partition(". ")[0])
-        elif len(self._passed_over) == 1:
-            raise self._passed_over[0]
+        elif len(self._skipped) == 1:
+            raise self._skipped[0]
         else:
-            causes = "".join(f"\n  {problem}" for problem in self._passed_over[:3])
+            causes = "".join(f"\n  {problem}" for problem in self._skipped[:3])
             raise NotARecordingError(
                 f"{self._path}: holds no recording. Name a file or export with "
                 f"acceleration.{causes}"
             )
 
     def _layouts(self, bundles: list[Bundle]) -> Iterator[tuple[Bundle, Layout]]:
-        sharers = Counter(id(bundle.details) for bundle in bundles)
+        """Yields each device's column layout in each bundle, and notes the bundles that fail."""
+        sharers = Counter(id(bundle.metadata) for bundle in bundles)
         for bundle in bundles:
             try:
                 if len(bundle.files) > 1:
@@ -158,10 +167,11 @@ class _Search:
                         yield from self._layouts(self._inner_bundles(bundle, texts))
                         continue
                 companions = [] if self._options.columns else self._texts(bundle.companions)
-                notes = self._notes(bundle.details)
-                if sharers[id(bundle.details)] > 1:  # One start cannot be that of them all.
+                notes = self._notes(bundle.metadata)
+                if sharers[id(bundle.metadata)] > 1:
+                    # A start time in shared metadata cannot be right for every recording.
                     notes = [line for line in notes if not states_start(line)]
-                notes = self._notes(bundle.own_details) + notes
+                notes = self._notes(bundle.own_metadata) + notes
                 texts, companions = (
                     [replace(each, notes=(*each.notes, *notes)) for each in group]
                     for group in (texts, companions)
@@ -170,49 +180,55 @@ class _Search:
                     texts, companions, self._options, accel_only=self._accel_only
                 )
                 for layout in layouts:
-                    suffix = f"/{layout.device}" * (len(layouts) > 1)
+                    suffix = f"/{layout.device}" if len(layouts) > 1 else ""
                     yield replace(bundle, name=bundle.name + suffix), layout
             except NotARecordingError as problem:
-                self._passed_over.append(problem)
+                self._skipped.append(problem)
             except UnitError as problem:
-                self._doubtful.append(problem)
+                self._unit_errors.append(problem)
 
     def _notes(self, files: list[File]) -> list[str]:
-        return [
-            line
-            for file in files
-            for line in notes_of_json(file)
-            or [line for text in self._texts([file]) for line in notes_in(text)]
-        ]
+        """The lines of settings in metadata files."""
+        notes: list[str] = []
+        for file in files:
+            if settings := notes_of_json(file):
+                notes += settings
+            else:
+                for text in self._texts([file]):
+                    notes += notes_in(text)
+        return notes
 
     def _without_extras(self, found: list[tuple[Bundle, Layout]]) -> list[tuple[Bundle, Layout]]:
-        """A logger may write further tables beside its recording, which are not like it."""
+        """Drops the extra tables that a logger writes beside its recording.
+
+        An extra is a second accelerometer, or a table of unclear unit that is derived from the
+        recording or unlike it. Any other table of unclear unit is an error.
+        """
         tables = [layout.accel.channel.table for _, layout in found]
         mains: dict[PurePosixPath, list[Table]] = defaultdict(list)
         for table in tables:
             if not _is_called(_SECOND_ACCELEROMETER, table):
                 mains[_folder(table)].append(table)
-        for problem in self._doubtful:
+        for problem in self._unit_errors:
             triple, table = problem.triple, problem.triple.table
             is_named = triple.stem and triple.role is Role.ACCEL
-            is_extra = _is_called(_SECOND_ACCELEROMETER, table) or _is_called(_WORKED_OUT, table)
+            is_extra = _is_called(_SECOND_ACCELEROMETER, table) or _is_called(_DERIVED, table)
             if not any(
                 is_extra or not (is_named or each.names == table.names)
                 for each in mains[_folder(table)]
             ):
                 raise problem
-            self._passed_over.append(problem)
+            self._skipped.append(problem)
         extras = [
             each
             for each in tables
             if _is_called(_SECOND_ACCELEROMETER, each) and len(mains[_folder(each)]) == 1
         ]
-        self._passed_over += [
-            InputError(f"{each.place}: a second accelerometer") for each in extras
-        ]
+        self._skipped += [InputError(f"{each.place}: a second accelerometer") for each in extras]
         return [each for each, table in zip(found, tables, strict=True) if table not in extras]
 
     def _inner_bundles(self, outer: Bundle, texts: list[Text]) -> list[Bundle]:
+        """The recordings among a workbook's sheets, which inherit the workbook's label files."""
         prefix = f"{outer.files[0].name}/"
         inner = sort_into_bundles(
             [replace(each, name=each.name.removeprefix(prefix)) for each in texts], outer.name
@@ -227,7 +243,10 @@ class _Search:
         ]
 
     def _texts(self, files: list[File], *, strict: bool = False) -> list[Text]:
-        """Leaves out what cannot be opened. If `strict`, damage is an error all the same."""
+        """The tables in these files, leaving out files that cannot be opened.
+
+        strict: a damaged file is an error, and so is finding no table at all.
+        """
         texts, problems = [], []
         for file in files:
             try:
@@ -241,6 +260,7 @@ class _Search:
         return texts
 
     def _is_recording(self, file: File) -> bool:
+        """True if a file may be a recording, even a faulty one. Any zip archive counts as one."""
         if file.name.lower().endswith(".zip"):
             return True
         try:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ambler.errors import InputError
 from ambler.signals import activity_file
-from ambler.signals.names import canonical, is_activity, is_slip
+from ambler.signals.names import canonical, is_activity, is_misspelling
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +20,7 @@ RUNNING = "running"
 POSTURES = ("sitting", "standing", "lying")
 STAIRS = "stairs"
 BUSY_HANDS = "busy hands"
+# Each of these labels means one of two activities, without saying which.
 PAIRS = {STAIRS: ("upstairs", "downstairs"), BUSY_HANDS: ("sitting", "standing")}
 # These stay classes even if a user puts activities of their own under them.
 _BUILT_IN_CLASSES = (*POSTURES, WALKING, *PAIRS[STAIRS], JOGGING, RUNNING, "biking")
@@ -27,13 +28,14 @@ FILE_NAME = "activities.toml"
 _TREE = activity_file.read(Path(__file__).with_name(FILE_NAME))
 BUILT_IN = tuple(dict.fromkeys([*_TREE, *_TREE.values(), *PAIRS]))
 _COMMON_WORDS = {"walk": WALKING, "stand": "standing", "cycling": "biking", "laying": "lying"}
-_MOST_DOUBTS = 10
+_MAX_UNKNOWN_PARENTS = 10
 
 
 def load_tree(additions: Path | None = None) -> dict[str, str]:
-    """The same as `read_tree`, with a warning of each doubtful line."""
-    for doubt in doubts(additions) if additions else ():
-        log.warning("warning: %s", doubt)
+    """Reads the tree as `read_tree` does, and warns of likely mistakes in `additions`."""
+    if additions:
+        for doubt in doubts(additions):
+            log.warning("warning: %s", doubt)
     return read_tree(additions)
 
 
@@ -45,6 +47,7 @@ def read_tree(additions: Path | None = None) -> dict[str, str]:
 
 
 def with_additions(own: Mapping[str, str], path: Path) -> dict[str, str]:
+    """The built-in tree with the user's `own` parents, read from `path`. Refuses a cycle."""
     tree = {**_TREE, **own}
     for activity in own:
         if len(lineage(activity, tree)) > len(tree):
@@ -53,27 +56,31 @@ def with_additions(own: Mapping[str, str], path: Path) -> dict[str, str]:
 
 
 def doubts(additions: Path) -> list[str]:
-    """What the file may not mean. These are no errors: a new parent starts a group of its own."""
+    """Warnings of likely mistakes in a user's file: unknown parents and nonstandard spellings.
+
+    An unknown parent is not an error, because it starts a group of its own.
+    """
     own = activity_file.read(additions) if additions.is_file() else {}
-    known, found = [*BUILT_IN, *own], []
-    for parent in [each for each in dict.fromkeys(own.values()) if each not in known][
-        :_MOST_DOUBTS
-    ]:
-        meant = near_name(parent, known)
-        advice = (
-            f"Did you mean {meant!r}?"
-            if meant
-            else f"The built-in parents are {', '.join(dict.fromkeys(_TREE.values()))}; "
-            "a line of its own puts it under one of them."
-        )
-        found.append(
+    known = [*BUILT_IN, *own]
+    unknown_parents = [parent for parent in dict.fromkeys(own.values()) if parent not in known]
+    warnings = []
+    for parent in unknown_parents[:_MAX_UNKNOWN_PARENTS]:
+        if meant := near_name(parent, known):
+            advice = f"Did you mean {meant!r}?"
+        else:
+            advice = (
+                f"The built-in parents are {', '.join(dict.fromkeys(_TREE.values()))}; "
+                "a line of its own puts it under one of them."
+            )
+        warnings.append(
             f"{additions}: the parent {parent!r} is unknown, so it is a new group. {advice}"
         )
-    return found + [
-        f"{additions}: labels spell {name!r} as {canonical(name)!r}. Write that."
-        for name in own
-        if is_activity(name) and name != canonical(name)
-    ]
+    for name in own:
+        if is_activity(name) and name != canonical(name):
+            warnings.append(
+                f"{additions}: labels spell {name!r} as {canonical(name)!r}. Write that."
+            )
+    return warnings
 
 
 def lineage(activity: str, tree: Mapping[str, str]) -> list[str]:
@@ -85,8 +92,10 @@ def lineage(activity: str, tree: Mapping[str, str]) -> list[str]:
 
 
 def members(label: str, labels: Iterable[str], tree: Mapping[str, str]) -> list[str]:
-    """The `labels` that a parent's or a pair's name may stand for. With fewer than two to choose
-    from there are none: the name is then a class like any other."""
+    """The `labels` that `label` may stand for, if it names a parent or one of the PAIRS.
+
+    The result is empty if there are fewer than two. `label` is then a class like any other.
+    """
     if label in _BUILT_IN_CLASSES:
         return []
     over = set(PAIRS.get(label, (label,)))
@@ -95,10 +104,10 @@ def members(label: str, labels: Iterable[str], tree: Mapping[str, str]) -> list[
 
 
 def near_name(name: str, known: Iterable[str]) -> str | None:
-    """The known name of which `name` looks like a slip; None if there is none or `name` is known.
+    """The known name that `name` probably misspells. None if there is none, or `name` is known.
 
     People tell activities apart by a number, a letter or a beginning, so "level 2", "grip b",
-    "hiking" and "anticlockwise" are not slips for "level 1", "grip a", "biking" and "clockwise".
+    "hiking" and "anticlockwise" do not misspell "level 1", "grip a", "biking" and "clockwise".
     """
     spellings = {each: each for each in known}
     if name in spellings:
@@ -106,6 +115,7 @@ def near_name(name: str, known: Iterable[str]) -> str | None:
     spellings |= {word: means for word, means in _COMMON_WORDS.items() if means in spellings}
     if canonical(name) in spellings:
         return canonical(name)
-    close = [each for each in spellings if is_slip(name, each)]
-    best = max(close, key=lambda each: SequenceMatcher(None, name, each).ratio(), default="")
-    return spellings.get(best) if close else None
+    close = [each for each in spellings if is_misspelling(name, each)]
+    if not close:
+        return None
+    return spellings[max(close, key=lambda each: SequenceMatcher(None, name, each).ratio())]

@@ -12,7 +12,10 @@ Floats = NDArray[np.floating]
 
 
 def seconds(time: Any) -> tuple[Floats, float | None]:
-    """Numbers stay as they are. Dates count from the first, whose Unix time is known if zoned."""
+    """The times in seconds, and the Unix time of the first if they are dates with a time zone.
+
+    Numbers stay as they are. Dates and timedeltas become seconds from the first.
+    """
     values = _array(time, "time")
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
@@ -30,7 +33,7 @@ def seconds(time: Any) -> tuple[Floats, float | None]:
 
 
 def axes(given: Any, sensor: str, samples: int) -> Floats:
-    """A row of x, y, z for each sample, also from three rows with a column for each."""
+    """A sensor's values as floats of shape (samples, 3). The shape (3, samples) is transposed."""
     values = _array(given, sensor)
     if values.shape == (3, samples) and samples != 3:
         values = np.ascontiguousarray(values.T)
@@ -66,6 +69,7 @@ def _floats(values: NDArray[Any]) -> Floats:
 
 
 def _advice(given: Any, shape: tuple[int, ...], samples: int) -> str:
+    """A sentence on how to correct an array of the wrong shape, or "" if there is no advice."""
     if len(shape) != 2:
         return ""
     if 3 in shape and samples not in shape:
@@ -77,18 +81,18 @@ def _advice(given: Any, shape: tuple[int, ...], samples: int) -> str:
 
 
 def _from_dates(values: NDArray[Any]) -> tuple[Floats, float | None]:
-    import pandas as pd  # Slow to import, and files are read without it.
+    import pandas as pd  # pandas is slow to import, and reading files does not need it.
 
     if not len(values):
         return np.empty(0), None
     is_elapsed = pd.api.types.infer_dtype(values).startswith("timedelta")
     try:
-        # In UTC, since the offset of a zone may change during a recording.
-        times: Any = (
-            pd.to_timedelta(values)
-            if is_elapsed
-            else pd.to_datetime(values, format="ISO8601", utc=True)
-        )
+        times: Any
+        if is_elapsed:
+            times = pd.to_timedelta(values)
+        else:
+            # Dates are converted to UTC, since a zone's offset may change during a recording.
+            times = pd.to_datetime(values, format="ISO8601", utc=True)
         if times.hasnans:
             raise InputError(f"time is missing at row {times.isna().argmax()}. Drop such rows.")
         is_zoned = not is_elapsed and pd.Timestamp(values[0]).tzinfo is not None

@@ -1,4 +1,4 @@
-"""Names of activities, wearers and positions as people type them."""
+"""Cleans and compares the names that people type for activities, wearers and positions."""
 
 import html
 import re
@@ -33,37 +33,39 @@ def canonical(label: str) -> str:
     label = unicodedata.normalize("NFC", label).lower()
     printable = (each if unicodedata.category(each) != "Cc" else " " for each in label)
     label = " ".join("".join(printable).split())
-    label = re.sub(
-        r"^'+(?=[=+\-@])", "", label
-    )  # The mark by which CSV keeps it from being a formula.
+    # A CSV export puts an apostrophe before text that a spreadsheet would take for a formula.
+    label = re.sub(r"^'+(?=[=+\-@])", "", label)
     bare = unicodedata.normalize("NFKC", html.unescape(_MARKUP.sub("", label)))
     key = re.sub(r"""[\s_\-./()*`'",;#]""", "", bare)
     return next((name for name, pattern in _PATTERNS.items() if pattern.fullmatch(key)), label)
 
 
 def is_activity(label: str) -> bool:
+    """True if the label is a spelling of a built-in activity that has synonyms, like "Walk"."""
     name = canonical(label)
     return bool(name) and name in _SYNONYMS
 
 
-def is_slip(one: str, other: str) -> bool:
-    """Whether they differ only by accents, spacing, an ending, or a typing error in a word."""
+def is_misspelling(one: str, other: str) -> bool:
+    """True if two names differ only by accents, spacing, an ending, or typing errors in words."""
     ones, others = _words(one), _words(other)
     if not (ones and others) or re.findall(r"\d+", one) != re.findall(r"\d+", other):
         return False
-    if len(ones) == len(others) and all(map(_is_word_slip, ones, others)):
+    if len(ones) == len(others) and all(map(_is_misspelt_word, ones, others)):
         return True
     joined = "".join(ones), "".join(others)
     is_respaced = len(ones) != len(others) and min(map(len, ones + others)) > 1
-    return joined[0] == joined[1] or (is_respaced and _is_word_slip(*joined))
+    return joined[0] == joined[1] or (is_respaced and _is_misspelt_word(*joined))
 
 
 def _words(name: str) -> list[str]:
+    """The words of a name, in lower case and without accents."""
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.casefold()))
     return re.findall(r"""[^\s_./,;:'"()!?-]+""", plain[:MAX_TEXT_CHARACTERS])
 
 
-def _is_word_slip(typed: str, word: str) -> bool:
+def _is_misspelt_word(typed: str, word: str) -> bool:
+    """True if two words are equal, or differ by an "s", an "ing" or a likely typing error."""
     short, long = sorted((typed, word), key=len)
     if typed == word or (len(short) > 1 and len(long) > 2 and long == f"{short}s"):
         return True
@@ -71,15 +73,20 @@ def _is_word_slip(typed: str, word: str) -> bool:
         return True
     is_shuffled = sorted(typed) == sorted(word)
     if typed[0] != word[0]:
+        # The first letter may be dropped or swapped, but another one makes another word: "hiking".
         return len(word) > 4 and (typed == word[1:] or typed == word[1::-1] + word[2:])
-    # In a short word, another letter is more often another word: "left" and "lift".
+    # In a short word, a changed letter more often makes another word: "left" and "lift".
     if len(long) < 4 or (len(long) == len(short) == 4 and not is_shuffled):
         return False
-    return _within(typed, word, 2 if len(short) > 9 or (is_shuffled and len(word) > 5) else 1)
+    allows_two = len(short) > 9 or (is_shuffled and len(word) > 5)
+    return _within_edits(typed, word, 2 if allows_two else 1)
 
 
-def _within(one: str, other: str, edits: int) -> bool:
-    """An edit adds, drops or changes a letter, or swaps two."""
+def _within_edits(one: str, other: str, edits: int) -> bool:
+    """True if at most `edits` edits turn one word into the other.
+
+    An edit adds, drops or changes a letter, or swaps two neighbouring letters.
+    """
     while one and one[0] == other[:1]:
         one, other = one[1:], other[1:]
     if not (one and other and edits):
@@ -87,17 +94,18 @@ def _within(one: str, other: str, edits: int) -> bool:
     rests = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
     if one[:2] == other[1::-1]:
         rests.append((one[2:], other[2:]))
-    return any(_within(*rest, edits - 1) for rest in rests)
+    return any(_within_edits(*rest, edits - 1) for rest in rests)
 
 
 def activity_name(text: str) -> str:
+    """The canonical name for an activity that a user typed. Refuses text that means no label."""
     if name := canonical(checked_text("label", text)):
         return name
     raise InputError(f"{text!r} is not the name of an activity. Give one like walking.")
 
 
 def checked_text(what: str, text: str) -> str:
-    """One line that any output can carry."""
+    """The text made `printable`. Refuses overlong text, which the error calls a `what`."""
     if len(text) > MAX_TEXT_CHARACTERS:
         raise InputError(
             f"The {what} {text[:20]!r}... is longer than {MAX_TEXT_CHARACTERS} characters. "
@@ -107,5 +115,6 @@ def checked_text(what: str, text: str) -> str:
 
 
 def printable(text: str) -> str:
+    """The text as one line of valid Unicode, with spaces in place of control characters."""
     controls = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0), 0x2028, 0x2029], " ")
     return text.encode(errors="replace").decode().translate(controls).strip()

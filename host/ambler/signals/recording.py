@@ -1,4 +1,4 @@
-"""The one type that every reader yields."""
+"""`Recording`, which every reader yields, and the `Span` that labels a part of one."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -52,7 +52,7 @@ class Recording:
     longest_step_s: float | None = None
 
     def __post_init__(self) -> None:
-        fields = vars(self)  # Frozen for everyone else.
+        fields = vars(self)  # The class is frozen, so fields are converted through its dictionary.
         for text in ("wearer", "position", "name"):
             fields[text] = "" if fields[text] is None else str(fields[text])
         try:
@@ -81,6 +81,7 @@ class Recording:
 
 
 def _spans(labels: Any, recording: Recording) -> tuple[Span, ...]:
+    """Converts any of the forms that `Recording.labels` accepts into spans."""
     if labels is None:
         return ()
     if isinstance(labels, str):
@@ -103,7 +104,7 @@ def _spans(labels: Any, recording: Recording) -> tuple[Span, ...]:
 
 
 def _runs(names: Iterable[str], recording: Recording) -> tuple[Span, ...]:
-    """Each name lasts until the next one begins."""
+    """Turns a name for each sample into spans. Each lasts until a different name begins."""
     edges_s = [*recording.time.tolist(), float(recording.time[0]) + recording.duration_s]
     spans, first = [], 0
     for name, run in groupby(names):

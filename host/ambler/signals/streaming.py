@@ -1,4 +1,4 @@
-"""Works on the pieces of a stream in threads, for work that frees the interpreter."""
+"""Processes the pieces of a stream in threads, which helps if the work releases the GIL."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -12,7 +12,11 @@ _Result = TypeVar("_Result")
 def map_ahead(
     work: Callable[[_Piece], _Result], pieces: Iterable[_Piece], *, threads: int, ahead: int
 ) -> Iterator[_Result]:
-    """In order. Unlike a pool's own `map`, it takes only `ahead` pieces before they are wanted."""
+    """Yields `work(piece)` for each piece, in order.
+
+    Unlike a pool's own `map`, it reads only `ahead` pieces beyond the one whose result is wanted,
+    so memory stays bounded.
+    """
     waiting: deque[Future[_Result]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         for piece in pieces:

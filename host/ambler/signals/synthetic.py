@@ -26,7 +26,7 @@ _GAITS = {
 
 @checked
 def synthetic_recording(wearer: int, seconds_each: float = 30) -> Recording:
-    """Walking, jogging, standing and sitting, with a pace and way up that depend on `wearer`."""
+    """Walking, jogging, standing and sitting, with a cadence and tilt that depend on `wearer`."""
     rng = np.random.default_rng(wearer)
     time = np.arange(round(seconds_each * RATE_HZ)) / RATE_HZ
     bouts = []

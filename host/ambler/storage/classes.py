@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,13 +18,16 @@ from ambler.storage.undoing import undoable
 
 log = logging.getLogger(__name__)
 
-_MOST_COMPARED = 50  # More new names than this are not typed by hand.
+# Only this many new names are checked for misspellings. A longer list was not typed by hand.
+_MOST_COMPARED = 50
 
 
 @dataclass(frozen=True)
 class Class:
-    """seconds, recordings: of its labels, without proposals.
+    """One activity of a workspace, as `host classes` lists it.
 
+    seconds, recordings: how long its labels last and how many recordings have it, without
+        proposals.
     changeable: it has labels or is in activities.toml, so it can be renamed or merged.
     did_you_mean: a better established name, of which this may be a misspelling.
     """
@@ -40,7 +43,13 @@ class Class:
 
 @dataclass(frozen=True)
 class Change:
-    """name: the class that took over. retrain: the model still predicts an old name."""
+    """The result of renaming or merging classes.
+
+    name: the class that took over from those `replaced`.
+    labels, recordings: the number of labels changed, and the ids of their recordings.
+    retrain: the model still predicts a replaced name.
+    did_you_mean: an existing name, of which `name` may be a misspelling.
+    """
 
     name: str
     replaced: list[str]
@@ -51,12 +60,15 @@ class Change:
 
 
 class Classes:
+    """Lists and edits a workspace's classes, keeping its labels and activities.toml in step."""
+
     def __init__(self, store: Store) -> None:
         self._store = store
         self._workspace = store.database.path.parent
         self.file = self._workspace / activities.FILE_NAME
 
     def tree(self) -> dict[str, str]:
+        """Each activity's parent, with the workspace's additions."""
         return activities.read_tree(self.file)
 
     def names(self) -> list[str]:
@@ -66,26 +78,30 @@ class Classes:
         return leaves + sorted(set(self._store.labels.totals()) - set(leaves))
 
     def all(self) -> list[Class]:
-        """The same, then any that only the model has."""
+        """Every class: first those that `names` lists, then any that only the model has."""
         tree, totals, learned = self.tree(), self._store.labels.totals(), self._learned()
         declared = self._declared()
-        # The rarer of two spellings is the suspect one.
+        # The totals come longest first, so the rarer of two spellings is taken for the mistake.
         others = [name for name in dict.fromkeys([*totals, *learned]) if name not in declared]
         meant = _near_names(others, declared)
-        return [
-            Class(
-                name,
-                *totals.get(name, (0.0, 0)),
-                parent=tree.get(name),
-                in_model=name in learned,
-                changeable=name in totals or (name in tree and name not in BUILT_IN),
-                did_you_mean=meant.get(name),
+        classes = []
+        for name in dict.fromkeys([*self.names(), *learned]):
+            seconds, recordings = totals.get(name, (0.0, 0))
+            classes.append(
+                Class(
+                    name,
+                    seconds=seconds,
+                    recordings=recordings,
+                    parent=tree.get(name),
+                    in_model=name in learned,
+                    changeable=name in totals or (name in tree and name not in BUILT_IN),
+                    did_you_mean=meant.get(name),
+                )
             )
-            for name in dict.fromkeys([*self.names(), *learned])
-        ]
+        return classes
 
     def suggestions(self, names: Iterable[str]) -> dict[str, str]:
-        """For each name that is new to the workspace but close to another: that other."""
+        """Maps each new name that looks like a misspelling to the name that was probably meant."""
         new = [name for name, _ in Counter(names).most_common() if name not in ("", *BUILT_IN)]
         if not new:
             return {}
@@ -95,7 +111,7 @@ class Classes:
         return _near_names(new, known + learned)
 
     def add(self, name: str, parent: str) -> str:
-        """Returns the name as it is stored."""
+        """Adds an activity under `parent` in activities.toml. Returns its name as stored."""
         name = activity_name(name)
         with self._editing():
             tree = self.tree()
@@ -110,7 +126,7 @@ class Classes:
         return name
 
     def rename(self, old: str, new: str) -> Change:
-        """Refuses to mix two classes' labels, which could not be told apart again."""
+        """Renames a class. Refuses a name that has labels already, since that would be a merge."""
         with self._editing("host classes rename"):
             old, new = self._existing(old), activity_name(new)
             if old != new and new in self._store.labels.totals():
@@ -120,7 +136,7 @@ class Classes:
             return self._replace([old], new)
 
     def merge(self, olds: Sequence[str], into: str) -> Change:
-        """`into` may be a new name."""
+        """Merges the classes `olds` into `into`, which may be a new name."""
         with self._editing("host classes merge"):
             return self._replace(
                 list(dict.fromkeys(map(self._existing, olds))), activity_name(into)
@@ -141,6 +157,7 @@ class Classes:
         return Change(new, olds, labels, recordings, retrain, None if meant in olds else meant)
 
     def _existing(self, text: str) -> str:
+        """The stored name of the class that `text` means. Refuses one that cannot be changed."""
         own = self._own()
         changeable = [*self._store.labels.totals(), *({*own, *own.values()} - set(BUILT_IN))]
         name = text if text in changeable else canonical(text)
@@ -154,11 +171,19 @@ class Classes:
 
     @contextmanager
     def _editing(self, undoable_as: str = "") -> Iterator[None]:
-        """The store's lock guards the file too, which is put back if the store does not commit."""
+        """Edits the store and activities.toml together, under the store's write lock.
+
+        The file is put back if the store fails to commit. `undoable_as` is the command under
+        which to record the edit for undoing, if any.
+        """
+        transaction: AbstractContextManager[object]
+        if undoable_as:
+            transaction = undoable(self._store, undoable_as)
+        else:
+            transaction = self._store.database.writing()
         before, written = None, False
         try:
-            store = self._store
-            with undoable(store, undoable_as) if undoable_as else store.database.writing():
+            with transaction:
                 before = self._bytes()
                 yield
                 written = self._bytes() != before
@@ -173,20 +198,26 @@ class Classes:
         return self.file.read_bytes() if self.file.is_file() else None
 
     def _write(self, own: dict[str, str], renamed: Mapping[str, str]) -> None:
-        activities.with_additions(own, self.file)
+        activities.with_additions(own, self.file)  # This refuses a cycle before it is saved.
         _save(self.file, activity_file.edited(self.file, own, renamed))
 
     def _own(self) -> dict[str, str]:
+        """The activities and parents in the workspace's activities.toml."""
         return activity_file.read(self.file) if self.file.is_file() else {}
 
     def _declared(self) -> list[str]:
-        """A damaged file is no reason to refuse a label; listing and training report it."""
+        """The built-in names and those in activities.toml.
+
+        A damaged file is ignored here so that labelling still works. Listing and training
+        report it.
+        """
         with suppress(InputError, OSError):
             own = self._own()
             return [*BUILT_IN, *own, *own.values()]
         return list(BUILT_IN)
 
     def _learned(self) -> tuple[str, ...]:
+        """The activities that the workspace's model can name. Empty if it cannot be loaded."""
         with suppress(InputError):
             model = find_model(None, self._workspace)
             return (*model.classes, RUNNING) if model.running else model.classes
@@ -194,25 +225,32 @@ class Classes:
 
 
 def warn_of_near_names(meant: Mapping[str, str], *, stored: bool = True) -> None:
-    """A warning and not a refusal, since the name may be meant and scripts must keep running."""
+    """Warns of each likely misspelling that `Classes.suggestions` found.
+
+    It only warns, since the name may be intended and scripts must keep running. `stored` says
+    that the labels are in the store already, where a merge can correct them.
+    """
     for name, other in meant.items():
-        way_out = (
-            f"`host classes merge {_word(name)} {_word(other)}` puts it right."
-            if stored
-            else "If so, correct the label."
-        )
+        if stored:
+            command = f"host classes merge {_shell_argument(name)} {_shell_argument(other)}"
+            way_out = f"`{command}` puts it right."
+        else:
+            way_out = "If so, correct the label."
         log.warning("warning: %r is a new class. Did you mean %r? %s", name, other, way_out)
 
 
-def _word(name: str) -> str:
-    """As one argument in any shell; a name that no quoting suits everywhere is left to the user."""
+def _shell_argument(name: str) -> str:
+    """The name as one argument for any shell, or the placeholder NAME if no quoting suits all."""
     if not all(each.isalnum() or each in " _-." for each in name) or name.startswith("-"):
         return "NAME"
     return f'"{name}"' if " " in name else name
 
 
 def _near_names(names: Sequence[str], known: Sequence[str]) -> dict[str, str]:
-    """Each name is compared with the known ones, and with the unsuspected names before it."""
+    """Maps each likely misspelling among `names` to the name that was probably meant.
+
+    A name is compared with the known ones, and with earlier names that were not misspellings.
+    """
     trusted, meant = list(known), {}
     for name in [name for name in names if name not in trusted][:_MOST_COMPARED]:
         if other := near_name(name, trusted):
@@ -223,7 +261,11 @@ def _near_names(names: Sequence[str], known: Sequence[str]) -> dict[str, str]:
 
 
 def _carried_over(own: dict[str, str], old: str, new: str) -> dict[str, str]:
-    """The user's part of the tree once `new` has the children of `old`, and a parent if need be."""
+    """The user's part of the tree after `new` replaces `old`.
+
+    `new` takes the children of `old`, unless `old` is built in. If `new` has no place in the tree
+    yet, it also takes the parent of `old`.
+    """
     tree = activities.read_tree() | own
     if old not in BUILT_IN:
         leaving = (old, new) if old in lineage(new, tree) else (old,)

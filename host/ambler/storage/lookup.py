@@ -1,4 +1,4 @@
-"""Stored recordings, for wherever a file or a SOURCE is taken."""
+"""Reads stored recordings by id or name, for commands that take a file or a SOURCE."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +11,7 @@ from ambler.storage.store import Entry, Store
 
 
 def is_held(source: str | Path, workspace: str | Path | None) -> bool:
-    """A file or folder wins over a stored recording of the same name."""
+    """True if `source` names a stored recording, and no file or folder has that name."""
     if Path(source).exists():
         return False
     with Store(workspace, create=False) as store:
@@ -21,17 +21,20 @@ def is_held(source: str | Path, workspace: str | Path | None) -> bool:
 def read_all(
     source: str | Path, options: ReadOptions, workspace: str | Path | None
 ) -> list[Recording]:
+    """Every stored recording that `source` names."""
     with Store(workspace, create=False) as store:
         store.recordings.warn_if_ambiguous(str(source))
         return [_read(store, entry, options) for entry in store.recordings.matching(str(source))]
 
 
 def read(source: str | Path, options: ReadOptions, workspace: str | Path | None) -> Recording:
+    """The stored recording that `source` names. It is an error if it names several."""
     with Store(workspace, create=False) as store:
         return _read(store, _only(store, source), options)
 
 
 def stream(source: str | Path, workspace: str | Path | None) -> Iterator[Recording]:
+    """The one stored recording that `source` names, in chunks."""
     with Store(workspace, create=False) as store:
         yield from store.signals.stream(_only(store, source).id)
 
@@ -56,7 +59,7 @@ def _only(store: Store, source: str | Path) -> Entry:
 
 
 def _read(store: Store, entry: Entry, options: ReadOptions) -> Recording:
-    """What the user says now counts for this reading only."""
+    """Reads a recording with the options' labels, wearer and position, which are not stored."""
     recording = store.signals.read(entry.id)
     labels = given_spans(entry, options) or recording.labels
     return replace(

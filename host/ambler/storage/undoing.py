@@ -1,4 +1,4 @@
-"""Takes back a command's changes to labels, and to activities.toml with them."""
+"""Records and undoes a command's changes to labels and to activities.toml."""
 
 import json
 from collections import defaultdict
@@ -17,7 +17,10 @@ KEPT_CHANGES = 100
 
 @contextmanager
 def undoable(store: Store, what: str) -> Iterator[None]:
-    """Notes what the block changes in the recordings that were there before it."""
+    """Runs the block in one transaction, and records its changes so that `undo` can reverse them.
+
+    Recordings that the block adds are not covered. `what` is the command, for messages.
+    """
     with store.database.writing() as sql:
         before, file_before = _labels(store), _file_text(store)
         yield
@@ -31,21 +34,28 @@ def undoable(store: Store, what: str) -> Iterator[None]:
 
 
 def undo(store: Store, recording: int | None = None) -> tuple[str, list[int]]:
-    """The latest change, or the latest to `recording`, whole. Returns what it was, and to which."""
+    """Undoes the latest change, or the latest that touched `recording`.
+
+    The change is undone in every recording that it touched. Returns its command and their ids.
+    """
     with store.database.writing() as sql:
         rows = sql.execute("SELECT id, change FROM changes ORDER BY id DESC").fetchall()
-        for number, change in ((number, json.loads(text)) for number, text in rows):
+        for number, text in rows:
+            change = json.loads(text)
             if recording is None or str(recording) in change["labels"]:
                 sql.execute("DELETE FROM changes WHERE id = ?", (number,))
-                return change["what"], _take_back(store, change)
+                return change["what"], _restore(store, change)
     raise InputError("There is no change to undo. The dashboard has an undo of its own.")
 
 
-def _take_back(store: Store, change: dict[str, Any]) -> list[int]:
+def _restore(store: Store, change: dict[str, Any]) -> list[int]:
+    """Restores what a change replaced, unless it has been edited since. Returns the recordings."""
     now = _labels(store)
     labels = {int(id): rows for id, rows in change["labels"].items() if int(id) in now}
     edited = [f"recording {id}" for id, (_, after) in labels.items() if now[id] != after]
-    if change["file"] and _file_text(store) != change["file"][1]:
+    file_before, file_after = change["file"] or (None, None)
+    file_changed = file_before != file_after
+    if file_changed and _file_text(store) != file_after:
         edited.append(FILE_NAME)
     if edited:
         raise InputError(
@@ -59,15 +69,17 @@ def _take_back(store: Store, change: dict[str, Any]) -> list[int]:
                 "INSERT INTO labels VALUES (?, ?, ?, ?, ?, ?)", [[id, *r] for r in before]
             )
             sql.execute("UPDATE recordings SET revision = revision + 1 WHERE id = ?", (id,))
-    if change["file"] and change["file"][0] is None:
-        _file(store).unlink()
-    elif change["file"]:
-        with replacing(_file(store)) as scratch:
-            scratch.write_bytes(change["file"][0].encode("latin-1"))
+    if file_changed:
+        if file_before is None:
+            _file(store).unlink()
+        else:
+            with replacing(_file(store)) as scratch:
+                scratch.write_bytes(file_before.encode("latin-1"))
     return list(labels)
 
 
 def _labels(store: Store) -> dict[int, list[list[Any]]]:
+    """Each recording's rows in the labels table, in a fixed order so that they can be compared."""
     labels: dict[int, list[list[Any]]] = defaultdict(list)
     labels.update({id: [] for (id,) in store.database.query("SELECT id FROM recordings")})
     for recording, *row in store.database.query("SELECT * FROM labels ORDER BY 2, 3, 4, 5"):
@@ -80,5 +92,5 @@ def _file(store: Store) -> Path:
 
 
 def _file_text(store: Store) -> str | None:
-    """Latin-1 carries any bytes through JSON."""
+    """The bytes of activities.toml as Latin-1 text, which JSON can hold. None if it is absent."""
     return _file(store).read_bytes().decode("latin-1") if _file(store).is_file() else None

@@ -57,7 +57,7 @@ DATASETS = {
         OXFORD_STEPS,
     )
 }
-# What the shipped model is trained on. HAPT's terms forbid commercial use, so it stays out.
+# The shipped model is trained on these sets. HAPT's terms forbid commercial use, so it stays out.
 DEFAULT = "default"
 DEFAULT_SETS = (
     "motionsense",
@@ -75,7 +75,10 @@ log = logging.getLogger(__name__)
 
 
 def load(name: str, position: str = "", path: Path | None = None) -> list[Recording]:
-    """A data set's recordings, from `path` if given. `position` may be "all"."""
+    """A data set's recordings, from the copy at `path` if that is given.
+
+    position: one of the set's positions, "all", or "" for its default positions.
+    """
     dataset = DATASETS[name]
     positions = _choose_positions(name, dataset.positions, position, dataset.default_positions)
     path = path or locate(name)
@@ -99,7 +102,7 @@ def load(name: str, position: str = "", path: Path | None = None) -> list[Record
 
 
 def load_default() -> list[Recording]:
-    """Every position of the default sets. One that cannot be had is left out, with a warning."""
+    """The default sets, at every position. An unavailable set is left out, with a warning."""
     recordings: list[Recording] = []
     missing: dict[str, DatasetUnavailableError] = {}
     for name in DEFAULT_SETS:
@@ -122,7 +125,7 @@ def load_default() -> list[Recording]:
 
 
 def load_path(path: Path, position: str, options: ReadOptions) -> list[Recording] | None:
-    """The labelled set or the copy of a data set in an archive or folder, if it holds one."""
+    """Loads the labelled set or public data set in an archive or folder. None if it has neither."""
     with Archive(path) as archive:
         if folder := find_folder(archive, options):
             return _load_folder(folder, position)
@@ -133,7 +136,7 @@ def load_path(path: Path, position: str, options: ReadOptions) -> list[Recording
 
 
 def at_hand(name: str) -> Path | None:
-    """The archive or folder in AMBLER_DATASETS, else an earlier download, if there is one."""
+    """The local copy of a data set, if any: in AMBLER_DATASETS, or else an earlier download."""
     folder = os.environ.get("AMBLER_DATASETS")
     places = [Path(folder, f"{name}.zip"), Path(folder, name)] if folder else []
     paths = [*(place.expanduser() for place in places), _download_path(name)]
@@ -141,7 +144,7 @@ def at_hand(name: str) -> Path | None:
 
 
 def locate(name: str) -> Path:
-    """The copy at hand, else the download, fetched now."""
+    """The path of a data set's local copy, which is downloaded first if there is none."""
     folder = os.environ.get("AMBLER_DATASETS")
     path = at_hand(name) or _download_path(name)
     if not path.exists():
@@ -158,7 +161,7 @@ def locate(name: str) -> Path:
 
 
 def _load_folder(folder: Folder, position: str) -> list[Recording]:
-    """It reads about as fast as the cache would, so it is not cached."""
+    """Loads a set in the folder layout. That is about as fast as the cache, so it is not cached."""
     known = tuple(dict.fromkeys(row["position"] for row in folder.recordings().values()))
     return folder.read(_choose_positions(folder.name, known, position))
 
@@ -170,6 +173,7 @@ def _download_path(name: str) -> Path:
 def _choose_positions(
     name: str, known: tuple[str, ...], position: str, default: tuple[str, ...] = ()
 ) -> tuple[str, ...]:
+    """The positions that the user's `position` asks for. An empty result means all of them."""
     wanted = position_name(position)
     if not wanted:
         return default

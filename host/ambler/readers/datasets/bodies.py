@@ -1,4 +1,4 @@
-"""What the publishers say of their wearers' bodies."""
+"""The wearers' body measurements, as published with MotionSense and PAMAP2."""
 
 from pathlib import Path
 
@@ -12,7 +12,8 @@ PAMAP2_MEASURES: tuple[str, ...] = (
     "highest heart rate",
     "handedness",
 )
-# Published only as a PDF. Kilograms, centimetres, years, 1 for male, beats a minute, 1 for right.
+# PAMAP2 publishes these only as a PDF. They are in kilograms, centimetres, years and beats a
+# minute. Sex is 1 for male, and handedness is 1 for right.
 PAMAP2_BODIES: dict[str, tuple[float, ...]] = {
     "pamap2/101": (83, 182, 27, 1, 75, 193, 1),
     "pamap2/102": (78, 169, 25, 0, 74, 195, 1),
@@ -27,6 +28,7 @@ PAMAP2_BODIES: dict[str, tuple[float, ...]] = {
 
 
 def motionsense_bodies(path: Path) -> dict[str, tuple[float, ...]]:
+    """Each wearer's MOTIONSENSE_MEASURES, from the copy of MotionSense at `path`."""
     with Archive(path) as archive:
         tables = archive.matching(r"data_subjects_info\.csv")
         if not tables:

@@ -4,7 +4,6 @@ import hashlib
 import json
 import logging
 import zipfile
-from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +21,7 @@ log = logging.getLogger(__name__)
 
 
 class Cache:
-    """The entry for one copy of a data set. It lapses when the copy or its parser changes."""
+    """The cached recordings of one copy of a data set, valid until it or its parser changes."""
 
     def __init__(self, dataset: DataSet, source: Path) -> None:
         source = source.resolve()
@@ -33,6 +32,7 @@ class Cache:
         self._stamp = _digest([FORMAT_VERSION, dataset.version, state])
 
     def load(self) -> list[Recording] | None:
+        """The cached recordings, or None if the cache is missing, outdated or damaged."""
         try:
             with self._file.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
                 index = json.loads(arrays["index"].tobytes())
@@ -50,12 +50,13 @@ class Cache:
             return None
 
     def save(self, recordings: list[Recording]) -> None:
+        """Caches the recordings. A cache that cannot be written only causes a warning."""
         arrays, entries = {}, []
         for number, recording in enumerate(recordings):
             signals = [signal for signal in _SIGNALS if getattr(recording, signal) is not None]
             arrays.update({f"{number}.{signal}": getattr(recording, signal) for signal in signals})
             details = {detail: getattr(recording, detail) for detail in _DETAILS}
-            labels = [astuple(span) for span in recording.labels]
+            labels = [(span.start_s, span.end_s, span.activity) for span in recording.labels]
             entries.append({"signals": signals, "details": details, "labels": labels})
         index = json.dumps({"stamp": self._stamp, "recordings": entries}).encode()
         try:

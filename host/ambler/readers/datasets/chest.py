@@ -20,8 +20,8 @@ ACTIVITIES = {
     6: "walking and talking",
     7: "standing and talking",
 }
-# Nominal: the middle of a 12-bit converter, and about the median wearer's gravity. One scale for
-# all keeps each device's offset, as the published counts do.
+# The counts are uncalibrated. Zero is taken as the middle of a 12-bit converter, and 1 g as about
+# the median wearer's gravity. Using one scale for all keeps each device's offset, as published.
 _ZERO_COUNTS = 2048
 _COUNTS_PER_G = 370
 
@@ -30,7 +30,8 @@ def parse(archive: Archive) -> Iterator[Recording]:
     files = {int(found[1]): member for found, member in archive.matching(r"(\d+)\.csv")}
     for wearer, member in sorted(files.items()):
         table = read_numbers(member, columns=5, delimiter=",")
-        time = np.arange(len(table)) / RATE_HZ  # The index column is rounded from 100,000 on.
+        # The file's index column cannot give the time, because it is rounded from 100,000 on.
+        time = np.arange(len(table)) / RATE_HZ
         yield Recording(
             time=time,
             accel=(table[:, 1:4] - _ZERO_COUNTS) / _COUNTS_PER_G,

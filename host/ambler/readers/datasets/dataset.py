@@ -1,4 +1,4 @@
-"""What describes a public data set, and the parts that its parsers share."""
+"""The description of a public data set, and helpers for the parsers of its files."""
 
 import io
 from collections.abc import Callable, Iterable
@@ -20,10 +20,10 @@ class DataSet:
     url: the publisher's archive, or "" if it has to be fetched by hand.
     marker: a regular expression for the end of a path that only this set's archive holds.
     parse: yields every recording, each wearer's in recorded order.
-    positions: what `name:position` may choose, if the set has more than one.
-    default_positions: what the bare name gives; all of them if empty.
+    positions: the positions that `name:position` may choose.
+    default_positions: the positions that the name alone loads. Empty means all of them.
     page: where to get it by hand, if there is no `url`.
-    version: raised whenever `parse` changes its result, which outdates the cache.
+    version: raise it whenever `parse` changes its result, so that cached copies are parsed again.
     """
 
     name: str
@@ -39,7 +39,7 @@ class DataSet:
 def read_numbers(
     member: Member, columns: int, delimiter: str | None = None, skip_rows: int = 0
 ) -> Floats:
-    """A table of numbers with a known count of columns."""
+    """Reads a table of numbers, and checks that it has the expected number of columns."""
     content = member.read()
     try:
         if len(content.strip().split(b"\n", skip_rows)) <= skip_rows or not content.strip():
@@ -53,16 +53,26 @@ def read_numbers(
 
 
 def read_columns(
-    member: Member, types: dict[int, str], skip_rows: int = 0, delimiter: str = ",", note: str = ";"
+    member: Member,
+    types: dict[int, str],
+    skip_rows: int = 0,
+    delimiter: str = ",",
+    comment: str = ";",
 ) -> list[NDArray[Any]]:
-    """Some columns of a table, by number and NumPy type. Whatever follows `note` is ignored."""
+    """Reads some columns of a table. Whatever follows `comment` on a line is ignored.
+
+    types: the NumPy type of each wanted column, by its number from 0.
+    """
     text = member.read().decode("utf-8-sig", "replace")
-    lines = [row for line in text.splitlines()[skip_rows:] if (row := line.split(note)[0].strip())]
+    stripped = (line.split(comment)[0].strip() for line in text.splitlines()[skip_rows:])
+    lines = [line for line in stripped if line]
     try:
         if not lines:
             raise ValueError("it has no rows")
         fields = [(str(column), kind) for column, kind in types.items()]
-        table = np.loadtxt(lines, fields, None, delimiter, usecols=list(types), ndmin=1)
+        table = np.loadtxt(
+            lines, dtype=fields, comments=None, delimiter=delimiter, usecols=list(types), ndmin=1
+        )
         columns = [table[name] for name, _ in fields]
         if not all(np.isfinite(each).all() for each in columns if each.dtype.kind in "fM"):
             raise ValueError("it has values that are not numbers")
@@ -72,10 +82,11 @@ def read_columns(
 
 
 def sorted_files(archive: Archive, pattern: str) -> list[tuple[tuple[str, ...], Member]]:
-    """The matching members, once each, with the pattern's groups and in their order."""
+    """Each matching file with the pattern's groups, sorted by them. Repeated groups count once."""
     found = {match.groups(): member for match, member in archive.matching(pattern)}
     return sorted(found.items())
 
 
 def not_as_published(place: object, cause: str) -> InputError:
+    """The error for a data set's file that differs from what its publisher released."""
     return InputError(f"{place}: not as published: {cause}. Download the data set again.")

@@ -16,7 +16,8 @@ class DatasetUnavailableError(AmblerError):
 
 def download(url: str, target: Path) -> None:
     """Saves the zip archive at `url`. A failure leaves nothing behind."""
-    import http.client  # These are slow to import, and every reader of files comes by here.
+    # These are slow to import, and this module is loaded whenever any file is read.
+    import http.client
     import urllib.request
 
     from tqdm import tqdm

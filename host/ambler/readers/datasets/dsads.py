@@ -13,7 +13,7 @@ from ambler.signals.recording import Recording, Span
 RATE_HZ = 25
 SEGMENT_SAMPLES = 125
 POSITIONS = ("chest", "right arm", "left arm", "right leg", "left leg")
-# The rest (lifts, gym machines, jumping, basketball) have no place in the activity tree.
+# The other codes (lifts, gym machines, jumping, basketball) have no place in the activity tree.
 ACTIVITIES = {
     1: "sitting",
     2: "standing",
@@ -29,7 +29,8 @@ ACTIVITIES = {
     16: "biking",
 }
 _SEGMENT = r"a(\d\d)/p(\d)/s(\d\d)\.txt"
-_EARTH_FIELD_UT = 48.0  # The magnetometers report multiples of the local field; this is nominal.
+# The magnetometers report multiples of the local field, for which this is a nominal strength.
+_EARTH_FIELD_UT = 48.0
 
 
 def parse(archive: Archive) -> Iterator[Recording]:

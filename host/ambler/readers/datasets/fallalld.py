@@ -5,11 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import DatasetClip, compact, named, throughout
+from ambler.readers.datasets.clips import (
+    DatasetClip,
+    clean_samples,
+    label_throughout,
+    to_recordings,
+)
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 
 RATE_HZ = 238
-POSITIONS = {"1": "chest", "2": "wrist", "3": "waist"}  # The first hangs from the neck.
+POSITIONS = {"1": "chest", "2": "wrist", "3": "waist"}  # Device 1 hangs from the neck.
 # The names follow a third party's notes on the publisher's codes.
 _CODES = {
     "other:start_clapping": [1],
@@ -69,7 +74,7 @@ _CODES = {
     "fall:standing_faint": [132, 133, 134, 135],
 }
 ACTIVITIES = {code: activity for activity, codes in _CODES.items() for code in codes}
-# x is mirrored, as in the copy in the folder layout: both must train the same model.
+# The copy in the folder layout has x mirrored. So has this, so that both train the same model.
 _G_PER_COUNT = np.array([-1, 1, 1]) * 0.244e-3
 _FILE = r"(S\d\d)_D([123])_A(\d{3})_T(\d+)_A\.dat"
 
@@ -79,8 +84,8 @@ def clips(archive: Archive) -> Iterator[DatasetClip]:
         if int(code) in ACTIVITIES:
             counts = np.column_stack(read_columns(member, {0: "f8", 1: "f8", 2: "f8"}))
             time = np.arange(len(counts)) / RATE_HZ
-            signal = compact(time, counts * _G_PER_COUNT)
-            labels = throughout(time, ACTIVITIES[int(code)])
+            signal = clean_samples(time, counts * _G_PER_COUNT)
+            labels = label_throughout(time, ACTIVITIES[int(code)])
             yield DatasetClip(wearer, POSITIONS[device], f"A{code}", *signal, labels)
 
 
@@ -90,6 +95,6 @@ FALLALLD = DataSet(
     page="https://ieee-dataport.org/open-access/"
     "fallalld-comprehensive-dataset-human-falls-and-activities-daily-living",
     marker=_FILE,
-    parse=lambda archive: named("fallalld", clips(archive)),
+    parse=lambda archive: to_recordings("fallalld", clips(archive)),
     positions=tuple(POSITIONS.values()),
 )

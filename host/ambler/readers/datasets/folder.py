@@ -1,4 +1,4 @@
-"""A labelled set as three tables in one folder: samples, recordings and labels."""
+"""Reads the folder layout: a labelled set as three tables, of samples, recordings and labels."""
 
 import logging
 import re
@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from ambler.errors import InputError
 from ambler.readers.archive import Archive, Member
-from ambler.readers.datasets.clips import DatasetClip, named, position_name
+from ambler.readers.datasets.clips import DatasetClip, position_name, to_recordings
 from ambler.readers.datasets.folder_tables import SAMPLE_COLUMNS, NamedTable
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import quote
@@ -33,19 +33,26 @@ _COLUMNS = {
 }
 _FILE = rf"({'|'.join(_COLUMNS)})\.(?:parquet|csv|csv\.gz)"
 _NUMBER = re.compile(r"\d{1,40}([.,]\d*)?([eE]\+?\d\d?)?")
-_GRAVITY_G = (0.5, 2.5)  # Wide enough for the median of a set that is all running.
-_RATE_HZ = (1, 5000)
+# Medians outside these ranges mean a wrong unit. Even a set that is all running is within them.
+_PLAUSIBLE_G = (0.5, 2.5)
+_PLAUSIBLE_HZ = (1, 5000)
 _SLACK_S = 0.1  # People round the ends of their spans.
 
 
 @dataclass(frozen=True)
 class Folder:
+    """A labelled set in the folder layout.
+
+    files: the kind ("samples", "recordings" or "labels") and the file of each table.
+    """
+
     name: str
     place: str
     files: list[tuple[str, Member]]
     options: ReadOptions
 
     def table(self, kind: str) -> NamedTable:
+        """The table of one kind, of which the folder must hold exactly one."""
         members = [member for each, member in self.files if each == kind]
         if len(members) > 1:
             raise InputError(f"{members[0].place} and {members[1].place}: keep one of them.")
@@ -72,7 +79,7 @@ class Folder:
         return rows
 
     def read(self, positions: tuple[str, ...] = ()) -> list[Recording]:
-        """The recordings at these positions, or at all, wearer by wearer."""
+        """The recordings at `positions`, or all if that is empty, grouped by wearer."""
         rows = self.recordings()
         wanted = [key for key, row in rows.items() if not positions or row["position"] in positions]
         labels, samples = _labels(self.table("labels"), rows), self.table("samples")
@@ -80,14 +87,21 @@ class Folder:
         _check_units(samples.place, list(signals.values()))
         clips = []
         for key, (time, accel) in signals.items():
-            about = rows[key]["wearer"], rows[key]["position"], rows[key].get("original", "")
-            clips.append(DatasetClip(*about, time, accel, _checked(labels[key], float(time[-1]))))
-        wearers = {name: at for at, name in enumerate(dict.fromkeys(c.wearer for c in clips))}
-        return list(named(self.name, sorted(clips, key=lambda clip: wearers[clip.wearer])))
+            row = rows[key]
+            spans = _checked_spans(labels[key], float(time[-1]))
+            original = row.get("original", "")
+            clips.append(DatasetClip(row["wearer"], row["position"], original, time, accel, spans))
+        wearers = dict.fromkeys(clip.wearer for clip in clips)
+        rank = {wearer: at for at, wearer in enumerate(wearers)}
+        return list(to_recordings(self.name, sorted(clips, key=lambda clip: rank[clip.wearer])))
 
 
 def find_folder(archive: Archive, options: ReadOptions) -> Folder | None:
-    """The files' names alone would also fit a recording, so one of the headers must fit too."""
+    """The labelled set in an archive or folder, or None if it holds none.
+
+    An ordinary recording may be called samples.csv too, so the header of the samples or of the
+    recordings must also have the layout's columns.
+    """
     files: dict[PurePosixPath, list[tuple[str, Member]]] = defaultdict(list)
     for match, member in archive.matching(_FILE):
         files[PurePosixPath(member.name).parent].append((match[1].lower(), member))
@@ -98,7 +112,7 @@ def find_folder(archive: Archive, options: ReadOptions) -> Folder | None:
             inner.name.removesuffix(".zip") or own_name, str(archive.path / inner), each, options
         )
         for inner, each in files.items()
-        if any(kind != "labels" and _fits(member, kind, options) for kind, member in each)
+        if any(kind != "labels" and _has_columns(member, kind, options) for kind, member in each)
     ]
     if len(found) > 1:
         names = ", ".join(each.name for each in found)
@@ -106,14 +120,14 @@ def find_folder(archive: Archive, options: ReadOptions) -> Folder | None:
     return found[0] if found else None
 
 
-def _fits(member: Member, kind: str, options: ReadOptions) -> bool:
+def _has_columns(member: Member, kind: str, options: ReadOptions) -> bool:
     with suppress(InputError):
         return not NamedTable(member, _COLUMNS[kind], options).missing
     return False
 
 
 def _key(cell: str) -> str:
-    """A spreadsheet may write 7 as 7.0 or 007 in one table and not in another."""
+    """A recording's id in one spelling, since a spreadsheet may write 7 as 7.0 or 007."""
     text = cell.strip()
     if _NUMBER.fullmatch(text) and (number := Decimal(text.replace(",", "."))) == int(number):
         return str(int(number))
@@ -127,6 +141,7 @@ def _unlisted(place: str, key: str) -> InputError:
 def _labels(
     table: NamedTable, listed: dict[str, dict[str, str]]
 ) -> dict[str, list[tuple[str, Span]]]:
+    """Each recording's spans, each with the place of its row, for messages."""
     rows = list(table.rows())
     cells = [row[edge] for _, row in rows for edge in ("start_s", "end_s")]
     has_comma = table.separator != "," and any("," in cell for cell in cells)
@@ -147,12 +162,15 @@ def _labels(
         if is_activity(name) and name != canonical(name):
             log.warning(
                 "%s: %s is taken as an activity of its own. If you mean %s, write that.",
-                *(table.place, quote(name), quote(canonical(name))),
+                table.place,
+                quote(name),
+                quote(canonical(name)),
             )
     return labels
 
 
-def _checked(labels: list[tuple[str, Span]], last_s: float) -> tuple[Span, ...]:
+def _checked_spans(labels: list[tuple[str, Span]], last_s: float) -> tuple[Span, ...]:
+    """One recording's spans in order. Refuses any that overlap or lie outside the recording."""
     labels = sorted(labels, key=lambda label: label[1].start_s)
     for place, span in labels:
         if span.start_s > last_s + _SLACK_S or span.end_s < 0:
@@ -188,28 +206,32 @@ def _signals(
                 f"{table.place}: has no samples of recording {quote(key)}. "
                 "Add them, or take it out of recordings.csv."
             )
-        time_ms, accel = (
-            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
-        )
-        if len(stalls := np.flatnonzero(np.diff(time_ms) <= 0)):
+        if len(parts) == 1:
+            time_ms, accel = parts[0]
+        else:
+            time_ms = np.concatenate([times for times, _ in parts])
+            accel = np.concatenate([values for _, values in parts])
+        stalls = np.flatnonzero(np.diff(time_ms) <= 0)
+        if len(stalls):
             before, after = time_ms[stalls[0] : stalls[0] + 2]
             raise InputError(
                 f"{table.place}: in recording {quote(key)}, time_ms goes from {before:.15g} to "
                 f"{after:.15g}. It must rise from row to row: sort the rows and drop repeats."
             )
         time_ms -= time_ms[0]
-        # Recordings at an even 50 Hz share one clock, which saves 8 of a sample's 20 bytes.
+        # Recordings at an even 50 Hz share one time array, which saves 8 of a sample's 20 bytes.
         if len(even_ms) < len(time_ms):
             even_ms = np.arange(2 * len(time_ms)) * (1000 / RATE_HZ)
             even_s = even_ms / 1000
             even_s.flags.writeable = False
         is_even = np.array_equal(time_ms, even_ms[: len(time_ms)])
-        signals[key] = even_s[: len(time_ms)] if is_even else time_ms / 1000, accel
+        time_s = even_s[: len(time_ms)] if is_even else time_ms / 1000
+        signals[key] = time_s, accel
     return signals
 
 
 def _pieces(table: NamedTable) -> Iterator[tuple[str, Floats, Floats]]:
-    """Each recording's rows within each batch."""
+    """Yields the id, time in ms and acceleration in g of each recording in each batch of rows."""
     skipped = 0
     for keys, (time_ms, *axes) in table.samples():
         accel = (np.column_stack(axes) / 1000).astype(np.float32)
@@ -226,15 +248,16 @@ def _pieces(table: NamedTable) -> Iterator[tuple[str, Floats, Floats]]:
 
 
 def _check_units(place: str, signals: list[tuple[Floats, Floats]]) -> None:
+    """Refuses implausible acceleration or timing, judged on the starts of up to 200 recordings."""
     some = signals[:: len(signals) // 200 + 1]
     gravity_g = np.median([np.median(np.linalg.norm(accel[:1000], axis=1)) for _, accel in some])
-    if not _GRAVITY_G[0] < gravity_g < _GRAVITY_G[1]:
+    if not _PLAUSIBLE_G[0] < gravity_g < _PLAUSIBLE_G[1]:
         raise InputError(
             f"{place}: acceleration is about {gravity_g * 1000:.3g} mg. "
             "Give it in thousandths of a g, with gravity, so that rest reads about 1000."
         )
     steps_s = [np.median(np.diff(time[:1000])) for time, _ in some if len(time) > 1]
-    if steps_s and not _RATE_HZ[0] <= 1 / np.median(steps_s) <= _RATE_HZ[1]:
+    if steps_s and not _PLAUSIBLE_HZ[0] <= 1 / np.median(steps_s) <= _PLAUSIBLE_HZ[1]:
         raise InputError(
             f"{place}: time_ms rises by about {np.median(steps_s) * 1000:.3g} a row. "
             "Give it in milliseconds."

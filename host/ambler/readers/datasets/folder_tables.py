@@ -22,7 +22,12 @@ _BATCH_ROWS = 2**18
 
 
 class NamedTable:
-    """Its header is the line that names the most of `columns`, which also shows the separator."""
+    """A table that must have the given `columns`, in any order.
+
+    Its header and separator are the line and character that reveal the most of those columns.
+
+    missing: the columns that the header lacks.
+    """
 
     def __init__(self, member: Member, columns: Sequence[str], options: ReadOptions) -> None:
         self.place = member.place
@@ -39,7 +44,7 @@ class NamedTable:
         self.missing = [name for name in columns if name not in self._names]
 
     def rows(self) -> Iterator[tuple[str, dict[str, str]]]:
-        """Where each row is, for messages, and its cells by name."""
+        """Yields each row's place, for messages, and its cells by column name."""
         self._check()
         body = b"".join(self._text.blocks()).decode().split("\n", self._line + 1)[-1]
         reader = csv.reader(io.StringIO(body), delimiter=self.separator, skipinitialspace=True)
@@ -52,6 +57,7 @@ class NamedTable:
                         f"{place}: has more cells than the header. "
                         f"Put a cell that holds {self.separator!r} in quotes."
                     )
+                # Tables that were pasted together repeat the header, which is skipped.
                 if any(cells) and self._count(cells) < len(self._columns):
                     padded = cells + [""] * len(self._names)
                     yield place, dict(zip(self._names, padded, strict=False))
@@ -59,7 +65,7 @@ class NamedTable:
             raise InputError(f"{self.place}: {error}. Check its quotes.") from error
 
     def samples(self) -> Iterator[tuple[pa.Array, list[Floats]]]:
-        """Batches of the first of `columns` as it is, and of the others as numbers."""
+        """Yields batches of rows: the first of `columns` unconverted, and the others as numbers."""
         self._check()
         if self._member.read(4) == b"PAR1":
             yield from self._parquet_samples()
@@ -75,7 +81,7 @@ class NamedTable:
         tally.report()
 
     def _parquet_samples(self) -> Iterator[tuple[pa.Array, list[Floats]]]:
-        """Not by way of text, as other Parquet files go: that takes ten times as long."""
+        """Reads the samples straight from Parquet's columns, with no need to infer their roles."""
         from pyarrow import parquet
 
         try:
@@ -94,6 +100,7 @@ class NamedTable:
             ) from error
 
     def _count(self, cells: list[str]) -> int:
+        """How many of the required columns these cells name."""
         return len(set(map(_column_name, cells)).intersection(self._columns))
 
     def _check(self) -> None:
@@ -107,5 +114,5 @@ class NamedTable:
 
 
 def _column_name(cell: str) -> str:
-    """Takes "Time (ms)" for time_ms."""
+    """A header cell in its standard spelling: "Time (ms)" gives time_ms."""
     return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")

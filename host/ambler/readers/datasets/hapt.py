@@ -27,8 +27,9 @@ def parse(archive: Archive) -> Iterator[Recording]:
             time=np.arange(len(accel)) / RATE_HZ,
             accel=accel,
             gyro=read_numbers(gyros[experiment], columns=3) if experiment in gyros else None,
+            # The file counts samples from 1, and includes the last.
             labels=tuple(
-                Span((first - 1) / RATE_HZ, last / RATE_HZ, ACTIVITIES[code])  # Counted from 1.
+                Span((first - 1) / RATE_HZ, last / RATE_HZ, ACTIVITIES[code])
                 for labelled, _, code, first, last in spans
                 if labelled == experiment and code in ACTIVITIES
             ),

@@ -28,18 +28,21 @@ ACTIVITIES = {
 }
 # A widely shared CSV copy of v2 has a row number in front, and these names for the codes.
 _CODES = {
-    name: code
-    for code, name in enumerate(
-        (
-            *("walking", "running", "going_up", "going_down", "sitting", "sitting_down"),
-            *("standing_up", "standing", "bicycling", "up_by_elevator", "down_by_elevator"),
-            "sitting_in_car",
-        ),
-        start=1,
-    )
+    "walking": 1,
+    "running": 2,
+    "going_up": 3,
+    "going_down": 4,
+    "sitting": 5,
+    "sitting_down": 6,
+    "standing_up": 7,
+    "standing": 8,
+    "bicycling": 9,
+    "up_by_elevator": 10,
+    "down_by_elevator": 11,
+    "sitting_in_car": 12,
 }
 _FILE = r"(?:HuGaDB|HGD)_v([12])_([a-z_ ]+)_(\d+)_(\d+)\.(?:txt|csv)"
-_COLUMNS = 39  # Six sensors of six axes, two muscle signals, the activity.
+_COLUMNS = 39  # A row has six sensors of six axes, two muscle signals and the activity.
 _COUNTS_PER_G = 32768 / 2
 _COUNTS_PER_RAD_S = 32768 / np.radians(2000)
 

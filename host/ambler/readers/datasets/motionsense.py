@@ -34,7 +34,8 @@ def parse(archive: Archive) -> Iterator[Recording]:
         table = read_numbers(member, _COLUMNS, ",", skip_rows=1)
         yield Recording(
             time=np.arange(len(table)) / RATE_HZ,
-            accel=-(table[:, _GRAVITY] + table[:, _USER_ACCELERATION]),  # iOS reads -1 g upwards.
+            # On iOS, a resting axis that points up reads -1 g, so the sign is reversed.
+            accel=-(table[:, _GRAVITY] + table[:, _USER_ACCELERATION]),
             gyro=table[:, _ROTATION_RATE],
             labels=(Span(0.0, len(table) / RATE_HZ, ACTIVITIES[code]),),
             wearer=f"motionsense/{wearer}",

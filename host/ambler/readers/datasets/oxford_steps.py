@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import DatasetClip, compact, named, span
+from ambler.readers.datasets.clips import DatasetClip, clean_samples, rounded_span, to_recordings
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.recording import Floats
@@ -23,13 +23,14 @@ POSITIONS = {
 }
 _VALIDATION = rf"user(\d+)_({'|'.join(POSITIONS)})_(\d+)\.csv"
 _OPTIMISATION = rf"([a-z\d]+_([a-z]+)_[a-z]+_({'|'.join(POSITIONS)})_\d+)/accelerometer\.csv"
-_FIRST_NAMED_WEARER = 3  # Validation numbers two wearers. Optimisation names its own.
+# The validation files number two wearers. The optimisation files name theirs, who are numbered on.
+_FIRST_NAMED_WEARER = 3
 _STEP_S = 0.5
 
 
 def clips(archive: Archive) -> Iterator[DatasetClip]:
     for (wearer, original, _), member in sorted_files(archive, _VALIDATION):
-        # Of its three counts of steps, the middle one is from switches in the shoes.
+        # A file has three step counts. Column 5, the middle one, is from switches in the shoes.
         stamps_ns, *axes, steps = read_columns(member, dict.fromkeys((0, 1, 2, 3, 5), "f8"))
         yield _walk(wearer, original, stamps_ns, axes, stamps_ns[1:][np.diff(steps) > 0])
     files = sorted_files(archive, _OPTIMISATION)
@@ -47,13 +48,13 @@ def clips(archive: Archive) -> Iterator[DatasetClip]:
 def _walk(
     wearer: str, original: str, stamps_ns: Floats, axes: list[Floats], steps_ns: Floats
 ) -> DatasetClip:
-    """Walking lasts from just before the first step to just after the last."""
+    """The clip of one walk, labelled from just before its first step to just after its last."""
     time, steps_s = (stamps_ns - stamps_ns[0]) / 1e9, (steps_ns - stamps_ns[0]) / 1e9
     labels = []
     if len(steps_s):
         edges_s = np.clip([steps_s[0] - _STEP_S, steps_s[-1] + _STEP_S], 0, time[-1])
-        labels.append(span(edges_s[0], edges_s[1], "walking"))
-    signal = compact(time, np.column_stack(axes) / STANDARD_GRAVITY_M_S2)
+        labels.append(rounded_span(edges_s[0], edges_s[1], "walking"))
+    signal = clean_samples(time, np.column_stack(axes) / STANDARD_GRAVITY_M_S2)
     return DatasetClip(wearer, POSITIONS[original.lower()], original, *signal, tuple(labels))
 
 
@@ -62,6 +63,6 @@ OXFORD_STEPS = DataSet(
     url="",
     page="https://github.com/Oxford-step-counter/DataSet",
     marker=f"{_VALIDATION}|{_OPTIMISATION}",
-    parse=lambda archive: named("oxford_steps", clips(archive)),
+    parse=lambda archive: to_recordings("oxford_steps", clips(archive)),
     positions=tuple(dict.fromkeys(POSITIONS.values())),
 )

@@ -12,7 +12,7 @@ from ambler.signals.recording import Recording
 
 RATE_HZ = 100
 POSITIONS = ("wrist", "chest", "ankle")
-# The protocol's twelve. Code 0 is the time between them, and stays unlabelled.
+# These are the protocol's twelve activities. Code 0 is the time between them, and stays unlabelled.
 ACTIVITIES = {
     1: "lying",
     2: "sitting",
@@ -29,7 +29,8 @@ ACTIVITIES = {
 }
 _FILE = r"subject(10\d)\.dat"
 _COLUMNS = 54  # Time, activity and heart rate, then 17 for each unit.
-# Within a unit. Its second accelerometer saturates and its orientation is invalid.
+# These columns count within one sensor unit. Its second accelerometer saturates and its
+# orientation is invalid, so neither is read.
 _ACCEL, _GYRO, _MAG = slice(1, 4), slice(7, 10), slice(10, 13)
 
 

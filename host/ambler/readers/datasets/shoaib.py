@@ -14,9 +14,13 @@ from ambler.signals.recording import Floats, Recording
 RATE_HZ = 50
 POSITIONS = ("left pocket", "right pocket", "wrist", "upper arm", "waist")
 ACTIVITIES = {
-    **{name: name for name in ("walking", "standing", "jogging", "sitting", "biking")},
+    "walking": "walking",
+    "standing": "standing",
+    "jogging": "jogging",
+    "sitting": "sitting",
+    "biking": "biking",
     "upstairs": "upstairs",
-    "upsatirs": "upstairs",  # As published.
+    "upsatirs": "upstairs",  # The published files have this misspelling.
     "downstairs": "downstairs",
 }
 _FILE = r"Participant_(\d+)\.csv"
@@ -65,7 +69,7 @@ def _read(member: Member) -> tuple[Floats, NDArray[np.str_]]:
 SHOAIB = DataSet(
     name="shoaib",
     url="",
-    # Users name their own files Participant_1.csv too, so only the publisher's folder tells.
+    # Users name their own files Participant_1.csv too, so the marker includes the folder.
     marker=r"DataSet/Participant_10\.csv",
     parse=parse,
     positions=POSITIONS,

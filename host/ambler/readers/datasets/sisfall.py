@@ -5,7 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import DatasetClip, compact, named, throughout
+from ambler.readers.datasets.clips import (
+    DatasetClip,
+    clean_samples,
+    label_throughout,
+    to_recordings,
+)
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 
 RATE_HZ = 200
@@ -45,7 +50,7 @@ ACTIVITIES = {
     "F14": "fall:seated_faint_backward",
     "F15": "fall:seated_faint_lateral",
 }
-_COUNTS_PER_G = 256  # Of the first of its two accelerometers.
+_COUNTS_PER_G = 256  # Only the first of the device's two accelerometers is read.
 _FILE = r"([DF]\d\d)_(S[AE]\d\d)_R(\d+)\.txt"
 
 
@@ -55,8 +60,10 @@ def clips(archive: Archive) -> Iterator[DatasetClip]:
         if code in ACTIVITIES:
             counts = np.column_stack(read_columns(member, {0: "f8", 1: "f8", 2: "f8"}))
             time = np.arange(len(counts)) / RATE_HZ
-            signal = compact(time, counts / _COUNTS_PER_G)
-            yield DatasetClip(wearer, "waist", code, *signal, throughout(time, ACTIVITIES[code]))
+            signal = clean_samples(time, counts / _COUNTS_PER_G)
+            yield DatasetClip(
+                wearer, "waist", code, *signal, label_throughout(time, ACTIVITIES[code])
+            )
 
 
 SISFALL = DataSet(
@@ -64,6 +71,6 @@ SISFALL = DataSet(
     url="",
     page="its authors or a mirror (their paper is https://doi.org/10.3390/s17010198)",
     marker=_FILE,
-    parse=lambda archive: named("sisfall", clips(archive)),
+    parse=lambda archive: to_recordings("sisfall", clips(archive)),
     positions=("waist",),
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import DatasetClip, compact, named, span
+from ambler.readers.datasets.clips import DatasetClip, clean_samples, rounded_span, to_recordings
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.sampling import run_edges
@@ -27,11 +27,11 @@ def clips(archive: Archive) -> Iterator[DatasetClip]:
         *axes, stamps_ms, codes = read_columns(member, _COLUMNS, skip_rows=1)
         time = (stamps_ms - stamps_ms[0]) / 1000
         labels = tuple(
-            span(time[first], time[end - 1], ACTIVITIES[codes[first]])
+            rounded_span(time[first], time[end - 1], ACTIVITIES[codes[first]])
             for first, end in run_edges(codes)
             if codes[first] in ACTIVITIES
         )
-        signal = compact(time, np.column_stack(axes) / STANDARD_GRAVITY_M_S2)
+        signal = clean_samples(time, np.column_stack(axes) / STANDARD_GRAVITY_M_S2)
         yield DatasetClip(wearer, POSITIONS[device.lower()], "", *signal, labels)
 
 
@@ -40,6 +40,6 @@ SPSW = DataSet(
     url="",
     page="https://github.com/GeoTecINIT/sp-sw-har-dataset",
     marker=_FILE,
-    parse=lambda archive: named("spsw", clips(archive)),
+    parse=lambda archive: to_recordings("spsw", clips(archive)),
     positions=tuple(POSITIONS.values()),
 )

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ambler.readers.archive import Archive, Member
 from ambler.readers.datasets.dataset import DataSet, not_as_published, read_numbers
 from ambler.readers.datasets.hapt import ACTIVITIES, RATE_HZ
-from ambler.readers.datasets.spans import run_edges
 from ambler.signals.recording import Floats, Recording, Span
+from ambler.signals.sampling import run_edges
 
 FEATURES = 561
 WINDOW_SAMPLES = 128
@@ -22,7 +22,7 @@ _PARTS = ("train", "test")
 
 
 class FeatureTables(NamedTuple):
-    """The publisher's features: a row a window, the training wearers' first."""
+    """The publisher's features, with a row for each window. The training wearers come first."""
 
     values: Floats
     names: tuple[str, ...]
@@ -31,6 +31,7 @@ class FeatureTables(NamedTuple):
 
 
 def read_feature_tables(path: Path) -> FeatureTables:
+    """Reads the publisher's own features from the copy of UCI HAR at `path`."""
     with Archive(path) as archive:
         listing = _member(archive, "features.txt")
         lines = listing.read().decode("utf-8-sig", errors="replace").strip().splitlines()
@@ -43,13 +44,14 @@ def read_feature_tables(path: Path) -> FeatureTables:
 
 
 def parse(archive: Archive) -> Iterator[Recording]:
-    """Joins windows again wherever one's second half is the next one's first."""
+    """Rebuilds recordings by joining each window to the next where their halves coincide."""
     signals = [f"{sensor}_{axis}" for sensor in ("total_acc", "body_gyro") for axis in "xyz"]
     for part in _PARTS:
         windows, activity, wearer = _part(archive, part, signals, WINDOW_SAMPLES)
         follows = np.isclose(windows[1:, :_HOP_SAMPLES], windows[:-1, _HOP_SAMPLES:], atol=1e-4)
         joined = follows[:, :, :3].all(axis=(1, 2)) & (activity[1:] == activity[:-1])
-        bouts = np.cumsum([False, *~(joined & (wearer[1:] == wearer[:-1]))])
+        joined &= wearer[1:] == wearer[:-1]
+        bouts = np.concatenate([[0], np.cumsum(~joined)])
         for first, end in run_edges(bouts):
             samples = np.concatenate([windows[first], *windows[first + 1 : end, _HOP_SAMPLES:]])
             yield Recording(
@@ -66,6 +68,7 @@ def parse(archive: Archive) -> Iterator[Recording]:
 def _part(
     archive: Archive, part: str, stems: list[str], columns: int
 ) -> tuple[Floats, NDArray[np.str_], NDArray[np.str_]]:
+    """The stacked tables of the "train" or "test" part, and each window's activity and wearer."""
     tables = [read_numbers(_member(archive, f"{stem}_{part}.txt"), columns) for stem in stems]
     codes, wearers = (
         read_numbers(_member(archive, f"{stem}_{part}.txt"), 1)[:, 0].astype(int).tolist()

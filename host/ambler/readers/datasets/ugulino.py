@@ -7,16 +7,17 @@ import numpy as np
 
 from ambler.readers.archive import Archive
 from ambler.readers.datasets.dataset import DataSet, not_as_published
-from ambler.readers.datasets.spans import run_edges
 from ambler.signals.recording import Recording, Span
+from ambler.signals.sampling import run_edges
 
-RATE_HZ = 50  # The file has no clock. This is what the `identity` study's paper assumes.
+RATE_HZ = 50  # The file has no clock. The `identity` study's paper assumes this rate.
 POSITIONS = ("waist", "left thigh", "right ankle", "right arm")
 ACTIVITIES = {"sittingdown": "sitting down", "standingup": "standing up"}
 _FILE = r"dataset-har-PUC-Rio-ugulino\.csv"
 _AXES = [f"{axis}{unit}" for unit in range(1, 5) for axis in "xyz"]
-_COUNTS_PER_G = 100  # Nominal.
-_PASTED_DATE = "20-11-2011 "  # Follows one published value, as in -14420-11-2011 04:50:23.713.
+_COUNTS_PER_G = 100  # The sensors are uncalibrated, so this is nominal.
+# One published value has a date stuck to it: -14420-11-2011 04:50:23.713.
+_PASTED_DATE = "20-11-2011 "
 
 
 def parse(archive: Archive) -> Iterator[Recording]:
@@ -32,7 +33,7 @@ def parse(archive: Archive) -> Iterator[Recording]:
             cause = f"no column {error}" if isinstance(error, KeyError) else error
             raise not_as_published(member.place, f"line {rows.line_num}: {cause}") from error
         accel = np.array(counts) / _COUNTS_PER_G
-        # The file gives its wearers' names; numbers serve as well.
+        # The file gives its wearers' names, which are replaced by numbers.
         names = list(dict.fromkeys(key.partition(";")[0] for key in keys))
         for run, (first, end) in enumerate(run_edges(np.array(keys)), start=1):
             name, _, label = keys[first].partition(";")

@@ -6,7 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import DatasetClip, compact, named, spread_evenly, throughout
+from ambler.readers.datasets.clips import (
+    DatasetClip,
+    clean_samples,
+    label_throughout,
+    spread_evenly,
+    to_recordings,
+)
 from ambler.readers.datasets.dataset import DataSet, not_as_published, read_columns, sorted_files
 
 # The ankle's tag is left out.
@@ -28,15 +34,15 @@ def clips(archive: Archive) -> Iterator[DatasetClip]:
         sensors = _SENSOR.findall(member.read().decode(errors="replace"))
         if not sensors:
             raise not_as_published(member.place, "it does not say where its sensors were")
-        stamps_ms, *axes, types, ids = read_columns(member, _COLUMNS, delimiter=";", note="%")
+        stamps_ms, *axes, types, ids = read_columns(member, _COLUMNS, delimiter=";", comment="%")
         group = "fall" if kind.lower() == "fall" else "other"
         for sensor, place in sensors:
             rows = (types == _ACCELEROMETER) & (ids == int(sensor))
             if rows.sum() > 1:
                 time = stamps_ms[rows] / 1000
                 time = spread_evenly(time) if place == "POCKET" else time
-                signal = compact(time, np.column_stack(axes)[rows])
-                labels = throughout(time, ACTIVITIES.get(original, f"{group}:{original}"))
+                signal = clean_samples(time, np.column_stack(axes)[rows])
+                labels = label_throughout(time, ACTIVITIES.get(original, f"{group}:{original}"))
                 yield DatasetClip(f"S{wearer}", POSITIONS[place], original, *signal, labels)
 
 
@@ -44,6 +50,6 @@ UMAFALL = DataSet(
     name="umafall",
     url="https://ndownloader.figshare.com/files/43076140",
     marker=_FILE,
-    parse=lambda archive: named("umafall", clips(archive)),
+    parse=lambda archive: to_recordings("umafall", clips(archive)),
     positions=tuple(POSITIONS.values()),
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import DatasetClip, named, span, spread_evenly
+from ambler.readers.datasets.clips import DatasetClip, rounded_span, spread_evenly, to_recordings
 from ambler.readers.datasets.dataset import DataSet, not_as_published, read_columns, sorted_files
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.recording import Floats
@@ -43,17 +43,18 @@ def clips(archive: Archive) -> Iterator[DatasetClip]:
         if code not in ACTIVITIES:
             continue
         arrivals, *axes = read_columns(member, dict.fromkeys(range(4), "f8"), skip_rows=1)
-        # Stamps are times of arrival. They only tell apart the clips that ran at about 40 Hz.
+        # The stamps are times of arrival, so they are used only for clips that ran at about 40 Hz.
         time: Floats = np.arange(len(arrivals)) / RATE_HZ
         if arrivals[-1] - arrivals[0] > time[-1] * (1 + _RATE_TOLERANCE):
             time = spread_evenly(arrivals - arrivals[0])
         edges_s = falls.get(f"{code}/{wearer}_{trial}") if code[0] == "F" else (0, time[-1])
-        labels = (span(edges_s[0], edges_s[1], ACTIVITIES[code]),) if edges_s else ()
+        labels = (rounded_span(edges_s[0], edges_s[1], ACTIVITIES[code]),) if edges_s else ()
         accel = np.column_stack(axes) / STANDARD_GRAVITY_M_S2
         yield DatasetClip(wearer, "wrist", code, time, accel, labels)
 
 
 def _falls(archive: Archive) -> dict[str, tuple[float, float]]:
+    """The start and end of the fall in each clip, by the clip's name."""
     tables = archive.matching(r"fall_timestamps\.csv")
     if not tables:
         raise not_as_published(archive.path, "fall_timestamps.csv is missing")
@@ -66,6 +67,6 @@ WEDA_FALL = DataSet(
     url="",
     page="https://github.com/joaojtmarques/WEDA-FALL",
     marker=_FILE,
-    parse=lambda archive: named("weda_fall", clips(archive)),
+    parse=lambda archive: to_recordings("weda_fall", clips(archive)),
     positions=("wrist",),
 )

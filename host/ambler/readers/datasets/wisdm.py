@@ -5,7 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ambler.readers.archive import Archive
-from ambler.readers.datasets.clips import DatasetClip, compact, named, throughout
+from ambler.readers.datasets.clips import (
+    DatasetClip,
+    clean_samples,
+    label_throughout,
+    to_recordings,
+)
 from ambler.readers.datasets.dataset import DataSet, read_columns, sorted_files
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.sampling import run_edges
@@ -42,8 +47,10 @@ def clips(archive: Archive) -> Iterator[DatasetClip]:
         accel = np.column_stack(axes) / STANDARD_GRAVITY_M_S2
         for first, end in run_edges(codes):
             if (code := str(codes[first])) in ACTIVITIES:
-                signal = compact((stamps_ns[first:end] - stamps_ns[first]) / 1e9, accel[first:end])
-                labels = throughout(signal[0], ACTIVITIES[code])
+                signal = clean_samples(
+                    (stamps_ns[first:end] - stamps_ns[first]) / 1e9, accel[first:end]
+                )
+                labels = label_throughout(signal[0], ACTIVITIES[code])
                 yield DatasetClip(wearer, POSITIONS[device.lower()], code, *signal, labels)
 
 
@@ -52,6 +59,6 @@ WISDM = DataSet(
     url="https://archive.ics.uci.edu/static/public/507/"
     "wisdm+smartphone+and+smartwatch+activity+and+biometrics+dataset.zip",
     marker=_FILE,
-    parse=lambda archive: named("wisdm", clips(archive)),
+    parse=lambda archive: to_recordings("wisdm", clips(archive)),
     positions=tuple(POSITIONS.values()),
 )

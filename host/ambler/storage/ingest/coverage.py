@@ -1,4 +1,4 @@
-"""Which of a session's samples have come, whatever their order."""
+"""Tracks which of a session's samples have arrived, whatever their order."""
 
 from bisect import bisect_left, bisect_right
 
@@ -6,24 +6,33 @@ _REMEMBERED_RUNS = 1000
 
 
 class Coverage:
-    """samples: distinct ones; `repeated` came again, and `reordered` came after later ones.
+    """Counts the samples of a session, as runs of consecutive sample numbers.
 
-    Only the latest gaps are remembered. A sample for an older one counts as repeated.
+    samples: how many distinct samples have arrived.
+    repeated: how many arrived again.
+    reordered: how many arrived after later ones.
+
+    Only the latest gaps are remembered. A sample that fills an older gap counts as repeated.
     """
 
     def __init__(self) -> None:
-        self.samples = self.repeated = self.reordered = 0
+        self.samples = 0
+        self.repeated = 0
+        self.reordered = 0
         self._starts: list[int] = []
         self._ends: list[int] = []
 
     @property
     def lost(self) -> int:
+        """How many samples are missing between the first and the last that arrived."""
         return self._ends[-1] - self._starts[0] - self.samples if self._starts else 0
 
     def add(self, start: int, end: int) -> None:
+        """Records the arrival of the samples numbered from `start` up to, not including, `end`."""
         starts, ends = self._starts, self._ends
         if ends and start == ends[-1]:
-            self.samples, ends[-1] = self.samples + end - start, end
+            self.samples += end - start
+            ends[-1] = end
             return
         touched = slice(bisect_left(ends, start), bisect_right(starts, end))
         runs = zip(starts[touched], ends[touched], strict=True)
@@ -36,4 +45,5 @@ class Coverage:
         starts[touched] = [min([start, *starts[touched]])]
         ends[touched] = [max([end, *ends[touched]])]
         if len(starts) > _REMEMBERED_RUNS:
+            # Joining the first two runs forgets the oldest gap, which keeps memory bounded.
             del starts[1], ends[0]

@@ -11,6 +11,7 @@ from ambler.frames import frames_file
 from ambler.model import Model
 from ambler.readers import ReadOptions
 from ambler.signals.recording import Span
+from ambler.signals.spans import shift
 from ambler.storage.classes import Classes
 from ambler.storage.ingest.exports import original_of
 from ambler.storage.ingest.session import activity_names, recording_for
@@ -23,17 +24,18 @@ from ambler.storage.undoing import undoable
 
 log = logging.getLogger(__name__)
 
-_PACE_MEASURED_AFTER_S = 60
+_SHORTEST_MEASURED_LOG_S = 60  # A shorter live log cannot measure its sensor's clock ratio.
 
 
 @dataclass(frozen=True)
 class Imported:
-    """recordings: as the store now holds them, with whatever had come by other routes.
+    """The result of an import.
 
-    samples: distinct ones in the files; `new_samples` of them were not in the store already.
+    recordings: as the store now holds them, including samples that it had before.
+    samples: distinct samples in the files. `new_samples` of them were not in the store already.
     lost: samples that would fill the `gaps` left in those recordings.
     damaged: frames that failed their checksum.
-    did_you_mean: for each new class whose name is close to another's, that other.
+    did_you_mean: for each new class that looks like a misspelling, the name probably meant.
     """
 
     recordings: tuple[Entry, ...]
@@ -54,21 +56,22 @@ def import_files(
     start_utc: float | None = None,
     model: Model | str | Path | None = None,
 ) -> Imported:
-    """name: for the recordings, in place of the files' own.
+    """Imports the recordings in files, archives and folders into a workspace's store.
 
+    name: a name for the recordings, in place of the files' own.
     start_utc: Unix time of the first sample of a single recording that does not know its own.
-    model: names a device's predictions, besides the model shipped.
+    model: the model that the device ran, to name its predictions. The shipped one is always tried.
     """
     options = options or ReadOptions()
     damaged = 0
-    paces: dict[int, float] = {}
+    clock_ratios: dict[int, float] = {}
     with Store(temporary=True) as scratch:
         for path in map(Path, paths):
             if frames := frames_file(path):
                 names = activity_names(model, workspace)
                 with Store(workspace, create=False) as store:
                     measured, unreadable = stage_frames(scratch, frames, options, names, store)
-                paces |= measured
+                clock_ratios |= measured
                 damaged += unreadable
             else:
                 stage_table(scratch, path, options)
@@ -80,17 +83,19 @@ def import_files(
             meant = Classes(store).suggestions(scratch.labels.totals())
             ids = []
             for number, source in enumerate(staged, 1):
-                target, first_us = _target(scratch, source, store)
-                pace = paces.get(source.id, 1.0)
-                _extend_clock(store, target, source, pace)
-                ids.append(_adopt(scratch, source, store, target, first_us, options))
+                target, first_us = _find_target(scratch, source, store)
+                clock_ratio = clock_ratios.get(source.id, 1.0)
+                _extend_clock(store, target, source, clock_ratio)
+                ids.append(_copy_into_store(scratch, source, store, target, first_us, options))
                 if name:
                     own_name = name if len(staged) == 1 else f"{name}/{number}"
                     store.recordings.describe(ids[-1], name=own_name)
                 if start_utc is not None:
-                    _date(store, ids[-1], Anchor(first_us, round(start_utc * SECOND_US), pace))
+                    _set_start(
+                        store, ids[-1], Anchor(first_us, round(start_utc * SECOND_US), clock_ratio)
+                    )
                 elif not store.recordings.anchors(ids[-1]):
-                    _mention_drift(source, pace)
+                    _mention_drift(source, clock_ratio)
             entries = tuple(map(store.recordings.get, dict.fromkeys(ids)))
             losses = [store.signals.losses(entry.id) for entry in entries]
             kept = store.labels.totals()
@@ -105,10 +110,13 @@ def import_files(
             )
 
 
-def _adopt(
+def _copy_into_store(
     scratch: Store, source: Entry, store: Store, target: Entry, first_us: int, options: ReadOptions
 ) -> int:
-    """`first_us` is the source's first sample on the target's clock."""
+    """Adds a staged recording's samples, events, dates and labels to `target`. Returns its id.
+
+    first_us: the time of the source's first sample on the target's clock.
+    """
     if source.device is not None or not target.samples:
         for block in scratch.signals.blocks(source):
             store.signals.add(target, *block)
@@ -125,36 +133,46 @@ def _adopt(
         wearer=options.wearer or target.wearer or source.wearer,
         position=options.position or target.position or source.position,
     )
-    shift_s = target.to_s(first_us)
     spans = [
-        Span(round(span.start_s + shift_s, 6), round(span.end_s + shift_s, 6), span.activity)
-        for span in scratch.labels.spans(source.id)
+        Span(round(span.start_s, 6), round(span.end_s, 6), span.activity)
+        for span in shift(scratch.labels.spans(source.id), target.to_s(first_us))
     ]
     if spans:
-        _label(store, target, spans, insist=bool(options.labels or options.activity))
+        _label(store, target, spans, override=bool(options.labels or options.activity))
     return target.id
 
 
-def _target(scratch: Store, source: Entry, store: Store) -> tuple[Entry, int]:
+def _find_target(scratch: Store, source: Entry, store: Store) -> tuple[Entry, int]:
+    """The stored recording that a staged one belongs to, which is added if there is none.
+
+    Also returns the time of the staged recording's first sample on that recording's clock.
+    """
     if source.device is not None and source.session is not None:
         blocks = partial(scratch.signals.blocks, source)
         return recording_for(store, source.device, source.session, blocks), source.first_us
     if known := store.recordings.with_key(source.key):
         return known, source.first_us
-    return original_of(scratch, source, store) or (
-        store.recordings.add(source.key, source.name, source.sensors, SECOND_US / source.rate_hz),
-        source.first_us,
+    if original := original_of(scratch, source, store):
+        return original
+    added = store.recordings.add(
+        source.key, source.name, source.sensors, SECOND_US / source.rate_hz
     )
+    return added, source.first_us
 
 
-def _label(store: Store, target: Entry, spans: list[Span], insist: bool) -> None:
-    """Labels that merely came along with a file do not undo edits made since it was imported."""
+def _label(store: Store, target: Entry, spans: list[Span], override: bool) -> None:
+    """Stores a file's labels.
+
+    Labels that are stored already may have been edited since an earlier import, so they are kept
+    unless `override` is set.
+    """
     labels, revision = store.labels.get(target.id)
     if not labels:
         fresh = [Label(span.start_s, span.end_s, span.activity) for span in spans]
         store.labels.replace(target.id, fresh, revision)
-    elif insist:
+    elif override:
         store.labels.paint(target.id, *spans)
+    # A label column moves each edge to the next sample, so edges may differ by one period.
     elif not _alike(spans, store.labels.spans(target.id), 1.001 / target.rate_hz):
         log.warning(
             "%s: the stored labels differ from the file's, and were kept. "
@@ -164,7 +182,7 @@ def _label(store: Store, target: Entry, spans: list[Span], insist: bool) -> None
 
 
 def _alike(ones: Sequence[Span], others: Sequence[Span], within_s: float) -> bool:
-    """A label column moves each edge to the next sample."""
+    """True if both have the same activities, with edges that differ by at most `within_s`."""
     return len(ones) == len(others) and all(
         one.activity == other.activity
         and max(abs(one.start_s - other.start_s), abs(one.end_s - other.end_s)) <= within_s
@@ -172,37 +190,42 @@ def _alike(ones: Sequence[Span], others: Sequence[Span], within_s: float) -> boo
     )
 
 
-def _date(store: Store, recording: int, anchor: Anchor) -> None:
+def _set_start(store: Store, recording: int, anchor: Anchor) -> None:
     if store.recordings.anchors(recording):
         log.warning("--start was not used: the recording knows when it began.")
     else:
         store.recordings.add_anchor(recording, anchor)
 
 
-def _mention_drift(entry: Entry, pace: float) -> None:
-    if abs(drift_s := entry.duration_s * (1 - pace)) >= 1:
+def _mention_drift(entry: Entry, clock_ratio: float) -> None:
+    drift_s = entry.duration_s * (1 - clock_ratio)
+    if abs(drift_s) >= 1:
         log.info(
             "%s: by the Uno's clock its sensor %s %.0f s in all. With --start, its clock times "
             "are corrected for that.",
-            *(entry.name, "gained" if drift_s > 0 else "lost", abs(drift_s)),
+            entry.name,
+            "gained" if drift_s > 0 else "lost",
+            abs(drift_s),
         )
 
 
-def _extend_clock(store: Store, target: Entry, source: Entry, pace: float) -> None:
-    """What a card holds from before and after a live log runs at the pace measured during it.
+def _extend_clock(store: Store, target: Entry, source: Entry, clock_ratio: float) -> None:
+    """Dates the samples that a card holds from before and after a live log of the same session.
 
-    pace: by the Uno's clock, which serves if the log was too short to tell.
+    They are taken to run at the clock ratio measured during the live log.
+
+    clock_ratio: the ratio by the Uno's own clock, used if the log was too short to measure one.
     """
     anchors = store.recordings.anchors(target.id)
-    long_enough = target.duration_s >= _PACE_MEASURED_AFTER_S
-    if source.device is None or not anchors or (pace == 1 and not long_enough):
+    long_enough = target.duration_s >= _SHORTEST_MEASURED_LOG_S
+    if source.device is None or not anchors or (clock_ratio == 1 and not long_enough):
         return
     first, last = anchors[0], anchors[-1]
     end_us = max(target.last_us, last.time_us + 1)
     if long_enough:
-        pace = possible_pace((last.utc_at(end_us) - first.utc_us) / (end_us - first.time_us))
+        clock_ratio = possible_pace((last.utc_at(end_us) - first.utc_us) / (end_us - first.time_us))
     if source.first_us < target.first_us:
-        start_us = first.utc_us - round((first.time_us - source.first_us) * pace)
-        store.recordings.add_anchor(target.id, Anchor(source.first_us, start_us, pace))
+        start_us = first.utc_us - round((first.time_us - source.first_us) * clock_ratio)
+        store.recordings.add_anchor(target.id, Anchor(source.first_us, start_us, clock_ratio))
     if source.last_us > end_us:
-        store.recordings.add_anchor(target.id, Anchor(end_us, last.utc_at(end_us), pace))
+        store.recordings.add_anchor(target.id, Anchor(end_us, last.utc_at(end_us), clock_ratio))

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ambler.readers import ReadOptions, given_spans, labels_beside, open_captures, open_recordings
+from ambler.signals.names import MAX_TEXT_CHARACTERS
 from ambler.signals.recording import Recording, Span
 from ambler.signals.spans import clip, shift, trim_overlaps
 from ambler.storage.ingest.exports import ExportedTable, NotAsExportedError
@@ -22,15 +23,18 @@ from ambler.storage.store.clock import Anchor
 
 log = logging.getLogger(__name__)
 
+_MAX_STEM_CHARACTERS = MAX_TEXT_CHARACTERS - 10  # This leaves room for "/NUMBER" in a name.
+
 
 def stage_frames(
     scratch: Store, path: Path, options: ReadOptions, names: ActivityNames, store: Store
 ) -> tuple[dict[int, float], int]:
-    """Returns each recording's pace, as `Capture` has it, and the count of damaged frames.
+    """Reads a capture or card log into `scratch`. A session keeps the clock it has in `store`.
 
-    Each session keeps the clock that it has in `store`.
+    Returns each recording's clock ratio (real seconds for each second of its sensor's clock), and
+    the number of damaged frames.
     """
-    paces = {}
+    clock_ratios = {}
     with open_captures(path, options, partial(clock_us, [scratch, store])) as (found, damaged):
         for capture in found:
             entry = recording_for(scratch, capture.device, capture.session, capture.blocks)
@@ -41,17 +45,23 @@ def stage_frames(
             entry = scratch.recordings.describe(
                 entry.id, wearer=options.wearer, position=options.position
             )
-            pace = paces[entry.id] = capture.pace
-            by_watch = given_spans(
-                replace(entry, duration_s=entry.duration_s * pace), capture.options
-            )
-            spans = [Span(s.start_s / pace, s.end_s / pace, s.activity) for s in by_watch]
+            ratio = capture.pace
+            clock_ratios[entry.id] = ratio
+            # A label file is in real seconds, while the store keeps the sensor's clock.
+            in_real_time = replace(entry, duration_s=entry.duration_s * ratio)
+            spans = [
+                Span(span.start_s / ratio, span.end_s / ratio, span.activity)
+                for span in given_spans(in_real_time, capture.options)
+            ]
             _label(scratch, entry.id, spans, 0.0)
-    return paces, damaged
+    return clock_ratios, damaged
 
 
 def stage_table(scratch: Store, path: Path, options: ReadOptions) -> None:
-    """Whatever `ambler.readers` reads, with a recording for each turn of each wearer."""
+    """Reads any other file, archive or folder into `scratch`.
+
+    A new recording starts wherever the wearer changes.
+    """
     plain = replace(options, wearer=None, position=None) == ReadOptions()
     if plain and not labels_beside(path, options).labels:
         with suppress(NotAsExportedError), scratch.database.writing():
@@ -62,13 +72,15 @@ def stage_table(scratch: Store, path: Path, options: ReadOptions) -> None:
 
 
 def _stage_export(scratch: Store, table: ExportedTable, name: str) -> None:
-    turn = None
+    """Stages a table that Ambler exported, with its anchors and labels."""
+    staged = None
     for times_us, values in table.blocks():
         period_us = float(np.median(np.diff(times_us))) if len(times_us) > 1 else DEVICE_PERIOD_US
-        turn = turn or _Turn(scratch, name, table.sensors, period_us, 1)
-        turn.add(times_us, values)
-    assert turn
-    entry = turn.finish(numbered=False)
+        if staged is None:
+            staged = _StagedRecording(scratch, name, table.sensors, period_us, 1)
+        staged.add(times_us, values)
+    assert staged
+    entry = staged.finish(numbered=False)
     scratch.recordings.describe(entry.id, wearer=table.wearer, position=table.position)
     for anchor in table.anchors:
         scratch.recordings.add_anchor(entry.id, anchor)
@@ -77,25 +89,31 @@ def _stage_export(scratch: Store, table: ExportedTable, name: str) -> None:
 
 
 def _stage_chunks(scratch: Store, chunks: Iterable[Recording]) -> None:
-    turns: list[_Turn] = []
+    recordings: list[_StagedRecording] = []
     spans: list[Span] = []
     wearer = ""
     for chunk in chunks:
         spans += chunk.labels
         if len(chunk):
-            if not turns or wearer != chunk.wearer:
-                turns.append(_Turn.beginning_with(scratch, chunk, len(turns) + 1))
+            if not recordings or wearer != chunk.wearer:
+                recordings.append(
+                    _StagedRecording.beginning_with(scratch, chunk, len(recordings) + 1)
+                )
                 wearer = chunk.wearer
-            signals = [getattr(chunk, name) for name in turns[-1].entry.sensors]
+            signals = [getattr(chunk, name) for name in recordings[-1].entry.sensors]
             times_us = np.rint(chunk.time * SECOND_US).astype(np.int64)
-            turns[-1].add(times_us, np.hstack(signals, dtype=np.float64))
-    for turn in turns:
-        entry = turn.finish(numbered=len(turns) > 1)
+            recordings[-1].add(times_us, np.hstack(signals, dtype=np.float64))
+    for staged in recordings:
+        entry = staged.finish(numbered=len(recordings) > 1)
         _label(scratch, entry.id, spans, entry.first_us / SECOND_US)
 
 
-class _Turn:
-    """Its key is a hash of its samples, so a copy under another name is the same recording."""
+class _StagedRecording:
+    """A recording that is being written to the scratch store.
+
+    Its key is a hash of its samples, so that a copy under another name is the same recording.
+    `number` is its place, from 1, among the recordings of its file.
+    """
 
     def __init__(
         self, scratch: Store, name: str, sensors: tuple[str, ...], period_us: float, number: int
@@ -105,17 +123,17 @@ class _Turn:
         self.entry = scratch.recordings.add(uuid.uuid4().hex, name, sensors, period_us)
 
     @classmethod
-    def beginning_with(cls, scratch: Store, first: Recording, number: int) -> "_Turn":
+    def beginning_with(cls, scratch: Store, first: Recording, number: int) -> "_StagedRecording":
         sensors = tuple(
             name for name in ("accel", "gyro", "mag") if getattr(first, name) is not None
         )
         period_us = round(SECOND_US / first.rate_hz, 3) if len(first) > 1 else DEVICE_PERIOD_US
-        turn = cls(scratch, first.name or "recording", sensors, period_us, number)
-        scratch.recordings.describe(turn.entry.id, wearer=first.wearer, position=first.position)
+        staged = cls(scratch, first.name or "recording", sensors, period_us, number)
+        scratch.recordings.describe(staged.entry.id, wearer=first.wearer, position=first.position)
         if first.start_utc is not None and number == 1:
             start = Anchor(0, round(first.start_utc * SECOND_US))
-            scratch.recordings.add_anchor(turn.entry.id, start)
-        return turn
+            scratch.recordings.add_anchor(staged.entry.id, start)
+        return staged
 
     def add(self, times_us: Times, values: Values) -> None:
         self._scratch.signals.add(self.entry, times_us, values)
@@ -123,6 +141,10 @@ class _Turn:
             digest.update(array.tobytes())
 
     def finish(self, numbered: bool) -> Entry:
+        """Gives the recording its key, or drops it for an identical one that is staged already.
+
+        numbered: add its number to its name, because its file holds several recordings.
+        """
         catalogue, recording = self._scratch.recordings, self.entry.id
         digest = hashlib.sha256(b"".join(each.digest() for each in self._hashes)).hexdigest()
         key = f"file-{digest[:16]}"
@@ -131,12 +153,15 @@ class _Turn:
             catalogue.delete(recording)
             return twin
         self._scratch.database.query("UPDATE recordings SET key = ? WHERE id = ?", key, recording)
-        name = f"{self.entry.name[-190:]}/{self._number}" if numbered else None
+        name = f"{self.entry.name[-_MAX_STEM_CHARACTERS:]}/{self._number}" if numbered else None
         return catalogue.describe(recording, name=name)
 
 
 def _label(scratch: Store, recording: int, spans: Iterable[Span], offset_s: float) -> None:
-    """`offset_s` is the recording's first sample on the spans' clock."""
+    """Stores the parts of the spans that lie within a recording as its labels.
+
+    offset_s: the time of the recording's first sample on the spans' clock.
+    """
     entry = scratch.recordings.get(recording)
     labels = []
     for span in clip(shift(trim_overlaps(spans), -offset_s), 0.0, entry.duration_s):

@@ -1,4 +1,4 @@
-"""What the wearer was doing, as people said it or a model proposed it."""
+"""Stores labels: what the wearer was doing, as a person said or a model proposed."""
 
 import math
 from collections.abc import Collection, Iterable
@@ -22,9 +22,10 @@ class StaleRevisionError(AmblerError):
 
 @dataclass(frozen=True)
 class Label:
-    """origin: a person's own, a model's proposal, or a proposal that a person has accepted.
+    """A stored span of one activity, in seconds from its recording's first sample.
 
-    confidence: the model's, from 0 to 1.
+    origin: a person's own label, a model's proposal, or a proposal that a person has accepted.
+    confidence: how sure the model was of its proposal, from 0 to 1.
     """
 
     start_s: float
@@ -35,6 +36,8 @@ class Label:
 
 
 class Labels:
+    """The labels of every recording in a store."""
+
     def __init__(self, database: Database, catalogue: Catalogue) -> None:
         self._database, self._catalogue = database, catalogue
 
@@ -51,7 +54,7 @@ class Labels:
         return labels, entry.revision
 
     def spans(self, recording: int) -> tuple[Span, ...]:
-        """Those that may be trained on: all but proposals."""
+        """The labels that may be trained on, which are all but the proposals."""
         labels, _ = self.get(recording)
         return tuple(
             Span(label.start_s, label.end_s, label.activity)
@@ -68,7 +71,10 @@ class Labels:
         return {activity: (seconds, recordings) for activity, seconds, recordings in rows}
 
     def rename(self, olds: Collection[str], new: str) -> tuple[int, list[int]]:
-        """Proposals too. Returns the count of labels, and the recordings that have changed."""
+        """Renames the activities `olds` to `new` in every label and proposal.
+
+        Returns the number of labels renamed, and the ids of the recordings that changed.
+        """
         count, recordings = 0, []
         with self._database.writing():
             for entry in self._catalogue.all():
@@ -83,7 +89,7 @@ class Labels:
         return count, sorted(recordings)
 
     def replace(self, recording: int, labels: Iterable[Label], revision: int) -> int:
-        """Puts these in place of all its labels and returns the new revision.
+        """Replaces all of a recording's labels, and returns its new revision.
 
         Only proposals may overlap other labels. Names are stored as `canonical` spells them.
         """
@@ -137,6 +143,7 @@ def _within(entry: Entry, span: SpanT) -> SpanT:
 
 
 def _checked(entry: Entry, label: Label) -> Label:
+    """The label, clipped to the recording and with its canonical name. Refuses an invalid one."""
     if label.origin not in get_args(Origin):
         raise InputError(f"A label's origin is one of {', '.join(get_args(Origin))}.")
     if label.confidence is not None and not 0 <= label.confidence <= 1:
