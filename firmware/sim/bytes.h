@@ -15,6 +15,8 @@ size_t bytes_count(const Bytes *bytes);
 void bytes_push(Bytes *bytes, uint8_t byte);
 uint8_t bytes_pop(Bytes *bytes);
 void bytes_clear(Bytes *bytes);
+
+/* Appends bytes that are written in hexadecimal. False if the number of digits is odd. */
 bool bytes_push_hex(Bytes *bytes, const char *hex);
 
 /* Empties the queue into a line of hexadecimal. */

@@ -19,7 +19,7 @@ static double now_s(void) {
 static void pin_changed(avr_irq_t *irq, uint32_t value, void *unused) {
     (void)irq, (void)value, (void)unused;
     if (driven != uno_pin_level(PIN_CUE, false)) {
-        sensor_update(); /* samples that were due before now must not feel it */
+        sensor_update(); /* samples that were due before now must not feel the change */
         driven = !driven;
         stopped_s = now_s() + SPIN_DOWN_S;
     }

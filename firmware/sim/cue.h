@@ -7,7 +7,8 @@ extern int cue_shaking_mg;
 
 void cue_attach(void);
 
-/* A new random value at each call while the motor turns, `from_now_s` (at most zero) from now. */
+/* The motor's acceleration at `from_now_s` (at most zero) from now: a new random value at each
+ * call if it was turning then, and otherwise zero. */
 float cue_shaking_g(double from_now_s);
 
 #endif

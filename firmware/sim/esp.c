@@ -56,7 +56,9 @@ static const char *unquote(const char *text, char *into, size_t capacity) {
         if (*text == ',' || !--capacity) {
             return NULL;
         }
-        text += *text == '\\';
+        if (*text == '\\') {
+            text++;
+        }
         if (!*text) {
             return NULL;
         }
@@ -93,10 +95,12 @@ static const char *open_udp(const char *arguments) {
     return "CONNECT\r\n\r\nOK\r\n";
 }
 
+/* The rest of the command line if it starts with `prefix`, or NULL. */
 static const char *after(const char *prefix) {
     return strncmp(esp.line, prefix, strlen(prefix)) ? NULL : esp.line + strlen(prefix);
 }
 
+/* Carries out the command line, and returns the module's answer. */
 static const char *obey(void) {
     const char *rest;
     if (esp.joining) {

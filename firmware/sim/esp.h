@@ -15,11 +15,11 @@ extern EspSettings esp_settings;
 /* Each datagram is written to `events` as a line: "udp", host, port and its bytes. */
 void esp_attach(FILE *events);
 
-/* The one network within reach: its name, a zero and its password, in hexadecimal. Until this is
- * called, any will do. */
+/* Sets the one network within reach: its name, a zero and its password, in hexadecimal. Until this
+ * is called, any name and password are accepted. */
 bool esp_set_network(const char *hex);
 
-/* A datagram, in hexadecimal, reaches the module. In transparent mode it passes the bytes on. */
+/* Delivers a datagram, in hexadecimal, to the module. In transparent mode it goes on to the Uno. */
 bool esp_receive(const char *hex);
 
 /* Call after changing the settings. */

@@ -12,7 +12,7 @@ static bool receiving;
 static unsigned received_bits, received;
 
 static Bytes to_say;
-static unsigned bits_to_say; /* what is left of the byte, above which it is zero */
+static unsigned bits_to_say; /* the unsent bits of the current byte, lowest first; 0 when done */
 
 static void set_baud(unsigned baud) {
     bit_cycles = baud ? (UNO_HZ + baud / 2) / baud : 0;

@@ -32,7 +32,6 @@ enum {
     I2C_SLV0_ADDR = 0x183,
     I2C_SLV0_REG,
     I2C_SLV0_CTRL,
-    I2C_SLV0_DO,
     I2C_SLV4_ADDR = 0x193,
     I2C_SLV4_CTRL = 0x195,
     I2C_SLV4_DI = 0x197,
@@ -62,7 +61,7 @@ static bool gyro_is_on(void) {
     return (registers[PWR_MGMT_2] & DISABLE_GYRO) != DISABLE_GYRO;
 }
 
-/* The gyroscope sets the pace while it is on. */
+/* The gyroscope's divider sets the rate while the gyroscope is on, and else the accelerometer's. */
 static double period_s(void) {
     if (gyro_is_on()) {
         bool filtered = registers[GYRO_CONFIG_1] & FCHOICE;
@@ -72,17 +71,19 @@ static double period_s(void) {
     return registers[ACCEL_CONFIG] & FCHOICE ? (1 + divider) / 1125.0 : 1 / 4500.0;
 }
 
-/* `slave` is its four registers: address, register, control and data out. */
+/* Makes one transfer with the compass, and returns false if it does not answer. `slave` points to
+ * the slave's four registers: address, register, control and data out. */
 static bool run_slave(const uint8_t *slave, uint8_t *into, int count) {
     uint8_t pointer = slave[1];
     if (!chip_compass_answers(slave[0] & (uint8_t)~SLV_RNW)) {
         return false;
     }
-    if (!(slave[0] & SLV_RNW)) {
+    if (slave[0] & SLV_RNW) {
+        for (int i = 0; i < count; i++) {
+            into[i] = AK09916.registers.read(&pointer);
+        }
+    } else {
         AK09916.registers.write(&pointer, slave[3]);
-    }
-    for (int i = 0; i < count && slave[0] & SLV_RNW; i++) {
-        into[i] = AK09916.registers.read(&pointer);
     }
     return true;
 }
@@ -100,8 +101,9 @@ static void measure(const Motion *motion) {
     }
     chip_store_axes(registers + ACCEL_XOUT_H, motion->accel_g,
                     16384 >> (registers[ACCEL_CONFIG] >> 1 & 3), true);
-    chip_store_axes(registers + GYRO_XOUT_H, motion->gyro_deg_s,
-                    gyro_is_on() * GYRO_COUNTS_PER_DEG_S[registers[GYRO_CONFIG_1] >> 1 & 3], true);
+    double gyro_scale = GYRO_COUNTS_PER_DEG_S[registers[GYRO_CONFIG_1] >> 1 & 3];
+    chip_store_axes(registers + GYRO_XOUT_H, motion->gyro_deg_s, gyro_is_on() ? gyro_scale : 0,
+                    true);
     if (registers[USER_CTRL] & I2C_MST_EN && registers[I2C_SLV0_CTRL] & SLV_EN &&
         !run_slave(registers + I2C_SLV0_ADDR, registers + EXT_SLV_SENS_DATA_00,
                    registers[I2C_SLV0_CTRL] & SLV_LENG)) {
@@ -115,11 +117,16 @@ static void measure(const Motion *motion) {
     queue(TEMP_FIFO_EN, TEMP_OUT_H, 2);
 }
 
-/* A burst runs on through the registers, but stays at the FIFO. */
+/* Returns the register at `pointer` in the selected bank, and advances `pointer`. A burst runs on
+ * through the registers, but stays at the FIFO. */
 static int next_register(uint8_t *pointer) {
     int reg = *pointer % 128;
-    reg += reg == REG_BANK_SEL ? 0 : (registers[REG_BANK_SEL] >> 4 & 3) * 128;
-    *pointer += reg != FIFO_R_W;
+    if (reg != REG_BANK_SEL) {
+        reg += (registers[REG_BANK_SEL] >> 4 & 3) * 128;
+    }
+    if (reg != FIFO_R_W) {
+        ++*pointer;
+    }
     return reg;
 }
 

@@ -26,12 +26,14 @@ static void measure(const float field_ut[3]) {
         double counts_a_gauss = COUNTS_A_GAUSS[registers[CTRL_REG2] >> 5 & 3];
         chip_store_axes(registers + OUT_X_L, field_ut, counts_a_gauss / 100, false);
         registers[STATUS_REG] = ZYXDA;
-        registers[CTRL_REG3] |= (registers[CTRL_REG3] & MD) == SINGLE ? MD : 0;
+        if ((registers[CTRL_REG3] & MD) == SINGLE) {
+            registers[CTRL_REG3] |= MD; /* it powers down after a single measurement */
+        }
     }
 }
 
-/* The data sheet wants the pointer's top bit set for a burst, but Adafruit's driver does without.
- */
+/* The data sheet wants the pointer's top bit set for a burst. Adafruit's driver does not set it,
+ * so the model advances either way. */
 static uint8_t read_next(uint8_t *pointer) {
     const uint8_t reg = (*pointer)++ % REGISTERS;
     if (reg >= OUT_X_L) {

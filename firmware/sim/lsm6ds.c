@@ -6,7 +6,7 @@
 enum {
     DS3_FIFO_CTRL3 = 0x08,
     DSOX_FIFO_CTRL3 = 0x09,
-    FIFO_MODE_REGISTER = 0x0A, /* FIFO_CTRL5 on the one, FIFO_CTRL4 on the other */
+    FIFO_MODE_REGISTER = 0x0A, /* FIFO_CTRL5 on the DS3, FIFO_CTRL4 on the DSOX */
     WHO_AM_I = 0x0F,
     CTRL1_XL,
     CTRL2_G,
@@ -65,6 +65,7 @@ static double period_s(void) {
     return 1 / (hz ? hz : HZ[0]);
 }
 
+/* Queues one sensor's axes, if the FIFO is on and is set to take that sensor at `rate`. */
 static void queue(int tag, int reg, int rate) {
     if (!rate || !(registers[FIFO_MODE_REGISTER] & FIFO_MODE)) {
         return;
@@ -97,9 +98,13 @@ static void measure(const Motion *motion) {
     }
     /* The DSOX promises no order within a time slot, so the model keeps changing it. */
     bool accel_first = is_dsox() && ++slot % 3 == 0;
-    queue(ACCEL_TAG, OUTX_L_A, accel_first ? accel_rate() : 0);
-    queue(GYRO_TAG, OUTX_L_G, gyro_rate());
-    queue(ACCEL_TAG, OUTX_L_A, accel_first ? 0 : accel_rate());
+    if (accel_first) {
+        queue(ACCEL_TAG, OUTX_L_A, accel_rate());
+        queue(GYRO_TAG, OUTX_L_G, gyro_rate());
+    } else {
+        queue(GYRO_TAG, OUTX_L_G, gyro_rate());
+        queue(ACCEL_TAG, OUTX_L_A, accel_rate());
+    }
 }
 
 static uint8_t fifo_status(uint8_t reg) {
@@ -128,14 +133,20 @@ static uint8_t read_next(uint8_t *pointer) {
     }
     if (reg >= STATUS_REG && reg <= OUTZ_H_A) {
         chip_is_polled();
-        registers[STATUS_REG] &= (uint8_t)~(reg >= OUTX_L_A ? XLDA : reg >= OUTX_L_G ? GDA : 0);
+        if (reg >= OUTX_L_A) {
+            registers[STATUS_REG] &= (uint8_t)~XLDA;
+        } else if (reg >= OUTX_L_G) {
+            registers[STATUS_REG] &= (uint8_t)~GDA;
+        }
     }
     return reg == WHO_AM_I ? (uint8_t)sensor_settings.who_am_i : registers[reg];
 }
 
 static void write_next(uint8_t *pointer, uint8_t value) {
     const uint8_t reg = *pointer % REGISTERS, before = registers[reg];
-    *pointer += (registers[CTRL3_C] & IF_INC) != 0;
+    if (registers[CTRL3_C] & IF_INC) {
+        ++*pointer;
+    }
     if (reg < STATUS_REG || reg > DS3_FIFO_DATA_OUT_H) {
         registers[reg] = value;
     }

@@ -1,5 +1,5 @@
-/* The virtual shield. `ambler.simulator.shield` drives it: one command a line on standard input, each
- * answered by any events, then "ok" and the meters, or "error" and a reason. */
+/* The virtual shield. `ambler.simulator.shield` drives it with one command a line on standard
+ * input. Each is answered by any events, then "ok" and the meters, or "error" and a reason. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <inttypes.h>
@@ -107,7 +107,8 @@ static bool eeprom(const char *hex) {
     return understood;
 }
 
-/* Another master's transfer: an address, how many bytes to read, and any to write first. */
+/* Makes a transfer as another I2C master. The argument is an address, how many bytes to read, and
+ * any bytes to write first. */
 static bool i2c(const char *argument) {
     static Bytes bytes;
     unsigned address, count;
@@ -188,7 +189,7 @@ static void report_meters(void) {
 }
 
 int main(int argc, char **argv) {
-    /* simavr chats on standard output, so the answers get a descriptor of their own. */
+    /* simavr prints to standard output, so the answers get a descriptor of their own. */
     out = fdopen(dup(STDOUT_FILENO), "w");
     if (argc != 2 || !out || !freopen("/dev/null", "w", stdout)) {
         fputs("usage: shield SEED\n", stderr);

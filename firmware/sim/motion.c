@@ -12,11 +12,11 @@ static bool playing;
 static size_t row;
 static double row_ends_s;
 
-/* The last row before a pause, which a sensor that is out of step with the rows feels once more. */
+/* The last row before a gap or the end. A sensor that is not at 50 Hz samples it once more. */
 static Motion held;
 static double held_from_s = -1;
 
-#define HAIR_S 1e-6
+#define TOLERANCE_S 1e-6
 
 bool motion_load(const char *path, bool repeat) {
     FILE *file = fopen(path, "rb");
@@ -35,6 +35,7 @@ bool motion_load(const char *path, bool repeat) {
     return row_count == count;
 }
 
+/* Moves `row` on to the one that covers `now_s`, and stops playing at a gap. */
 static void advance(double now_s) {
     while (playing && row < row_count && now_s > row_ends_s) {
         held = rows[row];
@@ -56,10 +57,11 @@ bool motion_resume(double now_s, double first_s) {
         return false;
     }
     row_ends_s = first_s + 0.5 / MOTION_HZ; /* a row's moment is its middle */
-    return playing = true;
+    playing = true;
+    return true;
 }
 
-/* The row so many on, or the last before an end or a gap. */
+/* The row `steps` after the present one, or the nearest to it on this side of an end or a gap. */
 static const float *neighbour(int steps) {
     size_t at = row;
     for (int step = steps < 0 ? -1 : 1; steps; steps -= step) {
@@ -72,7 +74,7 @@ static const float *neighbour(int steps) {
     return (const float *)&rows[at];
 }
 
-/* Catmull and Rom's spline, `offset` rows from the present one. */
+/* Evaluates a Catmull-Rom spline through the rows, at `offset` rows from the present one. */
 static void interpolate(double offset, float *values) {
     const int left = offset < 0 ? -1 : 0;
     const double t = offset - left;
@@ -86,11 +88,11 @@ static void interpolate(double offset, float *values) {
 }
 
 bool motion_at(double now_s, double period_s, Motion *motion) {
-    const bool in_step = fabs(period_s * MOTION_HZ - 1) < HAIR_S;
+    const bool in_step = fabs(period_s * MOTION_HZ - 1) < TOLERANCE_S;
     advance(now_s);
     if (!playing || row >= row_count) {
         *motion = held;
-        return !in_step && now_s < held_from_s + period_s + HAIR_S;
+        return !in_step && now_s < held_from_s + period_s + TOLERANCE_S;
     }
     *motion = rows[row];
     if (!in_step) {

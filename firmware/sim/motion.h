@@ -9,7 +9,7 @@
 
 #define MOTION_HZ 50
 
-/* All in the accelerometer's axes. */
+/* One row of the file. All three sensors are in the accelerometer's axes. */
 typedef struct {
     float accel_g[3];
     float gyro_deg_s[3];
@@ -18,11 +18,12 @@ typedef struct {
 
 bool motion_load(const char *path, bool repeat);
 
-/* If it is not playing, puts the next row at `first_s` and returns true. */
+/* Starts playing, with the next row at the time `first_s`. False if it was playing already. */
 bool motion_resume(double now_s, double first_s);
 
-/* What a sensor that samples each `period_s` feels. One at 50 Hz gets the rows as they are, and any
- * other a curve through them. False in a gap and after the end. */
+/* Sets `motion` to what a sensor that samples every `period_s` feels at `now_s`. A sensor at 50 Hz
+ * gets the rows as they are, and any other a curve through them. Returns false in a gap and after
+ * the end. */
 bool motion_at(double now_s, double period_s, Motion *motion);
 bool motion_ended(double now_s);
 

@@ -70,14 +70,17 @@ static double period_s(void) {
 static void queue(int flag, int reg, size_t count) {
     size_t capacity = sensor_settings.who_am_i == MPU_6050 ? 1024 : 512;
     size_t room = registers[CONFIG] & FIFO_MODE ? capacity - bytes_count(&fifo) : count;
-    if (registers[FIFO_EN] & flag &&
-        (chip_queue(&fifo, capacity, registers + reg, count < room ? count : room) ||
-         room < count)) {
+    if (!(registers[FIFO_EN] & flag)) {
+        return;
+    }
+    bool dropped_oldest = chip_queue(&fifo, capacity, registers + reg, count < room ? count : room);
+    if (dropped_oldest || room < count) {
         registers[INT_STATUS] |= FIFO_OFLOW_INT;
     }
 }
 
-/* Returns how many bytes slave 0 stands for. If it does not answer, the old ones stay. */
+/* Reads slave 0 into the external sensor's registers, and returns how many bytes it is set to read.
+ * If the slave does not answer, those registers keep their old values. */
 static size_t poll_slave(void) {
     if (!(registers[USER_CTRL] & I2C_MST_EN) || !(registers[I2C_SLV0_CTRL] & SLV_EN)) {
         return 0;
@@ -105,11 +108,12 @@ static void measure(const Motion *motion) {
     }
     chip_store_axes(registers + ACCEL_XOUT_H, motion->accel_g,
                     16384 >> (registers[ACCEL_CONFIG] >> 3 & 3), true);
-    chip_store_axes(registers + GYRO_XOUT_H, motion->gyro_deg_s,
-                    gyro_is_on() * GYRO_COUNTS_PER_DEG_S[registers[GYRO_CONFIG] >> 3 & 3], true);
+    double gyro_scale = GYRO_COUNTS_PER_DEG_S[registers[GYRO_CONFIG] >> 3 & 3];
+    chip_store_axes(registers + GYRO_XOUT_H, motion->gyro_deg_s, gyro_is_on() ? gyro_scale : 0,
+                    true);
     size_t slave_bytes = poll_slave();
-    /* The register map does not say what ends the wait if no slave is read, so here nothing does.
-     */
+    /* The register map does not say what ends the wait if no slave is read, so the model assumes
+     * the worst: nothing does. */
     if (registers[I2C_MST_CTRL] & WAIT_FOR_ES && !slave_bytes) {
         return;
     }
@@ -148,7 +152,9 @@ static void write_next(uint8_t *pointer, uint8_t value) {
 static uint8_t read_next(uint8_t *pointer) {
     static uint8_t last_from_fifo;
     const uint8_t reg = *pointer % REGISTERS;
-    *pointer += reg != FIFO_R_W; /* a burst runs on through the registers, but stays at the FIFO */
+    if (reg != FIFO_R_W) { /* a burst runs on through the registers, but stays at the FIFO */
+        ++*pointer;
+    }
     if (reg >= INT_STATUS && reg <= EXT_SENS_DATA_23) {
         chip_is_polled();
     }
@@ -159,7 +165,10 @@ static uint8_t read_next(uint8_t *pointer) {
     case PWR_MGMT_1:
         return chip_now_s() < reset_ends_s ? value | H_RESET : value;
     case FIFO_R_W:
-        return last_from_fifo = bytes_count(&fifo) ? bytes_pop(&fifo) : last_from_fifo;
+        if (bytes_count(&fifo)) {
+            last_from_fifo = bytes_pop(&fifo);
+        }
+        return last_from_fifo;
     case FIFO_COUNTH: /* latches the low byte too */
         registers[FIFO_COUNTL] = (uint8_t)bytes_count(&fifo);
         return (uint8_t)(bytes_count(&fifo) >> 8);

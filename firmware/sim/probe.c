@@ -10,7 +10,7 @@ int probe_reports;
 
 static FILE *out;
 
-/* The timer's compare value if one drives the pin, as after analogWrite, and else -1. */
+/* The pin's PWM value if a timer drives it, as after analogWrite, and otherwise -1. */
 static int duty_of(int pin) {
     static const struct {
         int pin, control, connected, compare;
@@ -24,12 +24,14 @@ static int duty_of(int pin) {
     return -1;
 }
 
-static void look(bool at_duties) {
-    static int said[A3 + 1]; /* 0 or 1 for a level, or 2 more than a duty */
+/* Reports each pin that has changed. A pin under PWM is reported only if `with_pwm`. */
+static void report_changes(bool with_pwm) {
+    static int reported[A3 + 1]; /* 0 or 1 for a level, or 2 more than a PWM value */
     for (int pin = D2; probe_reports && pin <= A3; pin++) {
-        const int duty = duty_of(pin), state = duty < 0 ? uno_pin_level(pin, false) : duty + 2;
-        if (state != said[pin] && (duty < 0 || at_duties)) {
-            said[pin] = state;
+        const int duty = duty_of(pin);
+        const int state = duty < 0 ? uno_pin_level(pin, false) : duty + 2;
+        if (state != reported[pin] && (duty < 0 || with_pwm)) {
+            reported[pin] = state;
             fprintf(out, "pin %d %d %d %" PRIu64 "\n", pin, state != 0, duty, (uint64_t)uno->cycle);
         }
     }
@@ -37,11 +39,11 @@ static void look(bool at_duties) {
 
 static void port_changed(avr_irq_t *irq, uint32_t value, void *unused) {
     (void)irq, (void)value, (void)unused;
-    look(false);
+    report_changes(false);
 }
 
 void probe_update(void) {
-    look(true);
+    report_changes(true);
 }
 
 void probe_attach(FILE *events) {

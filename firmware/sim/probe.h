@@ -10,7 +10,7 @@ extern int probe_reports;
  * PWM value or -1, and the cycle. */
 void probe_attach(FILE *events);
 
-/* A PWM value is seen only here. */
+/* Reports changes of PWM values, which are noticed only when this is called. */
 void probe_update(void);
 
 #endif

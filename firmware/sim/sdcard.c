@@ -17,6 +17,15 @@ enum { SPE = 0x40, DORD = 0x20, MSTR = 0x10, CPOL = 0x08, CPHA = 0x04, SPR = 0x0
 enum { SPIF = 0x80, SPI2X = 0x01 };
 enum { IN_IDLE = 0x01, ILLEGAL_COMMAND = 0x04, CRC_ERROR = 0x08, PARAMETER_ERROR = 0x40 };
 enum { START_BLOCK = 0xFE, ACCEPTED = 0xE5, WRITE_ERROR = 0xED, HIGH = 0xFF, BLOCK_BYTES = 512 };
+enum {
+    GO_IDLE_STATE = 0,
+    SEND_IF_COND = 8,
+    READ_SINGLE_BLOCK = 17,
+    WRITE_BLOCK = 24,
+    SD_SEND_OP_COND = 41,
+    APP_CMD = 55,
+    READ_OCR = 58
+};
 
 #define WAKE_CLOCKS 74
 #define IDENTIFICATION_HZ 400000
@@ -67,6 +76,7 @@ bool sdcard_insert(const char *image_path) {
     return image >= 0;
 }
 
+/* Starts programming the received block. Until the card is done, the image holds a torn one. */
 static void program_block(void) {
     bytes_push(&output, sdcard_settings.rejects_writes ? WRITE_ERROR : ACCEPTED);
     if (sdcard_settings.rejects_writes) {
@@ -123,36 +133,36 @@ static void obey(void) {
     uint32_t argument = (uint32_t)bytes[1] << 24 | bytes[2] << 16 | bytes[3] << 8 | bytes[4];
     bool crc_holds = bytes[5] == (crc7(bytes, 5) << 1 | 1);
     bool application_command = card.application_command;
-    card.application_command = index == 55;
+    card.application_command = index == APP_CMD;
     if (sdcard_settings.ignored_commands) {
         sdcard_settings.ignored_commands--;
-    } else if (index == 0 && (crc_holds || card.in_spi_mode)) {
+    } else if (index == GO_IDLE_STATE && (crc_holds || card.in_spi_mode)) {
         card.in_spi_mode = true;
         card.ready = card.voltage_checked = false;
         card.ready_at = uno->cycle + (unsigned)sdcard_settings.start_ms * CYCLES_PER_MS;
         answer(0);
     } else if (!card.in_spi_mode) {
         return;
-    } else if (index == 8) {
+    } else if (index == SEND_IF_COND) {
         answer(crc_holds ? 0 : CRC_ERROR);
         if (crc_holds) {
             card.voltage_checked = true;
             push_word(argument & 0xFFF);
         }
-    } else if (index == 55) {
+    } else if (index == APP_CMD) {
         answer(0);
-    } else if (index == 41 && application_command) {
+    } else if (index == SD_SEND_OP_COND && application_command) {
         /* A high-capacity card stays idle for a host that has not said it can handle one. */
         card.ready = card.voltage_checked && (argument >> 30 & 1) && uno->cycle >= card.ready_at;
         answer(0);
-    } else if (index == 58) {
+    } else if (index == READ_OCR) {
         answer(0);
         push_word(card.ready ? 0xC0FF8000 : 0x00FF8000);
-    } else if (!card.ready || (index != 17 && index != 24)) {
+    } else if (!card.ready || (index != READ_SINGLE_BLOCK && index != WRITE_BLOCK)) {
         answer(ILLEGAL_COMMAND);
     } else if (argument >= image_blocks) {
         answer(PARAMETER_ERROR);
-    } else if (index == 17) {
+    } else if (index == READ_SINGLE_BLOCK) {
         answer(0);
         push_block(argument);
     } else {
@@ -188,7 +198,9 @@ static uint8_t exchange(uint8_t byte, unsigned clock_hz) {
         return HIGH;
     }
     if (uno_pin_level(PIN_CARD_CS, true)) {
-        card.wake_clocks += card.wake_clocks < WAKE_CLOCKS ? 8 : 0;
+        if (card.wake_clocks < WAKE_CLOCKS) {
+            card.wake_clocks += 8;
+        }
         return HIGH;
     }
     if (card.wake_clocks < WAKE_CLOCKS) {

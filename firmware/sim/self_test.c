@@ -7,7 +7,7 @@
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 enum { GPIOR0 = 0x3E };
-enum { ADD = 0x0F01, ADC = 0x1F01, SUB = 0x1B01, SBC = 0x0B01 }; /* each of r16 and r17 */
+enum { ADD = 0x0F01, ADC = 0x1F01, SUB = 0x1B01, SBC = 0x0B01 }; /* all on r16 and r17 */
 enum { MUL = 0x9F01, MULS = 0x0201, MULSU = 0x0301 };
 
 static char fault[80];
@@ -22,7 +22,7 @@ static void step(avr_t *avr, unsigned first, unsigned second) {
     skip_safe_step(avr);
 }
 
-/* Every kind of skip, before every word there is. Only lds, sts, jmp and call have two. */
+/* Runs every kind of skip before every possible word. Only lds, sts, jmp and call are two words. */
 static bool skips_hold(avr_t *avr) {
     static const unsigned SKIPS[] = {0x1300, 0xFF00, 0xFD01, 0x9BF0, 0x99F1};
     avr->data[16] = avr->data[GPIOR0] = 1; /* so that cpse, sbrs, sbrc, sbis and sbic all skip */
@@ -49,7 +49,9 @@ static bool sum_holds(avr_t *avr, unsigned opcode, int a, int b, int carry) {
         return (avr->data[1] << 8 | avr->data[0]) == (product & 0xFFFF);
     }
     const int sign = opcode == ADD || opcode == ADC ? 1 : -1;
-    carry *= opcode == ADC || opcode == SBC;
+    if (opcode != ADC && opcode != SBC) {
+        carry = 0;
+    }
     const int plain = a + sign * (b + carry), exact = (int8_t)a + sign * ((int8_t)b + carry);
     return avr->data[16] == (plain & 0xFF) && !avr->sreg[S_C] == !(plain & 0x100) &&
            !avr->sreg[S_S] == (exact >= 0) && !avr->sreg[S_V] == (exact == (int8_t)exact);

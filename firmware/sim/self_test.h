@@ -3,7 +3,7 @@
 #ifndef SIM_SELF_TEST_H
 #define SIM_SELF_TEST_H
 
-/* What went wrong, or NULL. */
+/* Returns what went wrong, or NULL if the processor passed. */
 const char *self_test(void);
 
 #endif

@@ -16,11 +16,20 @@ static double now_s, powered_s, next_sample_s;
 
 static const Registers *selected;
 static bool pointer_is_next;
-static uint8_t pointers[2], *pointer = pointers;
+/* The main chip and the compass each remember which register is next. */
+static uint8_t chip_pointer, compass_pointer, *pointer = &compass_pointer;
 
 static const Chip *chip_named(int who_am_i) {
-    bool lsm6ds = who_am_i == 0x69 || who_am_i == 0x6A || who_am_i == 0x6C;
-    return lsm6ds ? &LSM6DS : who_am_i == 0xEA ? &ICM20948 : &MPU;
+    switch (who_am_i) {
+    case 0x69:
+    case 0x6A:
+    case 0x6C:
+        return &LSM6DS;
+    case 0xEA:
+        return &ICM20948;
+    default:
+        return &MPU;
+    }
 }
 
 static void take_sample(Motion motion) {
@@ -51,7 +60,8 @@ void sensor_update(void) {
         powered = sensor_settings.plugged;
         powered_s = now_s;
         selected = NULL;
-        chip = chip_named(who_am_i = sensor_settings.who_am_i);
+        who_am_i = sensor_settings.who_am_i;
+        chip = chip_named(who_am_i);
         chip->power_on();
         if (chip->compass()) {
             chip->compass()->power_on();
@@ -82,7 +92,7 @@ bool sensor_select(uint8_t address) {
             selected = &chip->compass()->registers;
         }
     }
-    pointer = &pointers[selected == &chip->registers];
+    pointer = selected == &chip->registers ? &chip_pointer : &compass_pointer;
     pointer_is_next = true;
     return selected;
 }
@@ -129,8 +139,9 @@ void chip_store_axes(uint8_t *registers, const float values[3], double counts_pe
     for (int axis = 0; axis < 3; axis++) {
         double exact = fmax(INT16_MIN, fmin(INT16_MAX, values[axis] * counts_per_unit));
         uint16_t counts = (uint16_t)lround(exact);
-        registers[2 * axis + big_endian] = (uint8_t)counts;
-        registers[2 * axis + !big_endian] = (uint8_t)(counts >> 8);
+        uint8_t low = (uint8_t)counts, high = (uint8_t)(counts >> 8);
+        registers[2 * axis] = big_endian ? high : low;
+        registers[2 * axis + 1] = big_endian ? low : high;
     }
 }
 

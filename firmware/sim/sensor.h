@@ -28,7 +28,7 @@ bool sensor_motion_ended(void);
 bool sensor_gyro_is_on(void);
 bool sensor_compass_is_on(void);
 
-/* The bus's side. Each returns what the master sees: an acknowledgement or a byte. */
+/* The sensor as the I2C bus sees it. Each returns an acknowledgement, or the byte that is read. */
 bool sensor_select(uint8_t address);
 bool sensor_write(uint8_t byte);
 uint8_t sensor_read(void);

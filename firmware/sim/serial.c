@@ -23,6 +23,7 @@ static unsigned byte_cycles(void) {
     return 10 * divisor * (uno->data[UCSR0A] & U2X ? 8 : 16);
 }
 
+/* The byte as the other end receives it, which is zero if the two baud rates disagree. */
 static uint8_t over_the_line(uint8_t byte) {
     double error = fabs((double)byte_cycles() / HOST_BYTE_CYCLES - 1);
     return serial_any_baud || error < BAUD_TOLERANCE ? byte : 0;

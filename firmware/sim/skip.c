@@ -12,8 +12,8 @@ bool skip_is_misread(const avr_t *avr, avr_flashaddr_t address) {
     return skips && (second & 0xFE0C) == 0x960C;
 }
 
-/* While such a skip runs, the word after it is disguised. Flash is not changed for longer, since
- * the same two words may be part of a table. */
+/* While a misread skip runs, the word after it is changed to one that simavr reads as one word.
+ * It is restored at once, since the same two words may be part of a table. */
 void skip_safe_step(avr_t *avr) {
     if (skip_is_misread(avr, avr->pc)) {
         uint8_t *high_byte = avr->flash + avr->pc + 3, kept = *high_byte;

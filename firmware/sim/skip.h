@@ -7,9 +7,10 @@
 
 #include <simavr/sim_avr.h>
 
+/* True if `address` holds a skip, followed by an instruction that simavr takes for two words. */
 bool skip_is_misread(const avr_t *avr, avr_flashaddr_t address);
 
-/* Runs the next instruction rightly, provided that `run_cycle_limit` is 1. */
+/* Runs the next instruction without that fault. `run_cycle_limit` must be 1. */
 void skip_safe_step(avr_t *avr);
 
 #endif

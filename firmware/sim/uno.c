@@ -15,6 +15,7 @@
 #define BATCH_CYCLES 10000
 
 #define BOOTLOADER_AT 0x7E00
+#define PINB 0x23
 #define WDTCSR 0x60
 
 avr_t *uno;
@@ -28,8 +29,8 @@ static void count_sleep(avr_t *avr, avr_cycle_count_t cycles) {
     uno_meters.asleep_cycles += cycles + 1; /* simavr adds one to each stretch */
 }
 
-/* The stack pointer changes a byte at a time, and in between it points nowhere. Compiled code
- * ends with `out SPL`; simavr's pushes end with SPH. */
+/* Records the deepest stack. The stack pointer changes a byte at a time, so it is valid only after
+ * the second write. That is `out SPL` in compiled code, and SPH in simavr's own pushes. */
 static void watch_stack(avr_t *avr, avr_io_addr_t address, uint8_t value, void *unused) {
     (void)unused;
     avr->data[address] = value;
@@ -95,7 +96,7 @@ bool uno_load_hex(const char *path) {
 
 bool uno_load_bootloader(const char *path) {
     uno->reset_pc = BOOTLOADER_AT;
-    single_steps = true; /* it may write any program */
+    single_steps = true; /* it may write a program with skips that simavr misreads */
     return uno_load_hex(path);
 }
 
@@ -125,7 +126,11 @@ bool uno_run(avr_cycle_count_t cycles) {
     uno->run_cycle_limit = single_steps ? 1 : BATCH_CYCLES;
     while (uno->cycle < deadline) {
         bool was_asleep = uno->state == cpu_Sleeping;
-        single_steps ? skip_safe_step(uno) : uno->run(uno);
+        if (single_steps) {
+            skip_safe_step(uno);
+        } else {
+            uno->run(uno);
+        }
         if (was_asleep && uno->state == cpu_Running) {
             uno->cycle += WAKE_CYCLES;
         }
@@ -138,20 +143,26 @@ bool uno_run(avr_cycle_count_t cycles) {
 }
 
 static char port_of(int pin) {
-    return pin < 8 ? 'D' : pin < 14 ? 'B' : 'C';
+    if (pin < 8) {
+        return 'D';
+    }
+    return pin < 14 ? 'B' : 'C';
 }
 
 static int bit_of(int pin) {
-    return pin < 8 ? pin : pin < 14 ? pin - 8 : pin - 14;
+    if (pin < 8) {
+        return pin;
+    }
+    return pin < 14 ? pin - 8 : pin - 14;
 }
 
 static avr_irq_t *port_irq(int pin, int index) {
     return avr_io_getirq(uno, AVR_IOCTL_IOPORT_GETIRQ(port_of(pin)), index);
 }
 
-/* Each port has three registers: PIN, DDR and PORT. */
+/* The address of the PIN register of a pin's port. Its DDR and PORT registers follow that. */
 static avr_io_addr_t pin_register(int pin) {
-    return (avr_io_addr_t)(0x23 + 3 * (port_of(pin) - 'B'));
+    return (avr_io_addr_t)(PINB + 3 * (port_of(pin) - 'B'));
 }
 
 bool uno_pin_level(int pin, bool undriven) {
@@ -170,7 +181,7 @@ static uint8_t wired_mask[3], wired_levels[3];
 
 static uint8_t read_port(avr_t *avr, avr_io_addr_t address, void *unused) {
     (void)unused;
-    int port = (address - 0x23) / 3;
+    int port = (address - PINB) / 3;
     uint8_t wired = wired_mask[port] & (uint8_t)~avr->data[address + 1];
     return (wired_levels[port] & wired) | (avr->data[address + 2] & (uint8_t)~wired);
 }
@@ -191,7 +202,7 @@ static void store_direction(avr_irq_t *irq, uint32_t value, void *pin) {
 }
 
 void uno_pin_watch(int pin, avr_irq_notify_t changed) {
-    /* The last to register is the first to hear. */
+    /* simavr calls the last callback to be registered first, so the direction is stored in time. */
     avr_irq_t *direction = port_irq(pin, IOPORT_IRQ_DIRECTION_ALL);
     avr_irq_register_notify(direction, changed, NULL);
     avr_irq_register_notify(direction, store_direction, (void *)(intptr_t)pin);

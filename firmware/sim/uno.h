@@ -24,14 +24,14 @@ typedef struct {
 } UnoMeters;
 extern UnoMeters uno_meters;
 
-/* RAM wakes up full of noise, which `seed` chooses. */
+/* Creates the chip. Its RAM starts full of noise, which `seed` chooses. */
 void uno_create(uint64_t seed);
 bool uno_load_hex(const char *path);
 
 /* Loads a bootloader, and makes every later reset go through it. */
 bool uno_load_bootloader(const char *path);
 
-/* As the reset button does, or the host by opening the serial port. */
+/* Resets the chip, as its button does, or the host by opening the serial port. */
 void uno_press_reset(void);
 
 /* Throws the program into an endless loop, from which only the watchdog can save it. */
@@ -40,7 +40,7 @@ void uno_hang(void);
 #define UNO_EEPROM_BYTES 1024
 uint8_t *uno_eeprom(void);
 
-/* False when the program crashed or halted. */
+/* Runs the program for `cycles`. False if it crashed or halted. */
 bool uno_run(avr_cycle_count_t cycles);
 
 /* The level that the chip drives on an Arduino pin, or `undriven` if the pin is an input. */
