@@ -1,4 +1,7 @@
-"""PlatformIO keeps `build_flags` from the linker, though with -flto that is what makes the code."""
+"""Passes the compiler's flags to the linker, which generates the code under -flto.
+
+PlatformIO gives `build_flags` only to the compiler.
+"""
 
 from SCons.Script import DefaultEnvironment
 

@@ -20,6 +20,7 @@ void calibration_begin() {
     }
 }
 
+// Returns a - b, saturated to 16 bits.
 static int16_t clipped_difference(int16_t a, int16_t b) {
     int16_t difference;
     if (__builtin_sub_overflow(a, b, &difference)) {
@@ -28,6 +29,7 @@ static int16_t clipped_difference(int16_t a, int16_t b) {
     return difference;
 }
 
+// Drops the 13 fractional bits, and saturates the result to 16 bits.
 static int16_t clipped_from_q13(int32_t value_q13) {
     int8_t top = value_q13 >> 24;
     if (top >= 16 || top < -16) {
@@ -43,7 +45,7 @@ static void correct(const Correction &correction, int16_t axes[3]) {
     }
     const int16_t *entry = correction.matrix_q13[0];
     for (uint8_t row = 0; row < 3; row++) {
-        int32_t sum_q13 = 1 << 12;
+        int32_t sum_q13 = 1 << 12; // a half, so that the result is rounded
         for (uint8_t column = 0; column < 3; column++, entry++) {
             if (*entry) {
                 sum_q13 += (int32_t)*entry * centred[column];

@@ -1,4 +1,4 @@
-// Corrects each sample with what `host calibrate` has stored, if anything.
+// Corrects each sample with the calibration that `host calibrate` has stored, if there is one.
 #pragma once
 
 #include "ambler_frame.h"

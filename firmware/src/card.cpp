@@ -13,18 +13,18 @@ static const char HEADER[] PROGMEM = "Ambler card log 1\n";
 
 static const uint8_t FULL_FRAME_BYTES =
     AMBLER_FRAME_OVERHEAD_BYTES + AMBLER_FRAME_SAMPLES * sizeof(AmblerSample);
-// However little there is to say, a power cut must cost less than a second of it.
+// A block is closed after this long even if it has room, so that a power cut costs under a second.
 static const uint8_t LONGEST_OPEN_TICKS = 20;
 static const uint8_t START_TICKS = 2 * TICKS_PER_SECOND + 2, RETRY_TICKS = START_TICKS;
-static const uint8_t FIRST_TRIES = 10; // as a card may ignore its first few commands
+static const uint8_t FIRST_TRIES = 10; // a card may ignore its first few commands
 
-static FatRun run;
+static FatRun run; // the consecutive free blocks that are written next
 static bool block_is_open;
-static bool starting;
+static bool starting; // a card has answered, but is not ready yet
 static uint8_t looks_since_it_worked;
-static uint8_t since_tick;
+static uint8_t since_tick; // when the open block was opened, or a card was last looked for
 
-// Someone else's file of the same name must be left alone.
+// True if the block starts with the log's header. Another file of the same name must be left alone.
 static bool is_header(uint32_t block) {
     char text[sizeof HEADER - 1];
     if (!sd_open_read(block)) {
@@ -35,7 +35,7 @@ static bool is_header(uint32_t block) {
     return !memcmp_P(text, HEADER, sizeof text);
 }
 
-// A block that a power cut has left unreadable counts as used.
+// True unless the block starts with a zero. A block that a power cut left unreadable is used too.
 static bool is_used(uint32_t block) {
     uint8_t first_byte = 1;
     if (sd_open_read(block)) {
@@ -45,6 +45,7 @@ static bool is_used(uint32_t block) {
     return first_byte;
 }
 
+// Moves `run` on to the log's next run of blocks. Returns an AMBLER_CARD_* state.
 static AMBLER_OUT_OF_LINE uint8_t advance_to_next_run() {
     if (fat_next_run(run)) {
         return AMBLER_CARD_LOGGING;
@@ -52,7 +53,8 @@ static AMBLER_OUT_OF_LINE uint8_t advance_to_next_run() {
     return fat_at_end() ? AMBLER_CARD_FULL : AMBLER_CARD_UNUSABLE;
 }
 
-// Used blocks all come before free ones, so the end of the log is found by halving.
+// Moves `run` to the first free block, and returns an AMBLER_CARD_* state. Used blocks all come
+// before free ones, so a binary search finds it.
 static uint8_t find_end_of_log() {
     while (is_used(run.block + run.blocks - 1)) {
         uint8_t state = advance_to_next_run();
@@ -73,6 +75,7 @@ static uint8_t find_end_of_log() {
     return AMBLER_CARD_LOGGING;
 }
 
+// Mounts the card and finds where to go on writing. Returns an AMBLER_CARD_* state.
 static uint8_t open_log() {
     if (!sd_start() || !fat_mount()) {
         return AMBLER_CARD_UNUSABLE;
@@ -96,16 +99,23 @@ static void close_block() {
     }
 }
 
-// Opening a long log holds up sampling, so the waits between tries double, up to four minutes.
+static bool is_zero_or_power_of_two(uint8_t number) {
+    return !(number & uint8_t(number - 1));
+}
+
+// Starts a card if there is one. Opening a long log holds up sampling, so a card that keeps failing
+// is started only on looks 0, 1, 2, 4, 8 and so on, which come to be four minutes apart.
 static void look_for_card() {
     since_tick = clock_ticks;
     uint8_t looks = looks_since_it_worked++;
     if (!sd_detect()) {
         status.card = AMBLER_CARD_ABSENT;
         looks_since_it_worked = 0;
-    } else if (status.card != AMBLER_CARD_FULL && !(looks & uint8_t(looks - 1)) &&
-               !(starting = sd_greet())) {
-        status.card = AMBLER_CARD_UNUSABLE;
+    } else if (status.card != AMBLER_CARD_FULL && is_zero_or_power_of_two(looks)) {
+        starting = sd_greet();
+        if (!starting) {
+            status.card = AMBLER_CARD_UNUSABLE;
+        }
     }
 }
 

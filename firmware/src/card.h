@@ -6,7 +6,7 @@
 
 void card_begin();
 
-// Call on every tick, between frames.
+// Closes a block that is due, and looks for a missing card. Call on every tick, between frames.
 void card_poll();
 
 // Announces a frame; exactly that many card_put calls must follow.

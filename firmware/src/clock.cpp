@@ -9,7 +9,7 @@ void clock_begin() {
     TCCR1A = 0;
     TCCR1B = _BV(WGM12) | _BV(CS11) | _BV(CS10);
     OCR1A = F_CPU / 64 / TICKS_PER_SECOND - 1;
-    TCNT1 = 0; // the bootloader leaves it anywhere
+    TCNT1 = 0; // the bootloader leaves the counter at any value
     TIMSK1 = _BV(OCIE1A);
     // Idle is the deepest mode in which the serial port still hears the host.
     SMCR = SLEEP_MODE_IDLE | _BV(SE);

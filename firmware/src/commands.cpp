@@ -10,6 +10,7 @@
 
 static AmblerCommand command;
 
+// Carries out `command`, if it is allowed, and sends the reply.
 static void perform() {
     struct {
         uint32_t checksum; // tells the host which command this answers
@@ -40,7 +41,7 @@ static void perform() {
 }
 
 void commands_poll() {
-    // One command at a time, so that a flood of them cannot keep the loop from the sensor.
+    // Each call takes about one command's bytes, so that a flood cannot hold up sampling.
     for (uint8_t byte, budget = sizeof command; budget && usb_get(byte); budget--) {
         if (ambler_command_push(&command, byte)) {
             perform();

@@ -10,10 +10,10 @@
 
 typedef Pin<PIN_CUE> Motor;
 
-// The most urgent first. The settings have the same bits.
+// The cues, most urgent first. `Wearing::cues` uses the same bits.
 enum Cue : uint8_t { FALL = 1, FAULT = 2, GOAL = 4, SITTING = 8, ACTIVITY = 16 };
 
-// A bit for each tenth of a second, lowest first.
+// Each cue's pattern: a bit for each slot of a tenth of a second, lowest first.
 static const uint16_t PATTERNS[] PROGMEM = {
     0b0100100111111111, // one very long and two short
     0b0000000101010101, // five quick
@@ -23,18 +23,21 @@ static const uint16_t PATTERNS[] PROGMEM = {
 };
 static const uint8_t PATTERN_AND_PAUSE_SLOTS = 24;
 static const uint8_t ALARM_EVERY_SLOTS = 100;
-static const uint8_t HELD_WINDOWS = 5;
+static const uint8_t HELD_WINDOWS = 5; // an activity is announced once it has lasted this long
 
 static struct {
-    uint8_t due;
-    uint8_t slots_left;
-    uint16_t pattern;
-    uint8_t driven; // a bit for each of the latest slots
+    uint8_t due;        // a bit for each Cue that waits to be played
+    uint8_t slots_left; // until the next cue may start
+    uint16_t pattern;   // the slots that remain of the cue being played
+    uint8_t driven;     // whether the motor was on in each recent slot, the latest in bit 0
     bool was_faulty;
     bool alarm;
-    uint8_t alarm_slots;
-    uint8_t latest, held_windows, announced;
-    uint16_t sitting_s, goal_reached_at;
+    uint8_t alarm_slots;      // until the fall's cue is repeated
+    uint8_t latest;           // the activity of the last window
+    uint8_t held_windows;     // for how many windows in a row `latest` has been predicted
+    uint8_t announced;        // the last activity that lasted HELD_WINDOWS
+    uint16_t sitting_s;       // counts down to the cue for sitting too long
+    uint16_t goal_reached_at; // the step count at which the goal was last reached
 } cues;
 
 void cues_begin() {
@@ -51,7 +54,7 @@ void cues_follow_activity(uint8_t activity) {
         cues.latest = activity;
         cues.held_windows = 0;
     }
-    // Growing more or less sure of the same activity is no change.
+    // A move between an activity and its parent is only a change of certainty, and gets no cue.
     if (++cues.held_windows == HELD_WINDOWS && activity != AMBLER_UNKNOWN &&
         !ambler_is_a(cues.announced, activity)) {
         if (!ambler_is_a(activity, cues.announced)) {
@@ -77,6 +80,7 @@ void cues_follow_events(uint16_t steps, bool alarm) {
     }
 }
 
+// Makes a cue due for a new fault of the sensor or the card, and for a fall's alarm while it lasts.
 static void notice_trouble() {
     bool faulty = status.sensor != AMBLER_SENSOR_RUNNING || card_is_in_trouble();
     if (faulty && !cues.was_faulty) {
@@ -103,7 +107,7 @@ void cues_advance() {
         for (uint8_t due = cues.due; !(due & 1); due >>= 1) {
             pattern++;
         }
-        cues.due &= cues.due - 1;
+        cues.due &= cues.due - 1; // clears the lowest bit, which is the cue just chosen
         cues.pattern = pgm_read_word(pattern);
         cues.slots_left = PATTERN_AND_PAUSE_SLOTS;
     }

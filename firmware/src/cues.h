@@ -5,8 +5,10 @@
 
 void cues_begin();
 
-// Call for each prediction, and whenever the totals of events are sent.
+// Cues a change of activity, and sitting for too long. Call for each prediction.
 void cues_follow_activity(uint8_t activity);
+
+// Cues the step goal and a fall's alarm. Call whenever the totals of events are sent.
 void cues_follow_events(uint16_t steps, bool alarm);
 
 // Plays the next tenth of a second. Call just after the sensor's FIFO has been emptied, so that

@@ -43,11 +43,12 @@ static const uint32_t LINK_MASK = 0x0FFFFFFF;
 static uint32_t table_block, data_block, cluster_count;
 static uint8_t cluster_blocks;
 
-// What is left of the open file. Counting it down also ends a chain that runs in a circle.
+// The open file's next cluster, and how many of its blocks remain. The count also ends a damaged
+// chain that runs in a circle.
 static uint32_t cluster, blocks_left;
 
 bool fat_mount() {
-    // A card has a partition table, or the file system straight away.
+    // Block 0 holds either the boot sector itself, or a partition table that points to it.
     uint32_t start = 0;
     for (uint8_t tries = 2; tries && sd_open_read(start); tries--) {
         BootSector boot;
@@ -70,7 +71,7 @@ bool fat_mount() {
     return false;
 }
 
-// A run ends where the chain jumps, or where one block of the table does.
+// A run ends where the chain of clusters jumps, or at the end of a block of the allocation table.
 bool fat_next_run(FatRun &run) {
     wdt_reset(); // a long log takes seconds to go through
     if (!blocks_left || cluster - FIRST_CLUSTER >= cluster_count ||
@@ -99,7 +100,8 @@ bool fat_at_end() {
     return !blocks_left;
 }
 
-// True if the block holds the file's entry or ends the folder; `entry` is then that one.
+// Reads the open block's entries into `entry`. Stops and returns true at the file's entry, or at
+// the empty one that ends the folder.
 static bool search_block(const char *name, FolderEntry &entry) {
     for (uint16_t offset = 0; offset < SD_BLOCK_BYTES; offset += sizeof entry) {
         sd_take(offset, &entry, sizeof entry);

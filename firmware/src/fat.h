@@ -10,13 +10,14 @@ struct FatRun {
     uint16_t blocks;
 };
 
+// Finds the FAT32 file system. False if the card has none that this code can read.
 bool fat_mount();
 
-// Looks in the root folder. `name` is in flash, as its 11 padded characters.
+// Opens a file in the root folder. `name` is in flash, as its 11 padded characters.
 bool fat_open(const char *name);
 
-// The next run of the open file, or false at its end and on any error.
+// Sets `run` to the open file's next run. False at the file's end, and on any error.
 bool fat_next_run(FatRun &run);
 
-// Whether the open file has been gone through to its end.
+// True once fat_next_run has given all of the open file's blocks.
 bool fat_at_end();

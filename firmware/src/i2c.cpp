@@ -16,9 +16,9 @@ static const uint8_t TIMEOUT_TICKS = 2;
 
 uint8_t i2c_slow;
 
-static uint8_t failed;
+static uint8_t failed; // not zero once a step has failed, until the next check
 
-// Long enough for the Uno's pull-ups to lift half a metre of wire.
+// Waits long enough for the Uno's pull-ups to raise a line through half a metre of wire.
 static AMBLER_OUT_OF_LINE void settle() {
     _delay_us(20);
 }
@@ -63,6 +63,7 @@ bool i2c_check() {
     return succeeded;
 }
 
+// Starts one bus operation, and sleeps until it ends or times out. Any other status is a failure.
 static void step(uint8_t control, uint8_t expected_status) {
     if (failed) {
         return;
@@ -117,7 +118,7 @@ AMBLER_OUT_OF_LINE uint8_t i2c_read_byte(uint8_t address, uint8_t reg) {
     return value;
 }
 
-// Only wakes the chip. The flag stays set until the next step, so the interrupt is switched off.
+// This handler only wakes the CPU. TWINT stays set until the next step, so it disables itself.
 ISR(TWI_vect, ISR_NAKED) {
     asm volatile("push r24\n\tldi r24, %0\n\tsts %1, r24\n\tpop r24\n\treti" ::"M"(_BV(TWEN)),
                  "n"(_SFR_MEM_ADDR(TWCR)));

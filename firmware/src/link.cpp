@@ -37,7 +37,7 @@ void link_poll() {
     }
 }
 
-// USB sets the pace, which also keeps the Wi-Fi module's small receive buffer from filling.
+// Sends a byte by every route. Waiting for USB also keeps the Wi-Fi module's buffer from filling.
 static void put_everywhere(uint8_t byte) {
     usb_put(byte);
     if (AMBLER_WIFI) {

@@ -3,12 +3,13 @@
 
 #include "ambler_frame.h"
 
+// Starts a session, loads the settings and starts each route.
 void link_begin();
 
-// Call on every tick.
+// Lets the card and Wi-Fi do their background work. Call on every tick.
 void link_poll();
 
-// In private mode, samples and marks stop here.
+// Sends a frame, stamped with the number `sample`. In private mode, samples and marks are dropped.
 void link_send(uint8_t kind, uint32_t sample, const void *payload, uint8_t payload_bytes);
 
 // Answers a command, by USB alone.

@@ -24,7 +24,7 @@ static void send_status() {
 // Takes the place of the framework's own, whose millis() would wake the chip 1,000 times a second.
 void init() {
     MCUSR = 0;
-    wdt_enable(WDTO_4S); // the slowest honest pass, over a failing card, takes under 3 s
+    wdt_enable(WDTO_4S); // the slowest pass of the loop, with a failing card, takes under 3 s
     clock_begin();
 }
 

@@ -48,7 +48,7 @@ bool modem_has_restarted() {
     return spoke_slowly;
 }
 
-void modem_put(uint8_t byte, ModemPace pace) {
+void modem_put(uint8_t byte, ModemSpeed speed) {
     uint16_t bits = 0x200 | byte << 1; // a start bit, the byte and a stop bit, lowest first
     uint8_t port, countdown;
     asm volatile("cli\n"
@@ -56,7 +56,7 @@ void modem_put(uint8_t byte, ModemPace pace) {
                  "1: bst %A[bits], 0\n"
                  "bld %[port], %[index]\n"
                  "out %[io], %[port]\n"
-                 "mov %[countdown], %[pace]\n"
+                 "mov %[countdown], %[speed]\n"
                  "2: dec %[countdown]\n"
                  "brne 2b\n"
                  "nop\n"
@@ -66,11 +66,12 @@ void modem_put(uint8_t byte, ModemPace pace) {
                  "brne 1b\n"
                  "sei\n"
                  : [bits] "+w"(bits), [port] "=&r"(port), [countdown] "=&r"(countdown)
-                 : [pace] "r"(pace), [io] "I"(Tx::output_io), [index] "I"(Tx::index));
+                 : [speed] "r"(speed), [io] "I"(Tx::output_io), [index] "I"(Tx::index));
 }
 
 #if AMBLER_WIFI
-// No byte at 1,000,000 baud holds the line low for over 9 us, and most slow ones do.
+// Sets `spoke_slowly` if the line stays low for 13 us. No byte at 1,000,000 baud holds it low for
+// over 9 us, but most bytes at the module's starting speeds do.
 static inline void time_pulse() {
     const uint8_t LOOPS_IN_13_US = 42;
     if (--pulses_left == 1) {
@@ -100,7 +101,7 @@ ISR(INT0_vect) {
             byte |= 0x80;
         }
     }
-    EIFR = _BV(INTF0); // the edges within the byte
+    EIFR = _BV(INTF0); // edges within this byte must not start another
     modem_spoke = true;
     if (previous == 'O' && byte == 'K') {
         modem_said_ok = true;

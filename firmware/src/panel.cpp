@@ -7,10 +7,10 @@
 typedef Pin<PIN_LED> Led;
 typedef Pin<PIN_BUTTON> Button;
 
-// A bit for each 160 ms, lowest first.
+// The LED's patterns: a bit for each 160 ms, lowest first.
 enum Blinks : uint16_t { ONE = 0x0001, TWO = 0x0005, THREE = 0x0015, UNBROKEN = 0x5555 };
 
-// The last readings of the button, 1 for down. Up twice and then down twice is no bounce.
+// A press is two readings up (0) and then two down (1). A bouncing contact does not hold so long.
 static const uint8_t PRESS = 0b0011, PRESS_MASK = 0b1111;
 
 static volatile bool pressed;

@@ -5,11 +5,11 @@
 
 void panel_begin();
 
-// Call on every tick: blinks according to `status`.
+// Blinks the LED according to `status`, and lights it while the button is down. Call on every tick.
 void panel_show_status();
 
-// True once for each press, and gives the tick at which it began.
+// Returns true once for each press, and sets `tick` to when the press began.
 bool panel_take_press(uint8_t &tick);
 
-// Call from the tick's interrupt, which catches a press during slow work too.
+// Samples the button. The tick's interrupt calls this, so a press during slow work is not missed.
 void panel_read_button();

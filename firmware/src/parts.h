@@ -1,7 +1,7 @@
 // Parts that a flag in platformio.ini can choose or leave out. The linker drops the unused code.
 #pragma once
 
-#include "ambler_model.h" // the header of a large model leaves some out too
+#include "ambler_model.h" // the model's header may leave parts out, to make room for it
 
 #ifndef AMBLER_CARD
 #define AMBLER_CARD 1
@@ -28,9 +28,9 @@
 #define AMBLER_SENSOR_CHIP AMBLER_CHIP_MPU9250
 #endif
 
-// The one part that is left out unless it is asked for.
+// Encryption is the only part that is left out by default.
 #ifndef AMBLER_ENCRYPT
 #define AMBLER_ENCRYPT 0
 #endif
 
-// AMBLER_STEPS and AMBLER_FALLS are the core's.
+// The core gives the defaults of AMBLER_STEPS and AMBLER_FALLS.

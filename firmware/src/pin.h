@@ -7,6 +7,7 @@
 
 #define PIN_OPERATION static inline __attribute__((always_inline))
 
+// `number` is Arduino's: 0 to 7 are on port D, 8 to 13 on port B, and 14 to 19 on port C.
 template <uint8_t number> struct Pin {
     static const uint8_t index = number < 8 ? number : number < 14 ? number - 8 : number - 14;
     // Each port's PIN, DDR and PORT registers are neighbours, in that order.

@@ -19,11 +19,11 @@ static const uint8_t START_OF_BLOCK = 0xFE;
 static const uint32_t AT_3V3_AND_ECHO_AA = 0x1AA;
 static const uint32_t HIGH_CAPACITY = 1UL << 30;
 
-// The specification allows 250 ms for a write, and advises hosts to bear more than 500.
+// The specification allows 250 ms for a write, and advises hosts to wait for more than 500.
 static const uint8_t BUSY_TICKS = 35;
 static const uint8_t READ_TICKS = 7;
 
-static uint16_t position;
+static uint16_t position; // of the next byte in the open block
 
 static uint8_t exchange(uint8_t byte) {
     SPDR = byte;
@@ -61,12 +61,13 @@ static bool select_when_ready() {
     return false;
 }
 
+// Sends a command, and returns the first byte of the card's answer.
 static uint8_t send(uint8_t index, uint32_t argument) {
     exchange(0x40 | index);
     for (uint8_t i = 4; i--;) {
         exchange(reinterpret_cast<uint8_t *>(&argument)[i]);
     }
-    // Only these two commands have their CRC checked, and their arguments never change.
+    // Only GO_IDLE_STATE and SEND_IF_COND have their CRC checked, and their arguments never change.
     exchange(index == GO_IDLE_STATE ? 0x95 : 0x87);
     uint8_t answer = NOTHING;
     for (uint8_t tries = 10; tries && (answer & 0x80); tries--) {
@@ -79,7 +80,7 @@ static uint8_t command(uint8_t index, uint32_t argument = 0) {
     return select_when_ready() ? send(index, argument) : uint8_t{NOTHING};
 }
 
-// 250 kHz until the card is ready, after the 74 clocks that it needs to wake.
+// Slows the bus to the 250 kHz of start-up, and sends the 74 clocks that a card needs to wake.
 static void wake() {
     SPCR = _BV(SPE) | _BV(MSTR) | _BV(SPR1);
     Select::high();
@@ -92,7 +93,7 @@ void sd_begin() {
     Select::drive();
     Pin<PIN_CARD_MOSI>::drive();
     Pin<PIN_CARD_SCK>::drive();
-    Pin<PIN_CARD_MISO>::high(); // pulled up, so that nothing fitted reads as nothing
+    Pin<PIN_CARD_MISO>::high(); // pulled up, so that an empty slot reads as NOTHING
     wake();
     skip(SD_BLOCK_BYTES + 4);
     select_when_ready();
@@ -116,7 +117,7 @@ bool sd_is_ready() {
 }
 
 bool sd_start() {
-    // Smaller cards count in bytes, not blocks.
+    // Standard-capacity cards are addressed in bytes, not blocks, so they are refused.
     bool high_capacity = command(READ_OCR) == READY && (receive() & HIGH_CAPACITY >> 24);
     skip(3);
     SPCR = _BV(SPE) | _BV(MSTR); // 4 MHz, which a breadboard still carries

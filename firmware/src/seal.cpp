@@ -23,6 +23,7 @@ void seal_begin() {
     }
 }
 
+// Starts a hash with the stored key, which ambler_siphash_begin expects in the state's first bytes.
 static void start(AmblerSipHash &state) {
     for (uint8_t i = 0; i < AMBLER_KEY_BYTES; i++) {
         reinterpret_cast<uint8_t *>(&state)[i] = settings_byte(SETTINGS_KEY, i);
@@ -30,7 +31,8 @@ static void start(AmblerSipHash &state) {
     ambler_siphash_begin(&state);
 }
 
-// Counter mode: each eight bytes are the hash of the frame's stamp and their own number.
+// Returns a byte of the keystream. The cipher is in counter mode: each block of eight bytes is the
+// hash of the frame's stamp and the block's number.
 static AMBLER_OUT_OF_LINE uint8_t key_byte(uint16_t index) {
     if (index % sizeof keystream == 0) {
         AmblerSipHash state;
@@ -48,7 +50,8 @@ void seal_open(AmblerSipHash &state, const AmblerStamp &stamp) {
     if (!(status.flags & AMBLER_FLAG_SIGNS) || status.wifi != AMBLER_WIFI_SENDING) {
         return;
     }
-    start(*(tag = &state));
+    tag = &state;
+    start(state);
     if (AMBLER_ENCRYPT) {
         nonce = reinterpret_cast<const uint8_t *>(&stamp.session);
         position = 0;
@@ -59,6 +62,7 @@ void seal_open(AmblerSipHash &state, const AmblerStamp &stamp) {
 
 void seal_put(uint8_t byte) {
     if (tag) {
+        // The two sync bytes and the frame's header are sent in clear.
         if (AMBLER_ENCRYPT && position++ >= 2 + HEADER_BYTES) {
             byte ^= key_byte(position - 1 - 2 - HEADER_BYTES);
         }

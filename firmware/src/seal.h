@@ -1,5 +1,5 @@
-// Signs each frame that goes by Wi-Fi, and with AMBLER_ENCRYPT hides it too, if the host has given
-// the device a key. docs/reference/frames.md has the format.
+// Signs each frame that goes by Wi-Fi, if the host has given the device a key. With AMBLER_ENCRYPT
+// it encrypts the frame too. docs/reference/frames.md has the format.
 #pragma once
 
 #include "ambler_frame.h"
@@ -7,7 +7,8 @@
 
 void seal_begin();
 
-// Around a frame's bytes. The caller lends the state, which then costs no static RAM.
+// To send a frame: open, put each byte, close. `state` must live until the close. It is on the
+// caller's stack, so that it costs no static RAM.
 void seal_open(AmblerSipHash &state, const AmblerStamp &stamp);
 void seal_put(uint8_t byte);
 void seal_close();

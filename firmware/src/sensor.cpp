@@ -7,6 +7,7 @@
 #include "sensors/chip.h"
 #include "sensors/registers.h"
 
+// Where each family of chips has its WHO_AM_I register.
 enum WhoAmI : uint8_t { OF_ICM = 0x00, OF_LSM6DS = 0x0F, OF_MPU = 0x75 };
 static const uint8_t FIRST_ADDRESS = 0x68, FIRST_OF_LSM6DS = 0x6A, LAST_ADDRESS = 0x6B;
 static const uint8_t SILENCE_TICKS = 15;
@@ -15,14 +16,15 @@ bool sensor_has_more;
 
 static uint8_t last_sample_tick;
 
-// Between which two of the chip's samples the next of ours lies, and how far along.
+// The resampler's state: where the next 50 Hz sample lies between two of the chip's.
 static struct {
-    int16_t earlier[6];
-    uint16_t share_q16;
-    bool due;
+    int16_t earlier[6]; // the chip's previous acceleration and turn
+    uint16_t share_q16; // of the way from the previous sample to the latest
+    bool due;           // false while the chip's next sample only fills `earlier`
 } between;
 
-// Asks as every driver would, so that the host can name a chip that needs another one.
+// Looks for the sensor, starts it and returns an AMBLER_SENSOR_* state. It reads the identity of
+// any known chip, so that the host can name one that needs another driver.
 static uint8_t find_and_start() {
     uint8_t state = i2c_recover();
     if (state != AMBLER_SENSOR_RUNNING) {
@@ -32,7 +34,7 @@ static uint8_t find_and_start() {
     // A real-time clock may sit at 0x68, so another chip there does not end the search.
     for (uint8_t address = FIRST_ADDRESS; address <= LAST_ADDRESS; address++) {
         uint8_t identity = i2c_read_byte(address, address < FIRST_OF_LSM6DS ? OF_MPU : OF_LSM6DS);
-        // An MPU keeps a factory value where the ICM's WHO_AM_I is, and it could be any.
+        // MPUs are ruled out first: they may hold any factory value where the ICM has WHO_AM_I.
         if (identity < MPU_6050 && i2c_read_byte(address, OF_ICM) == ICM_20948) {
             identity = ICM_20948;
         }
@@ -60,8 +62,8 @@ void sensor_start() {
     last_sample_tick = clock_ticks;
 }
 
-// Turns the chip's latest sample into the next at 50 Hz, on a straight line from the one before.
-// False if that lies beyond it.
+// Replaces the chip's latest sample with the next 50 Hz one, by linear interpolation from the
+// sample before. Returns false if no 50 Hz sample falls between the two.
 static bool resample(AmblerSample &sample) {
     if (!CHIP_SPARE_EVERY) {
         return true;
@@ -94,7 +96,8 @@ uint8_t sensor_read(AmblerSample *sample) {
             status.flags |= AMBLER_FLAG_MAGNETOMETER;
         }
         if (resample(*sample)) {
-            sample++, count++;
+            sample++;
+            count++;
         }
     }
     sensor_has_more = queued;

@@ -4,7 +4,7 @@
 
 #include "ambler_frame.h"
 
-// After power-on or a reset it may take 100 ms to answer.
+// The sensor may take 100 ms to answer after power-on or a reset.
 const uint8_t SENSOR_WAKE_TICKS = 6;
 
 // Finds, resets and starts the sensor, in about 0.3 s. The outcome is in `status.sensor`.

@@ -6,7 +6,8 @@ static const uint8_t VERSION = 1;
 static const uint8_t BLANK = 0xFF;
 static const uint16_t SESSION_AT = 0;
 static constexpr SettingsRecord IDENTITY = {2, sizeof(uint32_t)};
-// One byte with no checksum: it cannot be torn, and any damage to it leaves the device private.
+// Private mode is one byte with no checksum, so that a power cut cannot tear it. Any value but
+// BLANK means private, so damage leaves the device private.
 static const uint16_t PRIVATE_AT = AMBLER_SETTINGS_START;
 
 Wearing wearing;
@@ -54,7 +55,8 @@ static void write_number(uint16_t address, uint32_t number) {
     }
 }
 
-// The chip has no serial number, but RAM that nothing has used yet wakes up differently in each.
+// Hashes the unused RAM to make a device id. The chip has no serial number, but its RAM powers up
+// with a pattern that differs from chip to chip.
 static uint32_t ram_fingerprint() {
     extern uint8_t __heap_start;
     uint32_t hash = 0;
@@ -65,7 +67,7 @@ static uint32_t ram_fingerprint() {
 }
 
 static void create_identity(uint32_t device) {
-    settings_write(PRIVATE_AT, BLANK); // whatever an earlier sketch left there
+    settings_write(PRIVATE_AT, BLANK); // an earlier sketch may have left any value there
     settings_write(IDENTITY.address, VERSION);
     write_number(IDENTITY.address + 1, device);
     write_number(IDENTITY.address + 1 + IDENTITY.bytes,

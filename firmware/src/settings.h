@@ -15,7 +15,7 @@ constexpr SettingsRecord SETTINGS_DESTINATION = {112, 80};
 constexpr SettingsRecord SETTINGS_NETWORK = {AMBLER_SETTINGS_SECRET, 200};
 constexpr SettingsRecord SETTINGS_KEY = {416, 16};
 
-// All zero when the record is absent.
+// The settings for tracker mode and cues. All are zero when the record is absent.
 struct Wearing {
     uint8_t flags; // AMBLER_FLAG_TRACKER and AMBLER_FLAG_CUES
     uint8_t cues;  // a bit for each Cue
@@ -25,15 +25,18 @@ struct Wearing {
 static_assert(sizeof(Wearing) == SETTINGS_WEARING.bytes, "the host writes this layout");
 extern Wearing wearing;
 
-// Fills in the device's id, drawing one if there is none, and counts a new session.
+// Sets the stamp's device id, creating one at the first start, and the next session number.
 void settings_begin_session(AmblerStamp &stamp);
 
 bool settings_private();
 
+// True if the record has the right version and checksum.
 bool settings_intact(SettingsRecord record);
+
+// Returns one byte of a record's data, without checking the record.
 uint8_t settings_byte(SettingsRecord record, uint8_t index);
 
-// Leaves `into` alone if the record is absent.
+// Copies a record's data to `into`. If the record is absent, returns false and copies nothing.
 bool settings_load(SettingsRecord record, void *into);
 
 uint8_t settings_read(uint16_t address);

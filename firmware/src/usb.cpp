@@ -4,7 +4,8 @@
 
 static const uint32_t BAUD = 115200;
 
-// Room for one command: the host waits for each reply. A power of two, so the counts may wrap.
+// The buffer holds one command, since the host waits for each reply. Its size is a power of two,
+// so the counts may wrap.
 static volatile uint8_t received[32];
 static volatile uint8_t received_count, taken_count;
 

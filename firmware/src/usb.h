@@ -1,4 +1,4 @@
-// The serial port to the host. There is no transmit buffer: the sensor's FIFO does the waiting.
+// The serial port to the host. It has no transmit buffer: samples wait in the sensor's FIFO.
 #pragma once
 
 #include <stdint.h>
@@ -6,5 +6,5 @@
 void usb_begin();
 void usb_put(uint8_t byte);
 
-// False when nothing is waiting.
+// Takes the next byte that has arrived. False if there is none.
 bool usb_get(uint8_t &byte);

@@ -53,6 +53,7 @@ static void put_setting(SettingsRecord record) {
     }
 }
 
+// Sends the step's line of the script, and starts listening for the answer.
 static void begin_step() {
     waited_ticks = 0;
     modem_power(step != POWER_OFF);
@@ -73,6 +74,7 @@ static void begin_step() {
     }
 }
 
+// Powers the module off and starts the script again, with `state` as the reported status.
 static void start_over(uint8_t state) {
     status.wifi = state;
     step = POWER_OFF;
@@ -101,7 +103,7 @@ void wifi_poll() {
         return;
     }
     if (step == SENDING) {
-        // It rejoins a lost network by itself.
+        // The module rejoins a lost network by itself, so only a restart needs the script again.
         if (modem_has_restarted()) {
             start_over(AMBLER_WIFI_CONNECTING);
         }

@@ -6,7 +6,8 @@
 
 void wifi_begin();
 
-// Call on every tick, between frames.
+// Takes connecting a step further, or watches for a restart. Call on every tick, between frames.
 void wifi_poll();
 
+// Sends a byte. It is dropped unless the module is connected.
 void wifi_put(uint8_t byte);

@@ -17,7 +17,8 @@ enum ChipIdentity : uint8_t {
     ICM_20948 = 0xEA,
 };
 
-// A chip that cannot run at 50 Hz takes one sample too many for each so many that are kept.
+// A chip that runs faster than 50 Hz takes one spare sample for every CHIP_SPARE_EVERY that are
+// sent, and is resampled. The value is 0 for a chip that runs at exactly 50 Hz.
 #if AMBLER_SENSOR_CHIP == AMBLER_CHIP_MPU9250
 const uint8_t CHIP_SPARE_EVERY = 0;
 #elif AMBLER_SENSOR_CHIP == AMBLER_CHIP_LSM6DSOX || AMBLER_SENSOR_CHIP == AMBLER_CHIP_LSM6DS3
@@ -36,14 +37,19 @@ bool chip_is(uint8_t identity);
 // Resets the chip and sets it sampling. Returns an AMBLER_SENSOR_* state.
 uint8_t chip_start();
 
-// A reading is these three in turn, after which `i2c_check` tells whether it went well.
-// The first gives how many samples wait, or CHIP_LOST_SAMPLES.
+// A reading is chip_begin_reading, chip_take for each sample, then chip_end_reading. After those,
+// `i2c_check` tells whether it succeeded.
+
+// Returns how many samples wait in the FIFO, or CHIP_LOST_SAMPLES.
 uint8_t chip_begin_reading();
-// Gives the frames' units and axes. It may use the quaternion as scratch.
+
+// Takes one sample, in the frames' units and axes. It may use the sample's quaternion as scratch.
 void chip_take(AmblerSample &sample);
-// A sensor unplugged in mid-read yields ones with no error, so this must make one more transfer.
+
+// Must make one more transfer: a sensor unplugged in mid-read gives all ones, with no error.
 void chip_end_reading();
 
+// True in tracker mode, when the gyroscope and the magnetometer stay off.
 inline bool accelerometer_alone() {
     return status.flags & AMBLER_FLAG_TRACKER;
 }

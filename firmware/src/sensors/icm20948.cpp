@@ -40,7 +40,7 @@ static const uint8_t SETUP[] PROGMEM = {
     REG_BANK_SEL,       0x20, // bank 2
     ODR_ALIGN_EN,       0x01, // both sensors sample at the same moments
     GYRO_SMPLRT_DIV,    21,   // 1125 Hz / 22
-    ACCEL_SMPLRT_DIV_2, 21,   // the same
+    ACCEL_SMPLRT_DIV_2, 21,   // 1125 Hz / 22
     GYRO_CONFIG_1,      0x27, // filtered to 24 Hz; 2000 degrees a second
     ACCEL_CONFIG,       0x25, // filtered to 24 Hz; 8 g
     REG_BANK_SEL,       0x00, // bank 0
@@ -50,13 +50,14 @@ static const uint8_t SETUP[] PROGMEM = {
 static const uint8_t START[] PROGMEM = {FIFO_RST, 0x1F, FIFO_RST, 0x00, USER_CTRL, 0x40};
 
 static uint8_t record_bytes;
-// Reading as far as the status releases the next measurement.
+// The compass's data registers. A read must include the status, which allows the next measurement.
 static struct {
     int16_t field[3];
     uint8_t unused, status;
 } compass;
 
-// The chip keeps its bank when only the Uno is reset, and then seems to be another.
+// The chip keeps its register bank when only the Uno is reset, and WHO_AM_I is only in bank 0.
+// So this selects that bank and reads the identity again.
 bool chip_is(uint8_t) {
     if (i2c_read_byte(status.sensor_address, REG_BANK_SEL) & 0x30) {
         chip_write(REG_BANK_SEL, 0);
@@ -82,7 +83,7 @@ uint8_t chip_start() {
     }
     // The AK09916 changes mode only by way of power-down, where it must rest for 100 us.
     i2c_write(COMPASS_ADDRESS, CNTL2, POWER_DOWN);
-    clock_wait(4); // and the gyroscope needs 35 ms
+    clock_wait(4); // this also covers the 35 ms that the gyroscope needs to start
     i2c_write(COMPASS_ADDRESS, CNTL2, compass_mode);
     uint8_t identity = i2c_read_byte(COMPASS_ADDRESS, WIA2);
     if (i2c_check() && identity == COMPASS_IDENTITY && compass_mode != POWER_DOWN) {

@@ -6,9 +6,9 @@
 #include "registers.h"
 
 enum Register : uint8_t { WHO_AM_I = 0x0F, CTRL_REG1 = 0x20, CTRL_REG3 = 0x22, OUT_X_L = 0x28 };
-static const uint8_t AND_ONWARDS = 0x80;
+static const uint8_t AUTO_INCREMENT = 0x80;
 static const uint8_t IDENTITY = 0x3D, POWER_DOWN = 0x03;
-static const int16_t GAIN_Q8 = 100; // 17.11 counts a microtesla, against 1 / 0.15
+static const int16_t GAIN_Q8 = 100; // from the chip's 17.11 counts a microtesla to the frames' 6.67
 static const int16_t RANGE_COUNTS = 1600 / 0.15;
 
 static const uint8_t CTRL_REGS[] PROGMEM = {
@@ -21,7 +21,7 @@ static const uint8_t CTRL_REGS[] PROGMEM = {
 
 int16_t lis3mdl_field[3];
 
-static uint8_t address; // 0 if there is none in use
+static uint8_t address; // 0 if no LIS3MDL is in use
 
 void lis3mdl_start() {
     for (address = 0x1C; address <= 0x1E; address += 2) {
@@ -44,7 +44,7 @@ void lis3mdl_start() {
 
 void lis3mdl_read() {
     if (address) {
-        i2c_read(address, OUT_X_L | AND_ONWARDS, lis3mdl_field, sizeof lis3mdl_field);
+        i2c_read(address, OUT_X_L | AUTO_INCREMENT, lis3mdl_field, sizeof lis3mdl_field);
     }
     bool usable = i2c_check() && address;
     for (int16_t &counts : lis3mdl_field) {

@@ -7,5 +7,5 @@
 void lis3mdl_start();
 void lis3mdl_read();
 
-// In the frames' units; all zero when there is no reading.
+// The latest magnetic field, in the frames' units. It is all zero when there is no reading.
 extern int16_t lis3mdl_field[3];

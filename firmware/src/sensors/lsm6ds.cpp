@@ -8,7 +8,8 @@
 enum Register : uint8_t { WHO_AM_I = 0x0F, CTRL1_XL, CTRL2_G, CTRL3_C };
 enum Bit : uint8_t { SW_RESET = 0x01, IF_INC = 0x04, BDU = 0x40 };
 static const uint8_t AT_52_HZ = 0x30, TO_8_G = 0x0C, TO_2000_DEGREES_A_SECOND = 0x0C;
-static const int16_t GYRO_GAIN_Q8 = 294; // 0.07 degrees a second a count, against 1 / 16.4
+// From the chip's 0.07 degrees a second a count to the frames' 1 / 16.4.
+static const int16_t GYRO_GAIN_Q8 = 294;
 static const uint8_t SETTLING_TICKS = 8; // the gyroscope's 70 ms, and three samples of its filter
 
 bool lsm6ds_start() {

@@ -7,5 +7,5 @@
 // Resets the chip, and starts its sensors and any LIS3MDL. False if the chip did not answer.
 bool lsm6ds_start();
 
-// From the chip's units to the frames', with the LIS3MDL's latest field.
+// Converts a sample from the chip's units to the frames', and adds the LIS3MDL's latest field.
 void lsm6ds_convert(AmblerSample &sample);

@@ -38,7 +38,10 @@ uint8_t chip_begin_reading() {
     lis3mdl_read();
     uint16_t fifo;
     chip_read(FIFO_STATUS1, &fifo, sizeof fifo);
-    uint16_t samples = (fifo & DIFF_FIFO) >> !accelerometer_alone();
+    uint16_t samples = fifo & DIFF_FIFO;
+    if (!accelerometer_alone()) {
+        samples /= 2; // each sensor has its own entry
+    }
     return fifo & OVER_RUN || samples > CHIP_LOST_SAMPLES ? CHIP_LOST_SAMPLES : samples;
 }
 

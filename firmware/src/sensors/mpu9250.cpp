@@ -53,14 +53,15 @@ enum RecordBytes : uint8_t {
 static const uint8_t SETUP[] PROGMEM = {
     PWR_MGMT_1,     0x01, // awake, on the gyroscope's clock
     CONFIG,         0x04, // 1 kHz inside, filtered to 20 Hz so that 50 Hz does not alias
-    ACCEL_CONFIG_2, 0x04, // the same for the accelerometer
+    ACCEL_CONFIG_2, 0x04, // the accelerometer filtered to 20 Hz too
     SMPLRT_DIV,     19,   // 1 kHz / 20
     GYRO_CONFIG,    0x18, // 2000 degrees a second
     ACCEL_CONFIG,   0x10, // 8 g
     FIFO_EN,        0x78, // gyroscope and accelerometer
     INT_PIN_CFG,    0x02, // for now, connect the magnetometer to the Uno's bus
 };
-// Only with a magnetometer: samples wait for it, and would wait for ever for one that is not there.
+// Written only if there is a magnetometer, because the chip then holds each sample until that has
+// been read, and would wait for ever without one.
 static const uint8_t COMPASS_SETUP[] PROGMEM = {
     INT_PIN_CFG,   0x00, // back on the chip's own bus
     I2C_MST_CTRL,  0x4D, // hold each sample for its bytes; 400 kHz
@@ -90,7 +91,8 @@ static void set_compass_mode(uint8_t mode) {
     i2c_write(COMPASS_ADDRESS, CNTL1, mode);
 }
 
-// Also passes the 35 ms that the gyroscope needs to start.
+// Starts the AK8963, and returns true if it is there and measuring. The waits in here also cover
+// the 35 ms that the gyroscope needs to start.
 static bool start_compass(uint8_t mode) {
     set_compass_mode(FUSE_ROM);
     i2c_read(COMPASS_ADDRESS, ASAX, compass_sensitivity, sizeof compass_sensitivity);
@@ -99,8 +101,8 @@ static bool start_compass(uint8_t mode) {
     return i2c_check() && identity == COMPASS_IDENTITY && mode != POWER_DOWN;
 }
 
-// Nothing is documented of a clone, so it has to show that it queues samples at about 50 Hz.
-static bool keeps_pace() {
+// True if the chip queues samples at about 50 Hz. Clones have no data sheet, so they are tested.
+static bool samples_at_50_hz() {
     clock_wait(4);
     uint8_t queued = chip_begin_reading();
     return queued >= 3 && queued <= 5;
@@ -121,7 +123,8 @@ uint8_t chip_start() {
     if (!i2c_check()) {
         return AMBLER_SENSOR_ABSENT;
     }
-    if ((has_compass = start_compass(compass_mode))) {
+    has_compass = start_compass(compass_mode);
+    if (has_compass) {
         status.flags |= AMBLER_FLAG_MAGNETOMETER;
         record_bytes = NINE_AXES;
         master = I2C_MST_EN;
@@ -130,8 +133,10 @@ uint8_t chip_start() {
     chip_write(USER_CTRL, master | FIFO_RST);
     clock_wait(2);
     chip_write(USER_CTRL, master | FIFO_ON);
-    return is_clone(status.sensor_id) && !keeps_pace() ? uint8_t{AMBLER_SENSOR_UNSUPPORTED}
-                                                       : chip_state();
+    if (is_clone(status.sensor_id) && !samples_at_50_hz()) {
+        return AMBLER_SENSOR_UNSUPPORTED;
+    }
+    return chip_state();
 }
 
 uint8_t chip_begin_reading() {
@@ -141,6 +146,7 @@ uint8_t chip_begin_reading() {
 void chip_take(AmblerSample &sample) {
     chip_read(FIFO_R_W, &sample, record_bytes);
     swap_bytes(reinterpret_cast<int16_t *>(&sample), 6);
+    // The record's last byte, the compass's status, has landed in the quaternion.
     if (!has_compass || (sample.quaternion_q14[0] & (BITM | HOFL)) != BITM) {
         memset(sample.mag, 0, sizeof sample.mag);
         return;
