@@ -11,10 +11,22 @@ from support.needs import missing
 TESTS = Path(__file__).parent
 # What --portable leaves out, besides the tests that are marked `tools`.
 NEED_TOOLS = (
-    *("bench", "device", "hardware", "library", "manual", "storage/influx"),
-    *(f"dashboard/test_{name}.py" for name in ("class_editing", "days", "journey", "labelling")),
-    *(f"dashboard/test_{name}.py" for name in ("recording", "views")),
-    *("analysis/test_simulate.py", "cli/test_installed.py", "cli/test_mishaps.py"),
+    "analysis/test_simulate.py",
+    "bench",
+    "cli/test_installed.py",
+    "cli/test_mishaps.py",
+    "dashboard/test_class_editing.py",
+    "dashboard/test_days.py",
+    "dashboard/test_journey.py",
+    "dashboard/test_labelling.py",
+    "dashboard/test_recording.py",
+    "dashboard/test_views.py",
+    "device",
+    "hardware",
+    "library",
+    "manual",
+    "simulator",
+    "storage/influx",
     "storage/ingest/test_faults.py",
 )
 NEED_DATA = {"datasets", "samples"}

@@ -16,7 +16,7 @@ def diagnose(port: str | None = None, model_id: int | None = None) -> Iterator[F
     yield _attempt("compiler", tools.avr_compiler)
     yield _attempt("Arduino core", installed.arduino_core)
     yield _attempt("uploader", lambda: installed.find("avrdude"))
-    # A device can be flashed and used without it, and Windows has none.
+    # A missing simulator is only a note: flashing does not need it, and Windows has none.
     yield _attempt("simulator", _working_simulator, "note")
     if pio := installed.look_for("pio"):
         yield Finding("PlatformIO", "ok", pio)
@@ -34,6 +34,7 @@ def diagnose(port: str | None = None, model_id: int | None = None) -> Iterator[F
 
 
 def _attempt(subject: str, find: Callable[[], object], if_missing: Level = "problem") -> Finding:
+    """Reports what `find` returns, or the error that it raises."""
     try:
         return Finding(subject, "ok", str(find()))
     except AmblerError as error:

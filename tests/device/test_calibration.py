@@ -41,7 +41,7 @@ def resting(side):
 
 
 def wearer_of(play):
-    """Does as the prompts say."""
+    """Moves the virtual sensor as the calibration's prompts ask."""
 
     def hear(prompt):
         if "still to point up" in prompt:

@@ -1,4 +1,4 @@
-"""Set AMBLER_FUZZ_RUNS for a longer run."""
+"""Fuzzes the firmware's command parser. Set AMBLER_FUZZ_RUNS for a longer run."""
 
 import os
 import subprocess

@@ -77,7 +77,7 @@ def test_the_quaternion_is_the_hosts_bit_for_bit(shield):
 
 
 @pytest.mark.parametrize("error_ppm", [-30_000, 30_000])
-def test_the_sensors_clock_sets_the_pace(shield, error_ppm):
+def test_the_sensors_clock_sets_the_sample_rate(shield, error_ppm):
     shield.set(sensor_clock_error_ppm=error_ppm)
     frames = decode(shield.run(10.4))
     assert_unbroken(frames)

@@ -53,7 +53,7 @@ def test_avrdude_uploads_through_optiboot_and_the_new_model_answers(host, other_
 def test_without_avr_gcc_platformio_is_asked_and_its_result_checked(
     device, other_model, tmp_path, monkeypatch
 ):
-    stand_in = tmp_path / "pio"  # notes its orders and uploads nothing
+    stand_in = tmp_path / "pio"  # records its arguments and uploads nothing
     stand_in.write_text(
         f"#!{sys.executable}\nimport os, pathlib, sys\n"
         "assert pathlib.Path(sys.argv[3], 'firmware/include/model.h').exists()\n"

@@ -97,7 +97,7 @@ def test_datagrams_that_arrive_cost_nothing(shield, payload):
     shield.run(6)
     shield.datagrams.clear()
     serial = b""
-    for _ in range(150):  # The longest keep the line busy all the time.
+    for _ in range(150):  # The longest datagrams keep the line busy all the time.
         shield.receive_datagram(payload)
         serial += shield.run(0.014)
     by_serial = decode(serial)

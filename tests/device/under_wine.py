@@ -72,7 +72,7 @@ def test_simulation_says_how_to_get_it(folder, command):
 
 @contextmanager
 def avrdude_stand_in():
-    """There is no avrdude for Windows to be had here. This notes its orders and uploads nothing."""
+    """A stand-in for avrdude on Windows, which records its arguments and uploads nothing."""
     home = next(PREFIX.glob(f"drive_c/{TOOLS}")) / "avrdude/6.3.0-arduino17"
     for name, text in ("bin/avrdude.cmd", "@echo %* > orders.txt"), ("etc/avrdude.conf", ""):
         (home / name).parent.mkdir(parents=True, exist_ok=True)

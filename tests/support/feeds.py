@@ -113,7 +113,7 @@ class LogProcess:
 
 @contextmanager
 def log_process(folder, *arguments):
-    """`host log --json`, once it is listening."""
+    """Starts `host log --json`, and waits until it is listening."""
     messages = folder / "messages.txt"
     start = ("-c", SIGNALLED_BY_FILE, folder) if sys.platform == "win32" else ("-m", "ambler")
     command = [sys.executable, *start, "log", "--json", *arguments]

@@ -11,7 +11,9 @@ FIELD = re.compile(r'(\w+)=("(?:\\.|[^"\\])*"|[^,]+)')
 
 
 class StandIn:
-    """edition: "2", "3", "cloud" or "dedicated", which takes a batch whole or not at all.
+    """An HTTP server that answers as one edition of InfluxDB does.
+
+    edition: "2", "3", "cloud" or "dedicated", which takes a batch whole or not at all.
 
     answers: given to the next writes, each a status, a body and headers.
     poison: text for which a write fails with 500.

@@ -129,7 +129,7 @@ def synthetic_walk_and_jog():
 
 
 def write_synthetic_samples(folder):
-    """Laid out as the real samples are, where a second recording keeps the labels from applying."""
+    """Writes a folder like the real samples. A second recording keeps the labels from applying."""
     motion = synthetic_walk_and_jog()
     header = "time (s),ax (g),ay (g),az (g),gx (rad/s),gy (rad/s),gz (rad/s)"
     rows = np.column_stack([motion.time, motion.accel, motion.gyro])

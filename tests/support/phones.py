@@ -34,7 +34,10 @@ def gyro_rad_s(time_s):
 
 
 class SensorLogger:
-    """platform: "ios" reads -1 g upwards; "android" adds an accuracy, and total acceleration."""
+    """Makes the messages that Sensor Logger posts.
+
+    platform: "ios" reads -1 g upwards; "android" adds an accuracy, and total acceleration.
+    """
 
     def __init__(self, platform="ios", rate_hz=100, start_utc=START_UTC, activity="bouncing"):
         self.platform, self.rate_hz, self.activity = platform, rate_hz, activity
@@ -113,7 +116,7 @@ class LivePhone(threading.Thread):
 
 
 class Phyphox(ThreadingHTTPServer):
-    """Its experiment's clock moves only by `measure`. `broken` replaces every answer."""
+    """A stand-in for phyphox, whose clock moves only by `measure`. `broken` is every answer."""
 
     def __init__(self, sources=("accelerometer",), rate_hz=200):
         super().__init__(("127.0.0.1", 0), _PhyphoxHandler)

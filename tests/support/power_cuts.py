@@ -23,7 +23,7 @@ FIRST_SAMPLE_S, MOST_LOST_S = 0.5, 1
 
 
 def cut_power(folder, cuts, seed):
-    """On one card. Returns the most seconds that a cut cost."""
+    """Makes a series of cuts on one card. Returns the most seconds that a cut cost."""
     card, image = make_card_image(folder / "card.img", 1_000_000), image_for(find_model("shipped"))
     chance, eeprom, runs = random.Random(seed), b"", []
     motion = motion_rows(synthetic_recording(1, 3).accel)

@@ -8,7 +8,7 @@ from ambler.storage.store.clock import Anchor
 
 
 def store_recording(store, recording):
-    """Returns its id. Times in the store count from the recording's own zero."""
+    """Stores a recording and returns its id. Its times count from the recording's own zero."""
     stored = store.recordings.add(
         uuid.uuid4().hex,
         recording.name,

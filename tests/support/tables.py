@@ -49,7 +49,7 @@ class Motion:
         return [START + timedelta(seconds=seconds) for seconds in self.time]
 
     def stamps(self, pattern):
-        """As strftime, but %f is milliseconds."""
+        """Formats the times as strftime does, except that %f is milliseconds."""
         return [
             each.strftime(pattern.replace("%f", f"{each.microsecond // 1000:03}"))
             for each in self.moments
@@ -57,7 +57,7 @@ class Motion:
 
 
 def rows_of(*columns):
-    """Each argument is a column, three columns, or one value for every row."""
+    """Makes rows of text. Each argument is a column, three columns, or one value for all rows."""
     count = max(len(each) for each in columns if np.ndim(each))
     filled = [each if np.ndim(each) else [each] * count for each in columns]
     flat = [axis for each in filled for axis in np.reshape(each, (count, -1)).T.tolist()]

@@ -19,7 +19,7 @@ def cwa_block(body):
 
 
 def cwa(accel, rate_hz, form, gyro_deg_s=None, true_hz=None):
-    """form: "packed", "AX3" or "AX6". true_hz: the rate at which the sensor really runs."""
+    """An Axivity file. form: "packed", "AX3" or "AX6". true_hz: the sensor's real rate."""
     counts, scales = np.rint(accel * 256).astype(int), 0
     if form == "packed":
         exponent = np.maximum(np.frexp(np.abs(counts).max(axis=1))[1] - 9, 0)
@@ -65,7 +65,7 @@ def gt3x_info(rate_hz):
 
 
 def gt3x_records(accel, rate_hz, bits=16, asleep_s=(0, 0)):
-    """Each is its kind, second and payload."""
+    """Yields ActiGraph records, each as its kind, second and payload."""
     counts = np.rint(accel * 256).astype("<i2")
     for second in range(len(counts) // rate_hz):
         own = counts[second * rate_hz :][:rate_hz]

@@ -23,8 +23,11 @@ LAYOUT = "time (s), acceleration (m/s^2), gyroscope (rad/s), field (uT), ref_w/x
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    """`truth` is w, x, y, z from sensor to east-north-up; only rows that are `scored` count."""
+class BroadTrial:
+    """One trial: a recording and its true orientation.
+
+    `truth` is w, x, y, z from sensor to east-north-up. Only the rows that are `scored` count.
+    """
 
     recording: Recording
     truth: Floats
@@ -43,11 +46,11 @@ class Trial:
 
 
 def find_archive() -> Path:
-    """Where the trials should be. There is no download in this layout."""
+    """The path at which the trials' archive is expected. Ambler cannot download it."""
     return Path(os.environ.get("AMBLER_DATASETS", ""), ARCHIVE).expanduser()
 
 
-def read_trials(archive: Path) -> list[Trial]:
+def read_trials(archive: Path) -> list[BroadTrial]:
     try:
         with zipfile.ZipFile(archive) as opened:
             names = [PurePosixPath(name) for name in sorted(opened.namelist())]
@@ -63,10 +66,10 @@ def read_trials(archive: Path) -> list[Trial]:
     return trials
 
 
-def _trial(name: str, text: bytes) -> Trial:
+def _trial(name: str, text: bytes) -> BroadTrial:
     table = np.loadtxt(io.BytesIO(text), delimiter=",", skiprows=1, ndmin=2)
     if table.shape[1] != COLUMNS:
         raise ValueError(f"{name} has {table.shape[1]} columns")
     time, accel, gyro, mag, truth, moving = np.hsplit(table, [1, 4, 7, 10, 14])
     recording = Recording(time[:, 0], accel / STANDARD_GRAVITY_M_S2, gyro, mag, name=name)
-    return Trial(recording, truth, (moving[:, 0] == 1) & np.isfinite(truth).all(axis=1))
+    return BroadTrial(recording, truth, (moving[:, 0] == 1) & np.isfinite(truth).all(axis=1))

@@ -52,7 +52,7 @@ def store_a_day(workspace: Path) -> int:
 
 
 def open_and_zoom(browser: Browser, workspace: Path, recording: int) -> dict[str, Any]:
-    """With a server and a browser context that have seen nothing yet."""
+    """Times opening and zooming a recording, on a new server and with an empty browser cache."""
     with Dashboard(workspace) as dashboard, browser.new_context() as context:
         page = context.new_page()
         page.set_default_timeout(_PATIENCE_MS)
@@ -69,7 +69,7 @@ def open_and_zoom(browser: Browser, workspace: Path, recording: int) -> dict[str
 
 
 def _seconds_until(page: Page, selector: str) -> float:
-    """From the start of navigation, on the browser's own clock."""
+    """Waits for an element. Returns the seconds since navigation began, by the browser's clock."""
     found = "selector => document.querySelector(selector) && performance.now()"
     return float(page.wait_for_function(found, arg=selector).json_value()) / 1000
 

@@ -6,7 +6,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from ambler.analysis.orientation import orient
-from ambler.bench.broad import Trial
+from ambler.bench.broad import BroadTrial
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.recording import Floats, Recording
 
@@ -14,13 +14,13 @@ MADGWICK_GAIN = 0.12
 
 
 def from_north_west_up(quaternions: Floats) -> Floats:
-    """A quarter turn about the vertical makes them east, north, up."""
+    """Converts north-west-up quaternions to east-north-up, by a quarter turn about the vertical."""
     w, x, y, z = quaternions.T
     return np.column_stack([w - z, x - y, y + x, z + w]) / np.sqrt(2)
 
 
 def _sensors(recording: Recording) -> list[Floats]:
-    """In rad/s, g and microtesla."""
+    """The gyroscope in rad/s, the acceleration in g and the field in microtesla."""
     sensors = (recording.gyro, recording.accel, recording.mag)
     return [np.ascontiguousarray(sensor, float) for sensor in sensors]
 
@@ -37,7 +37,7 @@ def _ahrs(recording: Recording) -> Floats:
 
 
 def _imufusion(recording: Recording) -> Floats:
-    """With its bias estimate, and settings that halve the error of its defaults on BROAD."""
+    """Runs Fusion with its bias estimate, and settings that halve its default error on BROAD."""
     import imufusion
 
     settings = imufusion.AhrsSettings(
@@ -71,14 +71,14 @@ FILTERS: dict[str, Callable[[Recording], Floats]] = {
     "imufusion": _imufusion,
     "vqf": _vqf,
 }
-"""By the name of the package."""
+"""Each filter, by the name of its package."""
 
 
-def accuracy(package: str, trials: Sequence[Trial]) -> dict[str, float]:
+def accuracy(package: str, trials: Sequence[BroadTrial]) -> dict[str, float]:
     """The mean, over trials, of the root mean square error while moving."""
     # Only ahrs, in pure Python, takes longer than starting a process does.
     with Parallel(n_jobs=-1 if package == "ahrs" else 1) as parallel:
         tracks = parallel(delayed(FILTERS[package])(trial.recording) for trial in trials)
-    total, tilt = np.transpose(list(map(Trial.errors_deg, trials, tracks)))
+    total, tilt = np.transpose(list(map(BroadTrial.errors_deg, trials, tracks)))
     figures = {"total_deg": total.mean(), "tilt_deg": tilt.mean(), "worst_total_deg": total.max()}
     return {name: float(degrees) for name, degrees in figures.items()}

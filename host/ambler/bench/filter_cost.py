@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from ambler import frames
 from ambler.bench import meter
-from ambler.bench.broad import Trial
+from ambler.bench.broad import BroadTrial
 from ambler.core import orientation as core
 from ambler.errors import AmblerError
 from ambler.signals.recording import Recording
@@ -25,13 +25,13 @@ def sensor_counts(recording: Recording) -> core.Counts:
     return np.clip(np.rint(counts), -32768, 32767).astype(np.int16)
 
 
-def _start_of_motion(trial: Trial) -> core.Counts:
+def _start_of_motion(trial: BroadTrial) -> core.Counts:
     start = max(int(trial.scored.argmax()) - SAMPLES_AT_REST, 0)
     return sensor_counts(trial.recording)[start : start + SAMPLES_PER_TRIAL]
 
 
-def timing_counts(trials: Sequence[Trial]) -> core.Counts:
-    """The end of a rest and the start of the motion from each trial, or a synthetic tumble."""
+def timing_counts(trials: Sequence[BroadTrial]) -> core.Counts:
+    """Samples to time the filters on: each trial's start of motion, or a synthetic tumble."""
     if trials:
         return np.vstack([_start_of_motion(trial) for trial in trials])
     time = np.arange(SYNTHETIC_SAMPLES) / 50
@@ -48,12 +48,13 @@ def measure_fixed(counts: core.Counts, extra_flags: Sequence[str] = ()) -> meter
 
 
 def measure_float(counts: core.Counts) -> meter.Measurement:
-    """The peer is handed floats in its own units: the conversion is not charged to it."""
+    """Measures floating-point Madgwick. It is handed floats, and not charged for converting."""
     samples = (counts / COUNTS_PER_UNIT).astype("<f4")
     return meter.measure([meter.SOURCES / "float_filter.c"], samples, ("<f4", 4))
 
 
 def filter_costs(counts: core.Counts) -> dict[str, meter.Cost]:
+    """The cost of each build of the filter, after checking that Ambler's match the host's."""
     expected = core.OrientationFilter().update(counts[:, :3], counts[:, 3:6], counts[:, 6:])
     builds = {"fixed": measure_fixed(counts), "portable": measure_fixed(counts, [meter.PORTABLE])}
     for name, build in builds.items():

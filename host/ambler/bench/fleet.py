@@ -36,7 +36,7 @@ FRAMES_A_SECOND = RATE_HZ // FRAME_SAMPLES
 MEGABYTE = 1e6
 FLAT_MEGABYTES = 25.0  # Keeping the last 40 s of samples would take twice this.
 _START_PATIENCE_S = 60
-_SLOWEST_PACE = 1.02
+_LONGEST_RUN_RATIO = 1.02  # A run that takes longer than planned did not send at the full rate.
 
 
 def frames_of(device: int, model_id: int, inputs: int) -> Iterator[list[Frame]]:
@@ -79,7 +79,7 @@ def measure(devices: int, seconds: int, folder: Path) -> dict[str, Any]:
         )
     try:
         if hasattr(logger, "cpu_affinity") and len(cores := logger.cpu_affinity()) > 1:
-            logger.cpu_affinity(cores[:1])  # Before it has threads, which inherit this.
+            logger.cpu_affinity(cores[:1])  # The threads that it starts later inherit this.
             psutil.Process().cpu_affinity(cores[1:])
         port = _port_announced(messages)
         cpu_before_s, started = sum(logger.cpu_times()[:2]), time.monotonic()
@@ -126,7 +126,10 @@ def _port_announced(messages: Path) -> int:
 
 
 def _traffic(keys: dict[int, bytes], seconds: int) -> list[list[list[bytes]]]:
-    """Each device's datagrams in each tenth of a second. Making them later slows the logger."""
+    """Each device's datagrams in each tenth of a second.
+
+    They are all made beforehand, because making them during the run would slow the logger.
+    """
     model = find_model("shipped")
     fleet = [(key, frames_of(device, model.id, model.input_count)) for device, key in keys.items()]
     return [
@@ -136,7 +139,7 @@ def _traffic(keys: dict[int, bytes], seconds: int) -> list[list[list[bytes]]]:
 
 
 def _send(traffic: list[list[list[bytes]]], port: int) -> Iterator[float]:
-    """A socket for each device. Ten times a second, yields the seconds of signal sent."""
+    """Sends in real time, from a socket for each device. Yields the seconds sent so far."""
     senders = [socket.socket(type=socket.SOCK_DGRAM) for _ in traffic[0]]
     started = time.monotonic()
     for tick, fleet in enumerate(traffic, 1):
@@ -159,7 +162,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         result = measure(args.devices, args.seconds, Path(folder))
     print(json.dumps(result))
-    on_time = result["seconds"] <= args.seconds * _SLOWEST_PACE
+    on_time = result["seconds"] <= args.seconds * _LONGEST_RUN_RATIO
     flat = result["memory_growth_mb"] <= FLAT_MEGABYTES
     return 0 if result["stored"] == result["sent"] and flat and on_time else 1
 

@@ -30,13 +30,15 @@ COMMON = ("packed", "emlearn", "micromlgen")
 
 @dataclass(frozen=True)
 class Contest:
+    """One forest's size, and its cost with each generator."""
+
     trees: int
     splits: int
     costs: dict[str, meter.Cost]
 
 
 def forest_cost(name: str, contestant: Contestant, windows: NDArray[np.uint8]) -> meter.Cost:
-    """A program counts only if it gives scikit-learn's predictions for these trees."""
+    """Measures one generator's program, after checking that it predicts as scikit-learn does."""
     with tempfile.TemporaryDirectory() as folder:
         program = GENERATORS[name].write(contestant, Path(folder))
         inputs = windows.astype(program.input_type)
@@ -49,13 +51,15 @@ def forest_cost(name: str, contestant: Contestant, windows: NDArray[np.uint8]) -
 
 
 class _Arena:
+    """Grows forests on the workload's windows, and measures them with each generator."""
+
     def __init__(self, workload: Workload) -> None:
         features, target = workload.windows(workload.model)
         self._table = WeightedWindows(features, target, np.ones(len(target)), int(target.max()) + 1)
         self._windows = features[np.linspace(0, len(features) - 1, TIMED_WINDOWS).astype(int)]
 
     def grow(self, trees: int, splits: int) -> Contestant:
-        """The grower takes a budget in bytes, so that is corrected until the shape comes right."""
+        """Grows a forest of about this size, by adjusting the byte budget that the grower takes."""
         budget, splits_per_tree = 4.0 * splits, splits / trees
         for _ in range(GROWING_ATTEMPTS):
             forest = grow(self._table, Shape(round(splits_per_tree), 0), round(budget), seed=0)
@@ -74,7 +78,10 @@ class _Arena:
         return Contest(len(forest.trees), forest.splits, dict(zip(names, costs, strict=True)))
 
     def largest_common(self, small: Contest, names: Sequence[str]) -> Contest:
-        """Starts from the size that the small forest suggests, and steps until the fit changes."""
+        """Measures the largest forest that fits the chip with every generator in COMMON.
+
+        The search starts from the size that `small` suggests, and steps until the fit changes.
+        """
         bulkiest = max(set(names) & set(COMMON), key=lambda name: small.costs[name].flash_bytes)
         splits = small.splits * FLASH_LIMIT_BYTES // small.costs[bulkiest].flash_bytes
         splits -= splits % SEARCH_STEP_SPLITS
@@ -92,7 +99,7 @@ class _Arena:
 
 
 def forest_contests(workload: Workload) -> dict[str, Contest]:
-    """Every generator gets the small forest; the larger ones, slow to compile, go to fewer."""
+    """Measures forests of four sizes. The larger ones compile slowly, so fewer generators run."""
     arena = _Arena(workload)
     names = [name for name, each in GENERATORS.items() if workload.has(each.package)]
     small = arena.contest(arena.grow(TREES, SMALL_SPLITS), names)

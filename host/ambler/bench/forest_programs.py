@@ -29,6 +29,8 @@ class Contestant:
 
 @dataclass(frozen=True)
 class Program:
+    """A generator's output: its sources, the NumPy type of its inputs, and how its trees vote."""
+
     sources: list[Path]
     input_type: str
     hard_votes: bool
@@ -84,6 +86,7 @@ def _m2cgen(contestant: Contestant, folder: Path) -> Program:
 
 
 def _write(path: Path, code: str, body: str) -> Path:
+    """Writes a peer's code, with `body` as the routine that the meter calls."""
     subject = f"void subject(const void *input, void *output) {{ {body} }}"
     path.write_text(f'#include <stdint.h>\n#include "subject.h"\n{code}\n{subject}\n')
     return path

@@ -29,7 +29,7 @@ _AMBLER = ("-m", "ambler")
 
 
 class Timing(TypedDict):
-    """CPU time covers all cores, and is the steadier of the two on a busy machine."""
+    """What some work cost. CPU time covers all cores, and is steadier on a busy machine."""
 
     wall_s: float
     cpu_s: float
@@ -37,6 +37,8 @@ class Timing(TypedDict):
 
 
 class Race(TypedDict):
+    """The timings of Ambler and of a peer on comparable work."""
+
     ambler: Timing
     peer: Timing
 
@@ -62,18 +64,16 @@ def feature_race(workload: Workload) -> Race:
 
 
 def predict_race(workload: Workload, folder: Path, hours: int) -> Race:
-    """Whole commands, imports included."""
+    """Times `host predict` against `pandas.read_csv`, both as whole commands with their imports."""
     path = _write_hours(workload, folder / "day.csv", hours)
     reading = "import sys, pandas; pandas.read_csv(sys.argv[1])"
     return Race(ambler=_time_predict(workload, path), peer=_time_python("-c", reading, path))
 
 
 def export_race(workload: Workload, folder: Path, hours: int) -> Race:
-    """Writing a dated recording as CSV, against importing it."""
-    path, workspace = (
-        _write_hours(workload, folder / "day.csv", hours),
-        ("--workspace", folder / "days"),
-    )
+    """Times writing a dated recording as CSV, against importing it."""
+    path = _write_hours(workload, folder / "day.csv", hours)
+    workspace = ("--workspace", folder / "days")
     importing = _time_python(*_AMBLER, "import", path, "--start", "2025-01-01", *workspace)
     ours = _time_python(*_AMBLER, "recordings", "export", "1", folder / "out.csv", *workspace)
     return Race(ambler=ours, peer=importing)
@@ -84,7 +84,7 @@ def long_predict(workload: Workload, folder: Path, hours: int) -> Timing:
 
 
 def train_race(workload: Workload, folder: Path) -> Race:
-    """The whole command, against the fit alone on the inputs that the trained model takes."""
+    """Times the whole of `host train`, against scikit-learn's fit alone on the same features."""
     workload.recordings  # noqa: B018  (fills the cache)
     out = folder / "trained.json"
     ours = _time_python(*_AMBLER, "train", DATASET, "--out", out, "--workspace", folder)
@@ -94,7 +94,7 @@ def train_race(workload: Workload, folder: Path) -> Race:
 
 
 def own_labels_cost(workload: Workload, folder: Path) -> Timing:
-    """The whole of `host train` on a workspace's labels, with jogging made a class of one's own."""
+    """Times `host train` on a workspace's own labels, with jogging renamed to be a new class."""
     stream = join(workload.streams)
     activity = np.full(len(stream), "", object)
     for name, rows in stream.bouts():
@@ -110,7 +110,7 @@ def own_labels_cost(workload: Workload, folder: Path) -> Timing:
 
 
 def help_cost() -> tuple[Timing, list[str]]:
-    """Also the heavy packages that `host --help` imports."""
+    """Times `host --help`, and lists the heavy packages that it imports."""
     command = [sys.executable, "-X", "importtime", *_AMBLER, "--help"]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
     imported = {line.rpartition("|")[2].strip() for line in lines}
@@ -118,7 +118,7 @@ def help_cost() -> tuple[Timing, list[str]]:
 
 
 def _write_hours(workload: Workload, path: Path, hours: int) -> Path:
-    """An hour of the recordings, over and over, on a clock that runs on."""
+    """Writes a CSV file that repeats an hour of the recordings, on a clock that runs on."""
     accel_q12 = np.concatenate([stream.accel_q12 for stream in workload.streams])
     rows = (np.resize(accel_q12, (HOUR_SAMPLES, 3)) / COUNTS_PER_G).tolist()
     hour = "".join(
@@ -147,6 +147,7 @@ def _time_call(work: Callable[[], object], items: int = 1) -> Timing:
 
 
 def _time_python(*arguments: str | Path) -> Timing:
+    """Times a new Python process with these arguments."""
     stopwatch = Path(__file__).with_name("stopwatch.py")
     printed = tools.run(sys.executable, "-I", stopwatch, sys.executable, *arguments)
     wall_s, cpu_s, peak_bytes = map(float, printed.split())

@@ -12,18 +12,19 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ambler import locations
-from ambler.device import build, installed, tools
+from ambler.device import build, tools
+from ambler.simulator.simavr import simavr_program
 
 SOURCES = Path(__file__).with_name("avr")
 CHIP_RAM_BYTES = 2048
 PORTABLE = "-DAMBLER_PORTABLE"  # builds the core without its AVR kernels
 
-_LANGUAGES = {".c": ["-std=gnu11"], ".cpp": ["-std=gnu++11", "-fno-exceptions"]}
-
 
 @dataclass(frozen=True)
 class Cost:
-    """`ram_bytes` is static data plus the deepest stack; `cycles` is the mean of all calls.
+    """What a routine costs on the chip.
+
+    `ram_bytes` is static data plus the deepest stack, and `cycles` is the mean of all calls.
 
     A routine that does not fit the chip has no cycles, and `ram_bytes` is only a lower bound.
     """
@@ -36,6 +37,8 @@ class Cost:
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
+    """A routine's cost, and what each call wrote. There are no outputs if it did not fit."""
+
     cost: Cost
     outputs: NDArray | None = None
 
@@ -45,12 +48,12 @@ def core_folder() -> Path:
 
 
 def core_sources(*stems: str) -> list[Path]:
-    """Those files of the core, with their AVR kernels."""
+    """The core's source files with these stems, and their AVR kernels."""
     return [path for stem in stems for path in sorted(core_folder().glob(f"{stem}*.c"))]
 
 
 def flags() -> list[str]:
-    """The firmware's own, less its include path: a routine must not find the project's model."""
+    """The firmware's flags without its include path, so that no routine finds `model.h`."""
     own = build.project_flags(locations.firmware_project())
     return ["-mmcu=atmega328p", *(flag for flag in own if not flag.startswith("-I"))]
 
@@ -93,15 +96,15 @@ def _link(
     # Without link-time optimisation here, no work can move out from under the stopwatch.
     objects = [folder / "harness.o"]
     sizes = [f"-DINPUT_BYTES={shape[0]}", f"-DOUTPUT_BYTES={shape[1]}"]
-    harness: list[str | Path] = ["-fno-lto", *sizes, *_LANGUAGES[".c"], SOURCES / "harness.c"]
+    harness: list[str | Path] = ["-fno-lto", *sizes, *build.LANGUAGES[".c"], SOURCES / "harness.c"]
     tools.run(compiler, *flags(), "-c", *harness, "-o", objects[0])
     for source in sources:
         objects.append(folder / f"{len(objects)}.o")
-        tools.run(compiler, *common, *_LANGUAGES[source.suffix], "-c", source, "-o", objects[-1])
-    elf, hex_file = folder / "image.elf", folder / "image.hex"
+        language = build.LANGUAGES[source.suffix]
+        tools.run(compiler, *common, *language, "-c", source, "-o", objects[-1])
+    elf = folder / "image.elf"
     tools.run(compiler, *common, *build.ROOMY, *objects, "-lm", "-o", elf)
-    tools.run(installed.avr_tool("avr-objcopy"), "-O", "ihex", elf, hex_file)
-    return build.measure(elf, hex_file)
+    return build.measure(elf, build.to_hex(elf))
 
 
 def _run(image: build.Image, inputs: NDArray) -> tuple[NDArray[np.int64], bytes]:
@@ -109,6 +112,6 @@ def _run(image: build.Image, inputs: NDArray) -> tuple[NDArray[np.int64], bytes]
     given, taken = image.hex.with_name("input"), image.hex.with_name("output")
     given.write_bytes(inputs.tobytes())
     skip = sorted((locations.firmware_project() / "firmware/sim").glob("skip.[ch]"))
-    simulator = tools.simavr_program("meter", [SOURCES / "meter.c", SOURCES / "ports.h", *skip])
+    simulator = simavr_program("meter", [SOURCES / "meter.c", SOURCES / "ports.h", *skip])
     printed = tools.run(simulator, image.hex, str(image.static_ram_bytes), given, taken)
     return np.array(printed.split(), np.int64).reshape(-1, 2), taken.read_bytes()

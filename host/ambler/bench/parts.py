@@ -122,7 +122,7 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
 
 
 def run_parts(names: Iterable[str], model: Model, progress: Progress = no_progress) -> Result:
-    """A part whose tool is missing is noted and left out, unless that leaves nothing."""
+    """Runs the named parts. One whose tool is missing is noted and left out, unless all are."""
     workload = Workload(model)
     names = list(dict.fromkeys(names))
     result: Result = {}

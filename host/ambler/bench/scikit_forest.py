@@ -13,7 +13,10 @@ from ambler_codegen.forest import PROBABILITY_ONE, right_children
 def as_scikit(
     forest: Forest, inputs: int, classes: int, threshold_offset: float = 0.5
 ) -> RandomForestClassifier:
-    """The same splits and leaves. Thresholds lie `threshold_offset` above Ambler's whole ones."""
+    """Builds an estimator with the same splits and leaves.
+
+    Its thresholds lie `threshold_offset` above Ambler's, which are whole numbers.
+    """
     estimator = RandomForestClassifier(len(forest.trees))
     estimator.estimators_ = [DecisionTreeClassifier() for _ in forest.trees]
     for member, nodes in zip(estimator.estimators_, forest.trees, strict=True):

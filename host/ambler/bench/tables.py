@@ -32,9 +32,11 @@ def describe(result: Result) -> str:
 def _sections(result: Result) -> Iterator[str]:
     if "compiler" in result:
         yield f"ATmega328P in simavr; {result['compiler']} {' '.join(result['flags'])}"
-    for name, title in _FORESTS.items() if "forests" in result else ():
+    forests = _FORESTS if "forests" in result else {}
+    for name, title in forests.items():
         contest = result["forests"][name]
-        title += f" {result['model']}" if name == "model" else ""
+        if name == "model":
+            title += f" {result['model']}"
         size = f"{contest['trees']} trees, {contest['splits']:,} splits"
         yield f"{title}: {size}, on {result['windows_from']} windows"
         yield _costs(contest["costs"], {key: each.title for key, each in GENERATORS.items()})
@@ -85,7 +87,7 @@ def _sections(result: Result) -> Iterator[str]:
 
 
 def _costs(costs: Result, titles: dict[str, str]) -> str:
-    """The first row is Ambler's; the last two columns give its cost as a share of each other's."""
+    """A table of costs, with Ambler's first. The last two columns are its share of each peer's."""
     ours = next(iter(costs.values()))
     rows = []
     for name, cost in costs.items():

@@ -22,7 +22,10 @@ SYNTHETIC_WEARERS = 24
 
 @dataclass
 class Workload:
-    """Loads each part on first use. `notes` collects what was left out or stood in for, and why."""
+    """The model and data that are measured, each loaded on first use.
+
+    `notes` collects what was left out or replaced by synthetic data, and why.
+    """
 
     model: Model
     notes: list[str] = field(default_factory=list)
@@ -32,6 +35,7 @@ class Workload:
             self.notes.append(text)
 
     def has(self, package: str) -> bool:
+        """True if the package is installed. Otherwise a note says that it was left out."""
         found = importlib.util.find_spec(package) is not None
         if not found:
             self.note(f"{package} is not installed, so it is left out. {GET_EXTRA}")
@@ -39,7 +43,7 @@ class Workload:
 
     @cached_property
     def is_real(self) -> bool:
-        """A benchmark starts no download, so this says whether the data set is here already."""
+        """True if the real data set is already here. A benchmark never starts a download."""
         return datasets.at_hand(DATASET) is not None
 
     @property
@@ -62,7 +66,7 @@ class Workload:
 
     @cached_property
     def streams(self) -> list[Stream]:
-        """One for each wearer, at 50 Hz."""
+        """A stream for each wearer, at 50 Hz."""
         return [with_opening(join(group.streams)) for group in group_by_wearer(self.recordings)]
 
     def windows(self, model: Model) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
@@ -74,8 +78,8 @@ class Workload:
         return features[labelled], np.unique(activities[labelled], return_inverse=True)[1]
 
     @cached_property
-    def trials(self) -> list[broad.Trial]:
-        """Empty if they are not here."""
+    def trials(self) -> list[broad.BroadTrial]:
+        """The BROAD trials, or none if their archive is not here."""
         if (archive := broad.find_archive()).is_file():
             return broad.read_trials(archive)
         self.note(

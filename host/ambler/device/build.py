@@ -15,26 +15,31 @@ from ambler.files import replacing
 
 FLASH_LIMIT_BYTES = 32_256  # 32 kB less the bootloader
 RAM_LIMIT_BYTES = 1_900  # of 2,048: the rest is a margin for stack depths that no run has reached
-STACK_BYTES = 620  # allowed for before a run has measured it
+STACK_BYTES = 620  # The stack that a build is assumed to need, until a simulation measures it.
 
 # What PlatformIO derives from `board = uno` and `framework = arduino`.
 BOARD = (
-    *("-mmcu=atmega328p", "-DF_CPU=16000000L"),
-    *("-DARDUINO=10808", "-DARDUINO_AVR_UNO", "-DARDUINO_ARCH_AVR"),
+    "-mmcu=atmega328p",
+    "-DF_CPU=16000000L",
+    "-DARDUINO=10808",
+    "-DARDUINO_AVR_UNO",
+    "-DARDUINO_ARCH_AVR",
 )
 LANGUAGES = {
     ".c": ("-std=gnu11",),
     ".cpp": ("-std=gnu++11", "-fno-exceptions", "-fno-threadsafe-statics"),
     ".S": (),
 }
-# The Arduino core's WString.cpp expects this of <float.h>, and avr-gcc 5.4 lacks it.
+# The Arduino core's WString.cpp expects DECIMAL_DIG in <float.h>, and avr-gcc 5.4 lacks it.
 _CORE_FLAGS = ("-w", "-DDECIMAL_DIG=__DECIMAL_DIG__")
-# A program that is too big must still link, or nobody could say by how much.
+# These flags let a program that is too big link anyway, so that its size can be reported.
 ROOMY = ("-Wl,--defsym=__TEXT_REGION_LENGTH__=4M", "-Wl,--defsym=__DATA_REGION_LENGTH__=0xFF00")
 
 
 @dataclass(frozen=True)
 class Image:
+    """A built program: its two files and its size. The static RAM leaves out the stack."""
+
     elf: Path
     hex: Path
     flash_bytes: int
@@ -56,6 +61,7 @@ class Image:
 
 
 def project_flags(project: Path, option: str = "build_flags") -> list[str]:
+    """The flags that a project's `platformio.ini` gives for the Uno under `option`."""
     path = project / "platformio.ini"
     settings = configparser.ConfigParser(interpolation=None, inline_comment_prefixes=(";",))
     try:
@@ -98,12 +104,14 @@ def build_image(project: Path, extra_flags: Sequence[str] = ()) -> Image:
 
 
 def to_hex(elf: Path) -> Path:
+    """Writes the Intel HEX file beside `elf`, and returns its path."""
     with replacing(elf.with_suffix(".hex")) as converted:
         tools.run(installed.avr_tool("avr-objcopy"), "-O", "ihex", "-R", ".eeprom", elf, converted)
     return elf.with_suffix(".hex")
 
 
 def measure(elf: Path, hex_file: Path) -> Image:
+    """Reads a built program's flash and static RAM sizes."""
     rows = [
         line.split() for line in tools.run(installed.avr_tool("avr-size"), "-A", elf).splitlines()
     ]
@@ -118,6 +126,7 @@ def core_includes(core: Path) -> list[str]:
 
 
 def core_archive(compiler: str, core: Path, flags: list[str]) -> Path:
+    """Compiles the Arduino core into a static library, or finds that in the cache."""
     files = sorted(path for path in (core / "cores/arduino").iterdir() if path.is_file())
     name = tools.fingerprint([tools.version(compiler), *flags], files)
     archive = locations.cache() / "images" / f"arduino-{name}.a"
@@ -137,14 +146,16 @@ def compile_all(
     scratch: str,
     lenient: bool = False,
 ) -> list[Path]:
-    """lenient: lets C++ get away with what the Arduino IDE does."""
+    """Compiles the sources among `files` into `scratch`, and returns the object files.
+
+    lenient: accepts the non-conforming C++ that the Arduino IDE accepts.
+    """
 
     def compile_one(number: int, source: Path) -> Path:
         target = Path(scratch, f"{number}-{source.name}.o")
-        language = [
-            *LANGUAGES[source.suffix],
-            *["-fpermissive"] * (lenient and source.suffix == ".cpp"),
-        ]
+        language = list(LANGUAGES[source.suffix])
+        if lenient and source.suffix == ".cpp":
+            language.append("-fpermissive")
         tools.run(compiler, *language, *flags, "-c", source, "-o", target, cwd=cwd)
         return target
 

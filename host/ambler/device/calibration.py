@@ -1,11 +1,10 @@
-"""Guides the user through a calibration. No key is needed: it sees when each step is done."""
+"""Guides the user through a calibration. It tells from the samples when each step is done."""
 
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ambler.device import settings
 from ambler.device.connection import Connection
@@ -21,8 +20,8 @@ from ambler.frames import ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_RAD_S, RATE_HZ, Sa
 
 Say = Callable[[str], None]
 
-_SIDES = ("+X", "-X", "+Y", "-Y", "+Z", "-Z")
-_PATIENCE_S = 120  # For each side, and for the turning.
+SIDES = ("+X", "-X", "+Y", "-Y", "+Z", "-Z")
+_PATIENCE_S = 120  # How long to wait for each side, and for the turning.
 _SILENCE_S = 10
 _STILL_ACCEL_G = 0.02
 _STILL_GYRO_RAD_S = np.radians(1.5)
@@ -30,7 +29,8 @@ _UPRIGHT_COSINE = np.cos(np.radians(25))
 # A direction's sector is its octant and its largest axis, which makes 24.
 _SECTORS, _ENOUGH_SECTORS = 24, 22
 _LEAST_TURNING_S = 10
-_LEAST_SWING_COUNTS = 200  # 30 microtesla: noise at rest also points every way.
+# Noise at rest also points every way, so each axis must first swing by 30 microtesla.
+_LEAST_SWING_COUNTS = 200
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ log = logging.getLogger(__name__)
 def calibrate(
     connection: Connection, magnetometer: bool = True, say: Say = log.info
 ) -> Calibration:
-    """Measures and stores a new calibration. On any failure before that, the old one stays."""
+    """Measures a new calibration and stores it on the device. If measuring fails, the old stays."""
     status = connection.status()
     if status.sensor != SensorState.RUNNING:
         raise DeviceError(f"{connection.name}: the sensor is not running. Ask `host doctor` why.")
@@ -66,7 +66,10 @@ def calibrate(
 
 
 def _uncorrected_seconds(connection: Connection, applied: Calibration) -> Iterator[Array]:
-    """A second at a time of accel, gyro and mag counts. A missing magnetic reading is NaN."""
+    """Yields a second at a time of accel, gyro and mag counts, with `applied` undone.
+
+    A missing magnetic reading is NaN.
+    """
     while True:
         rows: list[Array] = []
         for frame in connection.frames(_SILENCE_S):
@@ -81,7 +84,8 @@ def _uncorrected_seconds(connection: Connection, applied: Calibration) -> Iterat
         yield np.hstack([applied.accel.undo(accel), applied.gyro.undo(gyro), applied.mag.undo(mag)])
 
 
-def _side_at_rest(second: Array) -> str | None:
+def side_at_rest(second: Array) -> str | None:
+    """Which of SIDES points up in a second of counts, or None if the board is moving or tilted."""
     accel_g, gyro = second[:, :3] / ACCEL_COUNTS_PER_G, second[:, 3:6] / GYRO_COUNTS_PER_RAD_S
     if accel_g.std(axis=0).max() > _STILL_ACCEL_G or gyro.std(axis=0).max() > _STILL_GYRO_RAD_S:
         return None
@@ -89,25 +93,19 @@ def _side_at_rest(second: Array) -> str | None:
     axis = int(np.abs(up).argmax())
     if abs(up[axis]) <= _UPRIGHT_COSINE * np.linalg.norm(up):
         return None
-    return _SIDES[2 * axis + int(up[axis] < 0)]
-
-
-def rests_on_six_sides(motion: NDArray[np.float32]) -> bool:
-    """Whether rows of acceleration in g and turn in degrees a second hold all six poses."""
-    counts = motion[:, :6] * np.repeat([ACCEL_COUNTS_PER_G, np.radians(GYRO_COUNTS_PER_RAD_S)], 3)
-    counts = counts[np.isfinite(counts[:, 0])]
-    seconds = counts[: len(counts) // RATE_HZ * RATE_HZ].reshape(-1, RATE_HZ, 6)
-    return set(map(_side_at_rest, seconds)) >= set(_SIDES)
+    sign = "-" if up[axis] < 0 else "+"
+    return sign + "XYZ"[axis]
 
 
 def _rest_on_six_sides(seconds: Iterator[Array], say: Say) -> Array:
+    """Waits for a still second on each side. Returns a row of mean accel and gyro for each."""
     say("Rest the board on each of its six sides, in any order, still for two seconds on each.")
     poses: dict[str, Array] = {}
-    while remaining := [side for side in _SIDES if side not in poses]:
+    while remaining := [side for side in SIDES if side not in poses]:
         say(f"  still to point up: {' '.join(remaining)}")
         for _ in range(_PATIENCE_S):
             second = next(seconds)
-            if (side := _side_at_rest(second)) in remaining:
+            if (side := side_at_rest(second)) in remaining:
                 poses[side] = second[:, :6].mean(axis=0)
                 break
         else:
@@ -119,14 +117,18 @@ def _rest_on_six_sides(seconds: Iterator[Array], say: Say) -> Array:
 
 
 def _sectors_seen(readings: Array) -> int:
+    """How many of the sectors around the readings' centre hold at least one reading."""
     if not len(readings) or np.ptp(readings, axis=0).min() < _LEAST_SWING_COUNTS:
         return 0
     low, high = readings.min(axis=0), readings.max(axis=0)
     directions = (readings - (low + high) / 2) / (high - low)
-    return len(np.unique((directions > 0) @ [3, 6, 12] + np.abs(directions).argmax(axis=1)))
+    octant = (directions > 0) @ [1, 2, 4]
+    largest_axis = np.abs(directions).argmax(axis=1)
+    return len(np.unique(3 * octant + largest_axis))
 
 
 def _turn_every_way(seconds: Iterator[Array], say: Say) -> Array:
+    """Collects magnetometer readings until they cover nearly every direction."""
     say("Now turn it slowly every way, away from steel and magnets.")
     readings = np.empty((0, 3))
     reported = 0

@@ -17,7 +17,7 @@ BYTES_PER_HOUR = 7_000_000  # Measured with the shipped model; its features are 
 _DEFAULT_BYTES = 1000 * MEGABYTE
 _LARGEST_BYTES = 2**32 - 1  # What FAT32 allows a file.
 _SMALLEST_BYTES = 2 * BLOCK_BYTES
-_SPARE_BYTES = MEGABYTE  # For the folders that computers make on a card unasked.
+_SPARE_BYTES = MEGABYTE  # Room for the hidden folders that operating systems add to a card.
 _CHUNK_BYTES = 4 * 2**20
 _FAT32_NAMES = ("vfat", "msdos", "fat32")  # On Linux, macOS and Windows.
 _LARGEST_PLAIN_SD_BYTES = 2**31
@@ -49,7 +49,7 @@ def prepare_card(
             f"{max(free, 0) // MEGABYTE:,} MB are free, and FAT32 allows a file 4,294 MB."
         )
     size -= size % BLOCK_BYTES
-    # It gets its name only once it is whole, so the device never takes up half a log.
+    # The file is renamed only once it is whole, so the device never starts on half a log.
     scratch = log.with_suffix(f".{os.getpid()}")
     file = scratch.open("xb")
     try:
@@ -69,6 +69,7 @@ def prepare_card(
 
 
 def _replaceable_bytes(log: Path, erase: bool) -> int:
+    """The size of an earlier log, or 0. Refuses a foreign file, and recordings unless `erase`."""
     if not log.exists():
         return 0
     with log.open("rb") as file:

@@ -11,7 +11,7 @@ from ambler.device.settings import Edits
 from ambler.frames import Decoder, Frame, Reply, Status
 from ambler.frames.commands import DATA_BYTES, Command, answers, encode_command, outcome
 
-_START_S = 20.0  # The bootloader, then finding the end of a long card log.
+_START_S = 20.0  # Time for the bootloader, and then to find the end of a long card log.
 _REPLY_S = 2.0
 _ATTEMPTS = 5
 
@@ -21,6 +21,8 @@ class RefusedError(DeviceError):
 
 
 class Port(Protocol):
+    """The part of a serial port that a `Connection` needs."""
+
     def read(self, size: int, /) -> bytes:
         """Returns what has come, after a short wait at most."""
 
@@ -28,6 +30,8 @@ class Port(Protocol):
 
 
 class Connection:
+    """Reads a device's frames, and reads and writes its settings. `name` is used in errors."""
+
     def __init__(self, port: Port, name: str) -> None:
         self.name = name
         self._port = port
@@ -36,7 +40,7 @@ class Connection:
         self._from_sketch = False
 
     def frames(self, seconds: float) -> Iterator[Frame]:
-        """What arrives within that time."""
+        """Yields the frames that arrive within `seconds`."""
         deadline = time.monotonic() + seconds
         while self._arrived or time.monotonic() < deadline:
             if self._arrived:
@@ -47,7 +51,7 @@ class Connection:
                 self._decoder.refuse_newer(self.name)
 
     def status(self, other_than_session: int | None = None) -> Status:
-        """The next status that the device sends."""
+        """Waits for the device's next status, passing over any from `other_than_session`."""
         for frame in self.frames(_START_S):
             if isinstance(frame, Status) and frame.session != other_than_session:
                 self._from_sketch = frame.from_sketch
@@ -78,7 +82,10 @@ class Connection:
         return self.status(other_than_session=session)
 
     def _ask(self, command: bytes) -> tuple[int, bytes]:
-        """Returns the session that answered, and what it read. Any command is safe to repeat."""
+        """Sends a command, and returns the session that answered and the bytes that it read.
+
+        A command with no answer is sent again, which is safe for all of them.
+        """
         if self._from_sketch:
             raise DeviceError(
                 f"{self.name}: it runs a sketch with Ambler's library, which keeps no settings."
@@ -98,6 +105,7 @@ class Connection:
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
+        """Turns a failure of the port into a `DeviceError`."""
         try:
             yield
         except OSError as error:
@@ -106,7 +114,7 @@ class Connection:
 
 @contextmanager
 def connect(port: str | None = None) -> Iterator[tuple[Connection, Status]]:
-    """Waits until the device is up, and gives its first status too."""
+    """Opens the port and waits until the device is up. Gives the connection and a first status."""
     name = find_port(port)
     with open_port(name) as opened:
         connection = Connection(opened, name)

@@ -13,7 +13,8 @@ from ambler.frames import ACCEL_COUNTS_PER_G, MAG_COUNTS_PER_UT
 Array = NDArray[np.float64]
 
 _MATRIX_ONE = 8192
-_LARGEST_ENTRY = 2  # Keeps the device's sums within 32 bits.
+_LARGEST_OFFSET = 2**15
+_LARGEST_ENTRY = 2  # A larger matrix entry could overflow the device's 32-bit sums.
 _WORST_ACCEL_GAIN_ERROR = 0.15
 _EARTHS_FIELD_UT = (15, 100)  # 25 to 65 outdoors; buildings bend it.
 _WORST_FIELD_SPREAD = 0.08
@@ -35,25 +36,37 @@ class Correction:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
+    """The corrections of all three sensors."""
+
     accel: Correction = field(default_factory=Correction)
     gyro: Correction = field(default_factory=Correction)
     mag: Correction = field(default_factory=Correction)
 
     def to_bytes(self) -> bytes:
+        """For each sensor, three offsets and nine matrix entries in Q13, all as int16."""
         parts = self.accel, self.gyro, self.mag
-        rows = np.round([[*part.offset, *part.matrix.ravel() * _MATRIX_ONE] for part in parts])
-        if not (np.abs(rows) < [2**15] * 3 + [_LARGEST_ENTRY * _MATRIX_ONE] * 9).all():
+        offsets = np.round([part.offset for part in parts])
+        matrices = np.round([part.matrix.ravel() * _MATRIX_ONE for part in parts])
+        offsets_fit = (np.abs(offsets) < _LARGEST_OFFSET).all()
+        matrices_fit = (np.abs(matrices) < _LARGEST_ENTRY * _MATRIX_ONE).all()
+        if not (offsets_fit and matrices_fit):
             raise InputError("The corrections are too large for the device. Calibrate again.")
-        return rows.astype("<i2").tobytes()
+        return np.hstack([offsets, matrices]).astype("<i2").tobytes()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         rows = np.frombuffer(data, "<i2").reshape(3, 12).astype(float)
-        return cls(*(Correction(row[:3], row[3:].reshape(3, 3) / _MATRIX_ONE) for row in rows))
+        accel, gyro, mag = (
+            Correction(row[:3], row[3:].reshape(3, 3) / _MATRIX_ONE) for row in rows
+        )
+        return cls(accel, gyro, mag)
 
 
 def fit_accelerometer(poses: Array) -> Correction:
-    """From mean readings at rest on six sides. Only their length counts, so they may be askew."""
+    """Fits each axis's offset and gain to the mean readings at rest on six sides.
+
+    The fit only makes each reading 1 g long, so the poses need not be square to the axes.
+    """
 
     def excess_g(guess: Array) -> Array:
         return np.linalg.norm((poses / ACCEL_COUNTS_PER_G - guess[:3]) * guess[3:], axis=1) - 1
@@ -68,8 +81,10 @@ def fit_accelerometer(poses: Array) -> Correction:
 
 
 def fit_magnetometer(readings: Array) -> Correction:
-    """Readings in all directions lie on an ellipsoid. Hard iron moves it and soft iron squeezes
-    it; the correction turns it back into a sphere of the same volume."""
+    """Fits an ellipsoid to readings in all directions, and maps it to a sphere of equal volume.
+
+    Hard iron moves the sphere of readings off the origin, and soft iron squeezes it.
+    """
     mean, scale = readings.mean(axis=0), readings.std(axis=0).mean()
     x, y, z = ((readings - mean) / max(scale, 1)).T
     terms = [x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z, 2 * x, 2 * y, 2 * z]

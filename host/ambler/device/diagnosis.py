@@ -55,12 +55,18 @@ _WIFI: dict[WifiState, tuple[Level, str]] = {
 
 @dataclass(frozen=True)
 class Finding:
+    """One line of `host doctor`: what was checked, how serious the result is, and what to do."""
+
     subject: str
     level: Level
     text: str
 
 
 def examine(connection: Connection, model_id: int | None = None) -> Iterator[Finding]:
+    """Watches a device for a few seconds, and reports on each part.
+
+    model_id: the model that it should be running, if that is known.
+    """
     statuses, accel_g = _watch(connection)
     status = once_wifi_settles(connection, statuses[-1])
     about = f"{status.device:08x}, running model {status.model_id:08x}"
@@ -103,7 +109,10 @@ def describe_wifi(status: Status, destination: str | None) -> Finding:
 
 
 def once_wifi_settles(connection: Connection, status: Status) -> Status:
-    """Opening the port restarts the device, which then takes some seconds to join a network."""
+    """Returns the first status in which Wi-Fi is no longer connecting, or the last one watched.
+
+    Opening the port restarts the device, which then takes some seconds to join a network.
+    """
     for _ in range(_WATCHED_STATUSES_WHILE_CONNECTING):
         if status.wifi != WifiState.CONNECTING:
             break
@@ -147,7 +156,7 @@ def _why_unsupported(status: Status) -> str:
 
 
 def _watch(connection: Connection) -> tuple[list[Status], float | None]:
-    """A few seconds' statuses, and the median length of the acceleration if samples came."""
+    """Collects a few statuses, and the median acceleration in g, which is None with no samples."""
     statuses = [connection.status()]
     lengths: list[float] = []
     for frame in connection.frames(_WATCH_LIMIT_S):

@@ -40,7 +40,7 @@ def export(
     `out` receives a whole PlatformIO project. Without it, the header is replaced in place in a
     checkout; an installed package writes the project to the workspace's `firmware` folder.
 
-    sensor_chip: "mpu9250", "lsm6dsox", "lsm6ds3" or "icm20948".
+    sensor_chip: the sensor's driver: "mpu9250", "lsm6dsox", "lsm6ds3" or "icm20948".
     """
     model = find_model(model, workspace)
     if backend not in BACKENDS:

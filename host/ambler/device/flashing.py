@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Flashed:
-    """`status` is what the device said afterwards; its `model_id` is the model's."""
+    """The result of `flash`. `status` is what the device reported afterwards."""
 
     port: str
     builder: str
@@ -61,7 +61,8 @@ def flash(
     port = find_port(port)
     require_access(port)
     flags = [f"-DAMBLER_{part.upper()}=0" for part in sorted(set(without))]
-    flags += ["-DAMBLER_ENCRYPT=1"] * encrypt
+    if encrypt:
+        flags.append("-DAMBLER_ENCRYPT=1")
     if builder != "platformio":
         try:
             _with_avr_gcc(model, port, backend, flags, sensor_chip)

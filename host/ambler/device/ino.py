@@ -17,7 +17,7 @@ _BODY = re.compile(r"[^={]*\)[\w\s]*\{")
 
 
 def joined(files: Sequence[Path]) -> str:
-    """Compilers' messages keep the files' own names and lines."""
+    """Joins the files into one, with `#line` marks so that errors name the original lines."""
     return "#include <Arduino.h>\n" + "".join(
         f"#line 1 {json.dumps(path.name, ensure_ascii=False)}\n{_text_of(path)}\n" for path in files
     )
@@ -30,11 +30,12 @@ def with_prototypes(text: str, preprocess: Callable[[str], str]) -> str:
         code = code[:start] + " " * (stop - start) + code[stop:]
     prototypes: dict[str, list[str]] = {}
     pieces, end = [], len(text)
-    # From the last to the first, so that each knows the functions that are defined after it.
+    # Going backwards, `prototypes` always holds the functions that are defined further down.
     for start, stop in reversed(list(_top_level(code))):
         defined = _FUNCTION.match(code, start, stop)
         used = sorted(set(re.findall(r"\w+", code[start:stop])) & set(prototypes))
-        # A later overload is no use to this one, and its types may be unknown here.
+        # A function does not get the prototypes of its own later overloads, whose types may be
+        # undeclared at this point.
         wanted = [name for name in used if not (defined and name == defined[1])]
         pieces += [text[start:end], *(each for name in wanted for each in prototypes[name])]
         end = start
@@ -44,7 +45,10 @@ def with_prototypes(text: str, preprocess: Callable[[str], str]) -> str:
 
 
 def _left_out(text: str, preprocess: Callable[[str], str]) -> list[tuple[int, int]]:
-    """The stretches that an `#if` switches off, as for another board."""
+    """The start and stop of each stretch of `text` that an `#if` switches off.
+
+    Each stretch is given a marker, and the preprocessor shows which markers survive.
+    """
     branches = (
         each for each in _NOT_CODE.finditer(text) if re.match(r"\s*#\s*(if|el|endif)", each[0])
     )
@@ -55,6 +59,7 @@ def _left_out(text: str, preprocess: Callable[[str], str]) -> list[tuple[int, in
 
 
 def _text_of(path: Path) -> str:
+    """Reads a file in UTF-8 or UTF-16, with any kind of line ending."""
     data = path.read_bytes()
     utf_16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
     text = data.decode("utf-16") if utf_16 else data.decode("utf-8-sig", "surrogateescape")
@@ -65,7 +70,8 @@ def _top_level(code: str) -> Iterator[tuple[int, int]]:
     """Where each statement and definition outside all braces starts and stops."""
     start, depth = None, 0
     for token in re.finditer(r"\w+|\S", code):
-        start = token.start() if start is None else start
+        if start is None:
+            start = token.start()
         depth += {"{": 1, "}": -1}.get(token[0], 0)
         # What follows the brace of a struct or an initialiser still belongs to it.
         if depth <= 0 and (token[0] == ";" or (token[0] == "}" and _BODY.match(code, start))):

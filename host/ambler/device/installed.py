@@ -28,50 +28,60 @@ _PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
 
 
 def missing(what: str, advice: str | None = None) -> MissingToolError:
+    """The error for a tool that is not installed. The default advice is for the firmware tools."""
     advice = advice or _FIRMWARE_ADVICE.get(sys.platform, f"Install it with:\n    {_APT}")
     return MissingToolError(f"{what} is not installed. {advice}")
 
 
 def look_for(name: str) -> str | None:
-    """On the PATH, then among the Arduino IDE's tools, then PlatformIO's."""
-    folders = _existing(
-        *((data, "packages/arduino/tools/*/*/bin") for data in _arduino_data()),
-        *((ide, "hardware/tools/avr/bin") for ide in _arduino_1_folders()),
-        *((_platformio(), f"packages/{each}") for each in ("*-atmelavr*/bin", "tool-avrdude*")),
-        *((_platformio(), f"penv/{each}") for each in ("bin", "Scripts")),
-    )
+    """Finds a program on the PATH, or among the Arduino IDE's or PlatformIO's tools, or is None."""
+    places = [(data, "packages/arduino/tools/*/*/bin") for data in _arduino_data()]
+    places += [(ide, "hardware/tools/avr/bin") for ide in _arduino_1_folders()]
+    for pattern in (
+        "packages/*-atmelavr*/bin",
+        "packages/tool-avrdude*",
+        "penv/bin",
+        "penv/Scripts",
+    ):
+        places.append((_platformio(), pattern))
+    folders = _existing(places)
     return shutil.which(name) or shutil.which(name, path=os.pathsep.join(map(str, folders)))
 
 
 def find(name: str) -> str:
+    """Finds a program as `look_for` does, or raises an error that says how to install it."""
     if path := look_for(name):
         return path
     raise missing(name)
 
 
 def avr_tool(name: str) -> str:
-    """The one that belongs with the compiler, since two releases' tools do not mix."""
+    """Finds an AVR tool, preferring the one beside avr-gcc: two releases' tools do not mix."""
     return shutil.which(name, path=Path(find("avr-gcc")).parent) or find(name)
 
 
 def avrdude() -> list[str]:
-    """The start of its command. Arduino's and PlatformIO's must be shown their settings."""
+    """The start of a command that runs avrdude."""
     program = Path(find("avrdude"))
-    places = program.with_name("avrdude.conf"), program.parents[1] / "etc/avrdude.conf"
-    own = [] if shutil.which("avrdude") else [each for each in places if each.is_file()]
-    return [str(program), *(["-C", str(own[0])] if own else [])]
+    if not shutil.which("avrdude"):
+        # The copies that come with Arduino and PlatformIO must be told where their settings are.
+        for config in (program.with_name("avrdude.conf"), program.parents[1] / "etc/avrdude.conf"):
+            if config.is_file():
+                return [str(program), "-C", str(config)]
+    return [str(program)]
 
 
 def arduino_core() -> Path:
     """The folder that holds the Arduino AVR core's `cores/` and `variants/`."""
     named = os.environ.get("AMBLER_ARDUINO_CORE")
-    usual = _existing(
-        *[(Path("/usr/share/arduino"), "hardware/arduino/avr")] * (sys.platform != "win32"),
-        (_platformio(), "packages/framework-arduino-avr"),
-        *((data, "packages/arduino/hardware/avr/*") for data in _arduino_data()),
-        *((ide, "hardware/arduino/avr") for ide in _arduino_1_folders()),
-    )
-    for folder in [Path(named).expanduser().absolute()] if named else usual:
+    places = []
+    if sys.platform != "win32":
+        places.append((Path("/usr/share/arduino"), "hardware/arduino/avr"))
+    places.append((_platformio(), "packages/framework-arduino-avr"))
+    places += [(data, "packages/arduino/hardware/avr/*") for data in _arduino_data()]
+    places += [(ide, "hardware/arduino/avr") for ide in _arduino_1_folders()]
+    folders = [Path(named).expanduser().absolute()] if named else _existing(places)
+    for folder in folders:
         if (folder / "cores/arduino/Arduino.h").is_file():
             return folder
     raise missing("The Arduino AVR core (looked for in $AMBLER_ARDUINO_CORE and the usual places)")
@@ -86,9 +96,10 @@ def sketchbook_libraries() -> list[Path]:
 
 def simavr_prefix() -> Path:
     """The folder that holds libsimavr's `include/` and `lib/`."""
-    for prefix in map(Path, () if sys.platform == "win32" else _PREFIXES):
-        if (prefix / "include/simavr/sim_avr.h").is_file():
-            return prefix
+    if sys.platform != "win32":
+        for prefix in map(Path, _PREFIXES):
+            if (prefix / "include/simavr/sim_avr.h").is_file():
+                return prefix
     raise missing("The simulator, simavr,", _SIMULATOR_ADVICE.get(sys.platform))
 
 
@@ -97,6 +108,7 @@ def _platformio() -> Path:
 
 
 def _arduino_data() -> list[Path]:
+    """The folders in which the Arduino IDE may keep the boards and tools that it downloads."""
     if named := os.environ.get("ARDUINO_DIRECTORIES_DATA"):
         return [Path(named)]
     home = Path.home()
@@ -110,14 +122,14 @@ def _arduino_data() -> list[Path]:
 
 
 def _arduino_1_folders() -> list[Path]:
-    """Version 1 of the IDE carries the Uno's tools inside itself."""
+    """Where version 1 of the Arduino IDE may be installed. It has the Uno's tools inside it."""
     programs = filter(None, map(os.environ.get, ("PROGRAMFILES(X86)", "PROGRAMFILES")))
     on_macos = Path("/Applications/Arduino.app/Contents/Java")
     return [*(Path(each, "Arduino") for each in programs), on_macos]
 
 
-def _existing(*places: tuple[Path, str]) -> Iterator[Path]:
-    """Each is a folder and a pattern within it. Of several versions, the latest comes first."""
+def _existing(places: list[tuple[Path, str]]) -> Iterator[Path]:
+    """The paths that match each pattern within its folder, with the latest version first."""
     for folder, pattern in places:
         found = glob.glob(pattern, root_dir=folder)  # noqa: PTH207 (it passes over unreadable ones)
         found.sort(key=lambda name: [int(digits) for digits in re.findall(r"\d+", name)])

@@ -70,6 +70,8 @@ def require_access(port: str) -> None:
 
 
 class _Port(serial.Serial):
+    """A serial port on which a time-out is never an error."""
+
     def read(self, size: int = 1) -> bytes:
         try:
             return super().read(size)
@@ -80,7 +82,7 @@ class _Port(serial.Serial):
 
 
 def open_port(port: str, timeout_s: float = 0.05) -> serial.Serial:
-    """Opening resets a real Uno, which then starts a new session."""
+    """Opens the port for this program alone. That resets a real Uno, which starts a new session."""
     require_access(port)
     try:
         return _Port(port, BAUD, timeout=timeout_s, write_timeout=5, exclusive=True)

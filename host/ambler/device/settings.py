@@ -30,13 +30,14 @@ class Record:
         return 1 + self.data_bytes + 4
 
     def holding(self, data: bytes) -> Edits:
+        """The edits that store `data` in this record, padded with zeros."""
         return {self.address: sealed(bytes([_VERSION]) + data.ljust(self.data_bytes, b"\0"))}
 
     def erased(self) -> Edits:
         return {self.address: _BLANK * self.size}
 
     def data_in(self, stored: bytes) -> bytes | None:
-        """None for a record that the device would not use either."""
+        """The data in the record's stored bytes, or None if its version or checksum is wrong."""
         return stored[1:-4] if stored[0] == _VERSION and is_intact(stored) else None
 
 
@@ -52,7 +53,11 @@ CUES = ("fall", "fault", "goal", "sitting", "activity")
 
 @dataclass(frozen=True)
 class Wearing:
-    """cues: those of CUES that are on. The goal's comes at each multiple of `step_goal`."""
+    """The settings for tracker mode and cues.
+
+    cues: the names in CUES that are switched on.
+    step_goal: the goal's cue comes at each multiple of this many steps.
+    """
 
     tracker: bool = False
     cues: tuple[str, ...] = ()
@@ -61,6 +66,7 @@ class Wearing:
 
     @classmethod
     def stored_as(cls, stored: bytes) -> "Wearing":
+        """Reads the record's stored bytes. A damaged or blank record gives the defaults."""
         if (data := WEARING.data_in(stored)) is None:
             return cls()
         flags, bits, step_goal, sitting_s = _WEARING.unpack(data)
@@ -68,6 +74,7 @@ class Wearing:
         return cls(bool(flags & _TRACKER), cues, step_goal, sitting_s // 60)
 
     def edits(self) -> Edits:
+        """Checks the settings, and returns the edits that store them."""
         for name, value, most in (
             ("--step-goal", self.step_goal, 65_000),
             ("--sitting-minutes", self.sitting_minutes, 1_000),
@@ -78,7 +85,11 @@ class Wearing:
             raise InputError(
                 f"--cues {min(unknown)}: expected on, off, or some of {','.join(CUES)}."
             )
-        flags = self.tracker * _TRACKER | bool(self.cues) * _CUES
+        flags = 0
+        if self.tracker:
+            flags |= _TRACKER
+        if self.cues:
+            flags |= _CUES
         bits = sum(1 << bit for bit, name in enumerate(CUES) if name in self.cues)
         return WEARING.holding(
             _WEARING.pack(flags, bits, self.step_goal, self.sitting_minutes * 60)
@@ -90,7 +101,7 @@ def private_mode(on: bool) -> Edits:
 
 
 def network(name: str, password: str) -> Edits:
-    """An empty password is an open network."""
+    """The edits that store a Wi-Fi network. An empty password means an open network."""
     for what, text, shortest, longest in (("name", name, 1, 32), ("password", password, 0, 64)):
         if re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", text):
             raise InputError(f"The Wi-Fi {what} holds a control character or is not UTF-8.")
@@ -103,7 +114,7 @@ def network(name: str, password: str) -> Edits:
 
 
 def destination(address: str) -> Edits:
-    """`address` is HOST:PORT."""
+    """The edits that store where datagrams are sent. `address` is HOST:PORT."""
     found = _DESTINATION.fullmatch(address)
     if not found or not 0 < int(found[2]) < 65536:
         raise InputError(
@@ -114,6 +125,7 @@ def destination(address: str) -> Edits:
 
 
 def destination_in(stored: bytes) -> str | None:
+    """The HOST:PORT in the destination record's stored bytes, or None if it is absent."""
     data = DESTINATION.data_in(stored)
     if data is None:
         return None
@@ -129,5 +141,5 @@ def no_wifi() -> Edits:
 
 
 def _quoted(text: str) -> str:
-    """As an argument of an AT command."""
+    """Quotes and escapes `text` as an argument of an AT command."""
     return '"' + re.sub(r'[",\\]', r"\\\g<0>", text) + '"'

@@ -18,7 +18,7 @@ _FLAGS = (*build.BOARD, "-Os", "-flto", "-ffunction-sections", "-fdata-sections"
 
 
 def build_sketch(sketch: Path, model: Model, backend: str = "packed") -> build.Image:
-    """`sketch` is its folder, or an `.ino` file in that."""
+    """Builds a sketch, or refuses one that is too big. `sketch` is its folder or an `.ino` file."""
     folder = (sketch.parent if sketch.is_file() else sketch).resolve()
     tabs = _tabs(folder, sketch)
     compiler, core = tools.avr_compiler(), installed.arduino_core()
@@ -61,7 +61,10 @@ def _write(path: Path, text: str) -> None:
 
 
 def _preprocessed(compiler: str, flags: list[str], main: Path, text: str) -> str:
-    """If it fails, nothing counts as left out, and the compiler will say why at the right line."""
+    """Runs the preprocessor on `text`, which it first writes to `main`.
+
+    If that fails, `text` is returned whole, and the compiler later reports the error at its line.
+    """
     _write(main, text)
     try:
         return tools.run(compiler, *flags, "-w", "-std=gnu++11", "-E", main)
@@ -70,7 +73,7 @@ def _preprocessed(compiler: str, flags: list[str], main: Path, text: str) -> str
 
 
 def _tabs(folder: Path, given: Path) -> list[Path]:
-    """The one that is named for the folder comes first."""
+    """The sketch's `.ino` files in the IDE's order: the one named for the folder, then the rest."""
     tabs = [path for path in folder.glob("*.ino") if not path.name.startswith(".")]
     if not tabs:
         raise InputError(f"{given}: expected a sketch's folder, with an .ino file in it.")
@@ -78,7 +81,7 @@ def _tabs(folder: Path, given: Path) -> list[Path]:
 
 
 def _sources(folder: Path, deep: str) -> list[Path]:
-    """Those in the folder itself, and all that are under its folder `deep`."""
+    """The source files directly in `folder`, and at any depth under its subfolder `deep`."""
     found = [*folder.glob("*"), *(folder / deep).rglob("*")]
     return sorted(p for p in found if p.suffix in build.LANGUAGES and not p.name.startswith("."))
 
@@ -87,7 +90,8 @@ def _add_libraries(
     compiler: str, flags: list[str], sources: list[Path], libraries: Sequence[Path]
 ) -> None:
     """Adds to `flags` and `sources` each library that has a header which the compiler lacks."""
-    for source in sources:  # It grows, so libraries get the libraries that they need in turn.
+    # `sources` grows during the loop, so the libraries that a library needs are added too.
+    for source in sources:
         while source.suffix == ".cpp" and (header := _lacking(compiler, flags, source)):
             holder = next(_holders(header, libraries), None)
             if holder is None or f"-I{holder}" in flags:
@@ -102,7 +106,10 @@ def _add_libraries(
 
 
 def _lacking(compiler: str, flags: list[str], source: Path) -> str | None:
-    """The preprocessor is asked, since only it knows which `#include` lines count."""
+    """The first header that `source` includes and the compiler cannot find, or None.
+
+    The preprocessor is asked, since only it knows which `#include` lines count.
+    """
     try:
         tools.run(compiler, *flags, "-w", "-std=gnu++11", "-M", source, environment={"LC_ALL": "C"})
     except tools.BuildError as error:
@@ -112,6 +119,6 @@ def _lacking(compiler: str, flags: list[str], source: Path) -> str | None:
 
 
 def _holders(header: str, libraries: Sequence[Path]) -> Iterator[Path]:
-    """A library that is named for the header comes before others that have one like it."""
+    """The libraries' folders that hold `header`. A library named for the header comes first."""
     for library in sorted(libraries, key=lambda each: each.name != Path(header).stem):
         yield from (each for each in (library / "src", library) if (each / header).is_file())

@@ -2,17 +2,15 @@
 
 import hashlib
 import os
-import shutil
 import subprocess
-import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 
-from ambler import locations
-from ambler.device.installed import find, missing, simavr_prefix
+from ambler.device.installed import find, missing
 from ambler.errors import AmblerError
-from ambler.files import replacing
+
+_SHOWN_LINES = 30
 
 
 class BuildError(AmblerError):
@@ -20,6 +18,7 @@ class BuildError(AmblerError):
 
 
 def avr_compiler() -> str:
+    """The path of avr-gcc, after checking that avr-libc is installed with it."""
     compiler = find("avr-gcc")
     if not Path(run(compiler, "-mmcu=atmega328p", "-print-file-name=libc.a").strip()).is_absolute():
         raise missing("avr-libc")
@@ -32,7 +31,7 @@ def run(
     environment: Mapping[str, str] | None = None,
     timeout_s: float | None = None,
 ) -> str:
-    """Returns what the tool printed. `environment` adds to this process's."""
+    """Runs a tool and returns what it printed. `environment` is added to this process's."""
     try:
         done = subprocess.run(
             command,
@@ -50,7 +49,8 @@ def run(
         lines = (done.stderr or done.stdout).strip().splitlines()
         # A compiler's first error is the one that matters; other tools end with theirs.
         first = next((n for n, line in enumerate(lines) if " error: " in line), len(lines))
-        complaint = "\n".join(lines[max(min(first - 3, len(lines) - 30), 0) :][:30])
+        start = max(min(first - 3, len(lines) - _SHOWN_LINES), 0)
+        complaint = "\n".join(lines[start : start + _SHOWN_LINES])
         raise BuildError(f"{Path(command[0]).name} failed:\n{complaint}")
     return done.stdout
 
@@ -61,27 +61,8 @@ def version(tool: str) -> str:
 
 
 def fingerprint(words: Iterable[str], files: Iterable[Path]) -> str:
-    """Names a build by all that goes into it, wherever the files happen to lie."""
+    """A cache key from `words` and the files' names and contents, wherever the files lie."""
     digest = hashlib.sha256(repr(list(words)).encode())
     for file in files:
         digest.update(file.name.encode() + hashlib.sha256(file.read_bytes()).digest())
     return digest.hexdigest()[:24]
-
-
-def simavr_program(name: str, files: Sequence[Path], flags: Sequence[str] = ()) -> Path:
-    """Compiles the C among `files` with libsimavr, or finds the result in the cache."""
-    prefix = simavr_prefix()
-    compiler = shutil.which("cc") or find("gcc")
-    headers = f"-isystem{prefix}/include/simavr", f"-isystem{prefix}/include"
-    flags = ["-std=gnu99", "-O2", *flags, *headers]
-    digest = fingerprint(flags, [*files, Path(prefix, "include/simavr/sim_avr.h")])
-    program = locations.cache() / "simulator" / f"{name}-{digest}"
-    if not program.is_file():
-        sources = [path for path in files if path.suffix == ".c"]
-        includes = sorted({f"-I{path.parent}" for path in files})
-        libraries: tuple[str, ...] = f"-L{prefix}/lib", "-lsimavr", "-lm"
-        if sys.platform == "darwin":  # Homebrew may have only the static library.
-            libraries += ("-lelf",)
-        with replacing(program) as built:
-            run(compiler, *flags, *includes, *sources, *libraries, "-o", built)
-    return program

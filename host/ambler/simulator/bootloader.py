@@ -10,15 +10,25 @@ from ambler.files import replacing
 # Debian's ready-made optiboot_atmega328.hex is 20 bytes too long for the chip, so it is built from
 # the source beside it, with flags that keep it within its 512 bytes.
 _FLAGS = (
-    *("-mmcu=atmega328p", "-DF_CPU=16000000L", "-DBAUD_RATE=115200", "-DLED_START_FLASHES=0"),
-    *("-w", "-Os", "-mrelax", "-fno-inline-small-functions", "-fno-move-loop-invariants"),
-    *("-fno-caller-saves", "-fno-tree-scev-cprop", "-nostartfiles", "-nostdlib"),
+    "-mmcu=atmega328p",
+    "-DF_CPU=16000000L",
+    "-DBAUD_RATE=115200",
+    "-DLED_START_FLASHES=0",
+    "-w",
+    "-Os",
+    "-mrelax",
+    "-fno-inline-small-functions",
+    "-fno-move-loop-invariants",
+    "-fno-caller-saves",
+    "-fno-tree-scev-cprop",
+    "-nostartfiles",
+    "-nostdlib",
     "-Wl,--section-start=.text=0x7e00,--section-start=.version=0x7ffe",
 )
 
 
 def build_optiboot() -> Path:
-    """Its hex file, compiled or found in the cache."""
+    """Compiles Optiboot, or finds it in the cache. Returns its hex file."""
     compiler = installed.find("avr-gcc")
     source = installed.arduino_core() / "bootloaders/optiboot/optiboot.c"
     name = tools.fingerprint([tools.version(compiler), *_FLAGS], [source])
@@ -27,7 +37,7 @@ def build_optiboot() -> Path:
         with tempfile.TemporaryDirectory() as scratch, replacing(hex_file) as converted:
             elf = Path(scratch, "optiboot.elf")
             tools.run(compiler, *_FLAGS, source, "-o", elf)
-            # simavr knows no start record.
+            # simavr cannot read a start-address record, which a start of 0 leaves out.
             sections = "-j", ".text", "-j", ".version", "--set-start=0"
             tools.run(installed.avr_tool("avr-objcopy"), *sections, "-O", "ihex", elf, converted)
     return hex_file

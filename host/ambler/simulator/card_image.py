@@ -15,7 +15,7 @@ _SMALLEST_FAT32_BYTES = 34 * 2**20
 
 
 def fat_tool(name: str) -> str:
-    """Debian keeps some of them off an ordinary user's path."""
+    """Finds a tool of dosfstools or mtools. Debian keeps some off an ordinary user's PATH."""
     if path := shutil.which(name) or shutil.which(name, path=f"/usr/sbin{os.pathsep}/sbin"):
         return path
     installer = "brew" if sys.platform == "darwin" else "sudo apt-get"
@@ -23,7 +23,7 @@ def fat_tool(name: str) -> str:
 
 
 def make_card_image(image: Path, log_bytes: int = 30 * MEGABYTE) -> Path:
-    """A FAT32 image, prepared as `host card` prepares a real card."""
+    """Writes a FAT32 image, prepared as `host card` prepares a real card."""
     with tempfile.TemporaryDirectory() as folder, replacing(image) as scratch:
         with scratch.open("wb") as file:
             file.truncate(_SMALLEST_FAT32_BYTES + log_bytes // 2**20 * 2**20)

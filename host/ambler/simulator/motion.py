@@ -15,12 +15,16 @@ _GAP = np.full((1, 9), np.nan, np.float32)
 
 
 def motion_rows(accel_g: ArrayLike, gyro_deg_s: ArrayLike = 0, mag_ut: ArrayLike = 0) -> Motion:
+    """Joins the three sensors' values into motion. A constant is repeated for every row."""
     sensors = np.broadcast_arrays(np.atleast_2d(accel_g), gyro_deg_s, mag_ut)
     return np.nan_to_num(np.hstack(sensors)).astype(np.float32)
 
 
 def motion_from(blocks: Iterable[Block]) -> Motion:
-    """At a gap the sensor falls silent, and plays on once the firmware has restarted it."""
+    """Turns blocks of samples into motion, with a row of NaN for each gap.
+
+    At a gap the sensor falls silent, and it plays on once the firmware has restarted it.
+    """
     parts = [_GAP[:0]]
     for block in blocks:
         if block.after_gap and len(parts) > 1:

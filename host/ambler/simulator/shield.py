@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler import locations
-from ambler.device import tools
 from ambler.device.settings import Edits
 from ambler.errors import AmblerError
 from ambler.simulator.bootloader import build_optiboot
+from ambler.simulator.simavr import simavr_program
 
 CPU_HZ = 16_000_000
+_PIN_A0 = 14
 
 
 class SimulatorError(AmblerError):
@@ -24,6 +25,8 @@ class SimulatorError(AmblerError):
 
 
 class Compass(IntEnum):
+    """How the simulated magnetometer behaves: it works, does not answer, or measures nothing."""
+
     WORKING = 0
     SILENT = 1
     ZEROS = 2
@@ -31,7 +34,10 @@ class Compass(IntEnum):
 
 @dataclass(frozen=True)
 class Meters:
-    """Totals since power-on. `stack_bytes` is the deepest that the stack has been."""
+    """The simulator's counts since power-on, and the present state of some parts as 0 or 1.
+
+    `stack_bytes` is the deepest that the stack has been.
+    """
 
     cycles: int = 0
     asleep_cycles: int = 0
@@ -54,6 +60,8 @@ class Meters:
 
 @dataclass(frozen=True)
 class Datagram:
+    """A UDP datagram that the virtual Wi-Fi module sent, and where to."""
+
     host: str
     port: int
     data: bytes
@@ -61,7 +69,10 @@ class Datagram:
 
 @dataclass(frozen=True)
 class PinChange:
-    """`pin` is Arduino's number, in which A0 is 14. `pwm` is what `analogWrite` was given."""
+    """A change of one of the Uno's outputs.
+
+    `pin` is Arduino's number, in which A0 is 14. `pwm` is what `analogWrite` was given.
+    """
 
     time_s: float
     pin: int
@@ -70,20 +81,20 @@ class PinChange:
 
     @property
     def name(self) -> str:
-        return f"D{self.pin}" if self.pin < 14 else f"A{self.pin - 14}"
+        return f"D{self.pin}" if self.pin < _PIN_A0 else f"A{self.pin - _PIN_A0}"
 
 
 def build_simulator(extra_flags: tuple[str, ...] = ()) -> Path:
     """Compiles the simulator, or finds it in the cache."""
     firmware = locations.firmware_project() / "firmware"
     files = [*sorted((firmware / "sim").glob("*.[ch]")), firmware / "include/pins.h"]
-    return tools.simavr_program("shield", files, ["-Wall", "-Wextra", *extra_flags])
+    return simavr_program("shield", files, ["-Wall", "-Wextra", *extra_flags])
 
 
 class Shield(AbstractContextManager["Shield"]):
     """One virtual Uno, just powered on. Time passes only in `run`.
 
-    hex_file: None for a blank chip.
+    hex_file: the program to flash, or None for a blank chip.
     seed: chooses the noise in RAM at power-on, and with it the id of a new device.
     eeprom: what an earlier run left there.
     card: a disk image, which is written to in place.
@@ -144,14 +155,15 @@ class Shield(AbstractContextManager["Shield"]):
             self._ask(f"{'repeat' if repeat else 'play'} {file.name}")
 
     def insert_card(self, image: Path) -> None:
-        image.open("r+b").close()  # Its error says more than the simulator's would.
+        image.open("r+b").close()  # If it cannot be opened, Python's error is the clearer one.
         self._ask(f"card {image}")
 
     def offer_network(self, name: str, password: str) -> None:
-        """Makes this the only network within reach. Until then, any name and password will do."""
+        """Makes this the only network within reach. Until then, any name and password work."""
         self._ask(f"network {name.encode().hex()}00{password.encode().hex()}")
 
     def receive_datagram(self, data: bytes) -> None:
+        """Delivers a datagram from the network to the Wi-Fi module."""
         self._ask(f"datagram {data.hex()}")
 
     def transfer(self, address: int, written: bytes, count: int) -> bytes:
@@ -159,7 +171,7 @@ class Shield(AbstractContextManager["Shield"]):
         return bytes.fromhex(dict(self._ask(f"i2c {address} {count} {written.hex()}"))["i2c"])
 
     def install_bootloader(self) -> None:
-        """Optiboot, which every later reset goes through."""
+        """Installs Optiboot, which every later reset goes through."""
         self._ask(f"bootloader {build_optiboot()}")
 
     def reset(self) -> None:
@@ -194,6 +206,7 @@ class Shield(AbstractContextManager["Shield"]):
         return bytes.fromhex(dict(events)["serial"])
 
     def _ask(self, command: str) -> list[tuple[str, str]]:
+        """Sends a command, updates `meters`, and returns each event's kind and text."""
         assert self._process.stdin and self._process.stdout
         with suppress(BrokenPipeError):
             print(command, file=self._process.stdin, flush=True)

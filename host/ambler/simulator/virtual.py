@@ -11,8 +11,7 @@ import time
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
-from ambler.device import installed, settings
-from ambler.device.calibration import rests_on_six_sides
+from ambler.device import settings
 from ambler.device.chips import DEFAULT_CHIP, chip_answering
 from ambler.device.project import image_for
 from ambler.errors import InputError
@@ -22,8 +21,9 @@ from ambler.signals.recording import Recording
 from ambler.signals.sampling import device_blocks
 from ambler.signals.synthetic import synthetic_recording
 from ambler.simulator.motion import Motion, motion_from
-from ambler.simulator.poses import calibration_motion
+from ambler.simulator.poses import calibration_motion, rests_on_six_sides
 from ambler.simulator.shield import Shield
+from ambler.simulator.simavr import require_simulator
 
 _STEP_S = 0.01
 _PRESS_S = 0.1
@@ -47,7 +47,11 @@ class _Terminal:
         self._typed = b""
 
     def is_open(self) -> bool:
-        """Found by reading, as macOS cannot poll a terminal. Closed, it ends there; Linux fails."""
+        """True if a program has the port open. Any bytes that it sent are kept for `read`.
+
+        macOS cannot poll a terminal, so this tries to read. If nobody has the port open, the read
+        returns no bytes on macOS and fails on Linux.
+        """
         try:
             typed = os.read(self._master, 1024)
         except OSError as error:
@@ -56,12 +60,12 @@ class _Terminal:
         return bool(typed)
 
     def read(self) -> bytes:
-        """What `is_open` has found."""
+        """Takes the bytes that `is_open` has collected."""
         typed, self._typed = self._typed, b""
         return typed
 
     def write(self, data: bytes) -> None:
-        """As on a real line, what nobody takes in time is lost."""
+        """Sends bytes to the program. As on a real line, those it has no room for are lost."""
         with suppress(OSError):
             os.write(self._master, data)
 
@@ -92,7 +96,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         eeprom: bytes = b"",
         **parts: int,
     ) -> None:
-        installed.simavr_prefix()
+        require_simulator()
         if not 0 < speed < float("inf"):
             raise InputError(f"speed {speed}: expected a number above 0.")
         motion = synthetic_recording(0, seconds_each=10) if motion is None else motion
@@ -101,7 +105,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         chip = chip_answering(parts.get("sensor_id", 0), parts.get("sensor_address", 0x68))
         image = image_for(find_model(model), sensor_chip=chip.name if chip else DEFAULT_CHIP)
         self._motion = motion
-        self._obliging = not rests_on_six_sides(motion)
+        self._poses_when_asked = not rests_on_six_sides(motion)
         self._posing = False
         self._speed = speed
         self._lock = threading.Lock()
@@ -167,7 +171,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     def play(self, motion: Motion) -> None:
         with self._lock:
             self._shield.play(motion, repeat=True)
-            self._obliging = self._posing = False
+            self._poses_when_asked = self._posing = False
 
     def eeprom(self) -> bytes:
         with self._lock:
@@ -181,21 +185,25 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
             self._shield.reset()
 
     def _keep_time(self) -> None:
+        """The thread's loop: runs the simulation in small steps, in time with the real clock."""
         started, started_at_s = time.monotonic(), 0.0
         try:
             while not self._stopped.is_set():
                 with self._lock:
                     if self._reset_if_just_opened():
-                        # Time to be made up must not come out of the bootloader's one second.
+                        # Any backlog is dropped, or catching up would shorten the one second for
+                        # which the bootloader waits for an upload.
                         started, started_at_s = time.monotonic(), self._shield.meters.seconds
                     self._advance(_STEP_S * self._speed)
                 due = started + (self._shield.meters.seconds - started_at_s) / self._speed
-                time.sleep(max(due - time.monotonic(), 1e-4))  # never 0: others need the lock
+                # It always sleeps a little, so that other threads can take the lock.
+                time.sleep(max(due - time.monotonic(), 1e-4))
         except Exception as error:
             self._failure = error
             self._stopped.set()
 
     def _reset_if_just_opened(self) -> bool:
+        """Resets the Uno and returns True if the port was just opened. Closing it ends posing."""
         was_open = self._port_was_open
         self._port_was_open = bool(self._terminal and self._terminal.is_open())
         if self._posing and not self._port_was_open:
@@ -207,10 +215,11 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         return False
 
     def _advance(self, seconds: float) -> None:
+        """Runs the simulation, and passes on its serial bytes and datagrams."""
         terminal = self._terminal if self._port_was_open else None
         if terminal and (typed := terminal.read()):
             self._shield.send(typed)
-            if self._obliging and _CALIBRATION_BEGINS in typed:
+            if self._poses_when_asked and _CALIBRATION_BEGINS in typed:
                 log.info("Resting the virtual device on each side, then turning it, to calibrate.")
                 self._shield.play(calibration_motion(), repeat=True)
                 self._posing = True

@@ -31,7 +31,7 @@ def test_pio_run_builds_an_image_that_is_right(chip, tmp_path, monkeypatch):
     elf = offline_platformio(tmp_path / "pio")(project)
     use_avr_gcc_7(monkeypatch)
     image = build.measure(elf, elf.with_suffix(".hex"))
-    # Ambler's own build decides what fits, so it must not be the smaller by much.
+    # Ambler's own build decides what fits, so PlatformIO's must not be much larger.
     assert image.flash_bytes <= fitted(shipped(), sensor_chip=chip)[0].flash_bytes + 60
 
     monkeypatch.setattr(simulation, "image_for", lambda *_: image)

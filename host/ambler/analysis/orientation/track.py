@@ -17,7 +17,7 @@ GIMBAL_LOCK = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Orientation:
-    """A row for each sample of a recording.
+    """A sensor's orientation over time, with a row for each sample of a recording.
 
     time: seconds from the first sample.
     quaternion: unit w, x, y, z that turn the sensor's axes into east, north, up.

@@ -1,6 +1,7 @@
 """Feeds a recording to the device's filter, in the units and steps that the device would use."""
 
 import logging
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,8 @@ RATE_TOLERANCE = 0.05
 # A shorter gap is bridged by interpolation. Across a longer one the turn cannot be guessed.
 LONGEST_BRIDGE_S = 0.3
 
-# Only the field's direction and relative changes matter, so other scales are brought to this one.
+# Only the field's direction and relative changes matter, so a field outside the Earth's range,
+# which is probably in other units, is scaled to a typical strength.
 EARTH_FIELD_MICROTESLA = (20, 70)
 TYPICAL_FIELD_MICROTESLA = 50
 
@@ -38,10 +40,10 @@ def orient(
     workspace: str | Path | None = None,
 ) -> Orientation:
     """The sensor's orientation at each sample; from six axes if there is no magnetometer."""
-    recording = (
-        source if isinstance(source, Recording) else sources.read(source, options, workspace)
-    )
-    name = (source.name or "recording") if isinstance(source, Recording) else str(source)
+    if isinstance(source, Recording):
+        recording, name = source, source.name or "recording"
+    else:
+        recording, name = sources.read(source, options, workspace), str(source)
     if recording.gyro is None:
         raise InputError(
             f"{name}: there is no gyroscope data, and orientation cannot be tracked without it.\n"
@@ -68,7 +70,8 @@ def orient(
     usual_s = 1 / (recording.rate_hz or 1)
     tracker = core.OrientationFilter()
     quaternions: Floats = np.empty((len(time), 4))
-    for run in map(slice, bounds, bounds[1:]):
+    for start, stop in pairwise(bounds):
+        run = slice(start, stop)
         quaternions[run] = _track(
             tracker, usual_s, time[run], accel[run], gyro[run], None if mag is None else mag[run]
         )
@@ -108,7 +111,10 @@ def _check_rate(name: str, rate_hz: float) -> None:
 
 
 def _field_counts(mag: Floats | None) -> Floats | None:
-    """Missing readings become rows of zeros. None if there is no reading at all."""
+    """The magnetic field in the filter's counts, or None if there is no reading at all.
+
+    Missing readings become rows of zeros.
+    """
     if mag is None:
         return None
     mag = np.where(np.isfinite(mag).all(axis=1, keepdims=True), mag, 0)
@@ -129,7 +135,10 @@ def _track(
     gyro: Floats,
     mag: Floats | None,
 ) -> core.Counts:
-    """One run without long gaps. Repeating its first sample makes even the first row right."""
+    """Runs the filter over samples with no long gap, and returns a quaternion for each.
+
+    The first sample is repeated while the filter aligns itself, so even the first row is right.
+    """
     positions, periods, step_of_sample = _plan_steps(time, usual_s)
     samples = np.arange(len(time))
 
@@ -139,7 +148,7 @@ def _track(
     turned = np.cumsum(np.clip(at_steps(gyro), -INT16_MAX, INT16_MAX), axis=0)
     field = None
     if mag is not None:
-        # Held rather than interpolated, because a row of zeros is no reading.
+        # The field is held rather than interpolated, because a row of zeros means no reading.
         field = _counts(mag[np.ceil(positions).astype(int)])
         field[: core.ALIGNMENT_SAMPLES] = _counts(mag[mag.any(axis=1).argmax()])
     tracker.realign()
@@ -168,7 +177,7 @@ def _plan_steps(
 
 
 def _rounded_steps(total: Floats) -> Floats:
-    """Whole steps that follow a running total, so that rounding never adds up to a drift."""
+    """Differences of the rounded running total, so that rounding never adds up to a drift."""
     return np.diff(np.rint(total), axis=0, prepend=0)
 
 
@@ -177,6 +186,7 @@ def _counts(values: Floats) -> NDArray[np.int16]:
 
 
 def _from_zero_yaw(quaternions: Floats) -> Floats:
+    """Turns all the quaternions about the vertical, so that the first has a yaw of zero."""
     half_yaw = yaw_pitch_roll(quaternions[:1])[0, 0] / 2
     w, x, y, z = quaternions.T
     return np.cos(half_yaw) * quaternions + np.sin(half_yaw) * np.column_stack([z, y, -x, -w])

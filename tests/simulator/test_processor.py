@@ -15,6 +15,7 @@ SKIPS = ("cpse r16, r16", "sbrs r16, 0", "sbrc r17, 0", "sbis 0x1e, 0", "sbic 0x
 
 
 def pushes(lines, folder):
+    """Runs the assembly lines, and returns how many bytes they pushed."""
     source, elf, image = (folder / name for name in ("skips.S", "skips.elf", "skips.hex"))
     source.write_text("\n".join(["ldi r16, 1", "clr r17", "sbi 0x1e, 0", *lines, "1: rjmp 1b\n"]))
     tools.run(tool("avr-gcc"), "-mmcu=atmega328p", "-nostartfiles", source, "-o", elf)
