@@ -1,4 +1,4 @@
-# What the scripts share.
+# Functions that the other scripts share.
 
 fail() {
     echo "$1" >&2

@@ -1,4 +1,4 @@
-"""What ERC and DRC cannot know: that pin table, schematic and board describe one circuit."""
+"""Checks that the pin table, schematic and board describe one circuit, as ERC and DRC cannot."""
 
 from collections.abc import Iterator, Mapping
 
@@ -38,12 +38,13 @@ _CHANNELS = {
     "R": [("1", "2", "", ""), ("2", "1", "", "")],
 }
 
-# Card, Wi-Fi module, sensor, motor and Qwiic socket.
+# The 3.3 V parts: the card, Wi-Fi module, sensor, motor and Qwiic socket.
 _LOW_VOLTAGE_PARTS = ("J1", "J2", "J3", "J5", "J6")
 _QWIIC = {"1": "GND", "2": "VCC", "3": "SDA", "4": "SCL"}
 
 
 def schematic_faults(netlist: Netlist, pin_table: Mapping[str, str]) -> Iterator[str]:
+    """Describes each way in which the schematic departs from the pin table or the routes above."""
     for signal in sorted(pin_table.keys() ^ _ROUTES.keys()):
         yield f"{signal} is in only one of the pin table and the shield"
     for signal, pin in pin_table.items():
@@ -67,6 +68,7 @@ def schematic_faults(netlist: Netlist, pin_table: Mapping[str, str]) -> Iterator
 
 
 def _reached_nets(netlist: Netlist, signal: str) -> Iterator[str]:
+    """The nets that a signal reaches through a powered and enabled part of its route's kind."""
     symbol, rail, _, _ = _ROUTES[signal]
     if symbol is None:
         yield signal
@@ -83,6 +85,7 @@ def _reached_nets(netlist: Netlist, signal: str) -> Iterator[str]:
 
 
 def board_faults(netlist: Netlist, board: Board) -> Iterator[str]:
+    """Describes each way in which the board departs from the schematic."""
     for reference in sorted(netlist.parts.keys() ^ board.parts.keys()):
         yield f"{reference} is in only one of the schematic and the board"
     for reference in sorted(netlist.parts.keys() & board.parts.keys()):

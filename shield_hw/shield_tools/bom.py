@@ -25,4 +25,5 @@ def bill_of_materials(netlist: Netlist) -> str:
 
 
 def _natural_order(reference: str) -> list[str]:
+    """A sort key that puts R2 before R10."""
     return [piece.zfill(4) if piece.isdigit() else piece for piece in re.split(r"(\d+)", reference)]

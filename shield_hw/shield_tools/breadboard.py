@@ -22,12 +22,15 @@ class Module:
 
 @dataclass(frozen=True)
 class Build:
+    """One breadboard build: the modules on each side of the Uno."""
+
     title: str
     left: tuple[Module, ...]  # beside the power and analog headers
     right: tuple[Module, ...] = ()  # beside the digital headers
 
 
 def _sensor(*ends: str) -> Module:
+    """The sensor module, with its VCC, GND, SCL and SDA wired to `ends`."""
     wires = (Wire(*pair) for pair in zip(("VCC", "GND", "SCL", "SDA"), ends, strict=True))
     return Module("Motion sensor", "GY-9250 or GY-521", tuple(wires))
 

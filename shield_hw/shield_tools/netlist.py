@@ -31,13 +31,13 @@ class Netlist:
         return {pin.number: pin.net for pin in self.pins if pin.reference == reference}
 
     def net_at(self, reference: str, name: str) -> str:
-        """The net on the first pin so named. "A4" finds the pin that KiCad calls "SDA/A4"."""
+        """The net on a part's first pin of that name. "A4" finds the pin KiCad calls "SDA/A4"."""
         pins = [p for p in self.pins if p.reference == reference and name in p.name.split("/")]
         return min(pins, key=lambda pin: int(pin.number)).net
 
 
 def net_name(kicad_name: str) -> str:
-    """Without the sheet's path; empty for a pin that goes nowhere."""
+    """A net's name without the sheet's path. It is empty for a pin that goes nowhere."""
     return "" if kicad_name.startswith("unconnected-") else kicad_name.removeprefix("/")
 
 
@@ -61,6 +61,7 @@ def parse_netlist(text: str) -> Netlist:
 
 
 def _parse_lists(text: str) -> list[Any]:
+    """Parses an S-expression into nested lists of strings."""
     open_lists: list[list[Any]] = [[]]
     for token in re.findall(r'"(?:\\.|[^"\\])*"|[()]|[^\s()]+', text):
         if token == "(":
@@ -74,8 +75,10 @@ def _parse_lists(text: str) -> list[Any]:
 
 
 def _all(parent: list[Any], key: str) -> list[list[Any]]:
+    """The child lists whose first item is `key`."""
     return [child for child in parent if isinstance(child, list) and child[0] == key]
 
 
 def _text(parent: list[Any], key: str) -> str:
+    """The value of the first child named `key`, or "" if there is none."""
     return next((child[1] for child in _all(parent, key)), "")

@@ -42,7 +42,7 @@ def faults(design: Design) -> list[str]:
 
 
 def make_outputs(design: Design) -> dict[str, bytes]:
-    """The files by name. The same design always gives the same bytes."""
+    """Makes each output file, by name. The same design always gives the same bytes."""
     return {
         "schematic.pdf": schematic_pdf(design.project),
         "bom.csv": bill_of_materials(design.netlist).encode(),

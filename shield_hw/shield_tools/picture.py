@@ -47,7 +47,7 @@ def board_picture(gerbers: Mapping[str, str]) -> bytes:
 
 
 def _render(gerbers: Mapping[str, str], layer: str) -> Image.Image:
-    """White where the layer has something."""
+    """Draws one Gerber layer, in white on black."""
     [name] = [name for name in gerbers if Path(name).stem == f"ambler-{layer}"]
     with tempfile.TemporaryDirectory() as scratch:
         source, png = Path(scratch, name), Path(scratch, "layer.png")

@@ -25,7 +25,7 @@ def require_programs() -> None:
 def run(
     *command: str | Path, makes: Path | None = None, environment: Mapping[str, str] | None = None
 ) -> str:
-    """Returns standard output. With `makes`, success means that this file has appeared."""
+    """Runs a program and returns its output. With `makes`, success means that file has appeared."""
     # A home of its own keeps the user's KiCad settings from changing the result, or being changed.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
         private = {"PATH": os.environ["PATH"], "HOME": home, "LC_ALL": "C.UTF-8"}

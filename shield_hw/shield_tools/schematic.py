@@ -30,6 +30,7 @@ def schematic_pdf(project: Path) -> bytes:
 
 
 def _ask_editor(project: Path, suffix: str, *request: str) -> bytes:
+    """Runs a KiAuto command on a copy of the project, and returns the file that it writes."""
     with tempfile.TemporaryDirectory() as scratch:
         # The editor rewrites the project that it opens.
         copy = shutil.copytree(project, Path(scratch, "project"))

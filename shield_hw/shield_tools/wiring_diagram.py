@@ -23,7 +23,7 @@ _POWER_COLOURS = {
 }
 _SIGNAL_COLOURS = ("#1f6fd0", "#1a9641", "#8e44ad", "#0097a7", "#9a7d0a", "#d81b80")
 
-# Pixels. Distances run outward from the Uno's centre line, on either side.
+# These sizes are in pixels. Distances run outward from the Uno's centre line, on either side.
 _ROW = 24
 _FIRST_PIN_Y = 130
 _UNO_EDGE, _FIRST_LANE, _LANE_PITCH = 110, 128, 11
@@ -52,6 +52,8 @@ def wiring_diagram(build: Build, pin_table: Mapping[str, str]) -> str:
 
 
 class _Sheet:
+    """Collects the SVG elements of one diagram. `side` is always _LEFT or _RIGHT."""
+
     def __init__(self, pin_table: Mapping[str, str]) -> None:
         self.pin_table = pin_table
         self.wires: list[str] = []  # beneath the shapes
@@ -70,7 +72,7 @@ class _Sheet:
 
     def column(self, modules: tuple[Module, ...], side: int, top: int) -> tuple[int, int]:
         """Draws modules one below another; returns how far out and how far down they reach."""
-        # Only rails and parts need the wide gap.
+        # The gap is halved unless a rail has to be drawn in it.
         plain = all(self.uno_pin(wire) for module in modules for wire in module.wires)
         edge = _UNO_EDGE + _MODULE_GAP // (2 if plain else 1)
         reach, y = _UNO_EDGE, top
@@ -95,12 +97,13 @@ class _Sheet:
         return reach + _ROW, y - 2 * _ROW
 
     def uno_pin(self, wire: Wire) -> str | None:
+        """The Uno's pin at which a wire ends, or None if it ends at a rail."""
         if wire.to.endswith(" rail"):
             return None
         return wire.to if wire.to in _POWER_COLOURS else self.pin_table[wire.to]
 
     def module(self, module: Module, side: int, edge: int, y: int) -> list[int]:
-        """Returns the height of each pin."""
+        """Draws a module, and returns the y of each of its pins."""
         top, rows = y - 54, []
         for wire in module.wires:
             rows.append(y)
@@ -114,6 +117,7 @@ class _Sheet:
         return rows
 
     def far_module(self, module: Module, side: int, start: int, y: int) -> int:
+        """Draws a module wired to another's far side, and returns how far out it reaches."""
         edge = start + _FAR_GAP
         for wire, row_y in zip(module.wires, self.module(module, side, edge, y), strict=True):
             rail = "3.3 V rail" if wire.pin == "VCC" else None
@@ -125,7 +129,7 @@ class _Sheet:
         return edge + _MODULE_WIDTH
 
     def fittings(self, wire: Wire, side: int, edge: int, y: int, colour: str) -> None:
-        """A wire's parts and rails, in the gap beside its module."""
+        """Draws a wire's parts and rails, in the gap beside its module."""
         part_x, rail_x, branch_x = (side * (edge - gap) for gap in (58, 130, 18))
         if not self.uno_pin(wire):
             self.line(f"M{side * edge} {y}H{rail_x}", colour)
