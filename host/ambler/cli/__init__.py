@@ -2,7 +2,7 @@
 
 Each module in `commands/` is a command. Its docstring is the help, `configure(parser)` adds its
 arguments and `run(args)` may return an exit status. Modules import the workflows inside `run`, so
-that `--help` stays instant.
+that `--help` stays instant. A command that cannot use a flag says so with `options.warn_ignored`.
 """
 
 import argparse
@@ -20,17 +20,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from ambler.cli import commands
+from ambler.cli.options import add_workspace
 from ambler.cli.parser import FlagRecordingParser
 from ambler.errors import AmblerError, describe_os_error
-
-WORKSPACE_HELP = "where state lives (default: $AMBLER_WORKSPACE, else ./ambler-workspace)"
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = FlagRecordingParser(
         description="Record motion, train an activity model and prove it on a simulated Uno."
     )
-    parser.add_argument("--workspace", metavar="DIR", help=WORKSPACE_HELP)
+    add_workspace(parser)
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
@@ -39,21 +38,20 @@ def build_parser() -> argparse.ArgumentParser:
             found.name.rstrip("_"), help=description.partition("\n")[0], description=description
         )
         module.configure(command)
-        command.add_argument(
-            "--workspace", metavar="DIR", default=argparse.SUPPRESS, help=WORKSPACE_HELP
-        )
+        add_workspace(command, argparse.SUPPRESS)  # A value given before the command is kept.
         command.set_defaults(run=module.run)
     return parser
 
 
 @contextmanager
 def _ending_cleanly() -> Iterator[None]:
-    """Being told to stop unwinds the stack as Ctrl-C does, so that no scratch file is left."""
-    in_charge = threading.current_thread() is threading.main_thread()
-    numbers = [
-        getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
-    ]
-    numbers = [each for each in numbers if in_charge and signal.getsignal(each) == signal.SIG_DFL]
+    """Makes a termination signal unwind the stack as Ctrl-C does, so no scratch file is left."""
+    numbers = []
+    if threading.current_thread() is threading.main_thread():  # No other thread may set handlers.
+        for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+            number = getattr(signal, name, None)
+            if number and signal.getsignal(number) == signal.SIG_DFL:
+                numbers.append(number)
     for each in numbers:
         signal.signal(each, lambda number, _frame: sys.exit(128 + number))
     try:
@@ -64,9 +62,10 @@ def _ending_cleanly() -> Iterator[None]:
 
 
 def _settle_encodings() -> None:
-    """Output for a file or a program is the same on every system, and no name can stop a command.
+    """Makes redirected output the same on every system, and escapes what cannot be encoded.
 
-    Windows would write it in a code page that lacks most letters, and double CSV's line ends.
+    By default Windows writes it in a code page that lacks most letters, and doubles the line ends
+    of CSV.
     """
     for stream in (sys.stdout, sys.stderr):
         if not isinstance(stream, io.TextIOWrapper):
@@ -79,6 +78,7 @@ def _settle_encodings() -> None:
 
 
 def _is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader of standard output has gone. Windows reports that as EINVAL."""
     on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
     if on_windows and stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode):
         return True
@@ -86,12 +86,15 @@ def _is_closed_pipe(error: OSError) -> bool:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status. Expected failures are printed, not raised."""
     _settle_encodings()
     args = build_parser().parse_args(argv)
     log = logging.getLogger("ambler")
     handler = logging.StreamHandler(sys.stderr)
     log.addHandler(handler)
     log.setLevel(logging.INFO)
+    for flag in sorted(args.overridden_flags):
+        log.warning("warning: %s was given more than once, and only the last has effect.", flag)
     try:
         with _ending_cleanly():
             return args.run(args) or 0

@@ -3,7 +3,7 @@
 import argparse
 import json
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -15,9 +15,10 @@ log = logging.getLogger(__name__)
 
 
 def warn_ignored(args: argparse.Namespace, *flags: str, because: str) -> None:
-    """Says on standard error that those of `flags` that the user gave have no effect, and why.
+    """Warns on standard error that `flags` have no effect, naming only the ones that were given.
 
-    A flag is spelled as on the command line, like "--model-bytes". `because` finishes the sentence.
+    A flag is spelled as on the command line, like "--model-bytes", or like "--accept any" if only
+    that value has no effect. `because` finishes the sentence.
     """
     ignored = given(args, *flags)
     if not ignored:
@@ -28,13 +29,19 @@ def warn_ignored(args: argparse.Namespace, *flags: str, because: str) -> None:
 
 
 def given(args: argparse.Namespace, *flags: str) -> list[str]:
-    """Those of `flags` that are on the command line, even if with their default values."""
-    return [flag for flag in flags if flag in args.given_flags]
+    """Returns the `flags` that are on the command line, even if with their default values."""
+    return [flag for flag in flags if flag.split()[0] in args.given_flags]
+
+
+def warn_if_jobs_ignored(args: argparse.Namespace) -> None:
+    if args.scheduler:
+        warn_ignored(args, "--jobs", because="with --scheduler every worker of the cluster is used")
 
 
 def add_sources(parser: argparse.ArgumentParser, nargs: str = "+") -> None:
     about = (
-        "a data set, `default` (those behind the shipped model), a file, folder or stored recording"
+        "a data set, a file, a folder, a stored recording, "
+        "or `default` for the data sets that the shipped model was trained on"
     )
     parser.add_argument("sources", metavar="SOURCE", nargs=nargs, help=about)
 
@@ -55,7 +62,8 @@ def add_backend(parser: argparse.ArgumentParser) -> None:
         "--backend",
         choices=("packed", "micromlgen"),
         default="packed",
-        help="tables in flash (default), or micromlgen's code, which is larger and votes by class",
+        help="how the forest is compiled: as packed tables (default), or as micromlgen's code, "
+        "which is larger and gives each tree one vote",
     )
 
 
@@ -64,13 +72,25 @@ def add_sensor_chip(parser: argparse.ArgumentParser) -> None:
         "--sensor-chip",
         metavar="NAME",
         default=DEFAULT_CHIP,
-        help=f"{', '.join(chip.name for chip in CHIPS)} (default: %(default)s, which also serves "
-        "the other MPUs)",
+        help=f"the motion sensor: {', '.join(chip.name for chip in CHIPS)} "
+        "(default: %(default)s, whose driver also serves the other MPU chips)",
     )
 
 
-def add_json(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+def add_workspace(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+    parser.add_argument(
+        "--workspace",
+        metavar="DIR",
+        default=default,
+        help="the folder for your store, model and reports "
+        "(default: $AMBLER_WORKSPACE, else ./ambler-workspace)",
+    )
+
+
+def add_json(parser: argparse.ArgumentParser, default: bool | str = False) -> None:
+    parser.add_argument(
+        "--json", action="store_true", default=default, help="print one JSON object"
+    )
 
 
 def report(args: argparse.Namespace, result: Mapping[str, object], text: str) -> None:
@@ -78,25 +98,53 @@ def report(args: argparse.Namespace, result: Mapping[str, object], text: str) ->
     print(json.dumps(result, allow_nan=False) if args.json else text)
 
 
+def add_actions(parser: argparse.ArgumentParser) -> Callable[..., argparse.ArgumentParser]:
+    """Lets a command have actions, as in `host recordings show`. The default one is `list`.
+
+    Returns `add(name, function, about)`, which adds an action and returns its parser. The function
+    of the action that the user chose is `args.act`.
+    """
+    add_json(parser)
+    actions = parser.add_subparsers(metavar="ACTION", help="what to do (default: list)")
+
+    def add(name: str, function: Callable[..., object], about: str) -> argparse.ArgumentParser:
+        action = actions.add_parser(name, help=about, description=about)
+        action.set_defaults(act=function)
+        if name == "list":
+            parser.set_defaults(act=function)
+        # With no default of their own, these keep a value that was given before the action.
+        add_workspace(action, argparse.SUPPRESS)
+        add_json(action, argparse.SUPPRESS)
+        return action
+
+    return add
+
+
 def add_influx(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--influx",
         metavar="URL",
-        help="keep this InfluxDB up with the store, like http://127.0.0.1:8086 "
+        help="an InfluxDB to keep up to date with the store, like http://127.0.0.1:8086 "
         "(default: $AMBLER_INFLUX_URL, if set)",
     )
 
 
 def influx_url(args: argparse.Namespace) -> str | None:
-    """Ask before changing anything, so that a mistyped URL changes nothing."""
+    """The checked URL from `--influx` or the environment, or None if there is neither.
+
+    Call it before changing the store, so that a mistyped URL changes nothing.
+    """
     url: str | None = args.influx or configured_url()
     if url:
         parse(url)
     return url
 
 
-def pass_on(url: str | None, workspace: str | None) -> None:
-    """The change is safe in the store, so a server that is down is no reason to fail."""
+def update_influx(url: str | None, workspace: str | None) -> None:
+    """Sends the store's changes to the InfluxDB at `url`, if there is one.
+
+    A server that is down gives only a warning, because the changes are safe in the store.
+    """
     if url is None:
         return
     from ambler.storage.influx.feeder import Feeder

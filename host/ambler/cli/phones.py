@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, TextIO
 if TYPE_CHECKING:
     from ambler.storage.ingest.logger import Logger
 
-_WHITE_ON_BLACK = "\x1b[97;40m{}\x1b[0m"  # Whatever the terminal's own colours are.
+# A QR code needs the same contrast whatever the terminal's own colours are.
+_WHITE_ON_BLACK = "\x1b[97;40m{}\x1b[0m"
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +31,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def show_address(logger: "Logger", out: TextIO) -> None:
-    """Printed rather than logged, because it holds the secret."""
+    """Prints the address that a phone is to post to, if the logger takes posts.
+
+    It is printed rather than logged, because it holds a secret.
+    """
     from ambler.storage.ingest.phones.push import STEPS
 
     if not (push := logger.push):

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_json, add_model, add_sources, report
+from ambler.cli.options import add_json, add_model, add_sources, report, warn_if_jobs_ignored
 from ambler.cli.reading import add_reading, load_sources
 from ambler.cli.workbench import add_running
 
@@ -15,9 +15,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also attack what `anonymise` would write, and simpler disguises",
     )
-    about = "the anonymiser's model (default: one trained on the trials that attackers know)"
+    about = (
+        "the anonymiser's model; implies --trade-off "
+        "(default: one trained on the recordings that the attackers learn from)"
+    )
     add_model(parser, about)
-    parser.add_argument("--out", metavar="DIR", type=Path, help="default: in the workspace")
+    parser.add_argument(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        help="the folder for the report (default: in the workspace)",
+    )
     add_running(parser)
     add_json(parser)
     add_reading(parser)
@@ -33,7 +41,8 @@ def run(args: argparse.Namespace) -> None:
 
     out = args.out or locations.workspace(args.workspace) / "reports" / "audit"
     check_folder(out)
-    recordings = load_sources(args)
+    warn_if_jobs_ignored(args)
+    recordings = load_sources(args, unused=["--gyro-unit"])
     with progress_bar() as progress:
         runner = Runner(args.jobs, args.scheduler, out / "checkpoints", progress)
         result = audit(

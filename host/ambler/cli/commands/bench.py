@@ -1,15 +1,16 @@
-"""Measure flash, RAM, cycles, accuracy and speed beside the peers.
+"""Measure flash, RAM, cycles, accuracy and speed beside other libraries.
 
-The peers come from the `bench` extra. A peer, tool or data set that is absent is named, and the
+Those come from the `bench` extra. A library, tool or data set that is absent is named, and the
 rest still runs.
 """
 
 import argparse
 import logging
 
-from ambler.cli.options import add_json, add_model, report
+from ambler.cli.options import add_json, add_model, report, warn_ignored
 
 USUAL_PARTS = ("forest", "filter", "accuracy", "image", "host", "teaching")
+_PARTS_THAT_USE_THE_MODEL = ("forest", "image", "host", "memory")
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +36,10 @@ def run(args: argparse.Namespace) -> None:
     from ambler.model import SHIPPED, find_model
     from ambler.progress import progress_bar
 
+    warn_ignored(args, "--workspace", because="the benchmark uses no workspace")
+    if not set(args.only) & set(_PARTS_THAT_USE_THE_MODEL):
+        parts = ", ".join(_PARTS_THAT_USE_THE_MODEL)
+        warn_ignored(args, "--model", because=f"only these parts measure it: {parts}")
     model = find_model(args.model or SHIPPED)
     with progress_bar() as progress:
         result = run_parts(args.only, model, progress)

@@ -11,7 +11,11 @@ from ambler.cli import options
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_port(parser)
     choice = parser.add_mutually_exclusive_group()
-    choice.add_argument("--no-magnetometer", action="store_true", help="leave out the turning")
+    choice.add_argument(
+        "--no-magnetometer",
+        action="store_true",
+        help="skip the magnetometer, and the turning that it needs",
+    )
     choice.add_argument("--clear", action="store_true", help="erase the stored calibration")
     options.add_json(parser)
 
@@ -24,6 +28,7 @@ def run(args: argparse.Namespace) -> None:
     from ambler.device.connection import connect
     from ambler.frames import ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_RAD_S, MAG_COUNTS_PER_UT
 
+    options.warn_ignored(args, "--workspace", because="the calibration is kept on the device")
     with connect(args.port) as (connection, _):
         if args.clear:
             status = connection.apply(settings.CALIBRATION.erased())

@@ -26,6 +26,7 @@ def run(args: argparse.Namespace) -> None:
     from ambler.device.card import BYTES_PER_HOUR, MEGABYTE, prepare_card, why_not_a_card
     from ambler.progress import progress_bar
 
+    options.warn_ignored(args, "--workspace", because="preparing a card uses no workspace")
     if args.folder.is_dir() and (reason := why_not_a_card(args.folder)):
         log.warning("warning: %s %s", args.folder, reason)
     wanted = None if args.megabytes is None else args.megabytes * MEGABYTE

@@ -1,7 +1,7 @@
 """List, rename or merge the workspace's classes.
 
 Renaming and merging change every stored label and activities.toml together. A model keeps its
-names until it is trained again. `host label --undo` takes either back.
+names until it is trained again. `host label --undo` takes back a renaming or a merge.
 """
 
 import argparse
@@ -13,25 +13,22 @@ from ambler.reports.text import aligned
 if TYPE_CHECKING:
     from ambler.storage.classes import Change, Classes
 
-_Result = tuple[dict[str, object], str]
+_Result = tuple[dict[str, object], str]  # An action's output under --json, and as text.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    options.add_json(parser)
-    parser.set_defaults(act=_list)
-    actions = parser.add_subparsers(metavar="ACTION", help="default: list")
-    own = {}
-    for act in (_list, _rename, _merge):
-        own[act] = action = actions.add_parser(act.__name__.strip("_"), help=act.__doc__)
-        action.set_defaults(act=act)
-        action.add_argument("--workspace", metavar="DIR", default=argparse.SUPPRESS)
-        action.add_argument("--json", action="store_true", default=argparse.SUPPRESS)
-    own[_rename].add_argument("old", metavar="OLD")
-    own[_rename].add_argument("new", metavar="NEW", help="a name that has no labels yet")
-    own[_merge].add_argument("olds", metavar="CLASS", nargs="+", help="those that go")
-    own[_merge].add_argument("into", metavar="INTO", help="the one that stays, or a new name")
-    options.add_influx(own[_rename])
-    options.add_influx(own[_merge])
+    add_action = options.add_actions(parser)
+    add_action("list", _list, "list every class, with its labelled seconds")
+
+    rename = add_action("rename", _rename, "give a class a new name")
+    rename.add_argument("old", metavar="OLD", help="the class to rename")
+    rename.add_argument("new", metavar="NEW", help="a name that has no labels yet")
+    options.add_influx(rename)
+
+    merge = add_action("merge", _merge, "make one class of several")
+    merge.add_argument("olds", metavar="CLASS", nargs="+", help="the classes to merge away")
+    merge.add_argument("into", metavar="INTO", help="the class that takes their labels; may be new")
+    options.add_influx(merge)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -41,19 +38,21 @@ def run(args: argparse.Namespace) -> None:
     url = options.influx_url(args) if "influx" in args else None
     with Store(args.workspace, create=False) as store:
         result, text = args.act(Classes(store), args)
-    options.pass_on(url, args.workspace)
+    options.update_influx(url, args.workspace)
     options.report(args, result, text)
 
 
 def _list(classes: "Classes", _args: argparse.Namespace) -> _Result:
-    """every class, with its labelled seconds"""
     from ambler.signals.activities import load_tree
 
-    load_tree(classes.file)  # For its warnings.
+    load_tree(classes.file)  # Loading the file warns of any mistakes in it.
     found = sorted(classes.all(), key=lambda each: -each.seconds)
     rows = [
         (
-            *(each.name, f"{each.seconds:.1f}", each.recordings, each.parent or "-"),
+            each.name,
+            f"{each.seconds:.1f}",
+            each.recordings,
+            each.parent or "-",
             "yes" if each.in_model else "no",
             f"did you mean {each.did_you_mean}?" if each.did_you_mean else "",
         )
@@ -64,12 +63,10 @@ def _list(classes: "Classes", _args: argparse.Namespace) -> _Result:
 
 
 def _rename(classes: "Classes", args: argparse.Namespace) -> _Result:
-    """give one a new name"""
     return _done("Renamed {} to {}", classes.rename(args.old, args.new))
 
 
 def _merge(classes: "Classes", args: argparse.Namespace) -> _Result:
-    """make one class of several"""
     return _done("Merged {} into {}", classes.merge(args.olds, args.into))
 
 

@@ -41,11 +41,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cues",
         metavar="WHICH",
-        help="for a motor or buzzer: on, off, or some of activity,fall,goal,sitting,fault",
+        help="what a motor or buzzer signals: on (everything), off, or some of "
+        "activity,fall,goal,sitting,fault",
     )
-    parser.add_argument("--step-goal", metavar="N", type=int, help="for its cue (at first 10000)")
     parser.add_argument(
-        "--sitting-minutes", metavar="N", type=int, help="for its cue (at first 60)"
+        "--step-goal",
+        metavar="N",
+        type=int,
+        help="the steps at which the goal cue is given (10000 on a new device)",
+    )
+    parser.add_argument(
+        "--sitting-minutes",
+        metavar="N",
+        type=int,
+        help="the minutes of sitting after which the sitting cue is given (60 on a new device)",
     )
     options.add_json(parser)
 
@@ -108,6 +117,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _give_key(connection: "Connection", device: int, workspace: str | None) -> None:
+    """Writes a new signing key to the device, and keeps a copy in the workspace."""
     from ambler.device.connection import RefusedError
     from ambler.device.settings import signing_key
     from ambler.storage.ingest.keys import Keys
@@ -123,23 +133,30 @@ def _give_key(connection: "Connection", device: int, workspace: str | None) -> N
 
 
 def _wearing_changes(args: argparse.Namespace, cues: tuple[str, ...]) -> dict[str, Any]:
+    """The fields of `settings.Wearing` that the flags change. `cues` names every cue there is."""
     given = {"step_goal": args.step_goal, "sitting_minutes": args.sitting_minutes}
     if args.tracker:
         given["tracker"] = args.tracker == "on"
     if args.cues is not None:
         named = tuple(dict.fromkeys(each.strip() for each in args.cues.lower().split(",")))
-        given["cues"] = cues if named == ("on",) else () if named == ("off",) else named
+        if named == ("on",):
+            named = cues
+        elif named == ("off",):
+            named = ()
+        given["cues"] = named
     return {name: value for name, value in given.items() if value is not None}
 
 
 def _in_words(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return (", ".join(value) if isinstance(value, tuple) else str(value or "")) or "none"
+    if not value:
+        return "none"
+    return ", ".join(value) if isinstance(value, tuple) else str(value)
 
 
 def _password(network: str) -> str:
-    """Never an argument, which other users and the shell's history would see."""
+    """Gets the Wi-Fi password. It has no flag, since other users and the history would see it."""
     if (password := os.environ.get("AMBLER_WIFI_PASSWORD")) is not None:
         return password
     if sys.stdin.isatty():

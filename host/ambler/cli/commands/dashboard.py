@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         type=int,
         default=DEFAULT_PORT,
-        help="0 takes any that is free (default: %(default)s)",
+        help="the TCP port to listen on; 0 takes any that is free (default: %(default)s)",
     )
     parser.add_argument(
         "--host",
@@ -34,9 +34,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--open", action="store_true", help="open it in the default browser")
     parser.add_argument(
-        "--serial", metavar="PORT", action="append", default=[], help="also record this device"
+        "--serial",
+        metavar="PORT",
+        action="append",
+        default=[],
+        help="also record the Uno on this serial port; may be repeated",
     )
-    parser.add_argument("--udp", metavar="HOST:PORT", help="also record devices that send here")
+    parser.add_argument(
+        "--udp", metavar="HOST:PORT", help="also record devices that send to this address"
+    )
     phones.add_options(parser)
     add_influx(parser)
 
@@ -48,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
     from ambler.storage.influx.feeder import Feeder
     from ambler.storage.ingest.logger import Logger
 
-    # Being told to stop is as orderly as Ctrl-C: samples are flushed and training is ended.
+    # SIGTERM is handled like Ctrl-C, so that samples are flushed and training is ended.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as running, suppress(KeyboardInterrupt):
         running.callback(signal.signal, signal.SIGTERM, before)
@@ -56,8 +62,14 @@ def run(args: argparse.Namespace) -> None:
         if url := influx_url(args):
             feeder = running.enter_context(Feeder(args.workspace, url))
         if args.serial or args.udp or args.phone is not None or args.phyphox:
-            routes = {name: getattr(args, name) for name in ("serial", "udp", "phone", "phyphox")}
-            logger = running.enter_context(Logger(args.workspace, **routes))
+            logger = Logger(
+                args.workspace,
+                serial=args.serial,
+                udp=args.udp,
+                phone=args.phone,
+                phyphox=args.phyphox,
+            )
+            running.enter_context(logger)
         dashboard = Dashboard(
             args.workspace,
             host=args.host,

@@ -5,9 +5,9 @@ simulator it does the rest, and says what it left out.
 """
 
 import argparse
-from itertools import groupby
 from typing import TYPE_CHECKING
 
+from ambler.cli.listing import activity_runs
 from ambler.cli.options import add_json, report
 
 if TYPE_CHECKING:
@@ -28,19 +28,22 @@ def run(args: argparse.Namespace) -> int:
     with progress_bar() as progress:
         demo = demonstrate(locations.workspace(args.workspace) / "demo", progress)
     uno = demo.simulation
-    heard = (f"{activity} {len(list(run))} s" for activity, run in groupby(demo.predicted))
-    lines = {
+    lines: dict[str, object] = {
         "Data": "SYNTHETIC gait signals" if demo.synthetic else "MotionSense and DSADS",
         "Model": f"{demo.model.model_bytes:,} B: {', '.join(demo.model.classes)}",
         "Played": f"{', '.join(demo.played)} by {demo.wearer}, who was left out of training",
-        "The Uno said" if uno else "The host said": ", ".join(heard),
-        **(_proof(uno) if uno else {"Left out": demo.left_out}),
-        "Accuracy": "not measured: synthetic signals say nothing of it"
-        if demo.accuracy is None
-        else f"{demo.accuracy:.1%} on all of that one wearer's recordings",
-        "Project": demo.project,
-        "Report": demo.report,
     }
+    if uno:
+        lines["The Uno said"] = activity_runs(demo.predicted)
+        lines |= _simulation_lines(uno)
+    else:
+        lines["The host said"] = activity_runs(demo.predicted)
+        lines["Left out"] = demo.left_out
+    if demo.accuracy is None:
+        lines["Accuracy"] = "not measured: synthetic signals say nothing of it"
+    else:
+        lines["Accuracy"] = f"{demo.accuracy:.1%} on all of that one wearer's recordings"
+    lines |= {"Project": demo.project, "Report": demo.report}
     result = {
         "synthetic": demo.synthetic,
         "model_bytes": demo.model.model_bytes,
@@ -55,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     return 0 if uno is None or uno.passed else 1
 
 
-def _proof(uno: "Simulation") -> dict[str, str]:
+def _simulation_lines(uno: "Simulation") -> dict[str, str]:
     return {
         "Simulation": f"{uno.samples:,} samples, {uno.lost} lost; {uno.windows} windows, "
         f"{uno.mismatches} unlike the host's",

@@ -9,9 +9,9 @@ from ambler.reports.text import aligned
 
 def configure(parser: argparse.ArgumentParser) -> None:
     for flag, does in (
-        ("--accept", "take it by UDP"),
-        ("--forget", "stop taking it"),
-        ("--drop-key", "delete its key, and so take unsigned frames under its id again"),
+        ("--accept", "record this device when it sends by UDP"),
+        ("--forget", "stop recording this device by UDP"),
+        ("--drop-key", "delete this device's key, so that unsigned frames with its id count again"),
     ):
         parser.add_argument(flag, metavar="ID", action="append", default=[], help=does)
     options.add_json(parser)
@@ -40,7 +40,9 @@ def run(args: argparse.Namespace) -> None:
         if last := heard.get(device):
             ago = f"{listing.elapsed(time.time() - last.seen_utc)} ago"
             about = [ago, last.route, last.sensor or "-", f"{last.samples:,}", f"{last.lost:,}"]
-        taken = "-" if last and last.phone else "yes" if device in accepted else "no"
+        taken = "yes" if device in accepted else "no"
+        if last and last.phone:
+            taken = "-"  # A phone does not send by UDP, so it needs no accepting.
         rows.append([f"{device:08x}", taken, "yes" if device in signing else "no", *about])
     result = {
         "accepted": [f"{device:08x}" for device in sorted(accepted)],

@@ -6,7 +6,15 @@ With --arduino it writes a library for your own sketch instead, for any board.
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_backend, add_json, add_model, add_port, add_sensor_chip, report
+from ambler.cli.options import (
+    add_backend,
+    add_json,
+    add_model,
+    add_port,
+    add_sensor_chip,
+    report,
+    warn_ignored,
+)
 from ambler.errors import InputError
 
 
@@ -33,6 +41,8 @@ def run(args: argparse.Namespace) -> None:
 
     if args.arduino:
         return _export_library(args)
+    if not args.flash:
+        warn_ignored(args, "--port", because="nothing is uploaded without --flash")
     model = find_model(args.model, args.workspace)
     done = export(
         model,
@@ -71,6 +81,8 @@ def _export_library(args: argparse.Namespace) -> None:
 
     if args.out or args.flash:
         raise InputError("--arduino writes only the library. Leave out --out and --flash.")
+    warn_ignored(args, "--port", because="--arduino uploads nothing")
+    warn_ignored(args, "--sensor-chip", because="with --arduino your own sketch reads the sensor")
     model = find_model(args.model, args.workspace)
     path = write_library(model, args.arduino, args.backend)
     constants = dict(zip(model.answers, activity_constants(model.answers), strict=True))

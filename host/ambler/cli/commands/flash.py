@@ -19,10 +19,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--encrypt",
         action="store_true",
-        help="also hide what goes by Wi-Fi; to make room, add --without orientation",
+        help="encrypt what is sent by Wi-Fi; to make room in flash, add --without orientation",
     )
     parser.add_argument(
-        "--builder", default="auto", help="avr-gcc or platformio (default: the first that is there)"
+        "--builder",
+        default="auto",
+        help="build with avr-gcc or platformio (default: the first of them that is installed)",
     )
     options.add_json(parser)
 
@@ -32,6 +34,8 @@ def run(args: argparse.Namespace) -> None:
     from ambler.device.flashing import flash
     from ambler.model import find_model
 
+    if "wifi" in args.without:
+        options.warn_ignored(args, "--encrypt", because="--without wifi leaves nothing to encrypt")
     model = find_model(args.model, args.workspace)
     flashed = flash(
         model,

@@ -9,14 +9,13 @@ import argparse
 from pathlib import Path
 
 from ambler.cli import options
+from ambler.cli.reading import LABEL_FILE_FLAGS
 from ambler.errors import InputError
 from ambler.reports.text import aligned
 
-_FILE_FLAGS = "labels", "encoding", "decimal", "date_order", "timezone"
 
-
-class _Waiving(argparse.Action):
-    """A flag with which the argument in `const` may be left out."""
+class _MakesOptional(argparse.Action):
+    """A switch that also makes the positional argument in `const` optional."""
 
     def __call__(self, _parser: object, args: argparse.Namespace, *_: object) -> None:  # type: ignore[override]
         self.const.required = False
@@ -26,24 +25,29 @@ class _Waiving(argparse.Action):
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     recording = add("recording", metavar="RECORDING", help="an id or name from `host recordings`")
-    add("start", metavar="START", nargs="?")
-    add("end", metavar="END", nargs="?")
-    add("activity", metavar="ACTIVITY", nargs="?", help="like walking; new names are welcome")
+    add("start", metavar="START", nargs="?", help="when the label begins")
+    add("end", metavar="END", nargs="?", help="when the label ends")
+    add(
+        "activity",
+        metavar="ACTIVITY",
+        nargs="?",
+        help="what the wearer did, like walking; may be a new name",
+    )
     add("--clear", action="store_true", help="remove the labels from START to END")
     add(
         "--undo",
-        action=_Waiving,
+        action=_MakesOptional,
         const=recording,
         nargs=0,
         default=False,
-        help="take back the last `label`, `classes` or `import` that changed labels, or the last "
-        "that changed this recording's",
+        help="take back the last `label`, `classes` or `import` that changed labels; with a "
+        "RECORDING, the last that changed its labels",
     )
-    add("--labels", metavar="FILE", type=Path, help="take them from a start,end,label file")
-    add("--encoding", metavar="NAME", help="of that file, if it cannot be inferred")
-    add("--decimal", metavar="MARK", help="its decimal mark: . or ,")
-    add("--date-order", metavar="ORDER", help="of its dates: dmy, mdy or ymd")
-    add("--timezone", metavar="ZONE", help="of its dates (default: this computer's)")
+    add("--labels", metavar="FILE", type=Path, help="add the labels in this start,end,label file")
+    add("--encoding", metavar="NAME", help="the label file's encoding, if it cannot be inferred")
+    add("--decimal", metavar="MARK", help="the label file's decimal mark: . or ,")
+    add("--date-order", metavar="ORDER", help="the label file's date order: dmy, mdy or ymd")
+    add("--timezone", metavar="ZONE", help="the label file's time zone (default: this computer's)")
     options.add_influx(parser)
     options.add_json(parser)
 
@@ -57,17 +61,29 @@ def run(args: argparse.Namespace) -> None:
     from ambler.storage.store.moments import seconds_into
     from ambler.storage.undoing import undoable
 
+    if not args.labels:
+        options.warn_ignored(args, *LABEL_FILE_FLAGS, because="there is no --labels file to read")
     has_span = args.start is not None or args.clear
     if args.undo and not (has_span or args.labels):
         return _undo(args)
     if args.undo:
         raise InputError("--undo takes no new label. Give it alone, or with a RECORDING.")
-    if has_span and (args.end is None or args.clear == (args.activity is not None)):
+    has_activity = args.activity is not None
+    if has_span and (args.end is None or has_activity == args.clear):  # Exactly one is needed.
         raise InputError("Expected START END ACTIVITY, or START END --clear.")
+    if not (has_span or args.labels):
+        options.warn_ignored(args, "--influx", because="listing labels changes nothing")
     url = options.influx_url(args)
     with Store(args.workspace, create=False) as store:
         entry = store.recordings.find(args.recording, to_change=bool(has_span or args.labels))
-        spans = given_spans(entry, ReadOptions(**{name: vars(args)[name] for name in _FILE_FLAGS}))
+        label_file = ReadOptions(
+            labels=args.labels,
+            encoding=args.encoding,
+            decimal=args.decimal,
+            date_order=args.date_order,
+            timezone=args.timezone,
+        )
+        spans = given_spans(entry, label_file)
         if has_span:
             start_s, end_s = (seconds_into(store, entry, each) for each in (args.start, args.end))
             spans.append(Span(start_s, end_s, "" if args.clear else activity_name(args.activity)))
@@ -78,7 +94,7 @@ def run(args: argparse.Namespace) -> None:
         labels, revision = store.labels.get(entry.id)
     warn_of_near_names(meant)
     if spans:
-        options.pass_on(url, args.workspace)
+        options.update_influx(url, args.workspace)
     rows = [(f"{e.start_s:.2f}", f"{e.end_s:.2f}", e.activity, e.origin) for e in labels]
     table = aligned([("start_s", "end_s", "activity", "origin"), *rows])
     text = table if labels else f"{entry.name} has no labels."
@@ -92,8 +108,8 @@ def _undo(args: argparse.Namespace) -> None:
 
     url = options.influx_url(args)
     with Store(args.workspace, create=False) as store:
-        entry = args.recording and store.recordings.find(args.recording, to_change=True)
+        entry = store.recordings.find(args.recording, to_change=True) if args.recording else None
         what, recordings = undo(store, entry.id if entry else None)
-    options.pass_on(url, args.workspace)
+    options.update_influx(url, args.workspace)
     text = f"Undid `{what}`, in {len(recordings)} recording(s)."
     options.report(args, {"undone": what, "recordings": recordings}, text)

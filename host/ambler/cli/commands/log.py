@@ -1,6 +1,6 @@
 """Record live devices and phones into the store, until Ctrl-C.
 
-If no port, address or phone is named: the one Uno that is plugged in.
+If no port, address or phone is named, it records the one Uno that is plugged in.
 """
 
 import argparse
@@ -24,11 +24,15 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_COLLECT_AFTER_OBJECTS = 100_000  # A fleet's frames are freed within a write, and form no cycles.
+# Frames form no reference cycles and are freed at each write, so the garbage collector would only
+# waste time on them. It is made to run less often.
+_COLLECT_AFTER_OBJECTS = 100_000
 _TICK_S = 0.1
-_ECHO_S = 1.0  # `timeout` signals the whole group as well, so one stop can come twice.
+# `timeout` signals both the process and its group, so signals this close together count as one.
+_SAME_SIGNAL_WITHIN_S = 1.0
 _REDRAW_EVERY_S = 0.5
-_LINE_EVERY_S = 10.0  # Where there is no terminal to redraw.
+_LINE_EVERY_S = 10.0  # Without a terminal, the status is logged this often instead of redrawn.
+_MOST_LISTED = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +46,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="an Uno's serial port; may be repeated",
     )
-    add("--udp", metavar="HOST:PORT", help="listen here; a PORT alone is on 127.0.0.1")
+    add(
+        "--udp",
+        metavar="HOST:PORT",
+        help="receive from Wi-Fi devices at this address; a PORT alone is on 127.0.0.1",
+    )
     phones.add_options(parser)
     add(
         "--accept",
@@ -53,7 +61,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--wearer", metavar="NAME", help="who wears the device")
     add("--position", metavar="PLACE", help="where it is worn, like pocket")
-    add("--label", "--activity", metavar="NAME", help="what they do throughout, like walking")
+    add(
+        "--label",
+        "--activity",
+        metavar="NAME",
+        help="what the wearer does throughout, like walking",
+    )
     add("--duration", metavar="SECONDS", type=float, default=math.inf, help="stop after this long")
     options.add_influx(parser)
     options.add_model(parser)
@@ -63,6 +76,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if not args.duration > 0:
         raise InputError(f"--duration {args.duration:g}: expected seconds above 0.")
+    if "any" in args.accept and not args.udp:
+        options.warn_ignored(args, "--accept any", because="nothing is received without --udp")
     url = options.influx_url(args)
     feeder = None
     with _stop_signals() as signals, ExitStack() as stack:
@@ -119,7 +134,10 @@ def _open_logger(args: argparse.Namespace) -> "Logger":
 
 @contextmanager
 def _stop_signals() -> Iterator[list[float]]:
-    """The first signal asks for a clean stop; a later one has its usual effect."""
+    """Yields a list that gains the time of each stop signal, for the caller to watch.
+
+    The first signal only asks for a clean stop. A later one has its usual effect.
+    """
     received: list[float] = []
 
     def restore() -> None:
@@ -128,11 +146,12 @@ def _stop_signals() -> Iterator[list[float]]:
 
     def note(number: int, _frame: object) -> None:
         received.append(time.monotonic())
-        if received[-1] - received[0] > _ECHO_S:
+        if received[-1] - received[0] > _SAME_SIGNAL_WITHIN_S:
             restore()
             signal.raise_signal(number)
 
-    numbers = signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)  # Windows has no TERM.
+    # Windows asks a process to stop with SIGBREAK, and other systems with SIGTERM.
+    numbers = signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)
     usual = {number: signal.signal(number, note) for number in numbers}
     try:
         yield received
@@ -141,6 +160,7 @@ def _stop_signals() -> Iterator[list[float]]:
 
 
 def _watch(logger: "Logger", feeder: "Feeder | None", signals: list[float], limit_s: float) -> None:
+    """Shows the status line until a signal comes, the logger stops or `limit_s` has passed."""
     from tqdm import tqdm
     from tqdm.contrib.logging import logging_redirect_tqdm
 
@@ -156,7 +176,10 @@ def _watch(logger: "Logger", feeder: "Feeder | None", signals: list[float], limi
             status = f"{listing.elapsed(now - started)} {listing.live_line(logger.live())}"
             if feeder and feeder.error:
                 status += f"; InfluxDB is behind by {feeder.backlog:,}"
-            (log.info if line.disable else line.set_description_str)(status)
+            if line.disable:
+                log.info(status)
+            else:
+                line.set_description_str(status)
             said_at = now
 
 
@@ -187,8 +210,10 @@ def _text(summary: "Summary", for_phones: bool) -> str:
         if counts := [f"{count:,} {what}" for what, count in group.items() if count]:
             lines.append(f"{title}: {', '.join(counts)}.")
     if summary.recordings:
-        ids, more = ", ".join(map(str, summary.recordings[:10])), len(summary.recordings) > 10
-        lines.append(f"Recordings: {ids}{', ...' * more}. See `host recordings`.")
+        ids = ", ".join(map(str, summary.recordings[:_MOST_LISTED]))
+        if len(summary.recordings) > _MOST_LISTED:
+            ids += ", ..."
+        lines.append(f"Recordings: {ids}. See `host recordings`.")
     elif not summary.not_accepted:
         advice = (
             "Check that the phone is on this computer's network, and that its app is recording."
@@ -198,6 +223,6 @@ def _text(summary: "Summary", for_phones: bool) -> str:
         lines.append(f"Nothing was recorded. {advice}")
     lines += [
         f"If device {name} is yours: host devices --accept {name}"
-        for name in summary.not_accepted[:10]
+        for name in summary.not_accepted[:_MOST_LISTED]
     ]
     return "\n".join(lines)

@@ -8,7 +8,13 @@ import argparse
 import sys
 from pathlib import Path
 
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.reading import (
+    LABEL_FLAGS,
+    WEARER_FLAGS,
+    add_reading,
+    reading_options,
+    warn_of_ignored_reading,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,4 +25,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ambler.analysis.orientation import orient
 
+    warn_of_ignored_reading(args, [args.file], unused=LABEL_FLAGS + WEARER_FLAGS)
     orient(args.file, reading_options(args), args.workspace).write_csv(sys.stdout)

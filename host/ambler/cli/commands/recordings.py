@@ -13,44 +13,52 @@ from ambler.errors import InputError
 from ambler.reports.text import aligned
 
 if TYPE_CHECKING:
-    from ambler.storage.store import Store
+    from ambler.storage.store import Entry, Store
 
-_Result = tuple[dict[str, object], str]
+_Result = tuple[dict[str, object], str]  # An action's output under --json, and as text.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    options.add_json(parser)
-    parser.set_defaults(act=_list)
-    actions = parser.add_subparsers(metavar="ACTION", help="default: list")
-    own = {}
-    for act in (_list, _show, _edit, _export, _delete, _bin, _restore):
-        own[act] = action = actions.add_parser(act.__name__.strip("_"), help=act.__doc__)
-        action.set_defaults(act=act)
-        action.add_argument("--workspace", metavar="DIR", default=argparse.SUPPRESS)
-        action.add_argument("--json", action="store_true", default=argparse.SUPPRESS)
-    for act in (_show, _edit, _export):
-        own[act].add_argument("recording", metavar="RECORDING")
-    for field in ("--name", "--wearer", "--position"):
-        own[_edit].add_argument(field, metavar="TEXT")
-    own[_export].add_argument("file", metavar="FILE", type=Path, help="ending in .csv or .parquet")
-    own[_export].add_argument(
+    add_action = options.add_actions(parser)
+    add_action("list", _list, "list every recording")
+
+    show = add_action("show", _show, "show a recording with its labels, button marks and gaps")
+    show.add_argument("recording", metavar="RECORDING")
+
+    edit = add_action("edit", _edit, "change a recording's name, wearer or position")
+    edit.add_argument("recording", metavar="RECORDING")
+    for field in ("name", "wearer", "position"):
+        edit.add_argument(f"--{field}", metavar="TEXT", help=f"the new {field}")
+    options.add_influx(edit)
+
+    export = add_action("export", _export, "write a recording as CSV or Parquet")
+    export.add_argument("recording", metavar="RECORDING")
+    export.add_argument("file", metavar="FILE", type=Path, help="a name ending in .csv or .parquet")
+    export.add_argument(
         "--table",
         choices=("samples", "labels", "activities", "events", "marks", "gaps"),
         default="samples",
-        help="activities and events are the device's own, or for an imported file the model's",
+        help="what to write (default: samples); activities and events are those that the device "
+        "reported, or for an imported file those that the model finds",
     )
-    options.add_model(own[_export])
-    for act in (_delete, _restore):
-        own[act].add_argument("recordings", metavar="RECORDING", nargs="+")
-    own[_delete].add_argument(
-        "--for-good", action="store_true", help="skip the bin, which needs room for a copy"
+    options.add_model(export)
+
+    delete = add_action("delete", _delete, "move recordings to the bin, and out of InfluxDB")
+    delete.add_argument("recordings", metavar="RECORDING", nargs="+")
+    delete.add_argument(
+        "--for-good", action="store_true", help="skip the bin, which needs disk space for a copy"
     )
-    own[_bin].add_argument("--empty", action="store_true", help="remove all of it for good")
-    own[_delete].add_argument(
-        "--keep-in-influx", action="store_true", help="leave what has been sent there"
+    delete.add_argument(
+        "--keep-in-influx", action="store_true", help="leave what has been sent to InfluxDB"
     )
-    for act in (_edit, _delete, _restore):
-        options.add_influx(own[act])
+    options.add_influx(delete)
+
+    bin = add_action("bin", _bin, "list the deleted recordings, or remove them for good")
+    bin.add_argument("--empty", action="store_true", help="remove everything in the bin for good")
+
+    restore = add_action("restore", _restore, "take recordings back out of the bin")
+    restore.add_argument("recordings", metavar="RECORDING", nargs="+")
+    options.add_influx(restore)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -59,19 +67,17 @@ def run(args: argparse.Namespace) -> None:
     url = options.influx_url(args) if "influx" in args else None
     with Store(args.workspace, create=args.act is _restore) as store:
         result, text = args.act(store, args)
-    options.pass_on(url, args.workspace)
+    options.update_influx(url, args.workspace)
     options.report(args, result, text)
 
 
 def _list(store: "Store", _args: argparse.Namespace) -> _Result:
-    """every recording"""
     facts = [listing.recording_facts(store, entry) for entry in store.recordings.all()]
     empty = "There are no recordings yet. `host log` and `host import` make them."
     return {"recordings": facts}, listing.recordings_table(facts) if facts else empty
 
 
 def _show(store: "Store", args: argparse.Namespace) -> _Result:
-    """one, with its labels, button marks and gaps"""
     entry = store.recordings.find(args.recording)
     facts = listing.recording_facts(store, entry)
     labels, _ = store.labels.get(entry.id)
@@ -89,7 +95,6 @@ def _show(store: "Store", args: argparse.Namespace) -> _Result:
 
 
 def _edit(store: "Store", args: argparse.Namespace) -> _Result:
-    """change its name, wearer or position"""
     given = {"name": args.name, "wearer": args.wearer, "position": args.position}
     if all(text is None for text in given.values()):
         raise InputError("Nothing to change. Give --name, --wearer or --position.")
@@ -100,9 +105,9 @@ def _edit(store: "Store", args: argparse.Namespace) -> _Result:
 
 
 def _export(store: "Store", args: argparse.Namespace) -> _Result:
-    """write it as CSV or Parquet"""
     from ambler.analysis.events import listed_events
     from ambler.analysis.prediction import predictions
+    from ambler.core.window import WINDOW_S
     from ambler.model import find_model
     from ambler.storage.store.tables import write_table
     from ambler.storage.timelines import stored_timeline
@@ -113,14 +118,27 @@ def _export(store: "Store", args: argparse.Namespace) -> _Result:
         model = find_model(args.model, args.workspace)
         if args.table == "events":
             worked_out = listed_events(stored_timeline(store, entry, model), cancellations=True)
-        elif entry.duration_s >= 2:
+        elif entry.duration_s >= WINDOW_S:
             worked_out = predictions(store.signals.stream(entry.id), model)
+    if args.model:
+        _warn_if_model_ignored(store, entry, args)
     rows = write_table(store, entry, args.file, args.table, worked_out)
     return {"file": str(args.file), "rows": rows}, f"Wrote {rows:,} rows to {args.file}."
 
 
+def _warn_if_model_ignored(store: "Store", entry: "Entry", args: argparse.Namespace) -> None:
+    if args.table not in ("activities", "events"):
+        reason = f"no model is needed for a table of {args.table}"
+    elif not entry.samples:
+        reason = "the recording has no samples to run it on"
+    elif args.table == "activities" and store.events.activities(entry.id):
+        reason = "the activities that were reported during the recording are exported"
+    else:
+        return
+    options.warn_ignored(args, "--model", because=reason)
+
+
 def _delete(store: "Store", args: argparse.Namespace) -> _Result:
-    """move them to the bin, and remove them from InfluxDB"""
     from ambler.storage.store.bin import Bin
 
     entries = [store.recordings.find(each, to_change=True) for each in args.recordings]
@@ -136,7 +154,6 @@ def _delete(store: "Store", args: argparse.Namespace) -> _Result:
 
 
 def _bin(store: "Store", args: argparse.Namespace) -> _Result:
-    """list the deleted ones, or remove them for good"""
     from ambler.storage.store.bin import Bin
 
     with Bin(store) as bin:
@@ -148,7 +165,6 @@ def _bin(store: "Store", args: argparse.Namespace) -> _Result:
 
 
 def _restore(store: "Store", args: argparse.Namespace) -> _Result:
-    """take them back out of the bin"""
     from ambler.storage.store.bin import Bin
 
     with Bin(store) as bin:

@@ -11,12 +11,18 @@ import argparse
 import logging
 import sys
 from dataclasses import asdict
-from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ambler.cli import options
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.listing import activity_runs
+from ambler.cli.reading import (
+    LABEL_FLAGS,
+    WEARER_FLAGS,
+    add_reading,
+    reading_options,
+    warn_of_ignored_reading,
+)
 
 if TYPE_CHECKING:
     from ambler.model import Model
@@ -45,18 +51,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ambler import sources
     from ambler.analysis.simulation import simulate
+    from ambler.core.window import WINDOW_S
     from ambler.device.build import FLASH_LIMIT_BYTES, RAM_LIMIT_BYTES
     from ambler.errors import InputError
     from ambler.model import find_model
 
     if args.capture and args.capture.resolve() == args.file.resolve():
         raise InputError(f"{args.capture}: the capture would overwrite the recording. Rename it.")
+    warn_of_ignored_reading(args, [args.file], unused=LABEL_FLAGS + WEARER_FLAGS)
     recording = sources.read(args.file, reading_options(args), args.workspace)
     model = find_model(args.model, args.workspace)
     if args.sketch:
         return _run_sketch(args, recording, model)
     result = simulate(recording, model, args.capture, args.backend, sensor_chip=args.sensor_chip)
-    spells = ", ".join(f"{name} {len(list(run))} s" for name, run in groupby(result.activities))
+    activities = activity_runs(result.activities) or f"none: a window takes {WINDOW_S:g} s"
     text = (
         f"Simulated Uno, {args.file}\n"
         f"  samples     {result.samples:,} received, {result.lost:,} lost\n"
@@ -66,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
         f"  peak RAM    {result.ram_peak_bytes:,} of {RAM_LIMIT_BYTES:,} B "
         f"({result.stack_bytes} B of it stack)\n"
         f"  CPU awake   {result.cpu_load:.1%}\n"
-        f"  activities  {spells or 'none: a window takes 2 s'}"
+        f"  activities  {activities}"
     )
     options.report(args, asdict(result), text)
     return 0 if result.passed else 1
@@ -106,7 +114,9 @@ def _run_sketch(args: argparse.Namespace, recording: "Recording", model: "Model"
         options.report(args, {key: result[key] for key in result if key != "serial"}, "")
     log.info(
         "Simulated %.1f s: %s B of flash, %s B of RAM at peak%s.",
-        *(done.seconds, f"{done.flash_bytes:,}", f"{done.ram_peak_bytes:,}"),
+        done.seconds,
+        f"{done.flash_bytes:,}",
+        f"{done.ram_peak_bytes:,}",
         f", {frames:,} frames sent" if frames else "",
     )
     if not done.read_sensor:
@@ -117,4 +127,5 @@ def _run_sketch(args: argparse.Namespace, recording: "Recording", model: "Model"
         )
     if done.ram_peak_bytes > RAM_BYTES:
         log.warning("Its stack ran into its variables, so what it did cannot be trusted.")
-    return int(done.ram_peak_bytes > RAM_BYTES)
+        return 1
+    return 0

@@ -11,7 +11,9 @@ _PATIENCE_S = 600  # InfluxDB Cloud counts its quotas over five minutes.
 
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_influx(parser)
-    parser.add_argument("--again", action="store_true", help="send everything, as to a new server")
+    parser.add_argument(
+        "--again", action="store_true", help="send everything again, as a new server needs"
+    )
     options.add_json(parser)
 
 

@@ -13,7 +13,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from ambler.cli import options
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.reading import (
+    LABEL_FLAGS,
+    WEARER_FLAGS,
+    add_reading,
+    reading_options,
+    warn_of_ignored_reading,
+)
 
 log = logging.getLogger(__name__)
 
@@ -29,10 +35,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_model(parser)
     options.add_sensor_chip(parser)
     parser.add_argument(
-        "--card", metavar="IMAGE", type=Path, help="a FAT32 disk image; made and prepared if absent"
+        "--card",
+        metavar="IMAGE",
+        type=Path,
+        help="a FAT32 disk image to use as its card; made and prepared if absent",
     )
     parser.add_argument("--send-to", metavar="PORT", type=int, help="send UDP to this local port")
-    parser.add_argument("--speed", type=float, default=1.0, help="times real time (default: 1)")
+    parser.add_argument(
+        "--speed",
+        type=float,
+        default=1.0,
+        help="the speed, as a multiple of real time (default: 1)",
+    )
     parser.add_argument("--seconds", type=float, help="stop after this long")
     add_reading(parser)
     options.add_json(parser)
@@ -49,6 +63,8 @@ def run(args: argparse.Namespace) -> None:
     parts = chip_named(args.sensor_chip).parts
     installed.simavr_prefix()
     reading = reading_options(args)
+    files = [args.file] if args.file else []
+    warn_of_ignored_reading(args, files, unused=LABEL_FLAGS + WEARER_FLAGS)
     recording = sources.read(args.file, reading, args.workspace) if args.file else None
     if recording is None:
         log.info("Playing synthetic movement: walking, jogging, standing and sitting.")
@@ -68,7 +84,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _on_enter(action: Callable[[], None]) -> None:
-    # Unbuffered, since a thread that holds the buffer's lock would abort the interpreter's exit.
+    # Input is read unbuffered, because Python aborts at exit if a thread holds the buffer's lock.
     with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keys:
         for _ in keys:
             action()

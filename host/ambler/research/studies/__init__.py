@@ -10,13 +10,13 @@ from ambler.errors import InputError
 from ambler.progress import Progress, no_progress
 from ambler.reports.page import Section
 from ambler.research.studies import axial, gait, identity, svm, wearers
-from ambler.research.studies.findings import Findings, Setting, headline_rows
+from ambler.research.studies.findings import Setting, StudyResult, headline_rows
 from ambler.workbench.report import write_report
 from ambler.workbench.runner import Runner
 
 __all__ = ["STUDIES", "study"]
 
-STUDIES: dict[str, Callable[[Setting], Findings]] = {
+STUDIES: dict[str, Callable[[Setting], StudyResult]] = {
     "axial": axial.run,
     "identity": identity.run,
     "svm": svm.run,

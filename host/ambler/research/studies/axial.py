@@ -9,7 +9,7 @@ from ambler.readers import datasets
 from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.reports.page import Section
 from ambler.reports.plots import confusion
-from ambler.research.studies.findings import Comparison, Findings, Setting, first_wearers
+from ambler.research.studies.findings import HeadlineRow, Setting, StudyResult, first_wearers
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import RATE_HZ
 from ambler.workbench import Experiment, Windows, at_random, by_wearer, cut, plots, tabulate
@@ -41,7 +41,7 @@ DIFFERENCES = {
 }
 
 
-def run(setting: Setting) -> Findings:
+def run(setting: Setting) -> StudyResult:
     names = setting.several(["hapt", "motionsense", "dsads"], ["shoaib"])
     headline, sections = [], []
     for name in names:
@@ -51,7 +51,7 @@ def run(setting: Setting) -> Findings:
             parts += _pictures(cut(recordings, CHOSEN_S))
         headline += comparisons
         sections += [replace(each, title=f"{name}: {each.title}") for each in parts]
-    return Findings(
+    return StudyResult(
         title="Axial: five features for any way up",
         paper='Prashant Sinha, "Human Physical Activity Recognition from Acceleration Data under '
         'Naturalistic Conditions", 2015.',
@@ -67,7 +67,7 @@ def run(setting: Setting) -> Findings:
 
 def _classify(
     setting: Setting, recordings: list[Recording], data: str
-) -> tuple[list[Comparison], list[Section]]:
+) -> tuple[list[HeadlineRow], list[Section]]:
     classifiers = {
         "Decision tree": classifier("tree"),
         "Random forest": classifier("forest", n_estimators=setting.size(40, 5)),
@@ -96,7 +96,7 @@ def _classify(
     found = setting.run(data, experiments)
 
     headline = [
-        Comparison(
+        HeadlineRow(
             f"{data}: {name}, 2 s",
             PAPER[name],
             found[name, CHOSEN_S, "random"].accuracy,

@@ -54,7 +54,7 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class HeadlineRow:
     """`ours` follows the paper's protocol; `unseen_wearers` leaves wearers out of training."""
 
     measure: str
@@ -64,7 +64,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Findings:
+class StudyResult:
     """standing: whether this reproduces the paper, or only borrows its method."""
 
     title: str
@@ -72,12 +72,12 @@ class Findings:
     data: Sequence[str]
     papers_own_data: bool
     standing: str
-    headline: Sequence[Comparison]
+    headline: Sequence[HeadlineRow]
     differences: Mapping[str, str]
     sections: Sequence[Section]
 
 
-def headline_rows(headline: Sequence[Comparison]) -> list[Sequence[object]]:
+def headline_rows(headline: Sequence[HeadlineRow]) -> list[Sequence[object]]:
     return [("Measure", "Paper", "Ours", "Ours, unseen wearers"), *map(astuple, headline)]
 
 

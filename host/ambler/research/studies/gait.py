@@ -8,7 +8,13 @@ import numpy as np
 from ambler.readers import datasets
 from ambler.reports.page import Section
 from ambler.reports.plots import confusion
-from ambler.research.studies.findings import Comparison, Findings, Setting, first_wearers, standing
+from ambler.research.studies.findings import (
+    HeadlineRow,
+    Setting,
+    StudyResult,
+    first_wearers,
+    standing,
+)
 from ambler.workbench import Table, by_wearer, cut, k_fold, plots, tabulate, write_arff
 from ambler.workbench.classifiers import classifier
 from ambler.workbench.report import Quantity
@@ -61,7 +67,7 @@ DATA_DIFFERENCES = {
 }
 
 
-def run(setting: Setting) -> Findings:
+def run(setting: Setting) -> StudyResult:
     data = setting.one("hugadb", "dsads")
     recordings = first_wearers(datasets.load(data, "all"), setting.size(None, 2))
     windows = cut(recordings, 2, gyro=True, together=True)
@@ -82,7 +88,7 @@ def run(setting: Setting) -> Findings:
         "report, for WEKA itself.",
         [("Label", "Merged into", "Windows"), *merging],
     )
-    return Findings(
+    return StudyResult(
         title="Gait: six classifiers on the legs",
         paper='Shanrui Li, "Analysing Wearable Sensor Data for Human Activity Recognition", 2019.',
         data=[data],
@@ -98,7 +104,7 @@ def _at(table: Table, positions: list[str]) -> Table:
     return table.only([name for name in table.names if name.startswith(tuple(positions))])
 
 
-def _classify(setting: Setting, table: Table) -> tuple[list[Comparison], list[Section]]:
+def _classify(setting: Setting, table: Table) -> tuple[list[HeadlineRow], list[Section]]:
     classifiers: dict[str, Any] = {
         "RandomForest": classifier(
             "forest", n_estimators=setting.size(100, 5), max_features="log2"
@@ -119,7 +125,7 @@ def _classify(setting: Setting, table: Table) -> tuple[list[Comparison], list[Se
     for name, paper in PAPER.items():
         mixed, unseen = found[name, "10-fold"], found[name, "unseen"]
         measure = f"For {name}: {paper.nearest}"
-        headline.append(Comparison(measure, paper.accuracy, mixed.accuracy, unseen.accuracy))
+        headline.append(HeadlineRow(measure, paper.accuracy, mixed.accuracy, unseen.accuracy))
         numbers = (paper.kappa, mixed.kappa, unseen.kappa, paper.build_s, mixed.fit_s)
         summary.append((name, paper.nearest, *map(Quantity, numbers)))
         for activity, each in mixed.class_scores().items():

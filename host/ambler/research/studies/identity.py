@@ -8,7 +8,7 @@ import numpy as np
 from ambler.readers import datasets
 from ambler.reports.page import Section
 from ambler.reports.plots import confusion, reliability
-from ambler.research.studies.findings import Comparison, Findings, Setting, first_wearers
+from ambler.research.studies.findings import HeadlineRow, Setting, StudyResult, first_wearers
 from ambler.workbench import Experiment, Outcome, Table, at_random, by_wearer, cut, plots, tabulate
 from ambler.workbench.classifiers import classifier
 from ambler.workbench.selection import tree_importances
@@ -43,7 +43,7 @@ DIFFERENCES = {
 }
 
 
-def run(setting: Setting) -> Findings:
+def run(setting: Setting) -> StudyResult:
     names = setting.several(["chest"], ["ugulino"])
     headline, sections = [], []
     for name in names:
@@ -56,7 +56,7 @@ def run(setting: Setting) -> Findings:
             headline += [replace(each, measure=f"{name}: {each.measure}") for each in comparisons]
             sections += [replace(each, title=f"{name}: {each.title}") for each in parts]
     lacking = "" if "ugulino" in names else " Its second set, Ugulino's, was not used."
-    return Findings(
+    return StudyResult(
         title="Identity: what an accelerometer gives away",
         paper='Devu Manikantan Shila, "What can we learn from the accelerometer data? A close look '
         'into privacy".',
@@ -69,7 +69,7 @@ def run(setting: Setting) -> Findings:
     )
 
 
-Layer = tuple[list[Comparison], list[Section]]
+Layer = tuple[list[HeadlineRow], list[Section]]
 
 
 def _classifiers(setting: Setting) -> dict[str, Any]:
@@ -102,7 +102,7 @@ def _activity(setting: Setting, table: Table, data: str) -> Layer:
         for share in HOLD_OUTS
     }
     headline = [
-        Comparison(
+        HeadlineRow(
             f"activity, {name}, mean of three hold-outs",
             float(np.mean(paper[name])),
             float(np.mean([found[name, share].accuracy for share in HOLD_OUTS])),
@@ -112,7 +112,7 @@ def _activity(setting: Setting, table: Table, data: str) -> Layer:
     ]
     # The paper's own headline, which leaves naive Bayes out.
     four = np.mean([astuple(each)[1:] for each in headline[:4]], axis=0).tolist()
-    headline.insert(0, Comparison("activity, mean of all but naive Bayes", *four))
+    headline.insert(0, HeadlineRow("activity, mean of all but naive Bayes", *four))
     commonest = np.unique(table.activity, return_counts=True)[1].max() / len(table)
     return headline, [
         Section(
@@ -162,8 +162,8 @@ def _wearer(setting: Setting, table: Table, data: str) -> Layer:
     ]
     largest = max(parts, key=lambda activity: len(parts[activity]))
     headline = [
-        Comparison("wearer, forest", PAPER_WEARERS[data], overall(FOREST, *HOLD_OUTS), None),
-        Comparison("wearer, forest, later in each bout", None, overall(FOREST, None), None),
+        HeadlineRow("wearer, forest", PAPER_WEARERS[data], overall(FOREST, *HOLD_OUTS), None),
+        HeadlineRow("wearer, forest, later in each bout", None, overall(FOREST, None), None),
     ]
     return headline, [
         Section(
@@ -198,7 +198,7 @@ def _both_layers(setting: Setting, table: Table, _data: str) -> Layer:
         (confidence[inside].mean(), right[inside].mean(), inside.sum())
         for inside in (tenth == each for each in np.unique(tenth))
     ]
-    return [Comparison("wearer, after the first layer's answer", None, second.accuracy, None)], [
+    return [HeadlineRow("wearer, after the first layer's answer", None, second.accuracy, None)], [
         Section(
             "both layers, with confidence",
             "The first forest's result picks the second. The confidence is the product of their "

@@ -9,7 +9,7 @@ from ambler.readers import datasets
 from ambler.readers.datasets.ucihar import TEST_WEARERS, read_feature_tables
 from ambler.reports.page import Section
 from ambler.reports.plots import confusion
-from ambler.research.studies.findings import Comparison, Findings, Setting, standing
+from ambler.research.studies.findings import HeadlineRow, Setting, StudyResult, standing
 from ambler.signals.activities import STATIONARY, load_tree
 from ambler.workbench import Experiment, Fold, Table, at_random, by_wearer, cut, plots, tabulate
 from ambler.workbench.classifiers import classifier
@@ -42,7 +42,7 @@ STAND_IN_DIFFERENCE = (
 )
 
 
-def run(setting: Setting) -> Findings:
+def run(setting: Setting) -> StudyResult:
     data = setting.one("ucihar", "hapt")
     table = _table(setting, data)
     (fold,) = leaving_out(table.wearer, [f"{data}/{number}" for number in TEST_WEARERS])
@@ -51,7 +51,7 @@ def run(setting: Setting) -> Findings:
     count = setting.size(SELECTED, 2)
     chosen = forward_selection(training, inner, classifier("svm"), count, setting.runner)
 
-    headline: list[Comparison] = []
+    headline: list[HeadlineRow] = []
     sections = []
     for comparisons, section in (
         _pairs(setting, table, fold),
@@ -63,7 +63,7 @@ def run(setting: Setting) -> Findings:
         sections.append(section)
     accuracies = {each.measure: each.ours or 0.0 for each in headline}
     chart = plots.bars({"accuracy": accuracies}, "Every method")
-    return Findings(
+    return StudyResult(
         title="SVM: pairs, selection, layers and votes",
         paper='Travis Geis, Sanjay Srinivas and Rohit Talreja, "Activity Recognition Using Cell '
         'Phones", 2015.',
@@ -76,7 +76,7 @@ def run(setting: Setting) -> Findings:
     )
 
 
-Part = tuple[list[Comparison], Section]
+Part = tuple[list[HeadlineRow], Section]
 
 
 def _table(setting: Setting, data: str) -> Table:
@@ -89,8 +89,8 @@ def _table(setting: Setting, data: str) -> Table:
     return tabulate(windows[sample(np.arange(len(windows)), most)], "smartphone")
 
 
-def _unseen(measure: str, paper: str | None, accuracy: float) -> Comparison:
-    return Comparison(measure, paper, accuracy, accuracy)
+def _unseen(measure: str, paper: str | None, accuracy: float) -> HeadlineRow:
+    return HeadlineRow(measure, paper, accuracy, accuracy)
 
 
 def _is_sedentary(activity: NDArray[np.str_]) -> NDArray[np.bool_]:
@@ -136,7 +136,7 @@ def _selected(setting: Setting, table: Table, fold: Fold, chosen: dict[str, floa
     ]
     return [
         _unseen(f"SVM, {len(names)} selected features", "the best", found[len(names)].accuracy),
-        Comparison("The same, on a random split", None, found["random"].accuracy, None),
+        HeadlineRow("The same, on a random split", None, found["random"].accuracy, None),
         _unseen(f"SVM, all {len(table.names)} features", "no better", found["all"].accuracy),
     ], Section(
         "Forward selection",

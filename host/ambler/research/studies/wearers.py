@@ -9,7 +9,13 @@ from ambler.errors import InputError
 from ambler.readers import datasets
 from ambler.readers.datasets import bodies
 from ambler.reports.page import Section
-from ambler.research.studies.findings import Comparison, Findings, Setting, first_wearers, standing
+from ambler.research.studies.findings import (
+    HeadlineRow,
+    Setting,
+    StudyResult,
+    first_wearers,
+    standing,
+)
 from ambler.signals.recording import Floats
 from ambler.workbench import Experiment, Table, at_random, by_wearer, cut, plots, tabulate
 from ambler.workbench.classifiers import classifier
@@ -50,7 +56,7 @@ DATA_DIFFERENCES = {
 }
 
 
-def run(setting: Setting) -> Findings:
+def run(setting: Setting) -> StudyResult:
     data = setting.one("pamap2", "motionsense")
     classifiers = _classifiers(setting)
     if data == "pamap2":
@@ -63,7 +69,7 @@ def run(setting: Setting) -> Findings:
     given_activity, second = _given(setting, classifiers, table, "activity", "wearer")
     measured = np.array([body[wearer] for wearer in table.wearer.tolist()], np.float32)
     third_headline, third = _anyone(setting, classifiers, table, measured, ", ".join(measures))
-    return Findings(
+    return StudyResult(
         title="Wearers: activity and identity from raw windows",
         paper='Bivas Maiti, Darshan Shinde and Virendra Wali, "Human Activity Recognition using '
         'Sensor Data", 2019.',
@@ -106,7 +112,7 @@ def _table(setting: Setting, data: str) -> Table:
 
 def _given(
     setting: Setting, classifiers: dict[str, Any], table: Table, known: str, asked: str
-) -> tuple[list[Comparison], Section]:
+) -> tuple[list[HeadlineRow], Section]:
     experiments, groups = {}, []
     for group in dict.fromkeys(getattr(table, known).tolist()):
         part = table[getattr(table, known) == group]
@@ -120,7 +126,7 @@ def _given(
         raise InputError(f"No {known} has enough windows to tell the {asked}. Use the whole set.")
     found = setting.run(f"{asked} given {known}", experiments)
     headline = [
-        Comparison(
+        HeadlineRow(
             f"{asked.capitalize()} given {known}: {name}",
             PAPER[name][asked == "wearer"],
             float(np.mean([found[group, name].accuracy for group in groups])),
@@ -138,7 +144,7 @@ def _given(
 
 def _anyone(
     setting: Setting, classifiers: dict[str, Any], table: Table, body: Floats, measures: str
-) -> tuple[list[Comparison], Section]:
+) -> tuple[list[HeadlineRow], Section]:
     inputs = {"without": table.values, "with": np.column_stack([table.values, body])}
     splits = {
         "random": thinned(at_random(table.activity), *MOST_WINDOWS),
@@ -172,8 +178,8 @@ def _anyone(
     for name in classifiers:
         mixed, unseen = mean[name, "random", "without"], mean[name, "left out", "without"]
         headline += [
-            Comparison(f"Activity of anyone: {name}", PAPER[name][2], mixed, unseen),
-            Comparison(f"One wearer left out: {name}", PAPER[name][4], unseen, unseen),
+            HeadlineRow(f"Activity of anyone: {name}", PAPER[name][2], mixed, unseen),
+            HeadlineRow(f"One wearer left out: {name}", PAPER[name][4], unseen, unseen),
         ]
     series = {
         f"{split}, {variant} body": {name: mean[name, split, variant] for name in classifiers}
