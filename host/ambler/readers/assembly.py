@@ -14,14 +14,15 @@ from ambler.readers.labels.named import named_activity
 from ambler.readers.labels.placing import Timeline, place_spans
 from ambler.readers.labels.sheet import Sheet
 from ambler.readers.options import ReadOptions
-from ambler.readers.problems import Tally
+from ambler.readers.problems import RowProblems
 from ambler.readers.signals.channel import MIN_DURATION_S, Channel
 from ambler.readers.signals.columns import Role
 from ambler.readers.signals.conventions import Conventions
 from ambler.readers.signals.follower import Follower, interpolate
 from ambler.readers.signals.layout import Layout, Sensor
 from ambler.readers.signals.quality import Inspector
-from ambler.readers.signals.samples import Samples
+from ambler.readers.signals.samples import TimedRows
+from ambler.readers.tables.arrays import fill_forward
 from ambler.readers.tables.dates import DAY_S, local_offset_s
 from ambler.signals.names import canonical
 from ambler.signals.recording import Floats, Recording, Span
@@ -53,8 +54,8 @@ class Assembly:
         self._sheet, self._options = sheet, options
         self._names = () if accel_only else names
         self._channel = channel = layout.accel.channel
-        self._tally = Tally(channel.table.place)
-        self._tallies = [self._tally]
+        self._problems = RowProblems(channel.table.place)
+        self._problems_by_table = [self._problems]
         self._inspector = Inspector(channel.period_s, channel.table.profile.repeats_at_rest)
         self._origin_s: float | None = None
         self._last_s = -np.inf
@@ -76,13 +77,13 @@ class Assembly:
         notes = [self._layout.describe(), *self._conventions.notes]
         log.info("%s: %s", self._place, "; ".join(notes))
         pending: list[Recording] = []
-        for samples in self._channel.read(self._tally, self._numbers, self._codes):
+        for samples in self._channel.read(self._problems, self._numbers, self._codes):
             pending += self._convert(samples)
             if self._inspector.longest_stretch_s > MIN_DURATION_S or len(pending) > 4:
                 yield from pending[:-1]
                 del pending[:-1]
-        for tally in self._tallies:
-            tally.report()
+        for problems in self._problems_by_table:
+            problems.report()
         longest_s = self._inspector.longest_stretch_s if pending else 0.0
         duration_s = (
             round(self._last_s + self._channel.period_s, _TIME_DECIMALS) if pending else 0.0
@@ -108,7 +109,7 @@ class Assembly:
         yield from pending
         yield replace(last, labels=(*last.labels, *spans))
 
-    def _attach(self, sensor: Sensor | None) -> Callable[[Samples], Floats] | None:
+    def _attach(self, sensor: Sensor | None) -> Callable[[TimedRows], Floats] | None:
         """A sensor that fills the accelerometer's own rows is read with them, in the same pass."""
         if sensor is None:
             return None
@@ -119,10 +120,10 @@ class Assembly:
             return lambda samples: (
                 _patched(samples.time, samples.values[rows], channel.period_s) * scale
             )
-        tally = Tally(channel.table.place)
+        problems = RowProblems(channel.table.place)
         if channel.table is not self._channel.table:
-            self._tallies.append(tally)
-        follower = Follower(channel.read(tally), channel.period_s)
+            self._problems_by_table.append(problems)
+        follower = Follower(channel.read(problems), channel.period_s)
         return lambda samples: follower.at(samples.time) * scale
 
     def _attach_text(self, role: Role, code: Callable[[str], float]) -> int | None:
@@ -138,7 +139,7 @@ class Assembly:
     def _wearer_code(self, cell: str) -> int:
         return self._wearers.setdefault(cell_text(cell.strip()), len(self._wearers))
 
-    def _convert(self, samples: Samples) -> list[Recording]:
+    def _convert(self, samples: TimedRows) -> list[Recording]:
         if not len(samples):
             return []
         accel = samples.values[:3] - (self._options.accel_zero or 0)
@@ -147,7 +148,7 @@ class Assembly:
         if self._gravity:
             accel += self._gravity(samples) * self._conventions.accel_sign
             kept = np.isfinite(accel).all(axis=0)
-            self._tally.add("skipped {} with no gravity reading to add", samples.lines[~kept])
+            self._problems.add("skipped {} with no gravity reading to add", samples.lines[~kept])
             if not kept.any():
                 return []
         time = self._with_pauses(samples.time)
@@ -156,7 +157,7 @@ class Assembly:
         time = np.round(time - self._origin_s, _TIME_DECIMALS)
         if time[0] <= self._last_s or not (np.diff(time) > 0).all():
             crowded = time <= np.maximum.accumulate(np.concatenate([[self._last_s], time[:-1]]))
-            self._tally.add("skipped {} with no time of its own", samples.lines[crowded & kept])
+            self._problems.add("skipped {} with no time of its own", samples.lines[crowded & kept])
             kept &= ~crowded
         if not kept.all():
             samples, time, accel = samples[kept], time[kept], accel[:, kept]
@@ -185,24 +186,24 @@ class Assembly:
         return parts
 
     def _filled(
-        self, read: Callable[[Samples], Floats] | None, samples: Samples, role: Role
+        self, read: Callable[[TimedRows], Floats] | None, samples: TimedRows, role: Role
     ) -> Floats | None:
         if read is None:
             return None
         values = read(samples)
         silent = np.isnan(values).any(axis=0)
-        self._tally.add(
+        self._problems.add(
             f"the {role} is silent for {{}}, and counts as zero there", samples.lines[silent]
         )
         values[:, silent] = 0
         return np.ascontiguousarray(values.T)
 
-    def _by_wearer(self, whole: Recording, samples: Samples) -> list[Recording]:
+    def _by_wearer(self, whole: Recording, samples: TimedRows) -> list[Recording]:
         if self._wearer_row is None or self._options.wearer:
             return [whole]
         # An empty cell means the same wearer as above.
-        codes = np.concatenate([[self._wearer], samples.values[self._wearer_row]])
-        codes = codes[np.maximum.accumulate(np.arange(len(codes)) * (codes > 0))][1:]
+        codes = samples.values[self._wearer_row]
+        codes = fill_forward(codes, codes > 0, self._wearer)
         self._wearer, names = int(codes[-1]), list(self._wearers)
         edges = [0, *(np.flatnonzero(np.diff(codes)) + 1), len(codes)]
         if len(edges) > 20 + len(codes) / 20:

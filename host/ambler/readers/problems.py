@@ -18,7 +18,7 @@ class NotARecordingError(InputError):
     """The file holds no acceleration at all, so a search of its folder moves on."""
 
 
-class Tally:
+class RowProblems:
     """Counts the rows that were skipped or repaired, to report each cause once."""
 
     def __init__(self, place: str) -> None:
@@ -47,3 +47,6 @@ class Tally:
 def quote(text: str, limit: int = 60) -> str:
     """A user's text, made safe and short enough for a message."""
     return repr(text if len(text) <= limit else f"{text[:limit]}...")
+
+
+Tally = RowProblems

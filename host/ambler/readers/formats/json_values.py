@@ -11,10 +11,10 @@ from typing import Any
 
 from ambler.errors import InputError
 from ambler.readers.archive import Member
-from ambler.readers.formats.rows import text_of_rows
 from ambler.readers.problems import NotARecordingError
 from ambler.readers.signals.columns import meaning
 from ambler.readers.tables.numbers import parse_number
+from ambler.readers.tables.rows import text_of_rows
 from ambler.readers.tables.table import HEAD_LINES, MAX_COLUMNS
 from ambler.readers.tables.text import Text, pieces
 

@@ -10,9 +10,9 @@ from functools import partial
 from itertools import chain
 
 from ambler.readers.archive import Member
-from ambler.readers.formats.rows import text_of_rows
 from ambler.readers.signals.columns import meaning
 from ambler.readers.tables.dialect import take_arrival
+from ambler.readers.tables.rows import text_of_rows
 from ambler.readers.tables.table import ARRIVAL_NAME, HEAD_LINES
 from ambler.readers.tables.text import Text
 

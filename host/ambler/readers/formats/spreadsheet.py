@@ -10,8 +10,8 @@ from contextlib import closing, contextmanager
 
 from ambler.errors import InputError
 from ambler.readers.archive import Member, check_expansion
-from ambler.readers.formats.rows import csv_line
 from ambler.readers.problems import NotARecordingError
+from ambler.readers.tables.rows import csv_line
 from ambler.readers.tables.table import MAX_COLUMNS
 from ambler.readers.tables.text import BLOCK_BYTES, Text, whole_lines
 

@@ -10,19 +10,20 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from ambler.core.window import WINDOW_S
 from ambler.errors import InputError
 from ambler.readers.options import ReadOptions
-from ambler.readers.problems import Tally, quote
+from ambler.readers.problems import RowProblems, quote
 from ambler.readers.signals import clock, evidence, mixing
 from ambler.readers.signals.columns import Meaning, Role
-from ambler.readers.signals.samples import Samples
+from ambler.readers.signals.samples import TimedRows
 from ambler.readers.signals.timebase import RATE_HINT, Timebase, find_timebases, time_columns
-from ambler.readers.tables.arrays import map_distinct
-from ambler.readers.tables.batch import Batch
-from ambler.readers.tables.table import Table
-from ambler.readers.units import Unit
+from ambler.readers.tables.arrays import fill_forward, map_distinct
+from ambler.readers.tables.batch import ColumnBatch
+from ambler.readers.tables.table import InputTable
+from ambler.readers.units import MeasurementUnit
 
-MIN_DURATION_S = 2.0
+MIN_DURATION_S = WINDOW_S  # A shorter recording could not be classified at all.
 
 _SURVEY_ROWS = 8000
 _SURVEY_BLOCKS = 8
@@ -37,12 +38,12 @@ _MAX_UNREADABLE_SHARE = 0.2
 class Triple:
     """kind, device: which rows count, if the table mixes sensors or devices."""
 
-    table: Table
+    table: InputTable
     meanings: list[Meaning]
     columns: tuple[int, ...]
     role: Role
     stem: str
-    unit: Unit | None
+    unit: MeasurementUnit | None
     kind: mixing.Marks = ()
     device: mixing.Marks = ()
 
@@ -66,8 +67,8 @@ class Triple:
         return f"{text} of {PurePosixPath(self.table.text.name).name}" if with_file else text
 
 
-def find_triples(table: Table, meanings: list[Meaning]) -> list[Triple]:
-    groups: dict[tuple[Role, str, Unit | None], dict[str, list[int]]] = defaultdict(
+def find_triples(table: InputTable, meanings: list[Meaning]) -> list[Triple]:
+    groups: dict[tuple[Role, str, MeasurementUnit | None], dict[str, list[int]]] = defaultdict(
         lambda: defaultdict(list)
     )
     units = {(each.role, each.stem): each.unit for each in meanings if each.unit}
@@ -114,15 +115,16 @@ class Channel:
         own = stamps[self.timebase]
         timed = np.abs(own) < _LARGEST_TIME_S
         self._in_packets = bool(timed.mean() < 0.55)  # Only each packet's first row has a stamp.
-        own = _carried(own, np.nan) if self._in_packets else own
-        self.survey = Samples(own, values, batch.lines).where(np.abs(own) < _LARGEST_TIME_S)
-        self.pace = clock.measure_pace(self.survey)
-        if not self.pace.period_s > 1e-9:
+        if self._in_packets:
+            own = fill_forward(own, np.isfinite(own), np.nan)
+        self.survey = TimedRows(own, values, batch.lines).where(np.abs(own) < _LARGEST_TIME_S)
+        self.stamp_pattern = clock.find_stamp_pattern(self.survey)
+        if not self.stamp_pattern.period_s > 1e-9:
             raise InputError(
                 f"{table.place}: the {self.timebase.description} is too coarse to give a rate. "
                 f"{RATE_HINT}"
             )
-        self.period_s = self.pace.period_s
+        self.period_s = self.stamp_pattern.period_s
         calendars = [
             each for each in timebases if each.calendar and np.isfinite(stamps[each][timed][0])
         ]
@@ -135,70 +137,77 @@ class Channel:
 
     def read(
         self,
-        tally: Tally,
+        problems: RowProblems,
         numbers: Sequence[int] = (),
         codes: Mapping[int, Callable[[str], float]] | None = None,
-    ) -> Iterator[Samples]:
+    ) -> Iterator[TimedRows]:
         """Every sample in time order, with further columns of numbers and of coded text."""
         return clock.repair(
-            self._rows(tally, numbers, codes or {}), self.timebase, self.pace, tally
+            self._rows(problems, numbers, codes or {}), self.timebase, self.stamp_pattern, problems
         )
 
     def _rows(
-        self, tally: Tally, numbers: Sequence[int], codes: Mapping[int, Callable[[str], float]]
-    ) -> Iterator[Samples]:
+        self,
+        problems: RowProblems,
+        numbers: Sequence[int],
+        codes: Mapping[int, Callable[[str], float]],
+    ) -> Iterator[TimedRows]:
         timebase, columns = self.timebase, [*self.triple.columns, *numbers]
         seen = 0
         latest_s = np.nan
-        for batch in self._batches([*columns, *timebase.numeric], [*codes, *timebase.text], tally):
-            coded = [map_distinct(batch.texts[at], code) for at, code in codes.items()]
+        for batch in self._batches(
+            [*columns, *timebase.numeric], [*codes, *timebase.text], problems
+        ):
+            coded = [map_distinct(batch.strings(at), code) for at, code in codes.items()]
             values = np.array([*(batch.numbers[at] for at in columns), *coded])
             time = timebase.seconds(batch, seen)
             if self._in_packets:
-                time = _carried(time, latest_s)
+                time = fill_forward(time, np.isfinite(time), latest_s)
                 latest_s = time[-1]
             seen += len(batch.lines)
             readable = np.abs(values[:3]) < _LARGEST_READING
             kept = readable.all(axis=0) & (np.abs(time) < _LARGEST_TIME_S)
             if not kept.all():
                 blank = ~readable.any(axis=0)
-                tally.add(
+                problems.add(
                     f"skipped {{}} without {self.triple.role}".replace(Role.AXIS, "readings"),
                     batch.lines[blank],
                 )
-                tally.add(_UNREADABLE, batch.lines[~kept & ~blank])
-                self._check_readable(tally, seen)
+                problems.add(_UNREADABLE, batch.lines[~kept & ~blank])
+                self._check_readable(problems, seen)
             if self._may_be_dead and (dead := evidence.is_dead(values[:3]) & kept).any():
-                tally.add(_DEAD, batch.lines[dead])
+                problems.add(_DEAD, batch.lines[dead])
                 kept &= ~dead
-            yield Samples(time, values, batch.lines).where(kept)
+            yield TimedRows(time, values, batch.lines).where(kept)
 
-    def _batches(self, numeric: list[int], text: list[int], tally: Tally) -> Iterator[Batch]:
+    def _batches(
+        self, numeric: list[int], text: list[int], problems: RowProblems
+    ) -> Iterator[ColumnBatch]:
         only = self.triple.only
         text = list(dict.fromkeys([*text, *(column for column, _ in only)]))
-        for batch in self.table.batches(numeric, text, tally):
+        for batch in self.table.batches(numeric, text, problems):
             for column, mark in only:
-                marked = map_distinct(batch.texts[column], partial(_is_marked, mark))
+                marked = map_distinct(batch.strings(column), partial(_is_marked, mark))
                 batch = batch.where(marked > 0)
             if len(batch.lines):
                 yield batch
 
-    def _survey_batch(self) -> Batch:
+    def _survey_batch(self) -> ColumnBatch:
         table, columns = self.table, list(self.triple.columns)
         clocks = time_columns(table, self.triple.meanings)
         numeric = columns + [at for at in clocks if table.is_numeric(at)]
         text = [at for at in clocks if not table.is_numeric(at)]
-        tally, seen, found = Tally(table.place), 0, 0
-        parts: list[Batch] = []
-        for batch in self._batches(numeric, text, tally):
+        problems, seen, found = RowProblems(table.place), 0, 0
+        parts: list[ColumnBatch] = []
+        for batch in self._batches(numeric, text, problems):
             values = np.array([batch.numbers[at] for at in columns])
             is_dead = self._may_be_dead and bool(evidence.is_dead(values).all())
             if is_dead and parts:
                 continue
             readable = np.abs(values) < _LARGEST_READING
-            tally.add(_UNREADABLE, batch.lines[readable.any(axis=0) & ~readable.all(axis=0)])
+            problems.add(_UNREADABLE, batch.lines[readable.any(axis=0) & ~readable.all(axis=0)])
             seen += len(batch.lines)
-            self._check_readable(tally, seen)
+            self._check_readable(problems, seen)
             parts.append(batch.where(readable.all(axis=0)))
             found += len(parts[-1].lines)
             if (found >= _SURVEY_ROWS and not is_dead) or len(parts) == _SURVEY_BLOCKS:
@@ -209,11 +218,11 @@ class Channel:
                 f"numbers in {self.triple.describe()}. Record for at least {MIN_DURATION_S:g} s, "
                 "or choose other columns with --columns."
             )
-        survey = Batch.join(parts)
+        survey = ColumnBatch.join(parts)
         return replace(survey, texts={at: survey.texts[at] for at in text})
 
-    def _check_readable(self, tally: Tally, seen: int) -> None:
-        if tally.counts[_UNREADABLE] > max(20, _MAX_UNREADABLE_SHARE * seen):
+    def _check_readable(self, problems: RowProblems, seen: int) -> None:
+        if problems.counts[_UNREADABLE] > max(20, _MAX_UNREADABLE_SHARE * seen):
             for at in self.triple.columns:
                 if not self.table.sample(at):
                     raise InputError(
@@ -221,7 +230,7 @@ class Channel:
                         "needed; --columns chooses others."
                     )
             raise InputError(
-                f"{self.table.place}: too little is readable: {tally.describe(_UNREADABLE)} of "
+                f"{self.table.place}: too little is readable: {problems.describe(_UNREADABLE)} of "
                 f"{seen:,}. Check those lines, or name the layout with --separator and --decimal."
             )
 
@@ -241,9 +250,3 @@ class Channel:
 
 def _is_marked(mark: str, cell: str) -> bool:
     return cell.strip() == mark
-
-
-def _carried(stamps: np.ndarray, before_s: float) -> np.ndarray:
-    """A row with no stamp takes the one above it."""
-    stamps = np.concatenate([[before_s], stamps])
-    return stamps[np.maximum.accumulate(np.arange(len(stamps)) * np.isfinite(stamps))][1:]

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
-from ambler.readers.problems import Tally
-from ambler.readers.signals.samples import Samples, join
+from ambler.readers.problems import RowProblems
+from ambler.readers.signals.samples import TimedRows, join
 from ambler.readers.signals.timebase import RATE_HINT, Timebase, usual_step
 from ambler.readers.tables.dates import DAY_S, local_offset_s
 from ambler.signals.recording import Floats
@@ -31,7 +31,7 @@ _DIAL_WRAPS_S = (3600.0, DAY_S / 2, DAY_S)
 
 
 @dataclass(frozen=True)
-class Pace:
+class StampPattern:
     """How stamps advance.
 
     shared: rows routinely share a stamp, or come in bursts less than `burst_s` apart.
@@ -44,37 +44,37 @@ class Pace:
     backwards: bool
 
 
-def measure_pace(survey: Samples) -> Pace:
+def find_stamp_pattern(survey: TimedRows) -> StampPattern:
     distinct = survey.time[~_repeats(survey)]
     steps = np.diff(distinct)
     backwards = bool((steps < 0).sum() > (steps > 0).sum())
     steps = np.abs(steps)
     if not steps.any():
-        return Pace(np.nan, True, 0.0, False)
+        return StampPattern(np.nan, True, 0.0, False)
     if (steps == 0).mean() > 0.2:
         period_s = usual_step(survey.time)
-        return Pace(period_s, True, min(period_s / 4, _BURST_STEP_S), backwards)
+        return StampPattern(period_s, True, min(period_s / 4, _BURST_STEP_S), backwards)
     period_s, step_s = usual_step(distinct), float(np.median(steps))
     if step_s < min(0.3 * period_s, _BURST_STEP_S):
-        return Pace(period_s, True, min(period_s / 2, _BURST_STEP_S), backwards)
-    return Pace(float(steps[steps <= 4 * step_s].mean()), False, 0.0, backwards)
+        return StampPattern(period_s, True, min(period_s / 2, _BURST_STEP_S), backwards)
+    return StampPattern(float(steps[steps <= 4 * step_s].mean()), False, 0.0, backwards)
 
 
 def repair(
-    batches: Iterable[Samples], timebase: Timebase, pace: Pace, tally: Tally
-) -> Iterator[Samples]:
-    if pace.backwards:
+    batches: Iterable[TimedRows], timebase: Timebase, pattern: StampPattern, problems: RowProblems
+) -> Iterator[TimedRows]:
+    if pattern.backwards:
         batches = [batch[::-1] for batch in batches][::-1]
     if timebase.calendar == "local":
-        batches = _without_spring_change(batches, timebase.zone, pace, tally)
-    ordered = _Sorter(timebase, pace, tally).run(batches)
-    for samples in _spread(ordered, pace, tally):
-        yield samples.at(_smooth(samples.time)) if timebase.arrival or pace.shared else samples
+        batches = _without_spring_change(batches, timebase.zone, pattern, problems)
+    ordered = _Sorter(timebase, pattern, problems).run(batches)
+    for samples in _spread(ordered, pattern, problems):
+        yield samples.at(_smooth(samples.time)) if timebase.arrival or pattern.shared else samples
 
 
 def _without_spring_change(
-    batches: Iterable[Samples], zone: str | None, pace: Pace, tally: Tally
-) -> Iterator[Samples]:
+    batches: Iterable[TimedRows], zone: str | None, pattern: StampPattern, problems: RowProblems
+) -> Iterator[TimedRows]:
     """Only where the stamps leap, since many loggers' clocks never change. Autumn's is a wrap."""
     latest_s, shift_s = np.nan, 0.0
     for samples in filter(len, batches):
@@ -82,10 +82,10 @@ def _without_spring_change(
         for row in np.flatnonzero(steps >= 1800)[:_FEW_ROWS]:
             after_s, step_s = float(samples.time[row]), float(steps[row])
             change_s = local_offset_s(after_s, zone) - local_offset_s(after_s - step_s, zone)
-            if not change_s and _is_spring_hour(after_s, step_s, max(3 * pace.period_s, 1)):
+            if not change_s and _is_spring_hour(after_s, step_s, max(3 * pattern.period_s, 1)):
                 change_s = 3600  # It was recorded in another zone than this.
             if 0 < change_s <= step_s:
-                tally.add("the clock goes on to summer time at {}", samples.lines[row : row + 1])
+                problems.add("the clock goes on to summer time at {}", samples.lines[row : row + 1])
                 time[row:] -= change_s
                 shift_s += change_s
         latest_s = samples.time[-1]
@@ -102,9 +102,9 @@ def _is_spring_hour(after_s: float, step_s: float, slack_s: float) -> bool:
 class _Sorter:
     """Deals with each step back: a wrap, a late or stray row, or a restart."""
 
-    def __init__(self, timebase: Timebase, pace: Pace, tally: Tally) -> None:
-        self._pace = pace
-        self._tally = tally
+    def __init__(self, timebase: Timebase, pattern: StampPattern, problems: RowProblems) -> None:
+        self._pattern = pattern
+        self._problems = problems
         self._daily = timebase.calendar == "day"
         self._wraps_s = [*_DIAL_WRAPS_S]
         for _, unit_s in timebase.terms[:1]:
@@ -112,7 +112,7 @@ class _Sorter:
         self._shift_s = 0.0
         self._opening = True
 
-    def run(self, batches: Iterable[Samples]) -> Iterator[Samples]:
+    def run(self, batches: Iterable[TimedRows]) -> Iterator[TimedRows]:
         held = None
         for batch in batches:
             held = join(held, batch.at(batch.time + self._shift_s))
@@ -123,7 +123,7 @@ class _Sorter:
         if held is not None:
             yield self._settle(held, len(held))
 
-    def _settle(self, samples: Samples, end: int) -> Samples:
+    def _settle(self, samples: TimedRows, end: int) -> TimedRows:
         """Works in place. A row to drop takes a neighbour's stamp, so that the order holds."""
         time = samples.time
         kept = np.ones(len(time), dtype=bool)
@@ -140,8 +140,8 @@ class _Sorter:
             self._opening = False
         return samples.where(kept)
 
-    def _step_back(self, samples: Samples, row: int, kept: NDArray[np.bool_]) -> None:
-        time, period_s = samples.time, self._pace.period_s
+    def _step_back(self, samples: TimedRows, row: int, kept: NDArray[np.bool_]) -> None:
+        time, period_s = samples.time, self._pattern.period_s
         latest_s = time[row - 1]
         back_s = latest_s - time[row]
         if wrap_s := self._wrap_s(back_s):
@@ -168,19 +168,19 @@ class _Sorter:
             rows = slice(max(home - 1, 0), row + late)
             order = np.argsort(time[rows], kind="stable")
             if not resent:
-                self._tally.add("put {} back in time order", samples.lines[row : row + late])
+                self._problems.add("put {} back in time order", samples.lines[row : row + late])
             for each in (time, samples.values, samples.lines, kept):
                 each[..., rows] = each[..., rows][..., order]
         elif row - home <= _FEW_ROWS and late > row - home:
             self._drop(samples, slice(home, row), time[row], kept)
         elif late <= _FEW_ROWS:
             self._drop(samples, slice(row, row + late), latest_s, kept)
-        elif not self._pace.shared and run[0] == run[1] == run[2]:
+        elif not self._pattern.shared and run[0] == run[1] == run[2]:
             frozen = int(np.append(run != run[0], True).argmax())
             self._drop(samples, slice(row, row + frozen), latest_s, kept)
         else:
             event = "the clock jumps back at {}; what follows is read on after a gap"
-            self._tally.add(event, samples.lines[row : row + 1])
+            self._problems.add(event, samples.lines[row : row + 1])
             self._shift(time, row, back_s + max(RESTART_GAP_S, 3 * period_s))
 
     def _wrap_s(self, back_s: float) -> float:
@@ -193,13 +193,17 @@ class _Sorter:
         time[row:] += seconds
         self._shift_s += seconds
 
-    def _drop(self, samples: Samples, rows: slice, stamp_s: float, kept: NDArray[np.bool_]) -> None:
-        self._tally.add("skipped {} with a stray time", samples.lines[rows][kept[rows]])
+    def _drop(
+        self, samples: TimedRows, rows: slice, stamp_s: float, kept: NDArray[np.bool_]
+    ) -> None:
+        self._problems.add("skipped {} with a stray time", samples.lines[rows][kept[rows]])
         samples.time[rows] = stamp_s
         kept[rows] = False
 
 
-def _spread(batches: Iterable[Samples], pace: Pace, tally: Tally) -> Iterator[Samples]:
+def _spread(
+    batches: Iterable[TimedRows], pattern: StampPattern, problems: RowProblems
+) -> Iterator[TimedRows]:
     """Spaces out rows that share a stamp, up to the next stamp."""
     held = None
     opening = True
@@ -209,24 +213,26 @@ def _spread(batches: Iterable[Samples], pace: Pace, tally: Tally) -> Iterator[Sa
         samples = join(held, batch)
         if not len(samples):
             continue
-        apart = np.diff(samples.time, prepend=-np.inf) > max(pace.burst_s, 1e-6)
-        if not (pace.shared or apart.all()):
+        apart = np.diff(samples.time, prepend=-np.inf) > max(pattern.burst_s, 1e-6)
+        if not (pattern.shared or apart.all()):
             repeats = _repeats(samples)
-            tally.add("skipped {} that only repeated an earlier one", samples.lines[repeats])
+            problems.add("skipped {} that only repeated an earlier one", samples.lines[repeats])
             samples, apart = samples[~repeats], apart[~repeats]
         firsts = np.flatnonzero(apart)
         end = len(samples) if batch is None else int(firsts[-1])
         held = samples[end:]
         if len(held) > _LONGEST_STANDSTILL_ROWS:
             raise InputError(
-                f"{tally.place}: the clock stands still from line {held.lines[0]}. {RATE_HINT}"
+                f"{problems.place}: the clock stands still from line {held.lines[0]}. {RATE_HINT}"
             )
         if not end:
             continue
         if len(firsts) < len(samples):
-            if not pace.shared:
-                tally.add("spaced out {} with a repeated time", samples.lines[:end][~apart[:end]])
-            samples = samples.at(_spaced(samples.time, firsts, pace.period_s, opening))
+            if not pattern.shared:
+                problems.add(
+                    "spaced out {} with a repeated time", samples.lines[:end][~apart[:end]]
+                )
+            samples = samples.at(_spaced(samples.time, firsts, pattern.period_s, opening))
         opening = False
         yield samples[:end]
 
@@ -258,6 +264,6 @@ def _smooth(time: Floats) -> Floats:
     return smooth
 
 
-def _repeats(samples: Samples) -> NDArray[np.bool_]:
+def _repeats(samples: TimedRows) -> NDArray[np.bool_]:
     same = (np.diff(samples.time) == 0) & (np.diff(samples.values[:3]) == 0).all(axis=0)
     return np.concatenate([[False], same])[: len(samples)]

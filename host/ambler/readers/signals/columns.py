@@ -7,7 +7,7 @@ from enum import StrEnum
 from functools import lru_cache
 from pathlib import PurePosixPath
 
-from ambler.readers.units import Unit, find_unit
+from ambler.readers.units import MeasurementUnit, find_unit
 
 
 class Role(StrEnum):
@@ -32,7 +32,7 @@ class Meaning:
     role: Role
     stem: str = ""
     axis: str = ""
-    unit: Unit | None = None
+    unit: MeasurementUnit | None = None
 
 
 _ACCEL = (
@@ -108,7 +108,7 @@ def meaning(name: str) -> Meaning:
     return Meaning(role, stem, axis, unit)
 
 
-def _without_axis(words: list[str], unit: Unit | None) -> Meaning:
+def _without_axis(words: list[str], unit: MeasurementUnit | None) -> Meaning:
     stem = "".join(words)
     matches = (role for role, pattern in _OTHER_PATTERNS if stem and re.search(pattern, stem))
     role = next(matches, None)
@@ -129,7 +129,7 @@ def sensor_role(stem: str) -> Role | None:
     return next((role for role, pattern in _SENSOR_PATTERNS if re.search(pattern, stem)), None)
 
 
-def split_name(name: str) -> tuple[list[str], Unit | None]:
+def split_name(name: str) -> tuple[list[str], MeasurementUnit | None]:
     """The words of a name in lower case and without accents, and its unit."""
     name = unicodedata.normalize("NFKD", name[:200].replace("\u00c2", ""))
     name = "".join(character for character in name if not unicodedata.combining(character))

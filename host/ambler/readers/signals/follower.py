@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ambler.readers.signals.samples import Samples, join
+from ambler.readers.signals.samples import TimedRows, join
 from ambler.signals.recording import Floats
 from ambler.signals.sampling import GAP_S
 
 
 class Follower:
-    def __init__(self, batches: Iterator[Samples], period_s: float) -> None:
+    def __init__(self, batches: Iterator[TimedRows], period_s: float) -> None:
         self._batches = batches
         self._period_s = period_s
-        self._held: Samples | None = None
+        self._held: TimedRows | None = None
 
     def at(self, time: Floats) -> Floats:
         """A row for each axis, NaN where the sensor was silent. Calls must move forward in time."""
@@ -41,5 +41,5 @@ def interpolate(time: Floats, known: Floats, values: Floats, period_s: float) ->
     return np.where(bridged, [np.interp(time, known, axis) for axis in values], held)
 
 
-def _from(samples: Samples, start_s: float) -> Samples:
+def _from(samples: TimedRows, start_s: float) -> TimedRows:
     return samples[max(int(np.searchsorted(samples.time, start_s)) - 1, 0) :]

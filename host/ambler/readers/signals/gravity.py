@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ambler.readers.units import M_S2, MILLI_G, G, Unit
+from ambler.readers.units import M_S2, MILLI_G, G, MeasurementUnit
 from ambler.signals.recording import Floats
 
 _COUNTS_PER_G = (64, 100, 128, 256, 512, 1024, 2048, 4096, 8192, 16384)
@@ -35,24 +35,24 @@ class Gravity:
     usual: float
     wanders: bool
 
-    def fits(self, unit: Unit, tolerance: float = _UNIT_TOLERANCE) -> bool:
+    def fits(self, unit: MeasurementUnit, tolerance: float = _UNIT_TOLERANCE) -> bool:
         return 1 / tolerance < self.level * unit.scale < tolerance
 
-    def lacks_gravity(self, unit: Unit | None) -> bool:
+    def lacks_gravity(self, unit: MeasurementUnit | None) -> bool:
         """Whether that is certain. With no unit, g is the one most in its favour."""
         return self.least * (unit or G).scale < 0.6 or (not unit and self.least < self.usual / 5)
 
-    def holds_in_motion(self, unit: Unit, *, stated: bool) -> bool:
+    def holds_in_motion(self, unit: MeasurementUnit, *, stated: bool) -> bool:
         """Whether it is gravity after all, on a sensor that is shaken or rolled throughout."""
         level_g, least_g = self.level * unit.scale, self.least * unit.scale
         if stated:
             return 0.4 < level_g < 3 and 0.8 < least_g < 5
         return level_g > 0.45 and 0.85 < least_g < 1.6 and self.level > 0.33 * self.usual
 
-    def usual_units(self) -> list[Unit]:
+    def usual_units(self) -> list[MeasurementUnit]:
         return [G, M_S2, MILLI_G, *(counts(each) for each in _COUNTS_PER_G[::-1] if self.whole)]
 
-    def unit(self) -> Unit | None:
+    def unit(self) -> MeasurementUnit | None:
         """The usual unit in which the level is 1 g."""
         if not self.steady or self.lifted:
             return None
@@ -66,8 +66,8 @@ class Gravity:
         return nearest if self.fits(nearest, _COUNT_TOLERANCE) else None
 
 
-def counts(per_g: float) -> Unit:
-    return Unit(f"counts, {per_g:g} a g", "acceleration", 1 / per_g)
+def counts(per_g: float) -> MeasurementUnit:
+    return MeasurementUnit(f"counts, {per_g:g} a g", "acceleration", 1 / per_g)
 
 
 def measure(accel: Floats, rate_hz: float) -> Gravity:

@@ -14,9 +14,9 @@ from ambler.readers.signals import evidence, gravity, scales
 from ambler.readers.signals.channel import Channel, Triple, find_triples
 from ambler.readers.signals.columns import Role, count_known, split_file_name
 from ambler.readers.signals.roles import COLUMNS_HINT, assign_roles
-from ambler.readers.tables.table import Table
+from ambler.readers.tables.table import InputTable
 from ambler.readers.tables.text import Text
-from ambler.readers.units import Unit
+from ambler.readers.units import MeasurementUnit
 
 MIN_RATE_HZ = 4.5  # Any slower and every step between samples would count as a gap.
 MAX_RATE_HZ = 20_000
@@ -29,7 +29,7 @@ _SECOND_CHOICE = re.compile(
 @dataclass(frozen=True)
 class Sensor:
     channel: Channel
-    unit: Unit
+    unit: MeasurementUnit
 
 
 @dataclass
@@ -60,9 +60,9 @@ class Layout:
             channel.table.describe(),
             f"{channel.timebase.description}, {1 / channel.period_s:.4g} Hz",
         ]
-        if channel.pace.backwards:
+        if channel.stamp_pattern.backwards:
             parts.append("newest row first")
-        if channel.pace.shared:
+        if channel.stamp_pattern.shared:
             parts.append("rows that share a time spaced evenly")
         for name, sensor in present.items():
             parts.append(
@@ -155,7 +155,7 @@ def _all_triples(
     triples, problems = [], []
     for text in texts:
         try:
-            table = Table(text, options, count_known)
+            table = InputTable(text, options, count_known)
             found = find_triples(table, assign_roles(table, options))
             if not found:
                 names = quote(", ".join(filter(None, table.names)), 120)

@@ -7,10 +7,10 @@ from collections import Counter
 import numpy as np
 
 from ambler.errors import InputError
-from ambler.readers.problems import Tally
+from ambler.readers.problems import RowProblems
 from ambler.readers.signals import evidence
 from ambler.readers.signals.columns import Meaning, Role, meaning
-from ambler.readers.tables.table import Table
+from ambler.readers.tables.table import InputTable
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ Marks = tuple[tuple[int, str], ...]
 """Columns, each with the text that it has in the rows that count."""
 
 
-def sensor_marks(table: Table, meanings: list[Meaning]) -> tuple[int, dict[str, Role]] | None:
+def sensor_marks(table: InputTable, meanings: list[Meaning]) -> tuple[int, dict[str, Role]] | None:
     """The column that names each row's kind of sensor, and the kind that each text names."""
     for at, each in enumerate(meanings):
         if each.role in (Role.SENSOR, Role.DEVICE):
@@ -32,7 +32,7 @@ def sensor_marks(table: Table, meanings: list[Meaning]) -> tuple[int, dict[str, 
     return None
 
 
-def device_marks(table: Table, meanings: list[Meaning], taken: int | None) -> list[Marks]:
+def device_marks(table: InputTable, meanings: list[Meaning], taken: int | None) -> list[Marks]:
     """One for each device; a single empty one if the table has only one."""
     moving = (Role.ACCEL, Role.LINEAR, Role.AXIS)
     axes = [at for at, each in enumerate(meanings) if each.axis and each.role in moving][:3]
@@ -51,13 +51,13 @@ def device_marks(table: Table, meanings: list[Meaning], taken: int | None) -> li
     return [()]
 
 
-def _all_marks(table: Table, column: int) -> list[str]:
+def _all_marks(table: InputTable, column: int) -> list[str]:
     """From the whole table, as a device may join late."""
     counts: Counter[str] = Counter()
     marks, rows = [], 0
-    for batch in table.batches([], [column], Tally(table.place)):
+    for batch in table.batches([], [column], RowProblems(table.place)):
         rows += len(batch.lines)
-        counts.update(map(str.strip, filter(None, batch.texts[column].to_pylist())))
+        counts.update(map(str.strip, filter(None, batch.strings(column).to_pylist())))
         marks = [mark for mark, count in counts.items() if mark and count >= _FEWEST_ROWS]
         if len(marks) > MAX_DEVICES or len(counts) > 10_000:
             raise InputError(

@@ -21,7 +21,7 @@ from ambler.readers.signals.columns import (
 )
 from ambler.readers.tables.dates import match_stamp
 from ambler.readers.tables.numbers import match_number
-from ambler.readers.tables.table import Table
+from ambler.readers.tables.table import InputTable
 from ambler.readers.units import find_unit
 from ambler.signals.names import is_activity
 from ambler.signals.recording import Floats
@@ -32,7 +32,7 @@ _IGNORED = Meaning(Role.OTHER, "ignored")
 _NOMINAL_RATE_HZ = 50
 
 
-def assign_roles(table: Table, options: ReadOptions) -> list[Meaning]:
+def assign_roles(table: InputTable, options: ReadOptions) -> list[Meaning]:
     if options.columns:
         return _as_stated(table, options.columns)
     meanings = _by_name(table)
@@ -53,7 +53,7 @@ def assign_roles(table: Table, options: ReadOptions) -> list[Meaning]:
     return meanings
 
 
-def _refuse_rotations(table: Table, meanings: list[Meaning], options: ReadOptions) -> None:
+def _refuse_rotations(table: InputTable, meanings: list[Meaning], options: ReadOptions) -> None:
     """A bare x, y and z may as well be angles or part of a quaternion."""
     axes = [at for at, each in enumerate(meanings) if each.role is Role.AXIS]
     if options.accel_unit or any(each.role in (Role.ACCEL, Role.LINEAR) for each in meanings):
@@ -83,7 +83,7 @@ def _from_file_name(column: Meaning, role: Role) -> Meaning:
     return replace(column, role=role) if bare else column
 
 
-def _by_name(table: Table) -> list[Meaning]:
+def _by_name(table: InputTable) -> list[Meaning]:
     meanings = [_with_cell_unit(meaning(name), table, at) for at, name in enumerate(table.names)]
     if not any(each.axis for each in meanings):
         for at in range(len(meanings) - 2):  # Axes may be numbered, as in acc_0, acc_1, acc_2.
@@ -104,13 +104,13 @@ def _by_name(table: Table) -> list[Meaning]:
     return meanings
 
 
-def _with_cell_unit(column: Meaning, table: Table, at: int) -> Meaning:
+def _with_cell_unit(column: Meaning, table: InputTable, at: int) -> Meaning:
     found = match_number(next(iter(table.sample(at)), ""))
     typed = find_unit(found["unit"]) if found and found["unit"] else None
     return replace(column, unit=typed) if typed else column
 
 
-def _as_stated(table: Table, columns: str) -> list[Meaning]:
+def _as_stated(table: InputTable, columns: str) -> list[Meaning]:
     entries = [entry.strip() for entry in columns.split(",")]
     own = _by_name(table)
     lead = int(table.dialect.stamped)
@@ -137,7 +137,7 @@ def _as_stated(table: Table, columns: str) -> list[Meaning]:
     return merged
 
 
-def _find_column(table: Table, name: str, columns: str) -> int:
+def _find_column(table: InputTable, name: str, columns: str) -> int:
     names = [each.casefold() for each in table.names]
     if name.casefold() in names:
         return names.index(name.casefold())
@@ -147,7 +147,7 @@ def _find_column(table: Table, name: str, columns: str) -> int:
     raise bad_option("columns", columns, f"the name or number of a column of {table.place}")
 
 
-def _by_content(table: Table, meanings: list[Meaning], options: ReadOptions) -> list[Meaning]:
+def _by_content(table: InputTable, meanings: list[Meaning], options: ReadOptions) -> list[Meaning]:
     """Time is what keeps rising; acceleration is the three neighbours that hold gravity."""
     roles = dict(enumerate(meanings))
     numbers: dict[int, Floats] = {}
@@ -194,7 +194,7 @@ def _by_content(table: Table, meanings: list[Meaning], options: ReadOptions) -> 
     return list(roles.values())
 
 
-def _is_wisdm(table: Table) -> bool:
+def _is_wisdm(table: InputTable) -> bool:
     """User, activity, timestamp, x, y, z."""
     kinds = [table.is_numeric(at) for at in range(min(len(table.names), 7))]
     return (
@@ -213,7 +213,7 @@ def _rises(values: Floats) -> bool:
     return bool((steps > 0).sum() >= max(2, 10 * (steps < 0).sum()))
 
 
-def _find_acceleration(table: Table, columns: list[Floats], options: ReadOptions) -> int:
+def _find_acceleration(table: InputTable, columns: list[Floats], options: ReadOptions) -> int:
     def holds_gravity(first: int) -> bool:
         triple = np.column_stack(columns[first : first + 3]) - (options.accel_zero or 0)
         triple = triple[(np.abs(triple) < 1e12).all(axis=1) & ~evidence.is_dead(triple.T)]

@@ -10,7 +10,7 @@ from ambler.signals.recording import Floats
 
 
 @dataclass(frozen=True)
-class Samples:
+class TimedRows:
     """`values` has a row for each column read, the sensor's own x, y and z first."""
 
     time: Floats
@@ -20,19 +20,19 @@ class Samples:
     def __len__(self) -> int:
         return len(self.time)
 
-    def __getitem__(self, rows: slice | NDArray[Any]) -> "Samples":
-        return Samples(self.time[rows], self.values[:, rows], self.lines[rows])
+    def __getitem__(self, rows: slice | NDArray[Any]) -> "TimedRows":
+        return TimedRows(self.time[rows], self.values[:, rows], self.lines[rows])
 
-    def where(self, kept: NDArray[np.bool_]) -> "Samples":
+    def where(self, kept: NDArray[np.bool_]) -> "TimedRows":
         return self if kept.all() else self[kept]
 
-    def at(self, time: Floats) -> "Samples":
-        return Samples(time, self.values, self.lines)
+    def at(self, time: Floats) -> "TimedRows":
+        return TimedRows(time, self.values, self.lines)
 
 
-def join(*parts: Samples | None) -> Samples:
+def join(*parts: TimedRows | None) -> TimedRows:
     present = [part for part in parts if part is not None]
-    return Samples(
+    return TimedRows(
         np.concatenate([part.time for part in present]),
         np.concatenate([part.values for part in present], axis=1),
         np.concatenate([part.lines for part in present]),

@@ -10,7 +10,7 @@ from ambler.readers.options import ReadOptions, bad_option
 from ambler.readers.signals import evidence, gravity
 from ambler.readers.signals.channel import Channel
 from ambler.readers.signals.columns import Role
-from ambler.readers.units import Unit
+from ambler.readers.units import MeasurementUnit
 from ambler.signals.recording import Floats
 
 _FASTEST_TURN_RAD_S = 35.0  # The 2000 degrees a second at which gyroscopes saturate.
@@ -31,16 +31,16 @@ class NoGravityError(UnitError):
     """Gravity has been taken out, or cannot be found."""
 
 
-def stated_accel_unit(options: ReadOptions) -> Unit | None:
+def stated_accel_unit(options: ReadOptions) -> MeasurementUnit | None:
     if options.accel_unit is None:
         return None
     found = _stated(
         options.accel_unit, "accel_unit", "acceleration", "g, mg, m/s2 or the counts in one g"
     )
-    return found if isinstance(found, Unit) else gravity.counts(found)
+    return found if isinstance(found, MeasurementUnit) else gravity.counts(found)
 
 
-def accel_unit(channel: Channel, options: ReadOptions) -> tuple[Unit, str]:
+def accel_unit(channel: Channel, options: ReadOptions) -> tuple[MeasurementUnit, str]:
     """The unit of acceleration that includes gravity, and a warning if it is in doubt."""
     triple, values = channel.triple, channel.survey.values
     values = values.T[~evidence.is_dead(values)] - (options.accel_zero or 0)
@@ -114,12 +114,14 @@ def accel_unit(channel: Channel, options: ReadOptions) -> tuple[Unit, str]:
     )
 
 
-def gyro_unit(gyro: Channel, accel: Channel, unit: Unit, options: ReadOptions) -> Unit | None:
+def gyro_unit(
+    gyro: Channel, accel: Channel, unit: MeasurementUnit, options: ReadOptions
+) -> MeasurementUnit | None:
     """None if the readings are counts, whose scale nothing in a file gives away."""
     if options.gyro_unit is not None:
         expected = "rad/s, deg/s or the counts in one degree a second"
         found = _stated(options.gyro_unit, "gyro_unit", "rotation", expected)
-        return found if isinstance(found, Unit) else _gyro_counts(found)
+        return found if isinstance(found, MeasurementUnit) else _gyro_counts(found)
     if gyro.triple.unit and gyro.triple.unit.quantity == "rotation":
         return gyro.triple.unit
     rates = gyro.survey.values
@@ -138,11 +140,13 @@ def gyro_unit(gyro: Channel, accel: Channel, unit: Unit, options: ReadOptions) -
     return units.DEG_S if ratio < math.sqrt(units.DEG_S.scale) else units.RAD_S
 
 
-def _gyro_counts(per_deg_s: float) -> Unit:
-    return Unit(f"counts, {per_deg_s:g} a deg/s", "rotation", units.DEG_S.scale / per_deg_s)
+def _gyro_counts(per_deg_s: float) -> MeasurementUnit:
+    return MeasurementUnit(
+        f"counts, {per_deg_s:g} a deg/s", "rotation", units.DEG_S.scale / per_deg_s
+    )
 
 
-def mag_unit(mag: Channel) -> Unit:
+def mag_unit(mag: Channel) -> MeasurementUnit:
     stated = mag.triple.unit or units.find_unit(mag.table.profile.mag_unit)
     if stated in (units.G, units.MILLI_G):
         return units.GAUSS if stated is units.G else units.MILLIGAUSS
@@ -179,7 +183,9 @@ def _tilt_per_reading(gyro: Channel, accel: Channel) -> float:
     return float(np.linalg.norm(np.diff(up, axis=0)) / turned) if turned else 1.0
 
 
-def _stated(value: str | float, option: str, quantity: str, expected: str) -> Unit | float:
+def _stated(
+    value: str | float, option: str, quantity: str, expected: str
+) -> MeasurementUnit | float:
     unit = units.find_unit(str(value))
     if unit and unit.quantity == quantity:
         return unit

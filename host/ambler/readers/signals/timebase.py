@@ -12,9 +12,17 @@ from ambler.readers.problems import quote
 from ambler.readers.signals.columns import Meaning, Role
 from ambler.readers.tables import dates
 from ambler.readers.tables.arrays import map_distinct
-from ambler.readers.tables.batch import Batch
-from ambler.readers.tables.table import Table
-from ambler.readers.units import DAY, MICROSECOND, MILLISECOND, NANOSECOND, SECOND, Unit, find_unit
+from ambler.readers.tables.batch import ColumnBatch
+from ambler.readers.tables.table import InputTable
+from ambler.readers.units import (
+    DAY,
+    MICROSECOND,
+    MILLISECOND,
+    NANOSECOND,
+    SECOND,
+    MeasurementUnit,
+    find_unit,
+)
 from ambler.signals.recording import Floats
 
 SPREADSHEET_EPOCH_DAYS = 25_569  # 1970 as a spreadsheet counts days.
@@ -61,7 +69,7 @@ class Timebase:
     def text(self) -> list[int]:
         return [column for column in (self.clock, self.date) if column is not None]
 
-    def seconds(self, batch: Batch, rows_before: int = 0) -> Floats:
+    def seconds(self, batch: ColumnBatch, rows_before: int = 0) -> Floats:
         if self.rate_hz:
             return np.arange(rows_before, rows_before + len(batch.lines)) / self.rate_hz
         seconds = np.full(len(batch.lines), self.offset_s)
@@ -72,12 +80,14 @@ class Timebase:
             own_order = order if self.date is None else None
             seconds += dates.parse_stamps(batch.texts[self.clock], own_order)
         if order and self.date is not None:
-            days = map_distinct(batch.texts[self.date], lambda text: dates.day_number(text, order))
+            days = map_distinct(
+                batch.strings(self.date), lambda text: dates.day_number(text, order)
+            )
             seconds += days * dates.DAY_S
         return seconds
 
 
-def time_columns(table: Table, meanings: list[Meaning]) -> list[int]:
+def time_columns(table: InputTable, meanings: list[Meaning]) -> list[int]:
     """Those named for time, and unknown ones that may turn out to be."""
     named = [at for at, each in enumerate(meanings) if each.role is Role.TIME]
     unknown = [at for at, each in enumerate(meanings) if each.role is Role.OTHER and not each.axis]
@@ -90,7 +100,7 @@ def time_columns(table: Table, meanings: list[Meaning]) -> list[int]:
 
 
 def find_timebases(
-    table: Table, meanings: list[Meaning], survey: Batch, options: ReadOptions
+    table: InputTable, meanings: list[Meaning], survey: ColumnBatch, options: ReadOptions
 ) -> list[Timebase]:
     """Every way the table tells the time. If there is none, says what is missing."""
     if options.rate:
@@ -137,7 +147,7 @@ def usual_step(stamps: Floats) -> float:
 
 
 def _of_numbers(
-    table: Table, column: int, named: Meaning, survey: Batch, options: ReadOptions
+    table: InputTable, column: int, named: Meaning, survey: ColumnBatch, options: ReadOptions
 ) -> Timebase | None:
     stamps = survey.numbers[column]
     stamps = stamps[np.abs(stamps) < 1e20]
@@ -170,7 +180,7 @@ def _of_numbers(
     return timebase
 
 
-def _infer_unit(step: float, size: float) -> Unit | None:
+def _infer_unit(step: float, size: float) -> MeasurementUnit | None:
     if not step > 0:
         return None
     for unit in _UNITS:
@@ -183,7 +193,7 @@ def _infer_unit(step: float, size: float) -> Unit | None:
     return next(units, None)
 
 
-def _clock_parts(meanings: list[Meaning], survey: Batch) -> dict[float, int]:
+def _clock_parts(meanings: list[Meaning], survey: ColumnBatch) -> dict[float, int]:
     """The columns that may each hold a part of the time, by the seconds in their unit."""
     parts: dict[float, int] = {}
     for column, values in survey.numbers.items():
@@ -196,7 +206,7 @@ def _clock_parts(meanings: list[Meaning], survey: Batch) -> dict[float, int]:
     return parts
 
 
-def _in_parts(table: Table, parts: dict[float, int], survey: Batch) -> Timebase | None:
+def _in_parts(table: InputTable, parts: dict[float, int], survey: ColumnBatch) -> Timebase | None:
     """Hours, minutes and seconds in columns of their own, or seconds and their fraction."""
     if 1 not in parts or len(parts) < 2:
         return None
@@ -209,7 +219,7 @@ def _in_parts(table: Table, parts: dict[float, int], survey: Batch) -> Timebase 
 
 
 def _of_text(
-    table: Table,
+    table: InputTable,
     column: int,
     texts: list[int],
     fractions: tuple[tuple[int, float], ...],

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -11,7 +12,7 @@ import pyarrow as pa
 
 from ambler.errors import InputError
 from ambler.readers.options import bad_option
-from ambler.readers.tables.arrays import map_distinct, to_floats, to_strings
+from ambler.readers.tables.arrays import as_strings, map_distinct, to_floats, to_strings
 from ambler.signals.recording import Floats
 
 DAY_S = 86_400
@@ -91,10 +92,14 @@ def zone_offset_s(text: str) -> float:
 
 def parse_stamps(cells: pa.Array, order: str | None, *, pairs_are_hours: bool = False) -> Floats:
     """Seconds since 1970, or since midnight if `order` is None. A stated zone is taken off."""
+    if pa.types.is_timestamp(cells.type):
+        if order:
+            with suppress(pa.ArrowInvalid):  # Nanoseconds overflow beyond the year 2262.
+                return _unix_seconds(cells, cells.type.tz)
+        cells = as_strings(cells)
     if order and len(cells) and (iso := _ISO.fullmatch(cells[0].as_py() or "")):
         try:
-            stamps = cells.cast(pa.timestamp("ns", "UTC" if iso[1] else None))
-            return to_floats(stamps.cast(pa.int64())) / 1e9
+            return _unix_seconds(cells, "UTC" if iso[1] else None)
         except pa.ArrowInvalid:
             pass  # Some cell is irregular; the pattern below finds out which.
     from pyarrow import compute
@@ -124,6 +129,10 @@ def parse_stamps(cells: pa.Array, order: str | None, *, pairs_are_hours: bool = 
     if order:
         seconds += map_distinct(part["date"], lambda text: day_number(text, order)) * DAY_S
     return seconds
+
+
+def _unix_seconds(cells: pa.Array, zone: str | None) -> Floats:
+    return to_floats(cells.cast(pa.timestamp("ns", zone)).cast(pa.int64())) / 1e9
 
 
 def parse_stamp(cell: str, order: str | None) -> float:

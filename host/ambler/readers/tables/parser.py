@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from ambler.readers.problems import Tally
+from ambler.readers.problems import RowProblems
 from ambler.readers.tables.arrays import to_floats, to_strings
-from ambler.readers.tables.batch import Batch
+from ambler.readers.tables.batch import ColumnBatch
 from ambler.readers.tables.dialect import Dialect, is_value
 from ambler.readers.tables.numbers import parse_number
 from ambler.signals.recording import Floats
@@ -18,13 +18,15 @@ from ambler.signals.streaming import map_ahead
 
 _SMALLEST_SPLIT_BYTES = 2**13
 _BLOCKS_AHEAD = 3
+# Python writes a number that is NaN as "nan", so that spelling is a value and not a missing cell.
+_MISSING_CELLS = [cell for cell in csv.ConvertOptions().null_values if cell != "nan"]
 
 
 @dataclass(frozen=True)
 class _Parsed:
     """Lines are counted from the start of the block."""
 
-    batch: Batch
+    batch: ColumnBatch
     misfits: list[int]
     line_count: int
 
@@ -45,9 +47,11 @@ class Parser:
     marks: dict[int, str | None]
     text: tuple[int, ...]
 
-    def batches(self, blocks: Iterator[bytes], line: int, tally: Tally) -> Iterator[Batch]:
+    def batches(
+        self, blocks: Iterator[bytes], line: int, problems: RowProblems
+    ) -> Iterator[ColumnBatch]:
         for parsed in self._parse_ahead(blocks):
-            tally.add("skipped {} of text or of the wrong length", np.add(parsed.misfits, line))
+            problems.add("skipped {} of text or of the wrong length", np.add(parsed.misfits, line))
             yield replace(parsed.batch, lines=parsed.batch.lines + line)
             line += parsed.line_count
 
@@ -67,7 +71,9 @@ class Parser:
         # Halving keeps one odd line from slowing down the whole block.
         one, other = self._parse(block[:middle]), self._parse(block[middle:])
         return _Parsed(
-            Batch.join([one.batch, replace(other.batch, lines=other.batch.lines + one.line_count)]),
+            ColumnBatch.join(
+                [one.batch, replace(other.batch, lines=other.batch.lines + one.line_count)]
+            ),
             one.misfits + [line + one.line_count for line in other.misfits],
             one.line_count + other.line_count,
         )
@@ -94,6 +100,7 @@ class Parser:
                 csv.ConvertOptions(
                     column_types=types,
                     include_columns=list(types),
+                    null_values=_MISSING_CELLS,
                     decimal_point="," if "," in self.marks.values() else ".",
                 ),
             )
@@ -113,7 +120,9 @@ class Parser:
             if f"\n{empty_row}\n".encode() in b"\n" + block:
                 return None
         numbers = {at: to_floats(columns[at]) for at in self.marks}
-        return _Parsed(Batch(lines, numbers, {at: columns[at] for at in self.text}), [], line_count)
+        texts = {at: columns[at] for at in self.text}
+        intact = not any(columns[at].null_count for at in self.marks)
+        return _Parsed(ColumnBatch(lines, numbers, texts, intact), [], line_count)
 
     def _parse_tolerantly(self, block: bytes) -> _Parsed:
         lines, rows, misfits = [], [], []
@@ -129,10 +138,11 @@ class Parser:
                     rows.append(row + [""] * (self.width - len(row)))
                 else:
                     misfits.append(number)
-        batch = Batch(
+        batch = ColumnBatch(
             np.array(lines, dtype=np.int64),
             {at: _numbers([row[at] for row in rows], mark) for at, mark in self.marks.items()},
             {at: to_strings([row[at] for row in rows]) for at in self.text},
+            intact=False,
         )
         return _Parsed(batch, misfits, block.count(b"\n"))
 

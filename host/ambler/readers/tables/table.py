@@ -1,5 +1,6 @@
 """A text as named columns."""
 
+import statistics
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,15 +10,16 @@ import numpy as np
 
 from ambler.errors import InputError
 from ambler.readers.options import ReadOptions
-from ambler.readers.problems import NotARecordingError, Tally, quote
+from ambler.readers.problems import NotARecordingError, RowProblems, quote
 from ambler.readers.profiles import find_profile
-from ambler.readers.tables.batch import Batch
+from ambler.readers.tables.batch import ColumnBatch
 from ambler.readers.tables.dialect import SEPARATOR_NAMES, Dialect, infer_dialect, is_value
 from ambler.readers.tables.facts import bare_facts, stated_in
 from ambler.readers.tables.header import Recogniser, find_header
 from ambler.readers.tables.numbers import decimal_mark, match_number, parse_number, reads_both_ways
 from ambler.readers.tables.parser import Parser
 from ambler.readers.tables.text import Text
+from ambler.readers.tables.typed import TypedTable
 from ambler.signals.recording import Floats
 
 MAX_COLUMNS = 2000
@@ -25,7 +27,7 @@ HEAD_LINES = 300
 ARRIVAL_NAME = "time of arrival"
 
 
-class Table:
+class InputTable:
     """Infers the layout from the first lines.
 
     names: one for each column; empty where the file gives none.
@@ -38,6 +40,7 @@ class Table:
         skipped = options.skip_rows or 0
         lines = text.head(HEAD_LINES + skipped)[skipped:]
         _check_size(lines, self.place)
+        self._line_bytes = statistics.fmean(len(line) + 1 for line in lines[1:] or lines)
         self.dialect = Dialect() if text.converted else infer_dialect(lines, options.separator)
         bare = bare_facts([self.dialect.cells(line) for line in lines[:3]])
         if bare:
@@ -135,8 +138,14 @@ class Table:
             notes.append("no header")
         return ", ".join(notes)
 
-    def batches(self, numeric: Sequence[int], text: Sequence[int], tally: Tally) -> Iterator[Batch]:
-        """The rows below the header. Rows that do not fit the table are counted in `tally`."""
+    def batches(
+        self, numeric: Sequence[int], text: Sequence[int], problems: RowProblems
+    ) -> Iterator[ColumnBatch]:
+        """The rows below the header. Rows that do not fit the table are counted in `problems`."""
+        source = self.text
+        # A Parquet file may hold numbers as text, or a header among its rows. Those need parsing.
+        if isinstance(source, TypedTable) and self.data_line == 1 and source.holds_numbers(numeric):
+            return source.batches(numeric, text, self._line_bytes)
         parser = Parser(
             self.dialect,
             width=len(self.names),
@@ -147,7 +156,7 @@ class Table:
         )
         blocks = self.text.blocks()
         first = next(blocks).split(b"\n", self.data_line)[-1]
-        return parser.batches(chain([first], blocks), self.data_line + 1, tally)
+        return parser.batches(chain([first], blocks), self.data_line + 1, problems)
 
 
 def _check_size(lines: list[str], place: str) -> None:
@@ -161,3 +170,6 @@ def _check_size(lines: list[str], place: str) -> None:
                     f"{place}: has {columns:,} columns, past the limit of {MAX_COLUMNS:,}. "
                     "A recording has one sample on each line."
                 )
+
+
+Table = InputTable

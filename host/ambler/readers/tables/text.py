@@ -46,13 +46,19 @@ class Text:
 
     def head(self, count: int) -> list[str]:
         """The first lines, enough of them to hold `count` that are not blank."""
-        lines = []
-        for line in next(self.blocks(), b"").split(b"\n")[:-1]:
-            lines.append(line.decode())
-            count -= bool(line.strip())
-            if not count:
-                break
-        return lines
+        return first_lines(self.blocks(), count)
+
+
+def first_lines(blocks: Iterator[bytes], count: int) -> list[str]:
+    """The lines of the first block, up to the point where `count` of them are not blank."""
+    lines = []
+    for line in next(blocks, b"").split(b"\n")[:-1]:
+        lines.append(line.decode())
+        if line.strip():
+            count -= 1
+        if count == 0:
+            break
+    return lines
 
 
 def decode(member: Member, encoding: str | None = None) -> Text:

@@ -72,7 +72,7 @@ def convert(member: Member) -> list[Text] | None:
         if not 0 < start_s < 2**32:
             raise packets.damaged_file(member, _ORIGIN, "info.txt gives no start")
         read = partial(_of_stream, opener("activity.bin"), start_s, rate_hz, per_g)
-    return packets.text_of_packets(member, _ORIGIN, read, settings.get("TimeZone", ""))
+    return packets.table_of_packets(member, _ORIGIN, read, settings.get("TimeZone", ""))
 
 
 def _seekable(member: Member) -> IO[bytes]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.readers.archive import Member
-from ambler.readers.formats.wearables.packets import Packets, no_packets, signed, text_of_packets
+from ambler.readers.formats.wearables.packets import Packets, no_packets, signed, table_of_packets
 from ambler.readers.tables.text import Text
 from ambler.signals.recording import Floats
 from ambler.signals.sampling import run_edges
@@ -36,7 +36,7 @@ _SAMPLE_BYTES = {_PACKED: 4, 0x32: 6, 0x62: 12, 0x92: 18}  # By axes, then bytes
 
 
 def convert(member: Member) -> list[Text]:
-    return text_of_packets(member, "Axivity", partial(_packets, member))
+    return table_of_packets(member, "Axivity", partial(_packets, member))
 
 
 def _packets(member: Member) -> Iterator[Packets]:

@@ -31,7 +31,7 @@ def convert(member: Member) -> list[Text]:
     if not ((np.abs(gains) >= 1).all() and (np.abs([gains, offsets]) < 1e9).all()):
         raise packets.damaged_file(member, _ORIGIN, "its calibration is missing")
     read = partial(_packets, text, gains, offsets)
-    return packets.text_of_packets(member, _ORIGIN, read, settings.get("time zone", ""))
+    return packets.table_of_packets(member, _ORIGIN, read, settings.get("time zone", ""))
 
 
 def _packets(text: Text, gains: Floats, offsets: Floats) -> Iterator[packets.Packets]:

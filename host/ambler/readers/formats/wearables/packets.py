@@ -1,6 +1,5 @@
 """Turns packets of samples, each with the time of its first, into text for the table parser."""
 
-import io
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,12 +8,12 @@ from datetime import UTC, datetime
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
-from pyarrow import csv
 
 from ambler.errors import InputError
 from ambler.readers.archive import Member
-from ambler.readers.formats.rows import csv_line
-from ambler.readers.tables.text import Text, whole_lines
+from ambler.readers.tables.arrays import from_floats
+from ambler.readers.tables.text import Text
+from ambler.readers.tables.typed import TypedTable
 from ambler.signals.recording import Floats
 
 log = logging.getLogger(__name__)
@@ -57,7 +56,7 @@ def no_packets(damaged: int) -> Packets:
     return Packets(np.empty(0), np.empty(0, int), np.empty((0, 3)), 1, damaged)
 
 
-def text_of_packets(
+def table_of_packets(
     member: Member, origin: str, read: Callable[[], Iterator[Packets]], zone: str = ""
 ) -> list[Text]:
     first = next((each for each in read() if len(each.values)), None)
@@ -66,24 +65,25 @@ def text_of_packets(
     origin_s, width = float(first.starts_s[0]), first.values.shape[1]
     has_warned = False
 
-    def lines() -> Iterator[bytes]:
+    names = ["elapsed (us)", *_NAMES[:width]]
+
+    def record_batches() -> Iterator[pa.RecordBatch]:
         nonlocal has_warned
-        yield csv_line(["elapsed (us)", *_NAMES[:width]])
         damaged = 0
         for packets in read():
             fits = packets.values.shape[1] == width
             damaged += packets.damaged + (0 if fits else len(packets.counts))
             if fits and len(packets.values):
-                times_us = np.rint(packets.times_s(origin_s) * 1e6).astype(np.int64)
-                yield _as_csv([times_us, *packets.values.T])
+                times_us = np.rint(packets.times_s(origin_s) * 1e6)
+                columns = [from_floats(each) for each in (times_us, *packets.values.T)]
+                yield pa.RecordBatch.from_arrays(columns, names=names)
         if damaged and not has_warned:
             log.warning("%s: %d damaged block(s) of samples were left out", member.place, damaged)
             has_warned = True
 
     start = datetime.fromtimestamp(origin_s, UTC).replace(tzinfo=None)
     notes = origin, f"start: {start.isoformat(' ', 'microseconds')}", f"time zone: {zone}"
-    place = member.place
-    return [Text(member.name, place, origin, lambda: whole_lines(lines(), place), True, notes)]
+    return [TypedTable.of_member(member, origin, record_batches, notes)]
 
 
 def damaged_file(member: Member, origin: str, cause: str) -> InputError:
@@ -100,16 +100,3 @@ def twelve_bit(data: bytes) -> NDArray[np.int32]:
     """Signed numbers packed two in three bytes, high bits first."""
     a, b, c = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3).astype(int).T
     return signed(np.column_stack([a << 4 | b >> 4, b << 8 | c]).ravel(), 12)[: len(data) * 2 // 3]
-
-
-def _as_csv(columns: list[np.ndarray]) -> bytes:
-    arrays = [
-        pa.Array.from_buffers(
-            pa.from_numpy_dtype(each.dtype), len(each), [None, pa.py_buffer(each.copy())]
-        )
-        for each in columns
-    ]
-    sink = io.BytesIO()
-    table = pa.Table.from_arrays(arrays, names=list(map(str, range(len(arrays)))))
-    csv.write_csv(table, sink, csv.WriteOptions(include_header=False))
-    return sink.getvalue()
