@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import ambler
-from ambler.bench import event_accuracy
+from ambler.bench import event_accuracy, step_accuracy
 from ambler.core.events import EventFinder, Kind
 from ambler.core.recogniser import Recogniser
 from ambler.learning import falls
@@ -86,9 +86,9 @@ def test_nothing_is_judged_across_a_gap():
 
 def test_real_walks_are_counted_and_timed_as_the_switches_in_the_shoes_have_them(datasets):
     """The shipped model has seen these wearers, so this guards the code and is no accuracy."""
-    walks = [w for w in ambler.load("oxford_steps") if w.wearer in event_accuracy.TIMED_WEARERS]
-    for walk, true_s in zip(walks, event_accuracy.true_steps(), strict=True):
-        found_s = event_accuracy.steps_in(walk, shipped())
+    walks = [w for w in ambler.load("oxford_steps") if w.wearer in step_accuracy.TIMED_WEARERS]
+    for walk, true_s in zip(walks, step_accuracy.true_steps(), strict=True):
+        found_s = step_accuracy.steps_in(walk, shipped())
         assert len(found_s) == pytest.approx(len(true_s), rel=0.03), walk.name
         assert np.median(abs(found_s[:, None] - true_s).min(axis=1)) < 0.25, walk.name
 
@@ -98,7 +98,7 @@ def test_real_biking_and_busy_hands_give_few_steps(datasets):
     steps, seconds = Counter(), Counter()
     for each in recordings:
         if (name := each.labels[0].activity) in ("biking", "other:typing", "other:teeth"):
-            steps[name] += len(event_accuracy.steps_in(each, shipped()))
+            steps[name] += len(step_accuracy.steps_in(each, shipped()))
             seconds[name] += each.duration_s
     assert len(seconds) == 3
     assert all(3600 * steps[name] / seconds[name] < 150 for name in seconds), steps

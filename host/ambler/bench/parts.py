@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ambler.analysis.simulation import simulate
-from ambler.bench import event_accuracy, host_speed, meter
+from ambler.bench import event_accuracy, host_speed, meter, step_accuracy
 from ambler.bench.filter_accuracy import FILTERS, accuracy
 from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_counts
 from ambler.bench.forest_cost import COMMON, forest_contests
@@ -101,7 +101,7 @@ def _memory(workload: Workload) -> Result:
 
 
 def _steps(workload: Workload) -> Result:
-    return {"steps": event_accuracy.steps()} if workload.has_default_sets else {}
+    return {"steps": step_accuracy.steps()} if workload.has_default_sets else {}
 
 
 def _falls(workload: Workload) -> Result:
