@@ -16,6 +16,8 @@ from ambler.errors import InputError
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
+# `scheduler` is annotated as an address, but Dask takes a cluster object too.
+_UNCHECKED = ("self", "cls", "scheduler")
 _LISTS = (Iterable, Collection, Sequence)
 _NOUNS: dict[Any, str] = {
     str: "string",
@@ -40,8 +42,8 @@ def checked(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
         for name, value in bound.arguments.items():
             parameter = signature.parameters[name]
             if parameter.default == () and isinstance(value, str | None) and not value:
-                bound.arguments[name] = ()
-            elif name not in ("self", "cls", "scheduler"):  # Dask takes a cluster object too.
+                bound.arguments[name] = ()  # None and "" are accepted for an empty list.
+            elif name not in _UNCHECKED:
                 place = f"ambler.{function.__qualname__}: `{name}`"
                 bound.arguments[name] = _admitted(value, parameter.annotation, place)
         return function(*bound.args, **bound.kwargs)
@@ -50,7 +52,7 @@ def checked(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
 
 
 def described(value: object) -> str:
-    """What came in place of what was wanted."""
+    """Names a value for an error message, like "the number 3" or "an array of shape (2, 3)"."""
     if value is None or isinstance(value, bool):
         return str(value)
     if isinstance(value, str):
@@ -63,6 +65,10 @@ def described(value: object) -> str:
 
 
 def _admitted(value: Any, annotation: Any, place: str) -> Any:
+    """Returns `value` in the form that the function expects, or raises InputError.
+
+    place: the function and parameter, which begin the message.
+    """
     kinds = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
     *others, last = (_wording(kind) for kind in kinds if kind is not NoneType)
     wanted = f"{', '.join(others)} or {last}" if others else last
@@ -79,9 +85,11 @@ def _admitted(value: Any, annotation: Any, place: str) -> Any:
     for kind in kinds:
         if get_origin(kind) in _LISTS:
             if _is_list(value):
+                checked_items = items(*get_args(kind))
                 # A generator may yield more than memory holds, so it is checked as it is used.
-                lazy = isinstance(value, Iterator) and get_origin(kind) is Iterable
-                return (iter if lazy else list)(items(*get_args(kind)))
+                if isinstance(value, Iterator) and get_origin(kind) is Iterable:
+                    return checked_items
+                return list(checked_items)
         elif _is(value, kind):
             return int(value) if kind is int else value
     if isinstance(value, tuple):
@@ -90,6 +98,7 @@ def _admitted(value: Any, annotation: Any, place: str) -> Any:
 
 
 def _is(value: Any, kind: Any) -> bool:
+    """Whether `value` will do for the annotation `kind`. A path will do for a string, and so on."""
     if kind in (str, Path):
         return isinstance(value, str | os.PathLike)
     if kind in (int, float):
@@ -103,12 +112,13 @@ def _is(value: Any, kind: Any) -> bool:
 
 
 def _is_list(value: object) -> bool:
-    """Text and tables can be iterated too, but not with the result that their giver expects."""
-    is_table = len(getattr(value, "shape", "1")) != 1
+    """Whether `value` is a collection of items. Text and tables are iterable, but do not count."""
+    is_table = hasattr(value, "shape") and len(value.shape) != 1
     return isinstance(value, Iterable) and not (isinstance(value, str | bytes) or is_table)
 
 
 def _wording(kind: Any) -> str:
+    """An annotation in words, like "a list of strings"."""
     origin = get_origin(kind) or kind
     if origin in _LISTS:
         return f"a list of {_wording(*get_args(kind)).removeprefix('a ')}s"
@@ -118,6 +128,7 @@ def _wording(kind: Any) -> str:
 
 
 def _advice(wanted: str, value: object, culprit: object) -> str:
+    """A sentence on how to mend a common mistake, or "". `culprit` is `value` or an item of it."""
     wants_list, wants_recording = wanted.startswith("a list"), "Recording" in wanted
     if wants_recording and hasattr(culprit, "shape") and not isinstance(culprit, Number):
         return " Build a Recording from it with ambler.Recording(time, accel)."

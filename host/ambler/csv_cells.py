@@ -17,5 +17,5 @@ def csv_cell(text: str) -> str:
 
 
 def cell_text(cell: str) -> str:
-    """The inverse of `spreadsheet_text`."""
+    """Removes the leading apostrophe that `spreadsheet_text` adds."""
     return cell[1:] if re.match(f"'+{_FORMULA}", cell) else cell

@@ -1,4 +1,4 @@
-"""How long work tells its caller where it is."""
+"""Progress reports from slow work, and ways to show them."""
 
 import logging
 import sys
@@ -11,21 +11,21 @@ log = logging.getLogger(__name__)
 SLOW_S, LINE_EVERY_S = 1.0, 5.0
 
 Progress = Callable[[float, str], None]
-"""Hears the share done, from 0 to 1, and the step under way. It may raise to cancel."""
+"""A callback for the share done, from 0 to 1, and the step under way. It may raise to cancel."""
 
 
 def no_progress(_share: float, _step: str) -> None:
-    pass
+    """The default callback, which shows nothing."""
 
 
 def part(progress: Progress, start: float, end: float) -> Progress:
-    """For a piece of work that takes the whole from `start` to `end`."""
+    """A callback for one stage of the work. It maps the stage's 0 to 1 onto `start` to `end`."""
     return lambda share, step: progress(start + (end - start) * share, step)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """Draws on standard error, if that is a terminal."""
+    """Yields a callback that draws a bar on standard error, if that is a terminal."""
     from tqdm import tqdm
 
     layout = "{percentage:3.0f}% |{bar:30}| {elapsed} {desc}"
@@ -40,7 +40,10 @@ def progress_bar() -> Iterator[Progress]:
 
 @contextmanager
 def progress_if_slow() -> Iterator[Progress]:
-    """Silent at first. Then a bar, or where there is no terminal a line in the log now and then."""
+    """Yields a callback that shows nothing for the first `SLOW_S` seconds.
+
+    After that it draws a bar or, without a terminal, logs a line every `LINE_EVERY_S` seconds.
+    """
     due, bar = time.monotonic() + SLOW_S, None
 
     def show(share: float, step: str) -> None:

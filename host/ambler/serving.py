@@ -22,6 +22,7 @@ def is_loopback(name: str) -> bool:
 
 
 def host_and_port(host: str, port: int) -> str:
+    """Joins them as in a URL, where an IPv6 address needs brackets."""
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
@@ -39,7 +40,10 @@ def serve(
     largest_body_bytes: int,
     on_refusal: Callable[[], None] = lambda: None,
 ) -> None:
-    """on_refusal: hears of each request that is too large or too broken to reach `app`."""
+    """Serves `app` on `listener`, and returns once `stop` is set.
+
+    on_refusal: called for each request that is too large or too broken to reach `app`.
+    """
 
     class Refusal(ErrorTask):
         def execute(self) -> None:
@@ -49,7 +53,7 @@ def serve(
     class Channel(HTTPChannel):
         error_task_class = Refusal
 
-    # It warns whenever a request has to wait for a thread, as on any first page load.
+    # Waitress warns whenever a request has to wait for a thread, as on any first page load.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     channels: dict[int, Any] = {}
     server = create_server(

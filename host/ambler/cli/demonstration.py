@@ -22,7 +22,7 @@ from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
 from ambler.signals.synthetic import synthetic_recording
 from ambler.sources import load
 
-# Two of the default sets, since all of them take minutes and some must be fetched by hand.
+# The demo uses only two of the default sets. All would take minutes, and some have no download.
 _SOURCES = ("motionsense", "dsads:chest")
 _SYNTHETIC_WEARERS = 7
 _PLAYED = ("walking", "jogging", "standing", "sitting")
@@ -33,9 +33,11 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Demonstration:
-    """`accuracy` is on the one wearer left out of training, and None for synthetic signals.
+    """What the demo made and measured.
 
-    `simulation` is None where its tools are missing, and `left_out` then says how to get them.
+    played, predicted: the activities that were played, and the prediction for each window.
+    accuracy: on the one wearer left out of training; None for synthetic signals.
+    simulation: None if its tools are missing; `left_out` then says how to get them.
     """
 
     synthetic: bool
@@ -51,7 +53,7 @@ class Demonstration:
 
 
 def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration:
-    """Writes only into `folder`, so the user's own model and header stay as they are."""
+    """Runs the demo. It writes only into `folder`, so the user's model and header are untouched."""
     try:
         recordings, synthetic = [each for name in _SOURCES for each in load(name)], False
     except DatasetUnavailableError as error:
@@ -82,21 +84,21 @@ def demonstrate(folder: Path, progress: Progress = no_progress) -> Demonstration
         write_evaluation(result, f"One wearer left out of training: {wearer}", report)
         accuracy = result.accuracy
     return Demonstration(
-        synthetic,
-        model,
-        project,
-        report,
-        wearer,
-        _PLAYED,
-        simulation,
-        accuracy,
-        predicted,
-        left_out,
+        synthetic=synthetic,
+        model=model,
+        project=project,
+        report=report,
+        wearer=wearer,
+        played=_PLAYED,
+        simulation=simulation,
+        accuracy=accuracy,
+        predicted=predicted,
+        left_out=left_out,
     )
 
 
 def _excerpt(recordings: list[Recording]) -> Recording:
-    """The middle of the first bout of each activity that is played."""
+    """A short recording that joins the middle of one bout of each activity in `_PLAYED`."""
     clips = {}
     for stream in reversed(group_by_wearer(recordings)[0].streams):
         for activity, rows in stream.bouts():

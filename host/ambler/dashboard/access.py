@@ -37,7 +37,11 @@ def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 @dataclass(frozen=True)
 class Access:
-    """`host` is the address that the server is bound to."""
+    """Decides which requests the dashboard answers.
+
+    host: the address that the server is bound to.
+    token: a secret that every request must show. It may be None only on loopback.
+    """
 
     host: str = "127.0.0.1"
     token: str | None = None
@@ -53,11 +57,11 @@ class Access:
 
     @classmethod
     def for_host(cls, host: str, token: str | None = None) -> "Access":
-        """Makes up a token if one is needed and none is given."""
+        """The rules for a server on `host`, with a new token if it needs one and none is given."""
         return cls(host, token or (None if is_loopback(host) else secrets.token_urlsafe(24)))
 
     def guard(self) -> Response | None:
-        """Runs before every request."""
+        """Refuses a request from another site, or without the token. Runs before every request."""
         host = request.headers.get("Host", "").lower()
         if not self._is_own(host):
             abort(403, "That is not this server's name. Use the address that it printed.")
@@ -70,7 +74,10 @@ class Access:
         return self._check_token(self.token) if self.token else None
 
     def _is_own(self, host: str) -> bool:
-        """Another site can point its own name at this server, but not a bare address."""
+        """Whether a Host header names this server, which guards against DNS rebinding.
+
+        Another site can point its own name at this server, but it cannot do so with an IP address.
+        """
         if not (match := _HOST.fullmatch(host)):
             return False
         name = match["v6"] or match["name"]
@@ -80,6 +87,8 @@ class Access:
         return bool(_address(name)) or name in (self.host.lower(), machine, f"{machine}.local")
 
     def _check_token(self, token: str) -> Response | None:
+        """Demands the token. One in the front page's URL is moved to a cookie by a redirect."""
+
         def is_right(offered: str) -> bool:
             return secrets.compare_digest(offered.encode(), token.encode())
 

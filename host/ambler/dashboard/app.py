@@ -58,13 +58,16 @@ def _with_headers(response: Response) -> Response:
 
 
 def _explain(error: Exception) -> tuple[Any, int]:
+    """Turns a failure into a message and an HTTP status: JSON for the API, else plain text."""
     text, status = str(error), 400
     if isinstance(error, StaleRevisionError):
         status = 409
     elif isinstance(error, RecursionError):
         text = "The request is nested too deeply."
-    elif isinstance(error, StoreError | OSError):
-        text, status = describe_os_error(error) if isinstance(error, OSError) else text, 503
+    elif isinstance(error, OSError):
+        text, status = describe_os_error(error), 503
+    elif isinstance(error, StoreError):
+        status = 503
     elif isinstance(error, HTTPException):
         text, status = error.description or error.name, error.code or 500
         if status == 500:

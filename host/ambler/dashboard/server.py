@@ -22,12 +22,12 @@ _THREADS = 12
 
 
 class Dashboard:
-    """Serves for the length of a `with` block, at `url`.
+    """The web dashboard. It is served at `url` for the length of a `with` block.
 
     port: 0 takes any that is free.
     token: every request must show it. One is made up if `host` is not loopback.
-    feeder, logger: running ones, whose backlog and faults the pages are to show. The pages may
-        stop the logger, and start others.
+    feeder, logger: an InfluxDB feeder and a logger that are already running. The pages show their
+        backlog and faults, and may stop the logger and start others.
     """
 
     def __init__(

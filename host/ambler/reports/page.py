@@ -1,4 +1,4 @@
-"""One HTML file that needs no network."""
+"""Writes a report as one HTML file, with its plots embedded so that it needs no network."""
 
 import base64
 import io

@@ -11,6 +11,7 @@ BLUE = "#0072b2"
 
 
 def canvas(title: str, width: float = 6.4, height: float = 4) -> tuple[Figure, Axes]:
+    """An empty plot in the reports' style. Its size is in inches."""
     figure = Figure(figsize=(width, height), layout="constrained")
     figure.set_label(title)
     axes = figure.subplots()
@@ -20,7 +21,7 @@ def canvas(title: str, width: float = 6.4, height: float = 4) -> tuple[Figure, A
 
 
 def confusion(counts: Mapping[str, Mapping[str, int]], title: str = "Confusion matrix") -> Figure:
-    """`counts` has a row for each true class, all with the same columns."""
+    """A confusion matrix. `counts` has a row for each true class, all with the same columns."""
     columns = list(next(iter(counts.values())))
     matrix = np.array([[row[column] for column in columns] for row in counts.values()])
     share = matrix / np.maximum(matrix.sum(axis=1, keepdims=True), 1)
@@ -37,6 +38,7 @@ def confusion(counts: Mapping[str, Mapping[str, int]], title: str = "Confusion m
 
 
 def percentages(values: Mapping[str, float], title: str) -> Figure:
+    """A horizontal bar for each share from 0 to 1, with the largest at the top."""
     names = sorted(values, key=lambda name: values[name])
     figure, axes = canvas(title, height=1.2 + 0.2 * len(names))
     axes.barh(range(len(names)), [values[name] for name in names], color=BLUE)
@@ -47,6 +49,7 @@ def percentages(values: Mapping[str, float], title: str) -> Figure:
 
 
 def reliability(bins: Sequence[tuple[float, float, int]]) -> Figure:
+    """A reliability diagram. Each bin is a mean confidence, an accuracy and a count of windows."""
     said, right, windows = np.array(bins).T
     figure, axes = canvas("Confidence against how often the prediction is right", 5.4, 4.4)
     axes.plot([0, 1], [0, 1], color="grey", linewidth=1)
@@ -58,6 +61,7 @@ def reliability(bins: Sequence[tuple[float, float, int]]) -> Figure:
 
 
 def against_bytes(points: Sequence[tuple[int, float]]) -> Figure:
+    """A scatter plot of models, each given as its size in bytes and its accuracy."""
     figure, axes = canvas("Accuracy against model size")
     axes.scatter(*np.array(points).T, color=BLUE, alpha=0.7)
     axes.set(xlabel="Model bytes", ylabel="Accuracy", xlim=(0, None))

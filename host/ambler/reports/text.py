@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 
 def aligned(rows: Iterable[Sequence[object]], *, numbers: bool = False) -> str:
-    """With `numbers`, every column but the first is aligned to the right."""
+    """Lays rows out in columns. With `numbers`, all but the first are aligned to the right."""
     table = [[str(cell) for cell in row] for row in rows]
     first, *widths = (max(map(len, column)) for column in zip(*table, strict=True))
     pad = str.rjust if numbers else str.ljust

@@ -4,7 +4,10 @@ const FONT = "12px system-ui, sans-serif";
 const LABEL_GAP_PX = 6;
 const DOT_RADIUS_PX = 2.5;
 
-/** The multiples in a range of the first of `steps` that leaves `spacePx` between them. */
+/**
+ * An axis's ticks, each as its value and the decimals to show. They are multiples of the first of
+ * `steps`, or else of a round number, that leaves `spacePx` between them.
+ */
 function ticks({ range: [low, high], steps, spacePx }, lengthPx) {
   const least = ((high - low) * spacePx) / lengthPx;
   const round = [1, 2, 5, 10].map((lead) => lead * 10 ** Math.floor(Math.log10(least)));
@@ -15,10 +18,13 @@ function ticks({ range: [low, high], steps, spacePx }, lengthPx) {
   return Array.from({ length }, (_, index) => [(first + index) * step, digits]);
 }
 
-/** The rows of each stretch of `values` that no null breaks. */
+/** Splits `values` at each null, and returns the indices of each run. */
 function unbroken(values) {
   const runs = [[]];
-  values.forEach((value, row) => (value === null ? runs.push([]) : runs.at(-1).push(row)));
+  values.forEach((value, row) => {
+    if (value === null) runs.push([]);
+    else runs.at(-1).push(row);
+  });
   return runs.filter((run) => run.length);
 }
 
@@ -29,7 +35,10 @@ function trace(context, points) {
 
 function drawAxes(context, { x, y, box, toX, toY, colours }) {
   Object.assign(context, { font: FONT, fillStyle: colours.text, strokeStyle: colours.grid });
-  const rule = (...ends) => (trace(context, ends), context.stroke());
+  const rule = (...ends) => {
+    trace(context, ends);
+    context.stroke();
+  };
   const crisp = (px) => Math.floor(px) + 0.5;
   Object.assign(context, { textAlign: "center", textBaseline: "top" });
   for (const [value, digits] of ticks(x, box.right - box.left)) {
@@ -61,7 +70,8 @@ function drawSeries(context, { x, toX, toY, dots }, { values, lows, colour }) {
       trace(context, edge);
       context.stroke();
     }
-    for (const point of dots ? edges[0] : []) {
+    if (!dots) continue;
+    for (const point of edges[0]) {
       context.beginPath();
       context.arc(...point, DOT_RADIUS_PX, 0, 2 * Math.PI);
       context.fill();

@@ -1,4 +1,4 @@
-"""Devices, replays, and how the background work is going."""
+"""Routes for the Live view's devices and replays, and for the status of background work."""
 
 from typing import Any
 
@@ -20,8 +20,8 @@ def _describe(key: str, snapshot: Snapshot) -> dict[str, Any]:
     return {
         "device": key,
         "stream": snapshot.stream,
-        "answer": snapshot.prediction and snapshot.prediction._asdict(),
-        "tally": snapshot.tally and snapshot.tally._asdict(),
+        "answer": snapshot.prediction._asdict() if snapshot.prediction else None,
+        "tally": snapshot.tally._asdict() if snapshot.tally else None,
         "time": listed(snapshot.time),
         "accel": listed(snapshot.accel, 3),
         "gyro": listed(snapshot.gyro, 3),
@@ -32,7 +32,7 @@ def _describe(key: str, snapshot: Snapshot) -> dict[str, Any]:
 
 @routes.get("/live")
 def live() -> dict[str, Any]:
-    """Every sender, and the newest from the one asked for, else from the first."""
+    """Lists every sender, with the newest samples of the one asked for, or else of the first."""
     position = Position(request.args.get("stream", ""), number("after", -1))
     heard = {device.name: device for device in devices.heard(store())}
     senders = [devices.sender(device) for device in heard.values()]
@@ -41,7 +41,8 @@ def live() -> dict[str, Any]:
     if not senders:
         return {"devices": [], "glimpse": None}
     keys = [sender.key for sender in senders]
-    key = asked if (asked := request.args.get("device", "")) in keys else keys[0]
+    asked = request.args.get("device", "")
+    key = asked if asked in keys else keys[0]
     if replay and key == replay.key:
         snapshot = replay.snapshot(position)
     else:
@@ -65,9 +66,8 @@ def stop_replay() -> dict[str, Any]:
 def status() -> dict[str, Any]:
     feeder = state().feeder
     errors = (str(each.error) for each in state().loggers.all().values() if each.error)
-    influx = feeder and {
-        "error": str(feeder.error or ""),
-        "waiting": feeder.backlog,
-        "skipped": feeder.refused_so_far()[0],
-    }
+    influx = None
+    if feeder:
+        skipped, _ = feeder.refused_so_far()
+        influx = {"error": str(feeder.error or ""), "waiting": feeder.backlog, "skipped": skipped}
     return {"influx": influx, "logger_error": next(errors, "")}

@@ -1,4 +1,4 @@
-"""Starting and stopping logging."""
+"""Routes that start and stop logging."""
 
 import io
 from typing import Any
@@ -27,11 +27,12 @@ def _describe(number: int, logger: Logger) -> dict[str, Any]:
         "name": ", ".join(each.name for each in logger.routes),
         "trouble": " ".join(filter(None, troubles)),
         "summary": logger.summary(),
-        "push": push and {"url": push.url, "loopback": push.loopback, "steps": STEPS},
+        "push": {"url": push.url, "loopback": push.loopback, "steps": STEPS} if push else None,
     }
 
 
 def _route(kind: str, address: str) -> dict[str, Any]:
+    """The keyword argument that makes a `Logger` listen to this kind of sender."""
     match kind:
         case "serial":
             return {"serial": [find_port(address)]}
@@ -51,6 +52,7 @@ def running() -> dict[str, Any]:
 
 @routes.get("/loggers/choices")
 def choices() -> dict[str, Any]:
+    """Lists the serial ports and networks that a new logger could use."""
     return {
         "ports": sorted(usb_ports()),
         "networks": [each._asdict() for each in networks()],

@@ -1,4 +1,4 @@
-"""The Record button: a label for what a device is about to sample."""
+"""Routes for the Record button, which labels the next seconds of a device's samples."""
 
 import threading
 from typing import Any
@@ -21,12 +21,16 @@ _starting = threading.Lock()
 @routes.get("/record")
 def progress() -> dict[str, Any]:
     recorder = state().recorder
-    return {"progress": recorder and recorder.progress()}
+    return {"progress": recorder.progress() if recorder else None}
 
 
 @routes.post("/record")
 def start() -> dict[str, Any]:
-    """A new name that is close to another starts nothing, unless the request insists."""
+    """Starts the countdown to a labelled recording.
+
+    If the activity is new and looks like a misspelt class, nothing starts and the response has
+    `did_you_mean`. A request with `insist` skips that check.
+    """
     name = field(request.json, "device", str)
     device = next((each for each in devices.heard(store()) if each.name == name), None)
     if not device:

@@ -1,4 +1,4 @@
-"""Importing a file that a browser sends."""
+"""The route that imports a file sent by a browser."""
 
 import logging
 import os
@@ -48,7 +48,7 @@ def upload() -> dict[str, Any]:
     if not request.files.get("file"):
         raise InputError("The request has no file. Send it as the form field 'file'.")
     with scratch_folder() as scratch, _warnings() as notes:
-        # Apart, so that neither is taken for a companion of the other.
+        # Each file gets a folder of its own, since readers also look at the files beside one.
         folders = Path(scratch, "motion").resolve(), Path(scratch, "labels").resolve()
         scratch_paths = re.compile("|".join(re.escape(f"{each}{os.sep}") for each in folders))
         path = _save(request.files["file"], folders[0])
@@ -68,7 +68,10 @@ def upload() -> dict[str, Any]:
 
 
 def _save(upload: FileStorage, folder: Path) -> Path:
-    """Under the sender's name, which readers and messages use, but never outside `folder`."""
+    """Saves an upload inside `folder`, under a safe form of the name that it came with.
+
+    The name is kept because readers and messages use it.
+    """
     name = re.split(r"[/\\]", upload.filename or "")[-1]
     name = re.sub(r'[\x00-\x1f:"*?|<>]' if os.name == "nt" else r"[\x00-\x1f]", "_", name)
     name = name.encode(errors="replace")[-_LONGEST_FILE_NAME_BYTES:].decode(errors="ignore")
@@ -92,7 +95,7 @@ def _options(labels: Path | None) -> ReadOptions:
 
 @contextmanager
 def _warnings() -> Iterator[list[logging.LogRecord]]:
-    """What the readers warn of in this thread; the user is not watching the terminal."""
+    """Collects this thread's warnings for the page, since the user is not watching the terminal."""
     log, thread = logging.getLogger("ambler"), threading.get_ident()
     collector = BufferingHandler(sys.maxsize)
     collector.setLevel(logging.WARNING)

@@ -21,10 +21,10 @@ from ambler.workbench.classifiers import classifier
 from ambler.workbench.splits import thinned
 
 WINDOW_S = 2.56
-POOLS = (1, 3, 10, 30, 100)  # In windows.
+POOLS = (1, 3, 10, 30, 100)  # How many consecutive windows an attacker judges together.
 MOST_TRAINING_WINDOWS = 12_000
 _FEATURES = ("statistics", "spectrum", "signature")
-_LEAST_PROBABILITY = 0.01  # So that one window cannot rule a wearer out.
+_LEAST_PROBABILITY = 0.01  # This floor keeps one window from ruling a wearer out.
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,14 @@ class Exposure:
 
     activity: the accuracy of a forest retrained on this version; None without labels.
     identity: the share of windows whose wearer the best attacker names.
-    attackers: that share for each of them. balanced: the best, if every wearer counts the same.
+    attackers: the share of windows whose wearer each attacker names.
+    balanced: the best attacker's share when every wearer counts the same.
     pooled: the best attacker's share, by how many consecutive windows it judges together.
     whole: the share of wearers named from all their later trials together.
     wearers, by_activity: the best attacker's share, for each wearer and true activity.
     activities: the forest's recall of each activity.
+    windows: how many were scored.
+    commonest_wearer: the share of windows that belong to the wearer who has most.
     """
 
     activity: float | None
@@ -56,6 +59,10 @@ class Exposure:
 def attack(
     known: Sequence[Recording], later: Sequence[Recording], runner: Runner, step: str
 ) -> Exposure:
+    """Trains four attackers on `known`, and measures how well they name the wearers in `later`.
+
+    step: the name under which progress is reported.
+    """
     table, fold = _table(known, later)
     attackers = {
         "random forest": classifier("forest", n_estimators=60),
@@ -76,7 +83,7 @@ def attack(
     activity = outcomes.pop("activity", None)
     best = max(outcomes.values(), key=lambda outcome: outcome.accuracy)
     by_activity = best.accuracy_by(table.activity[best.rows])
-    longest = np.unique(best.truth, return_counts=True)[1]
+    windows_per_wearer = np.unique(best.truth, return_counts=True)[1]
     return Exposure(
         activity=activity.accuracy if activity else None,
         identity=best.accuracy,
@@ -85,21 +92,22 @@ def attack(
         pooled={
             size: max(pooled_accuracy(outcome, size) for outcome in outcomes.values())
             for size in POOLS
-            if size <= np.median(longest)
+            if size <= np.median(windows_per_wearer)
         },
         whole=max(pooled_accuracy(outcome, None) for outcome in outcomes.values()),
         wearers=best.accuracy_by(best.truth),
         by_activity={name: share for name, share in by_activity.items() if name},
         activities=activity.accuracy_by(activity.truth) if activity else {},
         windows=len(best.rows),
-        commonest_wearer=float(longest.max() / longest.sum()),
+        commonest_wearer=float(windows_per_wearer.max() / windows_per_wearer.sum()),
     )
 
 
 def pooled_accuracy(outcome: Outcome, size: int | None) -> float:
-    """For an attacker who knows that `size` windows in a row, or all, are one person's.
+    """The accuracy of an attacker who knows that `size` windows in a row are one person's.
 
-    It may add up their probabilities or multiply them, and is credited with the better way.
+    A `size` of None pools all of a wearer's windows. The attacker may add up their probabilities or
+    multiply them, and is credited with the better way.
     """
 
     def accuracy(evidence: Floats) -> float:
@@ -116,6 +124,7 @@ def pooled_accuracy(outcome: Outcome, size: int | None) -> float:
 
 
 def _table(known: Sequence[Recording], later: Sequence[Recording]) -> tuple[Table, Fold]:
+    """One table of features for both sides, and a fold that trains on `known` and tests `later`."""
     first, second = (
         tabulate(cut(side, WINDOW_S, WINDOW_S, unlabelled=True), *_FEATURES)
         for side in (known, later)

@@ -27,8 +27,11 @@ ANONYMISED = {keep: f"anonymised, keeping {keep.replace('-', ' ')}" for keep in 
 
 @dataclass(frozen=True)
 class Audit:
-    """versions: what each gives away, starting with "as recorded".
-    divided: recordings with no second trial, whose own start the attackers learned from.
+    """The result of `audit`.
+
+    chance: the accuracy of naming a wearer at random.
+    versions: what each version of the recordings gives away, starting with "as recorded".
+    divided: how many recordings had no second trial, so that attackers learned from their start.
     recogniser: where the anonymiser's model came from; empty if nothing was anonymised.
     """
 
@@ -48,10 +51,13 @@ def audit(
     runner: Runner | None = None,
     workspace: str | Path | None = None,
 ) -> Audit:
-    """Four kinds of attacker learn each wearer from some trials, and name them in others.
+    """Measures how well wearers can be identified from their recordings.
+
+    Four kinds of attacker learn each wearer from some trials, and name them in others.
 
     trade_off: also measures `anonymise` and simpler disguises, retraining the attackers on each.
-    model: the anonymiser's. Without it, one is trained on the known trials if they are labelled.
+    model: the model that the anonymiser uses. Without it, one is trained on the trials that the
+        attackers learn from, if they are labelled.
     """
     runner = runner or Runner()
     recordings = [
@@ -81,6 +87,7 @@ def _anonymiser(
     workspace: str | Path | None,
     progress: Progress,
 ) -> tuple[Model, Sequence[Recording], str]:
+    """The anonymiser's model, the donors of its stand-in, and the model's origin in words."""
     labelled = len({span.activity for each in known for span in each.labels}) > 1
     if model is None and labelled:
         return train(known, progress=progress), known, "a model trained on the known trials only"
@@ -92,6 +99,7 @@ def _anonymiser(
 def _disguises(
     trials: Trials, model: Model, donors: Sequence[Recording]
 ) -> Iterator[tuple[str, list[list[Recording]]]]:
+    """Yields each disguise's name, with the known and the later trials in that disguise."""
     sides = [[each for each in side if len(each) > 1] for side in (trials.known, trials.later)]
     stand_in = choose_stand_in(donors, model)
     recognised = [list(zip(side, timelines(side, model), strict=True)) for side in sides]

@@ -19,7 +19,7 @@ from ambler.research.privacy.timeline import timelines
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import RATE_HZ, span_rows
 
-DEFAULT_DONORS = "dsads"  # Public, and it shows every built-in activity but running.
+DEFAULT_DONORS = "dsads"  # This set is public, and shows every built-in activity but running.
 _HEADER = ("time (s)", "ax (g)", "ay (g)", "az (g)", "label")
 
 
@@ -38,7 +38,8 @@ def anonymise(
     model's predictions. When each activity starts and ends is not hidden.
 
     keep: "activity", or also "rough-intensity" or "intensity", which give more away.
-    donors: labelled recordings to take the stand-in from, who is not hidden. Public unless given.
+    donors: labelled recordings that supply the stand-in's motion; their wearer is not hidden. The
+        default is a public data set.
     """
     if keep not in KEEP:
         raise InputError(f"keep {keep!r}: expected one of {', '.join(KEEP)}.")
@@ -54,7 +55,7 @@ def anonymise(
             )
     stand_in = choose_stand_in(donors or sources.load(DEFAULT_DONORS), model)
     hidden = [stand_in.perform(stretches, keep) for stretches in recognised]
-    # Numbered by content, since the order given keeps each wearer's recordings together.
+    # Files are numbered by a hash, since the order given may show which are one wearer's.
     digests = [hashlib.sha256(each.accel.tobytes()).digest() for each in hidden]
     order = sorted(range(len(hidden)), key=digests.__getitem__)
     paths = {}

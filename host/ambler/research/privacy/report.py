@@ -1,4 +1,4 @@
-"""An audit as text, and as a page with its JSON."""
+"""Presents an audit as text, and as report.html and report.json."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -15,8 +15,8 @@ from ambler.research.privacy.auditing import AS_RECORDED, Audit
 from ambler.workbench import plots
 from ambler.workbench.report import as_text, write_report
 
-# Malekzadeh, Clegg, Cavallaro and Haddadi (2019), on MotionSense's 24 wearers.
-_MARK_IDENTITY, _MARK_ACTIVITY = 0.07, 0.92
+# The result of Malekzadeh, Clegg, Cavallaro and Haddadi (2019) on MotionSense's 24 wearers.
+_PUBLISHED_IDENTITY, _PUBLISHED_ACTIVITY = 0.07, 0.92
 _LIMITS = (
     "These are the attackers that were tried: a better one may exist, and may learn more than "
     "these figures show. They see acceleration only, and choose among these wearers only. No "
@@ -30,6 +30,7 @@ def describe(result: Audit) -> str:
 
 
 def write_audit(result: Audit, sources: Sequence[str], folder: Path) -> dict[str, Any]:
+    """Writes report.html and report.json to `folder`, and returns the content of the JSON."""
     versions, recorded = result.versions, result.versions[AS_RECORDED]
     pooled = {name: {n * WINDOW_S: s for n, s in e.pooled.items()} for name, e in versions.items()}
     pooling = plots.lines(pooled, "Wearers named from many windows", "Seconds pooled", "Named")
@@ -100,12 +101,18 @@ def _notes(result: Audit) -> list[str]:
     return notes
 
 
-def _trade_off(result: Audit, with_mark: bool) -> Figure:
+def _trade_off(result: Audit, with_published: bool) -> Figure:
     figure, axes = canvas("Activity kept against identity given away", plots.WIDTH_INCHES, 4)
     for index, (name, each) in enumerate(result.versions.items()):
         axes.plot(each.identity, each.activity or 0, "o", color=plots.colour(index), label=name)
-    if with_mark:
-        axes.plot(_MARK_IDENTITY, _MARK_ACTIVITY, "k+", ms=9, label="Malekzadeh and others, 2019")
+    if with_published:
+        axes.plot(
+            _PUBLISHED_IDENTITY,
+            _PUBLISHED_ACTIVITY,
+            "k+",
+            ms=9,
+            label="Malekzadeh and others, 2019",
+        )
     axes.axvline(result.chance, color="grey", linestyle=":", label="chance")
     axes.set(xlabel="Wearer named from one window", ylabel="Activity recognised", xlim=(0, None))
     for axis in (axes.xaxis, axes.yaxis):

@@ -1,6 +1,5 @@
 """Replaces everyone's motion with one stand-in's, doing the same thing at the same time."""
 
-from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +17,7 @@ KEEP = {"activity": None, "rough-intensity": 2.0, "intensity": 1.2}
 """What an export keeps, and the ratio between the levels of intensity that it tells apart."""
 
 _SHORTEST_LOOP_SAMPLES = 3 * RATE_HZ
+_SHORTEST_BOUT_SAMPLES = _SHORTEST_LOOP_SAMPLES + RATE_HZ  # The extra second holds the seam.
 _LONGEST_LOOP_SAMPLES = 20 * RATE_HZ
 _SEAM_SAMPLES = RATE_HZ // 2
 _INTENSITY_SAMPLES = 2 * RATE_HZ
@@ -33,8 +33,11 @@ class StandIn:
     loops: Mapping[str, Floats]
 
     def perform(self, stretches: Sequence[Stretch], keep: str) -> Recording:
-        """With `keep="activity"`, a function of the predictions and the gaps and nothing else."""
-        # Whole samples from the start, since a clock's offset and jitter can mark a device.
+        """A recording of the stand-in doing what was predicted for each stretch.
+
+        With `keep="activity"`, the result depends on nothing but the predictions and the gaps.
+        """
+        # Times are rounded to whole samples, since a clock's offset and jitter can mark a device.
         firsts = [round((each.time[0] - stretches[0].time[0]) * RATE_HZ) for each in stretches]
         slots = [at + np.arange(len(each.time)) for at, each in zip(firsts, stretches, strict=True)]
         time = np.concatenate(slots) / RATE_HZ
@@ -50,6 +53,10 @@ class StandIn:
         )
 
     def _bout(self, activity: str, original: Floats, ratio: float | None) -> Floats:
+        """The activity's loop, repeated to the length of `original`.
+
+        With a `ratio`, it is scaled by the power of `ratio` that best matches the intensity.
+        """
         if activity not in self.loops:
             raise InputError(
                 f"No donor recording shows {activity!r} for 4 s. Name one that does with --donor."
@@ -67,25 +74,30 @@ class StandIn:
 
 
 def choose_stand_in(donors: Sequence[Recording], model: Model) -> StandIn:
-    """The donor who shows most of the model's classes, and whom it recognises best.
+    """Makes a stand-in of the donor who shows the most classes, and whom the model recognises best.
 
     Other donors fill in the classes that this one lacks, and related classes fill in the rest.
     """
     donors = [each for each in donors if each.labels]
+    # For each wearer and position: the longest bout of each class, and the share recognised.
     groups: dict[tuple[str, str], dict[str, tuple[float, Floats]]] = {}
     for recording, stretches in zip(donors, timelines(donors, model), strict=True):
         bouts = groups.setdefault((recording.wearer, recording.position), {})
         for span, stretch in ((s, each) for s in recording.labels for each in stretches):
             rows = slice(*np.searchsorted(stretch.time, [span.start_s, span.end_s]))
             accel, name = stretch.accel[rows], span.activity
-            longest = len(bouts[name][1]) if name in bouts else _SHORTEST_LOOP_SAMPLES + RATE_HZ - 1
-            if name in model.classes and len(accel) > longest:
+            if name not in model.classes or len(accel) < _SHORTEST_BOUT_SAMPLES:
+                continue
+            if name not in bouts or len(accel) > len(bouts[name][1]):
                 right = stretch.predicted[rows] == model.answers.index(name)
                 bouts[name] = (float(right.mean()), accel)
     ranked = sorted(
         groups.values(), key=lambda bouts: (len(bouts), sum(right for right, _ in bouts.values()))
     )
-    loops = {name: _loop(accel) for name, (_, accel) in ChainMap(*ranked[::-1]).items()}
+    best: dict[str, tuple[float, Floats]] = {}
+    for bouts in ranked:  # A better donor comes later, and replaces the bouts of a worse one.
+        best |= bouts
+    loops = {name: _loop(accel) for name, (_, accel) in best.items()}
     loops |= {
         name: loops[relative]
         for name in model.answers[1:]
@@ -95,6 +107,8 @@ def choose_stand_in(donors: Sequence[Recording], model: Model) -> StandIn:
 
 
 def _nearest_relative(name: str, candidates: Sequence[str], model: Model) -> str | None:
+    """The candidate that shares the closest ancestor with `name`, which may be `name` itself."""
+
     def lineage(activity: str) -> list[int]:
         line = [model.answers.index(activity)]
         while model.parents[line[-1]]:
@@ -106,7 +120,7 @@ def _nearest_relative(name: str, candidates: Sequence[str], model: Model) -> str
 
 
 def _loop(bout: Floats) -> Floats:
-    """The middle of the bout, ended where it would best run on into its own start."""
+    """Cuts a loop from the middle of a bout, ending it where it best matches its own start."""
     spare = max(len(bout) - _LONGEST_LOOP_SAMPLES, 0) // 2
     middle = np.asarray(bout[spare : len(bout) - spare], np.float64)
     seams = np.lib.stride_tricks.sliding_window_view(middle, _SEAM_SAMPLES, axis=0)

@@ -15,7 +15,10 @@ _PAUSE_S = 1.0
 
 
 class Trials(NamedTuple):
-    """divided: how many recordings had no second trial, and lend to both sides."""
+    """The recordings that attackers learn from, and the later ones that they are scored on.
+
+    divided: how many recordings had no second trial, and were cut to serve both sides.
+    """
 
     known: list[Recording]
     later: list[Recording]
@@ -23,9 +26,10 @@ class Trials(NamedTuple):
 
 
 def split_trials(recordings: Sequence[Recording]) -> Trials:
-    """A wearer's last recording of some activities is a later trial, if one came before it.
+    """Sorts recordings into known and later trials.
 
-    A recording with no other like it is divided instead: the last third of each bout is later.
+    Among recordings with the same wearer, position and activities, the last is the later trial. A
+    recording with no other like it is divided instead: the last third of each bout is later.
     """
     kinds = [
         (each.wearer, each.position, frozenset(span.activity for span in each.labels))
@@ -37,12 +41,15 @@ def split_trials(recordings: Sequence[Recording]) -> Trials:
         if counts[kind] == 1:
             known.append(_part(recording, early=True))
             later.append(_part(recording, early=False))
+        elif index == last[kind]:
+            later.append(recording)
         else:
-            (later if last[kind] == index else known).append(recording)
+            known.append(recording)
     return Trials(known, later, list(counts.values()).count(1))
 
 
 def _part(recording: Recording, *, early: bool) -> Recording:
+    """The first two thirds of each bout if `early`, else what follows them after a pause."""
     time = recording.time
     kept: NDArray[np.bool_] = np.zeros(len(time), np.bool_)
     spans = []

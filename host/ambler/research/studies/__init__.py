@@ -38,11 +38,14 @@ def study(
     scheduler: str | None = None,
     progress: Progress = no_progress,
 ) -> dict[str, Any]:
-    """Writes `report.html` and `report.json` to the folder `out`, and returns the latter's content.
+    """Reruns a published study, and returns the content of its `report.json`.
 
-    A run that was interrupted resumes from what it left in `out`.
+    It writes `report.html` and `report.json` to the folder `out`. A run that was interrupted
+    resumes from what it left there.
 
-    data: data sets to use, in place of the paper's own if at hand, else its stand-in.
+    quick: uses a fraction of the data, only to check that the study works.
+    data: the data sets to use. The default is the paper's own if it is installed, and otherwise a
+        similar public one.
     jobs, scheduler: how many folds to run at once, or on which Dask cluster.
     """
     if name not in STUDIES:
@@ -53,7 +56,10 @@ def study(
     progress(0, "reading and cutting windows")
     found = STUDIES[name](Setting(runner, out, quick, tuple(data)))
     progress(1, "drawing the report")
-    introduction = [found.paper, found.standing, *([_QUICK] if quick else []), _DASH]
+    introduction = [found.paper, found.standing]
+    if quick:
+        introduction.append(_QUICK)
+    introduction.append(_DASH)
     facts = {
         "study": name,
         "quick": quick,

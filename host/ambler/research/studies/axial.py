@@ -1,4 +1,4 @@
-"""Five cheap features that are meant not to care how the sensor is worn."""
+"""Sinha's study of five cheap features that should not depend on how the sensor is worn."""
 
 from dataclasses import replace
 from typing import Any
@@ -42,7 +42,7 @@ DIFFERENCES = {
 
 
 def run(setting: Setting) -> StudyResult:
-    names = setting.several(["hapt", "motionsense", "dsads"], ["shoaib"])
+    names = setting.data_sets(["hapt", "motionsense", "dsads"], ["shoaib"])
     headline, sections = [], []
     for name in names:
         recordings = first_wearers(datasets.load(name), setting.size(None, 2))
@@ -68,6 +68,7 @@ def run(setting: Setting) -> StudyResult:
 def _classify(
     setting: Setting, recordings: list[Recording], data: str
 ) -> tuple[list[HeadlineRow], list[Section]]:
+    """Scores the three classifiers at each window length, and the SVM at each setting."""
     classifiers = {
         "Decision tree": classifier("tree"),
         "Random forest": classifier("forest", n_estimators=setting.size(40, 5)),
@@ -79,7 +80,7 @@ def _classify(
         windows = cut(recordings, seconds)
         windows = windows[sample(np.arange(len(windows)), setting.size(MOST_WINDOWS, 600))]
         table = tabulate(windows, "axial")
-        logarithms = np.log(table.values + 1e-4)  # They span many orders of magnitude.
+        logarithms = np.log(table.values + 1e-4)  # The features span many orders of magnitude.
         splits = {"random": at_random(table.activity)}
         if seconds == CHOSEN_S:
             splits["wearer"] = by_wearer(table.wearer)
@@ -127,6 +128,7 @@ def _classify(
 
 
 def _pictures(windows: Windows) -> list[Section]:
+    """Redraws the paper's figures of typical windows and of the five features."""
     windows = windows[sample(np.arange(len(windows)), 5000)]
     table = tabulate(windows, "axial")
     energy = table.only(["sum of squares"]).values[:, 0]

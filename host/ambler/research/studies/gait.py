@@ -1,4 +1,4 @@
-"""Nine statistics of leg sensors, and six classifiers after WEKA's."""
+"""Li's study of nine statistics of leg sensors, with six classifiers that resemble WEKA's."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -22,7 +22,7 @@ from ambler.workbench.splits import at_random, sample, thinned
 
 ARFF_NAME = "gait.arff"
 MOST_WINDOWS, MOST_TRAINING_WINDOWS = 42_000, 5_000
-# The paper's five classes. It drops sitting down and standing up, and has no lying.
+# Labels are merged into the paper's five classes. It has no sitting down, standing up or lying.
 MERGED = {
     **dict.fromkeys(("walking", "upstairs", "downstairs"), "walking"),
     **dict.fromkeys(("standing", "going up in a lift", "going down in a lift"), "standing"),
@@ -33,6 +33,8 @@ MERGED = {
 
 
 class Published(NamedTuple):
+    """The paper's figures for a WEKA classifier. `nearest` describes our closest equivalent."""
+
     nearest: str
     accuracy: float
     kappa: float
@@ -68,7 +70,7 @@ DATA_DIFFERENCES = {
 
 
 def run(setting: Setting) -> StudyResult:
-    data = setting.one("hugadb", "dsads")
+    data = setting.data_set("hugadb", "dsads")
     recordings = first_wearers(datasets.load(data, "all"), setting.size(None, 2))
     windows = cut(recordings, 2, gyro=True, together=True)
     merging = [
@@ -101,6 +103,7 @@ def run(setting: Setting) -> StudyResult:
 
 
 def _at(table: Table, positions: list[str]) -> Table:
+    """The features of the sensors at these positions."""
     return table.only([name for name in table.names if name.startswith(tuple(positions))])
 
 
@@ -156,6 +159,7 @@ def _classify(setting: Setting, table: Table) -> tuple[list[HeadlineRow], list[S
 
 
 def _positions(setting: Setting, table: Table, positions: tuple[str, ...]) -> Section:
+    """Scores a forest on each sensor position alone, and on all together."""
     forest = classifier("forest", n_estimators=setting.size(30, 3))
     tables = {name: _at(table, [name]) for name in positions} | {"all together": table}
     splits = {

@@ -1,6 +1,6 @@
-"""Tells the activity, then who is doing it."""
+"""Shila's study, in which one classifier names the activity and a second names the wearer."""
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ from ambler.workbench.splits import Fold, later_in_time
 HOLD_OUTS = (0.2, 0.3, 0.4)
 FOREST = "Random forest"
 MIXED = "standing up, walking and stairs"  # The paper leaves it out of its range for wearers.
-# At each hold-out. For naive Bayes the paper gives one figure, and for Ugulino one for all.
+# The paper's accuracy on the chest set at each of HOLD_OUTS. For naive Bayes it gives a single
+# figure, and for Ugulino's set a single figure for all classifiers.
 PAPER = {
     "kNN": (0.8172, 0.8267, 0.8091),
     "AdaBoost": (0.8320, 0.8193, 0.8248),
@@ -44,7 +45,7 @@ DIFFERENCES = {
 
 
 def run(setting: Setting) -> StudyResult:
-    names = setting.several(["chest"], ["ugulino"])
+    names = setting.data_sets(["chest"], ["ugulino"])
     headline, sections = [], []
     for name in names:
         recordings = datasets.load(name, "all" if name == "ugulino" else "")
@@ -83,6 +84,7 @@ def _classifiers(setting: Setting) -> dict[str, Any]:
 
 
 def _activity(setting: Setting, table: Table, data: str) -> Layer:
+    """Scores the first layer, which names the activity."""
     classifiers = _classifiers(setting)
     splits: dict[float | None, list[Fold]] = {None: by_wearer(table.wearer)}
     splits |= {share: at_random(table.activity, share) for share in HOLD_OUTS}
@@ -110,9 +112,16 @@ def _activity(setting: Setting, table: Table, data: str) -> Layer:
         )
         for name in PAPER
     ]
-    # The paper's own headline, which leaves naive Bayes out.
-    four = np.mean([astuple(each)[1:] for each in headline[:4]], axis=0).tolist()
-    headline.insert(0, HeadlineRow("activity, mean of all but naive Bayes", *four))
+    # The paper's own headline is a mean that leaves naive Bayes out.
+    figures = [
+        (row.paper, row.ours, row.unseen_wearers)
+        for name, row in zip(PAPER, headline, strict=True)
+        if name != "Naive Bayes"
+    ]
+    published, ours, unseen = np.array(figures).mean(axis=0).tolist()
+    headline.insert(
+        0, HeadlineRow("activity, mean of all but naive Bayes", published, ours, unseen)
+    )
     commonest = np.unique(table.activity, return_counts=True)[1].max() / len(table)
     return headline, [
         Section(
@@ -130,6 +139,7 @@ def _activity(setting: Setting, table: Table, data: str) -> Layer:
 
 
 def _wearer(setting: Setting, table: Table, data: str) -> Layer:
+    """Scores the second layer, which names the wearer once the activity is known."""
     parts = {name: table[table.activity == name] for name in np.unique(table.activity).tolist()}
     experiments: dict[tuple[str, str, float | None], Experiment] = {}
     for activity, part in parts.items():
@@ -178,6 +188,7 @@ def _wearer(setting: Setting, table: Table, data: str) -> Layer:
 
 
 def _both_layers(setting: Setting, table: Table, _data: str) -> Layer:
+    """Scores the layers in a chain, where the predicted activity picks the second classifier."""
     forest, (fold,) = _classifiers(setting)[FOREST], at_random(table.activity, 0.3)
     first = setting.run("chain", {0: Experiment(forest, table.values, table.activity, [fold])})[0]
     routed = [
@@ -209,12 +220,17 @@ def _both_layers(setting: Setting, table: Table, _data: str) -> Layer:
     ]
 
 
+def _is_level(feature: str) -> bool:
+    """Whether a feature is an axis's RMS, maximum or minimum. The axis is its name's last word."""
+    words = feature.split()
+    return len(words) > 1 and words[-2] in ("rms", "maximum", "minimum")
+
+
 def _variations(setting: Setting, table: Table, _data: str) -> Layer:
+    """Measures how far the choice of features and the SVM's settings move the result."""
     forest, folds = _classifiers(setting)[FOREST], at_random(table.activity, 0.3)
     importances = tree_importances(table[folds[0].train], setting.size(50, 8))
-    levels = [
-        name for name in table.names if {"rms", "maximum", "minimum"} & {*name.split()[-2:-1]}
-    ]
+    levels = [name for name in table.names if _is_level(name)]
     tables = {
         "Forest, all features": table,
         "Forest, the three quarters that trees rank highest": table.only(

@@ -1,4 +1,4 @@
-"""Support vector machines in pairs, layers and votes, and k-means beside them."""
+"""Geis, Srinivas and Talreja's study of SVMs in pairs, layers and votes, and of k-means."""
 
 from itertools import combinations
 
@@ -19,7 +19,7 @@ from ambler.workbench.selection import forward_selection
 from ambler.workbench.splits import leaving_out, sample, thinned
 
 SELECTED = 12
-SELECTION_WINDOWS = (400, 600)  # To learn from, and to score candidates on.
+SELECTION_WINDOWS = (400, 600)  # The windows to learn from, and to score candidates on.
 MOST_BASE_WINDOWS = 4_000
 K_MEANS_TRIALS = 10
 DIFFERENCES = {
@@ -43,7 +43,7 @@ STAND_IN_DIFFERENCE = (
 
 
 def run(setting: Setting) -> StudyResult:
-    data = setting.one("ucihar", "hapt")
+    data = setting.data_set("ucihar", "hapt")
     table = _table(setting, data)
     (fold,) = leaving_out(table.wearer, [f"{data}/{number}" for number in TEST_WEARERS])
     training = table[fold.train]
@@ -90,6 +90,7 @@ def _table(setting: Setting, data: str) -> Table:
 
 
 def _unseen(measure: str, paper: str | None, accuracy: float) -> HeadlineRow:
+    """A row with the same figure in both of our columns, as the paper's split is by wearer."""
     return HeadlineRow(measure, paper, accuracy, accuracy)
 
 
@@ -98,6 +99,7 @@ def _is_sedentary(activity: NDArray[np.str_]) -> NDArray[np.bool_]:
 
 
 def _pairs(setting: Setting, table: Table, fold: Fold) -> Part:
+    """Scores an SVM on each pair of activities."""
     experiments = {}
     for pair in combinations(np.unique(table.activity).tolist(), 2):
         sides = Fold(*(rows[np.isin(table.activity[rows], pair)] for rows in fold))
@@ -113,6 +115,7 @@ def _pairs(setting: Setting, table: Table, fold: Fold) -> Part:
 
 
 def _selected(setting: Setting, table: Table, fold: Fold, chosen: dict[str, float]) -> Part:
+    """Scores the selected features, each alone and added one by one."""
     names = list(chosen)
     experiments: dict[object, Experiment] = {}
     for count, name in enumerate(names, start=1):
@@ -151,6 +154,7 @@ def _selected(setting: Setting, table: Table, fold: Fold, chosen: dict[str, floa
 
 
 def _layers(setting: Setting, table: Table, fold: Fold, chosen: list[str]) -> Part:
+    """Combines one-against-all SVMs, both by an upper SVM and by voting."""
     activities = np.unique(table.activity)
     everywhere = [Fold(sample(fold.train, MOST_BASE_WINDOWS), np.arange(len(table)))]
     targets = {name: np.where(table.activity == name, "yes", "no") for name in activities.tolist()}
@@ -179,6 +183,7 @@ def _layers(setting: Setting, table: Table, fold: Fold, chosen: list[str]) -> Pa
 
 
 def _clusters(setting: Setting, table: Table, fold: Fold) -> Part:
+    """Scores k-means from each kind of starting point."""
     truth, trials = table.activity[fold.test], setting.size(K_MEANS_TRIALS, 2)
     headline, rows, figures = [], [], []
     for start in STARTS:

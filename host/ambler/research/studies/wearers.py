@@ -1,7 +1,11 @@
-"""Raw windows, asked what a known wearer does, who does a known thing, and what anyone does."""
+"""Maiti, Shinde and Wali's study of raw windows.
+
+It asks three questions: what a known wearer is doing, who is doing a known activity, and what any
+wearer is doing.
+"""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,17 +26,31 @@ from ambler.workbench.classifiers import classifier
 from ambler.workbench.splits import thinned
 
 WINDOW_S, HOP_S = 5.12, 1.0
-MOST_WINDOWS = (2_000, 1_000)  # To learn from and to score, in any one fit.
+MOST_WINDOWS = (2_000, 1_000)  # The windows to learn from and to score, in any one fit.
 MOST_LEFT_OUT_WINDOWS = (1_200, 300)
-# Activity given wearer; wearer given activity; then activity on a random split and leaving one
-# wearer out, each without and with body measures.
+
+
+class _Accuracies(NamedTuple):
+    """The paper's figures for one classifier.
+
+    activity, wearer: its accuracy at naming each, given the other.
+    random, left_out: its accuracy for anyone's activity, on a random split and leaving one wearer
+        out. Each is a pair: without and with body measures.
+    """
+
+    activity: float
+    wearer: float
+    random: tuple[float, float]
+    left_out: tuple[float, float]
+
+
 PAPER = {
-    "Logistic regression": (0.8396, 0.7485, 0.7548, 0.7462, 0.6463, 0.6461),
-    "SVM": (0.9134, 0.8401, 0.9149, 0.9062, 0.7213, 0.7276),
-    "Decision tree": (0.8996, 0.7623, 0.8476, 0.8669, 0.5788, 0.5722),
-    "kNN": (0.9383, 0.8609, 0.9376, 0.9423, 0.7319, 0.7323),
-    "Naive Bayes": (0.9492, 0.8981, 0.9126, 0.9057, 0.8288, 0.8278),
-    "LightGBM": (0.9713, 0.9474, 0.9755, 0.9824, 0.8263, 0.8092),
+    "Logistic regression": _Accuracies(0.8396, 0.7485, (0.7548, 0.7462), (0.6463, 0.6461)),
+    "SVM": _Accuracies(0.9134, 0.8401, (0.9149, 0.9062), (0.7213, 0.7276)),
+    "Decision tree": _Accuracies(0.8996, 0.7623, (0.8476, 0.8669), (0.5788, 0.5722)),
+    "kNN": _Accuracies(0.9383, 0.8609, (0.9376, 0.9423), (0.7319, 0.7323)),
+    "Naive Bayes": _Accuracies(0.9492, 0.8981, (0.9126, 0.9057), (0.8288, 0.8278)),
+    "LightGBM": _Accuracies(0.9713, 0.9474, (0.9755, 0.9824), (0.8263, 0.8092)),
 }
 DIFFERENCES = {
     "Windows": "Raw, 5.12 s, a second apart, as in the paper. But samples are averaged to 25 Hz, "
@@ -57,7 +75,7 @@ DATA_DIFFERENCES = {
 
 
 def run(setting: Setting) -> StudyResult:
-    data = setting.one("pamap2", "motionsense")
+    data = setting.data_set("pamap2", "motionsense")
     classifiers = _classifiers(setting)
     if data == "pamap2":
         measures, body = bodies.PAMAP2_MEASURES, bodies.PAMAP2_BODIES
@@ -113,6 +131,7 @@ def _table(setting: Setting, data: str) -> Table:
 def _given(
     setting: Setting, classifiers: dict[str, Any], table: Table, known: str, asked: str
 ) -> tuple[list[HeadlineRow], Section]:
+    """Scores naming `asked` when `known` is given. One is "wearer", and the other "activity"."""
     experiments, groups = {}, []
     for group in dict.fromkeys(getattr(table, known).tolist()):
         part = table[getattr(table, known) == group]
@@ -121,14 +140,16 @@ def _given(
         if len(set(target)) > 1 and len(folds[0].test):  # One PAMAP2 wearer only jumps rope.
             groups.append(group)
             for name, estimator in classifiers.items():
-                experiments[group, name] = Experiment(estimator, part.values, target, folds, True)
+                experiments[group, name] = Experiment(
+                    estimator, part.values, target, folds, weighted=True
+                )
     if not groups:
         raise InputError(f"No {known} has enough windows to tell the {asked}. Use the whole set.")
     found = setting.run(f"{asked} given {known}", experiments)
     headline = [
         HeadlineRow(
             f"{asked.capitalize()} given {known}: {name}",
-            PAPER[name][asked == "wearer"],
+            getattr(PAPER[name], asked),
             float(np.mean([found[group, name].accuracy for group in groups])),
             None,
         )
@@ -145,6 +166,7 @@ def _given(
 def _anyone(
     setting: Setting, classifiers: dict[str, Any], table: Table, body: Floats, measures: str
 ) -> tuple[list[HeadlineRow], Section]:
+    """Scores naming any wearer's activity, without and with measures of their body as features."""
     inputs = {"without": table.values, "with": np.column_stack([table.values, body])}
     splits = {
         "random": thinned(at_random(table.activity), *MOST_WINDOWS),
@@ -153,7 +175,9 @@ def _anyone(
     found = setting.run(
         "activity of anyone",
         {
-            (name, split, variant): Experiment(estimator, values, table.activity, folds, True)
+            (name, split, variant): Experiment(
+                estimator, values, table.activity, folds, weighted=True
+            )
             for name, estimator in classifiers.items()
             for split, folds in splits.items()
             for variant, values in inputs.items()
@@ -165,9 +189,9 @@ def _anyone(
         (
             name,
             variant,
-            PAPER[name][2 + index],
+            PAPER[name].random[index],
             mean[name, "random", variant],
-            PAPER[name][4 + index],
+            PAPER[name].left_out[index],
             mean[name, "left out", variant],
             float(np.std(by_fold[name, "left out", variant])),
         )
@@ -178,8 +202,8 @@ def _anyone(
     for name in classifiers:
         mixed, unseen = mean[name, "random", "without"], mean[name, "left out", "without"]
         headline += [
-            HeadlineRow(f"Activity of anyone: {name}", PAPER[name][2], mixed, unseen),
-            HeadlineRow(f"One wearer left out: {name}", PAPER[name][4], unseen, unseen),
+            HeadlineRow(f"Activity of anyone: {name}", PAPER[name].random[0], mixed, unseen),
+            HeadlineRow(f"One wearer left out: {name}", PAPER[name].left_out[0], unseen, unseen),
         ]
     series = {
         f"{split}, {variant} body": {name: mean[name, split, variant] for name in classifiers}

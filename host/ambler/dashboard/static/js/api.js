@@ -7,7 +7,7 @@ const UNREACHABLE = "The dashboard is not answering. Start it again with “host
 export class ApiError extends Error {
   name = "ApiError";
 
-  /** `status` is 0 if no answer came. */
+  /** `status` is the HTTP status, or 0 if the server did not answer. */
   constructor(message, status) {
     super(message);
     this.status = status;
@@ -40,7 +40,7 @@ export async function send(method, path, content = {}) {
   return (await request(path, { method, ...payload })).json();
 }
 
-/** Fetches first, so that a refusal is shown instead of being saved as the file. */
+/** Saves a response as a file. It is fetched first, so that an error is shown and not saved. */
 export async function download(path, name) {
   const href = URL.createObjectURL(await (await request(path)).blob());
   Object.assign(document.createElement("a"), { href, download: name }).click();

@@ -4,7 +4,7 @@ import { colours } from "./classes.js";
 import { element } from "./dom.js";
 import { duration, percent } from "./format.js";
 
-/** `activities` are pairs of a name and its seconds. Returns their total. */
+/** Fills `table` from pairs of an activity and its seconds, and returns the total seconds. */
 export function activityBars(table, activities) {
   const sorted = [...activities].sort((one, other) => other[1] - one[1]);
   const total = sorted.reduce((sum, [, seconds]) => sum + seconds, 0);

@@ -4,7 +4,7 @@ import { plot } from "../../plotting/plot.js";
 import { element, themeColour } from "./dom.js";
 import { elapsed } from "./format.js";
 
-// timeline.css lines its lanes up with these.
+// timeline.css repeats these margins, so that its lanes line up with the chart.
 const MARGINS_PX = { left: 52, right: 8, top: 8, bottom: 28 };
 const TICK_STEPS_S = [
   0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800,
@@ -38,7 +38,10 @@ export class Chart {
     signal.addEventListener("abort", () => resizing.disconnect());
   }
 
-  /** `columns` are time, x, y and z, with null in a gap; with three more, each axis is a band. */
+  /**
+   * Draws `columns` from time `start` to `end`. They are time, x, y and z, with null in a gap.
+   * Three more columns give each axis a lower edge, and it is then drawn as a band.
+   */
   show(columns, start, end) {
     [this.#columns, this.#timeRange] = [columns, [start, end]];
     this.#draw();

@@ -22,7 +22,7 @@ const COLOURS = [
   ["#d55e00", DARK],
   ["#f0e442", DARK],
 ];
-const VAGUE = ["#b9c0c9", DARK];
+const GREY = ["#b9c0c9", DARK];
 const KEYS = "123456789qwertyuio";
 
 export let classes = [];
@@ -34,13 +34,16 @@ export async function loadClasses(signal) {
   ({ classes, parents, details, notes } = await get("classes", {}, signal));
 }
 
-/** Leaves the classes, and so their keys and colours, as they are. */
+/** Reloads only each class's details and the notes, so that no key or colour changes. */
 export async function loadDetails(signal) {
   ({ details, notes } = await get("classes", {}, signal));
 }
 
-/** A typed name as it is to be stored. If it is close to a class other than `leaving`, the user
- * chooses between them, or cancels, which gives undefined. */
+/**
+ * Returns a typed name as it is to be stored. If it looks like a misspelt class, the user is asked
+ * which was meant, and cancelling gives undefined. `leaving`, a class that is being renamed, is
+ * never suggested.
+ */
 export async function spelled(text, leaving = undefined) {
   const { name, did_you_mean: meant } = await get("classes/spelling", { name: text });
   if (!meant || meant === leaving) return name;
@@ -55,11 +58,11 @@ export const classOf = (key) => classes[KEYS.indexOf(key)];
 
 /** Style properties for an activity. Parents and "unknown" are grey. */
 export function colours(name) {
-  const [colour, text] = COLOURS[classes.indexOf(name) % COLOURS.length] ?? VAGUE;
+  const [colour, text] = COLOURS[classes.indexOf(name) % COLOURS.length] ?? GREY;
   return { "--colour": colour, "--on-colour": text };
 }
 
-/** An activity's name behind its colour. */
+/** An element that shows an activity's colour, followed by its name. */
 export function named(name) {
   const swatch = element("span", { className: "swatch", style: colours(name) });
   return element("span", { className: "named" }, swatch, element("bdi", { title: name }, name));

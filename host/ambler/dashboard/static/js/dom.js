@@ -1,4 +1,4 @@
-// Builds the page. Strings only ever become text nodes; the server's policy forbids the rest.
+// Builds the page. Strings only ever become text nodes: the server's policy forbids HTML strings.
 
 /** An element with these properties and children. `style` may hold custom properties. */
 export function element(tag, { style = {}, dataset = {}, ...properties } = {}, ...children) {
@@ -16,11 +16,12 @@ export function fill(root, name) {
   return Object.fromEntries(parts.map((part) => [part.dataset.ref, part]));
 }
 
-/** Leaves unchanged text alone, so that a screen reader does not read it again. */
+/** Sets an element's text only if it differs, so that a screen reader does not read it again. */
 export function setText(part, text) {
   if (part.textContent !== text) part.textContent = text;
 }
 
+/** A table's head. Columns from index `firstNumber` on are aligned as numbers. */
 export function headerRow(names, firstNumber = names.length) {
   const cells = names.map((name, column) =>
     element("th", { scope: "col", className: column >= firstNumber ? "number" : "" }, name),

@@ -6,7 +6,7 @@ export const count = (number) => number.toLocaleString("en");
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const percent = (share, digits = 0) => `${(100 * share).toFixed(digits)} %`;
 
-/** A line never breaks between a number and its unit. */
+/** A duration like "2 min 5 s", with no-break spaces so that it stays on one line. */
 export const duration = (seconds) => inUnits(seconds).replaceAll(" ", "\u00a0");
 
 function inUnits(seconds) {

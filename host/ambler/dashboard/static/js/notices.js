@@ -17,22 +17,23 @@ export function dismiss() {
   notice.replaceChildren();
 }
 
+/** Shows a notice that closes by itself. */
 export function tell(text) {
   show(text, "");
   timer = setTimeout(dismiss, NOTICE_MS);
 }
 
-/** Stays until it is closed. */
+/** Shows an error that stays until the user closes it. */
 export function fail(text) {
   show(text, "error");
 }
 
-/** For a fault that ends by itself; an empty text clears it. */
+/** Shows a banner for a fault that is still going on. An empty text clears it. */
 export function trouble(text) {
   setText(document.querySelector("#trouble"), text);
 }
 
-/** For screen readers alone. */
+/** Has a screen reader say the text, without showing it. */
 export function announce(text) {
   document.querySelector("#announcer").textContent = text;
 }

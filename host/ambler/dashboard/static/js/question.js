@@ -2,7 +2,10 @@
 
 import { element } from "./dom.js";
 
-/** `choices` are pairs of a button's text and its value. Cancel and Esc give undefined. */
+/**
+ * Opens a dialog, and resolves to the value chosen. `choices` are pairs of a button's text and its
+ * value. Cancel and Esc give undefined.
+ */
 export function ask(question, choices) {
   return new Promise((resolve) => {
     let answer;
@@ -32,7 +35,7 @@ export function ask(question, choices) {
         element("div", { className: "row" }, ...buttons),
       ),
     );
-    // Inside the view, so that it goes when the view is left.
+    // The dialog is put inside the view, so that leaving the view removes it.
     document.querySelector("main").append(dialog);
     dialog.showModal();
   });

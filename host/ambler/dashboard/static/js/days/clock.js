@@ -26,7 +26,7 @@ export function drawClock(root, { period: [start, end], slots, slot_s, falls }) 
   const mark = (className, time, text) =>
     element("span", { className, style: { left: share(time - start) } }, text);
   const ticks = [];
-  // By the clock's own hours, of which a day may have 23 or 25.
+  // Ticks follow the local clock, since a day on which it changes has 23 or 25 hours.
   for (let time = start; time < end; time += HOUR_S / 2) {
     const moment = new Date(1000 * time);
     if (moment.getHours() % 3 || moment.getMinutes()) continue;

@@ -43,7 +43,7 @@ function draw(parts, view, choose) {
   wearer.replaceChildren(...view.wearers.map((name) => new Option(name || "No name", name)));
   wearer.value = view.wearer;
   wearer.hidden = view.wearers.length < 2;
-  // Setting it would move the cursor of someone who is typing a date.
+  // The field is set only if it differs, since that moves the cursor of someone typing a date.
   if (day.value !== view.day) day.value = view.day;
   parts.title.textContent = `${view.day === view.today ? "Today, " : ""}${dayName(view.day, "full")}`;
   parts.note.replaceChildren(...notes(view, choose));
@@ -71,11 +71,15 @@ export async function showDays(parts, { query, signal }) {
     history.replaceState(null, "", `#/days?${new URLSearchParams(mine)}`);
     draw(parts, view, choose);
     parts.day.ariaBusy = "false";
-    // A button that was pressed may be gone.
+    // Redrawing may have removed the button that had the focus.
     if (document.activeElement === document.body) parts.previous.closest("main").focus({ preventScroll: true });
     announce(`${parts.title.textContent}: ${plural(view.summary.steps, "step")}`);
   };
-  const move = (days) => day.value && choose({ day: (day.value = shifted(day.value, days)) });
+  const move = async (days) => {
+    if (!day.value) return;
+    day.value = shifted(day.value, days);
+    await choose({ day: day.value });
+  };
   parts.choice.onsubmit = (event) => event.preventDefault();
   wearer.onchange = () => choose({ wearer: wearer.value });
   day.onchange = () => day.checkValidity() && choose({ day: day.value });

@@ -25,7 +25,10 @@ function outcome({ name, replaced, labels, merged, retrain }) {
   return `${what}: ${plural(labels, "label")}.${model}`;
 }
 
-/** `changing` runs a change, and then brings the view up to date. */
+/**
+ * Builds the card, and returns it with the function that redraws it. `changing` must run the
+ * change that it is given, and then bring the view up to date.
+ */
 export function classesCard(changing) {
   const table = element("table", { className: "list", dataset: { ref: "classList" } });
   const remarks = element("p", { className: "small" });

@@ -1,4 +1,4 @@
-// What is selected, and what each command does to it. Fires "change".
+// The label editor: its cursor and selection, and the commands that act on them. Fires "change".
 
 import { percent, plural, stretch } from "../format.js";
 import { announce, tell } from "../notices.js";
@@ -7,7 +7,8 @@ import { between } from "../timeline/navigation.js";
 import { clamp } from "../timeline/viewport.js";
 import { accept, erase, labelAt, overlap, paint, split, without } from "./spans.js";
 
-const STEPS_IN_VIEW = 40;
+const STEPS_IN_VIEW = 40; // An arrow key crosses the view in this many presses.
+const NUDGES_IN_STEP = 5;
 const DOUBT_MARGIN_S = 10;
 
 export const describe = (label) =>
@@ -59,9 +60,12 @@ export class Editor extends EventTarget {
     if (this.can(command)) this[command]();
   }
 
+  /** Moves the cursor, and sets or clears the selection and the chosen label. */
   point({ cursor = this.cursor, selection = null, chosen = null }) {
     Object.assign(this, { cursor, selection, chosen });
-    this.#anchor = selection?.[cursor === selection.start_s ? "end_s" : "start_s"] ?? cursor;
+    // A selection is extended from the end that the cursor is not at.
+    if (!selection) this.#anchor = cursor;
+    else this.#anchor = cursor === selection.start_s ? selection.end_s : selection.start_s;
     this.dispatchEvent(new Event("change"));
   }
 
@@ -95,11 +99,13 @@ export class Editor extends EventTarget {
     return { start_s: start_s + by, end_s: end_s + by };
   }
 
+  /** Moves the chosen label a little. `direction` is -1 or 1. */
   nudge(direction) {
     if (this.chosen)
-      this.retime(this.shifted((direction * this.viewport.width) / STEPS_IN_VIEW / 5));
+      this.retime(this.shifted((direction * this.viewport.width) / STEPS_IN_VIEW / NUDGES_IN_STEP));
   }
 
+  /** Moves the cursor by one step. With `extend`, the selection follows it. */
   step(direction, extend) {
     const { viewport } = this;
     const cursor = clamp(

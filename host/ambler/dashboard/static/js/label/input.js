@@ -6,7 +6,7 @@ import { labelAt, paint, without } from "./spans.js";
 
 const SNAP_PX = 6;
 
-/** The nearest end of a label or of the recording, if one is within reach; so labels can meet. */
+/** Snaps a time to a nearby end of a label or of the recording, so that labels can meet exactly. */
 function snapped(time, labels, timeline) {
   const edges = [
     0,
@@ -18,6 +18,7 @@ function snapped(time, labels, timeline) {
   return distance(nearest) <= SNAP_PX * timeline.pixelSeconds ? nearest : time;
 }
 
+/** The handlers for a drag that selects a stretch of time. */
 function selecting(editor, timeline, from) {
   const { labels } = editor.sheet;
   const anchor = snapped(from, labels, timeline);
@@ -33,7 +34,7 @@ function selecting(editor, timeline, from) {
   };
 }
 
-/** Moves a whole label, or just its `edge`. */
+/** The handlers for a drag that moves a whole label, or just its `edge`. */
 function moving(editor, timeline, from, label, edge) {
   const others = without(editor.sheet.labels, label);
   const times = (time) =>

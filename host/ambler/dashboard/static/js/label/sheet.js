@@ -63,13 +63,13 @@ export class Sheet extends EventTarget {
     this.#become(this.#undone.pop());
   }
 
-  /** Asks the server something that depends on the labels, once it has them all. */
+  /** Waits for any save to end, then asks the server something that depends on the labels. */
   async ask(what, query) {
     await this.#saving;
     return get(`${this.#path}/${what}`, query);
   }
 
-  /** Has the server change labels by itself, once it has them all, and shows the result. */
+  /** Waits for any save to end, runs a request that changes stored labels, and shows the result. */
   async changeOnServer(change) {
     await this.#saving;
     this.#changing = true;
@@ -122,6 +122,7 @@ export class Sheet extends EventTarget {
     }
   }
 
+  /** Retries a failed save, or else looks for changes that were made elsewhere. */
   async #check() {
     if (this.state !== "saved") {
       this.#saving ??= this.#save();
@@ -135,7 +136,7 @@ export class Sheet extends EventTarget {
     tell("These labels were changed in another tab or program. The newer ones are now shown.");
   }
 
-  /** Undoing past someone else's edit would erase it, so the history goes too. */
+  /** Takes the server's labels. The history is cleared, as an undo would erase others' edits. */
   #adopt({ labels, revision }) {
     this.labels = this.#saved = labels;
     this.#revision = revision;

@@ -24,7 +24,7 @@ export function erase(labels, stretch) {
   );
 }
 
-/** A new label wins over those beneath it. */
+/** Adds a label, which replaces whatever it overlaps. */
 export function paint(labels, label) {
   return lasts(label) ? inOrder([...erase(labels, label), label]) : labels;
 }

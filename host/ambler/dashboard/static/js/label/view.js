@@ -1,4 +1,4 @@
-// Label: say what the wearer was doing.
+// The Label view, in which the user says what the wearer was doing.
 
 import { send } from "../api.js";
 import { classes, details, keyOf, loadClasses, loadDetails, named, parents, spelled } from "../classes.js";
@@ -157,7 +157,7 @@ export async function showLabel(parts, { id, query, signal }) {
     setText(parts.hint, hint(editor));
     setText(parts.saved, STATES[sheet.state]);
     parts.saved.classList.toggle("warn", sheet.state === "unsaved");
-    // Not `disabled`, which would throw the keyboard's focus off a button that was just used.
+    // Setting `disabled` instead would throw the keyboard's focus off a button that was just used.
     for (const tool of tools) tool.ariaDisabled = String(!editor.can(tool.dataset.action));
     drawList(parts, editor, stage);
   };

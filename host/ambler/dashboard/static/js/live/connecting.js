@@ -56,7 +56,7 @@ function newCard(logger, stop) {
   );
 }
 
-/** Cards are kept from one call to the next, so that the keyboard's focus is too. */
+/** Shows a card for each logger. Cards are reused, so that they keep the keyboard's focus. */
 function drawLoggers(root, loggers, stop) {
   const unused = new Map([...root.children].map((card) => [Number(card.dataset.id), card]));
   for (const logger of loggers) {

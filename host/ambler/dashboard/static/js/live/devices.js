@@ -19,7 +19,7 @@ function newButton(key, choose) {
   );
 }
 
-/** Buttons are kept from one call to the next, so that the keyboard's focus is too. */
+/** Shows a button for each device. Buttons are reused, so that they keep the keyboard's focus. */
 export function drawDevices(root, devices, watched, choose) {
   const unused = new Map([...root.children].map((button) => [button.dataset.key, button]));
   for (const device of devices) {

@@ -10,7 +10,7 @@ const POLL_MS = 250;
 const COMPLETE_SHARE = 0.95;
 const TONES_HZ = { recording: 880, saving: 440 };
 
-/** For a wearer who is not looking at the screen. */
+/** Plays a short tone, for a wearer who is not looking at the screen. */
 function beep(audio, frequency) {
   const tone = new OscillatorNode(audio, { frequency });
   tone.connect(new GainNode(audio, { gain: 0.2 })).connect(audio.destination);
@@ -60,12 +60,13 @@ export class Recorder {
     const refresh = async () => {
       const commands = this.#commands;
       const { progress } = await get("record", {}, signal);
+      // A command that was answered meanwhile has shown newer progress than this.
       if (commands === this.#commands) await this.#show(progress);
     };
     poll(refresh, POLL_MS, signal);
   }
 
-  /** The device in view, if there is one. */
+  /** Sets the device to record from: the one in view, or undefined if there is none. */
   set device(device) {
     this.#device = device;
     this.#drawControls();

@@ -42,6 +42,7 @@ const TOWARDS = [
 const UP = cross(TOWARDS, RIGHT);
 const project = (point) => [dot(point, RIGHT), -dot(point, UP)];
 
+/** Rotates a point by a unit quaternion. */
 function rotate([w, ...axis], point) {
   const once = cross(axis, point);
   const twice = cross(axis, once);
@@ -63,6 +64,7 @@ function drawFloor(pen) {
   pen.fill();
 }
 
+/** Draws the three faces of a box that can be seen. */
 function drawBox(pen, turn, { centre, size, colour }) {
   for (const axis of [0, 1, 2]) {
     const normal = turn(along(axis, 1));
@@ -92,7 +94,10 @@ function drawAxis(pen, turn, axis) {
   pen.fillText(name, ...project(turn(along(axis, AXIS_MM))));
 }
 
-/** `quaternion` turns the sensor's axes into east, north, up. Without one, only the floor shows. */
+/**
+ * Draws the shield. `quaternion` turns the sensor's axes into east, north, up. Without one, only
+ * the floor is drawn.
+ */
 export function drawShield(canvas, quaternion) {
   canvas.width = canvas.clientWidth * devicePixelRatio;
   canvas.height = canvas.clientHeight * devicePixelRatio;
@@ -108,7 +113,7 @@ export function drawShield(canvas, quaternion) {
   drawFloor(pen);
   if (!quaternion) return;
 
-  // Far things first: the layers from whichever side is hidden, and each layer from its back.
+  // Far things are drawn first, so that nearer ones cover them.
   const turn = (point) => rotate(quaternion, point);
   const nearness = (point) => dot(turn(point), TOWARDS);
   const isNear = (axis) => nearness(along(axis, 1)) > 0;

@@ -18,7 +18,7 @@ export class Trace {
     return !this.#samples.length;
   }
 
-  /** Tells the server what need not be sent again. */
+  /** The stream and the time of the newest sample held. The server sends only later ones. */
   get position() {
     return { stream: this.#stream, after: this.#samples.at(-1)?.time ?? -1 };
   }

@@ -16,7 +16,7 @@ const POLL_MS = 250;
 const FRAME_MS = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1000 : 40;
 const STEADY_MS = 1500;
 
-/** Whole steps, so that the axis does not twitch with every sample. */
+/** Rounds an axis's range out to multiples of `step`, so it does not twitch with every sample. */
 const steadyRange = (step) => (low, high) => [
   step * Math.floor(Math.min(low ?? 0, -step) / step),
   step * Math.ceil(Math.max(high ?? 0, step) / step),

@@ -3,7 +3,10 @@
 import { get } from "../api.js";
 import { fail } from "../notices.js";
 
-/** All recordings, and the one asked for, else the one last opened in this tab, else the newest. */
+/**
+ * Fetches the list of recordings and chooses one: the one with this `id`, else the one last opened
+ * in this tab, else the newest.
+ */
 export async function chooseRecording(id, signal) {
   const { recordings } = await get("recordings", {}, signal);
   const find = (wanted) => recordings.find((each) => String(each.id) === wanted);

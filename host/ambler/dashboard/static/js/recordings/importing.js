@@ -51,7 +51,8 @@ export function acceptFiles(parts, signal) {
     }
     parts.importing.textContent = parts.files.value = "";
     if (newest !== undefined && !signal.aborted) open(`#/recordings/${newest}`);
-    if (lines.length) (mustBeRead ? fail : tell)(lines.join("\n"));
+    if (mustBeRead) fail(lines.join("\n"));
+    else if (lines.length) tell(lines.join("\n"));
   }
 
   const onDrag = (event) => {

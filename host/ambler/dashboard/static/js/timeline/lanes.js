@@ -25,7 +25,7 @@ function block(span, viewport, pixels, chosen) {
   return made;
 }
 
-/** `spans` are in order of time. With `grips`, each block has an end to pull on either side. */
+/** Draws `spans`, which must be in order of time. With `grips`, their ends can be dragged. */
 export function drawSpans(lane, spans, viewport, { chosen, grips } = {}) {
   const pixel = viewport.width / lane.clientWidth;
   const blocks = [];
@@ -36,16 +36,18 @@ export function drawSpans(lane, spans, viewport, { chosen, grips } = {}) {
     drawnTo = Math.max(span.end_s, span.start_s + pixel);
     const pixels = (span.end_s - span.start_s) / pixel;
     const made = block(span, viewport, pixels, span === chosen);
-    for (const edge of grips && pixels >= NAMED_FROM_PX ? ["start_s", "end_s"] : []) {
-      if (span[edge] < viewport.start || span[edge] > viewport.end + pixel) continue;
-      made.append(element("div", { className: "grip", dataset: { edge } }));
+    if (grips && pixels >= NAMED_FROM_PX) {
+      for (const edge of ["start_s", "end_s"]) {
+        if (span[edge] < viewport.start || span[edge] > viewport.end + pixel) continue;
+        made.append(element("div", { className: "grip", dataset: { edge } }));
+      }
     }
     blocks.push(made);
   }
   lane.replaceChildren(...blocks);
 }
 
-/** Plain shapes over the whole stage: gaps, marks, the selection. */
+/** Draws plain shapes of the timeline's full height, for gaps, marks or the selection. */
 export function drawShapes(layer, className, spans, viewport) {
   const shape = (span) => element("div", { className, style: viewport.place(span) });
   layer.replaceChildren(...spans.map(shape));

@@ -13,11 +13,12 @@ export function navigate(timeline) {
     "=": () => viewport.zoom(0.5, timeline.anchor),
     "-": () => viewport.zoom(2, timeline.anchor),
     0: () => viewport.set(0, viewport.total),
-    ...(!timeline.editable && {
-      ArrowLeft: () => viewport.pan(-viewport.width / 5),
-      ArrowRight: () => viewport.pan(viewport.width / 5),
-    }),
   };
+  // In the label editor the arrow keys move the cursor instead.
+  if (!timeline.editable) {
+    actions.ArrowLeft = () => viewport.pan(-viewport.width / 5);
+    actions.ArrowRight = () => viewport.pan(viewport.width / 5);
+  }
   parts.zoomIn.onclick = actions["+"];
   parts.zoomOut.onclick = actions["-"];
   parts.whole.onclick = actions[0];
@@ -49,8 +50,8 @@ export function navigate(timeline) {
 }
 
 /**
- * Calls `begin(event, time)` at each press. It returns `move(time)`, `drop(time)`, `cancel()` and,
- * if it likes, `click()` for a press that goes nowhere.
+ * Follows drags on a timeline. `begin(event, time)` is called at each press, and must return the
+ * handlers `move(time)`, `drop(time)` and `cancel()`. It may add `click()`, for a plain press.
  */
 export function onDrag(timeline, begin) {
   const { stage } = timeline.parts;

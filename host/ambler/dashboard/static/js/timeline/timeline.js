@@ -11,7 +11,7 @@ import { clamp, Viewport } from "./viewport.js";
 
 const SENSORS = { accel: "Acceleration, g", gyro: "Rotation, rad/s", mag: "Magnetic field, µT" };
 
-/** Runs `task` once at a time. Calls made meanwhile become one more run afterwards. */
+/** Wraps `task` so that runs never overlap. Calls made during a run become one more run. */
 function coalesced(task) {
   let [running, again] = [false, false];
   return async () => {
@@ -92,7 +92,7 @@ export class Timeline {
     return this.viewport.width / this.parts.overlay.clientWidth;
   }
 
-  /** Where zooming by key or button centres, if anywhere in particular. */
+  /** The time that zooming by key or button holds still: the cursor's, if it is in view. */
   get anchor() {
     const { cursor } = this.#shown;
     return cursor >= this.viewport.start && cursor <= this.viewport.end ? cursor : undefined;

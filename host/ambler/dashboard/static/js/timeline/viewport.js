@@ -28,14 +28,14 @@ export class Viewport extends EventTarget {
     this.set(this.start + seconds, this.end + seconds);
   }
 
-  /** The moment `anchor` stays where it is on the screen. */
+  /** Multiplies the width by `factor`. The moment `anchor` stays where it is on the screen. */
   zoom(factor, anchor = this.start + this.width / 2) {
     const width = clamp(this.width * factor, this.narrowest, this.total);
     const start = anchor - ((anchor - this.start) * width) / this.width;
     this.set(start, start + width);
   }
 
-  /** Pans as little as it takes to show `time`. */
+  /** If `time` is out of view, pans until it is a little inside. */
   reveal(time) {
     const beyond = time - clamp(time, this.start, this.end);
     if (beyond) this.pan(beyond + (Math.sign(beyond) * this.width) / 10);
@@ -45,7 +45,7 @@ export class Viewport extends EventTarget {
     return end_s > this.start && start_s < this.end;
   }
 
-  /** Style properties that lay a span over this stretch. One that runs on pokes out a little. */
+  /** The style that positions a span. An end that is out of view is put just past the edge. */
   place({ start_s, end_s }) {
     const at = (time) => clamp((100 * (time - this.start)) / this.width, -0.2, 100.2);
     return { left: `${at(start_s)}%`, width: `${at(end_s) - at(start_s)}%` };
