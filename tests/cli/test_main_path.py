@@ -11,6 +11,7 @@ import pytest
 
 import ambler
 from ambler import locations
+from ambler.cli import build_parser
 from ambler.device.project import write_project
 from ambler.errors import InputError
 from ambler.model import find_model
@@ -153,3 +154,8 @@ def test_an_earlier_releases_project_gets_the_model_and_no_files_that_would_brea
     assert not (project / "firmware/src/sensors").exists()
     with pytest.raises(InputError, match="no driver for the lsm6dsox"):
         write_project(find_model(), project, sensor_chip="lsm6dsox")
+
+
+def test_a_per_cent_sign_in_a_commands_docstring_is_shown_in_the_help(monkeypatch):
+    monkeypatch.setattr("ambler.cli.commands.demo.__doc__", "Do 100% of it.")
+    assert "Do 100% of it." in build_parser().format_help()

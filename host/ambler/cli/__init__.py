@@ -34,9 +34,9 @@ def build_parser() -> argparse.ArgumentParser:
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
         description = module.__doc__ or ""
-        command = subparsers.add_parser(
-            found.name.rstrip("_"), help=description.partition("\n")[0], description=description
-        )
+        name = found.name.rstrip("_")  # The module of `import` cannot have that name.
+        summary = description.partition("\n")[0].replace("%", "%%")  # argparse formats it.
+        command = subparsers.add_parser(name, help=summary, description=description)
         module.configure(command)
         add_workspace(command, argparse.SUPPRESS)  # A value given before the command is kept.
         command.set_defaults(run=module.run)
