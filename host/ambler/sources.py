@@ -9,6 +9,7 @@ from ambler.arguments import checked
 from ambler.errors import InputError
 from ambler.frames import frames_file
 from ambler.readers import datasets
+from ambler.readers.datasets.daily_life import DAILY_LIFE
 from ambler.readers.search import is_container
 from ambler.signals.activities import BUILT_IN
 from ambler.signals.recording import Recording
@@ -35,7 +36,7 @@ def load(
     name, _, position = str(source).partition(":")
     if source == datasets.DEFAULT:
         return datasets.load_default()
-    if isinstance(source, str) and name.lower() in datasets.DATASETS:
+    if isinstance(source, str) and _names_a_data_set(name, workspace):
         return datasets.load(name.lower(), position)
     if is_url(source):
         from ambler.storage.influx.reading import read_all  # Its HTTP library is slow to import.
@@ -93,6 +94,14 @@ def each_stream(
             yield from (each.chunks() for each in found)
     else:
         yield from (iter([each]) for each in load(source, options, workspace))
+
+
+def _names_a_data_set(name: str, workspace: str | Path | None) -> bool:
+    """Whether a name means a public data set, and not a user's folder or recording."""
+    if name.lower() in DAILY_LIFE:
+        # Users may have given these names to things of their own before Ambler knew the sets.
+        return not (Path(name).exists() or lookup.is_held(name, workspace))
+    return name.lower() in datasets.DATASETS
 
 
 def _with_names_checked(found: list[Recording], workspace: str | Path | None) -> list[Recording]:

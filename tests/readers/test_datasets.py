@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import ambler
 from ambler import sources
 from ambler.errors import InputError
 from ambler.readers.datasets import DATASETS, DatasetUnavailableError
@@ -155,3 +156,19 @@ def test_an_unreachable_publisher_is_a_distinct_error(nothing_at_hand):
         nothing_at_hand(f"http://127.0.0.1:{silent.getsockname()[1]}/hapt.zip")
         with pytest.raises(DatasetUnavailableError, match="cannot download"):
             sources.load("hapt")
+
+
+def test_a_set_of_daily_life_is_found_by_name_and_position(datasets):
+    thighs = ambler.load("har70:thigh")
+    assert {(each.wearer.partition("/")[0], each.position) for each in thighs} == {
+        ("har70", "thigh")
+    }
+
+
+def test_a_users_folder_keeps_its_name_when_a_set_of_daily_life_shares_it(
+    clean, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pebble").mkdir()
+    (tmp_path / "pebble/walk.csv").write_bytes((clean / "clean.csv").read_bytes())
+    assert [len(each) for each in ambler.load("pebble")] == [2000]

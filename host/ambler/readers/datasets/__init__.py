@@ -11,6 +11,7 @@ from ambler.readers.archive import Archive
 from ambler.readers.datasets.cache import Cache
 from ambler.readers.datasets.chest import CHEST
 from ambler.readers.datasets.clips import position_name
+from ambler.readers.datasets.daily_life import DAILY_LIFE
 from ambler.readers.datasets.dataset import not_as_published
 from ambler.readers.datasets.download import DatasetUnavailableError, download
 from ambler.readers.datasets.dsads import DSADS
@@ -55,6 +56,7 @@ DATASETS = {
         WEDA_FALL,
         SPSW,
         OXFORD_STEPS,
+        *DAILY_LIFE.values(),
     )
 }
 # The shipped model is trained on these sets. HAPT's terms forbid commercial use, so it stays out.
