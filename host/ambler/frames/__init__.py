@@ -1,4 +1,4 @@
-"""The device's frames: their types, and the codec between them and bytes."""
+"""The frames that a device sends: their types, and the codec between them and bytes."""
 
 from ambler.frames.codec import BAUD as BAUD
 from ambler.frames.codec import VERSION as VERSION

@@ -1,4 +1,4 @@
-"""Frames to bytes and back. docs/reference/frames.md gives the layout."""
+"""Encodes frames as bytes and decodes them. docs/reference/frames.md gives the layout."""
 
 import struct
 from zlib import crc32
@@ -7,6 +7,9 @@ from ambler.core.events import Kind
 from ambler.errors import InputError
 from ambler.frames.kinds import (
     SAMPLE_BYTES,
+    SAMPLE_RANGE,
+    SEQUENCE_RANGE,
+    SESSION_RANGE,
     Activity,
     CardState,
     Frame,
@@ -23,38 +26,71 @@ BAUD = 115_200
 VERSION = 1
 SYNC = b"\xa5\xc3"
 
-_SAMPLES, _ACTIVITY, _STATUS, _MARK, _REPLY, _TALLY = range(1, 7)
+# The header's fields are sync, version, kind, payload length, device, session, sequence and sample.
 _HEADER = struct.Struct("<2sBBBIHHI")
+HEADER_BYTES = _HEADER.size
+LENGTH_AT = 4
+DEVICE_FIELD = slice(5, 9)
+COUNTER_FIELDS = slice(9, HEADER_BYTES)
+CRC_BYTES = 4
+_CRC_RESIDUE = 0x2144DF1C  # The CRC-32 of any data that ends in its own CRC-32.
+
+_SAMPLES, _ACTIVITY, _STATUS, _MARK, _REPLY, _TALLY = range(1, 7)
 _ACTIVITY_FIELDS = struct.Struct("<IBB")
 _STATUS_FIELDS = struct.Struct("<I6BH")
 _TALLY_FIELDS = struct.Struct(f"<{len(Kind)}IBB")
-_LENGTH_AT = 4
-_CRC_BYTES = 4
-_CRC_OF_SEALED = 0x2144DF1C
-_STATUS_FLAGS = (
-    *("magnetometer", "calibrated", "private", "tracker", "cues", "signs", "encrypts", "punctual"),
-)
-_SLOW_BUS = 0x80
-_COUNTS_STEPS, _FINDS_FALLS, _ALARM = 1, 2, 4
+
+# Each flag's attribute name, and its bit in the byte of flags.
+_STATUS_FLAGS = {
+    "magnetometer": 1,
+    "calibrated": 2,
+    "private": 4,
+    "tracker": 8,
+    "cues": 16,
+    "signs": 32,
+    "encrypts": 64,
+    "punctual": 128,
+}
+_TALLY_FLAGS = {"counts_steps": 1, "finds_falls": 2, "alarm": 4}
+_SLOW_BUS = 0x80  # I2C addresses have 7 bits, so this flag shares the address's byte.
 
 
 def sealed(data: bytes) -> bytes:
     """`data` followed by its checksum."""
-    return data + crc32(data).to_bytes(_CRC_BYTES, "little")
+    return data + crc32(data).to_bytes(CRC_BYTES, "little")
 
 
 def is_intact(data: bytes) -> bool:
-    return crc32(data) == _CRC_OF_SEALED
+    """Whether `data` ends in the right checksum for the bytes before it."""
+    return crc32(data) == _CRC_RESIDUE
 
 
 def encode(frame: Frame) -> bytes:
     """The bytes that a device would send. Counters wrap as the device's do."""
     kind, payload = _payload(frame)
-    stamp = frame.session & 0xFFFF, frame.sequence & 0xFFFF, frame.sample & 0xFFFF_FFFF
-    return sealed(_HEADER.pack(SYNC, VERSION, kind, len(payload), frame.device, *stamp) + payload)
+    header = _HEADER.pack(
+        SYNC,
+        VERSION,
+        kind,
+        len(payload),
+        frame.device,
+        frame.session % SESSION_RANGE,
+        frame.sequence % SEQUENCE_RANGE,
+        frame.sample % SAMPLE_RANGE,
+    )
+    return sealed(header + payload)
+
+
+def _pack_flags(frame: Frame, bits: dict[str, int]) -> int:
+    return sum(bit for name, bit in bits.items() if getattr(frame, name))
+
+
+def _unpack_flags(flags: int, bits: dict[str, int]) -> dict[str, bool]:
+    return {name: bool(flags & bit) for name, bit in bits.items()}
 
 
 def _payload(frame: Frame) -> tuple[int, bytes]:
+    """The number of the frame's kind, and the bytes that follow its header."""
     match frame:
         case Samples():
             return _SAMPLES, frame.data
@@ -62,21 +98,18 @@ def _payload(frame: Frame) -> tuple[int, bytes]:
             fields = _ACTIVITY_FIELDS.pack(frame.model_id, frame.activity, frame.confidence)
             return _ACTIVITY, fields + frame.features
         case Status():
-            flags = sum(getattr(frame, name) << bit for bit, name in enumerate(_STATUS_FLAGS))
-            sensor = (
+            return _STATUS, _STATUS_FIELDS.pack(
+                frame.model_id,
                 frame.sensor,
                 frame.sensor_id,
-                frame.sensor_address | frame.slow_bus * _SLOW_BUS,
-            )
-            return _STATUS, _STATUS_FIELDS.pack(
-                frame.model_id, *sensor, flags, frame.card, frame.wifi, frame.gaps
+                frame.sensor_address | (_SLOW_BUS if frame.slow_bus else 0),
+                _pack_flags(frame, _STATUS_FLAGS),
+                frame.card,
+                frame.wifi,
+                frame.gaps,
             )
         case Tally():
-            flags = (
-                frame.counts_steps * _COUNTS_STEPS
-                | frame.finds_falls * _FINDS_FALLS
-                | frame.alarm * _ALARM
-            )
+            flags = _pack_flags(frame, _TALLY_FLAGS)
             fields = _TALLY_FIELDS.pack(*frame.totals, flags, frame.steps_a_minute)
             return _TALLY, fields + b"".join(map(bytes, frame.events))
         case Mark():
@@ -86,9 +119,9 @@ def _payload(frame: Frame) -> tuple[int, bytes]:
     raise TypeError(f"{type(frame).__name__} is not a kind of frame")
 
 
-def _parse(kind: int, stamp: list[int], payload: bytes) -> Frame | None:
-    """None when the payload is not what its kind calls for."""
-    device, session, sequence, sample = stamp
+def _parse(kind: int, identity: list[int], payload: bytes) -> Frame | None:
+    """The frame with this header and payload, or None if the payload does not suit its kind."""
+    device, session, sequence, sample = identity
     if kind == _SAMPLES and payload and len(payload) % SAMPLE_BYTES == 0:
         return Samples(device, session, sequence, sample, payload)
     if kind == _ACTIVITY and len(payload) >= _ACTIVITY_FIELDS.size:
@@ -102,7 +135,11 @@ def _parse(kind: int, stamp: list[int], payload: bytes) -> Frame | None:
         if sensor >= len(SensorState) or card >= len(CardState) or wifi >= len(WifiState):
             return None
         return Status(
-            *(device, session, sequence, sample, model_id),
+            device,
+            session,
+            sequence,
+            sample,
+            model_id,
             sensor=SensorState(sensor),
             sensor_id=sensor_id,
             sensor_address=address & ~_SLOW_BUS,
@@ -110,7 +147,7 @@ def _parse(kind: int, stamp: list[int], payload: bytes) -> Frame | None:
             card=CardState(card),
             wifi=WifiState(wifi),
             gaps=gaps,
-            **{name: bool(flags >> bit & 1) for bit, name in enumerate(_STATUS_FLAGS)},
+            **_unpack_flags(flags, _STATUS_FLAGS),
         )
     if kind == _TALLY and len(payload) >= _TALLY_FIELDS.size and len(payload) % 2 == 0:
         *totals, flags, steps_a_minute = _TALLY_FIELDS.unpack_from(payload)
@@ -118,12 +155,14 @@ def _parse(kind: int, stamp: list[int], payload: bytes) -> Frame | None:
         if any(each >= len(Kind) or kinds.count(each) > totals[each] for each in set(kinds)):
             return None
         return Tally(
-            *(device, session, sequence, sample, tuple(totals)),
+            device,
+            session,
+            sequence,
+            sample,
+            totals=tuple(totals),
             events=tuple(zip(map(Kind, kinds), ages, strict=True)),
             steps_a_minute=steps_a_minute,
-            alarm=bool(flags & _ALARM),
-            counts_steps=bool(flags & _COUNTS_STEPS),
-            finds_falls=bool(flags & _FINDS_FALLS),
+            **_unpack_flags(flags, _TALLY_FLAGS),
         )
     if kind == _MARK and not payload:
         return Mark(device, session, sequence, sample)
@@ -151,33 +190,40 @@ class Decoder:
         return self._scan(self._pending + data, final=False)
 
     def finish(self) -> list[Frame]:
-        """Call at the end of a stream: a damaged length may be hiding frames behind it."""
+        """Returns the frames still held back at the end of a stream, behind a damaged length."""
         return self._scan(self._pending, final=True)
 
     def whole(self, data: bytes) -> Frame | None:
-        """One frame whose edges are known, and which a tag has shown to be intact."""
-        _, version, kind, _, *stamp = _HEADER.unpack_from(data)
-        frame = (
-            _parse(kind, stamp, data[_HEADER.size : -_CRC_BYTES]) if version == VERSION else None
-        )
+        """Decodes exactly one frame that is known to be intact, such as one whose seal held.
+
+        Returns None, and counts the frame as newer or damaged, if it cannot be understood.
+        """
+        _, version, kind, _, *identity = _HEADER.unpack_from(data)
+        if version > VERSION:
+            self.newer += 1
+            return None
+        frame = None
+        if version == VERSION:
+            frame = _parse(kind, identity, data[HEADER_BYTES:-CRC_BYTES])
         if frame is None:
-            self.newer += version > VERSION
-            self.damaged += version <= VERSION
+            self.damaged += 1
         return frame
 
     def refuse_newer(self, place: object) -> None:
+        """Raises InputError, naming `place`, if any frame so far was of a later version."""
         if self.newer:
             raise InputError(
                 f"{place}: frames are in a format newer than version {VERSION}. Upgrade Ambler."
             )
 
     def _scan(self, data: bytes, final: bool) -> list[Frame]:
+        """Decodes `data`. Unless it is `final`, an unfinished frame at its end is held back."""
         frames = []
         size = len(data)
         position = good_bytes = 0
         while (start := data.find(SYNC, position)) >= 0:
-            length = data[start + _LENGTH_AT] if start + _LENGTH_AT < size else 0
-            end = start + _HEADER.size + length + _CRC_BYTES
+            length = data[start + LENGTH_AT] if start + LENGTH_AT < size else 0
+            end = start + HEADER_BYTES + length + CRC_BYTES
             if end > size and not final:
                 position = start
                 break
@@ -185,27 +231,28 @@ class Decoder:
             if end > size or not is_intact(data[start:end]):
                 self.damaged += 1
                 continue
-            _, version, kind, _, *stamp = _HEADER.unpack_from(data, start)
-            payload = data[start + _HEADER.size : end - _CRC_BYTES]
+            _, version, kind, _, *identity = _HEADER.unpack_from(data, start)
+            payload = data[start + HEADER_BYTES : end - CRC_BYTES]
             if version > VERSION:
                 self.newer += 1
                 position = end
-            elif version == VERSION and (frame := _parse(kind, stamp, payload)) is not None:
+            elif version == VERSION and (frame := _parse(kind, identity, payload)) is not None:
                 frames.append(frame)
                 good_bytes += end - start
                 position = end
             else:
                 self.damaged += 1
         else:
-            half_a_sync = not final and position < size and data[-1] == SYNC[0]
-            position = size - half_a_sync
+            # No frame begins in the rest, but its last byte may be the first of a sync.
+            may_begin_sync = not final and position < size and data[-1] == SYNC[0]
+            position = size - 1 if may_begin_sync else size
         self.skipped_bytes += position - good_bytes
         self._pending = data[position:]
         return frames
 
 
 def decode(data: bytes, place: object = "capture") -> list[Frame]:
-    """Every good frame in `data`."""
+    """Every good frame in `data`. `place` names the data in an error."""
     decoder = Decoder()
     frames = decoder.feed(data) + decoder.finish()
     decoder.refuse_newer(place)

@@ -22,13 +22,13 @@ _CHUNK_BYTES = 128 * BLOCK_BYTES
 
 
 def card_log_version(start: bytes) -> int | None:
-    """None if these are not the first bytes of a card log."""
+    """The version in a card log's header, or None if `start` does not begin a card log."""
     header = _ANY_HEADER.match(start)
     return int(header[1]) if header else None
 
 
 def holds_frames(path: Path) -> bool:
-    """Whether this is a card log or a capture, of any version, going by its start."""
+    """Whether the file begins like a card log or a capture, of any version."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
@@ -39,16 +39,22 @@ def holds_frames(path: Path) -> bool:
 
 
 def frames_file(path: Path) -> Path | None:
-    """The capture or card log that `path` is, or the log on the card that it is."""
-    on_card = (path / name for name in (CARD_LOG_NAME, CARD_LOG_NAME.lower()))
-    return next(filter(holds_frames, on_card if path.is_dir() else [path]), None)
+    """The file of frames that `path` names: the path itself, or the log in a card's folder.
+
+    Returns None if there is no such file.
+    """
+    candidates = [path / CARD_LOG_NAME, path / CARD_LOG_NAME.lower()] if path.is_dir() else [path]
+    return next(filter(holds_frames, candidates), None)
 
 
 def read_frames(
     path: Path, decoder: Decoder | None = None, progress: Progress = no_progress
 ) -> Iterator[Frame]:
-    """Streams a capture or a card log. Pass a decoder to see its counts of damage afterwards;
-    a card log's padding is among its `skipped_bytes`."""
+    """Yields the frames of a capture or a card log.
+
+    Pass a decoder to see its counts of damage afterwards. A card log's padding is among its
+    `skipped_bytes`.
+    """
     decoder = decoder or Decoder()
     with path.open("rb") as file:
         used_bytes = _used_bytes(file) if file.seekable() else None
@@ -63,7 +69,7 @@ def read_frames(
 
 
 def _used_bytes(file: BinaryIO) -> int:
-    """A card log is made at its full size, and most of it may be blank."""
+    """The length of the file before its blank end. A card log is created at its full size."""
 
     def is_blank(block: int) -> bool:
         file.seek(block * BLOCK_BYTES)
@@ -76,6 +82,7 @@ def _used_bytes(file: BinaryIO) -> int:
 
 
 def _chunks(file: BinaryIO, path: Path) -> Iterator[bytes]:
+    """Yields the file's bytes in pieces, without a card log's header or its blank end."""
     start = file.read(BLOCK_BYTES)
     version = card_log_version(start)
     if version is None:
@@ -86,7 +93,7 @@ def _chunks(file: BinaryIO, path: Path) -> Iterator[bytes]:
             "Upgrade Ambler."
         )
     while chunk := file.read(_CHUNK_BYTES):
-        # One blank block could be a write that failed; this many are the log's unused end.
+        # One blank block could be a failed write, but a whole blank chunk is the log's unused end.
         if version is not None and chunk == bytes(len(chunk)):
             return
         yield chunk

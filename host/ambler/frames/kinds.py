@@ -1,4 +1,4 @@
-"""What a device can say. `ambler_frame.h` is the other side of these types."""
+"""The kinds of frame that a device sends, and their units. `ambler_frame.h` is the C side."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,11 @@ from numpy.typing import NDArray
 
 from ambler.core.events import Kind
 
+# A frame's counters wrap to zero at these values.
+SESSION_RANGE = 2**16
+SEQUENCE_RANGE = 2**16
+SAMPLE_RANGE = 2**32
+
 RATE_HZ = 50
 PERIOD_US = 1_000_000 // RATE_HZ
 LONGEST_STEP_US = PERIOD_US * 3 // 2  # Samples are numbered, so one missing is enough for a gap.
@@ -16,19 +21,37 @@ ACCEL_COUNTS_PER_G = 4096
 GYRO_COUNTS_PER_RAD_S = 16.4 * 180 / math.pi
 MAG_COUNTS_PER_UT = 1 / 0.15
 QUATERNION_ONE = 16384
-SAMPLE_BYTES = 26
+SAMPLE_VALUES = 13
+SAMPLE_BYTES = 2 * SAMPLE_VALUES
 COUNTS_PER_UNIT = np.repeat(
     [ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_RAD_S, MAG_COUNTS_PER_UT, QUATERNION_ONE], [3, 3, 3, 4]
 )
 
+# The keys are the values of each chip's WHO_AM_I register.
 SENSOR_NAMES = {
-    **{0x68: "MPU-6050", 0x70: "MPU-6500", 0x71: "MPU-9250", 0x73: "MPU-9255"},
-    **{0x69: "LSM6DS3", 0x6A: "LSM6DS3TR-C", 0x6C: "LSM6DSOX", 0xEA: "ICM-20948"},
-    **{identity: f"MPU clone (WHO_AM_I {identity:#04x})" for identity in (0x75, 0x78, 0x98)},
+    0x68: "MPU-6050",
+    0x70: "MPU-6500",
+    0x71: "MPU-9250",
+    0x73: "MPU-9255",
+    0x69: "LSM6DS3",
+    0x6A: "LSM6DS3TR-C",
+    0x6C: "LSM6DSOX",
+    0xEA: "ICM-20948",
+    0x75: "MPU clone (WHO_AM_I 0x75)",
+    0x78: "MPU clone (WHO_AM_I 0x78)",
+    0x98: "MPU clone (WHO_AM_I 0x98)",
 }
 
 
+def wrapped_difference(value: int, reference: int, counter_range: int) -> int:
+    """How far `value` is ahead of `reference` on a counter that wraps; negative if behind."""
+    half = counter_range // 2
+    return (value - reference + half) % counter_range - half
+
+
 class SensorState(IntEnum):
+    """Whether the sensor is sampling, or what is wrong with it or its I2C bus."""
+
     RUNNING = 0
     ABSENT = 1
     SDA_LOW = 2
@@ -37,6 +60,8 @@ class SensorState(IntEnum):
 
 
 class CardState(IntEnum):
+    """The state of the SD card. NOT_BUILT means that the firmware has no card support."""
+
     NOT_BUILT = 0
     ABSENT = 1
     UNUSABLE = 2
@@ -46,6 +71,8 @@ class CardState(IntEnum):
 
 
 class WifiState(IntEnum):
+    """The state of the Wi-Fi module. NOT_BUILT means that the firmware has no Wi-Fi support."""
+
     NOT_BUILT = 0
     OFF = 1
     ABSENT = 2
@@ -55,11 +82,13 @@ class WifiState(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class Frame:
-    """`device`, `session` and `sample` name a moment, whichever route the frame took.
+    """The header that every frame has.
+
+    Together `device`, `session` and `sample` identify a moment, whichever route the frame took.
 
     session: counts the device's starts; 16 bits.
     sequence: counts the session's frames; 16 bits.
-    sample: 20 ms periods since the session began, which run on through a gap; 32 bits.
+    sample: counts 20 ms periods since the session began, even through a gap; 32 bits.
     """
 
     device: int
@@ -79,8 +108,8 @@ class Samples(Frame):
 
     @property
     def counts(self) -> NDArray[np.int16]:
-        """A row a sample: accel x y z, gyro x y z, mag x y z (zero if none), quaternion w x y z."""
-        return np.frombuffer(self.data, "<i2").reshape(-1, SAMPLE_BYTES // 2)
+        """One row per sample: accel xyz, gyro xyz, mag xyz (zero if none), quaternion wxyz."""
+        return np.frombuffer(self.data, "<i2").reshape(-1, SAMPLE_VALUES)
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,8 +129,11 @@ class Activity(Frame):
 
 @dataclass(frozen=True, slots=True)
 class Status(Frame):
-    """How the device is. `sample` is its clock; `gaps` counts the times sampling broke off.
+    """The device's report on itself. `sample` is its clock at the time.
 
+    gaps: how many times sampling broke off in this session.
+    private, tracker: the device is in that mode, and so sends no samples.
+    signs, encrypts: what it does to the frames that it sends by Wi-Fi.
     punctual: its statuses keep to whole seconds of the board's own clock.
     slow_bus: I2C has fallen back to 100 kHz.
     """
@@ -125,7 +157,7 @@ class Status(Frame):
 
     @property
     def from_sketch(self) -> bool:
-        """It comes from the Arduino library, which is handed its samples and takes no commands."""
+        """Whether the sender is the Arduino library, which has no sensor and takes no commands."""
         return self.sensor == SensorState.RUNNING and not self.sensor_address
 
     @property
@@ -144,9 +176,10 @@ class Mark(Frame):
 class Tally(Frame):
     """The session's totals of steps and falls, sent with each event and once a second.
 
-    totals: for each Kind, `events` included.
-    events: those just found, oldest first: the kind, and how many 40 ms before `sample`.
-    steps_a_minute: zero unless steps are being counted.
+    totals: the count of each Kind, including those in `events`.
+    events: the events just found, oldest first. Each is its kind, and its age at `sample` in units
+        of 40 ms.
+    steps_a_minute: the cadence, which is zero unless steps are being counted.
     alarm: there has been a fall, and the wearer has neither got up nor pressed the button.
     """
 

@@ -10,7 +10,7 @@ import pytest
 from ambler.frames import encode
 from ambler.frames.seals import seal
 from ambler.storage.ingest import logger as logger_module
-from ambler.storage.ingest.guards import SESSIONS_AT_ONCE, Newest
+from ambler.storage.ingest.guards import SESSIONS_AT_ONCE, ReplayWindow
 from ambler.storage.ingest.keys import Keys
 from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Store
@@ -75,7 +75,7 @@ def test_a_restarted_logger_remembers_and_a_deleted_recording_stays_deleted(host
 
 
 def test_a_replay_is_known_after_the_sequence_number_has_come_round():
-    newest, frame = Newest(1, 0, 0), FRAMES[0]
+    newest, frame = ReplayWindow(1, 0, 0), FRAMES[0]
     frames = [replace(frame, sequence=n % 2**16, sample=5 * n) for n in range(1, 70_000)]
     assert all(map(newest.is_fresh, frames))
     assert not any(map(newest.is_fresh, frames))

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from ambler.storage.ingest.coverage import Coverage
 from ambler.storage.ingest.importing import import_files
-from ambler.storage.ingest.session import Session
+from ambler.storage.ingest.session import DeviceSession
 from ambler.storage.store import Store
 from ambler.storage.store.clock import to_utc_us
 from support.feeds import capture, session_frames
@@ -16,7 +16,7 @@ EPOCH_S = 1_800_000_000
 def follow(store, frames, true_utc):
     """Each frame arrives late by up to 0.3 s. Returns the UTC given to each write's last sample."""
     rng, given_us = np.random.default_rng(0), {}
-    session = Session(frames[0].device, frames[0].session, {}, store)
+    session = DeviceSession(frames[0].device, frames[0].session, {}, store)
     for number, frame in enumerate(frames, 1):
         session.take(frame, true_utc((frame.sample + 4) / 50) + min(rng.exponential(0.04), 0.3))
         if number % 10 == 0:
@@ -32,10 +32,10 @@ def errors_s(store, true_utc, seconds):
     return np.abs(utc_us / 1e6 - true_utc(np.arange(seconds * 50) / 50))
 
 
-@pytest.mark.parametrize("pace", [0.98, 1.0, 1.01])
-def test_utc_follows_a_drifting_clock_and_never_changes_afterwards(pace):
+@pytest.mark.parametrize("clock_ratio", [0.98, 1.0, 1.01])
+def test_utc_follows_a_drifting_clock_and_never_changes_afterwards(clock_ratio):
     def true_utc(time_s):
-        return EPOCH_S + time_s * pace
+        return EPOCH_S + time_s * clock_ratio
 
     with Store(create=False) as store:
         given_us = follow(store, session_frames(300), true_utc)
@@ -55,7 +55,7 @@ def test_utc_recovers_when_the_computers_clock_is_set(step_s):
         assert errors_s(store, true_utc, 240)[200 * 50 :].max() < 0.05
 
 
-def test_what_the_card_adds_before_between_and_after_is_dated_at_the_measured_pace(tmp_path):
+def test_what_the_card_adds_before_between_and_after_is_dated_by_the_measured_ratio(tmp_path):
     def true_utc(time_s):
         return EPOCH_S + time_s * 1.01
 

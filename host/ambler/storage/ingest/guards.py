@@ -1,30 +1,34 @@
-"""What the logger believes of the network: no signed frame twice, and only so much unsigned."""
+"""Guards against frames from the network: replays of signed ones, and floods of unsigned ones."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ambler.frames import RATE_HZ, Frame
+from ambler.frames.kinds import SAMPLE_RANGE, SEQUENCE_RANGE, SESSION_RANGE, wrapped_difference
+from ambler.storage.ingest.token_bucket import TokenBucket
 
+# A signed frame may arrive this far behind the newest without counting as a replay.
 _REORDERED_FRAMES = 256
 _REORDERED_SAMPLES = 30 * RATE_HZ
+_SEEN_MASK = (1 << _REORDERED_FRAMES) - 1
 
-SESSIONS_AT_ONCE, SESSION_EVERY_S = 10, 60.0
+# Unsigned frames may start this many sessions of a device at once, and then one a minute.
+SESSIONS_AT_ONCE = 10
+SESSION_EVERY_S = 60.0
+
+# Unsigned frames may make a session's clock jump by this much in all. Short jumps are free.
 JUMPS_S = 600.0
-_JUMPS_REGAINED = 0.05  # Seconds a second.
+_JUMPS_REGAINED_S_A_SECOND = 0.05
 _FREE_JUMP_S = 2.0
-_FASTEST_CLOCK = 1.1
-
-
-def _ahead(value: int, of: int, bits: int) -> int:
-    """By how much, on a counter that wraps; negative if behind."""
-    half = 1 << bits - 1
-    return (value - of + half) % (2 * half) - half
+_FASTEST_CLOCK = 1.1  # A device's clock gains at most 10 %.
 
 
 @dataclass(slots=True)
-class Newest:
-    """The newest signed frame of a device, and a bit for each before it that has come.
+class ReplayWindow:
+    """The counters of a device's newest signed frame, and which frames before it have come.
 
-    After a restart of the logger every bit is set, since any of those frames may have been stored.
+    seen: bit n is set if the frame n before the newest has come. After the logger restarts every
+        bit is set, since any of those frames may have been stored.
     """
 
     session: int
@@ -33,59 +37,64 @@ class Newest:
     seen: int = -1
 
     def is_fresh(self, frame: Frame) -> bool:
-        """And if so, notes it. The sequence number wraps within hours, so the clock vouches too."""
+        """True unless the frame is a replay. Records it as seen.
+
+        The sequence number wraps within hours, so the sample number is checked too.
+        """
         if frame.session != self.session:
-            if _ahead(frame.session, self.session, 16) < 0:
+            if wrapped_difference(frame.session, self.session, SESSION_RANGE) < 0:
                 return False
             self.session, self.sequence, self.sample = frame.session, frame.sequence, frame.sample
             self.seen = 1
             return True
-        later = _ahead(frame.sample, self.sample, 32)
-        frames = _ahead(frame.sequence, self.sequence, 16)
-        if later < -_REORDERED_SAMPLES:
+        samples_ahead = wrapped_difference(frame.sample, self.sample, SAMPLE_RANGE)
+        frames_ahead = wrapped_difference(frame.sequence, self.sequence, SEQUENCE_RANGE)
+        if samples_ahead < -_REORDERED_SAMPLES:
             return False
-        if frames > 0 or later > _REORDERED_SAMPLES:
-            kept = self.seen << frames if 0 < frames < _REORDERED_FRAMES else 0
-            self.seen = kept & (1 << _REORDERED_FRAMES) - 1 | 1
-            self.sequence, self.sample = frame.sequence, frame.sample if later > 0 else self.sample
+        if frames_ahead > 0 or samples_ahead > _REORDERED_SAMPLES:
+            if 0 < frames_ahead < _REORDERED_FRAMES:
+                self.seen = ((self.seen << frames_ahead) & _SEEN_MASK) | 1
+            else:
+                self.seen = 1
+            self.sequence = frame.sequence
+            if samples_ahead > 0:
+                self.sample = frame.sample
             return True
-        if -frames >= _REORDERED_FRAMES or self.seen >> -frames & 1:
+        frames_behind = -frames_ahead
+        if frames_behind >= _REORDERED_FRAMES or self.seen & (1 << frames_behind):
             return False
-        self.seen |= 1 << -frames
+        self.seen |= 1 << frames_behind
         return True
 
 
-class Allowance:
-    """A token bucket."""
+class SessionExtent(NamedTuple):
+    """The numbers of a session's first and last known samples, and the Unix time of the last."""
 
-    def __init__(self, most: float, regained_a_second: float, now: float) -> None:
-        self._most, self._rate, self._left, self._at = most, regained_a_second, most, now
-
-    def take(self, amount: float, now: float) -> bool:
-        self._left = min(self._left + max(now - self._at, 0) * self._rate, self._most)
-        self._at = now
-        if enough := amount <= self._left:
-            self._left -= amount
-        return enough
+    first: int
+    last: int
+    last_utc: float
 
 
 class ClockLimit:
-    """How far unsigned frames may stretch a session: as time passes, and a little more."""
+    """Limits how far unsigned frames may lengthen a session: by the time passed, and a little.
 
-    def __init__(self, known: tuple[int, int, float] | None, now: float) -> None:
-        """known: the first and last sample that are stored, and the Unix time of the last."""
-        self._known = known
-        self._jumps = Allowance(JUMPS_S, _JUMPS_REGAINED, now)
+    stored: the part of the session that the store already holds, if any.
+    """
+
+    def __init__(self, stored: SessionExtent | None, now: float) -> None:
+        self._extent: tuple[int, int, float] | None = stored
+        self._jumps = TokenBucket(JUMPS_S, _JUMPS_REGAINED_S_A_SECOND, now)
 
     def admits(self, sample: int, now: float, trusted: bool) -> bool:
-        first, last, heard_utc = self._known or (sample, sample, now)
-        sample = last + _ahead(sample, last, 32)
+        """Whether a frame with this sample number may be stored. If so, the session grows to it."""
+        first, last, last_utc = self._extent or (sample, sample, now)
+        sample = last + wrapped_difference(sample, last, SAMPLE_RANGE)
         if sample > last:
-            jump_s = (sample - last) / RATE_HZ - _FASTEST_CLOCK * max(now - heard_utc, 0)
-            heard_utc = now
+            jump_s = (sample - last) / RATE_HZ - _FASTEST_CLOCK * max(now - last_utc, 0)
+            last_utc = now
         else:
             jump_s = (first - sample) / RATE_HZ
-        if not (trusted or jump_s <= _FREE_JUMP_S or self._jumps.take(jump_s, now)):
+        if not trusted and jump_s > _FREE_JUMP_S and not self._jumps.take(jump_s, now):
             return False
-        self._known = min(first, sample), max(last, sample), heard_utc
+        self._extent = min(first, sample), max(last, sample), last_utc
         return True

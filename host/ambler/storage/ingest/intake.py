@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ambler.frames import Decoder, Frame, Reply
 from ambler.frames.seals import Opener, open_one
-from ambler.storage.ingest.guards import Newest
+from ambler.storage.ingest.guards import ReplayWindow
 from ambler.storage.store import LiveDevice
 
 log = logging.getLogger(__name__)
@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 # Anyone who can reach the port can make up senders and ids, so only so many are remembered.
 MAX_SENDERS = 4096
 MAX_UNACCEPTED = 256
-_NAMED_DEVICES = 10
+_NAMED_DEVICES = 10  # Each warning is given for at most this many devices.
 
 _WARNINGS = {
     "forged": "frames under its id that its key did not sign are dropped. If they are its own, "
@@ -31,7 +31,10 @@ _WARNINGS = {
 
 
 class Arrival(NamedTuple):
-    """trusted: it came by cable, or was signed."""
+    """A frame, with the route and the Unix time of its arrival.
+
+    trusted: it came by cable, or was signed.
+    """
 
     frame: Frame
     route: str
@@ -40,18 +43,21 @@ class Arrival(NamedTuple):
 
 
 class Intake:
-    """Receiving threads call `feed`, and never wait for the disk.
+    """Decodes and checks incoming bytes, and queues the frames that may be stored.
 
-    accepted: the ids taken from the network; None takes all.
-    keys, newest: for each device that signs.
-    room: how many frames from the network may wait; more are dropped.
+    Receiving threads call `feed`, and never wait for the disk.
+
+    accepted: the ids of the devices to take from the network; None takes all.
+    room: how many frames may be queued before further datagrams are dropped.
+    keys, replay_windows: the key and the guard against replays of each device that signs.
+    counts: what was dropped or doubtful, under the names that `LogSummary` uses.
     """
 
     def __init__(self, accepted: set[int] | None, room: int) -> None:
         self.accepted, self.room = accepted, room
         self.counts: Counter[str] = Counter()
         self.keys: dict[int, bytes] = {}
-        self.newest: dict[int, Newest] = {}
+        self.replay_windows: dict[int, ReplayWindow] = {}
         self.lock = threading.RLock()
         self._streams: dict[tuple[str, bool], tuple[Opener, Decoder]] = {}
         self._verified = Decoder()
@@ -60,18 +66,17 @@ class Intake:
         self._warned: dict[str, set[int]] = {reason: set() for reason in _WARNINGS}
 
     def feed(self, route: str, data: bytes, from_network: bool = False) -> None:
+        """Takes the next bytes of the stream named `route`."""
         with self.lock:
-            key, now = (route, from_network), time.time()
+            now = time.time()
             if from_network and len(self._arrivals) >= self.room:
                 self.counts["overflowed"] += 1
                 return
-            if from_network and (frame := open_one(data, self.keys)):  # As nearly all are.
+            # Nearly every datagram is exactly one signed frame, which needs no stream.
+            if from_network and (frame := open_one(data, self.keys)):
                 self._take_signed(self._verified.whole(frame), route, now)
                 return
-            known = self._streams.pop(key) if key in self._streams else (Opener(), Decoder())
-            opener, decoder = self._streams[key] = known
-            if len(self._streams) > MAX_SENDERS:
-                del self._streams[next(iter(self._streams))]
+            opener, decoder = self._stream(route, from_network)
             if from_network:
                 signed, data, forged, unreadable = opener.feed(data, self.keys)
                 for each in signed:
@@ -81,17 +86,19 @@ class Intake:
                 for device in unreadable:
                     self.count("unreadable", device)
             if data:
-                self._sort(decoder.feed(data), decoder, *key)
+                self._take_unsigned(decoder.feed(data), decoder, route, from_network)
 
     def finish(self) -> None:
+        """Ends every stream, and queues the frames that were held back."""
         with self.lock:
-            for key, (opener, decoder) in self._streams.items():
+            for (route, from_network), (opener, decoder) in self._streams.items():
                 frames = decoder.feed(opener.finish()) + decoder.finish()
                 if not frames:  # The frame that was under way is cut short, not damaged.
                     decoder.damaged = 0
-                self._sort(frames, decoder, *key)
+                self._take_unsigned(frames, decoder, route, from_network)
 
     def collect(self) -> list[Arrival]:
+        """Hands over the frames queued since the last call."""
         with self.lock:
             arrivals, self._arrivals = self._arrivals, []
         return arrivals
@@ -103,39 +110,61 @@ class Intake:
         return [each for each in heard if each.device not in (self.accepted or ())]
 
     def count(self, reason: str, device: int) -> None:
-        """And says so, once for each of the first few devices."""
+        """Counts a dropped or doubtful frame, and warns once for each of the first few devices."""
         self.counts[reason] += 1
         warned = self._warned[reason]
         if device not in warned and len(warned) < _NAMED_DEVICES:
             warned.add(device)
             log.warning("Device %08x: %s", device, _WARNINGS[reason])
 
+    def _stream(self, route: str, from_network: bool) -> tuple[Opener, Decoder]:
+        """The state of a sender's stream. The one that has been silent longest makes room."""
+        key = route, from_network
+        stream = self._streams.pop(key, None) or (Opener(), Decoder())
+        self._streams[key] = stream
+        if len(self._streams) > MAX_SENDERS:
+            del self._streams[next(iter(self._streams))]
+        return stream
+
     def _take_signed(self, frame: Frame | None, route: str, now: float) -> None:
+        """Queues a frame whose tag was valid. None stands for one that could not be decoded."""
         if frame is None:
             self._count_damage(self._verified, route)
         elif self.accepted is not None and frame.device not in self.accepted:
             self._turn_away(frame.device, route, now)
-        elif (newest := self.newest.get(frame.device)) and not newest.is_fresh(frame):
-            self.count("replayed", frame.device)
-        else:
-            if not newest:
-                self.newest[frame.device] = Newest(frame.session, frame.sequence, frame.sample, 1)
+        elif self._is_fresh(frame):
             self._arrivals.append(Arrival(frame, route, now))
+        else:
+            self.count("replayed", frame.device)
 
-    def _sort(self, frames: list[Frame], decoder: Decoder, route: str, guarded: bool) -> None:
+    def _is_fresh(self, frame: Frame) -> bool:
+        """True unless a signed frame is a replay. Records it as seen."""
+        window = self.replay_windows.get(frame.device)
+        if window:
+            return window.is_fresh(frame)
+        self.replay_windows[frame.device] = ReplayWindow(
+            frame.session, frame.sequence, frame.sample, seen=1
+        )
+        return True
+
+    def _take_unsigned(
+        self, frames: list[Frame], decoder: Decoder, route: str, from_network: bool
+    ) -> None:
+        """Queues frames that had no valid tag, if they came by cable or may be taken on trust."""
         now = time.time()
         for frame in frames:
-            if guarded and frame.device in self.keys:
+            if from_network and frame.device in self.keys:
                 self.count("forged", frame.device)
-            elif guarded and self.accepted is not None and frame.device not in self.accepted:
+            elif from_network and self.accepted is not None and frame.device not in self.accepted:
                 self._turn_away(frame.device, route, now)
             elif not isinstance(frame, Reply):
-                if guarded:
+                if from_network:
                     self.count("unsigned", frame.device)
-                self._arrivals.append(Arrival(frame, route, now, not guarded))
+                self._arrivals.append(Arrival(frame, route, now, trusted=not from_network))
         self._count_damage(decoder, route)
 
     def _count_damage(self, decoder: Decoder, route: str) -> None:
+        """Moves a decoder's counts of damage into `counts`."""
         if decoder.newer and not self.counts["newer"]:
             log.warning("%s: frames in a newer format are left out. Upgrade Ambler.", route)
         if decoder.skipped_bytes or decoder.damaged or decoder.newer:
@@ -145,14 +174,19 @@ class Intake:
             decoder.skipped_bytes = decoder.damaged = decoder.newer = 0
 
     def _turn_away(self, device: int, route: str, now: float) -> None:
+        """Counts a frame from a device that is not accepted, and says how to accept it."""
         self.counts["foreign"] += 1
         heard = LiveDevice(device, route, now, accepted=False)
-        if not self._unaccepted.pop(device, None) and len(self._unaccepted) < _NAMED_DEVICES:
+        heard_before = self._unaccepted.pop(device, None)
+        if not heard_before and len(self._unaccepted) < _NAMED_DEVICES:
             log.warning(
                 "Device %s at %s is not accepted, so nothing it sends is stored. If it is yours, "
                 "run this in another terminal, or log again with --accept %s:\n"
                 "    host devices --accept %s",
-                *(heard.name, route, heard.name, heard.name),
+                heard.name,
+                route,
+                heard.name,
+                heard.name,
             )
         self._unaccepted[device] = heard
         if len(self._unaccepted) > MAX_UNACCEPTED:

@@ -21,27 +21,29 @@ from ambler.storage.ingest.keys import Keys, Signers
 from ambler.storage.ingest.phones.phyphox import PhyphoxRoute
 from ambler.storage.ingest.phones.predicting import ModelInUse
 from ambler.storage.ingest.phones.push import PushRoute
-from ambler.storage.ingest.phones.sessions import Phones, PhoneSession
+from ambler.storage.ingest.phones.sessions import Phones
 from ambler.storage.ingest.presence import Presence
 from ambler.storage.ingest.routes import SerialRoute, UdpRoute
-from ambler.storage.ingest.session import Session, activity_names
+from ambler.storage.ingest.session import DeviceSession, activity_names
+from ambler.storage.ingest.writer import WrittenRange
 from ambler.storage.store import LiveDevice, Store, StoreBusyError
 from ambler.storage.store.devices import LIVE_S
 
 log = logging.getLogger(__name__)
 
-WRITE_EVERY_S = 0.4  # With a frame's 0.1 s, a crash costs about half a second.
-MAX_WAITING_FRAMES = 1_000_000  # About 400 MB, held only while another program locks the store.
-MAX_BACKLOG_FRAMES = 60_000  # Otherwise: some seconds of a full load.
-_PUBLISHED_AT_ONCE = 150  # Devices. A fleet takes turns.
-_FRAMES_A_POST = 20  # In memory, roughly.
+WRITE_EVERY_S = 0.4  # A frame holds 0.1 s more, so a crash costs about half a second.
+MAX_BACKLOG_FRAMES = 60_000  # This many may wait for the writer: some seconds of a full load.
+MAX_WAITING_FRAMES = 1_000_000  # While another program locks the store, about 400 MB may wait.
+_SHORTEST_PAUSE_S = 0.02  # The writer leaves other threads this long, even when it is behind.
+_DEVICES_PUBLISHED_AT_ONCE = 150  # The devices of a larger fleet take turns.
+_FRAMES_A_POST = 20  # A phone's post takes roughly the memory of this many frames.
 
 
 @dataclass(frozen=True)
-class Summary:
+class LogSummary:
     """What a logger has received.
 
-    samples: distinct ones; `new_samples` of them were not in the store already.
+    samples: distinct samples; `new_samples` of them were not in the store already.
     lost: samples missing between the first and last of each session.
     repeated, reordered: samples that came again, or after later ones.
     damaged: frames that failed their checksum; `skipped_bytes` belonged to no good frame.
@@ -49,9 +51,10 @@ class Summary:
     forged, replayed: frames without their device's tag, and signed ones that had come before.
     unreadable: encrypted frames for which there is no key.
     unsigned: frames from the network that were taken on trust, unless they were `limited`.
+    limited: unsigned frames dropped for starting too many sessions or moving a clock too far.
     overflowed: datagrams dropped because the logger could not keep up.
     posts: what phones sent; some were repeated, came late, or were malformed in whole or part.
-    lost_posts: those that never came. `refused_posts` had no secret, or were too large or fast.
+    lost_posts: posts that never came. `refused_posts` had no secret, or were too large or fast.
     unpaired: a phone's acceleration readings for which no gravity came.
     """
 
@@ -82,15 +85,20 @@ class Summary:
     overflowed: int
 
 
-class Logger:
-    """Runs in threads of its own inside a `with` block, whose end raises whatever stopped it.
+Summary = LogSummary
 
-    serial: ports. Whatever is plugged into them is taken.
+
+class Logger:
+    """Records live devices and phones into a workspace's store.
+
+    It runs in threads of its own inside a `with` block, whose end raises whatever stopped it.
+
+    serial: the ports to read. Any device on them is taken.
     udp: "HOST:PORT", or "PORT" on loopback. Only accepted devices are taken, unless `accept_any`.
     phone: where Sensor Logger is to post, as `where_to_listen` reads it; "" is loopback.
-    phyphox: the addresses of phones that run it.
-    wearer, position, label: for everything that it records.
-    model: predicts for phones, and names the devices' predictions, besides the model shipped.
+    phyphox: the addresses of phones that run phyphox.
+    wearer, position, label: given to everything that is recorded.
+    model: predicts for phones. It and the shipped model also name the devices' predictions.
     """
 
     def __init__(
@@ -137,9 +145,10 @@ class Logger:
         self._threads: list[threading.Thread] = []
         self._waiting: list[Arrival] = []
         self._devices: dict[int, Presence] = {}
-        self._unpublished: dict[int, None] = {}
+        self._unpublished: dict[int, None] = {}  # The keys are a queue of devices, without repeats.
         self._overflowed = 0
-        self._recorded_us: dict[int, tuple[int, int]] = {}
+        # For each recording, the range of time that this logger has labelled.
+        self._labelled_us: dict[int, tuple[int, int]] = {}
 
     def __enter__(self) -> Self:
         for route in self.routes:
@@ -169,7 +178,7 @@ class Logger:
             self._write(last=True)
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Whether it has stopped, by a failure or by `close`, within that time."""
+        """Waits up to `seconds` for a failure or `close` to stop the logger. True if one has."""
         return self._stopping.wait(seconds)
 
     def feed(self, data: bytes, route: str = "replay") -> None:
@@ -177,6 +186,7 @@ class Logger:
         self._intake.feed(route, data)
 
     def live(self) -> list[LiveDevice]:
+        """A report on each device and phone that has been heard in the last few seconds."""
         now = time.time()
         with self._lock:
             known = [each.live(now) for each in self._devices.values()]
@@ -187,24 +197,30 @@ class Logger:
     def phone_routes(self) -> list[PushRoute | PhyphoxRoute]:
         return [each for each in self.routes if isinstance(each, PushRoute | PhyphoxRoute)]
 
-    def summary(self) -> Summary:
+    def summary(self) -> LogSummary:
+        """The counts since the logger started."""
         with self._lock:
-            sessions = [s for each in self._devices.values() for s in each.sessions.values()]
-            heard: list[Session | PhoneSession] = [*sessions, *self._phones.sessions.values()]
+            devices = [s for each in self._devices.values() for s in each.sessions.values()]
+            phones = list(self._phones.sessions.values())
+            writers = [each.writer for each in devices] + [each.writer for each in phones]
             counts: Counter[str] = Counter()
-            for session in heard:
-                counts.update(session.counts())
+            for writer in writers:
+                counts.update(vars(writer.counts()))
+            for phone in phones:
+                counts.update(phone.post_counts())
         for source in (self._intake, *self.phone_routes):
             counts.update(dict(source.counts))
         counts["overflowed"] = self._count_overflow()
-        return Summary(
-            **{each.name: counts[each.name] for each in fields(Summary) if each.type is int},
-            recordings=tuple(sorted({each.recording or 0 for each in heard} - {0})),
-            devices=tuple(dict.fromkeys(f"{each.device:08x}" for each in heard)),
+        return LogSummary(
+            **{each.name: counts[each.name] for each in fields(LogSummary) if each.type is int},
+            recordings=tuple(sorted({each.recording for each in writers if each.recording})),
+            devices=tuple(dict.fromkeys(f"{each.device:08x}" for each in writers)),
             not_accepted=tuple(each.name for each in self._intake.unaccepted()),
         )
 
     def _start(self, work: Callable[[], None]) -> None:
+        """Runs `work` in a thread. If it fails, the logger stops and keeps the error."""
+
         def guarded() -> None:
             try:
                 work()
@@ -217,7 +233,7 @@ class Logger:
 
     def _keep_writing(self) -> None:
         due = time.monotonic() + WRITE_EVERY_S
-        while not self._stopping.wait(max(due - time.monotonic(), 0.02)):
+        while not self._stopping.wait(max(due - time.monotonic(), _SHORTEST_PAUSE_S)):
             due = time.monotonic() + WRITE_EVERY_S
             try:
                 self._write()
@@ -228,11 +244,13 @@ class Logger:
                 log.warning("The store is locked by another program. Samples wait in memory.")
 
     def _write(self, last: bool = False) -> None:
+        """Stores all that has arrived, in one transaction. `last` is set when the logger closes."""
         store = self._store
         if self._intake.accepted is not None:
             self._intake.accepted = store.devices.accepted()
         self._signers.refresh()
-        if (overflowed := self._count_overflow()) > self._overflowed == 0:
+        overflowed = self._count_overflow()
+        if overflowed and not self._overflowed:
             log.warning(
                 "More is arriving than this logger can take, so datagrams are being dropped. "
                 "Share the devices between loggers, or raise net.core.rmem_max."
@@ -242,7 +260,7 @@ class Logger:
         others = self._phones.waiting or self._phones.live() or self._intake.unaccepted()
         if not (self._waiting or self._unpublished or others):
             return
-        self._intake.room = MAX_WAITING_FRAMES
+        self._intake.room = MAX_WAITING_FRAMES  # Taking the store's lock may mean a long wait.
         with store.database.writing():
             self._intake.room = MAX_BACKLOG_FRAMES
             arrivals, self._waiting = self._waiting + self._intake.collect(), []
@@ -250,38 +268,44 @@ class Logger:
                 heard = self._take(arrivals)
             for device, number in heard:
                 session = self._devices[device].sessions[number]
-                stretches = session.write(store)
-                self._annotate(session.recording, stretches)
+                ranges = session.write(store)
+                self._annotate(session.writer.recording, ranges)
                 self._unpublished[device] = None
             self._signers.note(device for device, _ in heard)
-            for stretch in self._phones.write(store, last):
-                self._annotate(stretch[0], [stretch])
-            self._publish(last)
+            for written in self._phones.write(store, last):
+                self._annotate(written.recording, [written])
+            self._publish(every_device=last)
 
     def _count_overflow(self) -> int:
+        """The datagrams dropped so far, by the operating system or by the intake."""
         by_system = sum(each.dropped() for each in self.routes if isinstance(each, UdpRoute))
         return by_system + self._intake.counts["overflowed"]
 
-    def _publish(self, all: bool) -> None:
+    def _publish(self, every_device: bool) -> None:
+        """Puts live reports in the store, where other processes can see them."""
         now = time.time()
-        turn = list(islice(self._unpublished, None if all else _PUBLISHED_AT_ONCE))
+        turn = list(islice(self._unpublished, None if every_device else _DEVICES_PUBLISHED_AT_ONCE))
         with self._lock:
             known = [self._devices[device].live(now) for device in turn]
         for each in known:
             del self._unpublished[each.device]
-            if each.rate_hz:  # If it falls silent, that is news too.
+            if each.rate_hz:  # It goes back in the queue, so that falling silent is published too.
                 self._unpublished[each.device] = None
         others = self._phones.live() + self._intake.unaccepted()
         self._store.devices.publish(known + [e for e in others if now - e.seen_utc < LIVE_S])
 
     def _take(self, arrivals: list[Arrival]) -> list[tuple[int, int]]:
+        """Passes each frame to its session, within the limits on unsigned frames.
+
+        Returns the device and number of each session that took one.
+        """
         heard: dict[tuple[int, int], None] = {}
         for arrival in arrivals:
             frame, _, utc, trusted = arrival
             presence = self._devices.get(frame.device) or Presence(frame.device)
             session = presence.sessions.get(frame.session)
             if session is None and (trusted or presence.new_sessions.take(1, utc)):
-                session = Session(frame.device, frame.session, self._names, self._store)
+                session = DeviceSession(frame.device, frame.session, self._names, self._store)
             if not (session and session.limit.admits(frame.sample, utc, trusted)):
                 self._intake.count("limited", frame.device)
                 continue
@@ -290,24 +314,26 @@ class Logger:
             heard[frame.device, frame.session] = None
         return list(heard)
 
-    def _annotate(self, recording: int | None, stretches: list[tuple[int, int, int]]) -> None:
-        if recording and recording not in self._recorded_us:
+    def _annotate(self, recording: int | None, ranges: list[WrittenRange]) -> None:
+        """Gives a recording the logger's wearer and position, once, and labels what is new."""
+        if recording and recording not in self._labelled_us:
             self._store.recordings.describe(recording, wearer=self._wearer, position=self._position)
-            self._recorded_us[recording] = (0, 0)
-        for stretch in stretches if self._label else ():
-            self._extend_label(*stretch)
+            self._labelled_us[recording] = (0, 0)
+        if self._label:
+            for written in ranges:
+                self._extend_label(written, self._label)
 
-    def _extend_label(self, recording: int, from_us: int, to_us: int) -> None:
-        """Only what is newly recorded is painted, so edits made meanwhile stand."""
-        assert self._label
-        first_us, last_us = self._recorded_us.get(recording, (0, 0))
+    def _extend_label(self, written: WrittenRange, label: str) -> None:
+        """Labels only what lies outside the range labelled so far, so that edits there stand."""
+        recording, from_us, to_us = written
+        first_us, last_us = self._labelled_us.get(recording, (0, 0))
         if first_us == last_us:
             first_us = last_us = from_us
         entry = self._store.recordings.get(recording)
         spans = [
-            Span(entry.to_s(start_us), entry.to_s(end_us), self._label)
+            Span(entry.to_s(start_us), entry.to_s(end_us), label)
             for start_us, end_us in ((from_us, first_us), (last_us, to_us))
             if start_us < end_us
         ]
         self._store.labels.paint(recording, *spans)
-        self._recorded_us[recording] = min(first_us, from_us), max(last_us, to_us)
+        self._labelled_us[recording] = min(first_us, from_us), max(last_us, to_us)

@@ -3,19 +3,21 @@
 import logging
 import time
 from collections import deque
+from dataclasses import replace
 
 from ambler.core.events import Kind
 from ambler.frames import CardState, Samples, SensorState, Status, Tally
-from ambler.storage.ingest.guards import SESSION_EVERY_S, SESSIONS_AT_ONCE, Allowance
+from ambler.storage.ingest.guards import SESSION_EVERY_S, SESSIONS_AT_ONCE
 from ambler.storage.ingest.intake import Arrival
-from ambler.storage.ingest.session import Session
+from ambler.storage.ingest.session import DeviceSession
+from ambler.storage.ingest.token_bucket import TokenBucket
 from ambler.storage.store import LiveDevice
-from ambler.storage.store.events import FULL_CONFIDENCE
 
 log = logging.getLogger(__name__)
 
-_RATE_FRAMES = 30
-_SILENT_S = 1.0
+_RATE_FRAMES = 30  # The sampling rate is measured over this many of the latest frames.
+_SHORTEST_RATE_S = 0.05  # Frames that arrive together would otherwise give a huge rate.
+_SILENT_S = 1.0  # After this long without samples, the rate is zero.
 _CARD_TROUBLE = {
     CardState.FULL: "its card is full and no longer logs. Import it, then prepare it again",
     CardState.UNUSABLE: "its card is unusable. Run `host doctor`",
@@ -24,51 +26,53 @@ _CARD_TROUBLE = {
 
 
 class Presence:
+    """One device's sessions and latest state. It logs the changes that the user should know of.
+
+    new_sessions: limits how many sessions unsigned frames may start.
+    """
+
     def __init__(self, device: int) -> None:
         self.device = device
-        self.sessions: dict[int, Session] = {}
+        self.sessions: dict[int, DeviceSession] = {}
         self.seen_utc = 0.0
-        self.new_sessions = Allowance(SESSIONS_AT_ONCE, 1 / SESSION_EVERY_S, time.time())
+        self.new_sessions = TokenBucket(SESSIONS_AT_ONCE, 1 / SESSION_EVERY_S, time.time())
         self._route = ""
-        self._current: Session | None = None
+        self._current: DeviceSession | None = None
         self._status: Status | None = None
+        # Each item is a frame's time of arrival, and how many new samples it brought.
         self._recent: deque[tuple[float, int]] = deque(maxlen=_RATE_FRAMES)
 
-    def take(self, arrival: Arrival, session: Session) -> None:
+    def take(self, arrival: Arrival, session: DeviceSession) -> None:
+        """Passes a frame to its session, and notes what it says about the device."""
         frame, self._route, self.seen_utc, _ = arrival
         if session.number not in self.sessions:
             news = "restarted" if self.sessions else f"connected by {self._route}"
             log.info("Device %08x %s: session %d.", self.device, news, session.number)
             self._current = self.sessions[session.number] = session
-        before, tally = session.coverage.samples, session.latest_tally
+        samples_before, tally_before = session.coverage.samples, session.latest_tally
         session.take(frame, arrival.utc)
         if isinstance(frame, Samples):
-            self._recent.append((arrival.utc, session.coverage.samples - before))
+            self._recent.append((arrival.utc, session.coverage.samples - samples_before))
         elif isinstance(frame, Status):
             self._report_changes(frame)
             self._status, self._current = frame, session
         elif isinstance(frame, Tally) and frame is session.latest_tally:
-            self._report_alarm(frame, tally)
+            self._report_alarm(frame, tally_before)
 
     def live(self, now: float) -> LiveDevice:
+        """A live report on the current session, with the samples and losses of all the sessions."""
         assert self._current
-        prediction, status = self._current.latest_prediction, self._status
-        tally = self._current.latest_tally
-        return LiveDevice(
-            self.device,
-            self._route,
-            self.seen_utc,
-            recording=self._current.recording,
+        status, tally = self._status, self._current.latest_tally
+        counts = [session.writer.counts() for session in self.sessions.values()]
+        return replace(
+            self._current.writer.live(self._route, self.seen_utc),
             rate_hz=self._rate_hz(now),
-            samples=sum(each.coverage.samples for each in self.sessions.values()),
-            lost=sum(each.coverage.lost for each in self.sessions.values()),
-            activity=prediction.activity if prediction else "",
-            confidence=prediction.confidence / FULL_CONFIDENCE if prediction else 0.0,
+            samples=sum(each.samples for each in counts),
+            lost=sum(each.lost for each in counts),
             sensor=_sensor(status) if status else "",
             card=_words(status.card.name) if status else "",
             wifi=_words(status.wifi.name) if status else "",
             private=bool(status and status.private),
-            origin_utc=self._current.origin.utc,
             tracker=bool(status and status.tracker),
             steps=tally.totals[Kind.STEP] if tally and tally.counts_steps else None,
             steps_a_minute=tally.steps_a_minute if tally else 0,
@@ -83,18 +87,17 @@ class Presence:
             log.info("Device %08x: the wearer has got up, or pressed the button.", self.device)
 
     def _rate_hz(self, now: float) -> float:
-        if len(self._recent) < 2 or now - self._recent[-1][0] > _SILENT_S:
+        if len(self._recent) < 2:
             return 0.0
-        (first_utc, _), *later = self._recent
-        return sum(count for _, count in later) / max(later[-1][0] - first_utc, 0.05)
+        times_utc, counts = zip(*self._recent, strict=True)
+        if now - times_utc[-1] > _SILENT_S:
+            return 0.0
+        return float(sum(counts[1:]) / max(times_utc[-1] - times_utc[0], _SHORTEST_RATE_S))
 
     def _report_changes(self, status: Status) -> None:
+        """Logs what is new in a status: the sensor, trouble with the card, and the mode."""
         old, device = self._status, f"Device {self.device:08x}"
-        if old and (old.sensor, old.magnetometer, old.card) == (
-            status.sensor,
-            status.magnetometer,
-            status.card,
-        ):
+        if old and _hardware(old) == _hardware(status):
             return
         if old is None or _sensor(old) != _sensor(status):
             if status.sensor == SensorState.RUNNING:
@@ -108,10 +111,20 @@ class Presence:
             log.info("%s is in %s mode: it sends activities but no samples.", device, mode)
 
 
+def _hardware(status: Status) -> tuple[SensorState, bool, CardState]:
+    return status.sensor, status.magnetometer, status.card
+
+
 def _sensor(status: Status) -> str:
+    """The sensor in words: its name and axes, or what is wrong with it."""
     if status.sensor != SensorState.RUNNING:
         return _words(status.sensor.name)
-    axes = 3 if status.tracker or status.from_sketch else 9 if status.magnetometer else 6
+    if status.tracker or status.from_sketch:
+        axes = 3
+    elif status.magnetometer:
+        axes = 9
+    else:
+        axes = 6
     return f"{status.sensor_name}, {axes} axes"
 
 

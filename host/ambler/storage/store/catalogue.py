@@ -10,7 +10,7 @@ from itertools import count
 from ambler.errors import InputError
 from ambler.frames.sessions import session_name
 from ambler.signals.names import MAX_TEXT_CHARACTERS, checked_text, printable
-from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, Layout
+from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, ChunkLayout
 from ambler.storage.store.clock import Anchor
 from ambler.storage.store.database import Database
 
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 _SELECT = """SELECT id, key, name, wearer, position, device, session, sensors, period_us, samples,
     first_us, last_us, added_utc, revision FROM recordings"""
 _ANCHORS = "SELECT time_us, utc_us, pace FROM anchors WHERE recording = ?"
-_layout = cache(Layout)
+_layout = cache(ChunkLayout)
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Entry:
     last_us: int = field(repr=False)
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> ChunkLayout:
         return _layout(self.device is not None, self.sensors)
 
     def to_us(self, time_s: float) -> int:

@@ -21,7 +21,7 @@ AXES = {"accel": "xyz", "gyro": "xyz", "mag": "xyz", "quaternion": "wxyz"}
 
 
 @dataclass(frozen=True)
-class Layout:
+class ChunkLayout:
     """What a row holds: a device's counts of every sensor, or a file's own values."""
 
     from_device: bool

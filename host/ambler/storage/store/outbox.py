@@ -50,7 +50,7 @@ class Parcel:
 
 
 @dataclass
-class Batch:
+class OutboxBatch:
     """reached: the last id taken from each table. chunks: recording, number and samples in it."""
 
     parcels: dict[int, Parcel] = field(default_factory=dict)
@@ -187,9 +187,9 @@ class Outbox:
                         (table,),
                     )
 
-    def next_batch(self, points: int) -> Batch:
+    def next_batch(self, points: int) -> OutboxBatch:
         """About that many of each kind, of recordings that `note_sent` has been told of."""
-        batch = Batch()
+        batch = OutboxBatch()
         with self._database.reading() as sql:
             noted = "SELECT recording, assumed_utc_us FROM sent_recordings WHERE destination = ?"
             known = dict(sql.execute(noted, (self._id,)))
@@ -229,7 +229,7 @@ class Outbox:
                     break
         return batch
 
-    def confirm(self, batch: Batch) -> None:
+    def confirm(self, batch: OutboxBatch) -> None:
         with self._database.writing() as sql:
             for table, row_id in batch.reached.items():
                 sql.execute(f"UPDATE destinations SET {table} = ? WHERE id = ?", (row_id, self._id))

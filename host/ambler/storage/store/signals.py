@@ -85,10 +85,16 @@ class Signals:
         between = between[between[:, 1] - between[:, 0] > entry.layout.longest_step_us]
         return (between - entry.first_us) / SECOND_US + [1 / entry.rate_hz, 0]
 
-    def losses(self, recording: int) -> tuple[int, int]:
-        """How many gaps it has, and how many samples would have filled them."""
+    def losses(self, recording: int, after_us: int | None = None) -> tuple[int, int]:
+        """How many gaps a recording has, and how many samples would have filled them.
+
+        after_us: counts only the gaps that begin after this time on its clock.
+        """
+        entry = self._catalogue.get(recording)
         gaps = self.gaps(recording)
-        return len(gaps), int(np.rint(np.diff(gaps) * self._catalogue.get(recording).rate_hz).sum())
+        if after_us is not None:
+            gaps = gaps[gaps[:, 0] > entry.to_s(after_us)]
+        return len(gaps), int(np.rint(np.diff(gaps) * entry.rate_hz).sum())
 
     def rows(self, entry: Entry, from_us: int, to_us: int) -> tuple[Times, Values]:
         """The samples from one time up to another, in order and as they are stored."""

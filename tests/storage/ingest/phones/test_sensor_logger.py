@@ -30,6 +30,7 @@ from ambler.storage.ingest.logger import Logger
 from ambler.storage.ingest.phones import address, joining, push
 from ambler.storage.ingest.phones.predicting import ModelInUse, Predictor
 from ambler.storage.ingest.phones.sensor_logger import read_post
+from ambler.storage.ingest.token_bucket import TokenBucket
 from ambler.storage.store import Store
 from support.feeds import eventually, log_process, stored_samples
 from support.phones import START_UTC, SensorLogger, accel_g, gyro_rad_s, post, post_all
@@ -193,13 +194,10 @@ def test_posts_past_the_allowance_are_refused_and_strangers_do_not_spend_it(monk
 
 
 def test_the_allowance_grows_back_but_not_past_its_burst():
-    now = [0.0]
-    allowance = push.Allowance(lambda: now[0])
-    assert sum(allowance.spend(1) for _ in range(3000)) == 2000
-    now[0] = 1
-    assert sum(allowance.spend(1) for _ in range(3000)) == 100
-    now[0] = 1000
-    assert sum(allowance.spend(4_000_000) for _ in range(20)) == 10
+    allowance = TokenBucket(push.BURST_BYTES, push.BYTES_A_SECOND, now=0)
+    assert sum(allowance.take(push.cost_bytes(1), now=0) for _ in range(3000)) == 2000
+    assert sum(allowance.take(push.cost_bytes(1), now=1) for _ in range(3000)) == 100
+    assert sum(allowance.take(push.cost_bytes(4_000_000), now=1000) for _ in range(20)) == 10
 
 
 @pytest.mark.parametrize("rate_hz", [25, 50, 100, 417])

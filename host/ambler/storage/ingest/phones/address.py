@@ -24,16 +24,16 @@ _VIRTUAL = re.compile(
 )
 
 
-class Network(NamedTuple):
+class LanAddress(NamedTuple):
     interface: str
     address: str
 
 
-def networks() -> list[Network]:
+def networks() -> list[LanAddress]:
     """This computer's private addresses. The one that a phone most likely shares is first."""
     up = {name for name, stats in psutil.net_if_stats().items() if stats.isup}
     found = [
-        Network(name, each.address)
+        LanAddress(name, each.address)
         for name, addresses in psutil.net_if_addrs().items()
         for each in addresses
         if name in up and each.family == socket.AF_INET and _is_private(each.address)

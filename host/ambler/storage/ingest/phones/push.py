@@ -6,7 +6,6 @@ import secrets
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable
 from pathlib import Path
 
 from werkzeug import Request, Response
@@ -16,13 +15,14 @@ from ambler.errors import InputError
 from ambler.storage.ingest.phones import address
 from ambler.storage.ingest.phones.readings import Deliver
 from ambler.storage.ingest.phones.sensor_logger import APP, read_post
+from ambler.storage.ingest.token_bucket import TokenBucket
 
 log = logging.getLogger(__name__)
 
 LARGEST_POST_BYTES = 4_000_000
 BYTES_A_SECOND = 2_000_000
 BURST_BYTES = 40_000_000  # What queued up while the Wi-Fi was down may come all at once.
-LEAST_COST_BYTES = 20_000  # So at most 100 posts a second.
+LEAST_COST_BYTES = 20_000  # A small post counts as this large, which allows 100 a second.
 
 STEPS = (
     "In Sensor Logger, switch on Accelerometer and Gravity.",
@@ -45,27 +45,17 @@ _PAGE = """<!doctype html>
 """
 
 
-class Allowance:
-    """A token bucket of bytes."""
-
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._clock = clock
-        self._bytes, self._at = float(BURST_BYTES), clock()
-
-    def spend(self, size: int) -> bool:
-        now, cost = self._clock(), max(size, LEAST_COST_BYTES)
-        self._bytes = min(self._bytes + (now - self._at) * BYTES_A_SECOND, BURST_BYTES)
-        self._at = now
-        if allowed := cost <= self._bytes:
-            self._bytes -= cost
-        return allowed
+def cost_bytes(post_bytes: int) -> int:
+    """How much a post of this size counts against the rate limit."""
+    return max(post_bytes, LEAST_COST_BYTES)
 
 
 class PushRoute:
-    """url: what to give the app. It holds the secret, so it must never be logged; `name` may be.
+    """Listens for Sensor Logger's posts, and takes those that carry the workspace's secret.
 
-    counts: of `posts` with the secret, `malformed_posts` among them, and `refused_posts`.
-    trouble: why the latest request was not taken whole, if it was not.
+    url: the address to give the app. It holds the secret, so log `name` instead.
+    counts: `posts` that had the secret, `malformed_posts` among them, and `refused_posts`.
+    trouble: why the latest request was not taken whole, or empty if it was.
     """
 
     def __init__(self, where: str, workspace: Path) -> None:
@@ -81,18 +71,20 @@ class PushRoute:
         host, port = self._listener.getsockname()[:2]
         self.name = f"phone {serving.host_and_port(host, port)}"
         self.loopback = serving.is_loopback(host)
-        # In the query, because servers' own error messages quote the path.
+        # The secret goes in the query, because servers' own error messages quote the path.
         shown = serving.host_and_port(address.host_to_show(host), port)
         self.url = f"http://{shown}/?key={self._secret}"
         self.counts: Counter[str] = Counter()
         self.trouble = ""
-        self._allowance = Allowance()
+        self._allowance = TokenBucket(BURST_BYTES, BYTES_A_SECOND, time.monotonic())
         self._lock = threading.Lock()
         self._warned: set[str] = set()
         if not self.loopback:
             log.warning("%s is open to the network, and posts are not encrypted.", self.name)
 
     def listen(self, deliver: Deliver, stop: threading.Event) -> None:
+        """Serves requests until `stop` is set, and passes each post's readings to `deliver`."""
+
         @Request.application
         def app(request: Request) -> Response:
             response = self._answer(request, deliver)
@@ -122,9 +114,10 @@ class PushRoute:
             steps = "".join(f"<li>{step}" for step in STEPS)
             page = _PAGE.format(url=html.escape(self.url), steps=steps)
             return Response(page, mimetype="text/html")
-        if not self._allowance.spend(request.content_length or 0):
+        if not self._allowance.take(cost_bytes(request.content_length or 0), time.monotonic()):
             return self._refuse(429, "Posts come too fast. Lower the app's sampling rate.")
-        if (sign := request.args.get("sign", "")) not in ("", "standard", "ios"):
+        sign = request.args.get("sign", "")
+        if sign not in ("", "standard", "ios"):
             return self._refuse(400, "The sign in the address must be standard or ios.")
         return self._take(request, sign, deliver)
 
@@ -151,7 +144,7 @@ class PushRoute:
         return Response(reason, status)
 
     def _note(self, count: str, reason: str) -> None:
-        """Each reason is logged once, so that a stranger cannot fill the log."""
+        """Counts a problem. Each reason is logged only once, so a stranger cannot fill the log."""
         with self._lock:
             self.counts[count] += 1
             self.trouble = reason
