@@ -10,6 +10,7 @@ import ambler
 from ambler.errors import InputError
 from ambler.readers.tables.arrays import fill_forward, widen_float32
 from ambler.readers.tables.table import HEAD_LINES
+from ambler.storage.ingest.importing import import_files
 from support import wearables
 
 ROWS = 20_000
@@ -107,3 +108,15 @@ def test_a_float32_is_widened_to_the_decimal_that_numpy_prints():
 def test_an_empty_cell_takes_the_value_above_it():
     values = np.array([0.0, 4, 0, 0, 5, 0])
     assert fill_forward(values, values > 0, before=3).tolist() == [3, 4, 4, 4, 5, 5]
+
+
+def test_a_table_read_in_other_batches_is_not_imported_twice(frame, save, tmp_path, monkeypatch):
+    """Only every tenth row has a stamp, so times are smoothed, and each batch on its own."""
+    late_s = np.random.default_rng(0).uniform(0, 0.01, ROWS)
+    frame["time"] = (frame["time"] + late_s).where(np.arange(ROWS) % 10 == 0)
+    path = save(frame.to_parquet(), "walk.parquet")
+    before = ambler.read(path)
+    assert import_files([path], tmp_path).new_samples == ROWS
+    monkeypatch.setattr("ambler.readers.tables.text.BLOCK_BYTES", 2**14)
+    assert np.abs(ambler.read(path).time - before.time).max() > 1e-4
+    assert import_files([path], tmp_path).new_samples == 0

@@ -1,4 +1,4 @@
-"""Takes back the tables that `host recordings export` wrote, exactly and only once."""
+"""Imports the tables that `host recordings export` wrote, unchanged and without duplicates."""
 
 import csv
 from collections.abc import Iterator
@@ -20,16 +20,20 @@ from ambler.storage.store.tables import SENSOR_COLUMNS, columns_of, is_samples_t
 
 _CLOCK_TOLERANCE_US = 2
 _SAME_TIME_US = 1000
-_SAME_VALUE = 1e-4  # Under half a count, and more than a spreadsheet's rounding.
+_SAME_VALUE = 1e-4  # This is under half a count, but more than a spreadsheet's rounding.
 _TEXTS = ("label", "wearer", "position")
 
 
 class NotAsExportedError(Exception):
-    """The file has been through another program, so it needs the readers' care."""
+    """The file is not an untouched export, so it must be read as any other recording is."""
 
 
 class ExportedTable:
-    """`spans` and `anchors` fill as the blocks are read, on the clock of the time column."""
+    """A table of samples that Ambler exported, read without repairing or converting anything.
+
+    Its labels, `wearer`, `position` and `anchors` are known once `blocks` has been read to the end.
+    Their times are those of the time column.
+    """
 
     def __init__(self, path: Path) -> None:
         self._columns = columns_of(path) if path.is_file() else []
@@ -42,6 +46,7 @@ class ExportedTable:
         self._changes: list[tuple[float, str]] = []
 
     def blocks(self) -> Iterator[tuple[Times, Values]]:
+        """The times and values of the samples. Raises `NotAsExportedError` at any irregularity."""
         names = [column for sensor in self.sensors for column in SENSOR_COLUMNS[sensor]]
         last_us = -1
         try:
@@ -64,6 +69,7 @@ class ExportedTable:
             raise NotAsExportedError
 
     def spans(self, end_s: float) -> list[Span]:
+        """The labelled spans of a table that ends at `end_s`."""
         ends_s = [time_s for time_s, _ in self._changes[1:]] + [end_s]
         pairs = zip(self._changes, ends_s, strict=True)
         return [Span(start_s, end_s, name) for (start_s, name), end_s in pairs if name]
@@ -83,6 +89,7 @@ class ExportedTable:
             yield from reader
 
     def _note(self, batch: pa.RecordBatch, times_us: Times) -> None:
+        """Records a batch's wearer, position, changes of label and UTC times."""
         text = cell_text if self._is_csv else str
         for name in ("wearer", "position"):
             if name in self._columns:
@@ -102,28 +109,33 @@ class ExportedTable:
             self._follow_clock(times_us, utc_us)
 
     def _follow_clock(self, times_us: Times, utc_us: Times) -> None:
-        """Straight pieces, each split where it is furthest off until none is."""
+        """Adds anchors that reproduce the UTC column as straight pieces.
+
+        A piece is split at the row where it is furthest off, until every row is within tolerance.
+        """
         waiting = [(0, len(times_us))]
         while waiting:
             first, end = waiting.pop()
-            elapsed_us, passed_us = (
-                times_us[first:end] - times_us[first],
-                utc_us[first:end] - utc_us[first],
-            )
-            pace = float(passed_us[-1] / elapsed_us[-1]) if end - first > 1 else 1.0
-            errors_us = abs(passed_us - elapsed_us * pace)
+            elapsed_us = times_us[first:end] - times_us[first]
+            elapsed_utc_us = utc_us[first:end] - utc_us[first]
+            clock_ratio = float(elapsed_utc_us[-1] / elapsed_us[-1]) if end - first > 1 else 1.0
+            errors_us = abs(elapsed_utc_us - elapsed_us * clock_ratio)
             if errors_us.max() > _CLOCK_TOLERANCE_US:
                 middle = first + int(errors_us.argmax())
                 waiting += [(middle, end), (first, middle)]
                 continue
-            new = Anchor(int(times_us[first]), int(utc_us[first]), pace)
-            last = self.anchors[-1] if self.anchors else None
-            if not (last and last.pace == pace and last.utc_at(new.time_us) == new.utc_us):
+            new = Anchor(int(times_us[first]), int(utc_us[first]), clock_ratio)
+            if not (self.anchors and _continues(self.anchors[-1], new)):
                 self.anchors.append(new)
 
 
+def _continues(last: Anchor, new: Anchor) -> bool:
+    """Whether `new` lies on the same straight line as `last`, and so adds nothing."""
+    return new == last._replace(time_us=new.time_us, utc_us=last.utc_at(new.time_us))
+
+
 def original_of(scratch: Store, source: Entry, store: Store) -> tuple[Entry, int] | None:
-    """The stored recording that `source` is a copy of, and where on its clock the copy begins.
+    """The stored recording that `source` copies and the copy's start on its clock, or None.
 
     A device's recording may have grown since it was exported.
     """
@@ -144,17 +156,24 @@ def original_of(scratch: Store, source: Entry, store: Store) -> tuple[Entry, int
 
 
 def _holds(store: Store, entry: Entry, times_us: Times, source: Entry, values: Values) -> bool:
+    """Whether the stored `entry` has these samples of `source`, each at about its time.
+
+    Stamps that rows share are smoothed batch by batch as a file is read. So a time can move a
+    little when the same table is read in other batches, and the nearest sample is taken.
+    """
+    tolerance_us = max(_SAME_TIME_US, round(SECOND_US / source.rate_hz / 2))
     # The first sample alone tells most recordings apart, and is quick to fetch.
     for count in (1, len(times_us)):
-        wanted_us = times_us[:count] - _SAME_TIME_US // 2
+        wanted_us = times_us[:count]
         held_us, held = store.signals.rows(
-            entry, int(wanted_us[0]), int(wanted_us[-1]) + _SAME_TIME_US
+            entry, int(wanted_us[0]) - tolerance_us, int(wanted_us[-1]) + tolerance_us
         )
         if not len(held_us):
             return False
-        rows = held_us.searchsorted(times_us[:count] - 5).clip(max=len(held_us) - 1)
+        midpoints_us = (held_us[:-1] + held_us[1:]) // 2
+        rows = midpoints_us.searchsorted(wanted_us)
         ours, theirs = entry.layout.in_units(held[rows]), source.layout.in_units(values[:count])
-        if abs(held_us[rows] - times_us[:count]).max() > _SAME_TIME_US or not all(
+        if abs(held_us[rows] - wanted_us).max() > tolerance_us or not all(
             np.allclose(ours[name], each, 0, _SAME_VALUE, equal_nan=True)
             for name, each in theirs.items()
         ):
