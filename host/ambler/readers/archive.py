@@ -37,7 +37,12 @@ DAMAGE = (
 
 @dataclass(frozen=True)
 class Member:
-    """A file that can be opened any number of times. `place` names it in messages."""
+    """A file, on disk or in an archive, that can be opened any number of times.
+
+    name: its path within the folder or archive.
+    place: what messages call it.
+    path: where it is on disk, or None if it is packed in another file.
+    """
 
     name: str
     place: str
@@ -140,6 +145,7 @@ class Archive(AbstractContextManager["Archive"]):
 
 
 def check_expansion(place: str, packed_bytes: int, expanded_bytes: int) -> None:
+    """Refuses a compressed file that expands further than any real recording would."""
     allowed_bytes = max(packed_bytes * MAX_EXPANSION_RATIO, _ALWAYS_ALLOWED_BYTES)
     if expanded_bytes > min(allowed_bytes, MAX_EXPANDED_BYTES):
         raise InputError(
@@ -151,6 +157,7 @@ def check_expansion(place: str, packed_bytes: int, expanded_bytes: int) -> None:
 
 @contextmanager
 def refusing_damage(place: str) -> Iterator[None]:
+    """Turns the errors of a damaged archive into an `InputError` that names `place`."""
     try:
         yield
     except (FileNotFoundError, PermissionError):
@@ -184,6 +191,7 @@ class Unpacked(io.RawIOBase):
 
 
 def open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, place: str) -> IO[bytes]:
+    """Opens one file of a zip archive, so that damage is reported under the name `place`."""
     with refusing_damage(place):
         try:
             return io.BufferedReader(Unpacked(archive.open(entry), place))
@@ -192,5 +200,5 @@ def open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, place: str) -> 
 
 
 def _is_litter(name: str) -> bool:
-    """What operating systems and office programs leave beside a user's files."""
+    """Whether a name is one that operating systems or office programs leave in a user's folder."""
     return name == "__MACOSX" or (name.startswith((".", "~$")) and name not in (".", ".."))

@@ -11,13 +11,14 @@ from ambler.csv_cells import cell_text
 from ambler.errors import InputError
 from ambler.readers.labels.column import SpanMaker
 from ambler.readers.labels.named import named_activity
-from ambler.readers.labels.placing import Timeline, place_spans
+from ambler.readers.labels.placing import RecordingClock, place_spans
 from ambler.readers.labels.sheet import Sheet
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import RowProblems
 from ambler.readers.signals.channel import MIN_DURATION_S, Channel
 from ambler.readers.signals.columns import Role
 from ambler.readers.signals.conventions import Conventions
+from ambler.readers.signals.evidence import LARGEST_READING
 from ambler.readers.signals.follower import Follower, interpolate
 from ambler.readers.signals.layout import Layout, Sensor
 from ambler.readers.signals.quality import Inspector
@@ -30,12 +31,15 @@ from ambler.signals.recording import Floats, Recording, Span
 log = logging.getLogger(__name__)
 
 _TIME_DECIMALS = 6  # A float of Unix time is no finer than a microsecond.
+_MAX_PENDING_CHUNKS = 4  # Memory stays bounded even if no stretch is long enough yet.
 
 
 class Assembly:
-    """One pass over a recording's files. `sheet` is its label file, if it has one.
+    """One pass over a recording's files, which `chunks` runs.
 
-    names: what it and its folders are called, for `options.activity_from`.
+    place: what messages call the recording.
+    sheet: its label file, if it has one.
+    names: the names of its file and folders, for `options.activity_from`.
     """
 
     def __init__(
@@ -61,9 +65,9 @@ class Assembly:
         self._last_s = -np.inf
 
         self._numbers: list[int] = []
-        self._gravity, self._gyro, self._mag = map(
-            self._attach, (layout.gravity, layout.gyro, layout.mag)
-        )
+        self._gravity = self._attach(layout.gravity)
+        self._gyro = self._attach(layout.gyro)
+        self._mag = self._attach(layout.mag)
         self._codes: dict[int, Callable[[str], float]] = {}
         self._spans = SpanMaker(channel.table.text, channel.period_s)
         self._wearers = {"": 0}
@@ -73,13 +77,20 @@ class Assembly:
         self._wearer_row = self._attach_text(Role.WEARER, self._wearer_code)
 
     def chunks(self) -> Iterator[Recording]:
-        """Stays one chunk behind the file, so a short file is refused before anything is given."""
+        """The recording in consecutive chunks.
+
+        The last chunk is held back until the file ends. So a recording that is too short is refused
+        before any of it is yielded, and the final labels can go with the last chunk.
+        """
         notes = [self._layout.describe(), *self._conventions.notes]
         log.info("%s: %s", self._place, "; ".join(notes))
         pending: list[Recording] = []
         for samples in self._channel.read(self._problems, self._numbers, self._codes):
             pending += self._convert(samples)
-            if self._inspector.longest_stretch_s > MIN_DURATION_S or len(pending) > 4:
+            if (
+                self._inspector.longest_stretch_s > MIN_DURATION_S
+                or len(pending) > _MAX_PENDING_CHUNKS
+            ):
                 yield from pending[:-1]
                 del pending[:-1]
         for problems in self._problems_by_table:
@@ -100,7 +111,7 @@ class Assembly:
         last = pending.pop()
         spans = self._spans.finish()
         if self._sheet:
-            spans = place_spans(self._sheet, self._timeline(duration_s), self._options)
+            spans = place_spans(self._sheet, self._clock(duration_s), self._options)
         elif activity := canonical(self._options.activity or ""):
             spans = [Span(0.0, duration_s, activity)]
         elif self._options.activity_from and self._names and not self._spans.has_labels:
@@ -110,7 +121,11 @@ class Assembly:
         yield replace(last, labels=(*last.labels, *spans))
 
     def _attach(self, sensor: Sensor | None) -> Callable[[TimedRows], Floats] | None:
-        """A sensor that fills the accelerometer's own rows is read with them, in the same pass."""
+        """A function that gives another sensor's values at the times of the accelerometer's rows.
+
+        A sensor that shares those rows is read with them, in the same pass. Any other is read in a
+        pass of its own, and interpolated.
+        """
         if sensor is None:
             return None
         channel, scale = sensor.channel, sensor.unit.scale
@@ -127,6 +142,10 @@ class Assembly:
         return lambda samples: follower.at(samples.time) * scale
 
     def _attach_text(self, role: Role, code: Callable[[str], float]) -> int | None:
+        """Asks for the text column with this role to be read too, as numbers from `code`.
+
+        Returns where it will be in `TimedRows.values`, or None if the table has no such column.
+        """
         table, meanings = self._channel.table, self._channel.triple.meanings
         columns = [at for at, each in enumerate(meanings) if each.role is role]
         # SensorLog's activity(txt) is the phone's own guess, and its label(N) is 0 unless set.
@@ -134,12 +153,13 @@ class Assembly:
         if not columns:
             return None
         self._codes[min(columns, key=table.is_numeric)] = code
-        return 2 + len(self._numbers) + len(self._codes)
+        return 3 + len(self._numbers) + len(self._codes) - 1
 
     def _wearer_code(self, cell: str) -> int:
         return self._wearers.setdefault(cell_text(cell.strip()), len(self._wearers))
 
     def _convert(self, samples: TimedRows) -> list[Recording]:
+        """Turns a batch of rows into chunks in standard units, one for each run of a wearer."""
         if not len(samples):
             return []
         accel = samples.values[:3] - (self._options.accel_zero or 0)
@@ -177,7 +197,7 @@ class Assembly:
             wearer=self._options.wearer or "",
             position=self._options.position or "",
             name=self.name,
-            start_utc=self._timeline(0.0).utc_s,
+            start_utc=self._clock(0.0).utc_s,
         )
         parts = self._by_wearer(whole, samples)
         if self._label_row is not None:
@@ -188,6 +208,7 @@ class Assembly:
     def _filled(
         self, read: Callable[[TimedRows], Floats] | None, samples: TimedRows, role: Role
     ) -> Floats | None:
+        """Another sensor's values, with a row for each sample and zeros where it was silent."""
         if read is None:
             return None
         values = read(samples)
@@ -218,6 +239,7 @@ class Assembly:
         ]
 
     def _with_pauses(self, time: Floats) -> Floats:
+        """Adds the pauses during which the file's clock stood still, as phyphox's does."""
         starts = self._conventions.starts
         if len(starts) < 2:
             return time
@@ -225,10 +247,11 @@ class Assembly:
         paused_s = np.maximum.accumulate(unix - own) - (unix[0] - own[0])
         return time + paused_s[np.maximum(np.searchsorted(own, time, side="right") - 1, 0)]
 
-    def _timeline(self, duration_s: float) -> Timeline:
+    def _clock(self, duration_s: float) -> RecordingClock:
+        """Relates the recording's seconds to the file's clock and, if it is known, to the date."""
         channel, origin_s, zone = self._channel, self._origin_s or 0.0, self._options.timezone
         unit_s = channel.timebase.terms[0][1] if channel.timebase.terms else 1.0
-        timeline = Timeline(duration_s, channel.period_s, origin_s, unit_s)
+        clock = RecordingClock(duration_s, channel.period_s, origin_s, unit_s)
         facts = channel.table.facts
         if self._conventions.starts:
             own_s, unix_s = self._conventions.starts[0]
@@ -244,16 +267,17 @@ class Assembly:
             calendar, zone, zone_s = timebase.calendar, timebase.zone or zone, timebase.zone_s
             start_s = first_s + origin_s - float(channel.survey.time[0])
         else:
-            return timeline
+            return clock
         start_s = round(start_s, _TIME_DECIMALS)
         if calendar == "day":
-            return replace(timeline, wall_s=(start_s + (zone_s or 0)) % DAY_S)
+            return replace(clock, wall_s=(start_s + (zone_s or 0)) % DAY_S)
         ahead_s = local_offset_s(start_s, zone) if zone_s is None else zone_s
         utc_s = start_s if calendar == "utc" else start_s - ahead_s
-        return replace(timeline, utc_s=utc_s, wall_s=utc_s + ahead_s, dated=True)
+        return replace(clock, utc_s=utc_s, wall_s=utc_s + ahead_s, dated=True)
 
 
 def cut(recording: Recording, rows: slice) -> Recording:
+    """The part of a recording in these rows. Its times and labels are left unchanged."""
     return replace(
         recording,
         time=recording.time[rows],
@@ -264,6 +288,7 @@ def cut(recording: Recording, rows: slice) -> Recording:
 
 
 def _shares_rows(channel: Channel, accel: Channel) -> bool:
+    """Whether another sensor has its readings on nearly all of the accelerometer's own rows."""
     if channel.table is not accel.table or channel.triple.only != accel.triple.only:
         return False
     own = accel.survey.lines
@@ -271,5 +296,6 @@ def _shares_rows(channel: Channel, accel: Channel) -> bool:
 
 
 def _patched(time: Floats, values: Floats, period_s: float) -> Floats:
-    known = (np.abs(values) < 1e12).all(axis=0)
+    """Fills in a sensor's missing readings by interpolating between their neighbours."""
+    known = (np.abs(values) < LARGEST_READING).all(axis=0)
     return values if known.all() else interpolate(time, time[known], values[:, known], period_s)

@@ -27,19 +27,24 @@ class RowProblems:
         self._examples: dict[str, list[int]] = {}
 
     def add(self, event: str, lines: Sequence[int] | NDArray[np.integer]) -> None:
-        """`event` has a {} for the count and its noun, as in "skipped {} with no time"."""
+        """Counts these lines under one cause.
+
+        `event` words the cause, with {} in place of the count, as in "skipped {} with no time".
+        """
         if len(lines):
             self.counts[event] += len(lines)
             examples = [*self._examples.get(event, []), *map(int, lines[:_EXAMPLES])]
             self._examples[event] = sorted(examples)[:_EXAMPLES]
 
     def describe(self, event: str) -> str:
+        """One cause in words, with its count and its first few lines."""
         count, examples = self.counts[event], self._examples[event]
         plural = "s" if count > 1 else ""
         lines = ", ".join(map(str, examples)) + (", ..." if count > len(examples) else "")
         return f"{event.format(f'{count:,} row{plural}')} (line{plural} {lines})"
 
     def report(self) -> None:
+        """Logs a warning for each cause."""
         for event in self.counts:
             log.warning("%s: %s", self.place, self.describe(event))
 
@@ -49,4 +54,4 @@ def quote(text: str, limit: int = 60) -> str:
     return repr(text if len(text) <= limit else f"{text[:limit]}...")
 
 
-Tally = RowProblems
+Tally = RowProblems  # The name that other readers import.

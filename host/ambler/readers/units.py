@@ -1,4 +1,4 @@
-"""Units as headers spell them."""
+"""Units of measurement, and the ways in which headers spell them."""
 
 import math
 import re
@@ -10,7 +10,10 @@ STANDARD_GRAVITY_M_S2 = 9.80665
 
 @dataclass(frozen=True)
 class MeasurementUnit:
-    """`scale` converts to g, rad/s, microtesla or seconds."""
+    """A unit of acceleration, rotation, magnetic field or time.
+
+    Multiplying by `scale` converts a value to g, rad/s, microtesla or seconds.
+    """
 
     name: str
     quantity: str
@@ -61,11 +64,12 @@ _PATTERNS = {unit: re.compile(spelling) for unit, spelling in _SPELLINGS.items()
 
 
 def find_unit(text: str) -> MeasurementUnit | None:
+    """The unit that a text spells, or None if it spells none."""
     text = unicodedata.normalize("NFKC", text).lower().replace("\N{GREEK SMALL LETTER MU}", "u")
     if text.strip() == "m/s":
-        return None  # A speed, which without its stroke would read as milliseconds.
+        return None  # This is a speed, but without its slash it would read as milliseconds.
     text = re.sub(r"[\W_](?<!°)", "", text)
     return next((unit for unit, pattern in _PATTERNS.items() if pattern.fullmatch(text)), None)
 
 
-Unit = MeasurementUnit
+Unit = MeasurementUnit  # The name that other readers import.

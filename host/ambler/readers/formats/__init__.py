@@ -1,4 +1,8 @@
-"""File formats. Each turns a file into comma-separated texts, so one parser serves them all."""
+"""Opens a file of any known format as one or more tables.
+
+Binary formats give typed columns (`TypedTable`). Formats whose cells have no fixed type, such as
+JSON and workbooks, give comma-separated lines (`Text`). All then go through the same inference.
+"""
 
 import json
 from collections.abc import Callable
@@ -25,6 +29,7 @@ _BINARY_FORMATS: dict[bytes, Callable[[Member], list[Text]]] = {
     b"Device Identity": geneactiv.convert,
     b"\xd0\xcf\x11\xe0": spreadsheet.convert_xls,
 }
+# Each of these returns None for text that is not in its format. Plain tables need none of them.
 _TEXT_FORMATS: tuple[Callable[[Member, Text], list[Text] | None], ...] = (
     json_values.convert,
     named_values.convert,
@@ -49,7 +54,7 @@ _OTHER_FILES = {
 
 
 def open_texts(member: Member, encoding: str | None = None) -> list[Text]:
-    """The tables in a file: one, or one for each sheet or sensor."""
+    """The tables in a file: usually one, but one for each sheet or sensor where it has several."""
     if member.read(2) == compressed.GZIP_MAGIC:
         member = compressed.unpack(member)
     start = member.read(16)
@@ -65,20 +70,25 @@ def open_texts(member: Member, encoding: str | None = None) -> list[Text]:
                 f"{member.place}: not a recording that can be read: it is {kind}. "
                 "Export the acceleration as CSV."
             )
-    texts = next(
-        (convert(member) for magic, convert in _BINARY_FORMATS.items() if start.startswith(magic)),
-        None,
-    )
-    if texts is None:
-        text = decode(member, encoding)
-        texts = next(filter(None, (convert(member, text) for convert in _TEXT_FORMATS)), [text])
+    texts = _convert(member, start, encoding)
     if not texts:
         raise NotARecordingError(f"{member.place}: the file is empty. Export it again.")
     return [replace(texts[0], name=member.name)] if len(texts) == 1 else texts
 
 
+def _convert(member: Member, start: bytes, encoding: str | None) -> list[Text]:
+    for magic, convert_binary in _BINARY_FORMATS.items():
+        if start.startswith(magic):
+            return convert_binary(member)
+    text = decode(member, encoding)
+    for convert_text in _TEXT_FORMATS:
+        if texts := convert_text(member, text):
+            return texts
+    return [text]
+
+
 def notes_of_json(file: Member | Text) -> list[str]:
-    """The settings in a small JSON document; none if it is anything else."""
+    """The settings in a small JSON file as "name: value" lines, or none for any other file."""
     if isinstance(file, Text) or file.suffix != ".json":
         return []
     try:

@@ -11,10 +11,11 @@ from ambler.readers.tables.text import Text
 
 _NUMBER = r"([-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[eE][-+]?\d{1,3})?)"
 _TRIPLE = re.compile(rf'"?[(\[{{<] {{0,9}}{"[,; ] {0,12}".join([_NUMBER] * 3)} {{0,9}}[)\]}}>]"?')
-_MASK = "987654321"
+_MASK = "987654321"  # Stands in for a triple as one number, while the separator is inferred.
 
 
 def convert(member: Member, text: Text) -> list[Text] | None:
+    """The table with each triple split into three columns, or None unless most lines have one."""
     lines = [line for line in text.head(HEAD_LINES) if line.strip()]
     masked = [_TRIPLE.sub(_MASK, line) for line in lines]
     data = [each for each in masked if _MASK in each and each.strip() != _MASK]
@@ -35,7 +36,7 @@ def convert(member: Member, text: Text) -> list[Text] | None:
     def blocks() -> Iterator[bytes]:
         for number, block in enumerate(text.blocks()):
             rows = _TRIPLE.sub(lambda found: separator.join(found.groups()), block.decode())
-            if not number:
+            if number == 0:
                 rows = "\n".join(headers.get(line, line) for line in rows.split("\n"))
             yield rows.encode()
 

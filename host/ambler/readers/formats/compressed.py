@@ -10,6 +10,8 @@ GZIP_MAGIC = b"\x1f\x8b"
 
 
 def unpack(member: Member) -> Member:
+    """The file inside a gzip file, which is decompressed as it is read."""
+
     def open_unpacked() -> IO[bytes]:
         return io.BufferedReader(_Limited(member.open(), member.place))
 
@@ -17,7 +19,7 @@ def unpack(member: Member) -> Member:
 
 
 class _Limited(Unpacked):
-    """Gzip states no trustworthy size, so the limit is checked as it expands."""
+    """A gzip stream that checks the limit on expansion as it goes, as gzip states no sure size."""
 
     def __init__(self, packed: IO[bytes], place: str) -> None:
         super().__init__(gzip.GzipFile(fileobj=packed), place)

@@ -1,4 +1,4 @@
-"""JSON: Edge Impulse's format, lists of samples, columns of samples, and one sample a line."""
+"""Reads JSON: Edge Impulse's format, lists of samples, columns of samples, and JSON Lines."""
 
 import json
 import re
@@ -18,14 +18,16 @@ from ambler.readers.tables.rows import text_of_rows
 from ambler.readers.tables.table import HEAD_LINES, MAX_COLUMNS
 from ambler.readers.tables.text import Text, pieces
 
-MAX_DOCUMENT_BYTES = 2**28  # A document is parsed whole; JSON Lines stream.
+MAX_DOCUMENT_BYTES = 2**28  # A document is parsed whole, unlike JSON Lines, which have no limit.
 _MAX_DEPTH = 4
+_MAX_SENSORS = 99  # A key with more values than this names something other than a sensor.
 _SURVEYED_RECORDS = 1000
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _SENSOR_KEYS = ("sensor", "name")
 
 
 def convert(member: Member, text: Text) -> list[Text] | None:
+    """The tables in a JSON file, or None if the file is not JSON."""
     start = next(pieces(member, text.origin), b"")
     if not _START.match(start):
         return None
@@ -44,7 +46,7 @@ def convert(member: Member, text: Text) -> list[Text] | None:
 
 
 def settings(document: Any) -> list[str]:
-    """Its plain values, a line each, as title rows would give them."""
+    """The plain values near the top of a document, as "name: value" lines like title rows."""
     if not isinstance(document, dict):
         return []
     groups = [document, *(each for each in document.values() if isinstance(each, dict))]
@@ -71,6 +73,7 @@ def _parse(member: Member, encoding: str) -> Any:
 
 
 def _tables(node: Any, name: str, place: str, depth: int) -> Iterator[Text]:
+    """Searches a parsed document for anything that is shaped like a table."""
     if isinstance(node, dict):
         columns = {key: value for key, value in node.items() if _is_column(value)}
         if {"interval_ms", "sensors", "values"} <= node.keys():
@@ -90,7 +93,7 @@ def _tables(node: Any, name: str, place: str, depth: int) -> Iterator[Text]:
         sensors = defaultdict(list)
         for record in node:
             sensors[str(record[key]) if key else ""].append(record)
-        if not 1 < len(sensors) < 100:
+        if not 1 < len(sensors) <= _MAX_SENSORS:
             yield _of_records(name, place, lambda: node)
             return
         for sensor, records in sensors.items():
@@ -118,12 +121,15 @@ def _edge_impulse(payload: dict[str, Any], name: str, place: str) -> Text:
 def _of_records(
     name: str, place: str, records: Callable[[], Iterable[dict[str, Any] | None]]
 ) -> Text:
+    """A table with a row for each record, or for each sample where a record holds a packet."""
+
     def samples() -> Iterator[dict[str, Any] | None]:
         for record in records():
             count = _packet_length("", record) if record else 0
-            yield from (
-                (_sample("", record, at / count) for at in range(count)) if count else [record]
-            )
+            if count:
+                yield from (_sample("", record, at / count) for at in range(count))
+            else:
+                yield record
 
     def rows() -> Iterator[Iterable[object]]:
         first = islice(samples(), _SURVEYED_RECORDS)
@@ -137,7 +143,7 @@ def _of_records(
 
 
 def _is_packet(key: str, node: Any) -> bool:
-    """A list of samples, each an x, y and z, or a list of one axis's readings."""
+    """Whether a value is a packet: a list of x, y, z samples, or a list of one axis's readings."""
     if not (isinstance(node, list) and node):
         return False
     if isinstance(node[0], dict):
@@ -146,6 +152,7 @@ def _is_packet(key: str, node: Any) -> bool:
 
 
 def _packet_length(key: str, node: Any, depth: int = 0) -> int:
+    """The number of samples in the longest packet within a value, or 0 if it holds none."""
     if isinstance(node, dict) and depth < _MAX_DEPTH:
         nested = (each for each in node.items() if isinstance(each[1], dict | list))
         return max((_packet_length(*each, depth + 1) for each in nested), default=0)
@@ -153,13 +160,17 @@ def _packet_length(key: str, node: Any, depth: int = 0) -> int:
 
 
 def _sample(key: str, node: Any, share: float, depth: int = 0) -> Any:
-    """The record with each packet in it replaced by the sample that far through."""
+    """A copy of a record in which each packet is replaced by one of its samples.
+
+    `share` says how far through the packet that sample lies, from 0 to 1.
+    """
     if isinstance(node, dict) and depth < _MAX_DEPTH:
         return {name: _sample(name, value, share, depth + 1) for name, value in node.items()}
     return node[int(share * len(node) + 1e-9)] if _is_packet(key, node) else node
 
 
 def _flat(record: dict[str, Any], prefix: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:
+    """The plain values of a nested record, each named by the keys that lead to it."""
     for key, value in record.items():
         if isinstance(value, list) and len(value) == 3:
             value = dict(zip("xyz", value, strict=True))
@@ -187,7 +198,7 @@ def _is_list_of(node: Any, kind: type) -> bool:
 
 
 def _is_column(node: Any) -> bool:
-    """A list of plain values, or pandas' mapping from row numbers to them."""
+    """Whether a value is a list of plain values, or pandas' mapping from row numbers to them."""
     if isinstance(node, dict) and all(key.isdigit() for key in node):
         node = list(node.values())
     return isinstance(node, list) and len(node) > 3 and not isinstance(node[0], dict | list)

@@ -1,6 +1,6 @@
-"""Serial dumps that name each value, like "Accel X: 0.1, Y: 0.2, Z: 9.8 m/s^2".
+"""Reads serial dumps that name each value, like "Accel X: 0.1, Y: 0.2, Z: 9.8 m/s^2".
 
-A sample may take several lines. It ends where a name comes round again.
+A sample may take several lines. It ends where one of its names appears again.
 """
 
 import re
@@ -29,6 +29,7 @@ _AXIS_IN_NAME = re.compile(r"\b[xyz]\b", re.IGNORECASE)
 
 
 def convert(member: Member, text: Text) -> list[Text] | None:
+    """A table with a column for each name, or None unless lines name an x, a y and a z."""
     lines = [line for line in text.head(HEAD_LINES) if _NAMING.search(_ADDRESS.sub("", line))]
     if len(lines) < _MIN_REPEATS:
         return None
@@ -42,8 +43,11 @@ def convert(member: Member, text: Text) -> list[Text] | None:
 
 
 def _rows(text: Text, names: list[str], stamped: bool) -> Iterator[Iterable[object]]:
-    """Pads with empty rows, so that a sample keeps the number of the line it began on."""
-    columns = [ARRIVAL_NAME] * stamped + names
+    """The header, then a row for each sample.
+
+    Empty rows are added so that each sample keeps the number of the line that it began on.
+    """
+    columns = [ARRIVAL_NAME, *names] if stamped else names
     yield columns
     lines = chain.from_iterable(block.decode().split("\n")[:-1] for block in text.blocks())
     sample: dict[str, str] = {}
@@ -60,10 +64,12 @@ def _rows(text: Text, names: list[str], stamped: bool) -> Iterator[Iterable[obje
             written += len(rows)
             sample, unread = {ARRIVAL_NAME: arrival}, 0
         sample |= values
-        unread += bool(rest.strip() and not values)
+        if rest.strip() and not values:
+            unread += 1
 
 
 def _pairs(line: str) -> list[tuple[str, str]]:
+    """The name and text of each value on a line. A bare "Y" joins the sensor named before it."""
     runs: list[tuple[str, list[str]]] = []
     end = 0
     line = _ADDRESS.sub(" ", line[:_MAX_LINE_CHARACTERS])

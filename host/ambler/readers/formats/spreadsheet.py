@@ -1,4 +1,4 @@
-"""Excel workbooks, a text for each sheet."""
+"""Reads Excel workbooks, giving a table for each sheet."""
 
 import io
 import tempfile
@@ -19,11 +19,12 @@ _MAX_ROWS = 2**20  # Excel's own limit.
 
 
 def is_workbook(names: set[str]) -> bool:
-    """Tells an office document from other zip archives, by the files in it."""
+    """Whether a zip archive with these files in it is an office document."""
     return bool({"[Content_Types].xml", "mimetype"} & names)
 
 
 def convert_xlsx(member: Member) -> list[Text]:
+    """A table for each sheet of an .xlsx workbook that is not empty."""
     import openpyxl
 
     content = member.read()
@@ -40,12 +41,13 @@ def convert_xlsx(member: Member) -> list[Text]:
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         with closing(book):
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # Some programs state them wrongly.
+                sheet.reset_dimensions()  # Some programs state a sheet's size wrongly.
                 texts += _sheet(member, sheet.title, "xlsx", sheet.iter_rows(values_only=True))
         return texts
 
 
 def convert_xls(member: Member) -> list[Text]:
+    """A table for each sheet of an old .xls workbook that is not empty."""
     import xlrd
 
     with _refusing_damage(member.place):
@@ -65,7 +67,10 @@ def convert_xls(member: Member) -> list[Text]:
 
 
 def _sheet(member: Member, title: str, origin: str, rows: Iterable[Iterable[object]]) -> list[Text]:
-    """Parsing a sheet is slow, so it is done once, into a temporary file."""
+    """A list of the sheet's one table, or an empty list if the sheet is blank.
+
+    Parsing a sheet is slow, so it is done once and the rows are kept in a temporary file.
+    """
     place = f"{member.place}, sheet {title}"
     spool = tempfile.TemporaryFile()  # noqa: SIM115
 
@@ -101,7 +106,7 @@ def _sheet(member: Member, title: str, origin: str, rows: Iterable[Iterable[obje
 @contextmanager
 def _refusing_damage(place: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):  # They concern styles, never values.
+        with warnings.catch_warnings(action="ignore"):  # The warnings are only about styles.
             yield
     except InputError:
         raise

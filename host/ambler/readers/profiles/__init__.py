@@ -1,4 +1,4 @@
-"""What particular loggers do that their files do not say: one TOML file each, in this folder."""
+"""Habits of particular loggers that their files do not state, in one TOML file for each."""
 
 import re
 import tomllib
@@ -9,13 +9,16 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Profile:
-    """Inference settles whatever is left out, and the file's own word or a flag outweighs it.
+    """The habits of one logger. Each field is a key of its TOML file.
+
+    Whatever is left out is inferred. What the file itself states, or a flag, overrides the profile.
 
     match: patterns that must all be found, in the table's `path`, `titles` or `header`.
-    columns: the names of a table that has no header.
-    ios: when acceleration has iOS's sign: "always", "in g", or "apart" from its gravity.
-    mag_signs: turn the magnetometer's axes into the accelerometer's.
-    repeats_at_rest: it saves power by repeating its last reading while it lies still.
+    columns: the column names for a table that has no header.
+    ios: the cases in which acceleration has iOS's sign: "always", "in g" (when its unit is g) or
+        "apart" (when gravity is recorded separately).
+    mag_signs: factors that turn the magnetometer's axes into the accelerometer's.
+    repeats_at_rest: the logger saves power by repeating its last reading while it lies still.
     """
 
     name: str = ""
@@ -31,12 +34,14 @@ class Profile:
 
 @cache
 def all_profiles() -> list[Profile]:
+    """Every profile. Those that match by path come first, because a path is the surer sign."""
     files = sorted(Path(__file__).parent.glob("*.toml"))
     profiles = [Profile(**tomllib.loads(each.read_text("utf-8"))) for each in files]
-    return sorted(profiles, key=lambda each: "path" not in each.match)  # A path is the surer sign.
+    return sorted(profiles, key=lambda each: "path" not in each.match)
 
 
 def find_profile(**about: str) -> Profile:
+    """The first profile that matches a table's `path`, `titles` and `header`, or an empty one."""
     for profile in all_profiles():
         if all(re.search(each, about[key], re.IGNORECASE) for key, each in profile.match.items()):
             return profile

@@ -27,7 +27,6 @@ MIN_DURATION_S = WINDOW_S  # A shorter recording could not be classified at all.
 
 _SURVEY_ROWS = 8000
 _SURVEY_BLOCKS = 8
-_LARGEST_READING = 1e12
 _LARGEST_TIME_S = 1e11
 _UNREADABLE = "skipped {} with a missing or unreadable number"
 _DEAD = "skipped {} of zeros or of -1, which a sensor that does not answer gives"
@@ -36,7 +35,13 @@ _MAX_UNREADABLE_SHARE = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Triple:
-    """kind, device: which rows count, if the table mixes sensors or devices."""
+    """The x, y and z columns of one sensor in a table.
+
+    meanings: the meaning of every column of the table.
+    stem: the part of the name that the three columns share.
+    kind: selects this sensor's rows, if the table mixes kinds of sensor.
+    device: selects this device's rows, if the table mixes devices.
+    """
 
     table: InputTable
     meanings: list[Meaning]
@@ -49,18 +54,19 @@ class Triple:
 
     @property
     def only(self) -> mixing.Marks:
+        """The marks that a row must have to belong to this sensor."""
         return self.device + self.kind
 
     @property
     def name(self) -> str:
-        """Everything that might tell it from another sensor."""
+        """The file name, column name and marks in lower case, which --sensor is matched with."""
         parts = [PurePosixPath(self.table.text.name).stem, self.table.names[self.columns[0]]]
         return " ".join([*parts, *(mark for _, mark in self.only)]).lower()
 
     def describe(self, with_file: bool = False) -> str:
         text = ", ".join(map(self.table.title, self.columns))
         if not self.table.has_header:
-            numbers = (at + 1 - self.table.dialect.stamped for at in self.columns)
+            numbers = (at + 1 - self.table.dialect.arrival_columns for at in self.columns)
             text = f"columns {', '.join(map(str, numbers))}"
         if self.only:
             text += f" in rows marked {' and '.join(quote(mark) for _, mark in self.only)}"
@@ -68,6 +74,7 @@ class Triple:
 
 
 def find_triples(table: InputTable, meanings: list[Meaning]) -> list[Triple]:
+    """Every set of x, y and z columns in a table, once for each sensor and device in it."""
     groups: dict[tuple[Role, str, MeasurementUnit | None], dict[str, list[int]]] = defaultdict(
         lambda: defaultdict(list)
     )
@@ -98,9 +105,12 @@ def find_triples(table: InputTable, meanings: list[Meaning]) -> list[Triple]:
 
 
 class Channel:
-    """Surveys the first rows to settle the clock; `survey` holds them, unscaled and unrepaired.
+    """A sensor's columns together with their clock, which is chosen from the first rows.
 
-    anchor: a clock with a calendar, and its reading on the survey's first row.
+    Among several clocks, the one that the channel `like` uses is preferred.
+
+    survey: those first rows, in the file's units and with their stamps unrepaired.
+    anchor: a clock that tells the date or time of day, and its reading on the survey's first row.
     """
 
     def __init__(self, triple: Triple, options: ReadOptions, like: "Channel | None" = None) -> None:
@@ -141,7 +151,11 @@ class Channel:
         numbers: Sequence[int] = (),
         codes: Mapping[int, Callable[[str], float]] | None = None,
     ) -> Iterator[TimedRows]:
-        """Every sample in time order, with further columns of numbers and of coded text."""
+        """Every sample in time order.
+
+        Below x, y and z, the values hold the columns in `numbers` and then the text columns in
+        `codes`, each turned into numbers by its function.
+        """
         return clock.repair(
             self._rows(problems, numbers, codes or {}), self.timebase, self.stamp_pattern, problems
         )
@@ -165,7 +179,7 @@ class Channel:
                 time = fill_forward(time, np.isfinite(time), latest_s)
                 latest_s = time[-1]
             seen += len(batch.lines)
-            readable = np.abs(values[:3]) < _LARGEST_READING
+            readable = np.abs(values[:3]) < evidence.LARGEST_READING
             kept = readable.all(axis=0) & (np.abs(time) < _LARGEST_TIME_S)
             if not kept.all():
                 blank = ~readable.any(axis=0)
@@ -193,6 +207,7 @@ class Channel:
                 yield batch
 
     def _survey_batch(self) -> ColumnBatch:
+        """The first readable rows, with the sensor's columns and every possible clock."""
         table, columns = self.table, list(self.triple.columns)
         clocks = time_columns(table, self.triple.meanings)
         numeric = columns + [at for at in clocks if table.is_numeric(at)]
@@ -204,7 +219,7 @@ class Channel:
             is_dead = self._may_be_dead and bool(evidence.is_dead(values).all())
             if is_dead and parts:
                 continue
-            readable = np.abs(values) < _LARGEST_READING
+            readable = np.abs(values) < evidence.LARGEST_READING
             problems.add(_UNREADABLE, batch.lines[readable.any(axis=0) & ~readable.all(axis=0)])
             seen += len(batch.lines)
             self._check_readable(problems, seen)
@@ -222,6 +237,7 @@ class Channel:
         return replace(survey, texts={at: survey.texts[at] for at in text})
 
     def _check_readable(self, problems: RowProblems, seen: int) -> None:
+        """Refuses the file if too many of the `seen` rows have been unreadable."""
         if problems.counts[_UNREADABLE] > max(20, _MAX_UNREADABLE_SHARE * seen):
             for at in self.triple.columns:
                 if not self.table.sample(at):
@@ -237,7 +253,11 @@ class Channel:
     def _merit(
         self, timebase: Timebase, stamps: np.ndarray, like: "Channel | None"
     ) -> tuple[float, ...]:
-        """The finest clock wins, and among equals the sensor's own."""
+        """A key that ranks clocks, the best highest.
+
+        First comes the clock of the channel `like`, then one named for this sensor, then the
+        finest, then one named as a time, and then a numeric one.
+        """
         steps = np.diff(stamps[np.isfinite(stamps)])
         fineness = int(np.count_nonzero(steps)) / max(len(stamps) - 1, 1)
         columns = [*timebase.text, *timebase.numeric]

@@ -25,14 +25,15 @@ _WRAP_TOLERANCE_S = 2.0
 _LONGEST_STANDSTILL_ROWS = 200_000
 _BURST_STEP_S = 0.0035
 _SMOOTHING_ROWS = 12
-# millis() and micros() in 16- and 32-bit variables, also when printed as seconds.
+# Where millis() and micros() wrap in 16- and 32-bit variables, even if they are printed as seconds.
 _COUNTER_WRAPS_S = (2**16 / 1e3, 2**31 / 1e6, 2**32 / 1e6, 2**31 / 1e3, 2**32 / 1e3)
-_DIAL_WRAPS_S = (3600.0, DAY_S / 2, DAY_S)
+_DIAL_WRAPS_S = (3600.0, DAY_S / 2, DAY_S)  # Clocks that show no hour, 12 hours or 24 hours.
+_SUNDAY = 3  # Days since 1970, modulo 7. The first of January 1970 was a Thursday.
 
 
 @dataclass(frozen=True)
 class StampPattern:
-    """How stamps advance.
+    """How a table's time stamps advance from row to row.
 
     shared: rows routinely share a stamp, or come in bursts less than `burst_s` apart.
     backwards: the newest row comes first.
@@ -45,6 +46,7 @@ class StampPattern:
 
 
 def find_stamp_pattern(survey: TimedRows) -> StampPattern:
+    """Works out the sample period, and how stamps advance, from a table's first rows."""
     distinct = survey.time[~_repeats(survey)]
     steps = np.diff(distinct)
     backwards = bool((steps < 0).sum() > (steps > 0).sum())
@@ -63,6 +65,7 @@ def find_stamp_pattern(survey: TimedRows) -> StampPattern:
 def repair(
     batches: Iterable[TimedRows], timebase: Timebase, pattern: StampPattern, problems: RowProblems
 ) -> Iterator[TimedRows]:
+    """Puts rows in time order and gives each a time of its own, counting changes in `problems`."""
     if pattern.backwards:
         batches = [batch[::-1] for batch in batches][::-1]
     if timebase.calendar == "local":
@@ -75,7 +78,11 @@ def repair(
 def _without_spring_change(
     batches: Iterable[TimedRows], zone: str | None, pattern: StampPattern, problems: RowProblems
 ) -> Iterator[TimedRows]:
-    """Only where the stamps leap, since many loggers' clocks never change. Autumn's is a wrap."""
+    """Takes out the hour that local stamps skip when summer time begins.
+
+    It acts only where the stamps do leap, since many loggers' clocks never change. The step back in
+    autumn is handled as a wrap, by `_Sorter`.
+    """
     latest_s, shift_s = np.nan, 0.0
     for samples in filter(len, batches):
         steps, time = np.diff(samples.time, prepend=latest_s), samples.time - shift_s
@@ -83,7 +90,7 @@ def _without_spring_change(
             after_s, step_s = float(samples.time[row]), float(steps[row])
             change_s = local_offset_s(after_s, zone) - local_offset_s(after_s - step_s, zone)
             if not change_s and _is_spring_hour(after_s, step_s, max(3 * pattern.period_s, 1)):
-                change_s = 3600  # It was recorded in another zone than this.
+                change_s = 3600  # The file was recorded in a zone that changes on another day.
             if 0 < change_s <= step_s:
                 problems.add("the clock goes on to summer time at {}", samples.lines[row : row + 1])
                 time[row:] -= change_s
@@ -93,14 +100,14 @@ def _without_spring_change(
 
 
 def _is_spring_hour(after_s: float, step_s: float, slack_s: float) -> bool:
-    """Whether exactly one whole hour is missing, early on a Sunday."""
+    """Whether a step skips exactly one whole hour, early on a Sunday."""
     days, within_s = divmod(after_s, DAY_S)
     on_the_hour = within_s < 5 * 3600 and within_s % 3600 <= slack_s
-    return days % 7 == 3 and on_the_hour and 0 <= step_s - 3600 <= slack_s
+    return days % 7 == _SUNDAY and on_the_hour and 0 <= step_s - 3600 <= slack_s
 
 
 class _Sorter:
-    """Deals with each step back: a wrap, a late or stray row, or a restart."""
+    """Repairs each step back in time, which is a wrap, a late or stray row, or a restart."""
 
     def __init__(self, timebase: Timebase, pattern: StampPattern, problems: RowProblems) -> None:
         self._pattern = pattern
@@ -124,7 +131,10 @@ class _Sorter:
             yield self._settle(held, len(held))
 
     def _settle(self, samples: TimedRows, end: int) -> TimedRows:
-        """Works in place. A row to drop takes a neighbour's stamp, so that the order holds."""
+        """Repairs the rows before `end` in place, and returns the rows that are kept.
+
+        A row that is to be dropped first takes a neighbour's stamp, so that times stay in order.
+        """
         time = samples.time
         kept = np.ones(len(time), dtype=bool)
         row = 1
@@ -133,7 +143,7 @@ class _Sorter:
             self._step_back(samples, row, kept)
             row += 1
         if self._opening:
-            # Nothing comes before the first rows to show them up, except a leap after them.
+            # Stray stamps on the first rows cause no step back, so look for a leap after them.
             leaps = np.flatnonzero(np.diff(time[: _FEW_ROWS + 1]) > _STRAY_LEAP_S)
             if len(leaps):
                 self._drop(samples, slice(leaps[-1] + 1), time[0], kept)
@@ -141,6 +151,7 @@ class _Sorter:
         return samples.where(kept)
 
     def _step_back(self, samples: TimedRows, row: int, kept: NDArray[np.bool_]) -> None:
+        """Decides why the time falls at `row`, and repairs it."""
         time, period_s = samples.time, self._pattern.period_s
         latest_s = time[row - 1]
         back_s = latest_s - time[row]
@@ -184,6 +195,7 @@ class _Sorter:
             self._shift(time, row, back_s + max(RESTART_GAP_S, 3 * period_s))
 
     def _wrap_s(self, back_s: float) -> float:
+        """The period of the counter or dial whose wrap explains a step back, or 0 if none does."""
         for wrap_s in self._wraps_s:
             if -1e-6 <= wrap_s - back_s <= _WRAP_TOLERANCE_S < back_s:
                 return wrap_s
@@ -238,6 +250,7 @@ def _spread(
 
 
 def _spaced(time: Floats, firsts: NDArray[np.intp], period_s: float, opening: bool) -> Floats:
+    """Spreads each group of rows that share a stamp. `firsts` holds each group's first row."""
     counts = np.diff(firsts, append=len(time))
     starts = time[firsts]
     room_s = np.diff(starts, append=np.inf)
@@ -252,7 +265,7 @@ def _spaced(time: Floats, firsts: NDArray[np.intp], period_s: float, opening: bo
 
 
 def _smooth(time: Floats) -> Floats:
-    """A sensor keeps better time than the stamps of whatever received its samples."""
+    """Averages stamps with their neighbours, as a sensor keeps better time than its receiver."""
     smooth = time.copy()
     taps = np.ones(2 * _SMOOTHING_ROWS + 1) / (2 * _SMOOTHING_ROWS + 1)
     for first, end in pairwise([0, *(np.flatnonzero(np.diff(time) > GAP_S) + 1), len(time)]):
@@ -265,5 +278,6 @@ def _smooth(time: Floats) -> Floats:
 
 
 def _repeats(samples: TimedRows) -> NDArray[np.bool_]:
+    """Marks each row that has the same time and the same reading as the row above it."""
     same = (np.diff(samples.time) == 0) & (np.diff(samples.values[:3]) == 0).all(axis=0)
     return np.concatenate([[False], same])[: len(samples)]

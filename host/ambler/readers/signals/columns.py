@@ -11,6 +11,8 @@ from ambler.readers.units import MeasurementUnit, find_unit
 
 
 class Role(StrEnum):
+    """What a column holds. The values are the words that messages use."""
+
     ACCEL = "acceleration"
     LINEAR = "linear acceleration"
     GRAVITY = "gravity"
@@ -27,7 +29,11 @@ class Role(StrEnum):
 
 @dataclass(frozen=True)
 class Meaning:
-    """`stem` is the name without axis and unit, which the columns of one sensor share."""
+    """What a column's name says that it holds.
+
+    stem: the name without its axis and unit, which the columns of one sensor share.
+    axis: "x", "y" or "z", or empty if the column is not an axis.
+    """
 
     role: Role
     stem: str = ""
@@ -96,12 +102,14 @@ _SENSOR_WORDS = re.compile(
 
 @lru_cache(maxsize=4096)
 def meaning(name: str) -> Meaning:
+    """Interprets a column's name."""
     words, unit = split_name(name)
     axis, stem = _take_axis(words)
     if not axis:
         return _without_axis(words, unit)
     role = sensor_role(stem) or (Role.OTHER if _NOT_MOTION.search(name) else Role.AXIS)
-    # The unit outweighs a one-letter name: "gx (g)" is no gyroscope. But G and mG are gauss too.
+    # The unit outweighs a one-letter name: "gx (g)" is no gyroscope. A magnetometer keeps its
+    # role, because G and mG also stand for gauss and milligauss.
     vague = role is Role.AXIS or (role is Role.GYRO and len(stem) < 3)
     if vague and unit:
         role = _QUANTITY_ROLES.get(unit.quantity, role)
@@ -122,10 +130,12 @@ def _without_axis(words: list[str], unit: MeasurementUnit | None) -> Meaning:
 
 
 def count_known(names: list[str]) -> int:
+    """How many of these cells are column names with a known meaning."""
     return sum(meaning(name).role is not Role.OTHER for name in names if len(name) < 200)
 
 
 def sensor_role(stem: str) -> Role | None:
+    """The kind of sensor that a stem names, or None."""
     return next((role for role, pattern in _SENSOR_PATTERNS if re.search(pattern, stem)), None)
 
 
@@ -148,15 +158,17 @@ def split_name(name: str) -> tuple[list[str], MeasurementUnit | None]:
 
 
 def without_rate(stem: str) -> str:
+    """A file's name without any rate in it, such as "50Hz"."""
     return _RATE.sub("", stem)
 
 
 def file_words(name: str) -> str:
+    """The words of a file's name, in lower case and joined by spaces."""
     return " ".join(_WORD.findall(PurePosixPath(name).stem)).lower()
 
 
 def is_derived(name: str) -> bool:
-    """Whether a file is named for something worked out from a sensor, and for no accelerometer."""
+    """Whether a file is named for an orientation or the like, and not for an accelerometer."""
     words = file_words(without_rate(name))
     return bool(_DERIVED.search(words)) and split_file_name(words)[0] is not Role.ACCEL
 
@@ -171,11 +183,12 @@ def split_file_name(stem: str) -> tuple[Role | None, str]:
 
 
 def _is_remark(text: str) -> bool:
-    """Brackets hold a unit or a remark, unless they hold the axis or qualify the sensor."""
+    """Whether text in brackets is a unit or remark, rather than an axis or a kind of sensor."""
     return not re.fullmatch(r"[xyzXYZ012]|.*(gravity|with(out)? g|linear).*", text.strip())
 
 
 def _take_axis(words: list[str]) -> tuple[str, str]:
+    """The axis among a name's words and the stem that is left, or two empty strings."""
     axes = [at for at, word in enumerate(words) if word in ("x", "y", "z")]
     if len(axes) == 1:
         return words[axes[0]], "".join(words[: axes[0]] + words[axes[0] + 1 :])

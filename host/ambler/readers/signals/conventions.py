@@ -17,10 +17,12 @@ from ambler.readers.units import G
 
 @dataclass
 class Conventions:
-    """Corrections to make.
+    """The corrections that a logger's habits call for.
 
-    mag_signs: turn the magnetometer's axes into the accelerometer's.
-    starts: the file's time at each start of recording, and the Unix time then.
+    accel_sign: -1 if acceleration has iOS's sign, and otherwise 1.
+    mag_signs: factors that turn the magnetometer's axes into the accelerometer's.
+    starts: the file's time and the Unix time, at each moment when recording began or resumed.
+    notes: the corrections in words, for the log.
     """
 
     accel_sign: float = 1.0
@@ -30,7 +32,7 @@ class Conventions:
 
 
 def find_conventions(layout: Layout, details: Sequence[Text], options: ReadOptions) -> Conventions:
-    """`details` are an export's files about itself."""
+    """The corrections for a recording. `details` are the files that describe its export."""
     found = Conventions()
     records = {file_words(text.name).split(" ")[-1]: _records(text) for text in details}
     profile = layout.accel.channel.table.profile
@@ -46,7 +48,10 @@ def find_conventions(layout: Layout, details: Sequence[Text], options: ReadOptio
 
 
 def notes_in(text: Text) -> list[str]:
-    """A file about a recording as lines of name and value, also if its names are a header."""
+    """The lines of a file that describes a recording.
+
+    A header with a single row below it is rewritten as "name: value" lines.
+    """
     try:
         lines = text.head(HEAD_LINES)
     except InputError:
@@ -65,7 +70,10 @@ def _is_ios(layout: Layout, metadata: list[dict[str, str]]) -> bool:
 
 
 def _phyphox_starts(events: list[dict[str, str]]) -> list[tuple[float, float]]:
-    """Its clock stands still during a pause, which only this list of events shows."""
+    """The file's time and the Unix time at each START in phyphox's list of events.
+
+    phyphox's clock stands still during a pause, so only this list shows how long a pause was.
+    """
     starts = [
         (parse_number(event.get("experiment time", "")), parse_number(event.get("system time", "")))
         for event in events
@@ -76,6 +84,7 @@ def _phyphox_starts(events: list[dict[str, str]]) -> list[tuple[float, float]]:
 
 
 def _records(text: Text) -> list[dict[str, str]]:
+    """The first rows of a small table, each keyed by the header's names in lower case."""
     try:
         lines = [line for line in text.head(HEAD_LINES) if line.strip()]
     except InputError:

@@ -4,22 +4,30 @@ import numpy as np
 
 from ambler.signals.recording import Floats
 
-_SMOOTHING_S = 1.2  # A stride, whose jolts would otherwise pass for tilting.
+LARGEST_READING = 1e12  # A larger number is corruption. NaN fails a comparison with this too.
+
+_SMOOTHING_S = 1.2  # This spans a stride, whose jolts would otherwise pass for tilting.
 _LEAST_GYRO_AGREEMENT = 0.25
 _LEAST_FIELD_EXPLAINED = 0.4
 _SAME_SIGNAL = 0.8
-_EXACT = 0.02  # What rounding leaves of a computed unit length.
+_EXACT = 0.02  # Rounding can move a computed length of 1 this far.
 
 
 def is_dead(accel: Floats) -> np.ndarray:
-    """Rows of 0 or -1 on every axis, which is what a silent sensor reads. A row for each axis."""
+    """Marks samples of 0 or -1 on every axis, which is what a sensor that is silent reads.
+
+    `accel` has a row for each axis.
+    """
     x, y, z = accel
     dead = (x == y) & (y == z)
     return dead & (x <= 0) & ((x == -1) | (x > -0.01)) if dead.any() else dead
 
 
 def is_rotation(columns: Floats, has_w: bool) -> bool:
-    """Whether four columns are a quaternion, or nine a matrix. has_w: one is named so."""
+    """Whether four columns are a quaternion, or nine a rotation matrix.
+
+    `has_w` says that a column is named w, which makes a quaternion likelier.
+    """
     rows = columns[np.isfinite(columns).all(axis=1)]
     if len(rows) < 5 or np.abs(rows).max() > 1 + _EXACT:
         return False
@@ -44,11 +52,12 @@ def turns_gravity(gyro: Floats, accel: Floats, period_s: float) -> bool:
         return False
     up /= np.maximum(np.linalg.norm(up, axis=1, keepdims=True), 1e-9)
     seen, said = np.gradient(up, axis=0), np.cross(up, rates - rates.mean(axis=0))
-    return _correlation(seen, said) > _LEAST_GYRO_AGREEMENT  # Whatever its unit and bias.
+    # A correlation does not depend on the gyroscope's unit, and its bias was subtracted above.
+    return _correlation(seen, said) > _LEAST_GYRO_AGREEMENT
 
 
 def turns_like_a_field(mag: Floats, gyro: Floats, period_s: float) -> bool:
-    """Whether it swings against the rates about some centre, as the Earth's field does."""
+    """Whether `mag` turns against the gyroscope about some centre, as the Earth's field does."""
     field, rates = _smoothed(mag, period_s), _smoothed(gyro, period_s)
     if len(field) < 10 or not np.ptp(mag, axis=1).all():
         return False
@@ -59,8 +68,11 @@ def turns_like_a_field(mag: Floats, gyro: Floats, period_s: float) -> bool:
 
 
 def tells_sensors_apart(marks: list[str], accel: Floats) -> bool:
-    """Whether rows follow on far better from the last with their mark than from the last of all."""
-    known = (np.abs(accel) < 1e12).all(axis=1)
+    """Whether a column of marks separates the rows of different sensors.
+
+    It does if a row is much closer to the last row with its own mark than to the row just above.
+    """
+    known = (np.abs(accel) < LARGEST_READING).all(axis=1)
     codes, accel = np.unique(marks, return_inverse=True)[1][known], accel[known]
     changes = np.flatnonzero(np.diff(codes))
     if len(changes) < 6 or np.bincount(codes).min() < 10:
@@ -79,5 +91,6 @@ def _correlation(one: Floats, other: Floats) -> float:
 
 
 def _smoothed(values: Floats, period_s: float) -> Floats:
+    """Smooths values with a row for each axis, and returns them with a column for each axis."""
     taps = np.hanning(min(max(round(_SMOOTHING_S / period_s), 3), values.shape[1]) + 2)[1:-1]
     return np.column_stack([np.convolve(axis, taps, "valid") for axis in values])

@@ -10,13 +10,18 @@ from ambler.signals.sampling import GAP_S
 
 
 class Follower:
+    """Reads a sensor's batches just far enough to give its values at the times asked for."""
+
     def __init__(self, batches: Iterator[TimedRows], period_s: float) -> None:
         self._batches = batches
         self._period_s = period_s
         self._held: TimedRows | None = None
 
     def at(self, time: Floats) -> Floats:
-        """A row for each axis, NaN where the sensor was silent. Calls must move forward in time."""
+        """The sensor's values at these times, with a row for each axis and NaN where it was silent.
+
+        Each call must ask for later times than the one before.
+        """
         while self._held is None or not len(self._held) or self._held.time[-1] < time[-1]:
             batch = next(self._batches, None)
             if batch is None:
@@ -30,11 +35,14 @@ class Follower:
 
 
 def interpolate(time: Floats, known: Floats, values: Floats, period_s: float) -> Floats:
-    """Straight lines between near samples. A gap is left NaN, but for one period at each edge."""
+    """Interpolates `values`, sampled at the times `known`, linearly at the times `time`.
+
+    A gap is left as NaN, except that the reading at each edge holds for 1.5 periods.
+    """
     if not len(known):
         return np.full((3, len(time)), np.nan)
     after = np.minimum(np.searchsorted(known, time), len(known) - 1)
-    before = np.maximum(after - (known[after] > time), 0)
+    before = np.where(known[after] > time, np.maximum(after - 1, 0), after)
     nearest = np.where(time - known[before] <= known[after] - time, before, after)
     bridged = (before < after) & (known[after] - known[before] <= max(GAP_S, 2.5 * period_s))
     held = np.where(np.abs(known[nearest] - time) <= 1.5 * period_s, values[:, nearest], np.nan)
@@ -42,4 +50,5 @@ def interpolate(time: Floats, known: Floats, values: Floats, period_s: float) ->
 
 
 def _from(samples: TimedRows, start_s: float) -> TimedRows:
+    """The rows from the last one before `start_s` onwards."""
     return samples[max(int(np.searchsorted(samples.time, start_s)) - 1, 0) :]

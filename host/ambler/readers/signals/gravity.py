@@ -19,12 +19,12 @@ class Gravity:
     """What is left of acceleration after averaging each second, in the file's own unit.
 
     level: the usual length of that average.
-    steady: it keeps its length and direction and is not dwarfed by the motion, like gravity.
+    steady: the average keeps its length and direction and stands out from the motion, like gravity.
     whole: the readings are whole numbers.
     lifted: every axis stays far above zero, as an analogue sensor's raw readings do.
-    least: the mean length in the gentlest seconds. With gravity, physics keeps it at 1 g or more.
-    usual: the same in a usual second.
-    wanders: its length changes between calm seconds, as gravity's cannot.
+    least: the mean length of a sample in the gentlest seconds. With gravity it is 1 g or more.
+    usual: the mean length of a sample in a typical second.
+    wanders: the average's length changes between calm seconds, which gravity's cannot.
     """
 
     level: float
@@ -36,24 +36,35 @@ class Gravity:
     wanders: bool
 
     def fits(self, unit: MeasurementUnit, tolerance: float = _UNIT_TOLERANCE) -> bool:
+        """Whether the level is 1 g in this unit, to within a factor of `tolerance`."""
         return 1 / tolerance < self.level * unit.scale < tolerance
 
     def lacks_gravity(self, unit: MeasurementUnit | None) -> bool:
-        """Whether that is certain. With no unit, g is the one most in its favour."""
+        """Whether the readings are certainly too weak to include gravity.
+
+        If the unit is unknown, g is assumed, because it makes the readings strongest.
+        """
         return self.least * (unit or G).scale < 0.6 or (not unit and self.least < self.usual / 5)
 
     def holds_in_motion(self, unit: MeasurementUnit, *, stated: bool) -> bool:
-        """Whether it is gravity after all, on a sensor that is shaken or rolled throughout."""
+        """Whether the readings could include gravity, on a sensor that is never at rest.
+
+        The test is looser if the unit was `stated` than if it is a guess.
+        """
         level_g, least_g = self.level * unit.scale, self.least * unit.scale
         if stated:
             return 0.4 < level_g < 3 and 0.8 < least_g < 5
         return level_g > 0.45 and 0.85 < least_g < 1.6 and self.level > 0.33 * self.usual
 
     def usual_units(self) -> list[MeasurementUnit]:
-        return [G, M_S2, MILLI_G, *(counts(each) for each in _COUNTS_PER_G[::-1] if self.whole)]
+        """The units that these readings might be in. Only whole numbers can be counts."""
+        units = [G, M_S2, MILLI_G]
+        if self.whole:
+            units += [counts(each) for each in reversed(_COUNTS_PER_G)]
+        return units
 
     def unit(self) -> MeasurementUnit | None:
-        """The usual unit in which the level is 1 g."""
+        """The usual unit in which the level is 1 g, or None if there is none."""
         if not self.steady or self.lifted:
             return None
         if physical := next((unit for unit in (G, M_S2) if self.fits(unit)), None):
@@ -62,15 +73,17 @@ class Gravity:
             self.usual_units()[2:], key=lambda unit: abs(math.log(self.level * unit.scale))
         )
         if self.fits(MILLI_G, 1.1):
-            return MILLI_G  # 1024 counts a g are too near to tell apart.
+            return MILLI_G  # 1024 counts a g cannot be told from 1000, so mg is assumed.
         return nearest if self.fits(nearest, _COUNT_TOLERANCE) else None
 
 
 def counts(per_g: float) -> MeasurementUnit:
+    """The unit of a sensor that reads `per_g` counts for one g."""
     return MeasurementUnit(f"counts, {per_g:g} a g", "acceleration", 1 / per_g)
 
 
 def measure(accel: Floats, rate_hz: float) -> Gravity:
+    """Looks for gravity in acceleration that has a row for each sample."""
     rows = min(max(round(rate_hz), 2), len(accel))
     seconds = accel[: len(accel) // rows * rows].reshape(-1, rows, 3)
     means = seconds.mean(axis=1)
@@ -94,4 +107,12 @@ def measure(accel: Floats, rate_hz: float) -> Gravity:
     lifted = whole and alike and np.percentile(accel, 5) > 0
     least, usual = np.percentile(sizes, [10, 50]).tolist()
     low, high = np.percentile(levels[calm], [10, 90]) if calm.sum() >= 8 else (1, 1)
-    return Gravity(level, bool(steady), whole, bool(lifted), least, usual, bool(high > 1.35 * low))
+    return Gravity(
+        level=level,
+        steady=bool(steady),
+        whole=whole,
+        lifted=bool(lifted),
+        least=least,
+        usual=usual,
+        wanders=bool(high > 1.35 * low),
+    )

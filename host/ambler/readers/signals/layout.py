@@ -28,15 +28,18 @@ _SECOND_CHOICE = re.compile(
 
 @dataclass(frozen=True)
 class Sensor:
+    """A sensor's columns, and the unit that they were found to be in."""
+
     channel: Channel
     unit: MeasurementUnit
 
 
 @dataclass
 class Layout:
-    """`gravity` is added to `accel` if the two were recorded apart.
+    """The sensors that make up one recording.
 
-    device: its mark, in a table that has several.
+    gravity: is added to `accel`, if the two were recorded separately.
+    device: the mark of the device's rows, in a table that has several devices.
     """
 
     accel: Sensor
@@ -47,6 +50,7 @@ class Layout:
     warnings: list[str] = field(default_factory=list)
 
     def describe(self) -> str:
+        """What was inferred about the file, its clock and its sensors, for the log."""
         channel = self.accel.channel
         sensors = {
             "acceleration": self.accel,
@@ -74,7 +78,10 @@ class Layout:
 def find_layouts(
     texts: Sequence[Text], companions: Sequence[Text], options: ReadOptions, *, accel_only: bool
 ) -> list[Layout]:
-    """One for each device. Acceleration comes from `texts`, other sensors from `companions` too."""
+    """A layout for each device in `texts`.
+
+    Acceleration must come from `texts`. The other sensors may also come from `companions`.
+    """
     triples, problems = _all_triples(texts, options)
     candidates = _candidates(triples, options)
     if not candidates:
@@ -103,6 +110,7 @@ def _device(triple: Triple) -> str:
 
 
 def _add_others(layout: Layout, triples: list[Triple], options: ReadOptions) -> None:
+    """Adds the gyroscope and magnetometer to a layout, or a warning of why one is left out."""
     accel, warnings = layout.accel.channel, layout.warnings
     gyro = _companion(Role.GYRO, accel, triples, options, warnings)
     rates = scales.on_clock_of(accel, gyro) if gyro else None
@@ -135,7 +143,7 @@ def _add_others(layout: Layout, triples: list[Triple], options: ReadOptions) -> 
 
 
 def _is_guess(channel: Channel, options: ReadOptions) -> bool:
-    """Nothing but its place among the columns suggests what it is."""
+    """Whether only its position among unnamed columns suggests what a sensor is."""
     triple = channel.triple
     return not (channel.table.has_header or options.columns or triple.unit or triple.kind) and (
         triple.stem in ("gyro", "mag")
@@ -170,6 +178,7 @@ def _all_triples(
 
 
 def _no_acceleration(triples: list[Triple], problems: list[InputError]) -> InputError:
+    """The error that best explains why no acceleration was found."""
     problems = sorted(problems, key=lambda problem: isinstance(problem, NotARecordingError))
     if problems and not (triples and isinstance(problems[0], NotARecordingError)):
         return problems[0]
@@ -181,6 +190,7 @@ def _no_acceleration(triples: list[Triple], problems: list[InputError]) -> Input
 
 
 def _candidates(triples: list[Triple], options: ReadOptions) -> list[Triple]:
+    """The triples that may be acceleration, narrowed down by --sensor."""
     found = (
         [each for each in triples if each.role in (Role.ACCEL, Role.LINEAR)]
         or [each for each in triples if each.role is Role.AXIS]
@@ -197,6 +207,8 @@ def _candidates(triples: list[Triple], options: ReadOptions) -> list[Triple]:
 
 
 def _choose(candidates: list[Triple], triples: list[Triple], options: ReadOptions) -> Layout:
+    """The layout of the best accelerometer. Refuses to choose between equals that disagree."""
+
     def rank(triple: Triple) -> tuple[bool, bool]:
         return bool(_SECOND_CHOICE.search(triple.name)), triple.role is Role.LINEAR
 
@@ -211,7 +223,7 @@ def _choose(candidates: list[Triple], triples: list[Triple], options: ReadOption
         layouts = [each for each in layouts if not each.gravity] or layouts
         if rivals := [each for each in layouts[1:] if not _same_motion(layouts[0], each)]:
             names = "; ".join(
-                each.accel.channel.triple.describe(True) for each in [layouts[0], *rivals]
+                each.accel.channel.triple.describe(with_file=True) for each in [layouts[0], *rivals]
             )
             raise InputError(
                 f"{layouts[0].accel.channel.table.place}: there are several accelerometers: "
@@ -223,28 +235,33 @@ def _choose(candidates: list[Triple], triples: list[Triple], options: ReadOption
 
 
 def _with_gravity(channel: Channel, triples: list[Triple], options: ReadOptions) -> Layout:
+    """A layout whose acceleration includes gravity, added from other columns if need be."""
     _check_rate(channel)
     try:
         unit, doubt = scales.accel_unit(channel, options)
         return Layout(Sensor(channel, unit), warnings=[doubt] if doubt else [])
     except scales.NoGravityError:
-        pull = _companion(Role.GRAVITY, channel, triples, options, [])
-        if pull is None:
+        gravity_channel = _companion(Role.GRAVITY, channel, triples, options, [])
+        if gravity_channel is None:
             raise
-    pull_unit, _ = scales.accel_unit(pull, options)
+    gravity_unit, _ = scales.accel_unit(gravity_channel, options)
     stated = channel.triple.unit
-    unit = stated if stated and stated.quantity == "acceleration" else pull_unit
-    total = channel.survey.values * unit.scale + scales.on_clock_of(channel, pull) * pull_unit.scale
+    unit = stated if stated and stated.quantity == "acceleration" else gravity_unit
+    total = (
+        channel.survey.values * unit.scale
+        + scales.on_clock_of(channel, gravity_channel) * gravity_unit.scale
+    )
     if not gravity.measure(total.T, 1 / channel.period_s).fits(gravity.counts(1)):
         raise InputError(
-            f"{channel.table.place}: acceleration and the gravity in {pull.table.place} do not add "
-            "up to 1 g. Check that they belong together, or give their unit with --accel-unit."
+            f"{channel.table.place}: acceleration and the gravity in "
+            f"{gravity_channel.table.place} do not add up to 1 g. Check that they belong together, "
+            "or give their unit with --accel-unit."
         )
-    return Layout(Sensor(channel, unit), gravity=Sensor(pull, pull_unit))
+    return Layout(Sensor(channel, unit), gravity=Sensor(gravity_channel, gravity_unit))
 
 
 def _same_motion(one: Layout, other: Layout) -> bool:
-    """Some loggers write one sensor twice, in counts and in g."""
+    """Whether two accelerometers agree, as when a logger writes one in counts and again in g."""
     first, second = (
         each.accel.channel.survey.values * each.accel.unit.scale for each in (one, other)
     )
@@ -254,17 +271,20 @@ def _same_motion(one: Layout, other: Layout) -> bool:
 def _companion(
     role: Role, accel: Channel, triples: list[Triple], options: ReadOptions, warnings: list[str]
 ) -> Channel | None:
-    """The sensor of this kind that was worn together with the accelerometer."""
+    """The sensor of this kind that was worn together with the accelerometer, or None."""
 
     def place_worn(triple: Triple) -> str:
         _, rest = split_file_name(re.sub(r"[(\[].*", "", triple.table.names[triple.columns[0]]))
         return re.sub(r"\b\w\b|\s", "", rest) + re.sub(r"\D", "", triple.stem)
 
+    def is_unwanted(triple: Triple) -> bool:
+        return bool(options.sensor and options.sensor.lower() not in triple.name)
+
     def distance(triple: Triple) -> tuple[bool, ...]:
         return (
             triple.table is not accel.table,
             place_worn(triple) != place_worn(accel.triple),
-            bool(options.sensor and options.sensor.lower() not in triple.name),
+            is_unwanted(triple),
             bool(_SECOND_CHOICE.search(triple.name)),
         )
 
@@ -275,13 +295,8 @@ def _companion(
     if not filled:
         return None
     triple = min(filled, key=distance)
-    if (
-        options.sensor
-        and not triple.device
-        and distance(triple)[1]
-        and distance(triple)[2]
-        and place_worn(triple)
-    ):
+    worn_elsewhere = place_worn(triple) not in ("", place_worn(accel.triple))
+    if worn_elsewhere and is_unwanted(triple) and not triple.device:
         return None
     try:
         channel = Channel(triple, options, like=accel)

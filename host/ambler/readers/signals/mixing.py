@@ -18,7 +18,7 @@ MAX_DEVICES = 32
 _FEWEST_ROWS = 10  # A garbled cell or a repeated header is no device.
 
 Marks = tuple[tuple[int, str], ...]
-"""Columns, each with the text that it has in the rows that count."""
+"""Selects rows: each pair is a column, and the text that a row must have in that column."""
 
 
 def sensor_marks(table: InputTable, meanings: list[Meaning]) -> tuple[int, dict[str, Role]] | None:
@@ -33,10 +33,15 @@ def sensor_marks(table: InputTable, meanings: list[Meaning]) -> tuple[int, dict[
 
 
 def device_marks(table: InputTable, meanings: list[Meaning], taken: int | None) -> list[Marks]:
-    """One for each device; a single empty one if the table has only one."""
+    """The marks that select each device's rows, or one empty set if there is a single device.
+
+    `taken` is a column that is already known to name the kind of sensor.
+    """
     moving = (Role.ACCEL, Role.LINEAR, Role.AXIS)
     axes = [at for at, each in enumerate(meanings) if each.axis and each.role in moving][:3]
-    for at, each in enumerate(meanings if len(axes) == 3 else []):
+    if len(axes) < 3:
+        return [()]
+    for at, each in enumerate(meanings):
         count = len(set(table.sample(at)))
         if at == taken or each.axis or each.stem == "ignored" or not 0 < count <= MAX_DEVICES:
             continue
@@ -52,7 +57,7 @@ def device_marks(table: InputTable, meanings: list[Meaning], taken: int | None) 
 
 
 def _all_marks(table: InputTable, column: int) -> list[str]:
-    """From the whole table, as a device may join late."""
+    """Every device named in a column. The whole table is read, since a device may join late."""
     counts: Counter[str] = Counter()
     marks, rows = [], 0
     for batch in table.batches([], [column], RowProblems(table.place)):
@@ -64,6 +69,7 @@ def _all_marks(table: InputTable, column: int) -> list[str]:
                 f"{table.place}: {table.title(column)} names over the limit of {MAX_DEVICES} "
                 f"devices. Split the file, or if it names none, give --columns=-={column + 1}."
             )
-    if len(marks) > 1 and (strays := rows - sum(counts[mark] for mark in marks)):
+    strays = rows - sum(counts[mark] for mark in marks)
+    if len(marks) > 1 and strays:
         log.warning("%s: skipped %d row(s) of no known device", table.place, strays)
     return sorted(marks, key=lambda mark: [part.zfill(9) for part in re.split(r"(\d+)", mark)])

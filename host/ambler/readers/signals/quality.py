@@ -8,15 +8,17 @@ from ambler.signals.sampling import GAP_S, run_edges
 DEVICE_RANGE_G = 8.0
 LOW_RATE_HZ = 19.0  # Phones asked for 20 Hz deliver a little less.
 
-_LOWEST_RANGE_G = 1.45
+_LOWEST_RANGE_G = 1.45  # No sensor clips below this, as the smallest common range is 1.5 g.
 _MIN_CLIPPED_RUNS = 3
 _STUCK_S = 5.0
 _MOVING_G = 0.3
-_SLOWER = 1.7
+_SLOWER = 1.7  # A step of more than this many periods counts as a drop in the rate.
 _LEAST_FAULT_S = 3.0
 
 
 class Inspector:
+    """Watches a recording's chunks for gaps, clipping, stuck axes and a rate that is too low."""
+
     def __init__(self, period_s: float, repeats_at_rest: bool) -> None:
         self._period_s = period_s
         self._freezes = None if repeats_at_rest else _Freezes()
@@ -31,10 +33,11 @@ class Inspector:
 
     @property
     def longest_stretch_s(self) -> float:
+        """The duration of the longest stretch without a gap so far."""
         return max(self._longest_s, self._last_s - self._stretch_start_s) + self._period_s
 
     def watch(self, time: Floats, accel: Floats) -> None:
-        """`accel` is in g, a row for each axis."""
+        """Takes in the next chunk. `accel` is in g, with a row for each axis."""
         steps = np.diff(time, prepend=self._last_s)
         if steps.max() > min(_SLOWER * self._period_s, GAP_S):
             self._watch_gaps(time, steps)
@@ -58,6 +61,7 @@ class Inspector:
                 self._stuck_from_s.setdefault(int(axis), float(time[part * rows]))
 
     def warnings(self) -> list[str]:
+        """A message for each fault that has been seen."""
         found = []
         if 1 / self._period_s < LOW_RATE_HZ:
             found.append(
@@ -66,20 +70,22 @@ class Inspector:
             )
         if self._slow_s >= _LEAST_FAULT_S:
             rate_hz = self._slow_steps / self._slow_s
-            found.append(
+            message = (
                 f"the rate drops to {rate_hz:.3g} Hz from {self._slow_from_s:.0f} s, for "
                 f"{self._slow_s:,.0f} s in all"
-                + ", which is too low to show steps well, so expect mistakes"
-                * (rate_hz < LOW_RATE_HZ)
             )
+            if rate_hz < LOW_RATE_HZ:
+                message += ", which is too low to show steps well, so expect mistakes"
+            found.append(message)
         if self._alternates:
             found.append(
                 "rows alternate between two motions, as if two sensors were mixed. Add a column "
                 "called device that says which each row is from"
             )
         if self._gap_count:
+            noun = "gap" if self._gap_count == 1 else "gaps"
             found.append(
-                f"{self._gap_count:,} gap{'s' * (self._gap_count > 1)} of {self._gap_total_s:,.1f} "
+                f"{self._gap_count:,} {noun} of {self._gap_total_s:,.1f} "
                 f"s in all, the first at {self._first_gap_s:.1f} s; no window spans a gap"
             )
         clipped = [
@@ -111,9 +117,8 @@ class Inspector:
         slow = steps > _SLOWER * self._period_s
         for first, end in run_edges(np.convolve(slow, np.ones(5), "same")[: len(slow)] >= 3):
             if end - first >= 10 and slow[first:end].mean() > 0.6:
-                self._slow_from_s = (
-                    self._slow_from_s if self._slow_s else time[first] - steps[first]
-                )
+                if not self._slow_s:
+                    self._slow_from_s = time[first] - steps[first]
                 self._slow_s += float(np.median(steps[first:end])) * (end - first)
                 self._slow_steps += end - first
 
@@ -123,13 +128,17 @@ class Inspector:
             ends = time[gaps] - steps[gaps]
             starts = np.concatenate([[self._stretch_start_s], time[gaps[:-1]]])
             self._longest_s = max(self._longest_s, float((ends - starts).max()))
-            self._first_gap_s = self._first_gap_s if self._gap_count else float(ends[0])
+            if not self._gap_count:
+                self._first_gap_s = float(ends[0])
             self._gap_count += len(gaps)
             self._gap_total_s += float(steps[gaps].sum())
             self._stretch_start_s = float(time[gaps[-1]])
 
     def _watch_rail(self, values: Floats, rail: tuple[int, int], peak: float) -> None:
-        """A saturated sensor returns to exactly its limit again and again, and lingers there."""
+        """Counts the readings at the highest value seen on one `rail`, which is an axis and a sign.
+
+        A saturated sensor returns to exactly its limit again and again, and lingers there.
+        """
         limit, count, runs = self._rails.get(rail, (_LOWEST_RANGE_G, 0, 0))
         if peak > limit:
             limit, count, runs = peak, 0, 0
@@ -139,7 +148,7 @@ class Inspector:
 
 
 class _Freezes:
-    """Stretches in which all three axes repeat one reading."""
+    """Finds stretches in which all three axes repeat one reading."""
 
     def __init__(self) -> None:
         self._reading, self._since_s = np.full(3, np.nan), 0.0
@@ -168,12 +177,20 @@ class _Freezes:
         self._reading = accel[:, -1].copy()
 
     def warnings(self) -> list[str]:
-        """A coarse sensor at rest repeats itself too, but it also does so briefly elsewhere."""
+        """A message about the frozen stretches, if there are any.
+
+        A coarse sensor at rest repeats itself too. It is told by its many brief repeats elsewhere,
+        and its stretches at 1 g are not reported.
+        """
         is_coarse = self._brief_repeats > 0.1 * self._rows
-        frozen = [(a, b) for a, (b, rests) in self._stretches.items() if not (rests and is_coarse)]
+        frozen = [
+            (start_s, end_s)
+            for start_s, (end_s, is_rest) in self._stretches.items()
+            if not (is_rest and is_coarse)
+        ]
         if not frozen:
             return []
-        more = f", and {len(frozen) - 1:,} more times" * (len(frozen) > 1)
+        more = f", and {len(frozen) - 1:,} more times" if len(frozen) > 1 else ""
         return [
             f"the readings are frozen from {frozen[0][0]:.0f} to {frozen[0][1]:.0f} s{more}, "
             "which passes for rest. Check the sensor"
@@ -181,6 +198,7 @@ class _Freezes:
 
 
 def _alternates(accel: Floats) -> bool:
+    """Whether each row is far closer to the row after next than to the next row."""
     if accel.shape[1] < 100:
         return False
     to_next, past_next = (np.abs(accel[:, lag:] - accel[:, :-lag]).sum(axis=0) for lag in (1, 2))

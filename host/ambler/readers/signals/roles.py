@@ -33,6 +33,7 @@ _NOMINAL_RATE_HZ = 50
 
 
 def assign_roles(table: InputTable, options: ReadOptions) -> list[Meaning]:
+    """The meaning of each column: from --columns, else from its name, else from its content."""
     if options.columns:
         return _as_stated(table, options.columns)
     meanings = _by_name(table)
@@ -54,7 +55,7 @@ def assign_roles(table: InputTable, options: ReadOptions) -> list[Meaning]:
 
 
 def _refuse_rotations(table: InputTable, meanings: list[Meaning], options: ReadOptions) -> None:
-    """A bare x, y and z may as well be angles or part of a quaternion."""
+    """Refuses a table whose bare x, y and z are really angles, a quaternion or a matrix."""
     axes = [at for at, each in enumerate(meanings) if each.role is Role.AXIS]
     if options.accel_unit or any(each.role in (Role.ACCEL, Role.LINEAR) for each in meanings):
         return
@@ -76,7 +77,7 @@ def _refuse_rotations(table: InputTable, meanings: list[Meaning], options: ReadO
 
 
 def _from_file_name(column: Meaning, role: Role) -> Meaning:
-    """A bare "X (m/s^2)" is whichever sensor the file is named for."""
+    """Gives a bare column, like "X (m/s^2)", the role of the sensor that the file is named for."""
     # The unit alone cannot tell acceleration from its two parts.
     in_doubt = column.role is Role.ACCEL and role in (Role.LINEAR, Role.GRAVITY)
     bare = not column.stem and (column.role is Role.AXIS or in_doubt)
@@ -97,23 +98,26 @@ def _by_name(table: InputTable) -> list[Meaning]:
                 ]
 
     if not any(each.axis for each in meanings):
-        # Or they are named for the body, as in acc_forward, acc_sideways, acc_up.
+        # Axes may be named for the body, as in acc_forward, acc_sideways, acc_up.
         named = [at for at, each in enumerate(meanings) if sensor_role(each.stem) is Role.ACCEL]
-        for at, axis in zip(named, "xyz" if len(named) == 3 else "", strict=False):
-            meanings[at] = Meaning(Role.ACCEL, "acc", axis, meanings[at].unit)
+        if len(named) == 3:
+            for at, axis in zip(named, "xyz", strict=True):
+                meanings[at] = Meaning(Role.ACCEL, "acc", axis, meanings[at].unit)
     return meanings
 
 
 def _with_cell_unit(column: Meaning, table: InputTable, at: int) -> Meaning:
+    """Gives a column the unit that is written in its cells, as in "9.8 m/s2", if there is one."""
     found = match_number(next(iter(table.sample(at)), ""))
     typed = find_unit(found["unit"]) if found and found["unit"] else None
     return replace(column, unit=typed) if typed else column
 
 
 def _as_stated(table: InputTable, columns: str) -> list[Meaning]:
+    """The meanings that the --columns option gives."""
     entries = [entry.strip() for entry in columns.split(",")]
     own = _by_name(table)
-    lead = int(table.dialect.stamped)
+    lead = table.dialect.arrival_columns
     width = len(own) - lead
     if all("=" in entry for entry in entries):
         pairs = [entry.partition("=") for entry in entries]
@@ -141,17 +145,20 @@ def _find_column(table: InputTable, name: str, columns: str) -> int:
     names = [each.casefold() for each in table.names]
     if name.casefold() in names:
         return names.index(name.casefold())
-    lead = int(table.dialect.stamped)
+    lead = table.dialect.arrival_columns
     if name.isdecimal() and 1 <= int(name) <= len(names) - lead:
         return int(name) - 1 + lead
     raise bad_option("columns", columns, f"the name or number of a column of {table.place}")
 
 
 def _by_content(table: InputTable, meanings: list[Meaning], options: ReadOptions) -> list[Meaning]:
-    """Time is what keeps rising; acceleration is the three neighbours that hold gravity."""
+    """Guesses the meanings of a table without a header.
+
+    A column that keeps rising is the time. Three neighbours that hold gravity are acceleration.
+    """
     roles = dict(enumerate(meanings))
     numbers: dict[int, Floats] = {}
-    for at in range(table.dialect.stamped, len(meanings)):
+    for at in range(table.dialect.arrival_columns, len(meanings)):
         cells = table.sample(at)
         if table.is_numeric(at):
             numbers[at] = table.numbers(at)
@@ -168,7 +175,7 @@ def _by_content(table: InputTable, meanings: list[Meaning], options: ReadOptions
     for at in [at for at, values in numbers.items() if _rises(values)]:
         roles[at] = replace(meaning("time"), unit=roles[at].unit)
         del numbers[at]
-    if len(numbers) % 3:  # A device's number, say.
+    if len(numbers) % 3:  # A column that is left over may be a code, such as a device's number.
         few = {at for at, values in numbers.items() if _is_code(values)}
         kept = {at: values for at, values in numbers.items() if at not in few}
         numbers = kept if len(kept) in (3, 6, 9) else numbers
@@ -187,7 +194,7 @@ def _by_content(table: InputTable, meanings: list[Meaning], options: ReadOptions
     if len(others) in (3, 6) and first % 3 == 0:
         sensors |= {"gyro": others[:3], "mag": others[3:]}
     elif len(others) == 4 and not first:
-        sensors["gyro"] = others[1:]  # The order of the MPU-6050's registers.
+        sensors["gyro"] = others[1:]  # An MPU-6050 gives its temperature before the gyroscope.
     for sensor, found in sensors.items():
         for at, axis in zip(found, "xyz", strict=False):
             roles[at] = replace(meaning(f"{sensor} {axis}"), unit=roles[at].unit)
@@ -195,7 +202,7 @@ def _by_content(table: InputTable, meanings: list[Meaning], options: ReadOptions
 
 
 def _is_wisdm(table: InputTable) -> bool:
-    """User, activity, timestamp, x, y, z."""
+    """Whether the columns look like WISDM's: user, activity, timestamp, x, y and z."""
     kinds = [table.is_numeric(at) for at in range(min(len(table.names), 7))]
     return (
         kinds == [True, False, True, True, True, True]
@@ -205,6 +212,7 @@ def _is_wisdm(table: InputTable) -> bool:
 
 
 def _is_code(values: Floats) -> bool:
+    """Whether a column holds only a few whole numbers, as an identifier would."""
     return len(values) > 50 and 1 < len(np.unique(values)) <= 8 and not (values % 1).any()
 
 
@@ -214,9 +222,12 @@ def _rises(values: Floats) -> bool:
 
 
 def _find_acceleration(table: InputTable, columns: list[Floats], options: ReadOptions) -> int:
+    """The position in `columns` of the first of the three that hold gravity."""
+
     def holds_gravity(first: int) -> bool:
         triple = np.column_stack(columns[first : first + 3]) - (options.accel_zero or 0)
-        triple = triple[(np.abs(triple) < 1e12).all(axis=1) & ~evidence.is_dead(triple.T)]
+        readable = (np.abs(triple) < evidence.LARGEST_READING).all(axis=1)
+        triple = triple[readable & ~evidence.is_dead(triple.T)]
         if not len(triple) or len(set((triple == np.rint(triple)).all(axis=0))) > 1:
             return False
         found = gravity.measure(triple, _NOMINAL_RATE_HZ)

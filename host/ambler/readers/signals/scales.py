@@ -13,7 +13,7 @@ from ambler.readers.signals.columns import Role
 from ambler.readers.units import MeasurementUnit
 from ambler.signals.recording import Floats
 
-_FASTEST_TURN_RAD_S = 35.0  # The 2000 degrees a second at which gyroscopes saturate.
+_FASTEST_TURN_RAD_S = 35.0  # Gyroscopes saturate at 2000 deg/s, which is this many rad/s.
 _FASTEST_TURN_DEG_S = 2300.0
 _EARTH_FIELD_UT = 45.0
 _FIELD_UNITS = (units.MICROTESLA, units.GAUSS, units.MILLIGAUSS, units.NANOTESLA, units.TESLA)
@@ -32,6 +32,7 @@ class NoGravityError(UnitError):
 
 
 def stated_accel_unit(options: ReadOptions) -> MeasurementUnit | None:
+    """The unit that --accel-unit gives, or None."""
     if options.accel_unit is None:
         return None
     found = _stated(
@@ -52,26 +53,36 @@ def accel_unit(channel: Channel, options: ReadOptions) -> tuple[MeasurementUnit,
         )
     found = gravity.measure(values, 1 / channel.period_s)
     forced = stated_accel_unit(options)
-    headed = triple.unit if triple.unit and triple.unit.quantity == "acceleration" else None
-    if (per_g := channel.table.facts.accel) and not headed and found.fits(gravity.counts(per_g)):
-        headed = gravity.counts(per_g)
-    stated, is_linear = forced or headed, triple.role is Role.LINEAR
+    in_header = triple.unit if triple.unit and triple.unit.quantity == "acceleration" else None
+    if (per_g := channel.table.facts.accel) and not in_header and found.fits(gravity.counts(per_g)):
+        in_header = gravity.counts(per_g)
+    stated, is_linear = forced or in_header, triple.role is Role.LINEAR
     if stated and found.fits(stated) and (found.steady or not is_linear):
         return stated, ""
     measured = found.unit()
-    if forced and found.steady and found.level * forced.scale > 0.3 * (measured is None):
+    # A weak level that fits no usual unit is more likely to mean that gravity has been removed.
+    least_g = 0.3 if measured is None else 0.0
+    if forced and found.steady and found.level * forced.scale > least_g:
         return forced, f"gravity reads {found.level * forced.scale:.2g} g, so check --accel-unit"
     if measured and not stated and found.wanders and triple.role is Role.AXIS:
         return measured, (
             "the columns' length at rest varies too much for gravity, so they may be angles or "
             "another sensor's. If they are acceleration, calibrate the sensor"
         )
-    if measured and not forced and not (headed and is_linear):
+    if measured and not forced and not (in_header and is_linear):
         return (
             measured,
-            f"the header says {headed.name}, but gravity shows {measured.name}" if headed else "",
+            f"the header says {in_header.name}, but gravity shows {measured.name}"
+            if in_header
+            else "",
         )
-    for unit in [] if is_linear or found.lifted else [stated] if stated else found.usual_units():
+    if is_linear or found.lifted:
+        possible_units = []
+    elif stated:
+        possible_units = [stated]
+    else:
+        possible_units = found.usual_units()
+    for unit in possible_units:
         if found.holds_in_motion(unit, stated=bool(stated)):
             doubt = f"the sensor never rests, so {unit.name} is a guess; --accel-unit settles it"
             return unit, "" if stated else doubt
@@ -117,7 +128,10 @@ def accel_unit(channel: Channel, options: ReadOptions) -> tuple[MeasurementUnit,
 def gyro_unit(
     gyro: Channel, accel: Channel, unit: MeasurementUnit, options: ReadOptions
 ) -> MeasurementUnit | None:
-    """None if the readings are counts, whose scale nothing in a file gives away."""
+    """The gyroscope's unit, or None if it reads counts of a size that nothing states.
+
+    `unit` is the accelerometer's.
+    """
     if options.gyro_unit is not None:
         expected = "rad/s, deg/s or the counts in one degree a second"
         found = _stated(options.gyro_unit, "gyro_unit", "rotation", expected)
@@ -147,6 +161,7 @@ def _gyro_counts(per_deg_s: float) -> MeasurementUnit:
 
 
 def mag_unit(mag: Channel) -> MeasurementUnit:
+    """The magnetometer's stated unit, or else the one that brings it nearest the Earth's field."""
     stated = mag.triple.unit or units.find_unit(mag.table.profile.mag_unit)
     if stated in (units.G, units.MILLI_G):
         return units.GAUSS if stated is units.G else units.MILLIGAUSS
@@ -160,7 +175,7 @@ def mag_unit(mag: Channel) -> MeasurementUnit:
 
 
 def on_clock_of(target: Channel, channel: Channel) -> Floats:
-    """One survey's values at the times of another's, a row for each axis."""
+    """The survey of `channel` interpolated at the survey of `target`, a row for each axis."""
     source = channel.survey
     if channel.table is target.table and not channel.triple.kind:
         return np.array(
@@ -171,6 +186,7 @@ def on_clock_of(target: Channel, channel: Channel) -> Floats:
 
 
 def _tilt_per_reading(gyro: Channel, accel: Channel) -> float:
+    """How many rad/s gravity's direction turns for each unit that the gyroscope reads."""
     rows = max(round(0.25 / accel.period_s), 1)
     count = len(accel.survey) // rows
 
@@ -186,6 +202,7 @@ def _tilt_per_reading(gyro: Channel, accel: Channel) -> float:
 def _stated(
     value: str | float, option: str, quantity: str, expected: str
 ) -> MeasurementUnit | float:
+    """Reads an option that gives either a unit of `quantity` or a number of counts."""
     unit = units.find_unit(str(value))
     if unit and unit.quantity == quantity:
         return unit

@@ -25,7 +25,7 @@ from ambler.readers.units import (
 )
 from ambler.signals.recording import Floats
 
-SPREADSHEET_EPOCH_DAYS = 25_569  # 1970 as a spreadsheet counts days.
+SPREADSHEET_EPOCH_DAYS = 25_569  # A spreadsheet's number for the first day of 1970.
 
 _UNITS = (SECOND, MILLISECOND, MICROSECOND, NANOSECOND)
 # Units lie a factor of 1000 apart, so just one puts the rate in this range.
@@ -42,10 +42,10 @@ class Timebase:
 
     terms: numeric columns that add up to the time, each with the seconds in its unit.
     clock, date: columns of text. With no `date_order`, dates are left out of the seconds.
-    rate_hz: there is no clock, and rows are evenly spaced.
-    calendar: "utc" or "local" seconds since 1970, "day" for a time of day, "" for none.
+    rate_hz: is set if there is no clock, and rows are taken to be evenly spaced.
+    calendar: "utc" or "local" for seconds since 1970, "day" for a time of day, "" for neither.
     zone_s: how far ahead of UTC the stamps say that they are.
-    zone: otherwise, that of a local calendar; None is the computer's.
+    zone: the zone of local stamps that state no offset. None means the computer's zone.
     arrival: the stamps tell when a computer received each line, not when it was measured.
     """
 
@@ -70,6 +70,7 @@ class Timebase:
         return [column for column in (self.clock, self.date) if column is not None]
 
     def seconds(self, batch: ColumnBatch, rows_before: int = 0) -> Floats:
+        """The time of each row of a batch, which follows `rows_before` earlier rows."""
         if self.rate_hz:
             return np.arange(rows_before, rows_before + len(batch.lines)) / self.rate_hz
         seconds = np.full(len(batch.lines), self.offset_s)
@@ -88,7 +89,7 @@ class Timebase:
 
 
 def time_columns(table: InputTable, meanings: list[Meaning]) -> list[int]:
-    """Those named for time, and unknown ones that may turn out to be."""
+    """The columns that are named as times, then unknown ones at either end that may be times."""
     named = [at for at, each in enumerate(meanings) if each.role is Role.TIME]
     unknown = [at for at, each in enumerate(meanings) if each.role is Role.OTHER and not each.axis]
     ends = [
@@ -102,12 +103,13 @@ def time_columns(table: InputTable, meanings: list[Meaning]) -> list[int]:
 def find_timebases(
     table: InputTable, meanings: list[Meaning], survey: ColumnBatch, options: ReadOptions
 ) -> list[Timebase]:
-    """Every way the table tells the time. If there is none, says what is missing."""
+    """Every way in which the table tells the time. Raises `InputError` if there is none."""
     if options.rate:
         return [Timebase("rows evenly spaced", rate_hz=options.rate)]
     parts = _clock_parts(meanings, survey)
     fractions = tuple((column, unit_s) for unit_s, column in parts.items() if unit_s < 1)
-    found = list(filter(None, [_in_parts(table, parts, survey)]))
+    in_parts = _in_parts(table, parts, survey)
+    found = [in_parts] if in_parts else []
     used = [column for each in found for column in each.numeric] or [at for at, _ in fractions]
     problems = []
     for column in time_columns(table, meanings):
@@ -121,8 +123,10 @@ def find_timebases(
             elif (named or may_guess) and not (found and column in used):
                 timebase = _of_numbers(table, column, meanings[column], survey, options)
         except InputError as problem:
-            problems += [problem] * named
-        found += filter(None, [timebase])
+            if named:
+                problems.append(problem)
+        if timebase:
+            found.append(timebase)
     if found:
         zone = table.facts.zone or options.timezone
         return [replace(each, zone=each.zone or zone) for each in found]
@@ -149,6 +153,7 @@ def usual_step(stamps: Floats) -> float:
 def _of_numbers(
     table: InputTable, column: int, named: Meaning, survey: ColumnBatch, options: ReadOptions
 ) -> Timebase | None:
+    """The timebase of a numeric column, or None if it is not named as a time and does not rise."""
     stamps = survey.numbers[column]
     stamps = stamps[np.abs(stamps) < 1e20]
     steps = np.diff(stamps)
@@ -156,7 +161,7 @@ def _of_numbers(
     title = table.title(column)
     if named.role is not Role.TIME and rising < 0.9 * len(steps) + 1:
         return None
-    if not rising + falling or min(rising, falling) > 0.3 * (rising + falling) + 1:
+    if rising + falling == 0 or min(rising, falling) > 0.3 * (rising + falling) + 1:
         raise InputError(f"{table.place}: the times in {title} do not advance. {RATE_HINT}")
     step, size = usual_step(stamps), float(np.median(stamps))
     stated = find_unit(options.time_unit or "") or named.unit
@@ -181,6 +186,7 @@ def _of_numbers(
 
 
 def _infer_unit(step: float, size: float) -> MeasurementUnit | None:
+    """The unit of stamps that are about `size` and rise by `step` a row, or None if unclear."""
     if not step > 0:
         return None
     for unit in _UNITS:
@@ -207,7 +213,10 @@ def _clock_parts(meanings: list[Meaning], survey: ColumnBatch) -> dict[float, in
 
 
 def _in_parts(table: InputTable, parts: dict[float, int], survey: ColumnBatch) -> Timebase | None:
-    """Hours, minutes and seconds in columns of their own, or seconds and their fraction."""
+    """The timebase of a time that is split over columns, or None if the table has none.
+
+    The parts are hours, minutes and seconds, or seconds and their fraction.
+    """
     if 1 not in parts or len(parts) < 2:
         return None
     seconds = np.nan_to_num(survey.numbers[parts[1]])
@@ -225,6 +234,12 @@ def _of_text(
     fractions: tuple[tuple[int, float], ...],
     options: ReadOptions,
 ) -> Timebase | None:
+    """The timebase of a column of written times, or None if it holds only dates.
+
+    texts: all the text columns, one of which may hold the date.
+    fractions: numeric columns that may hold the fraction of a second.
+    """
+
     def stamps(at: int) -> list[re.Match[str]]:
         return [found for cell in table.sample(at) if (found := dates.match_stamp(cell))]
 

@@ -1,4 +1,7 @@
-"""Between Arrow and NumPy by their buffers: Arrow's own conversions import all of pandas."""
+"""Helpers for columns of values, mostly to convert them between Arrow and NumPy.
+
+They work on the arrays' buffers, because Arrow's own conversions import all of pandas.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -12,7 +15,7 @@ _FLOAT32_DIGITS = (6, 7, 8, 9)  # Six significant digits always fit a float32; n
 
 
 def to_floats(array: pa.Array) -> Floats:
-    """Numbers, or text that is all numbers, with NaN for what is missing."""
+    """Converts an array of numbers, or of numeric text, to floats with NaN for missing values."""
     if array.type != pa.float64():
         array = array.cast(pa.float64(), safe=False)
     if not len(array):
@@ -68,7 +71,7 @@ def to_strings(cells: Sequence[str]) -> pa.Array:
 
 
 def map_distinct(strings: pa.Array, convert: Callable[[str], float]) -> Floats:
-    """Converts each distinct text once. What is missing becomes NaN."""
+    """Converts text to numbers, calling `convert` once a distinct text. A null becomes NaN."""
     coded = strings.dictionary_encode()
     values = np.array([*map(convert, coded.dictionary.to_pylist()), np.nan], dtype=np.float64)
     return values[np.nan_to_num(to_floats(coded.indices), nan=-1).astype(np.intp)]

@@ -31,6 +31,7 @@ class ColumnBatch:
 
     @staticmethod
     def join(parts: "list[ColumnBatch]") -> "ColumnBatch":
+        """One batch with the rows of all the parts, in order."""
         if len(parts) == 1:
             return parts[0]
         return ColumnBatch(
@@ -41,6 +42,7 @@ class ColumnBatch:
         )
 
     def where(self, kept: NDArray[np.bool_]) -> "ColumnBatch":
+        """The rows for which `kept` is true."""
         if kept.all():
             return self
         bits = pa.py_buffer(np.packbits(kept, bitorder="little"))

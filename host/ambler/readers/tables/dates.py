@@ -30,7 +30,7 @@ _PATTERN = (
     r"\s*(?P<zone>(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|UTCZ?|GMT|Z)?"
     r"(?:\s*[\[(](?P<region>[^\])]{1,40})[\])])?)?\s*$"
 )
-# Those that mean one offset the world over, in hours.
+# Abbreviations that are read as a fixed offset from UTC, in hours.
 _ZONE_NAMES = {"Z": 0, "WET": 0, "BST": 1, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
 _ZONE_NAMES |= {"JST": 9, "KST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
 _ZONE_NAMES |= {"EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
@@ -39,6 +39,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(Z|[-+]\d\d:?
 
 
 def is_unix_time(seconds: float) -> bool:
+    """Whether a number of seconds since 1970 would be a plausible date for a recording."""
     return UNIX_YEARS_S[0] < seconds < UNIX_YEARS_S[1]
 
 
@@ -65,7 +66,7 @@ def date_orders(dates: Iterable[str]) -> list[str]:
 
 
 def day_number(text: str, order: str) -> float:
-    """Days since 1970, or NaN. Any time after the date is ignored."""
+    """The days since 1970 of the date in a text, or NaN. Any time after the date is ignored."""
     found = match_stamp(text)
     if not found or not found["date"]:
         return math.nan
@@ -86,12 +87,20 @@ def day_number(text: str, order: str) -> float:
 
 
 def zone_offset_s(text: str) -> float:
+    """The seconds in an offset like "+01:00" at the end of a text, or 0 if there is none."""
     found = re.search(r"([-+])(\d\d?):?(\d\d)?$", text)
-    return int(f"{found[1]}1") * (int(found[2]) * 3600 + int(found[3] or 0) * 60) if found else 0
+    if not found:
+        return 0
+    seconds = int(found[2]) * 3600 + int(found[3] or 0) * 60
+    return -seconds if found[1] == "-" else seconds
 
 
 def parse_stamps(cells: pa.Array, order: str | None, *, pairs_are_hours: bool = False) -> Floats:
-    """Seconds since 1970, or since midnight if `order` is None. A stated zone is taken off."""
+    """Converts stamps to seconds since 1970, or since midnight if the date `order` is None.
+
+    A stamp that states its zone is converted to UTC, and one that cannot be read becomes NaN.
+    "10:30" means minutes and seconds, unless `pairs_are_hours`.
+    """
     if pa.types.is_timestamp(cells.type):
         if order:
             with suppress(pa.ArrowInvalid):  # Nanoseconds overflow beyond the year 2262.
@@ -112,8 +121,8 @@ def parse_stamps(cells: pa.Array, order: str | None, *, pairs_are_hours: bool = 
 
     first, second, third = number("first"), number("second"), number("third")
     dated = map_distinct(part["date"], bool) > 0
-    half = map_distinct(part["half"], lambda text: 12 * (text[0] in "Pp") if text else math.nan)
-    dashed = map_distinct(part["dashed"], lambda t: int(t[:2]) * 60 + int(t[3:]) if t else math.nan)
+    half = map_distinct(part["half"], _half_day_hours)
+    dashed = map_distinct(part["dashed"], _dashed_seconds)
     within_hour = np.where(np.isnan(dashed), second * 60 + np.nan_to_num(third), dashed)
     seconds = np.where(np.isnan(half), first, first % 12 + half) * 3600 + within_hour
     if not pairs_are_hours:
@@ -131,16 +140,32 @@ def parse_stamps(cells: pa.Array, order: str | None, *, pairs_are_hours: bool = 
     return seconds
 
 
+def _half_day_hours(text: str) -> float:
+    """The hours that AM or PM adds, or NaN for a stamp that has neither."""
+    if not text:
+        return math.nan
+    return 12 if text[0] in "Pp" else 0
+
+
+def _dashed_seconds(text: str) -> float:
+    """The seconds in the "30-15" of a time like 09-30-15, or NaN for a stamp of another form."""
+    return int(text[:2]) * 60 + int(text[3:]) if text else math.nan
+
+
 def _unix_seconds(cells: pa.Array, zone: str | None) -> Floats:
     return to_floats(cells.cast(pa.timestamp("ns", zone)).cast(pa.int64())) / 1e9
 
 
 def parse_stamp(cell: str, order: str | None) -> float:
+    """Converts one stamp to seconds, as `parse_stamps` does."""
     return float(parse_stamps(to_strings([cell]), order)[0])
 
 
 def local_offset_s(wall_s: float, zone_name: str | None) -> float:
-    """How far clocks that showed `wall_s` were ahead of UTC, in that zone or the computer's."""
+    """How far ahead of UTC a zone was when its clocks showed `wall_s`.
+
+    Without a `zone_name`, the computer's zone is used.
+    """
     zone = find_zone(zone_name)
     try:
         wall = datetime.fromtimestamp(wall_s, UTC).replace(tzinfo=zone)
@@ -151,7 +176,7 @@ def local_offset_s(wall_s: float, zone_name: str | None) -> float:
 
 
 def zone_in(text: str) -> str | None:
-    """The zone that a file's text states, as `find_zone` takes it."""
+    """The time zone that a text names, spelt as `find_zone` takes it, or None."""
     text = text.strip()
     if text in _ZONE_NAMES:
         return f"{_ZONE_NAMES[text]:+}"
@@ -167,6 +192,7 @@ def zone_in(text: str) -> str | None:
 
 
 def find_zone(name: str | None) -> tzinfo | None:
+    """The time zone with a name like Europe/Oslo or UTC+01:00, or None if no name is given."""
     if not name:
         return None
     try:

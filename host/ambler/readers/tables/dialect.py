@@ -38,10 +38,17 @@ class Dialect:
 
     @property
     def stamped(self) -> bool:
+        """Whether each line begins with its time of arrival."""
         return self.arrival is not None
 
     @property
+    def arrival_columns(self) -> int:
+        """How many columns the time of arrival adds before the line's own: 1 or 0."""
+        return 1 if self.stamped else 0
+
+    @property
     def is_plain(self) -> bool:
+        """Whether lines are ordinary delimited text, which Arrow can parse."""
         return not (self.stamped or self.wrapped or self.separator == SPACE)
 
     def cells(self, line: str) -> list[str]:
@@ -66,11 +73,13 @@ class Dialect:
 
 
 def take_arrival(line: str, arrival: re.Pattern[str] | None = ARRIVAL) -> tuple[str, str]:
+    """Splits a line into its time of arrival, which may be empty, and the rest."""
     found = arrival.match(line) if arrival else None
     return (found[found.lastindex or 0], line[found.end() :]) if found else ("", line)
 
 
 def is_value(cell: str) -> bool:
+    """Whether a cell holds a number, a date or a time."""
     return bool(cell and (match_number(cell) or match_stamp(cell)))
 
 
@@ -78,7 +87,9 @@ def infer_dialect(lines: list[str], separator: str | None) -> Dialect:
     """The dialect under which the most text reads as numbers and times, in rows of one width."""
     lines = [line for line in lines if line.strip()]
     declared = re.fullmatch(r'"?sep=([^\w"])"?\s*', lines[0], re.IGNORECASE) if lines else None
-    separator = _checked(separator) or (declared[1] if declared and declared[1].isascii() else None)
+    separator = _checked(separator)
+    if not separator and declared and declared[1].isascii():
+        separator = declared[1]
     sample = [line for line in lines if re.search(r"\d", line)][-_SAMPLED_LINES:]
     most = len(sample) / 2
     arrival = _find_arrival(sample)
@@ -91,25 +102,29 @@ def infer_dialect(lines: list[str], separator: str | None) -> Dialect:
 
 
 def _find_arrival(lines: list[str]) -> re.Pattern[str] | None:
+    """The pattern of the time of arrival that most lines begin with, or None."""
     if 2 * sum(bool(ARRIVAL.match(line)) for line in lines) > len(lines):
         return ARRIVAL
-    # What follows a time and a space is its zone or its PM, unless it varies.
+    # A word after a time could be its zone or "PM". It is data only if it varies between lines.
     rests = [line[found.end() :] for line in lines if (found := _UNMARKED_ARRIVAL.match(line))]
     varies = len({re.split("[,;]", rest)[0] for rest in rests}) > 2
     return _UNMARKED_ARRIVAL if varies and 2 * len(rests) > len(lines) else None
 
 
 def _score(dialect: Dialect, lines: list[str]) -> int:
+    """How many characters of these lines read as values. With spaces, only one width counts."""
     scores: Counter[int] = Counter()
     for line in lines:
         cells = dialect.cells(line)
         if sum(map(bool, cells)) > 1:
             values = [cell for cell in cells[:100] if is_value(cell)]
-            scores[0 if dialect.separator != SPACE else len(cells)] += sum(map(len, values))
+            width = len(cells) if dialect.separator == SPACE else 0
+            scores[width] += sum(map(len, values))
     return max(scores.values(), default=0)
 
 
 def _unwrap(line: str) -> str:
+    """A line without its leading tag, or without the quotes or brackets around all of it."""
     if tag := _TAG.match(line):
         return line[tag.end() :]
     if line.count('"') == 2 and line[0] == line[-1] == '"':
@@ -119,9 +134,12 @@ def _unwrap(line: str) -> str:
 
 
 def _checked(separator: str | None) -> str | None:
+    """The character that the --separator option names, or None if it is not given."""
     named = {name: character for character, name in SEPARATOR_NAMES.items()} | {"\\t": "\t"}
-    if separator is None or separator.lower() in named:
-        return separator and named[separator.lower()]
+    if separator is None:
+        return None
+    if separator.lower() in named:
+        return named[separator.lower()]
     if len(separator) != 1 or not separator.isascii() or separator in '"\r\n\0':
         raise bad_option("separator", separator, "one character, 'tab' or 'space'")
     return separator

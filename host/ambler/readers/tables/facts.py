@@ -40,9 +40,12 @@ _UNIT_OF = {"accel": "g", "gyro": r"\(?(?:dps|(?:deg|°) ?/ ?s(?:ec)?)\)?"}
 
 @dataclass(frozen=True)
 class Facts:
-    """start_s: since 1970, on a clock in `start_zone`. zone: that of the rows' stamps.
+    """What the text around a table states about it. Whatever is not stated is None.
 
-    accel, gyro: the counts in one g and in one deg/s.
+    start_s: the start of the recording, in seconds since 1970 on a clock in `start_zone`.
+    zone: the time zone of the rows' stamps.
+    accel: the counts in one g.
+    gyro: the counts in one deg/s.
     """
 
     rate_hz: float | None = None
@@ -54,6 +57,7 @@ class Facts:
 
 
 def stated_in(lines: Sequence[str], date_order: str | None) -> Facts:
+    """The facts that these title rows or notes state."""
     lines = [line.rstrip(",; \t") for line in lines if len(line) < _LONGEST_LINE]
     if not lines:
         return Facts()
@@ -63,16 +67,26 @@ def stated_in(lines: Sequence[str], date_order: str | None) -> Facts:
     zones = (dates.zone_in(found["value"]) for line in lines if (found := _ZONE.search(line)))
     zone = next(filter(None, zones), None)
     start_s, start_zone = _start(lines, date_order)
-    scales = {sensor: _counts(sensor, text) for sensor in _UNIT_OF}
-    return Facts(next(_rates(lines), None), start_s, start_zone or zone, zone, **scales)
+    return Facts(
+        rate_hz=next(_rates(lines), None),
+        start_s=start_s,
+        start_zone=start_zone or zone,
+        zone=zone,
+        accel=_counts("accel", text),
+        gyro=_counts("gyro", text),
+    )
 
 
 def states_start(line: str) -> bool:
+    """Whether a line looks as if it gives the start of a recording."""
     return len(line) < _LONGEST_LINE and bool(_START.search(line))
 
 
 def bare_facts(rows: list[list[str]]) -> list[str]:
-    """In words, if every column opens with the same start and then the same rate."""
+    """Rewrites a bare start and rate in a table's first two rows as lines for `stated_in`.
+
+    Some loggers begin every column with the start and then the rate. Other tables give no lines.
+    """
     if len(rows) < 3 or len(rows[0]) < 3 or any(len(set(row)) != 1 for row in rows[:2]):
         return []
     start, rate_hz = rows[0][0], parse_number(rows[1][0])
@@ -81,7 +95,7 @@ def bare_facts(rows: list[list[str]]) -> list[str]:
 
 
 def _rates(lines: list[str]) -> Iterator[float]:
-    """The accelerometer's own line first, where each sensor has one."""
+    """Each sample rate that the lines state, beginning with lines about the accelerometer."""
     for line in sorted(lines, key=lambda line: "acc" not in line.lower()):
         for found in _RATE.finditer(line):
             number, unit = float(found["number"]), (found["unit"] or found["before"] or "").lower()
@@ -91,7 +105,7 @@ def _rates(lines: list[str]) -> Iterator[float]:
 
 
 def _start(lines: list[str], order: str | None) -> tuple[float | None, str | None]:
-    """The day and the time of day may be on lines of their own."""
+    """The stated start in seconds since 1970, and its zone. Day and time may be on two lines."""
     found = [each for line in lines if (each := _START.search(line))][:10]
     explicit = [each for each in found if re.match("start|begin", each["key"], re.IGNORECASE)]
     for group in (explicit, found):
@@ -109,7 +123,10 @@ def _start(lines: list[str], order: str | None) -> tuple[float | None, str | Non
 
 
 def _moment(text: str, order: str | None) -> tuple[float, str | None] | None:
-    """None unless the day is certain. The zone is read here, as dateutil inverts GMT+1."""
+    """A date and time as seconds since 1970, with its zone, or None if the day is ambiguous.
+
+    The zone is read here and not by dateutil, which inverts the sign of GMT+1.
+    """
     from dateutil import parser
 
     zone = None
@@ -136,7 +153,7 @@ def _moment(text: str, order: str | None) -> tuple[float, str | None] | None:
                 ignoretz=True,
             )
             for day_first in days_first
-            for other in (1, 3)  # What the text leaves out then shows as a disagreement.
+            for other in (1, 3)  # With two defaults, a missing day or month gives two readings.
         }
     except (ValueError, ArithmeticError):
         return None
@@ -147,7 +164,9 @@ def _moment(text: str, order: str | None) -> tuple[float, str | None] | None:
 
 
 def _counts(sensor: str, text: str) -> float | None:
+    """The counts in one g or one deg/s that a text states for a sensor, or None."""
     unit = _UNIT_OF[sensor]
+    # The counts in a unit are factor * number**power. A power of 0 marks a scale with no unit.
     for pattern, power, factor in (
         (rf"{_NUMBER} ?{_COUNT} ?(?:/|per) ?{unit}(?!\w)", 1, 1),
         (rf"{_COUNT}[ _]?(?:/|per)[ _]?{unit}\W{{1,4}}{_NUMBER}", 1, 1),

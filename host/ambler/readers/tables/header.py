@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ambler.readers.tables.dates import match_stamp
 from ambler.readers.tables.dialect import SEPARATOR_NAMES, Dialect, is_value
 
-# Says how many of a row's cells are names that the caller is looking for.
+# A function that counts the cells of a row that are column names which the caller knows.
 Recogniser = Callable[[list[str]], int]
 
 _SETTING = re.compile(r"[a-z][:=]\d")
@@ -21,9 +21,11 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class Header:
-    """Lines are counted from 0.
+    """Where a table's header and data lie. Lines are counted from 0.
 
     names: one for each column, or none at all if the table has no header.
+    title_lines: the number of lines above the header, or above the data if there is no header.
+    data_line: the first line of data.
     width: the cells in a usual row, up to the last that is ever filled.
     """
 
@@ -34,7 +36,7 @@ class Header:
 
 
 def find_header(lines: list[str], dialect: Dialect, recognise: Recogniser) -> Header | None:
-    """None if no row looks like data."""
+    """Finds the header among a table's first lines. Returns None if no row looks like data."""
     rows = [_trimmed(dialect.cells(line)) for line in lines]
     values = [{at for at, cell in enumerate(row) if is_value(cell)} for row in rows]
     shapes = Counter(
@@ -50,9 +52,7 @@ def find_header(lines: list[str], dialect: Dialect, recognise: Recogniser) -> He
     candidates = {
         at: _names(lines[at], dialect, width)
         for at, row in enumerate(rows[:-1])
-        if row
-        and 2 * len(values[at]) < len(row) + (len(row) == 1)
-        and not any(map(_SETTING.search, row))
+        if row and 2 * len(values[at]) < len(row) and not any(map(_SETTING.search, row))
     }
     scores = {at: recognise(names) for at, names in candidates.items()}
     above = [at for at in candidates if at < first]
@@ -64,14 +64,16 @@ def find_header(lines: list[str], dialect: Dialect, recognise: Recogniser) -> He
     elif fitting:
         line = fitting[-1]
     else:
-        numbered = [cell for cell in rows[first] if cell]  # As pandas names nameless columns.
-        first += numbered == [str(number) for number in range(len(numbered))]
+        cells = [cell for cell in rows[first] if cell]
+        if cells == [str(number) for number in range(len(cells))]:
+            first += 1  # pandas writes 0, 1, 2 and so on above columns that have no names.
         return Header([], first, first, width)
 
     names, data_line = candidates[line], line + 1
     if line and rows[line - 1] and not values[line - 1]:
-        grouped = _under_groups(names, rows[line - 1])
-        names = grouped if len(set(names)) < len(names) and len(rows[line - 1]) > 1 else names
+        has_repeated_names = len(set(names)) < len(names)
+        if has_repeated_names and len(rows[line - 1]) > 1:
+            names = _under_groups(names, rows[line - 1])
     if data_line < len(rows) and not values[data_line]:
         below = rows[data_line]
         if _is_units(below):
@@ -85,11 +87,15 @@ def find_header(lines: list[str], dialect: Dialect, recognise: Recogniser) -> He
 
 
 def _trimmed(cells: list[str]) -> list[str]:
+    """A row without the empty cells at its end."""
     return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
 
 
 def _names(line: str, dialect: Dialect, width: int) -> list[str]:
-    """A sketch may print its header with another separator than its data, or as a comment."""
+    """Splits a line into column names.
+
+    A sketch may print its header as a comment, or with another separator than its data.
+    """
     line = re.sub(r"^(?:#+|//|%) ?(?=[\w\"])", "", line)
     names = _trimmed(dialect.cells(line))
     if len(names) == width + 1 and re.fullmatch(r";\w+|\w+:", names[0]):
@@ -103,7 +109,7 @@ def _names(line: str, dialect: Dialect, width: int) -> list[str]:
 
 
 def _could_name(row: list[str]) -> bool:
-    """Units and a board's start-up messages can be as wide as the data too."""
+    """Whether a row could be a header, and is not units or a board's start-up message."""
     return not _is_units(row) and not any(re.search(r"[:=]|\.\.\.|!", cell) for cell in row)
 
 
@@ -128,7 +134,10 @@ def _under_groups(names: list[str], groups: list[str]) -> list[str]:
 
 
 def _has_unnamed_first(row: list[str]) -> bool:
-    """R's row names, or a date that a space has split from its time."""
+    """Whether a row begins with a cell that headers leave out.
+
+    That is a row name as R writes it, or a date that a space has split from its time.
+    """
     if len(row) < 2:
         return False
     day = match_stamp(row[0])

@@ -23,6 +23,7 @@ _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def match_number(cell: str) -> re.Match[str] | None:
+    """Matches a cell that holds a number, perhaps with a unit after it."""
     return _match(cell) if len(cell) <= _LONGEST_NUMBER else None
 
 
@@ -34,14 +35,16 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def parse_number(cell: str, decimal: str | None = ".") -> float:
-    """The value, or NaN. `decimal` settles only what could be read both ways, like 1,234."""
+    """The number in a cell, or NaN. `decimal` decides only ambiguous cells, like 1,234."""
     found = match_number(cell)
     if not found:
         return math.nan
     digits = found["digits"]
-    mark = _certain_mark(found) or decimal or ("" if "," in digits else ".")
+    mark = _certain_mark(found) or decimal
     if not mark:
-        return math.nan
+        if "," in digits:
+            return math.nan
+        mark = "."
     if _GROUPED[mark].fullmatch(digits):
         digits = digits.replace("," if mark == "." else ".", "")
     try:
@@ -54,18 +57,22 @@ def parse_number(cell: str, decimal: str | None = ".") -> float:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that most cells prove, if any does."""
+    """The decimal mark of most of the unambiguous cells, or None if there are no such cells."""
     marks = [_certain_mark(found) for cell in cells if (found := match_number(cell))]
     points, commas = marks.count("."), marks.count(",")
-    return None if not points + commas else "." if points >= commas else ","
+    if not points and not commas:
+        return None
+    return "." if points >= commas else ","
 
 
 def reads_both_ways(cell: str) -> bool:
+    """Whether a cell's one mark could be decimal or could group thousands, as in 1,234."""
     found = match_number(cell)
     return bool(found and not found["exponent"] and _EITHER.fullmatch(found["digits"]))
 
 
 def _certain_mark(found: re.Match[str]) -> str | None:
+    """The decimal mark that a number must have, or None if its digits do not show it."""
     digits = found["digits"]
     marks = [character for character in digits if character in ".,"]
     if not marks or (_EITHER.fullmatch(digits) and not found["exponent"]):

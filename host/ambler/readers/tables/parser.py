@@ -24,7 +24,10 @@ _MISSING_CELLS = [cell for cell in csv.ConvertOptions().null_values if cell != "
 
 @dataclass(frozen=True)
 class _Parsed:
-    """Lines are counted from the start of the block."""
+    """The result for one block. Its lines are counted from the start of the block.
+
+    misfits: the lines that were skipped because they do not fit the table.
+    """
 
     batch: ColumnBatch
     misfits: list[int]
@@ -33,11 +36,13 @@ class _Parsed:
 
 @dataclass(frozen=True)
 class Parser:
-    """Reads the numeric columns in `marks`, each with its decimal mark, and those in `text`.
+    """Parses chosen columns of a table's lines into batches.
 
-    width: cells past this must be empty.
-    usual_cells: in a regular row, counting empty ones at its end.
-    fewest_cells: a shorter row has lost a number.
+    width: the number of columns. Any cells past these must be empty.
+    usual_cells: the cells in a regular row, counting empty ones at its end.
+    fewest_cells: a row with fewer cells than this has lost a number, and is skipped.
+    marks: the numeric columns to read, each with its decimal mark.
+    text: the columns to read as text.
     """
 
     dialect: Dialect
@@ -50,14 +55,15 @@ class Parser:
     def batches(
         self, blocks: Iterator[bytes], line: int, problems: RowProblems
     ) -> Iterator[ColumnBatch]:
+        """A batch for each block. `line` is the number of the first block's first line."""
         for parsed in self._parse_ahead(blocks):
             problems.add("skipped {} of text or of the wrong length", np.add(parsed.misfits, line))
             yield replace(parsed.batch, lines=parsed.batch.lines + line)
             line += parsed.line_count
 
     def _parse_ahead(self, blocks: Iterator[bytes]) -> Iterator[_Parsed]:
-        """Arrow frees the interpreter, so later blocks are parsed while earlier ones are used."""
-        yield from map(self._parse, islice(blocks, 1))  # Often no more is wanted.
+        """Parses later blocks in threads while earlier ones are used, as Arrow releases the GIL."""
+        yield from map(self._parse, islice(blocks, 1))  # A survey often needs only this one.
         yield from map_ahead(self._parse, blocks, threads=2, ahead=_BLOCKS_AHEAD)
 
     def _parse(self, block: bytes) -> _Parsed:
@@ -85,6 +91,7 @@ class Parser:
         return self.dialect.is_plain and one_mark and distinct and max(columns) < self.usual_cells
 
     def _parse_regular(self, block: bytes) -> _Parsed | None:
+        """Parses a block with Arrow, or returns None if any of its lines is irregular."""
         if self.dialect.terminated:
             block = block.replace(b";\n", b"\n")
         types = {str(at): pa.float64() for at in self.marks}
@@ -95,7 +102,7 @@ class Parser:
                 pa.BufferReader(block),
                 csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
                 csv.ParseOptions(
-                    delimiter=self.dialect.separator, quote_char=b'"' in block and '"'
+                    delimiter=self.dialect.separator, quote_char='"' if b'"' in block else False
                 ),
                 csv.ConvertOptions(
                     column_types=types,
@@ -113,7 +120,7 @@ class Parser:
             lines = lines[np.diff(np.flatnonzero(ends), prepend=-1) > 1]
         if len(lines) != len(table) or not len(lines):  # A stray quote has swallowed lines.
             return None
-        table = table.combine_chunks()  # Unlike a column's own, this copies nothing needlessly.
+        table = table.combine_chunks()  # A column's own combine_chunks would always copy.
         columns = {int(name): table[name].chunk(0) for name in types}
         if self.marks and all(columns[at].null_count for at in self.marks):
             empty_row = self.dialect.separator * (self.usual_cells - 1)
@@ -126,7 +133,7 @@ class Parser:
 
     def _parse_tolerantly(self, block: bytes) -> _Parsed:
         lines, rows, misfits = [], [], []
-        lead = int(self.dialect.stamped)
+        lead = self.dialect.arrival_columns
         for number, line in enumerate(block.decode().split("\n")):
             for part in line.split(";") if self.dialect.terminated else [line]:
                 row = self.dialect.row(part)
@@ -152,5 +159,5 @@ def _numbers(cells: list[str], mark: str | None) -> Floats:
         try:
             return to_floats(to_strings(cells))
         except pa.ArrowInvalid:
-            pass  # Not all are plain, so each gets the full treatment.
+            pass  # Some cell is not a plain number, so each is parsed on its own below.
     return np.array([parse_number(cell, mark) for cell in cells], dtype=np.float64)

@@ -12,10 +12,14 @@ _LINE_BREAK = re.compile(r"[\r\n\0]+")
 def text_of_rows(
     name: str, place: str, origin: str, rows: Callable[[], Iterable[Iterable[object]]]
 ) -> Text:
-    return Text(name, place, origin, lambda: whole_lines(map(csv_line, rows()), place), True)
+    """A table of the rows that `rows` gives, which is called again for each pass."""
+    return Text(
+        name, place, origin, lambda: whole_lines(map(csv_line, rows()), place), converted=True
+    )
 
 
 def csv_line(row: Iterable[object]) -> bytes:
+    """One row as a line of comma-separated UTF-8."""
     return f"{','.join(map(_cell, row))}\n".encode(errors="replace")
 
 

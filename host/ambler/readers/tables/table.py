@@ -1,4 +1,4 @@
-"""A text as named columns."""
+"""Presents a table from any format as named columns."""
 
 import statistics
 from collections import Counter
@@ -28,10 +28,14 @@ ARRIVAL_NAME = "time of arrival"
 
 
 class InputTable:
-    """Infers the layout from the first lines.
+    """A table whose separator, header and decimal marks are inferred from its first lines.
 
-    names: one for each column; empty where the file gives none.
-    titles: the lines above the header. facts: what they and the text's notes state.
+    names: one for each column, which is empty where the file gives none.
+    titles: the lines above the header.
+    facts: what the titles and the text's notes state.
+    profile: the habits of the logger that seems to have written it.
+    data_line: the number of lines above the first row of data.
+    unnamed_numbers: how many numeric columns lie beyond the end of the header.
     """
 
     def __init__(self, text: Text, options: ReadOptions, recognise: Recogniser) -> None:
@@ -86,7 +90,7 @@ class InputTable:
         return self._columns[column]
 
     def numbers(self, column: int) -> Floats:
-        """The same as numbers, with NaN for what is not one."""
+        """The column's cells in the first rows as numbers, with NaN for those that are not."""
         mark = self.decimal(column)
         return np.array([parse_number(cell, mark) for cell in self._columns[column]])
 
@@ -95,19 +99,21 @@ class InputTable:
         return [cell for cell in self._columns[column] if cell]
 
     def share(self, column: int) -> float:
-        """How many of the first rows hold a number there, from 0 to 1."""
+        """The share of the first rows that hold a number in this column, from 0 to 1."""
         cells = self._columns[column]
         return sum(bool(match_number(cell)) for cell in cells) / max(len(cells), 1)
 
     def is_numeric(self, column: int) -> bool:
+        """Whether most of the column's filled cells in the first rows are numbers."""
         cells = self.sample(column)
         return 2 * sum(bool(match_number(cell)) for cell in cells) > len(cells)
 
     def title(self, column: int) -> str:
+        """What messages call the column: its name in quotes, or else its number."""
         return quote(self.names[column]) if self.names[column] else f"column {column + 1}"
 
     def decimal(self, column: int) -> str | None:
-        """The column's decimal mark: as stated, as it proves, or as the other columns prove."""
+        """The column's decimal mark: the user's, or what this column or else the others show."""
         proven = Counter(filter(None, self._marks)).most_common(1)
         mark = self._decimal or self._marks[column] or (proven[0][0] if proven else None)
         doubtful = next(filter(reads_both_ways, self.sample(column)), None)
@@ -126,6 +132,7 @@ class InputTable:
         return mark
 
     def describe(self) -> str:
+        """What was inferred about the file's form, for the log."""
         notes = list(dict.fromkeys(filter(None, [self.profile.name, self.text.origin])))
         if not self.text.converted:
             separator = self.dialect.separator
@@ -133,7 +140,8 @@ class InputTable:
         if self._decimal == "," or (not self._decimal and "," in self._marks):
             notes.append("decimal comma")
         if self._title_count:
-            notes.append(f"{self._title_count} title row{'s' * (self._title_count > 1)} skipped")
+            noun = "row" if self._title_count == 1 else "rows"
+            notes.append(f"{self._title_count} title {noun} skipped")
         if not self.has_header:
             notes.append("no header")
         return ", ".join(notes)
@@ -172,4 +180,4 @@ def _check_size(lines: list[str], place: str) -> None:
                 )
 
 
-Table = InputTable
+Table = InputTable  # The name that other readers import.

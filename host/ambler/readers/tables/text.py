@@ -23,18 +23,20 @@ _MARKS = (
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _CONTROL_BYTES = bytes([*range(9), *range(14, 27), *range(28, 32)])
-_MAX_CONTROL_SHARE = 0.05  # Random bytes have twice this; a serial port's start-up noise far less.
+_MAX_CONTROL_SHARE = 0.05  # Random bytes have twice this share, and serial noise far less.
 _COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]*[A-Za-z]")
 
 
 @dataclass(frozen=True)
 class Text:
-    """Lines that can be read any number of times, in blocks that each end in a line feed.
+    """A table as lines that can be read any number of times.
 
     name: the path within its folder or archive, which may say what sensor it holds.
-    origin: the encoding, or the format it was converted from.
+    place: what messages call it.
+    origin: the encoding, or the format that it was converted from.
+    blocks: starts a new pass over the lines, in blocks of UTF-8 that each end in a line feed.
     converted: Ambler wrote these lines, so their separator and decimal mark are known.
-    notes: lines from elsewhere that describe it, and count as title rows do.
+    notes: lines from elsewhere that describe the table, and count as title rows do.
     """
 
     name: str
@@ -62,6 +64,7 @@ def first_lines(blocks: Iterator[bytes], count: int) -> list[str]:
 
 
 def decode(member: Member, encoding: str | None = None) -> Text:
+    """A file as text. A byte order mark decides its encoding, else `encoding`, else a guess."""
     start = member.read(BLOCK_BYTES)
     encoding = _marked_encoding(start) or _checked(encoding) or _infer_encoding(start, member.place)
     return Text(member.name, member.place, encoding, partial(_blocks, member, encoding))
@@ -85,6 +88,7 @@ def whole_lines(pieces: Iterable[bytes], place: str) -> Iterator[bytes]:
 
 
 def _checked_lines(block: bytes, place: str) -> bytes:
+    """Turns every line ending into a line feed, and refuses a line that is too long."""
     if b"\r" in block:
         block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     start = 0
@@ -103,7 +107,10 @@ def _line_too_long(place: str) -> InputError:
 
 
 def pieces(member: Member, encoding: str) -> Iterator[bytes]:
-    """The file as it comes, in UTF-8 but for the stray bytes of a Windows code page."""
+    """A file's bytes in pieces of any length, converted to UTF-8.
+
+    Bytes of Windows-1252 are left as they are, since a file may mix them with UTF-8.
+    """
     with member.open() as file:
         raw = iter(partial(file.read, BLOCK_BYTES), b"")
         if encoding not in ("UTF-8", GUESSED_ENCODING):
@@ -111,7 +118,7 @@ def pieces(member: Member, encoding: str) -> Iterator[bytes]:
             raw = (piece.encode(errors="replace") for piece in text)
         try:
             for piece in raw:
-                yield piece.replace(b"\0", b"")  # Loggers pad their files with these.
+                yield piece.replace(b"\0", b"")  # Loggers pad their files with zero bytes.
         except UnicodeError as error:
             raise InputError(f"{member.place}: not {encoding}. Check --encoding.") from error
 

@@ -1,1 +1,1 @@
-"""Research wearables' own files. Libraries for them load a file whole, so these stream it."""
+"""Reads research wearables' own files piece by piece, where other libraries load them whole."""

@@ -1,4 +1,4 @@
-"""ActiGraph's .gt3x, as its GT3X File Format describes it: a zip of settings and a log."""
+"""Reads ActiGraph's .gt3x, a zip of settings and a log, as the GT3X File Format describes it."""
 
 import io
 import shutil
@@ -28,6 +28,8 @@ _ACTIVITY, _EVENT, _ACTIVITY2 = 0x00, 0x03, 0x1A
 _FALLS_ASLEEP = b"\x08"
 _SAMPLES_AT_ONCE = 2**16
 _READ_BYTES = 2**20
+_MAX_PAYLOAD_BYTES = 2**16
+_SMALLEST_SAMPLE_BYTES = 5  # Three axes of twelve bits.
 _TICKS_AT_1970, _TICKS_A_SECOND = 621_355_968_000_000_000, 10**7
 _COUNTS_BY_SERIAL = {"NEO": 341.0, "CLE": 341.0, "MOS": 256.0, "TAS": 256.0}
 
@@ -35,11 +37,12 @@ _Open = Callable[[], IO[bytes]]
 
 
 def is_gt3x(names: set[str]) -> bool:
+    """Whether a zip archive with these files in it is a .gt3x file."""
     return "info.txt" in names and bool(names & {"log.bin", "activity.bin"})
 
 
 def convert(member: Member) -> list[Text] | None:
-    """None for another kind of zip file."""
+    """The table of samples in a .gt3x file, or None if it is another kind of zip file."""
     with refusing_damage(member.place):
         file = _seekable(member)
         try:
@@ -76,6 +79,7 @@ def convert(member: Member) -> list[Text] | None:
 
 
 def _seekable(member: Member) -> IO[bytes]:
+    """Opens a file for random access, copying it out first if it lies in an archive."""
     if member.path:
         return member.open()
     copy = tempfile.TemporaryFile()  # noqa: SIM115
@@ -85,15 +89,16 @@ def _seekable(member: Member) -> IO[bytes]:
 
 
 def _records(open_log: _Open) -> Iterator[tuple[int, int, bytes] | None]:
-    """Kind, second and payload; None for each stretch of damage."""
+    """The kind, second and payload of each record in the log, and None for each damaged stretch."""
     data, at, is_lost = b"", 0, False
     with open_log() as file:
         while True:
-            if len(data) - at < _HEADER.size + 2**16:
+            if len(data) - at < _HEADER.size + _MAX_PAYLOAD_BYTES:
                 data, at = data[at:] + file.read(_READ_BYTES), 0
+                # With a running XOR, any record's checksum can be tested from two of its bytes.
                 running = np.bitwise_xor.accumulate(np.frombuffer(b"\0" + data, np.uint8)).tobytes()
                 is_last = len(data) < _READ_BYTES
-            limit = len(data) - _HEADER.size - (0 if is_last else 2**16)
+            limit = len(data) - _HEADER.size - (0 if is_last else _MAX_PAYLOAD_BYTES)
             while at <= limit:
                 separator, kind, second, size = _HEADER.unpack_from(data, at)
                 end = at + _HEADER.size + size + 1
@@ -105,15 +110,18 @@ def _records(open_log: _Open) -> Iterator[tuple[int, int, bytes] | None]:
                     yield kind, second, data[at + _HEADER.size : end - 1]
                     at, is_lost = end, False
                     continue
-                if separator and not is_lost:  # Zeros pad the log.
+                if separator and not is_lost:  # Zeros are padding, not damage.
                     yield None
                     is_lost = True
-                at = data.find(_SEPARATOR, at + 1) % (len(data) + 1)
+                at = data.find(_SEPARATOR, at + 1)
+                if at < 0:
+                    at = len(data)
             if is_last:
                 return
 
 
 def _check_length(member: Member, open_log: _Open) -> None:
+    """Refuses a log whose idle sleep would expand to more than `MAX_DAYS` of samples."""
     slept_s, since = 0, None
     for kind, second, payload in filter(None, _records(open_log)):
         if kind == _EVENT and payload == _FALLS_ASLEEP:
@@ -128,7 +136,10 @@ def _check_length(member: Member, open_log: _Open) -> None:
 
 
 def _seconds(open_log: _Open, rate_hz: int) -> Iterator[tuple[int, NDArray[np.integer]] | None]:
-    """Each second's counts. In idle sleep the last reading holds, as in ActiLife's exports."""
+    """Each second of the log with its samples in counts, and None for each damaged record.
+
+    During idle sleep the last reading is repeated, as it is in ActiLife's exports.
+    """
     last, asleep_from = None, None
     for record in _records(open_log):
         if record is None:
@@ -138,7 +149,7 @@ def _seconds(open_log: _Open, rate_hz: int) -> Iterator[tuple[int, NDArray[np.in
         if kind == _EVENT and payload == _FALLS_ASLEEP and last:
             asleep_from = last[0] + 1 if 0 <= second - last[0] <= 2 else second
         elif kind in (_ACTIVITY, _ACTIVITY2):
-            if len(payload) < 5:  # It has been plugged in.
+            if len(payload) < _SMALLEST_SAMPLE_BYTES:  # Such a record marks a USB connection.
                 asleep_from = None
                 continue
             if last and asleep_from is not None:
@@ -148,11 +159,16 @@ def _seconds(open_log: _Open, rate_hz: int) -> Iterator[tuple[int, NDArray[np.in
                 counts = _unpacked(payload)
             else:
                 counts = np.frombuffer(payload, "<i2", len(payload) // 6 * 3).reshape(-1, 3)
-            last, asleep_from = (second, counts) if len(counts) else last, None
-            yield last if len(counts) else None
+            asleep_from = None
+            if len(counts):
+                last = second, counts
+                yield last
+            else:
+                yield None
 
 
 def _of_log(open_log: _Open, rate_hz: int, per_g: float) -> Iterator[packets.Packets]:
+    """The samples of log.bin, as packets of one second each."""
     waiting: list[tuple[int, NDArray[np.integer]]] = []
 
     def packed() -> packets.Packets:
@@ -166,7 +182,8 @@ def _of_log(open_log: _Open, rate_hz: int, per_g: float) -> Iterator[packets.Pac
             yield packets.no_packets(1)
             continue
         waiting.append(second)
-        if (samples := samples + len(second[1])) >= _SAMPLES_AT_ONCE:
+        samples += len(second[1])
+        if samples >= _SAMPLES_AT_ONCE:
             yield packed()
             waiting, samples = [], 0
     if waiting:
@@ -176,7 +193,7 @@ def _of_log(open_log: _Open, rate_hz: int, per_g: float) -> Iterator[packets.Pac
 def _of_stream(
     open_stream: _Open, start_s: float, rate_hz: float, per_g: float
 ) -> Iterator[packets.Packets]:
-    """The older form, which has nothing but samples."""
+    """The samples of activity.bin, the older format, which holds no times or other records."""
     done = 0
     with open_stream() as file:
         while len(counts := _unpacked(file.read(_SAMPLES_AT_ONCE * 9 // 2))):
@@ -186,6 +203,6 @@ def _of_stream(
 
 
 def _unpacked(data: bytes) -> NDArray[np.integer]:
-    """Twelve-bit samples come as y, x, z."""
+    """Decodes twelve-bit samples, which are stored as y, x, z, into rows of x, y, z."""
     numbers = packets.twelve_bit(data)
     return numbers[: len(numbers) // 3 * 3].reshape(-1, 3)[:, [1, 0, 2]]

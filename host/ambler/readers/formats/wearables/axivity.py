@@ -1,4 +1,4 @@
-"""Axivity's .cwa, from an AX3 or AX6, as Open Movement's cwa.h describes it."""
+"""Reads Axivity's .cwa, from an AX3 or AX6, as Open Movement's cwa.h describes it."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -31,11 +31,13 @@ _BLOCK = np.dtype(
         "itemsize": 512,
     }
 )
-_PACKED = 0x30
-_SAMPLE_BYTES = {_PACKED: 4, 0x32: 6, 0x62: 12, 0x92: 18}  # By axes, then bytes an axis.
+# A layout byte has the number of axes in its high half, and the bytes of each in its low half.
+_PACKED = 0x30  # Three axes of ten bits, and an exponent that they share, fill one 32-bit word.
+_SAMPLE_BYTES = {_PACKED: 4, 0x32: 6, 0x62: 12, 0x92: 18}
 
 
 def convert(member: Member) -> list[Text]:
+    """The one table of samples in a .cwa file."""
     return table_of_packets(member, "Axivity", partial(_packets, member))
 
 
@@ -50,13 +52,17 @@ def _packets(member: Member) -> Iterator[Packets]:
             sound = (blocks["magic"] == b"AX") & (words.sum(axis=1) % 2**16 == 0)
             sound &= (filled > 0) & (filled <= _DATA_BYTES) & np.isfinite(_seconds(blocks["stamp"]))
             unused = (words == words[:, :1]).all(axis=1) | (blocks["count"] == 0)
-            yield no_packets(int((~sound & ~unused).sum()) + bool(len(data) % _BLOCK.itemsize))
+            damaged = int((~sound & ~unused).sum())
+            if len(data) % _BLOCK.itemsize:  # The file ends partway through a block.
+                damaged += 1
+            yield no_packets(damaged)
             blocks = blocks[sound]
             for first, end in run_edges(blocks["layout"].astype(int) << 8 | blocks["rate"]):
                 yield _decoded(blocks[first:end])
 
 
 def _decoded(blocks: NDArray[np.void]) -> Packets:
+    """The samples of blocks that all have the same layout and rate."""
     layout, counts = int(blocks["layout"][0]), blocks["count"].astype(int)
     rate_hz = 3200 / 2 ** (15 - (int(blocks["rate"][0]) & 15))
     words = np.ascontiguousarray(blocks["data"])
@@ -68,9 +74,9 @@ def _decoded(blocks: NDArray[np.void]) -> Packets:
         width = layout >> 4
         numbers = words.view("<i2")[:, : _DATA_BYTES // 2 // width * width]
         numbers = numbers.reshape(len(blocks), -1, width)
-        values = numbers[..., (slice(3) if width == 3 else slice(3, 6))] / 2.0 ** (
-            8 + (scales >> 13)
-        )
+        accel = numbers[..., :3] if width == 3 else numbers[..., 3:6]  # A gyroscope comes first.
+        counts_per_g = 2.0 ** (8 + (scales >> 13))
+        values = accel / counts_per_g
         if width > 3:
             code = scales >> 10 & 7
             range_deg_s = np.where(code, 8000 / 2.0**code, 2000)
@@ -80,7 +86,11 @@ def _decoded(blocks: NDArray[np.void]) -> Packets:
 
 
 def _starts_s(blocks: NDArray[np.void], counts: NDArray[np.int_], rate_hz: float) -> Floats:
-    """A stamp belongs to the sample at `offset`, and the sensor may run some percent off."""
+    """The time of each block's first sample.
+
+    A block's stamp belongs to the sample at `offset`. The sensor may run a few percent off its
+    nominal rate, so the true rate is measured from the stamps.
+    """
     fraction_s = np.where(blocks["fraction"] >> 15, blocks["fraction"] & 0x7FFF, 0) / 32768
     # For the sake of old readers, the device has moved the offset back to the whole second.
     offsets = blocks["offset"] + np.floor(fraction_s * int(rate_hz))
@@ -92,11 +102,12 @@ def _starts_s(blocks: NDArray[np.void], counts: NDArray[np.int_], rate_hz: float
 
 
 def _seconds(stamps: NDArray[np.uint32]) -> Floats:
-    """NaN for a stamp that is no date."""
-    fields = (26, 6), (22, 4), (17, 5), (12, 5), (6, 6), (0, 6)
+    """Decodes packed date stamps to seconds since 1970, with NaN for one that is not a date."""
+    fields = (26, 6), (22, 4), (17, 5), (12, 5), (6, 6), (0, 6)  # The shift and bits of each.
     year, month, day, hour, minute, second = (
-        stamps.astype(np.int64) >> shift & (1 << bits) - 1 for shift, bits in fields
+        (stamps.astype(np.int64) >> shift) & ((1 << bits) - 1) for shift, bits in fields
     )
+    # The device counts years from 2000, and NumPy from 1970.
     months = ((year + 30) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]").astype(np.int64) + day - 1
     valid = (month > 0) & (month < 13) & (day > 0) & (hour < 24) & (minute < 60) & (second < 60)

@@ -1,4 +1,4 @@
-"""GENEActiv's .bin: settings, then pages of 300 samples in hexadecimal."""
+"""Reads GENEActiv's .bin: settings, then pages of 300 samples in hexadecimal."""
 
 import math
 import re
@@ -16,11 +16,12 @@ from ambler.signals.recording import Floats
 
 _ORIGIN = "GENEActiv"
 _SETTINGS_LINES = 100
-_SAMPLE_DIGITS = 12  # x, y and z, then light and the button.
+_SAMPLE_DIGITS = 12  # A sample has three digits each for x, y, z, and light with the button.
 _LONGEST_SETTING = 100
 
 
 def convert(member: Member) -> list[Text]:
+    """The one table of samples in a .bin file, calibrated as its settings say."""
     text = decode(member, "utf-8")
     pairs = (line.partition(":") for line in reversed(text.head(_SETTINGS_LINES)))
     settings = {name.strip().lower(): value.strip() for name, _, value in pairs}
@@ -62,7 +63,7 @@ def _packets(text: Text, gains: Floats, offsets: Floats) -> Iterator[packets.Pac
 
 
 def _bytes(digits: str) -> bytes:
-    """Its whole samples; none if it is not hexadecimal."""
+    """The bytes of the whole samples on a line, or no bytes if the line is not hexadecimal."""
     try:
         data = bytes.fromhex(digits[: len(digits) // _SAMPLE_DIGITS * _SAMPLE_DIGITS])
     except ValueError:
@@ -71,6 +72,7 @@ def _bytes(digits: str) -> bytes:
 
 
 def _seconds(stamp: str) -> float:
+    """A page's time in seconds since 1970, or NaN if it cannot be read."""
     try:
         year, month, day, hour, minute, second, milli = map(int, re.findall(r"[0-9]{1,4}", stamp))
         return datetime(year, month, day, hour, minute, second, milli * 1000, UTC).timestamp()

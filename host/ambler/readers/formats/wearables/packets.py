@@ -1,4 +1,4 @@
-"""Turns packets of samples, each with the time of its first, into text for the table parser."""
+"""Makes a table from packets of samples, where each packet has the time of its first sample."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -24,14 +24,18 @@ _NAMES = [
     for name, unit in (("accel", "g"), ("gyro", "deg/s"))
     for axis in "xyz"
 ]
-_CLOCK_ERROR = 0.15
+_CLOCK_ERROR = 0.15  # A step further than this share from the nominal one means missing samples.
 
 
 @dataclass(frozen=True)
 class Packets:
-    """starts_s: since 1970 on the device's clock. values: g, then deg/s if it has a gyroscope.
+    """Consecutive packets of samples from one file.
 
-    damaged: how many were left out since the previous ones.
+    starts_s: the time of each packet's first sample, since 1970 on the device's clock.
+    counts: the number of samples in each packet.
+    values: a row for each sample: acceleration in g, then deg/s if there is a gyroscope.
+    rate_hz: the nominal sample rate.
+    damaged: how many damaged packets were left out since the previous `Packets`.
     """
 
     starts_s: Floats
@@ -41,7 +45,11 @@ class Packets:
     damaged: int = 0
 
     def times_s(self, origin_s: float) -> Floats:
-        """A packet's samples are spread up to the next, unless something is missing between."""
+        """The time of each sample, in seconds after `origin_s`.
+
+        A packet's samples are spread evenly up to the next packet. If samples are missing between
+        the two, they are spaced at the usual step instead.
+        """
         starts_s = self.starts_s - origin_s
         steps_s = np.diff(starts_s, append=np.inf) / self.counts
         follows = np.abs(steps_s * self.rate_hz - 1) < _CLOCK_ERROR
@@ -53,12 +61,19 @@ class Packets:
 
 
 def no_packets(damaged: int) -> Packets:
+    """A `Packets` without samples, which only reports `damaged` packets."""
     return Packets(np.empty(0), np.empty(0, int), np.empty((0, 3)), 1, damaged)
 
 
 def table_of_packets(
     member: Member, origin: str, read: Callable[[], Iterator[Packets]], zone: str = ""
 ) -> list[Text]:
+    """A list of the one table that holds all the packets from `read`.
+
+    origin: the name of the format, for messages.
+    read: starts a new pass over the file each time it is called.
+    zone: the time zone of the device's clock, if the file states it.
+    """
     first = next((each for each in read() if len(each.values)), None)
     if first is None:
         raise damaged_file(member, origin, "it holds no readable samples")
@@ -71,9 +86,10 @@ def table_of_packets(
         nonlocal has_warned
         damaged = 0
         for packets in read():
-            fits = packets.values.shape[1] == width
-            damaged += packets.damaged + (0 if fits else len(packets.counts))
-            if fits and len(packets.values):
+            damaged += packets.damaged
+            if packets.values.shape[1] != width:
+                damaged += len(packets.counts)
+            elif len(packets.values):
                 times_us = np.rint(packets.times_s(origin_s) * 1e6)
                 columns = [from_floats(each) for each in (times_us, *packets.values.T)]
                 yield pa.RecordBatch.from_arrays(columns, names=names)
@@ -87,16 +103,17 @@ def table_of_packets(
 
 
 def damaged_file(member: Member, origin: str, cause: str) -> InputError:
+    """The error for a file of the format `origin` that cannot be read at all."""
     return InputError(f"{member.place}: a damaged {origin} file: {cause}. Download it again.")
 
 
 def signed(values: NDArray[np.integer], bits: int) -> NDArray[np.int32]:
-    """The low `bits` of each, in two's complement."""
-    half = 1 << bits - 1
-    return ((values & 2 * half - 1).astype(np.int32) ^ half) - half
+    """Reads the low `bits` of each value as a number in two's complement."""
+    sign_bit, mask = 1 << (bits - 1), (1 << bits) - 1
+    return ((values & mask).astype(np.int32) ^ sign_bit) - sign_bit
 
 
 def twelve_bit(data: bytes) -> NDArray[np.int32]:
-    """Signed numbers packed two in three bytes, high bits first."""
+    """Decodes signed 12-bit numbers that are packed two in three bytes, high bits first."""
     a, b, c = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3).astype(int).T
     return signed(np.column_stack([a << 4 | b >> 4, b << 8 | c]).ravel(), 12)[: len(data) * 2 // 3]
