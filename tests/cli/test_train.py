@@ -10,8 +10,8 @@ import ambler
 from ambler import Span
 from ambler.learning.evaluation.holdout import divide_own
 from ambler.storage.store import Store
-from support.models import shipped
-from support.motions import circling, labelled, swinging
+from support.models import shipped, write_csv
+from support.motions import at_50_hz, circling, labelled, swinging
 from support.stored import store_recording
 
 SMALL = ("--model-bytes", 1500)
@@ -49,11 +49,52 @@ def test_labels_are_added_to_the_shipped_model_and_scored(host, stored, tmp_path
     stored(labelled({"swinging": swinging(30, 1)}), labelled({"<stirring>": circling(30, 1, 1)}))
     result = train(host)
     assert result["classes"] == [*shipped().classes, "<stirring>", "swinging"]
-    assert result["accuracy"] > 0.8 and result["base_accuracy"] == 0
+    assert result["accuracy"] > 0.8
     assert list(result["recall"]) == ["<stirring>", "swinging"] and result["windows"] == 18
     assert not result["warnings"] and not result["depends_on_way_up"]
     page = (tmp_path / "reports" / "training.html").read_text()
     assert "On your labels, held out" in page and "&lt;stirring&gt;" in page
+
+
+def test_before_is_the_shipped_models_score_on_the_same_held_out_windows(host, stored):
+    walk = ambler.synthetic_recording(1).accel[:1500]
+    recording = labelled({"walking": walk, "swinging": swinging(30, 1)})
+    stored(recording)
+    result = train(host, *SMALL)
+
+    # The last third of each label is held out, and the first 10 s of walking are played before it.
+    held = (Span(30, 40, "walking"), Span(60, 70, "swinging"))
+    played = at_50_hz(walk[:500], recording.accel)
+    right = [
+        row.activity == span.activity
+        for row in ambler.predict(played, shipped())
+        for span in held
+        if span.start_s + 2 <= round(row.end_s) <= span.end_s
+    ]
+    assert result["windows"] == len(right)
+    assert 0 < result["base_accuracy"] == np.mean(right) < result["accuracy"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        (["--seed", 1], "--seed has no effect"),
+        (["--base", "shipped", "--features", "paper"], "--features has no effect"),
+    ],
+)
+def test_with_no_labels_the_flags_for_training_draw_a_warning(flags, warning, host, stored):
+    outcome = host("train", *flags)
+    assert outcome.status == 0 and warning in outcome.err
+
+
+def test_flags_that_a_run_on_a_file_cannot_use_are_named(host, stored, tmp_path):
+    recording = labelled({"swinging": swinging(10, 1), "stirring": circling(10, 1, 1)})
+    command = ["train", write_csv(tmp_path / "mine.csv", recording), "--model-bytes", 500]
+    assert "no effect" not in host(*command, "--seed", 1).err
+    outcome = host(*command, "--alone", "--with-labels", "--running-cadence", 150)
+    assert outcome.status == 0
+    for flag in ("--alone", "--with-labels", "--running-cadence"):
+        assert f"{flag} has no effect" in outcome.err
 
 
 def test_alone_it_knows_only_the_labels_and_says_when_the_way_up_matters(host, stored):

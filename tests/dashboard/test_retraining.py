@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ambler.dashboard.retraining import history, run
+from ambler.dashboard.retraining import history
 from ambler.dashboard.retraining.job import Job
 from ambler.dashboard.retraining.run import Plan, retrain
 from ambler.errors import InputError
@@ -50,12 +50,56 @@ def test_a_short_label_is_wholly_trained():
 
 
 def test_unseen_wearers_are_left_out_of_the_model_that_is_scored_on_them(workspace, monkeypatch):
-    public = [synthetic_recording(wearer, 5) for wearer in range(3)]
-    monkeypatch.setattr(run, "load_default", lambda: public)
+    public = [replace(synthetic_recording(n, 5), wearer=f"hapt/{n}") for n in range(3)]
+    monkeypatch.setattr("ambler.readers.datasets.load_default", lambda: public)
     outcome = retrain(workspace, replace(QUICK, public=True))
     assert (outcome.validation.notes["wearers"], outcome.model.notes["wearers"]) == (2, 3)
-    assert outcome.report["taught_wearers"] == ["synthetic/1", "synthetic/2"]
+    assert outcome.report["taught_wearers"] == ["hapt/1", "hapt/2"]
     assert [each["title"] for each in outcome.report["exams"]] == ["On unseen wearers"]
+
+
+@pytest.mark.parametrize(
+    ("plan", "flags"),
+    [
+        (QUICK, ["--alone"]),
+        (replace(QUICK, shipped=True), []),
+        (replace(QUICK, public=True), ["default", "--with-labels"]),
+    ],
+    ids=["alone", "shipped", "public"],
+)
+def test_the_command_line_holds_out_and_scores_as_the_dashboard_does(
+    plan, flags, host, workspace, store, monkeypatch
+):
+    public = [replace(synthetic_recording(n, 5), wearer=f"hapt/{n}") for n in range(3)]
+    monkeypatch.setattr("ambler.readers.datasets.load_default", lambda: public)
+    # The first label runs on into the jogging, so that there are mistakes to agree on.
+    spans = (Span(0, 18, "walking"), Span(18, 24, "jogging"), Span(24, 36, "standing"))
+    store_recording(store, replace(RECORDING, labels=spans))
+    page = retrain(workspace, plan)
+    arguments = ["--model-bytes", plan.model_bytes, "--workspace", workspace, "--json"]
+    command = json.loads(host("train", *flags, *arguments).out)
+
+    assert command["id"] == f"{page.model.id:08x}"
+    assert command["warnings"] == page.report["warnings"]
+    assert 0 < command["accuracy"] < 1
+    for printed, shown in zip(command["held_out"], page.report["exams"], strict=True):
+        for key in ("title", "method", "accuracy"):
+            assert printed[key] == shown[key]
+        assert printed["windows"] == np.sum(shown["confusion"])
+        assert printed["recall"] == dict(zip(shown["activities"], shown["recall"], strict=True))
+    if plan.shipped:
+        assert command["base_accuracy"] == page.report["exams"][0]["previous"]["accuracy"] > 0
+
+
+def test_neither_gives_a_before_on_a_wearer_of_the_shipped_models_data(host, workspace, store):
+    store_recording(store, replace(RECORDING, wearer="motionsense/1"))
+    [shown] = retrain(workspace, replace(QUICK, shipped=True)).report["exams"]
+    assert shown["previous"]["accuracy"] is None
+    assert "trained on these wearers" in shown["previous"]["caveat"]
+    printed = json.loads(
+        host("train", "--model-bytes", 600, "--workspace", workspace, "--json").out
+    )
+    assert printed["accuracy"] is not None and printed["base_accuracy"] is None
 
 
 def test_proposals_are_not_trained_on(workspace, store):

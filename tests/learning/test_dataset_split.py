@@ -4,17 +4,17 @@ import json
 import logging
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import ambler
 from ambler.learning.evaluation import protocols
-from ambler.learning.evaluation.scoring import Scored, summarise
+from ambler.learning.evaluation.scoring import summarise
 from ambler.learning.streams import group_by_wearer
 from ambler.learning.training.recipe import Recipe
 from ambler.readers import datasets as public_sets
 from ambler.signals.synthetic import synthetic_recording
 from support.models import small_model
+from support.scored import scored_windows
 
 
 def made_up(name, wearers, position):
@@ -72,16 +72,12 @@ def test_folds_give_the_same_on_a_dask_cluster(host, monkeypatch):
 
 
 def test_each_activity_and_each_row_counts_once_and_inferred_labels_not_at_all():
-    def scored(wearer, truth, predicted):
-        rows = np.arange(len(truth))
-        return Scored(
-            wearer, np.array(truth), np.array(predicted), np.array(truth), rows * 0.0, (), rows
-        )
-
     streams = [
-        scored("a/1", ["walking"] * 3 + ["sitting"], ["walking", "upstairs", "on foot", "biking"]),
-        scored("b/1", ["sitting"] * 50, ["sitting"] * 50),
-        scored("sisfall/1", ["lying"], ["jogging"]),
+        scored_windows(
+            "a/1", ["walking"] * 3 + ["sitting"], ["walking", "upstairs", "on foot", "biking"]
+        ),
+        scored_windows("b/1", ["sitting"] * 50, ["sitting"] * 50),
+        scored_windows("sisfall/1", ["lying"], ["jogging"]),
     ]
     result = summarise(streams, [small_model()], "dataset", False)
     assert [row.counted for row in result.by_source] == [True, True, False]

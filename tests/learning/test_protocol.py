@@ -7,11 +7,12 @@ import pytest
 
 import ambler
 from ambler.learning.evaluation import protocols
-from ambler.learning.evaluation.scoring import Scored, score, summarise
+from ambler.learning.evaluation.scoring import score, summarise
 from ambler.learning.streams import extract_windows, group_by_wearer
 from ambler.learning.training.recipe import Recipe
 from ambler.signals.synthetic import synthetic_recording
 from support.models import small_model
+from support.scored import scored_windows
 
 RECIPE = Recipe(model_bytes=600)
 WEARERS = [synthetic_recording(wearer, 15) for wearer in range(6)]
@@ -70,13 +71,13 @@ def test_delay_runs_from_the_change_to_the_end_of_the_first_right_window():
     rows = ambler.predict(recording, small_model())
     first_jog = next(row.end_s for row in rows if row.end_s > 30 and row.activity == "jogging")
     stream = group_by_wearer([recording])[0].streams[0]
-    assert score(small_model(), "", stream).delays_s[0] == pytest.approx(first_jog - 30)
+    assert score(small_model(), "", stream).streams[0].delays_s[0] == pytest.approx(first_jog - 30)
 
 
 def test_a_parent_or_unknown_counts_as_wrong():
     truth = np.array(["walking"] * 3 + ["sitting"])
     predicted = np.array(["walking", "on foot", "unknown", "sitting"])
-    scored = Scored("a", truth, predicted, truth, np.ones(4), (1.0, 2.0, np.inf), np.arange(4))
+    scored = scored_windows("a", truth, predicted, confidence=1, delays_s=(1.0, 2.0, np.inf))
     result = summarise([scored], [small_model()], "wearer", False)
     assert (result.accuracy, result.window_accuracy, result.macro_f1) == (0.5, 1, 0.75)
     assert (result.median_delay_s, result.changes_missed, result.calibration_error) == (2, 1, 0.5)

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import arff
@@ -9,12 +10,14 @@ from sklearn import metrics
 
 from ambler import InputError, Recording, Span, read
 from ambler.core.recogniser import axial_measures
+from ambler.learning.parallel import parallel
 from ambler.signals.sampling import to_counts
 from ambler.signals.synthetic import synthetic_recording
 from ambler.workbench import (
     CLASSIFIERS,
     FEATURE_SETS,
     Experiment,
+    Outcome,
     Runner,
     Table,
     at_random,
@@ -137,13 +140,26 @@ def test_metrics_agree_with_scikit_learn(table):
     truth, answer = found.truth, found.answer
     assert 0.3 < found.accuracy < 1
     assert found.kappa == pytest.approx(metrics.cohen_kappa_score(truth, answer))
-    assert found.macro_f1 == pytest.approx(metrics.f1_score(truth, answer, average="macro"))
     counts = [list(row.values()) for row in found.confusion().values()]
     assert counts == metrics.confusion_matrix(truth, answer).tolist()
 
 
+def test_macro_f1_is_the_plain_mean_over_the_labelled_classes():
+    truth, answer = np.array(list("aaaabbc")), np.array(list("aaabbdb"))
+    rows = np.arange(len(truth))
+    found = Outcome(tuple("abcd"), rows, np.zeros_like(rows), truth, answer, np.zeros((7, 4)), 0)
+    # F1 is twice the hits over the sum of labels and predictions. Nothing is labelled "d".
+    f1 = {"a": 2 * 3 / (4 + 3), "b": 2 * 1 / (2 + 3), "c": 0}
+    assert {name: each["f1"] for name, each in found.class_scores().items()} == pytest.approx(f1)
+    assert found.macro_f1 == pytest.approx(sum(f1.values()) / 3)
+    assert found.class_scores()["a"] == pytest.approx(
+        {"precision": 1, "recall": 3 / 4, "f1": 6 / 7, "windows": 4}
+    )
+
+
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.tools] * (n == "lightgbm")) for n in CLASSIFIERS]
+    "name",
+    [pytest.param(n, marks=pytest.mark.tools) if n == "lightgbm" else n for n in CLASSIFIERS],
 )
 def test_every_classifier_learns_even_if_a_class_is_only_in_the_test(name, table):
     folds = at_random(table.activity)
@@ -213,6 +229,7 @@ def test_evaluate_turns_only_the_test_windows(files, host):
         (["--window", "nan"], "expected 0.4 to 60 s"),
         (["--window", 30], "No window of 30 s"),
         (["--hop", 0], "expected 0.02 s or more"),
+        (["--model", "shipped", "--window", 4], "or the workbench's --window"),
         (["--gyro"], "has no gyroscope"),
         (["--hop", 1, "--split", "personal"], "wearer, loso, random"),
     ],
@@ -220,6 +237,53 @@ def test_evaluate_turns_only_the_test_windows(files, host):
 def test_evaluate_refuses_what_the_workbench_cannot_do(flags, message, files, host):
     found = host("evaluate", *files, *flags)
     assert (found.status, message in found.err) == (2, True)
+
+
+@pytest.mark.parametrize("flags", [["--model-bytes", 400], ["--model", "shipped"]])
+def test_beside_a_flag_of_the_devices_model_jobs_only_says_where_folds_run(
+    flags, files, host, monkeypatch
+):
+    asked = []
+
+    def spy(jobs, scheduler):
+        asked.append(jobs)
+        return parallel(jobs, scheduler)
+
+    monkeypatch.setattr("ambler.learning.evaluation.parallel", spy)
+    plain, shared = (
+        host("evaluate", *files, *flags, "--json", *more) for more in ([], ["--jobs", 2])
+    )
+    assert asked == [1, 2] and "no effect" not in shared.err
+    assert json.loads(shared.out) == json.loads(plain.out)
+    assert json.loads(shared.out)["model_bytes"] > 0
+
+
+def test_jobs_alone_chooses_the_workbench_and_says_so(files, host):
+    found = host("evaluate", *files, "--jobs", 1)
+    assert "With --jobs alone, this scores the workbench's forest" in found.err
+    assert "the workbench's forest on statistics; not for the device" in found.out
+
+
+@pytest.mark.parametrize(
+    ("flags", "unused"),
+    [
+        (
+            "--classifier bayes --jobs 1 --model-bytes 900 --base shipped",
+            "--model-bytes and --base",
+        ),
+        ("--feature-set axial --jobs 1 --features paper", "--features"),
+        ("--classifier bayes --jobs 1 --features default", "--features"),
+        ("--classifier bayes --jobs 1 --split random", "--jobs"),
+        ("--model shipped --split loso --model-bytes 900", "--split and --model-bytes"),
+        ("--model shipped --features paper", "--features"),
+        ("--model shipped --seed 1", "--seed"),
+        ("--base shipped --jobs 1 --model-bytes 400", "--base"),
+    ],
+)
+def test_evaluate_names_each_flag_that_it_cannot_use_and_goes_on(flags, unused, files, host):
+    found = host("evaluate", *files, *flags.split())
+    assert found.status == 0
+    assert re.findall(r"warning: (.*) ha(?:s|ve) no effect", found.err) == [unused]
 
 
 def test_help_names_every_classifier_and_feature_set(host, capsys, monkeypatch):

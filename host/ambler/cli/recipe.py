@@ -1,7 +1,6 @@
 """The arguments that say how to train, which `train` and `evaluate` share."""
 
 import argparse
-from typing import Any
 
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
@@ -21,16 +20,3 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
         help="the most flash that the model may take (default: %(default)s)",
     )
     parser.add_argument("--seed", metavar="N", type=int, default=0, help="default: %(default)s")
-
-
-def recipe(args: argparse.Namespace) -> dict[str, Any]:
-    from ambler import locations
-    from ambler.signals import activities
-
-    additions = locations.workspace(args.workspace) / activities.FILE_NAME
-    return {
-        "features": args.features,
-        "model_bytes": args.model_bytes,
-        "seed": args.seed,
-        "activities": activities.load_tree(additions),
-    }

@@ -1,18 +1,28 @@
 """The flags that say where folds run, and those that turn `evaluate` into an experiment."""
 
 import argparse
-from collections.abc import Sequence
+import logging
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from ambler.cli.options import report
+from ambler.cli.options import given, report, warn_ignored
+from ambler.cli.reading import load_sources
 from ambler.errors import InputError
 
-if TYPE_CHECKING:
-    from ambler.signals.recording import Recording
+_WORKBENCH_FLAGS = (
+    "--classifier",
+    "--feature-set",
+    "--window",
+    "--hop",
+    "--gyro",
+    "--class-weights",
+    "--arff",
+)
+_RUNNING_FLAGS = ("--jobs", "--scheduler")
+# The workbench has none of these flags and splits, so each asks for the device's model.
+_DEVICE_FLAGS = ("--model", "--model-bytes", "--base")
+_DEVICE_SPLITS = ("dataset", "personal")
 
-_FLAGS = ("classifier", "feature_set", "window", "hop", "gyro", "class_weights", "arff")
-_RUNNING_FLAGS = ("jobs", "scheduler")
+log = logging.getLogger(__name__)
 
 
 def add_running(parser: argparse.ArgumentParser | argparse._ArgumentGroup) -> None:
@@ -23,8 +33,9 @@ def add_running(parser: argparse.ArgumentParser | argparse._ArgumentGroup) -> No
 def add_workbench(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "workbench",
-        "Any of these scores the studies' parts in place of the device's pipeline. With "
-        "--split dataset or personal, --jobs and --scheduler only say where the folds run.",
+        "Any of these scores a standard classifier in place of the device's model. But beside "
+        "--model, --model-bytes, --base, or --split dataset or personal, --jobs and --scheduler "
+        "only say where the folds run.",
     )
     add = group.add_argument
     add(
@@ -39,20 +50,31 @@ def add_workbench(parser: argparse.ArgumentParser) -> None:
         help="one or several, with commas, of axial, raw, signature, smartphone, spectrum, "
         "statistics (default)",
     )
-    add("--window", metavar="S", type=float, help="its length (default: 2)")
-    add("--hop", metavar="S", type=float, help="from window to window (default: half of one)")
-    add("--gyro", action="store_true", default=None, help="use the gyroscope too")
-    add("--class-weights", action="store_true", default=None, help="let every class count the same")
+    add("--window", metavar="S", type=float, help="the length of a window (default: 2)")
+    add("--hop", metavar="S", type=float, help="the step between windows (default: half a window)")
+    add("--gyro", action="store_true", help="use the gyroscope too")
+    add("--class-weights", action="store_true", help="let every class count the same")
     add("--arff", metavar="FILE", type=Path, help="also write the features for WEKA")
     add_running(group)
 
 
 def wants_workbench(args: argparse.Namespace) -> bool:
-    flags = _FLAGS if args.split in ("dataset", "personal") else _FLAGS + _RUNNING_FLAGS
-    return any(getattr(args, flag) is not None for flag in flags)
+    """Whether the flags ask for the workbench, and not for the device's model."""
+    if given(args, *_WORKBENCH_FLAGS):
+        return True
+    if given(args, *_DEVICE_FLAGS) or args.split in _DEVICE_SPLITS:
+        return False
+    return bool(given(args, *_RUNNING_FLAGS))
 
 
-def run_workbench(args: argparse.Namespace, recordings: "Sequence[Recording]") -> int:
+def warn_of_unused_jobs(args: argparse.Namespace) -> None:
+    if args.scheduler:
+        warn_ignored(args, "--jobs", because="the cluster decides how many folds run at once")
+    elif args.split == "random" and not args.model:
+        warn_ignored(args, "--jobs", because="--split random has only one fold")
+
+
+def run_workbench(args: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from ambler import locations
@@ -61,7 +83,10 @@ def run_workbench(args: argparse.Namespace, recordings: "Sequence[Recording]") -
     from ambler.workbench.evaluation import cross_validate
 
     if args.model:
-        raise InputError("--model scores a device's model. Drop it, or the workbench's flags.")
+        flags = " and ".join(given(args, *_WORKBENCH_FLAGS))
+        raise InputError(f"--model scores a device's model. Drop it, or the workbench's {flags}.")
+    _explain_flags(args)
+    recordings = load_sources(args)
     names = args.feature_set or ("axial" if args.features == "paper" else "statistics")
     workspace = locations.workspace(args.workspace)
     with progress_bar() as progress:
@@ -73,10 +98,10 @@ def run_workbench(args: argparse.Namespace, recordings: "Sequence[Recording]") -
             feature_sets=[name.strip() for name in names.split(",")],
             seconds=2.0 if args.window is None else args.window,
             hop_s=args.hop,
-            gyro=bool(args.gyro),
+            gyro=args.gyro,
             split=args.split,
             rotate=args.rotate,
-            weighted=bool(args.class_weights),
+            weighted=args.class_weights,
             seed=args.seed,
             arff=args.arff,
         )
@@ -85,3 +110,23 @@ def run_workbench(args: argparse.Namespace, recordings: "Sequence[Recording]") -
     runner.forget()
     report(args, {**asdict(scores), "report": str(page)}, f"{scores.describe()}\n\nReport: {page}")
     return 0
+
+
+def _explain_flags(args: argparse.Namespace) -> None:
+    """Says which flags the workbench cannot use, and why it runs if none of its own was given."""
+    if given(args, *_WORKBENCH_FLAGS):
+        warn_of_unused_jobs(args)
+    else:
+        log.info(
+            "With %s alone, this scores the workbench's forest and not the device's model. "
+            "To score that, add --model-bytes or --model.",
+            " and ".join(given(args, *_RUNNING_FLAGS)),
+        )
+        if args.scheduler:
+            warn_of_unused_jobs(args)
+    because = "the workbench makes no model for the device"
+    warn_ignored(args, "--model-bytes", "--base", because=because)
+    if args.feature_set:
+        warn_ignored(args, "--features", because="--feature-set chooses the workbench's features")
+    elif args.features != "paper":
+        warn_ignored(args, "--features", because="the workbench lacks the device's own features")

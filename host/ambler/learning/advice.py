@@ -1,4 +1,4 @@
-"""What a user should know of the labels that a model was trained on, and what to do about it."""
+"""Warns of weaknesses in the labels that a model was trained on, and says what to do."""
 
 import shlex
 from collections import defaultdict
@@ -18,13 +18,17 @@ INSEPARABLE_SHARE = 0.25
 def advise(
     model: Model, own: Sequence[Recording], held_out: HeldOutResult | None, *, alone: bool
 ) -> list[str]:
-    """`alone` is for a model that knows nothing but the user's own labels."""
+    """Returns the warnings about a user's own labels.
+
+    held_out: the scores on the held-out part of those labels, if there was one.
+    alone: whether the model learned from nothing but those labels.
+    """
     lengths: dict[str, list[float]] = defaultdict(list)
     for span in (span for recording in own for span in recording.labels):
         lengths[span.activity].append(span.end_s - span.start_s)
-    warnings = [*_of_names(lengths), *_of_lengths(model, lengths, alone)]
+    warnings = [*_name_warnings(lengths), *_length_warnings(model, lengths, alone)]
     if held_out:
-        warnings += _of_confusions(model, held_out, lengths)
+        warnings += _confusion_warnings(model, held_out, lengths)
     if directional := model.notes.get("directional"):
         warnings.append(
             f"Only the direction of movement tells {_listed(directional)} apart, so this model "
@@ -33,14 +37,16 @@ def advise(
     return warnings
 
 
-def _of_names(lengths: Mapping[str, list[float]]) -> Iterator[str]:
+def _name_warnings(lengths: Mapping[str, list[float]]) -> Iterator[str]:
     for name in filter(is_new_class, lengths):
         commoner = [other for other in lengths if sum(lengths[other]) > sum(lengths[name])]
         if meant := near_name(name, [*BUILT_IN, *commoner]):
             yield f"{name!r} is a class of its own. If you meant {meant!r}, {_merge(name, meant)}."
 
 
-def _of_lengths(model: Model, lengths: Mapping[str, list[float]], alone: bool) -> Iterator[str]:
+def _length_warnings(
+    model: Model, lengths: Mapping[str, list[float]], alone: bool
+) -> Iterator[str]:
     for name, spans in lengths.items():
         total = sum(spans)
         learned = name in model.answers or bool(members(name, model.classes, model.tree))
@@ -56,16 +62,16 @@ def _of_lengths(model: Model, lengths: Mapping[str, list[float]], alone: bool) -
             yield f"{name!r} has only {total:.0f} s of labels. Label {ADVISED_S} s or more."
 
 
-def _of_confusions(
+def _confusion_warnings(
     model: Model, held_out: HeldOutResult, lengths: Mapping[str, list[float]]
 ) -> Iterator[str]:
-    told: set[frozenset[str]] = set()
-    for truth, predicted, _, share in held_out.confusions():
+    reported: set[frozenset[str]] = set()
+    for truth, predicted, _, share in held_out.windows.confusions():
         upright_unknown = predicted == STATIONARY and WALKING not in lengths
         key = frozenset([STATIONARY] if upright_unknown else [truth, predicted])
-        if share < INSEPARABLE_SHARE or key in told or truth not in model.answers:
+        if share < INSEPARABLE_SHARE or key in reported or truth not in model.answers:
             continue
-        told.add(key)
+        reported.add(key)
         if upright_unknown:
             yield (
                 f"Postures are named only {STATIONARY!r} until the device has learned which way "

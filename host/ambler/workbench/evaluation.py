@@ -29,7 +29,11 @@ SPLITS = ("wearer", "loso", "random")
 
 @dataclass(frozen=True)
 class Scores:
-    """Nothing is smoothed, so the two accuracies agree, and no model is made for the device."""
+    """An experiment's figures, under the same names as in `Evaluation`.
+
+    Nothing is smoothed, so `window_accuracy` equals `accuracy`. No model is made for the device,
+    so `model_bytes` is None.
+    """
 
     classifier: str
     feature_sets: tuple[str, ...]
@@ -59,9 +63,10 @@ class Scores:
         write_sections(path, title, sections)
 
     def _summary(self) -> list[Sequence[Any]]:
+        method = f"the workbench's {self.classifier} on {', '.join(self.feature_sets)}"
         return [
             ("Measure", "Result"),
-            ("Method", f"{self.classifier} on {', '.join(self.feature_sets)}; not for the device"),
+            ("Method", f"{method}; not for the device"),
             ("Scored on", describe_split(self.split, self.rotated)),
             ("Windows", self.windows),
             ("Accuracy", self.accuracy),
@@ -86,6 +91,7 @@ def cross_validate(
     seed: int,
     arff: Path | None,
 ) -> Scores:
+    """Cuts the recordings into windows, and scores one classifier on their features."""
     if split not in SPLITS:
         raise InputError(f"split {split!r}: the workbench has {', '.join(SPLITS)}.")
     check_seed(seed)
@@ -124,6 +130,7 @@ def _folds(table: Table, split: str, seed: int) -> list[Fold]:
 
 
 def _turned(windows: Windows, seed: int) -> Windows:
+    """The windows with each wearer's axes rotated at random."""
     names, wearer = np.unique(windows.wearer, return_inverse=True)
     quaternions = np.random.default_rng(seed).normal(size=(len(names), 4))
     turns = Rotation.from_quat(quaternions).as_matrix().astype(np.float32)

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_json, add_sources, report
+from ambler.cli.options import add_json, add_sources, given, report, warn_ignored
 from ambler.cli.reading import add_reading, load_sources
-from ambler.cli.recipe import add_recipe, recipe
-from ambler.cli.workbench import add_workbench, run_workbench, wants_workbench
+from ambler.cli.recipe import add_recipe
+from ambler.cli.workbench import add_workbench, run_workbench, wants_workbench, warn_of_unused_jobs
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,26 +43,54 @@ def run(args: argparse.Namespace) -> int:
     from ambler.learning.evaluation.text import describe
     from ambler.model import find_model
     from ambler.progress import progress_bar
+    from ambler.signals import activities
 
-    if args.report:  # Before minutes of work.
+    if args.report:  # This is checked now, so that minutes of work do not end in a refusal.
         files.refuse_foreign(args.report, files.PAGE)
-    model = args.model and find_model(args.model)
-    recordings = load_sources(args)
     if wants_workbench(args):
-        return run_workbench(args, recordings)
+        return run_workbench(args)
+    model = find_model(args.model) if args.model else None
+    base = _usable_base(args)
+    _warn_of_unused_flags(args)
+    recordings = load_sources(args)
+    tree = activities.load_tree(locations.workspace(args.workspace) / activities.FILE_NAME)
     with progress_bar() as progress:
         result = evaluate(
             recordings,
             split=args.split,
             rotate=args.rotate,
             model=model,
+            features=args.features,
+            model_bytes=args.model_bytes,
+            seed=args.seed,
+            activities=tree,
             progress=progress,
-            base=args.base,
+            base=base,
             jobs=args.jobs,
             scheduler=args.scheduler,
-            **recipe(args),
         )
     page = args.report or locations.workspace(args.workspace) / "reports" / "evaluation.html"
     write_evaluation(result, f"Evaluation on {', '.join(args.sources)}", page)
     report(args, {**asdict(result), "report": str(page)}, f"{describe(result)}\n\nReport: {page}")
     return 0
+
+
+def _usable_base(args: argparse.Namespace) -> Path | None:
+    """The --base to pass on. `evaluate` refuses one that comes without --split personal.
+
+    Beside --jobs or --scheduler it only draws a warning, because earlier releases accept it there.
+    """
+    if args.split != "personal" and not args.model and given(args, "--jobs", "--scheduler"):
+        warn_ignored(args, "--base", because="only --split personal adds to a base")
+        return None
+    base: Path | None = args.base
+    return base
+
+
+def _warn_of_unused_flags(args: argparse.Namespace) -> None:
+    if args.model:
+        because = "--model scores that model on all the recordings, and trains none"
+        warn_ignored(args, "--split", "--features", "--model-bytes", because=because)
+        if not args.rotate:
+            warn_ignored(args, "--seed", because="with --model, only --rotate is random")
+    warn_of_unused_jobs(args)

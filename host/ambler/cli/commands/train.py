@@ -8,21 +8,16 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ambler.cli.options import add_json, add_sources, report
+from ambler.cli.options import add_json, add_sources, report, warn_ignored
 from ambler.cli.reading import add_reading, reading_options
-from ambler.cli.recipe import add_recipe, recipe
+from ambler.cli.recipe import add_recipe
 from ambler.errors import InputError
 from ambler_codegen.model import DEFAULT_RUNNING
 
 if TYPE_CHECKING:
     from ambler.learning.evaluation.comparison import HeldOutResult
-    from ambler.learning.training.data import TrainingData
+    from ambler.learning.run import TrainingRun
     from ambler.model import Model
-
-_NO_LABELS = (
-    "The workspace has no labels, so this is the shipped model{}. To teach it, label a recording "
-    "with `host label` or `host dashboard`."
-)
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +53,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="G",
         type=float,
         default=DEFAULT_RUNNING.amplitude_mg / 1000,
-        help="the standard deviation of acceleration that it takes as well (default: %(default)s)",
+        help="the standard deviation of acceleration that running also needs "
+        "(default: %(default)s)",
     )
     add_json(parser)
     add_reading(parser)
@@ -68,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     from ambler import files, locations
     from ambler.learning.evaluation.report import write_training
     from ambler.learning.evaluation.text import describe_held_out
-    from ambler.learning.validation import NOTHING_HELD_OUT, train_and_validate
+    from ambler.learning.run import TrainingRequest, run_training
     from ambler.model import workspace_model
     from ambler.progress import progress_bar
 
@@ -77,68 +73,79 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{path}: is a folder. --out takes a file, such as {path / 'model.json'}.")
     if args.out:
         files.refuse_foreign(args.out, files.MODEL)
-    running = args.running_cadence, args.running_amplitude
-    base, (public, own) = _base_and_data(args)
-    settings = {**recipe(args), "running": running, "base": base}
-    results, warnings, remark = [], [], ""
-    if base and not (public or own) and base.model_bytes <= args.model_bytes:
-        model = base.with_running(*running) if base.running else base
-    else:
-        with progress_bar() as progress:
-            done = train_and_validate(public, own, progress, **settings)
-        model, results, warnings = done.model, done.results, done.warnings
-    if base and not (public or own):
-        remark = _NO_LABELS.format("" if model.id == base.id else ", refitted to your settings")
-        remark = remark.replace("the shipped", "the base") if args.base else remark
-    elif not results:
-        remark = NOTHING_HELD_OUT
+    request = TrainingRequest(
+        workspace=args.workspace,
+        sources=args.sources,
+        reading=reading_options(args),
+        with_labels=args.with_labels,
+        base=args.base,
+        alone=args.alone,
+        features=args.features,
+        model_bytes=args.model_bytes,
+        seed=args.seed,
+        running=(args.running_cadence, args.running_amplitude),
+    )
+    with progress_bar() as progress:
+        done = run_training(request, progress)
+    model, results = done.model, done.results
     model.save(path)
     page = locations.workspace(args.workspace) / "reports" / "training.html"
-    write_training(model, "Training", page, results, warnings)
+    write_training(model, "Training", page, results, done.warnings)
 
-    # Only the shipped model is known not to have been trained on the user's recordings.
-    before = results[0].of_model(base) if results and base and not (args.base or public) else None
+    remark = _remark(args, done)
     text = [
         f"Wrote model {model.id:08x} to {path}: {model.model_bytes:,} B, "
         f"{len(model.forest.trees)} trees, {len(model.network.hidden)} hidden units, "
         f"{model.input_count} inputs.\nClasses: {', '.join(model.classes)}",
-        *(describe_held_out(each, before) for each in results),
+        *(describe_held_out(each) for each in results),
         f"{remark}\nReport: {page}".lstrip(),
     ]
     facts = {
         "model": str(path),
         **_facts(model),
         **_scores(results[0] if results else None),
-        "base_accuracy": before and before.accuracy,
+        "base_accuracy": results[0].accuracy_before if results else None,
         "held_out": [{"title": r.title, "method": r.method, **_scores(r)} for r in results],
         "remark": remark,
-        "warnings": warnings,
+        "warnings": done.warnings,
         "report": str(page),
     }
     report(args, facts, "\n\n".join(text))
-    for warning in warnings:
+    for warning in done.warnings:
         log.warning("warning: %s", warning)
+    _warn_of_unused_flags(args, done)
     return 0
 
 
-def _base_and_data(args: argparse.Namespace) -> tuple["Model | None", "TrainingData"]:
-    from ambler.learning.training.data import gather
-    from ambler.model import SHIPPED, find_model
-    from ambler.readers.datasets import DEFAULT
-    from ambler.storage.lookup import labelled
+def _remark(args: argparse.Namespace, done: "TrainingRun") -> str:
+    """Explains why there is no score. It is empty if there is one."""
+    from ambler.learning.run import NOTHING_HELD_OUT
 
-    named, base = args.sources, args.base
-    if not (named or base or args.alone):
-        if args.features == "default":
-            base = SHIPPED
-        else:
-            log.info("The shipped model has other features, so this trains on `default` instead.")
-            named = [DEFAULT]
-    model = find_model(base) if base else None
-    data = gather(named, reading_options(args), args.workspace)
-    if args.with_labels or not args.sources:
-        data.personal.extend(labelled(args.workspace))
-    return model, data
+    if done.base and done.data.is_empty:
+        which = "base" if args.base else "shipped"
+        refitted = "" if done.model.id == done.base.id else ", refitted to your settings"
+        return (
+            f"The workspace has no labels, so this is the {which} model{refitted}. To teach it, "
+            "label a recording with `host label` or `host dashboard`."
+        )
+    return "" if done.results else NOTHING_HELD_OUT
+
+
+def _warn_of_unused_flags(args: argparse.Namespace, done: "TrainingRun") -> None:
+    if args.sources:
+        warn_ignored(args, "--alone", because="a run with a SOURCE has no base unless given --base")
+        if not any(done.data.entries):
+            warn_ignored(args, "--with-labels", because="the workspace has no labels")
+    if not done.fitted:
+        warn_ignored(args, "--features", "--seed", because="there are no labels to train on")
+    if not done.model.running:
+        warn_ignored(
+            args,
+            "--running-cadence",
+            "--running-amplitude",
+            because="this model has no rule for running. That takes the default features, and "
+            "labels of jogging but none of running",
+        )
 
 
 def _facts(model: "Model") -> dict[str, Any]:
@@ -158,8 +165,8 @@ def _scores(result: "HeldOutResult | None") -> dict[str, Any]:
     if result is None:
         return {"accuracy": None, "windows": 0, "recall": {}, "confusions": []}
     return {
-        "accuracy": result.accuracy,
+        "accuracy": result.windows.accuracy,
         "windows": len(result.windows),
-        "recall": {name: score.recall for name, score in result.classes().items()},
-        "confusions": [each._asdict() for each in result.confusions()],
+        "recall": {name: score.recall for name, score in result.windows.class_scores().items()},
+        "confusions": [each._asdict() for each in result.windows.confusions()],
     }

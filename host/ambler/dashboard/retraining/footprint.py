@@ -14,7 +14,11 @@ _BOUT_S = 2.0
 
 @dataclass(frozen=True)
 class Footprint:
-    """The sizes are None with no compiler. `note` says how they were measured, or why not."""
+    """The flash and RAM that the firmware takes. Both are None if there is no compiler.
+
+    stack_measured: whether `ram_bytes` includes the stack, which takes the simulator.
+    note: how the sizes were measured, or why they were not.
+    """
 
     flash_bytes: int | None
     ram_bytes: int | None
@@ -25,17 +29,19 @@ class Footprint:
 
 
 def footprint(model: Model) -> Footprint:
+    """Builds the firmware with the model, and runs it briefly to measure its stack."""
     try:
         image = build_firmware(model)
     except MissingToolError as error:
         return Footprint(None, None, False, f"Flash and RAM cannot be measured yet. {error}")
-    sizes = image.flash_bytes, image.static_ram_bytes
     try:
         run = simulate(synthetic_recording(1, _BOUT_S), model)
     except InputError:
-        return Footprint(*sizes, False, "It does not fit the Uno. Train with a lower size limit.")
+        note = "It does not fit the Uno. Train with a lower size limit."
+        return Footprint(image.flash_bytes, image.static_ram_bytes, False, note)
     except MissingToolError as error:
-        return Footprint(*sizes, False, f"The stack comes on top and was not measured. {error}")
+        note = f"The stack comes on top and was not measured. {error}"
+        return Footprint(image.flash_bytes, image.static_ram_bytes, False, note)
     note = "The whole firmware. RAM includes the deepest stack of a short run on a simulated Uno."
     if not image.fits:
         note += " To make room it has no fall detection, and perhaps no cues or step counter."

@@ -7,7 +7,8 @@ from typing import Any
 
 from ambler.errors import InputError
 from ambler.files import replacing
-from ambler.model import SHIPPED, Model, find_model, workspace_model
+from ambler.learning.run import EarlierModel, TrainedOn, is_shipped
+from ambler.model import Model, find_model, workspace_model
 
 FORMAT_VERSION = 1
 
@@ -15,8 +16,13 @@ Report = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`report` holds the scores of `validation`, which is None if nothing could be held out."""
+class Retrained:
+    """A newly trained model that is not yet in use.
+
+    validation: the model that was scored, or None if nothing could be held out.
+    previous: the model that was in use when training began.
+    report: the content of `report.json`, with the scores and what `validation` was trained on.
+    """
 
     model: Model
     validation: Model | None
@@ -24,26 +30,28 @@ class Outcome:
     report: Report
 
 
-def adopt(workspace: Path, outcome: Outcome) -> None:
-    """The workspace's model is replaced last, so a failure on the way leaves it as it was."""
-    folder = _folder(workspace, outcome.model.id)
-    report = outcome.report
-    if outcome.previous.id == outcome.model.id:
-        # Training again gave the same model; the way back still leads to the one before that.
-        report = {
-            **report,
-            "replaced": (find_report(workspace, outcome.model) or report)["replaced"],
-        }
+def adopt(workspace: Path, retrained: Retrained) -> None:
+    """Stores the new model's report and the previous model, and puts the new model to use.
+
+    The workspace's model is replaced last, so a failure on the way leaves it as it was.
+    """
+    folder = _folder(workspace, retrained.model.id)
+    report = retrained.report
+    if retrained.previous.id == retrained.model.id:
+        # Training gave the same model again, so going back must still lead to the one before it.
+        if first_report := find_report(workspace, retrained.model):
+            report = {**report, "replaced": first_report["replaced"]}
     else:
-        outcome.previous.save(_folder(workspace, outcome.previous.id) / "model.json")
-    if outcome.validation:
-        outcome.validation.save(folder / "check.json")
+        retrained.previous.save(_folder(workspace, retrained.previous.id) / "model.json")
+    if retrained.validation:
+        retrained.validation.save(folder / "check.json")
     with replacing(folder / "report.json") as scratch:
         scratch.write_text(json.dumps({"version": FORMAT_VERSION, **report}), encoding="utf-8")
-    outcome.model.save(workspace_model(workspace))
+    retrained.model.save(workspace_model(workspace))
 
 
 def find_report(workspace: Path, model: Model) -> Report | None:
+    """The model's stored report, or None if it was not trained in this workspace's dashboard."""
     path = _folder(workspace, model.id) / "report.json"
     if not path.exists():
         return None
@@ -60,16 +68,20 @@ def find_report(workspace: Path, model: Model) -> Report | None:
     return dict(report)
 
 
-def validation_model(workspace: Path, model: Model) -> Model:
-    return Model.load(_folder(workspace, model.id) / "check.json")
+def earlier_model(workspace: Path, model: Model) -> EarlierModel:
+    """What a new model is compared with when it replaces `model`.
 
-
-def is_shipped(model: Model) -> bool:
-    return model.id == Model.load(SHIPPED).id
+    A final model was trained on all the labels, so its validation model stands in if there is one.
+    """
+    report = find_report(workspace, model)
+    if not (report and report["exams"]):
+        return EarlierModel(model)
+    validation = Model.load(_folder(workspace, model.id) / "check.json")
+    return EarlierModel(validation, TrainedOn(report["taught_labels"], report["taught_wearers"]))
 
 
 def go_back(workspace: Path) -> Model:
-    """Puts the model that the present one replaced to use again."""
+    """Restores the model that the present one replaced, and returns it."""
     present = find_model(None, workspace)
     report = find_report(workspace, present)
     if report is None:

@@ -17,7 +17,9 @@ _DIED = "Training stopped unexpectedly, perhaps for lack of memory. The terminal
 
 
 @dataclass(frozen=True)
-class Status:
+class JobStatus:
+    """Where training stands. `share` is the part that is done, from 0 to 1."""
+
     state: Literal["idle", "running", "done", "cancelled", "failed"] = "idle"
     share: float = 0.0
     step: str = ""
@@ -25,10 +27,10 @@ class Status:
 
 
 class Job:
-    """One training at a time. The workspace changes only when one finishes uncancelled."""
+    """Runs one training at a time. The workspace changes only if it finishes uncancelled."""
 
     def __init__(self, workspace: Path) -> None:
-        self.status = Status()
+        self.status = JobStatus()
         self._workspace = workspace
         self._lock = threading.Lock()
         self._process: BaseProcess | None = None
@@ -40,47 +42,52 @@ class Job:
                 raise InputError("A model is already being trained. Wait for it, or cancel it.")
             reader, writer = context.Pipe(duplex=False)
             with writer:
-                arguments = writer, self._workspace, plan
+                arguments = (writer, self._workspace, plan)
                 process = context.Process(target=_work, args=arguments, daemon=True)
                 process.start()
-            self._process, self.status = process, Status("running", 0, "Starting")
+            self._process, self.status = process, JobStatus("running", 0, "Starting")
         threading.Thread(target=self._follow, args=(process, reader), daemon=True).start()
 
     def cancel(self) -> None:
         with self._lock:
             if self._process:
                 self._process.terminate()
-                self._process, self.status = None, Status("cancelled")
+                self._process, self.status = None, JobStatus("cancelled")
 
     def _follow(self, process: BaseProcess, reader: Connection) -> None:
+        """Handles the training process's messages until it ends or is cancelled."""
         with reader:
             while self._process is process:
                 try:
-                    news = reader.recv()
+                    message = reader.recv()
                 except (EOFError, OSError):
-                    news = Status("failed", error=_DIED)
+                    message = JobStatus("failed", error=_DIED)
                 with self._lock:
                     if self._process is process:
-                        self._take(news)
+                        self._handle(message)
         process.join()
 
-    def _take(self, news: Status | history.Outcome) -> None:
-        if isinstance(news, history.Outcome):
+    def _handle(self, message: JobStatus | history.Retrained) -> None:
+        if isinstance(message, history.Retrained):
             try:
-                history.adopt(self._workspace, news)
-                news = Status("done", 1)
+                history.adopt(self._workspace, message)
+                message = JobStatus("done", 1)
             except (AmblerError, OSError) as error:
-                news = Status("failed", error=f"The model could not be saved: {error}")
-        self.status = news
-        if news.state != "running":
+                message = JobStatus("failed", error=f"The model could not be saved: {error}")
+        self.status = message
+        if message.state != "running":
             self._process = None
 
 
 def _work(writer: Connection, workspace: Path, plan: Plan) -> None:
+    """Runs in the training process. Sends its progress, then the new model or the failure."""
     # Ctrl-C reaches the whole process group; the parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def send_progress(share: float, step: str) -> None:
+        writer.send(JobStatus("running", share, step))
+
     try:
-        outcome = retrain(workspace, plan, lambda *news: writer.send(Status("running", *news)))
-        writer.send(outcome)
+        writer.send(retrain(workspace, plan, send_progress))
     except (AmblerError, OSError) as error:
-        writer.send(Status("failed", error=str(error)))
+        writer.send(JobStatus("failed", error=str(error)))

@@ -1,4 +1,4 @@
-"""The model in use: training another, its results, its size and its export."""
+"""Routes that describe, measure and export the model in use, and that train a new one."""
 
 import io
 import shutil
@@ -16,28 +16,30 @@ from ambler.dashboard.retraining.run import Plan, check_plan, labelled_seconds
 from ambler.dashboard.state import model, state, store
 from ambler.device.exporting import export
 from ambler.device.library import write_library
+from ambler.learning.run import is_shipped
 from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
 from ambler.readers import datasets
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 routes = Blueprint("model", __name__)
-_SHOWN = ("exams", "previous", "untested", "warnings")
+_SHOWN_REPORT_KEYS = ("exams", "previous", "untested", "warnings")
 
 
 @routes.get("/model")
 def overview() -> dict[str, Any]:
     in_use = model()
     report = history.find_report(state().workspace, in_use)
+    shown = {key: report.get(key, []) for key in _SHOWN_REPORT_KEYS} if report else None
     return {
         "model": {
             "id": f"{in_use.id:08x}",
-            "shipped": history.is_shipped(in_use),
+            "shipped": is_shipped(in_use),
             "classes": in_use.classes,
             "model_bytes": in_use.model_bytes,
             "trees": len(in_use.forest.trees),
             "can_go_back": bool(report and report["replaced"] != in_use.id),
         },
-        "report": report and {name: report.get(name, []) for name in _SHOWN},
+        "report": shown,
         "material": {
             "labelled": list(labelled_seconds(store()).items()),
             "public_sets": datasets.DEFAULT_SETS,
@@ -81,6 +83,7 @@ def arduino_library() -> Response:
 
 
 def _attachment(path: Path) -> Response:
+    """Sends the file from memory, because its folder is deleted before the response goes out."""
     return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)
 
 

@@ -1,70 +1,78 @@
-"""Scores a new model and the previous one on the same held-out windows."""
+"""A new model's scores on held-out data, beside those of an earlier model."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from ambler.core.window import WINDOW_SAMPLES
-from ambler.learning import metrics
-from ambler.learning.evaluation.holdout import HeldOut
-from ambler.learning.evaluation.scoring import score
-from ambler.model import Model
+from ambler.learning.evaluation.holdout import HeldOutRecording
+from ambler.learning.evaluation.scored import ScoredWindows
 from ambler.signals.sampling import RATE_HZ
 
 EXAMPLES_A_CELL = 5
 _MOST_SAMPLES_SHOWN = 400
 
 
-class ScoredWindow(NamedTuple):
-    held_out: HeldOut
-    truth: str
-    predicted: str
-    confidence: float
-    start_s: float
-    end_s: float
+@dataclass(frozen=True)
+class EarlierScore:
+    """An earlier model's predictions for the same held-out data.
 
+    windows: None if that model may have been trained on the data, which would flatter it.
+    reason: why the comparison is or is not fair, as a sentence for the user.
+    """
 
-class Confusion(NamedTuple):
-    """`share` is of the true activity's windows."""
-
-    truth: str
-    predicted: str
-    windows: int
-    share: float
+    windows: ScoredWindows | None
+    reason: str
 
 
 @dataclass(frozen=True)
 class HeldOutResult:
+    """A validation model's predictions for one set of held-out recordings.
+
+    method: how the data was held out, in sentences for the user.
+    windows: has one stream for each of `tests`, in the same order.
+    before: None if there is no earlier model to compare with.
+    """
+
     title: str
     method: str
-    tests: Sequence[HeldOut]
-    windows: Sequence[ScoredWindow]
+    tests: Sequence[HeldOutRecording]
+    windows: ScoredWindows
+    before: EarlierScore | None = None
 
     @property
-    def accuracy(self) -> float:
-        return metrics.accuracy(*_names(self.windows))
+    def accuracy_before(self) -> float | None:
+        """The earlier model's accuracy, or None if there is no fair one."""
+        if self.before is None or self.before.windows is None:
+            return None
+        return self.before.windows.accuracy
 
-    def classes(self) -> dict[str, metrics.ClassScore]:
-        return metrics.class_scores(*_names(self.windows), sorted({w.truth for w in self.windows}))
+    def test_of(self, row: int) -> HeldOutRecording:
+        """The recording that a row of `windows` is from."""
+        return self.tests[self.windows.stream[row]]
 
-    def confusions(self) -> list[Confusion]:
-        """The worst first."""
-        totals = Counter(each.truth for each in self.windows)
-        cells = Counter((w.truth, w.predicted) for w in self.windows if w.predicted != w.truth)
-        found = (Confusion(*cell, count, count / totals[cell[0]]) for cell, count in cells.items())
-        return sorted(found, key=lambda each: -each.share)
+    def times_of(self, row: int) -> tuple[float, float]:
+        """The start and end of a row of `windows`, in seconds on its recording's clock."""
+        end_s = self.test_of(row).time[self.windows.last_sample[row]] + 1 / RATE_HZ
+        start_s = end_s - WINDOW_SAMPLES / RATE_HZ
+        # Without rounding, a window that begins where a label ends could seem to overlap it.
+        return float(np.round(start_s, 9)), float(np.round(end_s, 9))
 
-    def of_model(self, model: Model) -> "HeldOutResult":
-        """Another model's, on the same windows."""
-        return replace(self, windows=score_windows(self.tests, model))
+
+# The fields of the next three classes are the keys of a stored format, `models/ID/report.json`.
 
 
 @dataclass(frozen=True)
 class Mistake:
-    """A misclassified window. `columns` are its times and its x, y and z in g."""
+    """A misclassified window, with its signal.
+
+    answer: what the model predicted.
+    source: the name of its recording.
+    recording: that recording's id in the store, if it has one.
+    columns: the times of its samples, then their x, y and z in g.
+    """
 
     truth: str
     answer: str
@@ -78,7 +86,7 @@ class Mistake:
 
 @dataclass(frozen=True)
 class Baseline:
-    """The previous model's scores. It has none unless `fair`: the data was new to it as well."""
+    """The earlier model's figures. It has none unless `fair`, and `caveat` gives the reason."""
 
     accuracy: float | None
     recall: list[float]
@@ -88,7 +96,13 @@ class Baseline:
 
 @dataclass(frozen=True)
 class Comparison:
-    """confusion: a row for each of `activities`, a column for each of `answers`."""
+    """A held-out result as plain data, which the dashboard stores and shows.
+
+    activities: the labels that were scored. `recall` has an entry for each.
+    answers: those labels, then anything else that was predicted.
+    confusion: a row for each of `activities` and a column for each of `answers`.
+    mistakes: a few examples for each wrong cell of `confusion`.
+    """
 
     title: str
     method: str
@@ -101,68 +115,61 @@ class Comparison:
     previous: Baseline
 
 
-def score_windows(tests: Sequence[HeldOut], model: Model) -> list[ScoredWindow]:
-    """The device's prediction for each window that lies wholly inside a held-out label."""
-    windows = []
-    for test in tests:
-        scored = score(model, test.recording.wearer, test.stream)
-        end_s = test.time[scored.last_sample] + 1 / RATE_HZ
-        # Rounded, so that a window which begins where a label ends does not seem to overlap it.
-        edges_s = np.round([end_s - WINDOW_SAMPLES / RATE_HZ, end_s], 9)
-        columns = (scored.truth, scored.predicted, scored.confidence, *edges_s)
-        windows += [
-            ScoredWindow(test, *row) for row in zip(*(c.tolist() for c in columns), strict=True)
-        ]
-    return windows
-
-
-def compare(result: HeldOutResult, before: HeldOutResult, fair: bool, caveat: str) -> Comparison:
-    now = result.windows
-    activities = sorted({each.truth for each in now})
-    accuracy, recall = _scores(before.windows, activities) if fair else (None, [])
-    answers = activities + sorted({each.predicted for each in now} - set(activities))
-    confusion = metrics.confusion(*_names(now), activities, answers)
+def compare(result: HeldOutResult) -> Comparison:
+    """Derives the dashboard's figures from the result of a run that had an earlier model."""
+    assert result.before
+    windows, before = result.windows, result.before
+    activities = windows.activities
+    answers = activities + sorted(set(windows.predicted.tolist()) - set(activities))
+    confusion = windows.confusion_matrix(activities, answers)
     return Comparison(
-        result.title,
-        result.method,
-        activities,
-        answers,
-        [list(row.values()) for row in confusion.values()],
-        *_scores(now, activities),
-        _examples(now),
-        Baseline(accuracy, recall, fair, caveat),
+        title=result.title,
+        method=result.method,
+        activities=activities,
+        answers=answers,
+        confusion=[list(row.values()) for row in confusion.values()],
+        accuracy=windows.accuracy,
+        recall=_recall(windows, activities),
+        mistakes=_example_mistakes(result),
+        previous=Baseline(
+            accuracy=result.accuracy_before,
+            recall=[] if before.windows is None else _recall(before.windows, activities),
+            fair=before.windows is not None,
+            caveat=before.reason,
+        ),
     )
 
 
-def _names(windows: Sequence[ScoredWindow]) -> tuple[metrics.Names, metrics.Names]:
-    return np.array([w.truth for w in windows]), np.array([w.predicted for w in windows])
+def _recall(windows: ScoredWindows, activities: Sequence[str]) -> list[float]:
+    return [score.recall for score in windows.class_scores(activities).values()]
 
 
-def _scores(windows: Sequence[ScoredWindow], classes: Sequence[str]) -> tuple[float, list[float]]:
-    names = _names(windows)
-    scores = metrics.class_scores(*names, classes)
-    return metrics.accuracy(*names), [each.recall for each in scores.values()]
-
-
-def _examples(windows: Sequence[ScoredWindow]) -> list[Mistake]:
-    """Spread evenly through each cell's windows, since neighbours look alike."""
-    cells: dict[tuple[str, str], list[ScoredWindow]] = defaultdict(list)
-    for each in windows:
-        if each.predicted != each.truth:
-            cells[each.truth, each.predicted].append(each)
+def _example_mistakes(result: HeldOutResult) -> list[Mistake]:
+    """A few windows of each kind of mistake, evenly spaced because neighbours look alike."""
+    windows = result.windows
+    cells: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for row in np.flatnonzero(windows.predicted != windows.truth).tolist():
+        cells[windows.truth[row], windows.predicted[row]].append(row)
     return [
-        _mistake(cell[row])
-        for cell in cells.values()
-        for row in np.linspace(0, len(cell) - 1, min(len(cell), EXAMPLES_A_CELL)).astype(int)
+        _mistake(result, rows[index])
+        for rows in cells.values()
+        for index in np.linspace(0, len(rows) - 1, min(len(rows), EXAMPLES_A_CELL)).astype(int)
     ]
 
 
-def _mistake(window: ScoredWindow) -> Mistake:
-    test, truth, predicted, confidence, start_s, end_s = window
+def _mistake(result: HeldOutResult, row: int) -> Mistake:
+    test, windows = result.test_of(row), result.windows
     recording = test.recording
+    start_s, end_s = result.times_of(row)
     first, end = np.searchsorted(recording.time, [start_s - 0.5 / RATE_HZ, end_s])
-    rows = slice(first, end + 1, 1 + (end - first) // _MOST_SAMPLES_SHOWN)
-    columns = np.vstack([recording.time[rows], recording.accel[rows].T]).round(3).tolist()
+    shown = slice(first, end + 1, 1 + (end - first) // _MOST_SAMPLES_SHOWN)
     return Mistake(
-        truth, predicted, confidence, recording.name, test.stored, start_s, end_s, columns
+        truth=str(windows.truth[row]),
+        answer=str(windows.predicted[row]),
+        confidence=float(windows.confidence[row]),
+        source=recording.name,
+        recording=test.entry.id if test.entry else None,
+        start_s=start_s,
+        end_s=end_s,
+        columns=np.vstack([recording.time[shown], recording.accel[shown].T]).round(3).tolist(),
     )

@@ -26,14 +26,16 @@ from ambler.model import Model
 from ambler.signals.sampling import RATE_HZ
 
 PERSONAL_SAMPLES = 30 * RATE_HZ
-# Longer than the features and the smoothing remember.
+# This much is left unscored after a wearer's training data. It outlasts the memory of the features
+# and of the smoothing.
 PERSONAL_GAP_SAMPLES = 10 * RATE_HZ
 
 
 @dataclass(frozen=True, eq=False)
 class HeldOutStream:
-    """A stream to be scored: all its labelled windows, or `only` some.
+    """A stream to be scored.
 
+    only: marks the windows to score. If it is None, all labelled windows are scored.
     personalise: turns the fold's model into this wearer's own.
     """
 
@@ -46,6 +48,8 @@ class HeldOutStream:
 
 @dataclass(frozen=True, eq=False)
 class StreamFold:
+    """One fold: a function that trains its model, and the streams to score that model on."""
+
     learn: Callable[[], Model]
     tests: list[HeldOutStream]
 
@@ -58,11 +62,12 @@ def whole_stream(group: WearerRecordings) -> HeldOutStream:
 def by_wearer(
     groups: Sequence[WearerRecordings], recipe: Recipe, folds: int | None = WEARER_FOLDS
 ) -> list[StreamFold]:
+    """Leaves wearers out of training. With `folds=None`, each wearer is a fold."""
     return _fitted_without(_wearer_folds(groups, folds), groups, recipe)
 
 
 def by_dataset(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
-    """Recordings of no data set count as one more."""
+    """Leaves each data set out in turn. Recordings that belong to none count as one more set."""
     wearers: dict[str, list[str]] = {}
     for group in groups:
         wearers.setdefault(dataset_of(group.wearer), []).append(group.wearer)
@@ -75,7 +80,7 @@ def by_dataset(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[Strea
 
 
 def personal(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
-    """By wearer, but each adds 30 s a class to the fold's model, or to the recipe's base."""
+    """Leaves wearers out, then lets each add 30 s a class to the fold's model or to the base."""
 
     def divided(group: WearerRecordings, public: list[TrainingStream]) -> HeldOutStream:
         own, rest = _first_of_each_class(group)
@@ -92,15 +97,17 @@ def personal(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamF
 def _personalised(
     own: WearerRecordings, public: list[TrainingStream], recipe: Recipe, base: Model
 ) -> Model:
-    """A model that cannot be built on is trained afresh, with the wearer's data beside the rest."""
+    """Adds a wearer's data to `base`. If that cannot be built on, trains afresh on all the data."""
     if base.mixture:
         recipe, public = replace(recipe, base=base), []
     return fit([*public, *training_streams([own], recipe, personal=True)], recipe)
 
 
 def at_random(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
-    """The paper's split of overlapping windows. Varied copies would hold the test windows, so this
-    trains on the recordings as they are."""
+    """Holds out random windows, which overlap the training windows, as the paper does.
+
+    This trains on the recordings as they are, because varied copies would hold the test windows.
+    """
     rng = np.random.default_rng(recipe.seed)
     streams, tests = [], []
     for group in groups:
@@ -139,6 +146,7 @@ def _fitted_without(
 def _divided(
     held_out: Iterable[list[str]], groups: Sequence[WearerRecordings], recipe: Recipe
 ) -> Iterator[tuple[list[TrainingStream], list[WearerRecordings]]]:
+    """For each list of held-out wearers, the streams to train on and the groups to score."""
     streams = training_streams(groups, recipe)
     for tested in held_out:
         yield (
@@ -148,25 +156,31 @@ def _divided(
 
 
 def _first_of_each_class(group: WearerRecordings) -> tuple[WearerRecordings, HeldOutStream]:
-    """A recording that lends even a second to training is left wholly unscored, unless an activity
-    has no other. The rest of that activity is then scored, after a gap."""
+    """Divides a wearer's data into the first 30 s of each class, to train on, and a test stream.
+
+    A recording that gives even a second to training is not scored, except for an activity that no
+    other recording has. The rest of that activity is then scored, after a gap.
+    """
     used: Counter[str] = Counter()
     clips: list[Stream] = []
     rests: list[tuple[Stream, bool]] = []
     for stream in group.streams:
         rest, before = stream, len(clips)
         for activity, rows in stream.bouts():
-            if samples := min(PERSONAL_SAMPLES - used[activity], rows.stop - rows.start):
+            samples = min(PERSONAL_SAMPLES - used[activity], rows.stop - rows.start)
+            if samples:
                 end = rows.start + samples
                 clips.append(stream[rows.start : end].relabelled([(activity, slice(None))]))
                 rest = rest.unlabelled(slice(rows.start, end + PERSONAL_GAP_SAMPLES))
                 used[activity] += samples
         rests.append((rest, len(clips) > before))
-    elsewhere = {name for rest, lends in rests if not lends for name in rest.activities}
-    scored = tuple(
-        rest.relabelled([bout for bout in rest.bouts() if not (lends and bout[0] in elsewhere)])
-        for rest, lends in rests
-    )
+    elsewhere = {name for rest, trained in rests if not trained for name in rest.activities}
+    scored = []
+    for rest, trained in rests:
+        bouts = rest.bouts()
+        if trained:
+            bouts = [(name, rows) for name, rows in bouts if name not in elsewhere]
+        scored.append(rest.relabelled(bouts))
     opening = opening_of(join(group.streams))
     test = HeldOutStream(group.wearer, with_opening(join(scored), opening), position=group.position)
     return replace(group, streams=tuple(clips)), test

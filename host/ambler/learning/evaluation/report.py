@@ -1,4 +1,4 @@
-"""An evaluation, or a model's search, as a web page."""
+"""Writes the web pages that report on an evaluation and on a training run."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -51,6 +51,7 @@ def write_training(
     *,
     with_search: bool = True,
 ) -> None:
+    """Writes a page about a trained model. `with_search` adds the plot of accuracy by size."""
     facts = [
         ("Model", f"{model.id:08x}"),
         ("Classes", ", ".join(model.classes)),
@@ -68,7 +69,7 @@ def write_training(
         sections.append(Section("Warnings", rows=[["What to do"], *([each] for each in warnings)]))
     for result in results:
         text = f"{held_out_headline(result)} {result.method}"
-        sections.append(Section(result.title, text, class_rows(result.classes())))
+        sections.append(Section(result.title, text, class_rows(result.windows.class_scores())))
         if rows := confusion_rows(result):
             sections.append(Section(f"{result.title}: mistakes", rows=rows))
     write_page(path, title, [*sections, *search])

@@ -1,4 +1,4 @@
-"""Runs a model on a stream, and sums up how right it was."""
+"""Scores a model's predictions on a stream, and sums the scored windows up as an `Evaluation`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from ambler.errors import InputError
 from ambler.learning import metrics
-from ambler.learning.evaluation.by_source import SourceScore, mean_of, source_scores
+from ambler.learning.evaluation.by_source import SourceScore, mean_of, source_of, source_scores
+from ambler.learning.evaluation.scored import ScoredStream, ScoredWindows
 from ambler.learning.positions import ARM, site_of
-from ambler.learning.streams import ADD_LABELS, Stream, dataset_of, recognise_windows
+from ambler.learning.streams import ADD_LABELS, Stream, recognise_windows
 from ambler.model import Model
 from ambler.signals.activities import (
     BUSY_HANDS,
@@ -27,39 +28,25 @@ from ambler.signals.sampling import RATE_HZ
 _CONFIDENCE_BINS = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Scored:
-    """One stream's scored windows, a row each.
-
-    predicted: what the device says. unsmoothed: the best class before smoothing.
-    busy_hands: what it says in the windows with that label, which are not scored.
-    delays_s: for each change of activity, until the first right prediction; infinite if none came.
-    """
-
-    wearer: str
-    truth: NDArray[np.str_]
-    predicted: NDArray[np.str_]
-    unsmoothed: NDArray[np.str_]
-    confidence: NDArray[np.float64]
-    delays_s: tuple[float, ...]
-    last_sample: NDArray[np.int64]
-    busy_hands: tuple[str, ...] = ()
-    position: str = ""
-
-
 @dataclass(frozen=True)
 class Evaluation:
-    """Figures are from 0 to 1. A parent class or `unknown` counts as wrong.
+    """A model's scores. Figures are from 0 to 1, and a parent class or `unknown` counts as wrong.
 
-    accuracy: of the device's predictions. window_accuracy: of the best class, before smoothing.
+    accuracy: the share of the device's predictions that were right.
+    window_accuracy: the same share for the most probable class, before smoothing.
     confusion: for each true activity, how often each class was predicted.
-    median_delay_s: None if there was no change of activity, or most were never followed.
-    reliability: the mean confidence, share right and number of windows in each tenth of confidence.
-    calibration_error: the mean distance between those two.
-    search: smaller models' size and accuracy on training wearers, in every fold.
+    wearers: the accuracy for each wearer.
+    median_delay_s: the time from a change of activity to the first right prediction. It is None if
+        there was no change, or if most were missed.
+    reliability: for each tenth of the range of confidence, the mean confidence, the share right and
+        the number of windows.
+    calibration_error: the mean distance between that confidence and that share.
+    search: the size of smaller models and their accuracy on the training wearers, for every fold.
     by_source: a row for each data set and position. All other figures cover the rows `counted`.
-    mean_recall, group_recall, busy_hands_travel: means over those rows; the last over arms alone.
-    base_accuracy, base_mean_recall: in a personal split, before each wearer's own data is added.
+    mean_recall, group_recall: the means of those figures over the counted rows.
+    busy_hands_travel: the mean of that figure over the counted rows that are from an arm.
+    base_accuracy, base_mean_recall: in a personal split, the figures before each wearer's own data
+        was added.
     """
 
     split: str
@@ -94,10 +81,12 @@ def score(
     stream: Stream,
     only: NDArray[np.bool_] | None = None,
     *,
+    position: str = "",
     taught_only: bool = False,
-) -> Scored:
-    """Scores the windows that lie inside one labelled activity, or `only` those of them.
+) -> ScoredWindows:
+    """Scores the windows that lie inside one labelled activity.
 
+    only: narrows the scoring to the windows that it marks.
     taught_only: leaves out the activities that the model has no class for.
     """
     windows, recognised = recognise_windows(stream, model)
@@ -107,26 +96,34 @@ def score(
     said = names[recognised.activity]
     best = names[recognised.probabilities.argmax(axis=1)]
     rows = truth != "" if only is None else (truth != "") & only
-    bouts = [(scored_as[label], rows) for label, rows in stream.bouts()]
-    return Scored(
+    bouts = [(scored_as[label], samples) for label, samples in stream.bouts()]
+    whole = ScoredStream(
         wearer,
-        truth[rows],
-        _either_way(truth, said)[rows],
-        _either_way(truth, best)[rows],
-        recognised.confidence[rows] / 255,
-        _delays_s(bouts, windows.last_sample, said),
-        windows.last_sample[rows],
-        tuple(said[windows.activity == BUSY_HANDS].tolist()),
+        position,
+        delays_s=_delays_s(bouts, windows.last_sample, said),
+        busy_hands=tuple(said[windows.activity == BUSY_HANDS].tolist()),
+    )
+    return ScoredWindows(
+        truth=truth[rows],
+        predicted=_with_stairs_merged(truth, said)[rows],
+        unsmoothed=_with_stairs_merged(truth, best)[rows],
+        confidence=recognised.confidence[rows] / 255,
+        last_sample=windows.last_sample[rows],
+        stream=np.zeros(np.count_nonzero(rows), np.intp),
+        streams=(whole,),
     )
 
 
 def _merged(name: str, model: Model) -> str:
-    """The line between jogging and running is a convention, so neither side of it is wrong."""
+    """Counts `running` as `jogging` if only a rule tells them apart, since that is a convention."""
     return JOGGING if name == RUNNING and model.running else name
 
 
 def _scored_as(label: str, model: Model, taught_only: bool) -> str:
-    """Empty for a label that is not scored: one that allows several classes, but for `stairs`."""
+    """The name that a label is scored under, or "" if it is not scored.
+
+    A label that allows several classes is not scored, except for `stairs`.
+    """
     name = _merged(label, model)
     if name in model.classes:
         return name
@@ -135,60 +132,65 @@ def _scored_as(label: str, model: Model, taught_only: bool) -> str:
     return "" if taught_only else name
 
 
-def _either_way(truth: metrics.Names | str, predicted: metrics.Names) -> metrics.Names:
+def _with_stairs_merged(truth: metrics.Names | str, predicted: metrics.Names) -> metrics.Names:
+    """Where the label is `stairs`, counts a prediction of either direction as `stairs`."""
     return np.where((truth == STAIRS) & np.isin(predicted, PAIRS[STAIRS]), STAIRS, predicted)
 
 
 def _delays_s(
     bouts: Sequence[tuple[str, slice]], last_sample: NDArray[np.int64], predicted: NDArray[np.str_]
 ) -> tuple[float, ...]:
+    """For each change of activity, the time to the first right prediction, or else infinity."""
     delays = []
     for (before, _), (activity, rows) in pairwise(bouts):
         during = slice(*np.searchsorted(last_sample, [rows.start, rows.stop]))
         if activity and activity != before and during.stop > during.start:
-            right = last_sample[during][_either_way(activity, predicted[during]) == activity]
+            right = last_sample[during][
+                _with_stairs_merged(activity, predicted[during]) == activity
+            ]
             delays.append(float(right[0] + 1 - rows.start) / RATE_HZ if len(right) else np.inf)
     return tuple(delays)
 
 
 def summarise(
-    streams: Sequence[Scored], models: Sequence[Model], split: str, rotated: bool
+    tables: Sequence[ScoredWindows], models: Sequence[Model], split: str, rotated: bool
 ) -> Evaluation:
-    if not any(len(each.truth) for each in streams):
+    """Derives all the figures of an evaluation from the windows that `models` were scored on."""
+    if not any(len(table) for table in tables):
         raise InputError(
             "There is nothing to score: no window lies inside a labelled activity. " + ADD_LABELS
         )
-    by_source = source_scores(streams)
+    windows = ScoredWindows.join(tables)
+    by_source = source_scores(windows)
     counted = {(row.dataset, row.position) for row in by_source if row.counted}
-    streams = [each for each in streams if (dataset_of(each.wearer), each.position) in counted]
-    truth, predicted, unsmoothed, confidence = (
-        np.concatenate([getattr(each, name) for each in streams])
-        for name in ("truth", "predicted", "unsmoothed", "confidence")
+    windows = windows.of_streams(
+        [number for number, each in enumerate(windows.streams) if source_of(each) in counted]
     )
-    wearer = np.repeat([each.wearer for each in streams], [len(each.truth) for each in streams])
-    wearers = metrics.accuracy_by(truth, predicted, wearer)
+    truth, predicted = windows.truth, windows.predicted
+    wearers = metrics.accuracy_by(truth, predicted, windows.wearer)
     worst = min(wearers, key=lambda name: wearers[name])
 
     labelled, given = set(truth.tolist()), set(predicted.tolist())
+    # Classes are listed in the models' own order, and any others follow alphabetically.
     order = dict.fromkeys(
         [*(name for model in models for name in model.answers[1:]), *sorted(labelled | given)]
     )
     activities = [name for name in order if name in labelled]
     columns = activities + [name for name in order if name in given - labelled]
-    classes = metrics.class_scores(truth, predicted, activities)
-    delays = np.array([delay for each in streams for delay in each.delays_s])
+    classes = windows.class_scores(activities)
+    delays = np.array([delay for each in windows.streams for delay in each.delays_s])
     delay = float(np.median(delays)) if len(delays) else np.inf
-    reliability = _reliability(confidence, predicted == truth)
+    reliability = _reliability(windows.confidence, predicted == truth)
     return Evaluation(
         split=split,
         rotated=rotated,
-        accuracy=metrics.accuracy(truth, predicted),
-        window_accuracy=metrics.accuracy(truth, unsmoothed),
+        accuracy=windows.accuracy,
+        window_accuracy=metrics.accuracy(truth, windows.unsmoothed),
         macro_f1=metrics.macro_f1(classes),
         model_bytes=max(model.model_bytes for model in models),
         windows=len(truth),
         classes=classes,
-        confusion=metrics.confusion(truth, predicted, activities, columns),
+        confusion=windows.confusion_matrix(activities, columns),
         wearers=wearers,
         worst_wearer=worst,
         worst_wearer_accuracy=wearers[worst],

@@ -1,4 +1,4 @@
-"""An evaluation as plain text."""
+"""Words the results of an evaluation or a training run, as text and as rows of tables."""
 
 from textwrap import fill
 
@@ -12,6 +12,7 @@ WORST_CONFUSIONS = 3
 
 
 def headline(result: Evaluation) -> list[tuple[str, str]]:
+    """The name and the value of each main figure."""
     delay = "none" if result.median_delay_s is None else f"{result.median_delay_s:.1f} s"
     recalls = [
         ("Mean recall", result.mean_recall),
@@ -54,31 +55,33 @@ def source_note(result: Evaluation) -> str:
 def confusion_rows(result: HeldOutResult) -> list[list[str]]:
     rows = [
         [f"{truth} taken for {predicted}", f"{share:.1%}", f"{windows:,}"]
-        for truth, predicted, windows, share in result.confusions()[:WORST_CONFUSIONS]
+        for truth, predicted, windows, share in result.windows.confusions()[:WORST_CONFUSIONS]
     ]
     return [["Worst confusions", "Share", "Windows"], *rows] if rows else []
 
 
-def held_out_headline(result: HeldOutResult, base: HeldOutResult | None = None) -> str:
-    before = f" Before your labels were added: {base.accuracy:.1%}." if base else ""
-    return f"Accuracy {result.accuracy:.1%} of {len(result.windows):,} windows.{before}"
+def held_out_headline(result: HeldOutResult) -> str:
+    return f"Accuracy {result.windows.accuracy:.1%} of {len(result.windows):,} windows."
 
 
-def describe_held_out(result: HeldOutResult, base: HeldOutResult | None = None) -> str:
-    tables = (class_rows(result.classes()), confusion_rows(result))
-    head = f"{result.title}\n{held_out_headline(result, base)}\n{fill(result.method, 100)}"
+def describe_held_out(result: HeldOutResult) -> str:
+    """A training run's scores on one set of held-out data, for the terminal."""
+    accuracy = held_out_headline(result)
+    if result.accuracy_before is not None:
+        accuracy += f" Before your labels were added: {result.accuracy_before:.1%}."
+    head = f"{result.title}\n{accuracy}\n{fill(result.method, 100)}"
+    tables = (class_rows(result.windows.class_scores()), confusion_rows(result))
     return "\n\n".join([head, *(aligned(rows, numbers=True) for rows in tables if rows)])
 
 
 def describe(result: Evaluation) -> str:
     columns = next(iter(result.confusion.values()))
     confusion = [[name, *map(str, row.values())] for name, row in result.confusion.items()]
-    sources = f"{aligned(source_rows(result), numbers=True)}\n{source_note(result)}".rstrip()
-    parts = [
-        aligned(headline(result)),
-        *([sources] if len(result.by_source) > 1 else []),
-        aligned(class_rows(result.classes), numbers=True),
-        "Confusion matrix (rows are true, columns are predictions)\n"
-        + aligned([["", *columns], *confusion], numbers=True),
-    ]
+    parts = [aligned(headline(result))]
+    if len(result.by_source) > 1:
+        sources = aligned(source_rows(result), numbers=True)
+        parts.append(f"{sources}\n{source_note(result)}".rstrip())
+    parts.append(aligned(class_rows(result.classes), numbers=True))
+    matrix = aligned([["", *columns], *confusion], numbers=True)
+    parts.append(f"Confusion matrix (rows are true, columns are predictions)\n{matrix}")
     return "\n\n".join(parts)

@@ -1,4 +1,4 @@
-"""What a user asks of training."""
+"""The settings for fitting a model, and their limits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,8 +19,24 @@ def check_seed(seed: int) -> None:
         raise InputError(f"seed {seed}: expected 0 to {2**32 - 1}.")
 
 
+def check_model_bytes(model_bytes: int) -> None:
+    if not MIN_MODEL_BYTES <= model_bytes <= MAX_MODEL_BYTES:
+        raise InputError(
+            f"A model of {model_bytes:,} B: --model-bytes takes {MIN_MODEL_BYTES} to "
+            f"{MAX_MODEL_BYTES:,}, all the flash an Uno has; {DEFAULT_MODEL_BYTES:,} leaves "
+            "room for the whole firmware."
+        )
+
+
 @dataclass(frozen=True)
 class Recipe:
+    """The settings for fitting one model, checked when they are made.
+
+    tree: each activity's parent.
+    running: the cadence and amplitude from which jogging is named running.
+    base: a model to add the labels to. Without one, a model is fitted from scratch.
+    """
+
     features: str = "default"
     model_bytes: int = DEFAULT_MODEL_BYTES
     seed: int = 0
@@ -31,12 +47,7 @@ class Recipe:
     def __post_init__(self) -> None:
         if self.features not in FEATURE_SETS:
             raise InputError(f"features {self.features!r}: expected {' or '.join(FEATURE_SETS)}.")
-        if not MIN_MODEL_BYTES <= self.model_bytes <= MAX_MODEL_BYTES:
-            raise InputError(
-                f"A model of {self.model_bytes:,} B: --model-bytes takes {MIN_MODEL_BYTES} to "
-                f"{MAX_MODEL_BYTES:,}, all the flash an Uno has; {DEFAULT_MODEL_BYTES:,} leaves "
-                "room for the whole firmware."
-            )
+        check_model_bytes(self.model_bytes)
         check_seed(self.seed)
         if self.base and self.features != "default":
             raise InputError(f"--features {self.features} cannot start from another model.")
@@ -49,4 +60,5 @@ class Recipe:
 
     @property
     def inputs(self) -> tuple[Input, ...]:
+        """The features that training may choose from. The paper's fixed five give none."""
         return self.base.inputs if self.base else FEATURE_SETS[self.features]
