@@ -1,1 +1,1 @@
-"""Trains models and measures how right they are."""
+"""Trains models and measures their accuracy."""

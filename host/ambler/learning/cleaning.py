@@ -22,7 +22,7 @@ _GAITS = ("walking", "upstairs", "downstairs", "jogging")
 _STILL_BELOW_G = 0.06
 _MOVING_ABOVE_G = 0.08
 _LEAST_MOVING_SAMPLES = 125
-# Climbing takes longer than coming down, and the turn between them is neither.
+# The shares of a clip up and down the stairs. Climbing takes longer, and the turn has no label.
 _UP_SHARE, _DOWN_SHARE = 0.42, 0.36
 _WISDM_HANDS = [
     "chips",
@@ -39,18 +39,19 @@ _WISDM_HANDS = [
 
 
 def is_new_class(label: str) -> bool:
+    """Whether the label is a class that a user added, and not a built-in activity."""
     return label not in ("", UNKNOWN, *BUILT_IN)
 
 
 def clean_label(dataset: str, label: str) -> str:
-    """Empty for a label that names nothing to learn."""
+    """The label to train on in place of a data set's own. It is empty if there is none."""
     if dataset == "wisdm" and label.removeprefix("other:") in _WISDM_HANDS:
         return BUSY_HANDS
     return "" if dataset and label.startswith(("other:", "fall:")) else label
 
 
 def is_misscaled(accel_g: NDArray[np.floating]) -> bool:
-    """In a few of UMAFall's clips, gravity reads a quarter of a g."""
+    """Whether gravity reads far too low. In a few of UMAFall's clips it is a quarter of a g."""
     return bool(np.median(np.linalg.norm(accel_g, axis=1)) < 0.5)
 
 
@@ -71,16 +72,19 @@ def _amplitude_g(accel_q12: NDArray[np.int16]) -> NDArray[np.float64]:
 
 
 def _runs(where: NDArray[np.bool_], least: int) -> list[slice]:
+    """The runs of at least `least` samples in which `where` is true."""
     return [slice(a, b) for a, b in run_edges(where) if where[a] and b - a >= least]
 
 
 def _steps(amplitude_g: NDArray[np.float64]) -> list[slice]:
-    """Less the half second at each end that the amplitude is blurred by."""
-    blur, end = RATE_HZ // 2, len(amplitude_g)
-    return [
-        slice(rows.start + blur * (rows.start > 0), rows.stop - blur * (rows.stop < end))
-        for rows in _runs(amplitude_g > _MOVING_ABOVE_G, _LEAST_MOVING_SAMPLES)
-    ]
+    """The stretches of movement, without the half second by which the amplitude blurs each edge."""
+    blur = RATE_HZ // 2
+    stretches = []
+    for rows in _runs(amplitude_g > _MOVING_ABOVE_G, _LEAST_MOVING_SAMPLES):
+        first = rows.start + blur if rows.start > 0 else rows.start
+        end = rows.stop - blur if rows.stop < len(amplitude_g) else rows.stop
+        stretches.append(slice(first, end))
+    return stretches
 
 
 def _throughout_steps(gait: str, amplitude_g: NDArray[np.float64]) -> Bouts:
@@ -91,19 +95,11 @@ def _up_then_down(amplitude_g: NDArray[np.float64]) -> Bouts:
     if not (steps := _steps(amplitude_g)):
         return []
     first, end = steps[0].start, steps[-1].stop
-    top, turned = first + int(_UP_SHARE * (end - first)), end - int(_DOWN_SHARE * (end - first))
-    return [
-        *(
-            ("upstairs", slice(rows.start, min(rows.stop, top)))
-            for rows in steps
-            if rows.start < top
-        ),
-        *(
-            ("downstairs", slice(max(rows.start, turned), rows.stop))
-            for rows in steps
-            if rows.stop > turned
-        ),
-    ]
+    top = first + int(_UP_SHARE * (end - first))
+    turned = end - int(_DOWN_SHARE * (end - first))
+    up = [slice(rows.start, min(rows.stop, top)) for rows in steps if rows.start < top]
+    down = [slice(max(rows.start, turned), rows.stop) for rows in steps if rows.stop > turned]
+    return [("upstairs", rows) for rows in up] + [("downstairs", rows) for rows in down]
 
 
 def _whole(activity: str) -> _Script:
@@ -111,7 +107,7 @@ def _whole(activity: str) -> _Script:
 
 
 def _at(*moments: tuple[float, str]) -> _Script:
-    """Labels the rest or the steps around each moment, given in seconds."""
+    """A script that labels the rest or the steps around each moment: a time in s, and a name."""
 
     def script(amplitude_g: NDArray[np.float64]) -> Bouts:
         rests, steps = _runs(amplitude_g < _STILL_BELOW_G, RATE_HZ), _steps(amplitude_g)
@@ -129,15 +125,28 @@ def _at(*moments: tuple[float, str]) -> _Script:
     return script
 
 
-# Real movements of an arm that is going nowhere, which the other sets are short of.
+# On a wrist, these clips show an arm that moves while its wearer stays put. Other sets lack that.
 _ARM_MOVEMENTS = {
-    *("bending", "fail_to_stand_up", "hand_up", "hand_down", "hand_up_down", "clap_once"),
-    *("start_clapping", "stop_clapping", "start_waving", "stop_waving"),
-    *("Bending", "LyingDown_OnABed", "Sitting_GettingUpOnAChair"),
-    *("sit_and_get_up", "collapse_into_chair", "crouch_tie_shoes"),
+    "bending",
+    "fail_to_stand_up",
+    "hand_up",
+    "hand_down",
+    "hand_up_down",
+    "clap_once",
+    "start_clapping",
+    "stop_clapping",
+    "start_waving",
+    "stop_waving",
+    "Bending",
+    "LyingDown_OnABed",
+    "Sitting_GettingUpOnAChair",
+    "sit_and_get_up",
+    "collapse_into_chair",
+    "crouch_tie_shoes",
 }
+# For each data set of clips, the script that labels each kind of clip.
 CLIP_SETS: dict[str, dict[str, _Script]] = {
-    "fallalld": {  # Each event is at 10 s of 20.
+    "fallalld": {  # A clip lasts 20 s, and its event is at 10 s.
         "sitting_down": _at((5, "standing"), (15, "sitting")),
         "standing_up": _at((5, "sitting"), (15, "standing")),
         "lying_down": _at((17, "lying")),
@@ -152,9 +161,9 @@ CLIP_SETS: dict[str, dict[str, _Script]] = {
     },
     "sisfall": {
         **{
-            f"{height}sit_and_up_{pace}": _at((1, "standing"), (6, "sitting"), (11, "standing"))
+            f"{height}sit_and_up_{speed}": _at((1, "standing"), (6, "sitting"), (11, "standing"))
             for height in ("", "low_")
-            for pace in ("slow", "quick")
+            for speed in ("slow", "quick")
         },
         **dict.fromkeys(
             ("lie_and_sit_slow", "lie_and_sit_quick"),

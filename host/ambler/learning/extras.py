@@ -1,4 +1,4 @@
-"""The heavy packages that only some experiments need."""
+"""Imports the heavy packages that only some experiments need."""
 
 import importlib
 from types import ModuleType
@@ -7,6 +7,7 @@ from ambler.errors import MissingToolError
 
 
 def require(package: str) -> ModuleType:
+    """Imports the package, or says how to install it."""
     try:
         return importlib.import_module(package)
     except ImportError as error:

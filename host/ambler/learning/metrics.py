@@ -1,4 +1,4 @@
-"""How right predictions are. Figures are from 0 to 1, and a parent class or `unknown` is wrong."""
+"""Measures of accuracy, each from 0 to 1. A parent class or `unknown` counts as wrong."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,6 +14,8 @@ Names = NDArray[np.str_]
 
 @dataclass(frozen=True)
 class ClassScore:
+    """One class's scores. `windows` is the number that were labelled with it."""
+
     precision: float
     recall: float
     f1: float
@@ -25,7 +27,7 @@ def accuracy(truth: Names, predicted: Names) -> float:
 
 
 def accuracy_by(truth: Names, predicted: Names, groups: NDArray[Any]) -> dict[Any, float]:
-    """For each group, in the order in which they first appear."""
+    """The accuracy within each group, in the order in which the groups first appear."""
     right = predicted == truth
     return {name: float(right[groups == name].mean()) for name in dict.fromkeys(groups.tolist())}
 

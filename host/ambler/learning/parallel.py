@@ -19,7 +19,7 @@ def check_jobs(jobs: int | None) -> None:
 
 @contextmanager
 def parallel(jobs: int | None, scheduler: str | None) -> Iterator[joblib.Parallel]:
-    """One job a core unless told. Results come as they are finished, in any order."""
+    """Gives a runner that yields results as they finish. The default is a job for each core."""
     with ExitStack() as stack:
         if scheduler:
             client = stack.enter_context(_connect(scheduler))

@@ -1,4 +1,4 @@
-"""Positions that move alike."""
+"""Groups the positions of a sensor into sites: parts of the body that move alike."""
 
 ARM, LEG, TRUNK, CARRIED = "arm", "leg", "trunk", "carried"
 # The first word found wins, so "upper arm" comes before "arm".
@@ -11,6 +11,6 @@ _SITES = {
 
 
 def site_of(position: str) -> str:
-    """A position that is none of the four is a site of its own."""
+    """The site that a position belongs to. An unrecognised position is a site of its own."""
     name = position.lower()
     return next((site for site, words in _SITES.items() if any(w in name for w in words)), name)

@@ -11,7 +11,7 @@ _ESCAPES = str.maketrans(
 
 
 def write_arff(table: Table, path: str | Path, relation: str = "ambler") -> None:
-    """The features, then the activity, which WEKA takes as the class since it comes last."""
+    """Writes the table for WEKA. The activity is the last column, which WEKA takes as the class."""
     refuse_foreign(Path(path), ARFF)
     classes = {name: _quoted(name) for name in sorted(set(table.activity.tolist()))}
     with (

@@ -1,4 +1,4 @@
-"""Classifiers by name. Each is seeded and single-threaded, so that a fold's result is its own."""
+"""Classifiers by name. Each is seeded and single-threaded, so that its results can be repeated."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""k-means with a cluster for each activity, and what ends up in the clusters."""
+"""Runs k-means with as many clusters as activities, and reports what each cluster holds."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,9 @@ STARTS = ("random", "one for each activity")
 
 @dataclass(frozen=True, eq=False)
 class Clustering:
-    """make_up: the training windows of each activity (columns) in each cluster (rows).
+    """The result of one run of k-means.
+
+    make_up: the training windows of each activity (columns) in each cluster (rows).
     answer: for each test window, the commonest activity of its nearest cluster.
     """
 
@@ -33,11 +35,15 @@ class Clustering:
 
     @property
     def activities_found(self) -> int:
+        """The number of activities that are the commonest in some cluster."""
         return len(set(self.make_up.argmax(axis=1).tolist()))
 
 
 def cluster(table: Table, fold: Fold, start: str, trials: int, runner: Runner) -> list[Clustering]:
-    """Centroids start on random training windows: any, or one of each activity."""
+    """Runs k-means `trials` times on the fold's training rows.
+
+    start: one of `STARTS`. The centroids start on random windows, or on one of each activity.
+    """
     names, codes = np.unique(table.activity[fold.train], return_inverse=True)
     scaler = MinMaxScaler().fit(table.values[fold.train])
     x_train, x_test = (scaler.transform(table.values[rows]) for rows in fold)

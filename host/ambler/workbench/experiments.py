@@ -29,7 +29,7 @@ class Experiment:
     """One classifier on some folds. Features are standardised by each fold's training rows.
 
     classifier: a name in `CLASSIFIERS`, or any unfitted scikit-learn classifier.
-    target: what to tell from each row of `values`, like a table's `activity` or `wearer`.
+    target: what to predict for each row of `values`, like a table's `activity` or `wearer`.
     weighted: makes every class count the same in training, however rare.
     test_values: stands in for `values` when scoring, say with the sensor turned.
     """
@@ -45,7 +45,7 @@ class Experiment:
 def run_experiments(
     experiments: Mapping[_Key, Experiment], runner: Runner | None = None, step: str = "folds"
 ) -> dict[_Key, Outcome]:
-    """Runs all their folds side by side."""
+    """Runs the folds of all the experiments in parallel. `step` names the work in the progress."""
     tasks, classes = [], {}
     for key, each in experiments.items():
         if not each.folds or not all(len(rows) for fold in each.folds for rows in fold):
@@ -54,7 +54,7 @@ def run_experiments(
         given = each.classifier
         estimator = classifier(given) if isinstance(given, str) else given
         tasks += [
-            (estimator, each.values, each.test_values, codes, *fold, each.weighted)
+            (estimator, each.values, each.test_values, codes, fold.train, fold.test, each.weighted)
             for fold in each.folds
         ]
     results = iter((runner or Runner()).map(step, answer_fold, tasks))
@@ -64,7 +64,7 @@ def run_experiments(
     }
 
 
-# Checkpoints are keyed by this name.
+# A checkpoint's key includes this function's name, so renaming it would orphan saved checkpoints.
 def answer_fold(
     estimator: Any,
     values: Floats,
@@ -74,6 +74,7 @@ def answer_fold(
     test: Rows,
     weighted: bool,
 ) -> Result:
+    """Fits the estimator on the `train` rows, and predicts the `test` rows."""
     seen, target, counts = np.unique(codes[train], return_inverse=True, return_counts=True)
     weights = len(train) / (len(seen) * counts)
     estimator = clone(estimator) if len(seen) > 1 else DummyClassifier()
@@ -94,7 +95,8 @@ def answer_fold(
         fit_s = time.thread_time() - start_s
         scores = _scores(estimator, x_test)
     if weighted and not takes_weights and hasattr(estimator, "predict_proba"):
-        scores = scores * weights  # Nearest neighbours learn nothing, so their votes are weighted.
+        # A classifier such as nearest neighbours takes no weights, so its votes get them instead.
+        scores = scores * weights
         scores /= scores.sum(axis=1, keepdims=True)
     every_class = np.full((len(test), codes.max() + 1), min(scores.min(), 0), np.float32)
     every_class[:, seen] = scores
@@ -103,6 +105,7 @@ def answer_fold(
 
 
 def _scores(estimator: Any, x_test: Floats) -> Floats:
+    """A column for each class: probabilities if the estimator has them, else its margins."""
     if hasattr(estimator, "predict_proba"):
         return np.nan_to_num(estimator.predict_proba(x_test))
     margins = estimator.decision_function(x_test)

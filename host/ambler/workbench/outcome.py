@@ -1,4 +1,4 @@
-"""What a classifier predicted, and how right that was."""
+"""A classifier's predictions in an experiment, and their scores."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -13,10 +13,13 @@ from ambler.signals.recording import Floats
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A row for each scored window, fold after fold. Figures are from 0 to 1.
+    """An experiment's predictions: a row for each scored window, fold after fold.
 
-    rows: each one's index into the experiment's values.
-    scores: a column a class; probabilities if the classifier has them, else its margins.
+    Figures are from 0 to 1.
+
+    rows: each window's index into the experiment's values.
+    answer: the predicted class.
+    scores: a column for each class, with probabilities if the classifier has them, else margins.
     fit_s: the mean processor time to fit one fold.
     """
 
@@ -34,6 +37,7 @@ class Outcome:
 
     @property
     def balanced_accuracy(self) -> float:
+        """The mean of the classes' recall."""
         return float(np.mean(list(self.accuracy_by(self.truth).values())))
 
     @property
@@ -42,19 +46,22 @@ class Outcome:
 
     @property
     def kappa(self) -> float:
-        """Cohen's: how much of the way from chance agreement to full agreement was reached."""
+        """Cohen's kappa: 0 for the agreement that chance gives, and 1 for full agreement."""
         by_chance = sum(np.mean(self.truth == c) * np.mean(self.answer == c) for c in self.classes)
         return float((self.accuracy - by_chance) / (1 - by_chance)) if by_chance < 1 else 0.0
 
     def accuracy_by(self, groups: NDArray[Any]) -> dict[Any, float]:
-        """`groups` has an entry for each scored window, like `fold` or `table.wearer[rows]`."""
+        """The accuracy within each group.
+
+        `groups` has an entry for each scored window, like `fold` or `table.wearer[rows]`.
+        """
         return dict(sorted(metrics.accuracy_by(self.truth, self.answer, groups).items()))
 
     def class_scores(self) -> dict[str, dict[str, float]]:
         return {name: asdict(each) for name, each in self._class_scores().items()}
 
     def roc_area(self, name: str) -> float:
-        """Of one class against the rest."""
+        """The area under the ROC curve of one class against the rest."""
         return float(roc_auc_score(self.truth == name, self.scores[:, self.classes.index(name)]))
 
     def confusion(self) -> dict[str, dict[str, int]]:

@@ -1,5 +1,6 @@
-"""Plots for experiments. Users name the classes, so no label is read as a formula."""
+"""Plots for experiments. Matplotlib's formulas are off, since a class's name may hold a `$`."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -18,8 +19,18 @@ from ambler.workbench.splits import sample
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then four more.
 _COLOURS = (
-    *("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#000000", "#c9b900"),
-    *("#888888", "#7b3294", "#8c510a", "#66c2a5"),
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#56b4e9",
+    "#cc79a7",
+    "#000000",
+    "#c9b900",
+    "#888888",
+    "#7b3294",
+    "#8c510a",
+    "#66c2a5",
 )
 WIDTH_INCHES = 7.6
 
@@ -50,7 +61,7 @@ def lines(
 
 
 def bars(series: Mapping[str, Mapping[str, float]], title: str, *, stacked: bool = False) -> Figure:
-    """Shares. Every series has the same groups."""
+    """A bar chart of shares from 0 to 1. Every series must have the same groups."""
     groups = list(next(iter(series.values())))
     beside = 1 if stacked else len(series)
     figure, axes = canvas(title, WIDTH_INCHES, 1.3 + len(groups) * (0.2 + 0.14 * beside))
@@ -59,7 +70,8 @@ def bars(series: Mapping[str, Mapping[str, float]], title: str, *, stacked: bool
         widths = np.array([shares[group] for group in groups])
         places = np.arange(len(groups)) + (index % beside - (beside - 1) / 2) * 0.8 / beside
         axes.barh(places, widths, 0.8 / beside, left, label=name, color=colour(index))
-        left = left + widths * stacked
+        if stacked:
+            left = left + widths
     axes.set_yticks(range(len(groups)), groups, parse_math=False)
     axes.set(xlim=(0, 1), ymargin=0.02)
     axes.invert_yaxis()
@@ -93,8 +105,9 @@ def parallel_coordinates(table: Table, title: str, each: int = 50, *, log: bool 
 
 
 def radviz(table: Table, title: str, each: int = 400) -> Figure:
-    """Each feature pulls a window towards its anchor. Outliers are clipped."""
+    """A RadViz plot, in which each feature pulls a window towards its anchor on a circle."""
     figure, axes = canvas(title, WIDTH_INCHES, 5)
+    # Outliers are clipped, or they would squeeze all other windows together.
     low, high = np.percentile(table.values, [1, 99], axis=0)
     pulls = np.clip((table.values - low) / (high - low + TINY), 1e-3, 1)
     angles = np.pi / 2 + 2 * np.pi * np.arange(len(table.names)) / len(table.names)
@@ -118,8 +131,12 @@ def traces(
     labels: tuple[str, str],
     marked: Sequence[NDArray[np.bool_]] = (),
 ) -> Figure:
-    """A panel for each axes x samples array. `marked` holds the samples to dot in each."""
-    rows = -(-len(panels) // 2)
+    """Plots signals against time, in a panel for each array of axes by samples.
+
+    labels: the titles of the x and y axes.
+    marked: for each panel, the samples to mark with a dot.
+    """
+    rows = math.ceil(len(panels) / 2)
     figure = Figure(figsize=(WIDTH_INCHES, 0.9 + 1.5 * rows), layout="constrained")
     figure.set_label(title)
     figure.suptitle(title)
@@ -139,6 +156,7 @@ def traces(
 
 
 def _examples(table: Table, values: Floats, each: int) -> dict[str, Floats]:
+    """Up to `each` rows of `values` for each activity."""
     return {
         name: values[sample(np.flatnonzero(table.activity == name), each)]
         for name in np.unique(table.activity).tolist()

@@ -1,4 +1,4 @@
-"""One set of sections as a page for people and as JSON for programs.
+"""Writes a report's sections as a page for people and as JSON for programs.
 
 In a table, a float is a share, a `Quantity` any other number, and None a figure that is lacking.
 """
@@ -21,7 +21,7 @@ class Quantity(float):
 
 
 def check_folder(folder: Path) -> None:
-    """Ask before long work, so that its report is not refused at the end."""
+    """Refuses a folder where the report would overwrite other files. Call it before long work."""
     refuse_foreign(folder / "report.html", PAGE)
     refuse_foreign(folder / "report.json", REPORT)
 

@@ -28,9 +28,9 @@ log = logging.getLogger(__name__)
 
 
 class Runner:
-    """Where tasks run. Their results do not depend on it.
+    """Runs tasks here or on a cluster. Their results do not depend on where they run.
 
-    jobs: how many at once; one a core unless given.
+    jobs: how many tasks run at once. The default is one for each core.
     scheduler: a Dask scheduler's address. Its workers need the same version of Ambler.
     checkpoints: a folder that keeps each finished task's result, as plain arrays under a hash of
         its inputs. A task found there is not run again.
@@ -53,10 +53,11 @@ class Runner:
     def map(
         self, step: str, function: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]
     ) -> list[Result]:
-        """`function` of each task's arguments, in order."""
+        """Calls `function` with each task's arguments, and returns the results in order."""
         self.progress(0, step)
         paths = self._checkpoint_paths(function, tasks)
-        done = {index: kept for index, path in enumerate(paths) if (kept := _load(path))}
+        saved = {index: _load(path) for index, path in enumerate(paths)}
+        done = {index: result for index, result in saved.items() if result}
         if done and not self.resumed:
             log.info("Resuming from %s", self._folder)
         self.resumed += len(done)
@@ -110,6 +111,7 @@ def _thread_pools() -> ThreadpoolController:
 
 
 def _load(path: Path) -> Result | None:
+    """A checkpoint's arrays, or None if it is missing or damaged."""
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
             return dict(arrays)

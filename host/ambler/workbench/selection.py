@@ -1,5 +1,6 @@
 """Chooses features from training rows alone."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -21,19 +22,21 @@ def forward_selection(
 ) -> dict[str, float]:
     """Adds, `count` times, the feature that does most for the accuracy on the fold's test rows.
 
-    Gives each chosen name and that accuracy. The fold must be drawn from training wearers.
+    Returns each chosen name with the accuracy after adding it. The fold must be drawn from
+    training wearers alone, or the choice would flatter the final score.
     """
     scaler = StandardScaler().fit(table.values[fold.train])
     codes = np.unique(table.activity, return_inverse=True)[1]
-    sides = [part for rows in fold for part in (scaler.transform(table.values[rows]), codes[rows])]
+    x_train, x_test = (scaler.transform(table.values[rows]) for rows in fold)
+    target, truth = codes[fold.train], codes[fold.test]
     chosen: dict[int, float] = {}
     for step in range(count):
         rest = np.setdiff1d(np.arange(len(table.names)), list(chosen))
-        batches = np.array_split(rest, -(-len(rest) // _CANDIDATES_A_TASK))
+        batches = np.array_split(rest, math.ceil(len(rest) / _CANDIDATES_A_TASK))
         results = runner.map(
             f"forward selection, {step + 1} of {count}",
             try_candidates,
-            [(estimator, list(chosen), batch, *sides) for batch in batches],
+            [(estimator, list(chosen), batch, x_train, target, x_test, truth) for batch in batches],
         )
         accuracy = np.concatenate([result["accuracy"] for result in results])
         chosen[int(rest[accuracy.argmax()])] = float(accuracy.max())
@@ -49,6 +52,7 @@ def try_candidates(
     x_test: Floats,
     truth: NDArray[np.intp],
 ) -> Result:
+    """The accuracy with each candidate column added in turn to those already chosen."""
     estimator, accuracy = clone(estimator), []
     for candidate in candidates:
         columns = [*chosen, candidate]

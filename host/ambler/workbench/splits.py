@@ -12,11 +12,14 @@ Rows = NDArray[np.intp]
 
 
 class Fold(NamedTuple):
+    """The rows to train on and the rows to score."""
+
     train: Rows
     test: Rows
 
 
 def holding_out(tested: NDArray[np.bool_]) -> list[Fold]:
+    """One fold that scores the marked rows and trains on the rest."""
     return [Fold(np.flatnonzero(~tested), np.flatnonzero(tested))]
 
 
@@ -29,18 +32,19 @@ def at_random(
 
 
 def k_fold(classes: NDArray[Any], folds: int = 10, seed: int = 0) -> list[Fold]:
-    """Stratified and shuffled, as WEKA's. It flatters as `at_random` does."""
+    """Stratified, shuffled folds, as WEKA makes them. They flatter as `at_random` does."""
     place = _place_in_group(classes, np.random.default_rng(seed).permutation(len(classes)))
     fold = (place * folds).astype(np.intp)
     return [holding_out(fold == each)[0] for each in np.unique(fold)]
 
 
 def by_wearer(wearer: NDArray[np.str_], folds: int | None = WEARER_FOLDS) -> list[Fold]:
-    """No wearer is on both sides. With `folds=None`, each is left out in turn."""
+    """Folds with no wearer on both sides. With `folds=None`, each wearer is left out in turn."""
     return [leaving_out(wearer, tested)[0] for tested in wearer_folds(wearer.tolist(), folds)]
 
 
 def leaving_out(wearer: NDArray[np.str_], tested: Collection[str]) -> list[Fold]:
+    """One fold that scores the `tested` wearers and trains on the others."""
     return holding_out(np.isin(wearer, list(tested)))
 
 
@@ -51,12 +55,12 @@ def later_in_time(bout: NDArray[np.intp], test_share: float = 0.3) -> list[Fold]
 
 
 def thinned(folds: list[Fold], train: int | None, test: int | None = None) -> list[Fold]:
-    """At most so many rows on each side of each fold."""
+    """The folds cut down to at most `train` and `test` rows each. None sets no limit."""
     return [Fold(sample(fold.train, train), sample(fold.test, test)) for fold in folds]
 
 
 def sample(rows: Rows, most: int | None) -> Rows:
-    """Always the same random choice, in the order given."""
+    """Up to `most` of the rows, in their order. The random choice is the same on every call."""
     if most is None or len(rows) <= most:
         return rows
     return rows[np.sort(np.random.default_rng(0).choice(len(rows), most, replace=False))]

@@ -1,4 +1,4 @@
-"""Fits a model that fits the board."""
+"""Trains a model that is small enough for the board."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -30,7 +30,7 @@ def train(
     running: tuple[int, float] | None = None,
     base: Model | str | Path | None = None,
 ) -> Model:
-    """The best model within `model_bytes`. The same arguments give the same model.
+    """Trains the best model within `model_bytes`. The same arguments give the same model.
 
     personal: the user's own recordings, which count for far more than their length.
     features: "default", or "paper" for the five axial features.
@@ -42,6 +42,7 @@ def train(
     recipe = Recipe(features, model_bytes, seed, activities or load_tree())
     if base is not None:
         recipe = replace(recipe, base=find_model(base))
+        # With a base, all the recordings count as the user's own.
         recordings, personal = (), of_one_wearer([*recordings, *personal])
     if running:
         recipe = replace(recipe, running=running_from(*running))

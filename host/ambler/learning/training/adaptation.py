@@ -1,7 +1,7 @@
 """Teaches a trained model a user's labels, with no other data at hand.
 
-So that it forgets nothing, it also rehearses synthetic windows, which are drawn from the model's
-mixture and labelled by the model itself.
+To keep the model from forgetting what it knew, training also rehearses synthetic windows. They are
+drawn from the model's mixture and labelled by the model itself.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from ambler.core.recogniser import CONTEXT, Recogniser
 from ambler.learning.training.borrowing import borrow_gait
 from ambler.learning.training.classes import encode_labels, require_room
 from ambler.learning.training.directions import directions_if_needed, random_directions
-from ambler.learning.training.ensemble import fit_ensemble
+from ambler.learning.training.ensemble import draw_classes, fit_ensemble
 from ambler.learning.training.examples import TrainingStream, stream_folds
 from ambler.learning.training.network import Examples, Start
 from ambler.learning.training.recipe import Recipe
@@ -24,18 +24,21 @@ from ambler.model import Model
 from ambler.model.features import DIRECTIONAL
 
 REHEARSED_WINDOWS = 40_000
-# Each of the user's labels weighs this much, beside 1 for all that is rehearsed.
+# The weight of each activity that the user labelled, where all rehearsed windows together weigh 1.
 LABEL_WEIGHT = 0.1
-# `unknown` covers shaking and waving, and must give way when a user names some of that.
+# The weight of a rehearsed `unknown` window when the user adds classes. That class covers shaking
+# and waving, so it must give way when the user names such a movement.
 UNKNOWN_WEIGHT = 0.15
-# Rehearsed windows are labelled by this power of the probabilities.
+# The base's probabilities are raised to this power before a rehearsed window's label is drawn.
 SHARPNESS = 4
 
 
 def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Model:
+    """Fits a new model to the streams' labels and to windows rehearsed from `base`."""
     assert base.mixture
     rng = np.random.default_rng(recipe.seed)
     rehearsed = base.mixture.draw(REHEARSED_WINDOWS, rng)
+    # Each concatenation starts with an empty array, because there may be no streams.
     own = np.concatenate([rehearsed[:0], *(each.windows.features for each in streams)])
     activity = np.concatenate([np.array([], np.str_), *(each.windows.activity for each in streams)])
     labelled = np.flatnonzero(activity != "")
@@ -47,12 +50,14 @@ def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Mod
     stream = np.repeat(np.arange(len(streams)), [len(each.windows.activity) for each in streams])
     weight = weigh(streams, stream[labelled], names, label) if len(label) else np.zeros(0)
     weight *= LABEL_WEIGHT * len(set(label)) * len(rehearsed) / max(len(label), 1)
-    opinions = _opinions(base, rehearsed, rng)
-    adds_classes = not set(blank.classes) <= set(base.classes)
+    rehearsed_label = _draw_labels(base, rehearsed, rng)
+    rehearsed_weight = np.ones(len(rehearsed))
+    if set(blank.classes) - set(base.classes):
+        rehearsed_weight[rehearsed_label == 0] = UNKNOWN_WEIGHT  # Class 0 is `unknown`.
     examples = Examples(
         np.concatenate([own[labelled], rehearsed]),
-        np.concatenate([label, np.searchsorted(names, known)[opinions]]),
-        np.concatenate([weight, np.where((opinions == 0) & adds_classes, UNKNOWN_WEIGHT, 1)]),
+        np.concatenate([label, np.searchsorted(names, known)[rehearsed_label]]),
+        np.concatenate([weight, rehearsed_weight]),
         allowed,
     )
 
@@ -64,9 +69,10 @@ def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Mod
         columns = choose_inputs(examples, None, inputs, recipe.model_bytes, recipe.seed)
         examples = replace(examples, features=examples.features.take(columns, axis=1))
         inputs, start = tuple(inputs[column] for column in columns), None
-    if len(label) and (
-        directions := directions_if_needed(streams, own, stream_folds(streams), recipe.seed)
-    ):
+    directions = None
+    if len(label):
+        directions = directions_if_needed(streams, own, stream_folds(streams), recipe.seed)
+    if directions:
         added = np.vstack([directions.features[labelled], random_directions(len(rehearsed), rng)])
         examples = replace(examples, features=np.hstack([examples.features, added]))
         inputs, notes = (*inputs, *DIRECTIONAL.values()), {"directional": list(directions.classes)}
@@ -75,10 +81,9 @@ def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Mod
     return fit_ensemble(blank, examples, recipe.model_bytes, recipe.seed, start)
 
 
-def _opinions(
+def _draw_labels(
     model: Model, features: NDArray[np.uint8], rng: np.random.Generator
 ) -> NDArray[np.intp]:
-    """A class for each window, drawn by the model's probabilities so that its doubts live on."""
+    """Draws a class for each window by the model's probabilities, which passes on its doubts."""
     probabilities = Recogniser(model).classify(features, np.ones(len(features), CONTEXT))
-    odds = np.cumsum(probabilities.probabilities**SHARPNESS, axis=1)
-    return (odds > rng.random((len(odds), 1)) * odds[:, -1:]).argmax(axis=1)
+    return draw_classes(probabilities.probabilities**SHARPNESS, rng)

@@ -16,41 +16,48 @@ from ambler.learning.training.transitions import join_with_transitions
 from ambler.signals.activities import BUSY_HANDS, POSTURES, STATIONARY, WALKING
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, saturate
 
-# Standard deviations, from wearer to wearer.
-PACE = 0.07
+# The standard deviations of what varies from wearer to wearer. Speed and amplitude are log factors.
+SPEED = 0.07
 AMPLITUDE = 0.15
 GAIN = 0.015
 OFFSET_G = 0.02
 NOISE_G = 0.003
 REMOUNTING_DEGREES = 8
-# And from recording to recording.
+# The standard deviations of what varies from one recording of a wearer to the next.
 RECORDING_AMPLITUDE = 0.08
 TRUNK_SLIP_DEGREES, LIMB_SLIP_DEGREES = 2, 4
 FOREARM_TWIST_DEGREES = 15
-# The public sets have few kinds of busy hands, and only an exercise bike.
-LOOSE_PACE, LOOSE_AMPLITUDE, LOOSE_DEGREES = 0.17, 0.3, 14
+# Busy hands and biking vary more, because the public sets have few kinds of busy hands and only an
+# exercise bike. A class that the user added varies by a share of these figures.
+LOOSE_SPEED, LOOSE_AMPLITUDE, LOOSE_DEGREES = 0.17, 0.3, 14
 NEW_CLASS_LOOSENESS = 0.5
+
+# Each of these is the chance that a variation is applied where it can be.
 ROAD_SHARE = 0.65
 COASTING_SHARE = 0.15
 BUSY_SHARE = 0.3
-
 ROLLED_OVER_SHARE = 0.4
 SLOW_SENSOR_SHARE = 0.3
-SLOW_RATES_HZ = (20, 25)
 NO_OPENING_SHARE = 0.1
 MOVED_SHARE = 0.4
+LONGER_STANDING_SHARE = 0.4
+
+SLOW_RATES_HZ = (20, 25)
 _SHORT_REST_SAMPLES = range(75, 400)
+# This much at each end of a rest is not repeated, because it may hold part of a movement.
+_REST_MARGIN_SAMPLES = 12
 
 _Signal = NDArray[np.float32]
 
 
 def vary(recordings: Sequence[Stream], site: str, rng: np.random.Generator) -> Stream:
+    """Joins one wearer's recordings into a stream that is varied at random."""
     upright = _upright(recordings)
     varied = [_remounted(_rested_longer(each, rng), site, upright, rng) for each in recordings]
     stream = join_with_transitions(varied, rng)
     if rng.random() >= NO_OPENING_SHARE:
         stream = opened(stream, rng, moved=rng.random() < MOVED_SHARE)
-    stream, accel = _at_pace(stream, np.exp(rng.normal(0, PACE)))
+    stream, accel = _at_speed(stream, np.exp(rng.normal(0, SPEED)))
     if rng.random() < SLOW_SENSOR_SHARE and len(accel) > RATE_HZ:
         accel = as_slower_sensor(accel, float(rng.choice(SLOW_RATES_HZ)))
     accel = with_amplitude(accel, np.exp(rng.normal(0, AMPLITUDE)))
@@ -64,7 +71,7 @@ def vary(recordings: Sequence[Stream], site: str, rng: np.random.Generator) -> S
 def opened(stream: Stream, rng: np.random.Generator, *, moved: bool = False) -> Stream:
     """Puts some of the wearer's walking in front, as after putting the device on.
 
-    With `moved` there is more before that, with the device another way up.
+    With `moved`, 8 s of the same walking come first with the device another way up.
     """
     walks = [
         rows
@@ -75,7 +82,8 @@ def opened(stream: Stream, rng: np.random.Generator, *, moved: bool = False) -> 
         return stream
     walk = stream[walks[rng.integers(len(walks))]]
     samples = min(int(rng.integers(12 if moved else 8, 20) * RATE_HZ), len(walk))
-    opening = walk[int(rng.integers(len(walk) - samples + 1)) :][:samples]
+    first = int(rng.integers(len(walk) - samples + 1))
+    opening = walk[first : first + samples]
     if not moved:
         return join([opening, stream])
     turned = transformed(opening, Rotation.from_quat(rng.normal(size=4)).as_matrix())
@@ -83,13 +91,13 @@ def opened(stream: Stream, rng: np.random.Generator, *, moved: bool = False) -> 
 
 
 def tilted(stream: Stream, rng: np.random.Generator) -> Stream:
-    """The sensor is worn the same way, but never quite. Only direction-aware features notice."""
+    """Turns the stream slightly, as remounting does. Only direction-aware features change."""
     turn = Rotation.from_rotvec(rng.normal(0, REMOUNTING_DEGREES, 3), degrees=True)
     return transformed(stream, turn.as_matrix())
 
 
 def _upright(recordings: Sequence[Stream]) -> NDArray[np.float64]:
-    """The direction of gravity on foot; zero for a wearer who never walks."""
+    """The direction of gravity during walking, or zero for a wearer who never walks."""
     means = [
         each.accel_q12[rows].mean(axis=0)
         for each in recordings
@@ -101,33 +109,36 @@ def _upright(recordings: Sequence[Stream]) -> NDArray[np.float64]:
 
 
 def _rested_longer(stream: Stream, rng: np.random.Generator) -> Stream:
-    """Plays a short rest back and forth. Scripted clips get up again within seconds."""
+    """Lengthens short rests by playing them back and forth. In scripted clips they last seconds."""
     pieces, done = [], 0
     for name, rows in stream.bouts():
         samples = rows.stop - rows.start
         if (
             name in POSTURES
             and samples in _SHORT_REST_SAMPLES
-            and (name != "standing" or rng.random() < 0.4)
+            and (name != "standing" or rng.random() < LONGER_STANDING_SHARE)
         ):
-            there = np.arange(rows.start + 12, rows.stop - 12)  # Clear of the movements.
+            end = rows.stop - _REST_MARGIN_SAMPLES
+            rest = np.arange(rows.start + _REST_MARGIN_SAMPLES, end)
             repeats = int(rng.integers(1 + _SHORT_REST_SAMPLES.stop // samples))
-            pieces += [np.arange(done, rows.stop - 12), *[there[::-1], there] * repeats]
-            done = rows.stop - 12
+            pieces.append(np.arange(done, end))
+            for _ in range(repeats):
+                pieces += [rest[::-1], rest]
+            done = end
     return stream[np.concatenate([*pieces, np.arange(done, len(stream))])] if pieces else stream
 
 
 def _remounted(
     stream: Stream, site: str, upright: NDArray[np.float64], rng: np.random.Generator
 ) -> Stream:
-    """What changes between one recording and the next."""
+    """Varies one recording in the ways that differ between recordings of the same wearer."""
     if len(stream) <= RATE_HZ:
         return stream
     label = stream.activities[0] if len(set(stream.activities)) == 1 else ""
     slip = TRUNK_SLIP_DEGREES if site in (TRUNK, "") else LIMB_SLIP_DEGREES
-    scant = label == "biking" or (site == ARM and label in (BUSY_HANDS, STATIONARY))
-    if looseness := 1 if scant else NEW_CLASS_LOOSENESS * is_new_class(label):
-        stream, accel = _at_pace(stream, np.exp(rng.normal(0, LOOSE_PACE * looseness)))
+    looseness = _looseness(label, site)
+    if looseness:
+        stream, accel = _at_speed(stream, np.exp(rng.normal(0, LOOSE_SPEED * looseness)))
         accel = with_amplitude(accel, np.exp(rng.normal(0, LOOSE_AMPLITUDE * looseness)))
         slip = round(LOOSE_DEGREES * looseness)
     else:
@@ -148,16 +159,23 @@ def _remounted(
     return replace(stream, accel_q12=saturate(accel @ (first @ second).T.astype(np.float32)))
 
 
+def _looseness(label: str, site: str) -> float:
+    """The share of the LOOSE_ figures by which a recording with this one label is varied."""
+    if label == "biking" or (site == ARM and label in (BUSY_HANDS, STATIONARY)):
+        return 1
+    return NEW_CLASS_LOOSENESS if is_new_class(label) else 0
+
+
 def _on_another_bicycle(
     accel: _Signal, site: str, upright: NDArray[np.float64], rng: np.random.Generator
 ) -> _Signal:
+    """Makes a recording from an exercise bike resemble a ride outdoors."""
     if site == LEG:  # On a saddle the thigh hangs lower than on an exercise bike's seat.
         gravity = accel.mean(axis=0)
-        lowered = np.cross(gravity / max(float(np.linalg.norm(gravity)), 1), upright) * rng.uniform(
-            0, 0.8
-        )
+        axis = np.cross(gravity / max(float(np.linalg.norm(gravity)), 1), upright)
+        lowered = axis * rng.uniform(0, 0.8)
         accel = accel @ Rotation.from_rotvec(lowered).as_matrix().T.astype(np.float32)
-    # On an exercise bike a wrist is simply at rest.
+    # A wrist always gets the road's vibration, because on an exercise bike it is simply at rest.
     if site != ARM and rng.random() >= ROAD_SHARE:
         return accel
     if rng.random() < COASTING_SHARE:
@@ -165,9 +183,13 @@ def _on_another_bicycle(
     return (on_a_road(accel / COUNTS_PER_G, site, rng) * COUNTS_PER_G).astype(np.float32)
 
 
-def _at_pace(stream: Stream, pace: float) -> tuple[Stream, _Signal]:
-    """The labels and gaps, and the acceleration before it is rounded."""
-    times = np.arange(0, max(len(stream) - 1, 0.5), pace)
+def _at_speed(stream: Stream, speed: float) -> tuple[Stream, _Signal]:
+    """Plays the stream faster or slower.
+
+    Returns a stream with the new labels and gaps, and the new acceleration, not yet rounded. The
+    caller must put that acceleration into the stream.
+    """
+    times = np.arange(0, max(len(stream) - 1, 0.5), speed)
     nearest = np.rint(times).astype(np.intp)
     after_gap = np.diff(np.cumsum(stream.after_gap)[nearest], prepend=0) > 0
     accel = read_at(stream.accel_q12.astype(np.float32), times)
@@ -175,12 +197,14 @@ def _at_pace(stream: Stream, pace: float) -> tuple[Stream, _Signal]:
 
 
 def as_slower_sensor(accel: _Signal, rate_hz: float) -> _Signal:
+    """The signal as sampled at `rate_hz` and then interpolated back to 50 Hz."""
     step = RATE_HZ / rate_hz
     slow = read_at(accel, np.arange(0.0, len(accel) - 1, step))
     return read_at(slow, np.arange(len(accel)) / step)
 
 
 def read_at(accel: _Signal, times: NDArray[np.number]) -> _Signal:
+    """Interpolates the signal linearly at `times`, which are in samples."""
     before = times.astype(np.intp)
     fraction = (times - before).astype(np.float32)[:, None]
     start = accel.take(before, axis=0, mode="clip")
@@ -188,6 +212,6 @@ def read_at(accel: _Signal, times: NDArray[np.number]) -> _Signal:
 
 
 def with_amplitude(accel: _Signal, factor: float, samples: int = 3 * RATE_HZ // 2) -> _Signal:
-    """Scales the movement and leaves gravity, taken as the mean over `samples`."""
+    """Scales the movement but not gravity, which is taken to be the mean over `samples`."""
     gravity = uniform_filter1d(accel, samples, axis=0, mode="nearest")
     return gravity + (accel - gravity) * np.float32(factor)

@@ -1,4 +1,8 @@
-"""Frees a user's new classes from an upright and a gait that their recordings did not settle."""
+"""Keeps a user's new classes from depending on what the device has learned from walking.
+
+Some features are measured against the wearer's upright and usual gait. A user's short recordings
+may hold little or no walking, so those features will have other values in daily use.
+"""
 
 from collections.abc import Sequence
 
@@ -21,10 +25,10 @@ def borrow_gait(
     lenders: NDArray[np.uint8],
     rng: np.random.Generator,
 ) -> None:
-    """Someone who recorded no walking will still walk, and the features that rest on it will then
-    change. So some windows of new classes borrow those features from `lenders`.
+    """Overwrites the features that depend on walking, in some windows of the new classes.
 
     features: begins with the streams' labelled windows, and is changed in place.
+    lenders: other windows, from which the new values are drawn.
     """
     walkers = {(s.wearer, s.position) for s in streams if WALKING in s.windows.activity}
     columns = np.flatnonzero([rests_on_walking(each) for each in inputs])

@@ -7,7 +7,7 @@ from sklearn.isotonic import IsotonicRegression
 from ambler_codegen.model import CALIBRATION_POINTS
 
 _PROBABILITIES = np.linspace(0, 1, CALIBRATION_POINTS)
-# Where few windows say otherwise, a probability is left as it is.
+# Each point starts with this many perfectly calibrated windows, so that a few cannot move it far.
 _PRIOR_WINDOWS = 20
 
 UNCALIBRATED = tuple(int(byte) for byte in np.rint(_PROBABILITIES * 255))

@@ -1,4 +1,4 @@
-"""From the names in the labels to a model's classes and their hierarchy."""
+"""Derives a model's classes and their hierarchy from the names in the labels."""
 
 from collections.abc import Mapping, Sequence
 
@@ -25,11 +25,14 @@ from ambler_codegen import Forest, Leaf
 from ambler_codegen.model import MAX_CLASSES
 
 SMOOTHING_WINDOWS = 4
-LEAST_CONFIDENCE = 102  # 40 %
+LEAST_CONFIDENCE = 102  # 40 % of 255
+_LEAST_FOREST_BYTES_A_CLASS = 16
 
 
 def least_bytes(blank: Model) -> int:
-    return blank.model_bytes - blank.forest.packed_size + 16 * blank.scored_answers
+    """The smallest budget that leaves room for a forest that can name every class."""
+    without_forest = blank.model_bytes - blank.forest.packed_size
+    return without_forest + _LEAST_FOREST_BYTES_A_CLASS * blank.scored_answers
 
 
 def require_room(blank: Model, model_bytes: int) -> None:
@@ -38,7 +41,11 @@ def require_room(blank: Model, model_bytes: int) -> None:
 
 
 def encode_labels(labels: Sequence[str], recipe: Recipe) -> tuple[Model, NDArray[np.bool_]]:
-    """A model of the labelled classes that has yet to be fitted, and which each label allows."""
+    """Returns a blank model, which has its classes but is not fitted, and what each label allows.
+
+    The second result has a row for each label and a column for each class. A label that names a
+    parent or a pair, such as `stairs`, allows several classes.
+    """
     activities = {
         name for name in labels if name != UNKNOWN and not members(name, labels, recipe.tree)
     }
@@ -56,9 +63,9 @@ def _blank_model(activities: set[str], tree: Mapping[str, str], recipe: Recipe) 
             f"found {found}. {ADD_LABELS}"
         )
     classes = [name for name in tree if name in activities] + sorted(activities - set(tree))
-    # The paper's features measure no cadence.
+    # The rule that names fast jogging `running` needs a cadence, which the paper's features lack.
     by_rule = JOGGING in activities and RUNNING not in activities and bool(recipe.inputs)
-    named = [*classes, *([RUNNING] if by_rule else [])]
+    named = [*classes, RUNNING] if by_rule else classes
     answers = tuple(
         dict.fromkeys([UNKNOWN, *named, *(name for each in named for name in lineage(each, tree))])
     )

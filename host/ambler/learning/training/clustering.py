@@ -8,13 +8,13 @@ from ambler.learning.training.network import Examples
 from ambler.model.mixture import RANK, Mixture
 
 COMPONENTS = 256
-# Each component is an average over at least so many windows, and so gives away none of them.
+# Each component averages at least this many windows, so that it reveals no single one.
 LEAST_WINDOWS = 100
 _MOST_DRAWS = 150_000
 
 
 def fit_mixture(examples: Examples, seed: int) -> Mixture | None:
-    """Each label is clustered by itself. None if a label has too few windows."""
+    """Clusters each label's windows separately. Returns None if a label has too few windows."""
     if np.bincount(examples.label).min() < LEAST_WINDOWS:
         return None
     rng = np.random.default_rng(seed)
@@ -41,6 +41,7 @@ def fit_mixture(examples: Examples, seed: int) -> Mixture | None:
 def _clusters(
     values: NDArray[np.float32], repeats: NDArray[np.intp], wanted: int, seed: int
 ) -> list[NDArray[np.bool_]]:
+    """Marks the members of each cluster. Those of a very small one join the next nearest."""
     count = int(np.clip(len(values) // (2 * LEAST_WINDOWS), 1, max(wanted, 1)))
     distances = MiniBatchKMeans(count, random_state=seed).fit_transform(
         values, sample_weight=repeats
@@ -52,7 +53,7 @@ def _clusters(
 
 
 def _component(values: NDArray[np.float32], repeats: NDArray[np.intp]) -> NDArray[np.float64]:
-    """The mean, the spread that the factors leave, and the factors."""
+    """One cluster's rows: its mean, the spread that its factors do not explain, and the factors."""
     covariance = np.atleast_2d(np.cov(values.T, fweights=repeats))
     variances, directions = np.linalg.eigh(covariance)
     factors = np.zeros((RANK, len(variances)))

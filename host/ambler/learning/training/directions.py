@@ -1,4 +1,4 @@
-"""Turns to the sensor's own axes for a user's classes that nothing else tells apart."""
+"""Adds features along the sensor's own axes when nothing else tells a user's classes apart."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,8 @@ from ambler.learning.training.network import Examples, FloatNetwork
 from ambler.model.features import DIRECTIONAL
 from ambler.signals.activities import UNKNOWN
 
-# A class needs them if this share of its held-out windows is wrong without, and half that with.
+# A class needs direction-aware features if at least this share of its held-out windows is wrong
+# without them, and they at least halve its error.
 LEAST_ERROR = 0.12
 _PROBE_UNITS = 16
 _PROBE_ROWS = 2560
@@ -22,7 +23,11 @@ _RANDOM_MOVEMENTS = 300
 
 @dataclass(frozen=True, eq=False)
 class Directions:
-    """features: the direction-aware inputs of each window of the streams, in order."""
+    """Direction-aware features to train on.
+
+    classes: the user's classes that need them.
+    features: a row for each window of the streams, in order.
+    """
 
     classes: tuple[str, ...]
     features: NDArray[np.uint8]
@@ -34,10 +39,11 @@ def directions_if_needed(
     fold: NDArray[np.intp],
     seed: int,
 ) -> Directions | None:
-    """`features` and `fold` have a row for each window of the streams.
+    """Returns direction-aware features if a user's class needs them, and otherwise None.
 
     Only the classes in need keep their true directions. Every other window gets random ones, so
-    that its class is still recognised any way up.
+    that its class is still recognised any way up. `features` and `fold` have a row for each window
+    of the streams.
     """
     new = {name for each in streams for name in each.new_classes}
     if not new or all(each.directions is None for each in streams):
@@ -54,21 +60,23 @@ def directions_if_needed(
     is_new = np.isin(names, list(new))
 
     def errors(columns: NDArray[np.uint8]) -> NDArray[np.float64]:
-        """Between a new class and any other."""
+        """The confusion matrix, with only the mistakes that involve a new class."""
         shares = _held_out_confusion(columns, label, fold[rows][labelled], seed)
         return shares * (is_new | is_new[:, None]) * (1 - np.eye(len(names)))
 
     without = errors(features[rows][labelled])
     if without.sum(axis=1).max() < LEAST_ERROR:
         return None
-    left = errors(np.hstack([features[rows], true])[labelled]).sum(axis=1)
-    helped = without.sum(axis=1) >= np.maximum(LEAST_ERROR, 2 * left)
+    with_directions = errors(np.hstack([features[rows], true])[labelled]).sum(axis=1)
+    helped = without.sum(axis=1) >= np.maximum(LEAST_ERROR, 2 * with_directions)
     involved = helped | (without[helped] >= LEAST_ERROR / 3).any(axis=0)
     if not (involved & is_new).any():
         return None
 
     rng = np.random.default_rng(seed)
-    chance = np.isin(activity, names[involved]) * np.where(np.isin(activity, list(new)), 1, 0.5)
+    # A built-in class keeps only half of its true directions, since it must hold any way up too.
+    chance = np.where(np.isin(activity, list(new)), 1, 0.5)
+    chance[~np.isin(activity, names[involved])] = 0
     kept = rng.random(len(rows)) < chance
     directions = random_directions(len(features), rng)
     directions[rows[kept]] = true[kept]
@@ -76,7 +84,7 @@ def directions_if_needed(
 
 
 def random_directions(count: int, rng: np.random.Generator) -> NDArray[np.uint8]:
-    """Those of synthetic movements every way up."""
+    """Draws `count` rows of direction-aware features from synthetic movements, every way up."""
     stream = join([handling(rng, np.zeros(3)) for _ in range(_RANDOM_MOVEMENTS)])
     return rng.choice(extract_windows(stream, tuple(DIRECTIONAL.values())).features, count)
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ambler.learning.training.growing import SHAPE, grow
 from ambler.learning.training.network import Examples, FloatNetwork, Start
@@ -12,16 +13,19 @@ from ambler_codegen.network import unit_bytes
 
 NETWORK_SHARE = 0.45
 LEAST_UNITS, MOST_UNITS = 8, 64
-# A network to start from is kept whole, at the forest's expense, if this much of it has room.
+# A base's network is kept whole, at the forest's expense, if this share of it fits the budget.
 LEAST_SHARE_OF_START = 0.65
-# The forest is too small to gain from more.
+# The forest is too small to gain from more windows than this.
 MOST_FOREST_ROWS = 120_000
 
 
 def fit_ensemble(
     blank: Model, examples: Examples, model_bytes: int, seed: int, start: Start | None = None
 ) -> Model:
-    """Each has half the vote. The paper's features, and the smallest models, get a forest alone."""
+    """Fills `blank` with a forest and a network, each of which has half the vote.
+
+    A model of the paper's features, or a very small one, gets a forest alone.
+    """
     rng = np.random.default_rng(seed)
     classes = blank.scored_answers
     spare = model_bytes - (blank.model_bytes - blank.forest.packed_size)
@@ -39,13 +43,17 @@ def fit_ensemble(
         rows, counts = np.unique(examples.draw(MOST_FOREST_ROWS, rng), return_counts=True)
         examples = replace(examples[rows], weight=counts.astype(np.float64))
     # A tree needs one class for each window. Where a label allows several, one is drawn by the
-    # network's odds, which come from the windows that do tell them apart.
-    odds = np.cumsum(
-        (network.probabilities(examples.features) + 1e-9) * examples.allowed[examples.label], axis=1
-    )
-    target = (odds > rng.random((len(odds), 1)) * odds[:, -1:]).argmax(axis=1)
+    # network's probabilities, which it learned from the windows with exact labels.
+    allowed = examples.allowed[examples.label]
+    target = draw_classes((network.probabilities(examples.features) + 1e-9) * allowed, rng)
     forest = grow(
         WeightedWindows(examples.features, target, examples.weight, classes), SHAPE, spare, seed
     )
     model = replace(blank, forest=forest)
     return replace(model, network=network.rounded(len(forest.trees))) if has_network else model
+
+
+def draw_classes(weights: NDArray[np.floating], rng: np.random.Generator) -> NDArray[np.intp]:
+    """Draws a column for each row, with a chance in proportion to its weight."""
+    cumulative = np.cumsum(weights, axis=1)
+    return (cumulative > rng.random((len(cumulative), 1)) * cumulative[:, -1:]).argmax(axis=1)

@@ -1,4 +1,4 @@
-"""Labelled windows to learn from."""
+"""Turns each wearer's recordings into varied copies, and those into labelled windows."""
 
 import zlib
 from collections.abc import Sequence
@@ -29,9 +29,10 @@ from ambler.readers.datasets import DATASETS
 from ambler.signals.activities import ON_FOOT, STAIRS, WALKING, lineage
 
 FOLDS = 3
-# With few wearers, the luck of a few copies would decide the model, so each gets more.
+# When there are few wearers, each gets more copies, so that chance in a few cannot shape the model.
 LEAST_COPIES, MOST_COPIES, AMPLE_STREAMS = 6, 12, 144
-# A model in use sometimes takes pedalling for steps, so it has to meet the result in training.
+# A model in use sometimes takes movement such as pedalling for steps, and learns a wrong upright
+# from it. Training lets that happen in this share of the bouts that are not on foot.
 MISJUDGED_SHARE = 0.2
 _SAMPLES_FOR_EACH_HANDLING = 8000
 
@@ -51,23 +52,24 @@ class TrainingStream:
 
     @property
     def new_classes(self) -> list[str]:
-        """Those that the user has made up."""
+        """The stream's labels that are the user's own classes, and not built in."""
         names = [] if self.directions is None else np.unique(self.windows.activity).tolist()
         return [name for name in names if is_new_class(name)]
 
 
 def stream_folds(streams: Sequence[TrainingStream]) -> NDArray[np.intp]:
-    """Each window's fold, by wearer. The user's own data, and too few wearers, go by thirds of each
-    bout instead."""
+    """Each window's fold, which is that of its wearer.
+
+    For the user's own data, or with too few wearers, each third of a bout is a fold instead.
+    """
     wearers = list(dict.fromkeys(each.wearer for each in streams if not each.personal))
-    return np.concatenate(
-        [
-            (each.windows.progress * FOLDS).astype(np.intp)
-            if each.personal or len(wearers) < FOLDS
-            else np.full(len(each.windows.progress), wearers.index(each.wearer) % FOLDS)
-            for each in streams
-        ]
-    )
+    folds = []
+    for each in streams:
+        if each.personal or len(wearers) < FOLDS:
+            folds.append((each.windows.progress * FOLDS).astype(np.intp))
+        else:
+            folds.append(np.full(len(each.windows.progress), wearers.index(each.wearer) % FOLDS))
+    return np.concatenate(folds)
 
 
 def training_streams(
@@ -77,7 +79,7 @@ def training_streams(
     *,
     personal: bool = False,
 ) -> list[TrainingStream]:
-    """Varied copies of each group. None draws on another wearer, so folds can share them."""
+    """Makes varied copies of each group. No copy mixes wearers, so folds can share the copies."""
     copies = int(np.clip(AMPLE_STREAMS // max(len(groups), 1), LEAST_COPIES, MOST_COPIES))
     jobs = [partial(_varied_copies, group, copies, recipe, personal) for group in groups]
     return [each for batch in in_threads(jobs, progress, "computing features") for each in batch]
@@ -109,10 +111,8 @@ def _varied_copies(
             and ON_FOOT not in lineage(name, recipe.tree)
             and rng.random() > MISJUDGED_SHARE
         ]
-        knows_walking = WALKING in (
-            *stream.activities,
-            *(recipe.base.classes if recipe.base else ()),
-        )
+        base_classes = recipe.base.classes if recipe.base else ()
+        knows_walking = WALKING in stream.activities or WALKING in base_classes
         windows = extract_windows(stream, recipe.inputs, off_foot=off_foot if knows_walking else ())
         directions = extract_windows(stream, directional).features if directional else None
         return TrainingStream(group.wearer, group.position, windows, personal, directions)
@@ -121,12 +121,15 @@ def _varied_copies(
 
 
 def _digest(group: WearerRecordings) -> int:
-    """Seeds come from the samples, so that renaming or moving a file changes no model."""
+    """A seed made from the samples, so that renaming or moving a file changes no model."""
     return zlib.crc32(group.streams[0].accel_q12.tobytes())
 
 
 def _handled(stream: Stream, rng: np.random.Generator) -> list[Stream]:
-    """Handling after the stream, where it cannot upset the real windows, and from power-on."""
+    """Returns the stream followed by synthetic handling, and streams of handling from power-on.
+
+    The handling comes last, so that it cannot disturb the windows of real movement.
+    """
     up = stream.accel_q12.mean(axis=0) if len(stream) else np.zeros(3)
     count = 2 + len(stream) // _SAMPLES_FOR_EACH_HANDLING
     after = join([stream, *(handling(rng, up) for _ in range(count))])

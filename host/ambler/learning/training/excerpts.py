@@ -8,15 +8,15 @@ import numpy as np
 from ambler.learning.streams import Stream
 from ambler.signals.sampling import RATE_HZ
 
-# Minutes of one activity repeat themselves, so more copies of less teach more in the same time.
+# Minutes of one activity are repetitive, so many short copies teach more than a few whole ones.
 SHARE = 1 / 3
 SHORTEST_SAMPLES, LONGEST_SAMPLES = 25 * RATE_HZ, 90 * RATE_HZ
 
 
 def excerpts(streams: Sequence[Stream], rng: np.random.Generator) -> list[Stream]:
-    """A third of each kind of recording, or 90 s if that is more.
+    """Chooses a third of the recordings of each activity, or 90 s if that is more.
 
-    They come in a random order, so that the order of a study teaches nothing.
+    The excerpts come in a random order, so that the order of a study teaches nothing.
     """
     pieces = [piece for stream in streams for piece in _pieces(stream, rng)]
     total: Counter[tuple[str, ...]] = Counter()
@@ -44,7 +44,7 @@ def cut_at_labels(streams: Sequence[Stream]) -> list[Stream]:
 
 
 def _pieces(stream: Stream, rng: np.random.Generator) -> Iterator[Stream]:
-    """A recording of several activities stays whole, for the sake of the changes between them."""
+    """Cuts up a long recording of one activity. One of several stays whole, to keep its changes."""
     first = 0
     while len(stream.activities) < 2 and len(stream) - first > LONGEST_SAMPLES:
         end = first + int(rng.integers(SHORTEST_SAMPLES, LONGEST_SAMPLES - SHORTEST_SAMPLES))

@@ -1,4 +1,4 @@
-"""From training streams to a model: choose inputs, fit it, calibrate it.
+"""Makes a model from training streams: chooses its inputs, fits it and calibrates it.
 
 Every choice is made from the streams given, so an evaluation that keeps its test wearers out of
 the streams has kept them out of the choices too.
@@ -25,7 +25,7 @@ from ambler.model import Model
 from ambler.progress import Progress, no_progress, part
 from ambler_codegen import Forest, Split
 
-# Tried only to show what a smaller --model-bytes would cost.
+# These shares of the budget are tried only to show what a smaller --model-bytes would cost.
 SMALLER_BUDGETS = (1 / 2, 1 / 5, 1 / 12)
 
 
@@ -36,7 +36,10 @@ def fit(
     *,
     fold_by_window: bool = False,
 ) -> Model:
-    """`fold_by_window` calibrates on random windows, for a test that is split that way."""
+    """Fits a model to the streams, or adapts the recipe's base to them if it has one.
+
+    fold_by_window: calibrates on random windows and not on wearers, for a test that is split so.
+    """
     if not (streams or recipe.base):
         raise InputError(f"There is nothing to learn from: no recording has labels. {ADD_LABELS}")
     # Sums over several threads round differently from machine to machine.
@@ -49,26 +52,27 @@ def fit(
         budgets = [int(recipe.model_bytes * share) for share in SMALLER_BUDGETS]
         smaller = [budget for budget in budgets if budget >= table.least_bytes]
         jobs: list[Callable[[], Any]] = [partial(table.model, recipe.model_bytes), table.mixture]
-        jobs += [partial(table.trial, recipe.model_bytes, fold) for fold in table.folds]
+        jobs += [partial(table.held_out_fit, recipe.model_bytes, fold) for fold in table.folds]
         jobs += [
-            partial(table.trial, budget, fold) for fold in table.folds[:1] for budget in smaller
+            partial(table.held_out_fit, budget, fold)
+            for fold in table.folds[:1]
+            for budget in smaller
         ]
-        model, mixture, *trials = in_threads(
-            jobs, part(progress, 0.4, 1), "fitting and calibrating"
-        )
+        model, mixture, *fits = in_threads(jobs, part(progress, 0.4, 1), "fitting and calibrating")
     notes: dict[str, Any] = dict(model.notes)
-    if held_out := trials[: len(table.folds)]:
+    full_size, smaller_fits = fits[: len(table.folds)], fits[len(table.folds) :]
+    if full_size:
         notes["search"] = [
             {
-                "model_bytes": trial.model_bytes,
-                "accuracy": round(trial.accuracy, 4),
+                "model_bytes": each.model_bytes,
+                "accuracy": round(each.accuracy, 4),
                 **SHAPE._asdict(),
             }
-            for trial in (trials[0], *trials[len(held_out) :])
+            for each in (full_size[0], *smaller_fits)
         ]
         calibration = calibrate(
-            np.concatenate([trial.probability for trial in held_out]),
-            np.concatenate([trial.right for trial in held_out]),
+            np.concatenate([each.probability for each in full_size]),
+            np.concatenate([each.right for each in full_size]),
         )
         model = replace(model, calibration=calibration)
     return _finished(replace(model, notes=notes, mixture=mixture), recipe)
@@ -80,6 +84,7 @@ def _finished(model: Model, recipe: Recipe) -> Model:
 
 
 def _without_unused_inputs(model: Model) -> Model:
+    """Drops the inputs that no split reads. A model with a network uses all of its inputs."""
     used = model.forest.used_inputs
     if model.network.hidden or not (model.inputs and used):
         return model

@@ -23,7 +23,10 @@ _BYTES_FOR_EACH_ROW = 32
 
 
 class Shape(NamedTuple):
-    """How a forest spends its bytes. `focus` steers each tree to what earlier ones got wrong."""
+    """How a forest spends its bytes.
+
+    focus: how strongly each tree is drawn to the windows that earlier trees got wrong.
+    """
 
     splits_per_tree: int
     focus: float
@@ -33,6 +36,7 @@ SHAPE = Shape(120, 2)
 
 
 def grow(table: WeightedWindows, shape: Shape, forest_bytes: int, seed: int) -> Forest:
+    """Grows trees larger than needed, then prunes them until they pack into `forest_bytes`."""
     rows = min(MAX_PALETTE_ROWS, max(table.class_count, forest_bytes // _BYTES_FOR_EACH_ROW))
     splits = int(forest_bytes / _LEAST_BYTES_FOR_EACH_SPLIT)
     count = int(np.clip(round(splits / shape.splits_per_tree), 1, _MOST_TREES))
@@ -57,7 +61,7 @@ def _fit_trees(
     true_probability = np.zeros(len(features))
     trees: list[PrunableTree] = []
     for _ in range(count):
-        error = 1 - true_probability / len(trees) if trees else true_probability
+        error = 1 - true_probability / len(trees) if trees else np.zeros(len(features))
         chance = table.weight * (1 + focus * error)
         drawn = rng.multinomial(draws, chance / chance.sum())
         rows = np.flatnonzero(drawn)

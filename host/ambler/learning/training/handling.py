@@ -13,11 +13,13 @@ from ambler.learning.streams import UNLABELLED, Stream
 from ambler.signals.activities import UNKNOWN
 from ambler.signals.sampling import RATE_HZ, to_counts
 
+_BEFORE_IMPACT_SAMPLES, _AFTER_IMPACT_SAMPLES = 75, 95
+
 _Signal = NDArray[np.float64]
 
 
 def handling(rng: np.random.Generator, up: NDArray[np.floating]) -> Stream:
-    """An unlabelled rest, mostly with gravity along `up`, then a few seconds of one kind."""
+    """An unlabelled rest, usually with gravity along `up`, followed by a shake, wave or drop."""
     kind = (_shake, _shake, _shake, _wave, _drop, _drop)[rng.integers(6)]
     size = np.linalg.norm(up)
     start = np.asarray(up / size, np.float64) if size and rng.random() < 0.6 else _direction(rng)
@@ -41,6 +43,7 @@ def _direction(rng: np.random.Generator) -> _Signal:
 
 
 def _tumbling(rng: np.random.Generator, up: _Signal, samples: int, radians: float) -> _Signal:
+    """Gravity as read by a sensor that turns at random by about `radians`."""
     return Rotation.from_rotvec(wander(rng, samples, 0.5) * radians).apply(up)
 
 
@@ -48,11 +51,12 @@ def _shake(rng: np.random.Generator, up: _Signal) -> _Signal:
     samples = int(rng.integers(4, 9)) * RATE_HZ
     line = _direction(rng) + up * rng.choice([0, 5])
     line /= np.linalg.norm(line)
-    pace_hz = np.exp(rng.uniform(np.log(0.7), np.log(10)))
-    # Along gravity and at the pace of steps, only a shake that keeps to its line is unlike gait.
-    looseness = rng.random() * (0.15 if abs(line @ up) > 0.7 and 1.2 < pace_hz < 3.6 else 1)
+    frequency_hz = np.exp(rng.uniform(np.log(0.7), np.log(10)))
+    # A vertical shake at a walking cadence must stay on its line, or it would look just like gait.
+    is_like_gait = abs(line @ up) > 0.7 and 1.2 < frequency_hz < 3.6
+    looseness = rng.random() * (0.15 if is_like_gait else 1)
     drift = wander(rng, samples, 0.4) * rng.uniform(0, 0.15)
-    phase = np.cumsum(pace_hz * (1 + drift[:, 0] / 2)) * 2 * np.pi / RATE_HZ
+    phase = np.cumsum(frequency_hz * (1 + drift[:, 0] / 2)) * 2 * np.pi / RATE_HZ
     overtone = np.sin(rng.integers(2, 4) * phase + rng.uniform(0, 2 * np.pi))
     shaking = np.outer(np.sin(phase) + 0.3 * looseness * overtone, line)
     shaking += np.outer(np.cos(phase), _direction(rng)) * 0.5 * looseness
@@ -69,12 +73,13 @@ def _wave(rng: np.random.Generator, up: _Signal) -> _Signal:
 
 
 def _drop(rng: np.random.Generator, up: _Signal) -> _Signal:
-    """A fall or a knock between two rests, which are too short to hold a window without it."""
-    before = np.tile(up, (75, 1))
+    """A drop or a knock between two rests, which are so short that every window holds the event."""
+    before = np.tile(up, (_BEFORE_IMPACT_SAMPLES, 1))
     if rng.random() < 0.7:
         before[-rng.integers(5, 30) :] *= rng.uniform(0, 0.1)
     up = up if rng.random() < 0.5 else _direction(rng)
-    ringing = np.exp(-np.arange(95) / rng.uniform(0.5, 6))[:, None]
-    swings = np.cos(np.arange(95) * rng.uniform(0, 3))[:, None]
-    bounce = (up * swings + rng.normal(0, rng.uniform(0, 0.7), (95, 3))) * rng.uniform(1, 8)
+    after = np.arange(_AFTER_IMPACT_SAMPLES)
+    ringing = np.exp(-after / rng.uniform(0.5, 6))[:, None]
+    swings = np.cos(after * rng.uniform(0, 3))[:, None]
+    bounce = (up * swings + rng.normal(0, rng.uniform(0, 0.7), (len(after), 3))) * rng.uniform(1, 8)
     return np.concatenate([before, up + bounce * ringing])

@@ -16,13 +16,15 @@ PASSES = 20
 LEARNING_RATE = 0.01
 WARM_UP_STEPS = 50
 WEIGHT_DECAY = 0.12
-# In standard deviations. It stands in for the ways in which an unseen sensor will differ.
+# Noise of this many standard deviations stands in for the ways in which an unseen sensor differs.
 INPUT_NOISE = 0.2
 # A window counts in proportion to this power of its label's probability, so that wrong labels,
 # which the public sets have at the ends of every recording, count for little.
 LABEL_TRUST = 0.5
 _LEAST_SPREAD = 4
 _NOISE_ROWS = 4096
+_INT8_MAX, _INT16_MAX = 127, 32767
+# The core's logits are base-2 logarithms in units of 1/256.
 _TO_LOGIT = 256 / np.log(2)
 
 _Floats = NDArray[np.float32]
@@ -44,11 +46,13 @@ class Examples:
         return Examples(self.features[rows], self.label[rows], self.weight[rows], self.allowed)
 
     def draw(self, count: int, rng: np.random.Generator) -> NDArray[np.intp]:
-        """Rows at random, in proportion to their weight."""
+        """Draws rows at random, in proportion to their weight."""
         return rng.choice(len(self.weight), count, p=self.weight / self.weight.sum())
 
 
 class Schedule(NamedTuple):
+    """The settings of gradient descent. `rate` is the learning rate at its highest."""
+
     steps: int
     rate: float
     weight_decay: float
@@ -58,7 +62,7 @@ FINE_TUNING = Schedule(1200, 0.004, 0)
 
 
 class Start(NamedTuple):
-    """A fitted network to go on from, the classes that it has, and those that it is to have."""
+    """A fitted network to continue from, with the `classes` that it has and those `wanted`."""
 
     network: Network
     classes: Sequence[str]
@@ -66,9 +70,11 @@ class Start(NamedTuple):
 
 
 class FloatNetwork:
-    """One hidden layer of rectified units. scikit-learn's takes no label that allows two classes.
+    """A network with one hidden layer of rectified units, which is fitted when it is made.
 
-    sparsity: a group lasso, which shrinks away all the weights of an input that does little.
+    scikit-learn's network cannot be used, because it takes no label that allows several classes.
+
+    sparsity: the strength of a group lasso, which shrinks all the weights of a weak input.
     """
 
     def __init__(
@@ -104,41 +110,49 @@ class FloatNetwork:
         return np.linalg.norm(self._hidden * np.linalg.norm(self._output, axis=1), axis=1)
 
     def rounded(self, votes: int) -> Network:
+        """The network in the core's integers. It counts for as much as `votes` trees."""
         weights = self._hidden.astype(np.float64) / self._spread[:, None]
         biases = self._hidden_bias + (INPUT_MIDDLE - self._mean) @ weights
         # Each unit has a scale of its own, which fills its signed bytes or its 16-bit bias.
-        largest = np.maximum(abs(weights).max(axis=0) / 127, abs(biases) / 2**HIDDEN_SHIFT / 32767)
+        largest = np.maximum(
+            abs(weights).max(axis=0) / _INT8_MAX, abs(biases) / 2**HIDDEN_SHIFT / _INT16_MAX
+        )
         scale = 1 / np.maximum(largest, 1e-9)
         weights = np.rint(weights * scale) / scale
-        # From the rounded weights, so that their error is nil for a typical window.
+        # The biases are worked out again, to cancel the weights' rounding error for a mean window.
         biases = self._hidden_bias + (INPUT_MIDDLE - self._mean) @ weights
         outputs = self._output * _TO_LOGIT * 2**HIDDEN_SHIFT / scale[:, None]
-        shift = int(np.clip(np.log2(127 / abs(outputs).max()), 1, MAX_SHIFT))
+        shift = int(np.clip(np.log2(_INT8_MAX / abs(outputs).max()), 1, MAX_SHIFT))
 
-        def whole(values: NDArray[Any], most: int) -> list[Any]:
+        def integers(values: NDArray[Any], most: int) -> list[Any]:
             return np.clip(np.rint(values), -most, most).astype(int).tolist()
 
-        hidden = map(
-            Unit,
-            whole(biases * scale / 2**HIDDEN_SHIFT, 32767),
-            map(tuple, whole((weights * scale).T, 127)),
-            map(tuple, whole(outputs * 2**shift, 127)),
+        unit_biases = integers(biases * scale / 2**HIDDEN_SHIFT, _INT16_MAX)
+        unit_inputs = integers((weights * scale).T, _INT8_MAX)
+        unit_outputs = integers(outputs * 2**shift, _INT8_MAX)
+        hidden = tuple(
+            Unit(bias, tuple(into), tuple(out))
+            for bias, into, out in zip(unit_biases, unit_inputs, unit_outputs, strict=True)
         )
-        return Network(
-            tuple(hidden), tuple(whole(self._output_bias * _TO_LOGIT, 32767)), shift, votes
-        )
+        class_biases = tuple(integers(self._output_bias * _TO_LOGIT, _INT16_MAX))
+        return Network(hidden, class_biases, shift, votes)
 
     def _resume(self, start: Start) -> None:
-        """The inverse of `rounded`. Added inputs, units and classes begin with no say."""
+        """Loads the weights of an integer network, as the inverse of `rounded`.
+
+        Any added inputs, units and classes begin with no effect on the output.
+        """
         biases, weights, outputs = map(np.array, zip(*start.network.hidden, strict=True))
         units, inputs = weights.shape
         weights = weights.T / 2**HIDDEN_SHIFT
         hidden = weights * self._spread[:inputs, None]
         outputs = outputs / 2**start.network.shift / _TO_LOGIT
-        # Equal lengths into and out of each unit, as weight decay had left them.
-        lengths = np.linalg.norm(outputs, axis=1) + 1e-9, np.linalg.norm(hidden, axis=0) + 1e-9
-        scale = np.sqrt(lengths[0] / lengths[1])
-        self._hidden[:, :units] = self._output[:] = 0
+        # Each unit gets weights of equal norm in and out, which is how weight decay leaves them.
+        norm_in = np.linalg.norm(hidden, axis=0) + 1e-9
+        norm_out = np.linalg.norm(outputs, axis=1) + 1e-9
+        scale = np.sqrt(norm_out / norm_in)
+        self._hidden[:, :units] = 0
+        self._output[:] = 0
         self._hidden[:inputs, :units] = hidden * scale
         self._hidden_bias[:units] = (
             biases + (self._mean[:inputs] - INPUT_MIDDLE) @ weights
@@ -168,17 +182,20 @@ class FloatNetwork:
     def _descend(
         self, examples: Examples, schedule: Schedule, sparsity: float, rng: np.random.Generator
     ) -> None:
-        """AdamW, at a rate that falls evenly to zero."""
+        """Fits the weights with AdamW, at a rate that warms up and then falls evenly to zero."""
         steps, top_rate, weight_decay = schedule
         noise = INPUT_NOISE * rng.standard_normal(
             (_NOISE_ROWS + BATCH, len(self._mean)), np.float32
         )
+        # Centring is folded into the noise, which saves a subtraction at every step.
         noise -= self._mean / self._spread
         parameters = [self._hidden, self._output, self._hidden_bias, self._output_bias]
-        means, squares = ([np.zeros_like(each) for each in parameters] for _ in range(2))
+        means = [np.zeros_like(each) for each in parameters]
+        squares = [np.zeros_like(each) for each in parameters]
         for step, rows in enumerate(examples.draw(steps * BATCH, rng).reshape(steps, BATCH)):
             standardised = examples.features[rows] / self._spread
-            standardised += noise[rng.integers(_NOISE_ROWS) :][:BATCH]
+            first = rng.integers(_NOISE_ROWS)
+            standardised += noise[first : first + BATCH]
             gradients = self._gradients(standardised, examples.allowed[examples.label[rows]])
             rate = top_rate * min((step + 1) / WARM_UP_STEPS, 1 - step / steps)
             for values, gradient, mean, square in zip(
@@ -186,9 +203,10 @@ class FloatNetwork:
             ):
                 mean += 0.1 * (gradient - mean)
                 square += 0.01 * (gradient * gradient - square)
-                values *= 1 - rate * weight_decay * (values.ndim > 1)
+                if values.ndim > 1:  # Weights decay, but biases do not.
+                    values *= 1 - rate * weight_decay
                 values -= rate * mean / (np.sqrt(square) + 1e-7)
             if sparsity:
                 lengths = np.linalg.norm(self._hidden, axis=1, keepdims=True)
-                # Never quite to zero, where the order of the weakest inputs would be lost.
+                # No input shrinks quite to zero, where the weakest ones could not be ranked.
                 self._hidden *= np.maximum(1 - rate * sparsity / (lengths + 1e-9), 0.5)

@@ -1,4 +1,4 @@
-"""Trees between growing and packing: pruned, their leaves refitted and then shared."""
+"""Prunes grown trees, refits their leaves, and chooses the palette of leaves that they share."""
 
 import heapq
 from dataclasses import dataclass
@@ -28,7 +28,12 @@ def _normalised(mass: NDArray[Any]) -> NDArray[np.floating]:
 
 
 class PrunableTree:
-    """A scikit-learn tree that can still lose splits and have its leaves changed."""
+    """A scikit-learn tree that can still lose splits and have its leaves changed.
+
+    left, right: each node's children, or -1 for a leaf.
+    reached: the leaf that each window reached before any pruning.
+    mass: the weight of each class's windows at each node.
+    """
 
     def __init__(self, fitted: Any, reached: NDArray[np.intp], table: WeightedWindows) -> None:
         self.left, self.right = fitted.children_left.copy(), fitted.children_right.copy()
@@ -53,13 +58,14 @@ class PrunableTree:
         return children[self.left[children] < 0]
 
     def gain(self, node: int) -> float | None:
-        """What a split adds in purity, if both its children are leaves."""
+        """What a split adds in purity. It is None unless both its children are leaves."""
         left, right = self.left[node], self.right[node]
         if node < 0 or self.left[left] >= 0 or self.left[right] >= 0:
             return None
         return float(self.purity[left] + self.purity[right] - self.purity[node])
 
     def leaf_of_each_window(self) -> NDArray[np.intp]:
+        """The leaf that each window reaches in the tree as it is now pruned."""
         survivor = np.arange(len(self.left))
         for node, parent in enumerate(self.parent[1:], 1):
             if self.left[parent] < 0:
@@ -67,6 +73,7 @@ class PrunableTree:
         return survivor[self.reached]
 
     def as_tree(self, palette: dict[Leaf, NDArray[np.float64]]) -> Tree:
+        """The tree in the device's form, with each leaf replaced by the palette's nearest."""
         rows, vectors = list(palette), np.array(list(palette.values()))
         nearest = ((self.probabilities[:, None] - vectors) ** 2).sum(axis=2).argmin(axis=1)
 
@@ -82,8 +89,10 @@ class PrunableTree:
 
 
 def prune(trees: list[PrunableTree], most: int) -> int:
-    """Takes off the split of two leaves that gains least in the whole forest, until `most` splits
-    are left, or fewer. Returns how many."""
+    """Removes the weakest splits until the forest has at most `most`, and returns how many remain.
+
+    Each step removes the split of two leaves that gains least in the whole forest.
+    """
     splits = sum(len(tree.splits()) for tree in trees)
     removable = [
         (gain, number, int(node))
@@ -120,7 +129,10 @@ def refit(trees: list[PrunableTree], table: WeightedWindows) -> None:
 
 
 def choose_palette(trees: list[PrunableTree], rows: int) -> dict[Leaf, NDArray[np.float64]]:
-    """The leaves that carry the most weight, once each is cut down to two classes."""
+    """Chooses up to `rows` leaves for all the trees to share, and gives their probabilities.
+
+    Each leaf is first cut down to its two likeliest classes. Those with the most weight are kept.
+    """
     probabilities = np.concatenate([tree.probabilities[tree.leaves()] for tree in trees])
     mass = np.concatenate([tree.mass[tree.leaves()].sum(axis=1) for tree in trees])
     likeliest = np.argsort(-probabilities, axis=1, kind="stable")[:, :2]
@@ -128,7 +140,7 @@ def choose_palette(trees: list[PrunableTree], rows: int) -> dict[Leaf, NDArray[n
         PROBABILITY_ONE * _normalised(np.take_along_axis(probabilities, likeliest, axis=1))[:, :1]
     )
     level = _PROBABILITY_LEVELS[np.abs(_PROBABILITY_LEVELS - probability).argmin(axis=1)]
-    second = np.where(level == PROBABILITY_ONE, *likeliest.T)
+    second = np.where(level == PROBABILITY_ONE, likeliest[:, 0], likeliest[:, 1])
     leaves, which = np.unique([likeliest[:, 0], level, second], axis=1, return_inverse=True)
     heaviest = np.argsort(-np.bincount(which.ravel(), mass), kind="stable")
     ranked = [Leaf(*leaf) for leaf in leaves.T[heaviest].tolist()]

@@ -1,4 +1,4 @@
-"""Chooses the inputs that earn their flash, RAM and cycles."""
+"""Chooses the inputs that are worth their flash, RAM and cycles."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from ambler.model.features import NOW_VIEW, USUAL_VIEW
 from ambler_codegen import Input
 
 MOST_INPUTS = 84
-# Each takes two bytes of RAM more than the two that any input does.
+# Every input takes two bytes of RAM, and one that keeps a usual mean takes two more.
 MOST_USUAL_MEANS = 32
 SITE_SHARE = 1 / 7
 _MODEL_BYTES_FOR_EACH_INPUT = 60
@@ -32,9 +32,10 @@ def choose_inputs(
     model_bytes: int,
     seed: int,
 ) -> list[int]:
-    """`sites` labels the same columns by where the sensor was worn, if that was several places.
+    """Returns the columns of the inputs to keep.
 
-    A level thigh is sitting and a level chest is lying, so some inputs are chosen to tell the site.
+    sites: the same windows labelled by where the sensor was worn, or None if that was one place.
+        A level thigh is sitting and a level chest is lying, so some inputs must tell the site.
     """
     most = most_inputs(model_bytes)
     view = np.array([each.view for each in inputs])
@@ -43,7 +44,7 @@ def choose_inputs(
     if sites is not None and (count := int(most * SITE_SHARE)):
         sure = _eliminate(sites, inputs, usual, sure, count, seed)
     if most == MOST_INPUTS:
-        # Postures on the trunk turn on these few, which the many windows of gait would outvote.
+        # Postures on the trunk depend on these few, but the many windows of gait would drop them.
         sure = np.union1d(sure, np.flatnonzero(view == NOW_VIEW))
     candidates = np.union1d(sure, np.flatnonzero(view != USUAL_VIEW))
     return _eliminate(activities, inputs, candidates, sure, most, seed).tolist()
@@ -57,7 +58,10 @@ def _eliminate(
     most: int,
     seed: int,
 ) -> NDArray[np.intp]:
-    """In rounds: near twins share their credit, and the one that stays gains the other's."""
+    """Drops the least important of `kept` until at most `most` are left. Those in `sure` go last.
+
+    It works in rounds, because two similar inputs each look weak until one of them is dropped.
+    """
     keeps_usual = np.array([each.keeps_usual for each in inputs])
     while len(kept) > most:
         narrowed = replace(examples, features=examples.features.take(kept, axis=1))

@@ -31,8 +31,12 @@ _LENDERS = 4096
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    """A model on held-out windows: its top smoothed probability, and if it was right."""
+class HeldOutFit:
+    """How a model that was fitted without one fold did on that fold's windows.
+
+    probability: each window's highest smoothed probability.
+    right: whether the class with that probability was the labelled one.
+    """
 
     model_bytes: int
     probability: NDArray[np.floating]
@@ -45,7 +49,11 @@ class Trial:
 
 
 class TrainingTable:
-    """The streams as one table over the chosen inputs, from which models are fitted and tried."""
+    """The windows of all the streams, with a column for each input that was chosen.
+
+    least_bytes: the smallest budget for which a model can be fitted.
+    folds: the folds that have windows to score.
+    """
 
     def __init__(
         self, streams: Sequence[TrainingStream], recipe: Recipe, fold_by_window: bool
@@ -85,6 +93,7 @@ class TrainingTable:
     def _select_inputs(
         self, recipe: Recipe, streams: Sequence[TrainingStream], stream: NDArray[np.intp]
     ) -> list[int]:
+        """Narrows the examples to the best inputs, and returns those inputs' columns."""
         examples = self._examples
         names, of_stream = np.unique(
             [site_of(each.position) for each in streams], return_inverse=True
@@ -110,8 +119,11 @@ class TrainingTable:
         return columns
 
     def _hide_identity(self, rows: NDArray[np.intp], site: NDArray[np.intp]) -> None:
-        """Deals the usual gait out afresh among the windows of each site. It then still tells a
-        pocket from a chest, but a model can no longer use it to learn a few wearers by heart."""
+        """Shuffles the features of the usual gait among the windows of each site.
+
+        They then still tell a pocket from a chest, but a model can no longer use them to learn a
+        few wearers by heart.
+        """
         rng = np.random.default_rng(self._seed)
         features = self._examples.features
         columns = np.flatnonzero([each.view == USUAL_VIEW for each in self._blank.inputs])
@@ -120,27 +132,34 @@ class TrainingTable:
             features[np.ix_(alike, columns)] = features[np.ix_(donors, columns)]
 
     def model(self, budget: int, fold: int | None = None) -> Model:
-        """Of everything, or of all but one fold."""
+        """Fits a model of at most `budget` bytes to all the windows, or to all but one fold."""
         examples = self._examples if fold is None else self._examples[self._fold != fold]
         return fit_ensemble(self._blank, examples, budget, self._seed)
 
     def mixture(self) -> Mixture | None:
-        """None for a model that depends on the way up, which is no base for another."""
+        """Fits the mixture that lets a model be a base. One that depends on the way up has none."""
         any_way_up = self._blank.inputs and not self._blank.depends_on_way_up
         return fit_mixture(self._examples, self._seed) if any_way_up else None
 
-    def trial(self, budget: int, fold: int) -> Trial:
+    def held_out_fit(self, budget: int, fold: int) -> HeldOutFit:
+        """Fits a model without one fold, and scores it on that fold."""
         model, held = self.model(budget, fold), self._scorable(fold)
         rows = self._labelled[held]
-        # The held-out windows, and those before them that the smoothing remembers.
+        # The windows just before the held-out ones are played too, since smoothing remembers them.
         played = np.unique(np.maximum(rows[:, None] - np.arange(2 * SMOOTHING_WINDOWS), 0))
         predictions = Recogniser(model).classify(self._features[played], self._context[played])
         smoothed = predictions.smoothed[np.searchsorted(played, rows)]
         right = self._examples.allowed[self._examples.label[held], smoothed.argmax(axis=1)]
-        return Trial(model.model_bytes, smoothed.max(axis=1), right, self._examples.weight[held])
+        return HeldOutFit(
+            model.model_bytes, smoothed.max(axis=1), right, self._examples.weight[held]
+        )
 
     def _scorable(self, fold: int) -> NDArray[np.bool_]:
-        """The fold's windows that name one real class, which the other folds can teach."""
+        """Marks the fold's windows whose label is one class that the other folds also have.
+
+        Windows of `unknown`, which is class 0, are synthetic and so are left out.
+        """
         label, allowed = self._examples.label, self._examples.allowed
         taught = np.bincount(label[self._fold != fold], minlength=len(allowed)) > 0
-        return (self._fold == fold) & (taught & (allowed.sum(axis=1) == 1) & ~allowed[:, 0])[label]
+        is_one_class = (allowed.sum(axis=1) == 1) & ~allowed[:, 0]
+        return (self._fold == fold) & (taught & is_one_class)[label]

@@ -1,4 +1,4 @@
-"""Runs jobs on all cores. The core and scikit-learn release the interpreter, so threads do."""
+"""Runs jobs on all cores. Threads suffice, because the C core and scikit-learn release the GIL."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,7 +14,7 @@ _Result = TypeVar("_Result")
 def in_threads(
     jobs: Sequence[Callable[[], _Result]], progress: Progress = no_progress, step: str = ""
 ) -> list[_Result]:
-    """Results come in the jobs' order. If `progress` raises, jobs not yet begun are dropped."""
+    """Returns the jobs' results in order. If `progress` raises, jobs not yet begun are dropped."""
     pool = ThreadPoolExecutor(cpu_count())
     try:
         results = []

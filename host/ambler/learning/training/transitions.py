@@ -13,9 +13,10 @@ from ambler.learning.streams import UNLABELLED, Stream, join
 from ambler.learning.training.handling import wander
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, to_counts
 
-# The rest stay abrupt, so that the forest also copes when it has seen no transition.
+# Only this share of changes gets a transition, so that the model also copes when it misses one.
 BRIDGED_SHARE = 0.6
 _GRAVITY_M_S2 = 9.81
+# The height of the trunk in each activity, measured from its height when standing.
 _HEIGHTS_M = {
     **dict.fromkeys(
         ("standing", "walking", "upstairs", "downstairs", "stairs", "jogging", "running"), 0.0
@@ -26,6 +27,7 @@ _HEIGHTS_M = {
 
 
 def join_with_transitions(streams: Sequence[Stream], rng: np.random.Generator) -> Stream:
+    """Joins the streams, often with a synthetic movement where the posture changes."""
     pieces = [streams[0]]
     for before, after in pairwise(streams):
         start_m, end_m = _height_m(before, -1), _height_m(after, 0)
@@ -36,9 +38,10 @@ def join_with_transitions(streams: Sequence[Stream], rng: np.random.Generator) -
     return join(pieces)
 
 
-def _height_m(recording: Stream, end: int) -> float | None:
+def _height_m(recording: Stream, index: int) -> float | None:
+    """The trunk's height during the bout at `index`, or None if that is not known."""
     bouts = recording.bouts()
-    return _HEIGHTS_M.get(bouts[end][0]) if bouts else None
+    return _HEIGHTS_M.get(bouts[index][0]) if bouts else None
 
 
 def _transition(before: Stream, after: Stream, rise_m: float, rng: np.random.Generator) -> Stream:

@@ -1,4 +1,4 @@
-"""How much each window counts."""
+"""Decides how much each window counts in training."""
 
 from collections.abc import Sequence
 
@@ -11,11 +11,12 @@ from ambler.learning.training.examples import TrainingStream
 from ambler.signals.activities import BUSY_HANDS, STAIRS, STATIONARY, UNKNOWN
 
 PERSONAL_SHARE = 0.3
-# Within a label and site, a data set counts as this power of its windows: variety beats length.
+# Within a label and site, a data set's weight is this power of its number of windows, because
+# variety teaches more than length.
 SET_SIZE_POWER = 0.25
-# A label with fewer windows than this at a site is too scant to count in full.
+# A label with fewer windows than this at a site does not get its full weight.
 AMPLE_WINDOWS = 200
-# Each label at each site counts as 1, but for these.
+# Each label has a weight of 1 at each site, unless it is listed here.
 _PRIORS = {
     UNKNOWN: 0.25,
     "walking": 1.3,
@@ -42,7 +43,7 @@ def weigh(
     labels: Sequence[str],
     label: NDArray[np.intp],
 ) -> NDArray[np.float64]:
-    """For windows given by the number of their stream and of their label; the mean weight is 1."""
+    """Each window's weight, with a mean of 1. `stream` and `label` are each window's indices."""
     sites, site = np.unique([site_of(each.position) for each in streams], return_inverse=True)
     sources = [f"{dataset_of(each.wearer)} {each.position}" for each in streams]
     source = np.unique(sources, return_inverse=True)[1]

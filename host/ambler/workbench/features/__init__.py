@@ -1,4 +1,4 @@
-"""Feature sets. Each maps one sensor's windows x axes x samples to named columns."""
+"""Feature sets. Each turns one sensor's array of windows by axes by samples into named columns."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -26,12 +26,15 @@ FEATURE_SETS: dict[str, FeatureSet] = {
     "spectrum": spectrum,
     "statistics": statistics,
 }
-_BATCH_WINDOWS = 1000  # Bounds the memory of intermediate arrays.
+_BATCH_WINDOWS = 1000  # This bounds the memory of intermediate arrays.
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A row a window and a named column a feature. The rest is as in `Windows`."""
+    """Features, with a row for each window and a named column for each feature.
+
+    `activity`, `wearer` and `bout` have an entry for each window, as in `Windows`.
+    """
 
     values: NDArray[np.float32]
     names: tuple[str, ...]
@@ -48,12 +51,13 @@ class Table:
         )
 
     def only(self, names: Sequence[str]) -> "Table":
+        """The table with only the named columns, in that order."""
         kept = [self.names.index(name) for name in names]
         return replace(self, values=self.values[:, kept], names=tuple(names))
 
 
 def tabulate(windows: Windows, *feature_sets: str | FeatureSet) -> Table:
-    """The features of every sensor. A set is a name in `FEATURE_SETS`, or a function like them."""
+    """Computes each sensor's features. A set is a name in `FEATURE_SETS`, or such a function."""
     functions = [_feature_set(each) for each in feature_sets or ("statistics",)]
     batches = []
     for first in range(0, len(windows), _BATCH_WINDOWS):

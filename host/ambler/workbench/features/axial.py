@@ -10,7 +10,7 @@ from ambler.readers.units import STANDARD_GRAVITY_M_S2
 from ambler.signals.recording import Floats
 from ambler.workbench.features.measures import TINY, Columns, centred
 
-# The paper leaves these three open. They equal those of `ambler_axial.h`.
+# The paper does not give these three values. They equal those in `ambler_axial.h`.
 EXTREMUM_ORDER = 3
 GRADIENT_BINS = 16
 ROLLING_SAMPLES = 8
@@ -51,6 +51,7 @@ def key_points(signals: Floats) -> NDArray[np.bool_]:
 
 
 def _pooled_variance(values: Floats, series: NDArray[np.intp], windows: int) -> Floats:
+    """Each window's variance, pooled over its axes. `series` holds 3 * window + axis."""
     count, total, squares = (
         np.bincount(series, weights, minlength=windows * 3).reshape(windows, 3)
         for weights in (None, values, values**2)

@@ -9,11 +9,11 @@ from ambler.signals.recording import Floats
 Columns = dict[str, Floats]
 AXES = ("x", "y", "z")
 PAIRS = ("xy", "yz", "zx")
-TINY = 1e-12  # Makes a measure of a flat signal 0 instead of undefined.
+TINY = 1e-12  # Adding this makes a measure of a flat signal 0 instead of undefined.
 
 
 def spread_out(measures: Mapping[str, Floats], suffixes: Sequence[object] = AXES) -> Columns:
-    """Makes a column of each axis, pair or bin of measures that have several."""
+    """Splits each measure into a column for each axis, pair or bin, named with its suffix."""
     return {
         f"{name} {suffix}": values[:, index]
         for name, values in measures.items()
@@ -31,7 +31,7 @@ def standardised(signals: Floats) -> Floats:
 
 
 def covariance(signals: Floats) -> Floats:
-    """Of each axis with the next, in the order of `PAIRS`."""
+    """The covariance of each axis with the next, in the order of `PAIRS`."""
     deviations = centred(signals)
     return (deviations * np.roll(deviations, -1, axis=1)).mean(axis=-1)
 

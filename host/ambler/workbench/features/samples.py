@@ -1,4 +1,4 @@
-"""A window with next to no engineering: its samples, or its spectrum."""
+"""The two simplest feature sets: a window's samples, and its spectrum."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ambler.workbench.features.measures import AXES, Columns, centred, spread_ou
 
 _BAND_EDGES_HZ = (0.4, 0.8, 1.2, 1.6, 2, 2.4, 2.8, 3.5, 4.5, 6, 8, 11, 15, 20, 25)
 _RESOLUTION_HZ = 0.1
-_NOISE_FLOOR = 1e-8  # In power, so that a flat signal has a logarithm.
+_NOISE_FLOOR = 1e-8  # This power is added, so that a flat signal has a logarithm.
 
 
 def raw(signals: Floats) -> Columns:
@@ -20,7 +20,7 @@ def raw(signals: Floats) -> Columns:
 
 
 def spectrum(signals: Floats) -> Columns:
-    """The log power in bands that are narrowest around the pace of steps."""
+    """The log power in bands that are narrowest around the frequency of steps."""
     count = signals.shape[-1]
     padded = max(count, round(RATE_HZ / _RESOLUTION_HZ))
     tapered = centred(signals) * np.hanning(count)

@@ -1,6 +1,6 @@
-"""Features after those of UCI HAR (Anguita and others 2013): 192 a sensor.
+"""192 features for each sensor, modelled on those of UCI HAR (Anguita and others 2013).
 
-The same signals and most of the same measures, but not the publisher's 561 columns.
+They use the same signals and most of the same measures, but are not the publisher's 561 columns.
 """
 
 import numpy as np
@@ -30,7 +30,7 @@ _ENTROPY_BINS = 10
 
 
 def smartphone(signals: Floats) -> Columns:
-    """An accelerometer's `slow` part is gravity; `jerk` is the rate of change of the rest."""
+    """Measures the `slow` part (gravity), the remaining `body` part, and its derivative, `jerk`."""
     slow = sosfiltfilt(_GRAVITY_FILTER, signals, padtype="even", padlen=signals.shape[-1] - 1)
     body = signals - slow
     mean = slow.mean(axis=-1)

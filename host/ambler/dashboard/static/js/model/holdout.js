@@ -50,8 +50,10 @@ function matrix({ activities, answers, confusion }, onMistake) {
 function comparison(result, model, previous) {
   const { fair, caveat } = result.previous;
   const note = element("p", { className: "small muted" }, caveat);
-  const signed = (value, text) =>
-    value ? `${value > 0 ? "+" : "−"}${text(Math.abs(value))}` : "same";
+  const signed = (value, text) => {
+    if (!value) return "same";
+    return `${value > 0 ? "+" : "−"}${text(Math.abs(value))}`;
+  };
   const row = (name, ...texts) =>
     element(
       "tr",

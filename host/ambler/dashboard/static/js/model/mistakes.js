@@ -1,4 +1,4 @@
-// The signal behind a cell of the confusion matrix.
+// Plots the misclassified windows behind a cell of the confusion matrix.
 
 import { Chart } from "../chart.js";
 import { element } from "../dom.js";

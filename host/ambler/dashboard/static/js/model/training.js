@@ -1,4 +1,4 @@
-// Starts, follows and cancels training. It runs on the server, so it outlives the page.
+// Starts, follows and cancels training, which runs on the server and so outlives the page.
 
 import { get, poll, send } from "../api.js";
 import { element, setText } from "../dom.js";
@@ -39,10 +39,12 @@ export async function followTraining(parts, data, onFinish, signal) {
     if (finished) await onFinish();
     parts.train.hidden = running;
     parts.cancel.hidden = parts.progress.hidden = !running;
-    if (focused) (running ? parts.cancel : parts.train).focus({ preventScroll: true });
+    const shownButton = running ? parts.cancel : parts.train;
+    if (focused) shownButton.focus({ preventScroll: true });
     parts.progress.value = share;
     parts.step.className = error ? "warn" : "";
-    setText(parts.step, error || (running ? `${step}…` : ENDINGS[state]));
+    const message = running ? `${step}…` : ENDINGS[state];
+    setText(parts.step, error || message);
   }
 
   async function command(method, recipe) {
@@ -62,10 +64,11 @@ export async function followTraining(parts, data, onFinish, signal) {
       model_bytes: bytes.valueAsNumber,
     });
   };
-  parts.train.disabled = false; // Until now a click would have been lost.
+  parts.train.disabled = false; // The button starts disabled, so that no early click is lost.
   const check = async () => {
     const before = commands;
     const status = await get("training", {}, signal);
+    // A status that was asked for before the latest command is out of date.
     if (commands === before) await draw(status);
   };
   await poll(check, POLL_MS, signal);

@@ -1,4 +1,4 @@
-// Model: train, judge and export.
+// The Model view: trains a model, shows its scores and size, and exports it.
 
 import { download, get, send } from "../api.js";
 import { named } from "../classes.js";
@@ -47,6 +47,7 @@ function warningCards(warnings) {
   return lines.length ? [element("section", { className: "card stack tight" }, title, ...lines)] : [];
 }
 
+/** Makes `button` download the file `name`, and then tell the user the `next` step. */
 function exporter(button, name, next) {
   button.onclick = async () => {
     button.ariaDisabled = "true";
