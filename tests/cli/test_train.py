@@ -79,6 +79,7 @@ def test_before_is_the_shipped_models_score_on_the_same_held_out_windows(host, s
     ("flags", "warning"),
     [
         (["--seed", 1], "--seed has no effect"),
+        (["--rate", 50], "--rate has no effect"),
         (["--base", "shipped", "--features", "paper"], "--features has no effect"),
     ],
 )

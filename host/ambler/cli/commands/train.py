@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ambler.cli.options import add_json, add_sources, report, warn_ignored
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.reading import add_reading, reading_options, warn_of_ignored_reading
 from ambler.cli.recipe import add_recipe
 from ambler.errors import InputError
 from ambler_codegen.model import DEFAULT_RUNNING
@@ -85,6 +85,9 @@ def run(args: argparse.Namespace) -> int:
         seed=args.seed,
         running=(args.running_cadence, args.running_amplitude),
     )
+    warn_of_ignored_reading(args, args.sources)
+    if args.sources:
+        warn_ignored(args, "--alone", because="a run with a SOURCE has no base unless given --base")
     with progress_bar() as progress:
         done = run_training(request, progress)
     model, results = done.model, done.results
@@ -132,10 +135,9 @@ def _remark(args: argparse.Namespace, done: "TrainingRun") -> str:
 
 
 def _warn_of_unused_flags(args: argparse.Namespace, done: "TrainingRun") -> None:
-    if args.sources:
-        warn_ignored(args, "--alone", because="a run with a SOURCE has no base unless given --base")
-        if not any(done.data.entries):
-            warn_ignored(args, "--with-labels", because="the workspace has no labels")
+    """Names the flags that turned out to have no effect, which only the finished run can show."""
+    if args.sources and not any(done.data.entries):
+        warn_ignored(args, "--with-labels", because="the workspace has no labels")
     if not done.fitted:
         warn_ignored(args, "--features", "--seed", because="there are no labels to train on")
     if not done.model.running:
