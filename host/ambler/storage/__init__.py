@@ -1,1 +1,1 @@
-"""The store, what puts samples into it, and its feed to InfluxDB."""
+"""The store, the ways in which samples enter it, and its feed to InfluxDB."""

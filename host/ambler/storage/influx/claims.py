@@ -1,6 +1,7 @@
-"""Which workspaces hold a recording on a server, and at what time its points lie there.
+"""Finds which workspaces have sent a recording to a server, and what time they gave it.
 
-They share its samples. Each has its own labels and description, tagged with its identity.
+The workspaces share the recording's samples. Each has its own labels and description, which are
+tagged with its identity.
 """
 
 from collections.abc import Sequence
@@ -18,7 +19,13 @@ _DEVICE_CLOCK_SLACK_US = 60 * SECOND_US  # Two loggers never date a session quit
 
 
 class Claim(NamedTuple):
-    """workspace: empty if it was sent by a release that did not name it."""
+    """One workspace's description of a recording, as the server holds it.
+
+    workspace: its identity, or empty if it was sent by a release that did not name it.
+    dated: `utc_us` is the recording's real date, and not a guess.
+    utc_us: the time of the first sample on the server.
+    first_us: the time of the first sample on the recording's clock, if that was sent.
+    """
 
     workspace: str
     dated: bool
@@ -26,9 +33,11 @@ class Claim(NamedTuple):
     first_us: int | None
 
     def zero_utc_us(self, entry: Entry) -> int:
+        """The time on the server at which the recording's clock reads zero."""
         return self.utc_us - self._first_us(entry)
 
     def contradicts(self, entry: Entry, anchors: Sequence[Anchor]) -> bool:
+        """Whether this claim puts the recording at another time than the anchors do."""
         [utc_us] = to_utc_us(anchors, np.array([self._first_us(entry)]))
         slack_us = _DEVICE_CLOCK_SLACK_US if self.dated and entry.device is not None else 0
         return abs(int(utc_us) - self.utc_us) > slack_us
@@ -38,15 +47,23 @@ class Claim(NamedTuple):
 
 
 def claims_on(server: Server, key: str) -> list[Claim]:
-    """Dated ones first. None are found on a server that this client may not read."""
+    """The claims on the recording with this key, dated ones first.
+
+    A server that this client may not read gives an empty list.
+    """
     try:
         rows = server.rows(lines.RECORDINGS, key)
     except InfluxError as error:
-        if error.is_passing:
+        if error.is_transient:
             raise
         return []
     claims = [
-        Claim(row.get("workspace") or "", row["dated"], row["time"] // 1000, row.get("first_us"))
+        Claim(
+            workspace=row.get("workspace") or "",
+            dated=row["dated"],
+            utc_us=row["time"] // 1000,
+            first_us=row.get("first_us"),
+        )
         for row in rows
         if "dated" in row  # Some servers answer any query with a row of their own.
     ]

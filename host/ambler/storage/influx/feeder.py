@@ -1,4 +1,4 @@
-"""Keeps an InfluxDB up with the store."""
+"""Keeps an InfluxDB up to date with the store."""
 
 import logging
 import math
@@ -19,21 +19,23 @@ from ambler.storage.store.outbox import UNSENT, Outbox, Sent
 
 log = logging.getLogger(__name__)
 
-BATCH_POINTS = 5000  # What InfluxDB's manual advises.
+BATCH_POINTS = 5000  # InfluxDB's manual advises this size.
 _POLL_S = 0.5
 _LONGEST_RETRY_S = 10.0
-_RELABEL_EVERY_S = 5.0  # A live label grows all the time, and deleting is dear in InfluxDB.
-_LAST_CALL_S = 30.0
+_RELABEL_EVERY_S = 5.0  # A live label grows all the time, and deleting is costly in InfluxDB.
+_LAST_CALL_S = 30.0  # A feeder that is closing spends at most this long on its backlog.
 _WAITS_IN_A_ROW = 3
 
 
 class Feeder:
-    """Call `catch_up`, or let it work in a thread of its own inside a `with` block.
+    """Sends a workspace's recordings, labels and deletions to one InfluxDB.
 
-    error: why it is behind, while it is.
+    Call `catch_up`, or let it work in a thread of its own inside a `with` block.
+
+    error: why it is behind, or None while all is well.
     backlog: how much it had still to send when it last looked.
-    sent: the points that it has written.
-    skipped, undeleted: the points and the deletions that the server refused it.
+    sent: how many points it has written.
+    skipped, undeleted: how many of its points and deletions the server refused.
     """
 
     def __init__(self, workspace: str | Path | None, url: str) -> None:
@@ -54,7 +56,7 @@ class Feeder:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """Makes one last try. Whatever is left goes out with the next feeder."""
+        """Makes one last try to catch up. Whatever is left goes out with the next feeder."""
         self._stopping.set()
         self._thread.join()
         try:
@@ -69,18 +71,23 @@ class Feeder:
         self._store.close()
 
     def rewind(self) -> None:
-        """Has everything sent again, for a server that has lost its data."""
+        """Marks everything as unsent, for a server that has lost its data."""
         self._outbox.rewind()
 
     def counts(self) -> dict[str, int]:
-        return {name: getattr(self, name) for name in ("sent", "backlog", "skipped", "undeleted")}
+        return {
+            "sent": self.sent,
+            "backlog": self.backlog,
+            "skipped": self.skipped,
+            "undeleted": self.undeleted,
+        }
 
     def refused_so_far(self) -> tuple[int, int]:
-        """Skipped and undeleted, over every feed of this store to that server."""
+        """The points skipped and deletions refused, over every feed of this store to the server."""
         return self._outbox.refused()
 
     def catch_up(self, limit_s: float = math.inf, patience_s: float = 0) -> None:
-        """Returns when nothing is left to send, or the time is up.
+        """Sends the backlog, until nothing is left or `limit_s` has passed.
 
         patience_s: the longest that it waits when the server asks it to; a longer wait is an error.
         """
@@ -89,7 +96,7 @@ class Feeder:
             while time.monotonic() < deadline:
                 try:
                     with self._outbox.turn() as ours:
-                        if ours and not self._step_if_welcome(relabel_every_s=0):
+                        if ours and not self._step_unless_held(relabel_every_s=0):
                             break
                     waits = 0
                     time.sleep(0 if ours else _POLL_S)
@@ -109,7 +116,7 @@ class Feeder:
             try:
                 with self._outbox.turn() as ours:
                     before = self.sent
-                    if ours and self._step_if_welcome(_RELABEL_EVERY_S) and self.error:
+                    if ours and self._step_unless_held(_RELABEL_EVERY_S) and self.error:
                         log.info("%s: answering again. Catching up.", self.address.base)
                         self.error = None
                 pause_s = 0 if self.sent - before >= BATCH_POINTS else _POLL_S
@@ -122,9 +129,13 @@ class Feeder:
                 with suppress(AmblerError):
                     self.backlog = self._outbox.backlog()
 
-    def _step_if_welcome(self, relabel_every_s: float) -> bool:
-        """The server's Retry-After is kept in the store, so that every feeder obeys it."""
-        if (wait_s := self._outbox.not_before_utc() - time.time()) > 0:
+    def _step_unless_held(self, relabel_every_s: float) -> bool:
+        """Calls `_step`, or raises if the server has asked for a pause that is not over.
+
+        The server's Retry-After is kept in the store, so that every feeder obeys it.
+        """
+        wait_s = self._outbox.not_before_utc() - time.time()
+        if wait_s > 0:
             if not self._outbox.backlog():
                 return False
             raise _asked_to_wait(f"{self.address}: over its limit.", wait_s)
@@ -137,7 +148,10 @@ class Feeder:
             raise _asked_to_wait(str(error), error.wait_s) from error
 
     def _step(self, relabel_every_s: float) -> bool:
-        """Whether there was anything to send. Deletions go first: a key may have come back."""
+        """Sends deletions, descriptions and one batch. Returns whether there was anything to send.
+
+        Deletions go first, because a new recording may have taken the key of a deleted one.
+        """
         deleted = self._outbox.deleted()
         for recording, key in deleted:
             self._withdraw(key, self._outbox.sent(recording) or Sent())
@@ -148,11 +162,11 @@ class Feeder:
             for recording in self._outbox.changed()
             if now - self._relabelled_at.get(recording, -math.inf) >= relabel_every_s
         ]
-        if self._outbox.deleted():
+        if self._outbox.deleted():  # More were deleted meanwhile, and they too must go first.
             return True
         for recording in changed:
-            with suppress(InputError):  # It has just been deleted.
-                self._describe(recording)
+            with suppress(InputError):  # The recording may just have been deleted.
+                self._send_description(recording)
             self._relabelled_at[recording] = now
         batch = self._outbox.next_batch(BATCH_POINTS)
         if batch.parcels:
@@ -163,22 +177,26 @@ class Feeder:
         return bool(batch.parcels or deleted or changed)
 
     def _withdraw(self, key: str, sent: Sent) -> None:
-        if self._sorted_claims(key, sent)[1]:
+        """Deletes a recording from the server, but leaves its samples if others claim them."""
+        _, others = self._split_claims(key, sent)
+        if others:
             self._delete(key, lines.OF_A_WORKSPACE, self._tag(sent))
         else:
             self._delete(key, lines.SHARED + lines.OF_A_WORKSPACE)
 
-    def _describe(self, recording: int) -> None:
+    def _send_description(self, recording: int) -> None:
+        """Replaces this workspace's labels and description of a recording on the server."""
         store, outbox = self._store, self._outbox
         with store.database.reading():
             entry, spans = store.recordings.get(recording), store.labels.spans(recording)
         before = outbox.sent(recording)
         sent = before or Sent()
+        # A recording that was sent whole at its own date cannot move, so claims do not matter.
         settled = sent.revision != UNSENT and sent.assumed_utc_us is None and sent.tagged
-        ours, others = ([], []) if settled else self._sorted_claims(entry.key, sent)
+        ours, others = ([], []) if settled else self._split_claims(entry.key, sent)
         sent = sent._replace(revision=UNSENT)
         outbox.note_sent(entry, sent)
-        assumed_utc_us, dated = self._place(entry, sent, [] if before else ours, others)
+        assumed_utc_us, dated = self._choose_time(entry, sent, [] if before else ours, others)
         if before or ours:
             whose = self._tag(sent) if sent.tagged or others else None
             self._delete(entry.key, lines.OF_A_WORKSPACE, whose)
@@ -189,43 +207,54 @@ class Feeder:
                 outbox.send_again(recording)
             outbox.note_sent(entry, Sent(entry.revision, assumed_utc_us))
 
-    def _place(
-        self, entry: Entry, sent: Sent, kept: list[Claim], others: list[Claim]
+    def _choose_time(
+        self, entry: Entry, sent: Sent, inherited: list[Claim], others: list[Claim]
     ) -> tuple[int | None, bool]:
-        """The UTC of its clock's zero there, or None for its own; and whether that is a date.
+        """Decides at what time a recording's points lie on the server, as they can have only one.
 
-        Its points lie at one time only. The first date there wins, and any date beats a guess.
+        The first date to reach the server wins, and any date beats a guess. Points that lie at a
+        guessed time are deleted, if possible, so that they can be sent again.
+
+        inherited: this workspace's own claims, if the store has no record of having sent them.
+        others: the claims of other workspaces.
+
+        Returns the UTC of the zero of the recording's clock, or None to use its own anchors; and
+        whether that time is a real date.
         """
         own = self._store.recordings.anchors(entry.id)
-        rivals = [each for each in others + kept if not own or each.contradicts(entry, own)]
-        if dated := [each for each in rivals if each.dated and not (own and each in kept)]:
+        rivals = [each for each in others + inherited if not own or each.contradicts(entry, own)]
+        # The recording's own date replaces one that this workspace sent before.
+        dated = [each for each in rivals if each.dated and not (own and each in inherited)]
+        if dated:
             if own and sent.assumed_utc_us is None:
                 log.warning(
                     "%s: InfluxDB keeps the date that another workspace gave it.", entry.name
                 )
             return dated[0].zero_utc_us(entry), True
-        lies_at = sent.assumed_utc_us
-        if lies_at is None and rivals:
-            lies_at = rivals[0].zero_utc_us(entry)
+        sent_zero_us = sent.assumed_utc_us
+        if sent_zero_us is None and rivals:
+            sent_zero_us = rivals[0].zero_utc_us(entry)
         if not own:
-            return lies_at or self._store.recordings.assumed_utc_us(entry), False
-        if lies_at is None:
+            return sent_zero_us or self._store.recordings.assumed_utc_us(entry), False
+        if sent_zero_us is None:
             return None, True
         if self._delete(entry.key, lines.SHARED):
-            if sent.assumed_utc_us is None:  # Otherwise the change of place does this.
+            if sent.assumed_utc_us is None:  # Otherwise the caller sees the change, and resends.
                 self._outbox.send_again(entry.id)
             return None, True
         log.warning(
             "%s: its points stay at their old time, since they cannot be moved.", entry.name
         )
-        return lies_at, False
+        return sent_zero_us, False
 
     def _tag(self, sent: Sent) -> str:
+        """The workspace tag that a recording was sent with. Old releases sent none."""
         return self._outbox.workspace if sent.tagged else ""
 
-    def _sorted_claims(self, key: str, sent: Sent) -> tuple[list[Claim], list[Claim]]:
-        """This workspace's, and the others'."""
-        claims, tags = claims_on(self._server, key), (self._outbox.workspace, self._tag(sent))
+    def _split_claims(self, key: str, sent: Sent) -> tuple[list[Claim], list[Claim]]:
+        """The claims on a recording in two lists: this workspace's, and the others'."""
+        claims = claims_on(self._server, key)
+        tags = self._outbox.workspace, self._tag(sent)
         ours = [each for each in claims if each.workspace in tags]
         return ours, [each for each in claims if each not in ours]
 

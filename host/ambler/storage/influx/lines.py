@@ -1,4 +1,4 @@
-"""Recordings as line protocol. Users' text goes into string fields only, never into tags."""
+"""Writes recordings as line protocol. Users' text goes into string fields, never into tags."""
 
 from collections.abc import Iterator, Sequence
 
@@ -23,6 +23,7 @@ EVENTS = "ambler_events"
 LABELS = "ambler_labels"
 RECORDINGS = "ambler_recordings"
 PROBES = "ambler_probes"
+# Workspaces that hold the same recording share all but its labels and its description.
 SHARED = SAMPLES, ORIENTATION, ACTIVITIES, MARKS, EVENTS
 OF_A_WORKSPACE = LABELS, RECORDINGS
 
@@ -30,13 +31,15 @@ FIELDS = {"accel": ("ax", "ay", "az"), "gyro": ("gx", "gy", "gz"), "mag": ("mx",
 
 
 def of_parcel(parcel: Parcel) -> Iterator[str]:
+    """The lines for a parcel's samples, predictions, marks and events."""
     entry, anchors, tags = parcel.entry, parcel.anchors, _tags(parcel.entry)
     for times_us, values in parcel.samples:
         yield from _of_samples(entry, times_us, values, _stamps_ns(anchors, times_us))
     stamps = _stamps_ns(anchors, [each.end_us for each in parcel.predictions])
     for each, stamp in zip(parcel.predictions, stamps, strict=True):
-        sure = each.confidence / FULL_CONFIDENCE
-        yield f"{ACTIVITIES},{tags} activity={_text(each.activity)},confidence={sure:.3f} {stamp}"
+        confidence = each.confidence / FULL_CONFIDENCE
+        fields = f"activity={_text(each.activity)},confidence={confidence:.3f}"
+        yield f"{ACTIVITIES},{tags} {fields} {stamp}"
     for time_us, stamp in zip(parcel.marks_us, _stamps_ns(anchors, parcel.marks_us), strict=True):
         yield f"{MARKS},{tags} clock_us={time_us}i {stamp}"
     counted = [each for each in parcel.counted if each.number]
@@ -49,7 +52,10 @@ def of_parcel(parcel: Parcel) -> Iterator[str]:
 def of_description(
     entry: Entry, spans: Sequence[Span], anchors: Sequence[Anchor], workspace: str, dated: bool
 ) -> Iterator[str]:
-    """Labels carry their revision, so a reader can tell them from any that were not deleted."""
+    """The lines for a recording's labels and description.
+
+    Both carry the revision, so that a reader can ignore old labels that could not be deleted.
+    """
     tags, revision = f"{_tags(entry)},workspace={workspace}", f"revision={entry.revision}i"
     for span in spans:
         start_us, end_us = entry.to_us(span.start_s), entry.to_us(span.end_s)

@@ -1,4 +1,4 @@
-"""Recordings back out of InfluxDB, as a SOURCE for training."""
+"""Reads recordings back out of InfluxDB, as a SOURCE for training."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -18,20 +18,22 @@ _FIELDS = ("clock_us", *(field for fields in lines.FIELDS.values() for field in 
 
 
 def read_all(url: str) -> list[Recording]:
-    """Every labelled recording there, or the one that the URL's `recording` names."""
+    """Every labelled recording at an InfluxDB URL, or the one that its `recording` names."""
     address = parse(url)
     with closing(connect(address)) as server:
         recordings = []
-        for abouts in _descriptions(server):
-            if not any(address.recording in ("", row["recording"], row["title"]) for row in abouts):
+        for descriptions in _descriptions(server):
+            names = {row[field] for row in descriptions for field in ("recording", "title")}
+            if address.recording and address.recording not in names:
                 continue
-            if any(about["schema_version"] > lines.SCHEMA_VERSION for about in abouts):
+            if any(row["schema_version"] > lines.SCHEMA_VERSION for row in descriptions):
                 raise InputError(f"{address}: written in a newer schema. Upgrade Ambler.")
-            about, labels = _best_labelled(
-                abouts, server.rows(lines.LABELS, abouts[0]["recording"])
-            )
-            if (labels or address.recording) and (found := _recording(server, about, labels)):
-                recordings.append(found)
+            all_labels = server.rows(lines.LABELS, descriptions[0]["recording"])
+            description, labels = _best_labelled(descriptions, all_labels)
+            if not labels and not address.recording:
+                continue
+            if recording := _recording(server, description, labels):
+                recordings.append(recording)
     if not recordings:
         wanted = f"recording {address.recording}" if address.recording else "labelled recording"
         raise InputError(f"{address}: it holds no {wanted}. `host sync` sends the store's there.")
@@ -39,7 +41,7 @@ def read_all(url: str) -> list[Recording]:
 
 
 def _descriptions(server: Server) -> list[list[Row]]:
-    """For each recording, in order of time, the latest from each workspace that holds it."""
+    """For each recording, in order of time, the latest description from each workspace."""
     latest: dict[str, dict[str | None, Row]] = {}
     for row in sorted(server.rows(lines.RECORDINGS), key=lambda row: row["revision"]):
         latest.setdefault(row["recording"], {})[row.get("workspace")] = row
@@ -48,18 +50,25 @@ def _descriptions(server: Server) -> list[list[Row]]:
     )
 
 
-def _best_labelled(abouts: list[Row], labels: list[Row]) -> tuple[Row, list[Row]]:
-    """One workspace's labels, since two may contradict each other."""
+def _best_labelled(descriptions: list[Row], labels: list[Row]) -> tuple[Row, list[Row]]:
+    """The description and labels of the workspace that has labelled the most time.
 
-    def own(about: Row) -> list[Row]:
-        version = about.get("workspace"), about["revision"]
+    Only one workspace's labels are used, since those of two may contradict each other.
+    """
+
+    def own(description: Row) -> list[Row]:
+        version = description.get("workspace"), description["revision"]
         return [row for row in labels if (row.get("workspace"), row["revision"]) == version]
 
-    best = max(abouts, key=lambda about: sum(row["end_us"] - row["start_us"] for row in own(about)))
+    def labelled_us(description: Row) -> int:
+        return sum(row["end_us"] - row["start_us"] for row in own(description))
+
+    best = max(descriptions, key=labelled_us)
     return best, own(best)
 
 
 def _pages(server: Server, key: str) -> Iterator[Floats]:
+    """Yields a recording's samples a page at a time, with a column for each of _FIELDS."""
     select = f"SELECT {', '.join(_FIELDS)} FROM {lines.SAMPLES} WHERE recording = {quoted(key)}"
     after = ""
     while found := server.query(f"{select}{after} LIMIT {_PAGE_POINTS}"):
@@ -68,8 +77,9 @@ def _pages(server: Server, key: str) -> Iterator[Floats]:
         after = f" AND time > {rows[-1][0]}"
 
 
-def _recording(server: Server, about: Row, labels: list[Row]) -> Recording | None:
-    pages = list(_pages(server, about["recording"]))
+def _recording(server: Server, description: Row, labels: list[Row]) -> Recording | None:
+    """The recording that a description names, or None if the server has none of its samples."""
+    pages = list(_pages(server, description["recording"]))
     if not pages:
         return None
     table = np.vstack(pages)
@@ -90,9 +100,9 @@ def _recording(server: Server, about: Row, labels: list[Row]) -> Recording | Non
         None if np.isnan(gyro).all() else np.nan_to_num(gyro),
         None if np.isnan(mag).all() else np.nan_to_num(mag),
         labels=tuple(spans),
-        wearer=about["wearer"] or "",
-        position=about["position"] or "",
-        name=about["title"],
-        start_utc=about["time"] / 1e9 if about["dated"] else None,
-        longest_step_s=LONGEST_STEP_US / SECOND_US if about.get("device") else None,
+        wearer=description["wearer"] or "",
+        position=description["position"] or "",
+        name=description["title"],
+        start_utc=description["time"] / 1e9 if description["dated"] else None,
+        longest_step_s=LONGEST_STEP_US / SECOND_US if description.get("device") else None,
     )

@@ -14,7 +14,7 @@ from ambler.errors import AmblerError
 from ambler.storage.influx.address import Address, setting
 
 _CONNECT_S, _READ_S = 3, 20
-_PASSING = 0, 408, 429, 502, 503, 504
+_TRANSIENT_STATUSES = 0, 408, 429, 502, 503, 504
 _LONGEST_WAIT_S = 24 * 3600
 _ALL_TIME = "1677-09-22T00:00:00Z", "2262-04-11T00:00:00Z"
 
@@ -22,9 +22,10 @@ Row = dict[str, Any]
 
 
 class InfluxError(AmblerError):
-    """InfluxDB cannot be reached or has refused.
+    """InfluxDB cannot be reached or has refused a request.
 
-    status: 0 if it did not answer. answer: all that it said, in lower case.
+    status: the HTTP status, or 0 if it did not answer.
+    answer: the whole body of its answer, in lower case.
     wait_s: how long it asks to be left alone.
     """
 
@@ -33,12 +34,13 @@ class InfluxError(AmblerError):
         self.status, self.answer, self.wait_s = status, answer, wait_s
 
     @property
-    def is_passing(self) -> bool:
-        return self.status in _PASSING or self.wait_s > 0
+    def is_transient(self) -> bool:
+        """Whether the same request may succeed later."""
+        return self.status in _TRANSIENT_STATUSES or self.wait_s > 0
 
 
 class Server:
-    """1.x. Its query endpoint is one that 2.x also offers."""
+    """A client for InfluxDB 1.x. Its queries also work on 2.x, which has the same endpoint."""
 
     credentials = "INFLUX_USERNAME and INFLUX_PASSWORD (for 2.x, INFLUX_TOKEN and INFLUX_ORG)"
 
@@ -55,6 +57,7 @@ class Server:
         self._http.clear()
 
     def write(self, lines: str) -> None:
+        """Writes line protocol, and creates the database first if it is missing."""
         try:
             self._request("POST", "write", lines.encode())
         except InfluxError as error:
@@ -65,10 +68,12 @@ class Server:
             self._request("POST", "write", lines.encode())
 
     def delete(self, measurement: str, key: str, workspace: str | None = None) -> None:
+        """Deletes a recording's points from a measurement, or only those of one workspace."""
         whose = "" if workspace is None else f" AND workspace = {quoted(workspace)}"
         self._statement("POST", f"DELETE FROM {measurement} WHERE recording = {quoted(key)}{whose}")
 
     def rows(self, measurement: str, key: str | None = None) -> list[Row]:
+        """Every point of a measurement, or those of the recording with this key."""
         which = "" if key is None else f" WHERE recording = {quoted(key)}"
         return [
             dict(zip(series["columns"], values, strict=True))
@@ -92,7 +97,7 @@ class Server:
 
     def _request(self, method: str, path: str, body: bytes | None, **parameters: str) -> bytes:
         url = f"{self.address.base}/{path}?{urlencode({'db': self.address.database, **parameters})}"
-        with self._reaching():
+        with self._reporting_no_answer():
             response = self._http.request(method, url, body=body, headers=self._headers)
         if response.status >= 300:
             answer = response.data.decode(errors="replace")
@@ -100,7 +105,7 @@ class Server:
         return response.data
 
     @contextmanager
-    def _reaching(self) -> Iterator[None]:
+    def _reporting_no_answer(self) -> Iterator[None]:
         try:
             yield
         except (urllib3.exceptions.HTTPError, OSError) as error:
@@ -112,6 +117,7 @@ class Server:
     def _refusal(
         self, status: int, answer: str, headers: Mapping[str, str] | None = None
     ) -> InfluxError:
+        """The error for a refused request, with the server's own words and any advice."""
         said, wait_s = answer, 0.0
         with suppress(ValueError, AttributeError, RecursionError):
             fields = json.loads(answer)
@@ -128,6 +134,8 @@ class Server:
 
 
 class Server2(Server):
+    """A client for InfluxDB 2.x, which has its own ways to write and delete."""
+
     credentials = "INFLUX_TOKEN and INFLUX_ORG"
 
     def __init__(self, address: Address) -> None:
@@ -152,19 +160,19 @@ class Server2(Server):
     def delete(self, measurement: str, key: str, workspace: str | None = None) -> None:
         whose = "" if workspace is None else f' AND workspace="{workspace}"'
         which = f'_measurement="{measurement}" AND recording="{key}"{whose}'
-        with self._calling():
+        with self._reporting_client_errors():
             self._client.delete_api().delete(*_ALL_TIME, which, self.address.database, self._org)
 
     def write(self, lines: str) -> None:
-        with self._calling():
+        with self._reporting_client_errors():
             self._writer.write(self.address.database, self._org, lines.encode())
 
     @contextmanager
-    def _calling(self) -> Iterator[None]:
+    def _reporting_client_errors(self) -> Iterator[None]:
         from influxdb_client.rest import ApiException
 
         try:
-            with self._reaching():
+            with self._reporting_no_answer():
                 yield
         except ApiException as error:
             answer = error.body or error.message or error.reason or ""
@@ -173,10 +181,10 @@ class Server2(Server):
 
 
 def connect(address: Address) -> Server:
-    """Nothing is sent until it is used."""
+    """A client for the address. Nothing is sent until it is used."""
     return Server(address) if address.version == 1 else Server2(address)
 
 
 def quoted(text: str, mark: str = "'") -> str:
-    """An InfluxQL string, or with double marks an identifier or a line-protocol string."""
+    """Quotes text as an InfluxQL string, or with `"` as an identifier or line-protocol string."""
     return mark + text.replace("\\", "\\\\").replace(mark, "\\" + mark) + mark

@@ -18,20 +18,24 @@ from ambler.errors import InputError
 
 log = logging.getLogger(__name__)
 
-_WAIT_S = 0.1
+_WAIT_S = 0.1  # A read waits this long at most, so that a request to stop is soon noticed.
 _RETRY_S = 0.25
-_DRAIN_S = 2.0
+_DRAIN_S = 2.0  # After a request to stop, queued datagrams are read for this long at most.
 _GATHER_S = 0.005  # Waking for each datagram of a fleet would cost more than reading it.
-_SO_MEMINFO = 55
+_SO_MEMINFO = 55  # This Linux socket option gives nine counters, of which the last is drops.
+_MEMINFO = struct.Struct("9I")
 _RECEIVE_BUFFER_BYTES = 8 << 20  # The system may grant less.
 _LARGEST_DATAGRAM_BYTES = 65_535
 
 Deliver = Callable[[str, bytes], None]
-"""Takes the name of a stream of bytes, and the next of them."""
+"""A function that takes the name of a stream and the stream's next bytes."""
 
 
 class SerialRoute:
-    """A port that is missing at the start is an error; one that goes missing is waited for."""
+    """Reads a device's bytes from a serial port.
+
+    A port that is missing at the start is an error; one that goes missing later is waited for.
+    """
 
     from_network = False
 
@@ -40,6 +44,7 @@ class SerialRoute:
         self._port: Serial | None = open_port(port, _WAIT_S)
 
     def listen(self, deliver: Deliver, stop: Event) -> None:
+        """Passes the port's bytes to `deliver` until `stop` is set."""
         while not stop.is_set():
             if self._port is None:
                 self._reopen(stop)
@@ -69,11 +74,14 @@ class SerialRoute:
 
 
 class UdpRoute:
+    """Receives devices' datagrams at an address of the form HOST:PORT or PORT."""
+
     from_network = True
 
     def __init__(self, address: str) -> None:
         host, port = split_address("--udp", address)
-        self._dropped, self._buffer = 0, memoryview(bytearray(_LARGEST_DATAGRAM_BYTES))
+        self._dropped = 0
+        self._buffer = memoryview(bytearray(_LARGEST_DATAGRAM_BYTES))
         self._socket = socket.socket(
             socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM
         )
@@ -93,6 +101,7 @@ class UdpRoute:
             log.warning("%s is open to the network. Only signed frames are sure.", self.name)
 
     def listen(self, deliver: Deliver, stop: Event) -> None:
+        """Passes each datagram to `deliver`, under its sender's address, until `stop` is set."""
         self._socket.setblocking(False)
         while not stop.is_set():
             if not self._receive(deliver):
@@ -103,17 +112,18 @@ class UdpRoute:
             pass
 
     def dropped(self) -> int:
-        """Datagrams that found the system's buffer full. Only Linux tells."""
+        """How many datagrams the system dropped for a full buffer. Only Linux reports this."""
         with suppress(OSError, struct.error):
             if sys.platform == "linux":
-                memory = self._socket.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, 36)
-                self._dropped = struct.unpack("9I", memory)[8]
+                counters = self._socket.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, _MEMINFO.size)
+                self._dropped = _MEMINFO.unpack(counters)[-1]
         return self._dropped
 
     def close(self) -> None:
         self._socket.close()
 
     def _receive(self, deliver: Deliver) -> bool:
+        """Delivers one datagram. Returns False if none was waiting."""
         try:
             size, sender = self._socket.recvfrom_into(self._buffer)
         except BlockingIOError:
@@ -123,6 +133,7 @@ class UdpRoute:
 
 
 def split_address(flag: str, address: str) -> tuple[str, int]:
+    """The host and port in HOST:PORT, or in PORT on loopback. `flag` is named in an error."""
     host, _, port = address.rpartition(":")
     if not (port.isascii() and port.isdigit() and len(port) <= 5 and int(port) < 2**16):
         raise InputError(f"{flag} {address}: expected HOST:PORT or PORT, like 127.0.0.1:5005.")

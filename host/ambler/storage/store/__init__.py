@@ -26,10 +26,12 @@ FILE_NAME = "store.sqlite"
 
 
 class Store(AbstractContextManager["Store"]):
-    """Threads may share one, and any number of processes may have the same file open.
+    """A workspace's recordings, with their samples, labels and events, and its known devices.
+
+    Threads may share one, and any number of processes may have the same file open.
 
     create: if False, a missing store reads as an empty one and nothing is put on disk.
-    temporary: it is no workspace's, and is gone once it is closed or its process ends.
+    temporary: the store belongs to no workspace, and is gone once it is closed or its process ends.
     """
 
     def __init__(

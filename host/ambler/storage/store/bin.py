@@ -3,16 +3,21 @@
 import uuid
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from itertools import count
 
 from ambler.storage.store import Entry, Store
 
 FOLDER = "bin"
-_OWNED = ("chunks", "anchors", "activities", "marks", "events", "labels")
+_TABLES_OF_A_RECORDING = ("chunks", "anchors", "activities", "marks", "events", "labels")
 
 
 class Bin(AbstractContextManager["Bin"]):
-    """A recording keeps its id there. Its key gets a prefix, since it may be deleted twice."""
+    """The deleted recordings of one store.
+
+    A recording keeps its id in the bin. Its key gets a random prefix, since two recordings with the
+    same key may be deleted.
+
+    held: the store that holds them.
+    """
 
     def __init__(self, store: Store, *, create: bool = False) -> None:
         self._store = store
@@ -25,7 +30,11 @@ class Bin(AbstractContextManager["Bin"]):
         return [replace(each, key=_own_key(each)) for each in self.held.recordings.all()]
 
     def put(self, *recordings: int, keep_copies: bool = False) -> None:
-        """The bin commits first, so a crash can leave a recording in both places, never in none."""
+        """Moves recordings from the store to the bin. `keep_copies` leaves them in InfluxDB.
+
+        The bin commits first, so a crash can leave a recording in both places, but never in
+        neither.
+        """
         with self._store.database.writing():
             with self.held.database.writing():
                 for entry in [self._store.recordings.get(each) for each in recordings]:
@@ -34,40 +43,52 @@ class Bin(AbstractContextManager["Bin"]):
         self._store.database.release_space()
 
     def restore(self, recording: int) -> Entry:
-        """If it has been imported or logged again meanwhile, there are then two."""
+        """Moves a recording back. If it was imported or logged again meanwhile, both are kept."""
         with self.held.database.writing():
             entry = self.held.recordings.get(recording)
             with self._store.database.writing():
-                keys = (_own_key(entry) + f"-{number}" * (number > 1) for number in count(1))
-                key = next(key for key in keys if not self._store.recordings.with_key(key))
-                restored = _copy(self.held, self._store, entry, key)
+                restored = _copy(self.held, self._store, entry, self._free_key(_own_key(entry)))
             self.held.recordings.delete(recording)
         self.held.database.release_space()
         return self._store.recordings.get(restored)
 
     def empty(self) -> list[Entry]:
+        """Deletes everything in the bin for good, and returns the recordings that it held."""
         entries = self.all()
         self.held.recordings.delete(*(each.id for each in entries))
-        for copy in self.held.database.path.parent.glob("????????-*"):  # Label files, from exports.
+        # An export keeps a copy here of any edited label file that it overwrites.
+        for copy in self.held.database.path.parent.glob("????????-*"):
             copy.unlink()
         return entries
 
+    def _free_key(self, wanted: str) -> str:
+        """The wanted key, with -2, -3 and so on added if the store already has it."""
+        key, number = wanted, 1
+        while self._store.recordings.with_key(key):
+            number += 1
+            key = f"{wanted}-{number}"
+        return key
+
 
 def _own_key(entry: Entry) -> str:
+    """A recording's key without the prefix that the bin gave it."""
     return entry.key.partition("/")[2]
 
 
 def _copy(source: Store, target: Store, entry: Entry, key: str) -> int:
-    """Rows get new ids, so feeds send them again."""
+    """Copies a recording into another store under `key`, and returns its id there.
+
+    The rows of its other tables get new ids, so feeds send them again.
+    """
     with source.database.reading() as read, target.database.writing() as write:
         found = read.execute("SELECT * FROM recordings WHERE id = ?", (entry.id,))
-        row = dict(zip((each[0] for each in found.description), found.fetchone(), strict=True))
+        row = dict(zip((name for name, *_ in found.description), found.fetchone(), strict=True))
         taken = write.execute("SELECT 1 FROM recordings WHERE id = ?", (entry.id,)).fetchone()
         row |= {"id": None if taken else entry.id, "key": key, "revision": entry.revision + 1}
         insert = f"INSERT INTO recordings ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
         copy = write.execute(insert, tuple(row.values())).lastrowid
-        for table in _OWNED:
-            names = [each[1] for each in read.execute(f"PRAGMA table_info({table})")]
+        for table in _TABLES_OF_A_RECORDING:
+            names = [name for _, name, *_ in read.execute(f"PRAGMA table_info({table})")]
             names = [name for name in names if name not in ("id", "recording")]
             columns = ", ".join(names)
             write.executemany(

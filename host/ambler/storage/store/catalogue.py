@@ -2,6 +2,7 @@
 
 import logging
 import re
+import sqlite3
 import time
 from dataclasses import dataclass, field
 from functools import cache
@@ -19,19 +20,21 @@ log = logging.getLogger(__name__)
 _SELECT = """SELECT id, key, name, wearer, position, device, session, sensors, period_us, samples,
     first_us, last_us, added_utc, revision FROM recordings"""
 _ANCHORS = "SELECT time_us, utc_us, pace FROM anchors WHERE recording = ?"
+_LARGEST_ID = 2**63 - 1  # SQLite refuses a larger integer.
 _layout = cache(ChunkLayout)
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One recording: a device's session, or what was imported from a file.
+    """The description of one stored recording: a device's or phone's session, or an import.
 
     key: names the same recording in every store, and in InfluxDB.
-    sensors: those it has, of accel, gyro, mag and quaternion.
+    device, session: the device's id and its session's number; None unless it came from a device.
+    sensors: which of accel, gyro, mag and quaternion it has.
     start_utc: Unix time of the first sample, if known.
     revision: goes up whenever the labels, the description or the first sample change.
-    first_us, last_us: the first and last sample on the clock that the tables use. A private
-        session has no samples and spans its activities instead.
+    first_us, last_us: the first and last sample on the recording's own clock, which the tables use.
+        A private session has no samples and spans its activities instead.
     """
 
     id: int
@@ -56,55 +59,75 @@ class Entry:
         return _layout(self.device is not None, self.sensors)
 
     def to_us(self, time_s: float) -> int:
+        """Converts seconds from the first sample to a time on the recording's clock."""
         return self.first_us + round(time_s * SECOND_US)
 
     def to_s(self, time_us: int) -> float:
+        """Converts a time on the recording's clock to seconds from the first sample."""
         return (time_us - self.first_us) / SECOND_US
 
     def range_us(self, start_s: float | None, end_s: float | None) -> tuple[int, int]:
-        """From and up to, both kept near the recording. None is its start or its end."""
-        start_s, end_s = (
-            min(max(default if time_s is None else time_s, 0.0), self.duration_s + 1)
-            for time_s, default in ((start_s, 0.0), (end_s, self.duration_s + 1))
-        )
+        """A range in seconds as one on the recording's clock. None stands for its start or end.
+
+        Both ends are limited to the recording and the second after it.
+        """
+        limit_s = self.duration_s + 1
+        start_s = 0.0 if start_s is None else min(max(start_s, 0.0), limit_s)
+        end_s = limit_s if end_s is None else min(max(end_s, 0.0), limit_s)
         return self.to_us(start_s), self.to_us(end_s)
 
 
 class Catalogue:
+    """Finds, adds, describes and deletes recordings, and keeps the anchors that date them."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
 
     def all(self) -> list[Entry]:
-        """In the order in which they were added."""
+        """Every recording, in the order in which they were added."""
         return self._where("1")
 
     def get(self, recording: int) -> Entry:
-        if not (0 < recording < 2**63 and (found := self._where("id = ?", recording))):
+        """The recording with this id. Raises InputError if there is none."""
+        found = self._where("id = ?", recording) if 0 < recording <= _LARGEST_ID else []
+        if not found:
             raise InputError(f"There is no stored recording {recording}. See `host recordings`.")
         return found[0]
 
     def matching(self, reference: str) -> list[Entry]:
         """The recording with this id, else those with this name or key."""
-        by_id, by_name = self._readings(reference)
+        by_id, by_name = self._by_id_and_name(reference)
         return by_id or by_name
 
     def warn_if_ambiguous(self, reference: str) -> None:
-        if doubt := self._doubt(reference):
-            log.warning("warning: %s Taking the id.", doubt)
+        """Warns if a reference is the id of one recording and the name of another."""
+        if ambiguity := self._ambiguity(reference):
+            log.warning("warning: %s Taking the id.", ambiguity)
 
-    def _readings(self, reference: str) -> tuple[list[Entry], list[Entry]]:
-        """As an id and as a name. "id:2" and "name:2" can each be only one of those."""
+    def _by_id_and_name(self, reference: str) -> tuple[list[Entry], list[Entry]]:
+        """The recordings that a reference matches as an id, and those it matches as a name or key.
+
+        The prefixes in "id:2" and "name:2" choose one meaning.
+        """
         reference = printable(reference)
         named = "name = ?1 COLLATE NOCASE OR key = ?1"
-        if reference.startswith("name:") and (found := self._where(named, reference[5:])):
-            return [], found
-        number = re.fullmatch(r"(id:)?([0-9]{1,18})", reference)
-        by_id = self._where("id = ?", int(number[2])) if number else []
-        return by_id, [] if by_id and number and number[1] else self._where(named, reference)
+        if reference.startswith("name:"):
+            by_name = self._where(named, reference.removeprefix("name:"))
+            if by_name:
+                return [], by_name
+        number = re.fullmatch(r"(?:id:)?([0-9]{1,18})", reference)
+        by_id = self._where("id = ?", int(number[1])) if number else []
+        if by_id and reference.startswith("id:"):
+            return by_id, []
+        return by_id, self._where(named, reference)
 
-    def _doubt(self, reference: str) -> str:
-        by_id, by_name = self._readings(reference)
-        if not (by_id and (others := [each for each in by_name if each.id != by_id[0].id])):
+    def _ambiguity(self, reference: str) -> str:
+        """A message if a reference is one recording's id and another's name; otherwise empty."""
+        by_id, by_name = self._by_id_and_name(reference)
+        if not by_id:
+            return ""
+        others = [each for each in by_name if each.id != by_id[0].id]
+        if not others:
             return ""
         return (
             f"{reference} is the id of {by_id[0].name!r} and the name of recording {others[0].id}. "
@@ -112,9 +135,12 @@ class Catalogue:
         )
 
     def find(self, reference: str, *, to_change: bool = False) -> Entry:
-        """to_change: refuses a reference that could mean either of two, where others warn."""
-        if to_change and (doubt := self._doubt(reference)):
-            raise InputError(doubt)
+        """The one recording that an id, a name or a key refers to, or an InputError.
+
+        to_change: an ambiguous reference is an error. Otherwise it draws a warning and the id wins.
+        """
+        if to_change and (ambiguity := self._ambiguity(reference)):
+            raise InputError(ambiguity)
         self.warn_if_ambiguous(reference)
         found = self.matching(reference)
         if not found:
@@ -130,7 +156,10 @@ class Catalogue:
         return next(iter(self._where("key = ?", key)), None)
 
     def of_session(self, device: int, session: int) -> list[Entry]:
-        """More than one only if the device's session counter has been reset or has wrapped."""
+        """The recordings of a device's session, oldest first.
+
+        There is more than one only if the device's session counter has been reset or has wrapped.
+        """
         return self._where("device = ? AND session = ?", device, session)
 
     def add(
@@ -145,17 +174,30 @@ class Catalogue:
         device: int | None = None,
         session: int | None = None,
     ) -> Entry:
+        """Creates an empty recording."""
         name = printable(name)[-MAX_TEXT_CHARACTERS:]
-        texts = key, name, checked_text("wearer", wearer), checked_text("position", position)
+        wearer, position = checked_text("wearer", wearer), checked_text("position", position)
+        sensor_names = " ".join(sensors)
         with self._database.writing() as sql:
             added = sql.execute(
                 "INSERT INTO recordings (key, name, wearer, position, device, session, sensors, "
                 "period_us, added_utc) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                (*texts, device, session, " ".join(sensors), period_us, time.time()),
+                (
+                    key,
+                    name,
+                    wearer,
+                    position,
+                    device,
+                    session,
+                    sensor_names,
+                    period_us,
+                    time.time(),
+                ),
             )
             return self._where("id = ?", added.lastrowid)[0]
 
     def add_session(self, device: int, session: int) -> Entry:
+        """Creates an empty recording for a device's session, under a key that is still free."""
         with self._database.writing():
             keys = (session_name(device, session, namesakes) for namesakes in count())
             key = next(key for key in keys if not self.with_key(key))
@@ -170,7 +212,7 @@ class Catalogue:
         wearer: str | None = None,
         position: str | None = None,
     ) -> Entry:
-        """Changes what is given and leaves the rest."""
+        """Sets a recording's name, wearer or position. Whatever is None stays as it is."""
         given = {"name": name, "wearer": wearer, "position": position}
         texts = {key: checked_text(key, text) for key, text in given.items() if text is not None}
         if texts.get("name") == "":
@@ -185,7 +227,10 @@ class Catalogue:
             return self.get(recording)
 
     def delete(self, *recordings: int, keep_copies: bool = False) -> None:
-        """Unless `keep_copies`, whatever the store feeds deletes them too when it is next fed."""
+        """Deletes recordings for good.
+
+        Unless `keep_copies` is set, each InfluxDB that has them deletes them when it is next fed.
+        """
         with self._database.writing() as sql:
             for entry in [self.get(recording) for recording in recordings]:
                 sql.execute("DELETE FROM recordings WHERE id = ?", (entry.id,))
@@ -194,29 +239,37 @@ class Catalogue:
         self._database.release_space()
 
     def anchors(self, recording: int) -> list[Anchor]:
-        """Empty if the recording's time of day is unknown."""
+        """A recording's anchors in order of time. There are none if its date is unknown."""
         rows = self._database.query(f"{_ANCHORS} ORDER BY time_us", recording)
         return [Anchor(*row) for row in rows]
 
     def assumed_utc_us(self, entry: Entry) -> int:
-        """Of its clock's zero, had it ended when it was added. The guess is kept."""
+        """The UTC of time zero for an undated recording, taken to have ended when it was added.
+
+        The first guess is stored, so it does not move as the recording grows.
+        """
         self._database.query(
             "UPDATE recordings SET assumed_utc_us = ? WHERE id = ? AND assumed_utc_us IS NULL",
-            *(int(entry.added_utc) * SECOND_US - entry.last_us, entry.id),
+            int(entry.added_utc) * SECOND_US - entry.last_us,
+            entry.id,
         )
         rows = self._database.query("SELECT assumed_utc_us FROM recordings WHERE id = ?", entry.id)
         return rows[0][0] if rows else 0
 
     def anchor_at(self, recording: int, time_us: int) -> Anchor | None:
-        """The one that gives the UTC of `time_us`."""
+        """The anchor that gives the UTC of `time_us`, or None if the recording is undated."""
         rows = self._database.query(
             f"{_ANCHORS} AND time_us <= ? ORDER BY time_us DESC LIMIT 1", recording, time_us
-        ) or self._database.query(f"{_ANCHORS} ORDER BY time_us LIMIT 1", recording)
+        )
+        if not rows:
+            rows = self._database.query(f"{_ANCHORS} ORDER BY time_us LIMIT 1", recording)
         return Anchor(*rows[0]) if rows else None
 
     def add_anchor(self, recording: int, anchor: Anchor) -> None:
+        """Adds an anchor to a recording, unless it already has one at that time."""
         with self._database.writing() as sql:
-            sql.execute(  # Feeds that have used a guess must hear of the date.
+            # A new revision tells feeds that sent a guessed date to send the real one.
+            sql.execute(
                 "UPDATE recordings SET revision = revision + 1, assumed_utc_us = NULL "
                 "WHERE id = ? AND assumed_utc_us IS NOT NULL",
                 (recording,),
@@ -225,22 +278,30 @@ class Catalogue:
 
     def _where(self, condition: str, *values: object) -> list[Entry]:
         with self._database.reading() as sql:
-            rows = sql.execute(f"{_SELECT} WHERE {condition} ORDER BY id", values).fetchall()
+            cursor = sql.cursor()
+            cursor.row_factory = sqlite3.Row  # type: ignore[assignment]
+            rows = cursor.execute(f"{_SELECT} WHERE {condition} ORDER BY id", values).fetchall()
             return [self._entry(row) for row in rows]
 
-    def _entry(self, row: tuple) -> Entry:
-        sensors, period_us, samples, first_us, last_us, added_utc, revision = row[7:]
-        duration_us = 0 if first_us is None else last_us - first_us + period_us
-        anchor = self.anchor_at(row[0], first_us or 0)
-        return Entry(  # type: ignore[misc]
-            *row[:7],
-            sensors=tuple(sensors.split()),
-            rate_hz=SECOND_US / period_us,
-            samples=samples,
+    def _entry(self, row: sqlite3.Row) -> Entry:
+        first_us, last_us = row["first_us"] or 0, row["last_us"] or 0
+        duration_us = 0 if row["first_us"] is None else last_us - first_us + row["period_us"]
+        anchor = self.anchor_at(row["id"], first_us)
+        return Entry(
+            id=row["id"],
+            key=row["key"],
+            name=row["name"],
+            wearer=row["wearer"],
+            position=row["position"],
+            device=row["device"],
+            session=row["session"],
+            sensors=tuple(row["sensors"].split()),
+            rate_hz=SECOND_US / row["period_us"],
+            samples=row["samples"],
             duration_s=round(duration_us) / SECOND_US,
-            start_utc=anchor.utc_at(first_us or 0) / SECOND_US if anchor else None,
-            added_utc=added_utc,
-            revision=revision,
-            first_us=first_us or 0,
-            last_us=last_us or 0,
+            start_utc=anchor.utc_at(first_us) / SECOND_US if anchor else None,
+            added_utc=row["added_utc"],
+            revision=row["revision"],
+            first_us=first_us,
+            last_us=last_us,
         )

@@ -15,6 +15,7 @@ from ambler.storage.store import schema
 
 BUSY_WAIT_S = 30.0
 _OPEN_ATTEMPTS = 50
+_TEMPORARY_FILE = ""  # Under this name SQLite makes a file that it deletes on closing.
 
 _DAMAGED = "it is damaged, or not an Ambler store. Move it away and a new one will be made"
 _NO_ACCESS = "it cannot be written. Check the folder's permissions, or choose another --workspace"
@@ -50,14 +51,19 @@ def _temporary_folder() -> Path:
 
 
 class Database:
-    """path: None for a temporary one, which has no name and so cannot outlive its process."""
+    """One connection to the store's file, which threads may share.
+
+    path: None for a temporary database, which cannot outlive its process.
+    create: if False, a missing file is replaced by an empty database in memory.
+    """
 
     def __init__(self, path: Path | None, *, create: bool) -> None:
-        self.path, self._is_temporary = path or _temporary_folder(), path is None
+        self.path = path or _temporary_folder()
+        self._is_temporary = path is None
         self._lock = threading.RLock()
         self._connection = sqlite3.connect(":memory:")
         try:
-            with self._explained():
+            with self._explaining_errors():
                 self._open(path, create)
         except BaseException:
             self.close()
@@ -69,23 +75,25 @@ class Database:
 
     @property
     def connection(self) -> sqlite3.Connection:
-        """For statements inside a transaction that the caller holds."""
+        """The raw connection, for statements inside a transaction that the caller holds."""
         return self._connection
 
     def query(self, statement: str, *values: object) -> list[Any]:
-        with self._lock, self._explained():
+        """Runs one statement with these values, and returns all its rows."""
+        with self._lock, self._explaining_errors():
             return self._connection.execute(statement, values).fetchall()
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
-        """Every query in the block sees the same state."""
+        """A transaction in which every query sees the same state."""
         return self._transaction("BEGIN")
 
     def writing(self) -> AbstractContextManager[sqlite3.Connection]:
-        """The block is kept whole or not at all. One inside another is part of the outer one."""
+        """A transaction that is kept whole or not at all. A nested one is part of the outer one."""
         return self._transaction("BEGIN IMMEDIATE")
 
     def release_space(self) -> None:
-        with self._lock, self._explained():
+        """Returns unused pages to the file system, unless a transaction is open."""
+        with self._lock, self._explaining_errors():
             if not self._connection.in_transaction:
                 self._connection.executescript(
                     "PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(PASSIVE)"
@@ -93,7 +101,7 @@ class Database:
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
-        with self._lock, self._explained():
+        with self._lock, self._explaining_errors():
             if self._connection.in_transaction:
                 yield self._connection
                 return
@@ -102,11 +110,12 @@ class Database:
                 yield self._connection
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _explaining_errors(self) -> Iterator[None]:
+        """Turns the SQLite errors that a user can act on into a StoreError that says how."""
         try:
             yield
         except sqlite3.DatabaseError as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # The low byte is the main code.
             if code not in _CAUSES:
                 raise
             kind = StoreBusyError if code == sqlite3.SQLITE_BUSY else StoreError
@@ -115,7 +124,7 @@ class Database:
 
     def _open(self, path: Path | None, create: bool) -> None:
         if path is None:
-            self._connect("")
+            self._connect(_TEMPORARY_FILE)
             self._prepare()
             self.query("PRAGMA journal_mode = MEMORY")
         elif path.exists() and not all(os.access(each, os.W_OK) for each in (path, path.parent)):
@@ -124,17 +133,23 @@ class Database:
             if create:
                 path.parent.mkdir(parents=True, exist_ok=True)
             self._connect(str(path) if create or path.exists() else ":memory:")
-            self.query("PRAGMA temp_store = MEMORY")  # A full disk is then the workspace's.
+            # With no temporary files, a full disk can only be the workspace's.
+            self.query("PRAGMA temp_store = MEMORY")
             self._prepare()
 
     def _open_read_only(self, path: Path) -> None:
-        """Without a log beside it nobody is writing, and SQLite could not make one here."""
+        """Opens a store that may not be written. An old format is migrated in a temporary copy.
+
+        SQLite cannot make a write-ahead log here. If there is none, then nobody is writing, and the
+        file is opened as immutable.
+        """
         in_use = path.with_name(f"{path.name}-wal").exists()
-        self._connect(f"{path.resolve().as_uri()}?{'mode=ro' if in_use else 'immutable=1'}", True)
+        mode = "mode=ro" if in_use else "immutable=1"
+        self._connect(f"{path.resolve().as_uri()}?{mode}", uri=True)
         if self._version() < len(schema.MIGRATIONS):
             with closing(self._connection) as old:
                 self._connection = sqlite3.connect(":memory:")
-                self._connect("")
+                self._connect(_TEMPORARY_FILE)
                 old.backup(self._connection)
             self._prepare()
         self.query("PRAGMA query_only = ON")
@@ -146,6 +161,7 @@ class Database:
         )
 
     def _prepare(self) -> None:
+        """Switches on foreign keys, and migrates the store to the current format."""
         self.query("PRAGMA foreign_keys = ON")
         if self._version() == len(schema.MIGRATIONS):
             return
@@ -158,7 +174,10 @@ class Database:
             sql.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
 
     def _use_write_ahead_log(self) -> None:
-        """SQLite does not wait for this lock, and two programs may be making the store at once."""
+        """Sets the journal mode, trying again while the file is busy.
+
+        SQLite does not wait for this lock, and two programs may be creating the store at once.
+        """
         for attempts_left in reversed(range(_OPEN_ATTEMPTS)):
             try:
                 self.query("PRAGMA auto_vacuum = INCREMENTAL")
@@ -170,6 +189,7 @@ class Database:
                 time.sleep(0.05)
 
     def _version(self) -> int:
+        """The store's format version. Raises StoreError if it is too new or is not Ambler's."""
         [(version, application, tables)] = self.query(
             "SELECT user_version, application_id, (SELECT count(*) FROM sqlite_master) "
             "FROM pragma_user_version, pragma_application_id"

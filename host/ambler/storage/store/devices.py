@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from ambler.errors import InputError
 from ambler.storage.store.database import Database
 
-LIVE_S = 5.0
-REMEMBERED_S = 3600.0
+LIVE_S = 5.0  # A device counts as live for this long after it was last heard.
+REMEMBERED_S = 3600.0  # Its report is deleted after this long.
 
 
 @dataclass(frozen=True)
 class LiveDevice:
-    """A logger's latest word on a device. Counts run from when that logger started.
+    """A logger's latest report on a device or phone. Counts run from when that logger started.
 
     route: the serial port, UDP sender or phone app.
     recording: where its samples go; None until it is accepted and has sent some.
@@ -24,7 +24,7 @@ class LiveDevice:
     activity, confidence: its latest prediction, and how sure it was from 0 to 1.
     sensor, card, wifi: its own report, in words; empty until it has made one.
     trouble: what its owner has to put right, if anything.
-    steps, falls: since it started; None if it does not count them.
+    steps, falls: totals since the device started; None if it does not count them.
     alarm: the wearer has fallen, and has neither got up nor pressed the button.
     origin_utc: when its recording's clock read 0, by this computer's clock.
     """
@@ -58,24 +58,31 @@ class LiveDevice:
 
 
 class Devices:
+    """The store's record of accepted devices, devices that sign, and live devices."""
+
     def __init__(self, database: Database) -> None:
         self._database = database
 
     def accepted(self) -> set[int]:
+        """The ids of the devices whose frames are taken from the network."""
         return {device for (device,) in self._database.query("SELECT * FROM accepted_devices")}
 
     def accept(self, device: int) -> None:
-        """A logger that is running takes it up within a second."""
+        """Accepts a device. A logger that is running notices within a second."""
         self._database.query("INSERT OR IGNORE INTO accepted_devices VALUES (?)", device)
 
     def forget(self, device: int) -> None:
         self._database.query("DELETE FROM accepted_devices WHERE device = ?", device)
 
     def signers(self) -> dict[int, tuple[str, int, int, int]]:
-        """For each device that has signed: its key's id, and the stamp of its newest frame."""
+        """For each device that has signed: its key's id, and its newest frame's three counters.
+
+        The counters are the session, the sequence number and the sample number.
+        """
         return {row[0]: row[1:] for row in self._database.query("SELECT * FROM signers")}
 
     def note_signers(self, signers: Iterable[tuple[int, str, int, int, int]]) -> None:
+        """Stores rows that each hold a device's id followed by what `signers` gives for it."""
         with self._database.writing() as sql:
             sql.executemany("REPLACE INTO signers VALUES (?, ?, ?, ?, ?)", signers)
 
@@ -83,7 +90,7 @@ class Devices:
         self._database.query("DELETE FROM signers WHERE device = ?", device)
 
     def live(self, within_s: float = LIVE_S) -> list[LiveDevice]:
-        """Those that any logger on this store has heard lately."""
+        """The devices that any logger on this store has heard in the last `within_s` seconds."""
         rows = self._database.query(
             "SELECT state FROM live_devices WHERE seen_utc >= ? ORDER BY device",
             time.time() - within_s,
@@ -91,6 +98,7 @@ class Devices:
         return [LiveDevice(**json.loads(state)) for (state,) in rows]
 
     def publish(self, devices: Iterable[LiveDevice]) -> None:
+        """Stores a logger's reports for other processes to see, and deletes old ones."""
         with self._database.writing() as sql:
             sql.execute(
                 "DELETE FROM live_devices WHERE seen_utc < ?", (time.time() - REMEMBERED_S,)
@@ -102,6 +110,7 @@ class Devices:
 
 
 def device_id(text: str) -> int:
+    """The id of a device, from the hexadecimal digits that a user typed."""
     if not re.fullmatch(r"(0x)?[0-9a-f]{1,8}", text.strip().lower()):
         raise InputError(
             f"{text}: a device's id is 8 hexadecimal digits, like 3fa2c01b. "

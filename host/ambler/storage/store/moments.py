@@ -1,4 +1,4 @@
-"""Moments as people type them."""
+"""Parses the times that users type, such as 1:30, mark2 or a date."""
 
 import math
 import re
@@ -22,7 +22,10 @@ def utc_of(text: str) -> float:
 
 
 def seconds_into(store: Store, entry: Entry, text: str) -> float:
-    """From seconds, [H:]MM:SS, "start", "end", "mark2", or a date and time."""
+    """The seconds into a recording that a text names.
+
+    The text is seconds, [H:]MM:SS, "start", "end", a mark such as "mark2", or a date and time.
+    """
     word = text.strip().lower()
     if word in ("start", "end"):
         return 0.0 if word == "start" else entry.duration_s

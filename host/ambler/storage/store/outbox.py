@@ -1,4 +1,4 @@
-"""What one destination has still to be sent. Progress is kept in the store, so feeds resume."""
+"""Tracks what has still to be sent to one InfluxDB. The store keeps it, so feeds can resume."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -12,9 +12,11 @@ from ambler.storage.store.chunks import Times, Values
 from ambler.storage.store.clock import Anchor
 from ambler.storage.store.events import StoredPrediction
 
-UNSENT = -1
+UNSENT = -1  # This revision marks a recording whose description is not known to have arrived.
 
-_ROWS = {
+# Besides chunks, these tables are sent. Each is a queue in order of id, and `destinations` holds
+# the last id that was sent from it.
+_COLUMNS = {
     "activities": "end_us, activity, confidence, model",
     "marks": "time_us",
     "events": "kind, number, time_us, timed",
@@ -26,10 +28,11 @@ _UNSENT_ROWS = "FROM {0} WHERE id > (SELECT {0} FROM destinations WHERE id = ?1)
 
 
 class Sent(NamedTuple):
-    """What the destination has of a recording.
+    """What the destination has of a recording's description.
 
-    assumed_utc_us: of its clock's zero there, if it does not lie at its own date.
-    tagged: its labels there name this workspace.
+    revision: the recording's revision when it was sent.
+    assumed_utc_us: the UTC there of the zero of its clock, or None if it lies at its own date.
+    tagged: its labels there carry this workspace's tag.
     """
 
     revision: int = UNSENT
@@ -39,7 +42,7 @@ class Sent(NamedTuple):
 
 @dataclass
 class Parcel:
-    """News of one recording."""
+    """The unsent rows of one recording, and the anchors that date them."""
 
     entry: Entry
     anchors: list[Anchor]
@@ -51,7 +54,12 @@ class Parcel:
 
 @dataclass
 class OutboxBatch:
-    """reached: the last id taken from each table. chunks: recording, number and samples in it."""
+    """The rows to send in one write, and the progress to record once they have arrived.
+
+    parcels: the rows, by the id of their recording.
+    reached: the last id taken from each table.
+    chunks: for each chunk taken, its recording, its number and how many samples it holds.
+    """
 
     parcels: dict[int, Parcel] = field(default_factory=dict)
     reached: dict[str, int] = field(default_factory=dict)
@@ -59,7 +67,11 @@ class OutboxBatch:
 
 
 class Outbox:
-    """samples: if False they are left waiting, and are not counted."""
+    """The queue of rows and changes for the destination at `url`.
+
+    samples: if False, samples are left waiting and are not counted in the backlog.
+    workspace: the identity with which this store's labels are tagged.
+    """
 
     def __init__(self, store: Store, url: str, samples: bool = True) -> None:
         self._store, self._database, self._samples = store, store.database, samples
@@ -69,7 +81,10 @@ class Outbox:
 
     @contextmanager
     def turn(self) -> Iterator[bool]:
-        """False while another feeder has it. SQLite's lock is portable and dies with its owner."""
+        """Tries to lock the destination for the block. Gives False if another feeder has it.
+
+        The lock is SQLite's, because that is portable and is released when its owner dies.
+        """
         path = self._database.path.with_name(f"feed-{self._id}.lock")
         with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as lock:
             try:
@@ -80,7 +95,7 @@ class Outbox:
             yield ours
 
     def rewind(self) -> None:
-        """Has everything sent again."""
+        """Marks everything as unsent."""
         with self._database.writing() as sql:
             for statement in (
                 "UPDATE destinations SET chunks = 0, activities = 0, marks = 0, events = 0, "
@@ -91,16 +106,15 @@ class Outbox:
                 sql.execute(statement, (self._id,))
 
     def backlog(self) -> int:
-        """Samples and other rows, and recordings whose labels or very existence changed."""
-        counts = [
-            *[f"SELECT total(c.samples - coalesce(s.samples, 0)) {_UNSENT_CHUNKS}"] * self._samples,
-            *(f"SELECT count(*) {_UNSENT_ROWS.format(table)}" for table in _ROWS),
-        ]
+        """How many samples and other rows are unsent, plus the recordings changed or deleted."""
+        counts = [f"SELECT count(*) {_UNSENT_ROWS.format(table)}" for table in _COLUMNS]
+        if self._samples:
+            counts.append(f"SELECT total(c.samples - coalesce(s.samples, 0)) {_UNSENT_CHUNKS}")
         points = sum(int(self._database.query(count, self._id)[0][0]) for count in counts)
         return points + len(self.changed()) + len(self.deleted())
 
     def refused(self) -> tuple[int, int]:
-        """All the points that the destination would not take, and deletions it would not make."""
+        """How many points and how many deletions the destination has refused in all."""
         [counts] = self._database.query(
             "SELECT skipped, undeleted FROM destinations WHERE id = ?", self._id
         )
@@ -109,10 +123,13 @@ class Outbox:
     def note_refused(self, skipped: int = 0, undeleted: int = 0) -> None:
         self._database.query(
             "UPDATE destinations SET skipped = skipped + ?, undeleted = undeleted + ? WHERE id = ?",
-            *(skipped, undeleted, self._id),
+            skipped,
+            undeleted,
+            self._id,
         )
 
     def not_before_utc(self) -> float:
+        """The Unix time until which the destination has asked to be left alone."""
         query = "SELECT not_before_utc FROM destinations WHERE id = ?"
         return float(self._database.query(query, self._id)[0][0])
 
@@ -132,11 +149,12 @@ class Outbox:
     def confirm_deleted(self, recording: int) -> None:
         self._database.query(
             "DELETE FROM sent_recordings WHERE destination = ? AND recording = ?",
-            *(self._id, recording),
+            self._id,
+            recording,
         )
 
     def changed(self) -> list[int]:
-        """Recordings with new labels or descriptions."""
+        """The ids of the recordings whose labels or description differ from what was sent."""
         rows = self._database.query(
             "SELECT r.id FROM recordings r LEFT JOIN sent_recordings s "
             "ON s.recording = r.id AND s.destination = ? WHERE s.revision IS NOT r.revision",
@@ -145,33 +163,44 @@ class Outbox:
         return [recording for (recording,) in rows]
 
     def sent(self, recording: int) -> Sent | None:
+        """What the destination has of a recording, or None if nothing has been sent."""
         rows = self._database.query(
             "SELECT revision, assumed_utc_us, tagged FROM sent_recordings "
             "WHERE destination = ? AND recording = ?",
-            *(self._id, recording),
+            self._id,
+            recording,
         )
         return Sent(*rows[0]) if rows else None
 
     def note_sent(self, entry: Entry, sent: Sent) -> None:
-        """UNSENT goes in before a write that may be cut short, the real revision after it."""
+        """Records what the destination has of a recording.
+
+        Note the revision UNSENT before a write that may be cut short, and the real one after it.
+        """
         self._database.query(
             "REPLACE INTO sent_recordings VALUES (?, ?, ?, ?, ?, ?)",
-            *(self._id, entry.id, entry.key, *sent),
+            self._id,
+            entry.id,
+            entry.key,
+            sent.revision,
+            sent.assumed_utc_us,
+            sent.tagged,
         )
 
     def anchors(self, entry: Entry, assumed_utc_us: int | None) -> list[Anchor]:
+        """The anchors that date a recording at the destination: its own, or an assumed one."""
         if assumed_utc_us is None and (own := self._store.recordings.anchors(entry.id)):
             return own
         return [Anchor(0, assumed_utc_us or 0)]
 
     def send_again(self, recording: int) -> None:
-        """Its rows go to the back of each table's queue."""
+        """Queues a recording's rows again, by moving their ids past all others in each table."""
         with self._database.writing() as sql:
             sql.execute(
                 "DELETE FROM sent_chunks WHERE destination = ? AND recording = ?",
                 (self._id, recording),
             )
-            for table in ("chunks", *_ROWS):
+            for table in ("chunks", *_COLUMNS):
                 [(shift,)] = sql.execute(
                     "SELECT (SELECT seq FROM sqlite_sequence WHERE name = ?) + 1 - min(id) "
                     f"FROM {table} WHERE recording = ?",
@@ -188,13 +217,17 @@ class Outbox:
                     )
 
     def next_batch(self, points: int) -> OutboxBatch:
-        """About that many of each kind, of recordings that `note_sent` has been told of."""
+        """The next rows to send: about `points` samples, and up to as many from each other table.
+
+        Each table's queue stops at a recording that `note_sent` has not yet been told of.
+        """
         batch = OutboxBatch()
         with self._database.reading() as sql:
             noted = "SELECT recording, assumed_utc_us FROM sent_recordings WHERE destination = ?"
             known = dict(sql.execute(noted, (self._id,)))
 
             def rows(table: str, query: str) -> Iterator[tuple[Parcel, list]]:
+                """Yields each row with its parcel, up to the first of an unknown recording."""
                 with closing(sql.execute(query, (self._id,))) as cursor:
                     for row_id, recording, *row in cursor:
                         if recording not in known:
@@ -206,7 +239,7 @@ class Outbox:
                         batch.reached[table] = row_id
                         yield batch.parcels[recording], row
 
-            for table, columns in _ROWS.items():
+            for table, columns in _COLUMNS.items():
                 query = f"SELECT id, recording, {columns} {_UNSENT_ROWS.format(table)}"
                 for parcel, row in rows(table, f"{query} ORDER BY id LIMIT {points}"):
                     if table == "marks":
@@ -230,6 +263,7 @@ class Outbox:
         return batch
 
     def confirm(self, batch: OutboxBatch) -> None:
+        """Records that a batch has arrived, so that it is not sent again."""
         with self._database.writing() as sql:
             for table, row_id in batch.reached.items():
                 sql.execute(f"UPDATE destinations SET {table} = ? WHERE id = ?", (row_id, self._id))

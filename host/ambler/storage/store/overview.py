@@ -1,4 +1,4 @@
-"""A stretch of a recording in few enough points to draw, with every peak still there."""
+"""Reduces a stretch of a recording to few enough points to draw, without losing a peak."""
 
 from dataclasses import dataclass
 
@@ -18,9 +18,10 @@ from ambler.storage.store.chunks import (
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """The lowest and highest value in each bucket that has samples, by sensor, a column an axis.
+    """The lowest and highest value in each bucket of time that has samples.
 
     time: where each bucket starts.
+    low, high: for each sensor, an array with a row for each bucket and a column for each axis.
     bucket_s: how long each lasts; 0 when these are the samples themselves, and `low` is `high`.
     """
 
@@ -31,6 +32,7 @@ class Overview:
 
 
 def of_samples(entry: Entry, times_us: Times, values: Values) -> Overview:
+    """An overview that is simply the samples."""
     signals = entry.layout.in_units(values)
     return Overview((times_us - entry.first_us) / SECOND_US, signals, signals, 0.0)
 
@@ -38,7 +40,10 @@ def of_samples(entry: Entry, times_us: Times, values: Values) -> Overview:
 def in_buckets(
     entry: Entry, times_us: Times, low: Values, high: Values, bucket_us: int
 ) -> Overview:
-    """Buckets are fixed to the clock, so the picture holds still while it is panned."""
+    """An overview of the extremes of `low` and `high` in buckets of `bucket_us`.
+
+    Buckets are fixed to the recording's clock, so the picture holds still while it is panned.
+    """
     buckets = times_us // bucket_us
     starts = starts_of_groups(buckets)
     if len(starts):
@@ -54,7 +59,7 @@ def in_buckets(
 def each_second(entry: Entry, rows: list[tuple[int, bytes]]) -> tuple[Times, Values, Values]:
     """The start, minima and maxima of each second with samples, from chunks' summaries."""
     layout = entry.layout
-    extremes = np.frombuffer(b"".join(summary for _, summary in rows), layout.extreme)
+    extremes = np.frombuffer(b"".join(summary for _, summary in rows), layout.extreme_dtype)
     extremes = extremes.reshape(-1, 2, layout.width)
     chunks_us = np.array([number for number, _ in rows], np.int64) * CHUNK_US
     times_us = (chunks_us[:, None] + np.arange(CHUNK_SECONDS) * SECOND_US).ravel()

@@ -108,7 +108,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             UNIQUE (recording, kind, number)
         )""",
         "ALTER TABLE destinations ADD events INTEGER NOT NULL DEFAULT 0",
-        # What was worked out from a recording, and `state`, which says from what.
+        # This table caches what was computed from a recording. `state` identifies the inputs.
         f"""CREATE TABLE diaries (
             {_OF_RECORDING} UNIQUE,
             state TEXT NOT NULL,
@@ -127,7 +127,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "ALTER TABLE destinations ADD skipped INTEGER NOT NULL DEFAULT 0",
         "ALTER TABLE destinations ADD undeleted INTEGER NOT NULL DEFAULT 0",
         "ALTER TABLE destinations ADD not_before_utc REAL NOT NULL DEFAULT 0",
-        # Where an undated recording was put, and whether its labels name this workspace there.
+        # These columns hold the time that an undated recording was given at the destination, and
+        # whether its labels there carry this workspace's tag.
         "ALTER TABLE sent_recordings ADD assumed_utc_us INTEGER",
         "ALTER TABLE sent_recordings ADD tagged INTEGER NOT NULL DEFAULT 0",
         """UPDATE sent_recordings

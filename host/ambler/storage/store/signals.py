@@ -1,4 +1,4 @@
-"""Samples into the store and out of it."""
+"""Writes samples to the store's chunks, and reads them back."""
 
 import math
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ from ambler.storage.store.catalogue import Catalogue, Entry
 from ambler.storage.store.chunks import (
     AXES,
     CHUNK_US,
+    REPLACE_CHUNK,
     SECOND_US,
     Times,
     Values,
@@ -24,25 +25,27 @@ from ambler.storage.store.chunks import (
 from ambler.storage.store.database import Database
 from ambler.storage.store.labels import Labels
 
-_BLOCK_CHUNKS = 60
+_BLOCK_CHUNKS = 60  # A block is ten minutes long.
 _IN_RANGE = "FROM chunks WHERE recording = ? AND number BETWEEN ? AND ? ORDER BY number"
 
 
 class Signals:
+    """The samples of the stored recordings."""
+
     def __init__(self, database: Database, catalogue: Catalogue, labels: Labels) -> None:
         self._database, self._catalogue, self._labels = database, catalogue, labels
 
     def read(
         self, recording: int, start_s: float | None = None, end_s: float | None = None
     ) -> Recording:
-        """Its samples, or those in a range, with all the labels that may be trained on."""
+        """A recording's samples, or those in a range, with all its labels but proposals."""
         with self._database.reading():
             entry = self._with_samples(recording)
             whole = _as_recording(entry, *self.rows(entry, *entry.range_us(start_s, end_s)))
             return replace(whole, labels=self._labels.spans(recording))
 
     def stream(self, recording: int) -> Iterator[Recording]:
-        """The same ten minutes at a time. The labels come with the first piece."""
+        """Yields a recording ten minutes at a time. The labels come with the first piece."""
         entry = self._with_samples(recording)
         labels = self._labels.spans(recording)
         for block in self.blocks(entry):
@@ -56,7 +59,7 @@ class Signals:
         end_s: float | None = None,
         points: int = 1000,
     ) -> overview.Overview:
-        """At most `points` rows for the range: its samples if they are that few, else buckets."""
+        """A range in at most `points` rows: its samples if they are that few, otherwise buckets."""
         with self._database.reading() as sql:
             entry = self._catalogue.get(recording)
             from_us, to_us = entry.range_us(start_s, end_s)
@@ -74,14 +77,14 @@ class Signals:
         return overview.in_buckets(entry, times_us[wanted], low[wanted], high[wanted], bucket_us)
 
     def gaps(self, recording: int) -> NDArray[np.float64]:
-        """A row for each gap: when its first sample was due, and when the next one came."""
+        """A row for each gap, in seconds: when the next sample was due, and when one came."""
         with self._database.reading() as sql:
             entry = self._catalogue.get(recording)
             rows = sql.execute(
                 "SELECT runs FROM chunks WHERE recording = ? ORDER BY number", (recording,)
             ).fetchall()
         runs = np.frombuffer(b"".join(runs for (runs,) in rows), "<i8")
-        between = runs[1:-1].reshape(-1, 2)
+        between = runs[1:-1].reshape(-1, 2)  # Each row is one run's end and the next one's start.
         between = between[between[:, 1] - between[:, 0] > entry.layout.longest_step_us]
         return (between - entry.first_us) / SECOND_US + [1 / entry.rate_hz, 0]
 
@@ -97,10 +100,12 @@ class Signals:
         return len(gaps), int(np.rint(np.diff(gaps) * entry.rate_hz).sum())
 
     def rows(self, entry: Entry, from_us: int, to_us: int) -> tuple[Times, Values]:
-        """The samples from one time up to another, in order and as they are stored."""
+        """The samples from one time up to another, in order and in their stored units."""
         chunks = self._database.query(
             f"SELECT number, data {_IN_RANGE}",
-            *(entry.id, from_us // CHUNK_US, (to_us - 1) // CHUNK_US),
+            entry.id,
+            from_us // CHUNK_US,
+            (to_us - 1) // CHUNK_US,
         )
         layout = entry.layout
         offsets_us, values = layout.unpack(0, b"".join(data for _, data in chunks))
@@ -111,12 +116,13 @@ class Signals:
         return times_us[wanted], values[wanted]
 
     def blocks(self, entry: Entry) -> Iterator[tuple[Times, Values]]:
-        """The samples that `entry` knew of, in pieces of bounded size."""
+        """Yields the samples from `entry.first_us` to `entry.last_us`, ten minutes at a time."""
         from_us = entry.first_us
         while from_us <= entry.last_us:
             [(number,)] = self._database.query(
                 "SELECT min(number) FROM chunks WHERE recording = ? AND number >= ?",
-                *(entry.id, from_us // CHUNK_US),
+                entry.id,
+                from_us // CHUNK_US,
             )
             if number is None:
                 return
@@ -125,7 +131,7 @@ class Signals:
             from_us = to_us
 
     def add(self, entry: Entry, times_us: Times, values: Values) -> int:
-        """Stores the samples, given in order, whose times are new. Returns how many those were."""
+        """Stores samples, given in order, at the times not yet held. Returns how many were new."""
         if not len(times_us):
             return 0
         edges = [*starts_of_groups(times_us // CHUNK_US), len(times_us)]
@@ -133,7 +139,11 @@ class Signals:
         if entry.device is not None and values[:, entry.layout.columns["mag"]].any():
             sensors = tuple(AXES)
         with self._database.writing() as sql:
-            added = sum(self._fill(entry, times_us[a:b], values[a:b]) for a, b in pairwise(edges))
+            added = sum(
+                self._add_to_chunk(entry, times_us[start:end], values[start:end])
+                for start, end in pairwise(edges)
+            )
+            # Labels are shown in seconds from the first sample, so moving it is a new revision.
             sql.execute(
                 """UPDATE recordings SET
                     revision = revision + coalesce(first_us > ?1 OR samples = 0 AND first_us, 0),
@@ -146,8 +156,11 @@ class Signals:
             )
         return added
 
-    def _fill(self, entry: Entry, times_us: Times, values: Values) -> int:
-        """A chunk only grows at its end and gets a new id each time, so feeds can follow it."""
+    def _add_to_chunk(self, entry: Entry, times_us: Times, values: Values) -> int:
+        """Adds the new ones among samples that lie in one chunk, and returns how many they were.
+
+        A chunk grows only at its end and gets a new id each time, so that feeds can follow it.
+        """
         layout, number = entry.layout, int(times_us[0] // CHUNK_US)
         found = self._database.query(f"SELECT data {_IN_RANGE}", entry.id, number, number)
         data = found[0][0] if found else b""
@@ -157,13 +170,9 @@ class Signals:
             times_us, values = times_us[new], values[new]
         if len(times_us):
             data += layout.pack(times_us, values)
-            self._database.query(
-                "REPLACE INTO chunks (recording, number, samples, runs, extremes, data) "
-                "VALUES (?, ?, ?, ?, ?, ?)",
-                *(entry.id, number, len(held_us) + len(times_us)),
-                *layout.summarise(*layout.unpack(number, data)),
-                data,
-            )
+            runs, extremes = layout.summarise(*layout.unpack(number, data))
+            samples = len(held_us) + len(times_us)
+            self._database.query(REPLACE_CHUNK, entry.id, number, samples, runs, extremes, data)
         return len(times_us)
 
     def _with_samples(self, recording: int) -> Entry:

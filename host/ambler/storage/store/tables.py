@@ -1,4 +1,4 @@
-"""A stored recording as a CSV or Parquet file."""
+"""Exports a stored recording as a CSV or Parquet file, and recognises such exports."""
 
 import logging
 import re
@@ -26,13 +26,14 @@ log = logging.getLogger(__name__)
 
 _NAMES = {"accel": "accel_{}_g", "gyro": "gyro_{}_rad_s", "mag": "mag_{}_uT", "quaternion": "q{}"}
 SENSOR_COLUMNS = {sensor: [*map(_NAMES[sensor].format, AXES[sensor])] for sensor in AXES}
-_SAMPLES_HEADER = "time_s(,utc)?{},label(,wearer)?(,position)?".format(
-    "".join(
-        f"(,{','.join(names)}){'?' * (name != 'accel')}" for name, names in SENSOR_COLUMNS.items()
-    )
-)
+
+# These patterns recognise an earlier export, which may be overwritten, by its header.
+_SAMPLES_HEADER = (
+    "time_s(,utc)?,{accel}(,{gyro})?(,{mag})?(,{quaternion})?,label(,wearer)?(,position)?"
+).format_map({sensor: ",".join(names) for sensor, names in SENSOR_COLUMNS.items()})
 _SMALL_HEADER = "time_s(,kind)?|start_s,end_s(,label|,activity,confidence)?"
-# Nobody who types a table gives every time a decimal point, and ends no line in a carriage return.
+# In an exported CSV file every time has a decimal point or an exponent, and no line ends in a
+# carriage return. A table that someone has typed is unlikely to match in both.
 _FIRST_CELLS = rb"[^\r\n]+\n(-?\d+(\.\d+|[.\d]*e-\d+)(,[^\r\n]*)?\n)*[^\r\n]*"
 _Rows = Iterable[Iterable[object]]
 _SPAN = [("start_s", pa.float64()), ("end_s", pa.float64())]
@@ -41,9 +42,11 @@ _SPAN = [("start_s", pa.float64()), ("end_s", pa.float64())]
 def write_table(
     store: Store, entry: Entry, path: Path, table: str = "samples", worked_out: _Rows = ()
 ) -> int:
-    """The format follows the file's ending. Returns the number of rows.
+    """Writes one table of a recording, in the format of the path's ending. Returns its row count.
 
-    worked_out: the rows of events, and of activities if the store holds none.
+    table: samples, labels, activities, events, marks or gaps.
+    worked_out: rows that the caller has computed. They are used for events, and for activities if
+        the store holds none.
     """
     writers = {".csv": _write_csv, ".parquet": _write_parquet}
     if path.suffix.lower() not in writers or path.is_dir():
@@ -56,7 +59,7 @@ def write_table(
     if table == "samples":
         pieces = _samples(store, entry)
     else:
-        pieces = iter([_small(store, entry, table, worked_out)])
+        pieces = iter([_small_table(store, entry, table, worked_out)])
     refuse_foreign(path, _is_export)
     with replacing(path) as scratch:
         rows = writers[path.suffix.lower()](pieces, scratch)
@@ -65,6 +68,7 @@ def write_table(
 
 
 def columns_of(path: Path) -> list[str]:
+    """The column names of a Parquet file, or the cells in the first line of any other file."""
     if path.suffix.lower() == ".parquet":
         with suppress(pa.ArrowException, OSError):
             return list(pq.read_schema(path).names)
@@ -72,6 +76,7 @@ def columns_of(path: Path) -> list[str]:
 
 
 def is_samples_table(columns: list[str]) -> bool:
+    """Whether these are the columns of an exported table of samples."""
     return bool(re.fullmatch(_SAMPLES_HEADER, ",".join(columns)))
 
 
@@ -83,7 +88,10 @@ def _is_export(path: Path) -> bool:
 
 
 def _keep_edited_labels(store: Store, path: Path, new: Path) -> None:
-    """People edit label files, and then one cannot be told from an export."""
+    """Copies a label file to the bin before an export overwrites it with other labels.
+
+    People edit label files, and an edited one cannot be told from an export.
+    """
     if path.is_file() and columns_of(path) == ["start_s", "end_s", "label"]:
         old = path.read_bytes()
         if old != new.read_bytes():
@@ -94,24 +102,27 @@ def _keep_edited_labels(store: Store, path: Path, new: Path) -> None:
 
 
 def _samples(store: Store, entry: Entry) -> Iterator[pa.Table]:
+    """Yields a recording's table of samples in pieces."""
     anchors = store.recordings.anchors(entry.id)
     spans = store.labels.spans(entry.id)
     edges_us = [entry.to_us(edge) for span in spans for edge in (span.start_s, span.end_s)]
-    between_edges = pa.array(["", *(name for span in spans for name in (span.activity, ""))])
+    # Item n is the label of a sample that has n edges at or before it.
+    label_after_edge = pa.array(["", *(name for span in spans for name in (span.activity, ""))])
     for times_us, values in store.signals.blocks(entry):
         columns = {"time_s": (times_us - entry.first_us) / SECOND_US}
         if anchors:
             columns["utc"] = pa.array(to_utc_us(anchors, times_us), pa.timestamp("us", "UTC"))
         for sensor, signal in entry.layout.in_units(values).items():
             columns |= zip(SENSOR_COLUMNS[sensor], signal.T, strict=True)
-        columns["label"] = between_edges.take(np.searchsorted(edges_us, times_us, side="right"))
-        for name in ("wearer", "position"):
-            if text := getattr(entry, name):
+        columns["label"] = label_after_edge.take(np.searchsorted(edges_us, times_us, side="right"))
+        for name, text in (("wearer", entry.wearer), ("position", entry.position)):
+            if text:
                 columns[name] = pa.repeat(text, len(times_us))
         yield pa.table(columns)
 
 
-def _small(store: Store, entry: Entry, table: str, rows: _Rows) -> pa.Table:
+def _small_table(store: Store, entry: Entry, table: str, rows: _Rows) -> pa.Table:
+    """Any table but that of samples, whole. `rows` is the caller's `worked_out`."""
     if table == "activities":
         fields = [*_SPAN, ("activity", pa.string()), ("confidence", pa.float64())]
         rows = store.events.activities(entry.id) or rows
@@ -123,7 +134,8 @@ def _small(store: Store, entry: Entry, table: str, rows: _Rows) -> pa.Table:
     elif table == "gaps":
         fields, rows = _SPAN, store.signals.gaps(entry.id).round(6).tolist()
     elif table == "marks":
-        fields, rows = [("time_s", pa.float64())], zip(store.events.marks(entry.id))
+        fields = [("time_s", pa.float64())]
+        rows = [(time_s,) for time_s in store.events.marks(entry.id)]
     else:
         raise InputError(f"{table}: expected samples, labels, activities, events, marks or gaps.")
     schema = pa.schema(fields)
@@ -141,7 +153,7 @@ def _write_csv(pieces: Iterator[pa.Table], path: Path) -> int:
 
 
 def _lines(piece: pa.Table) -> tuple[int, bytes]:
-    """How many, and their text."""
+    """The number of rows in a piece, and their lines of CSV."""
     if not len(piece):
         return 0, b""
     lines = compute.binary_join_element_wise(*map(_cells, piece.columns), ",")
@@ -150,22 +162,22 @@ def _lines(piece: pa.Table) -> tuple[int, bytes]:
 
 
 def _cells(chunks: pa.ChunkedArray) -> pa.Array:
-    """As Python would write each, which Arrow's own writer does not."""
+    """A column's CSV cells, formatted as Python would, which Arrow's own writer does not do."""
     column = chunks.combine_chunks()
     if pa.types.is_timestamp(column.type):
         stamps = column.cast(pa.timestamp("us")).cast(pa.string())
-        return compute.binary_replace_slice(
-            compute.binary_replace_slice(stamps, 10, 11, "T"), 26, 26, "Z"
-        )
+        # Arrow writes "2026-03-14 09:30:00.000000", which lacks ISO 8601's T and Z.
+        stamps = compute.binary_replace_slice(stamps, start=10, stop=11, replacement="T")
+        return compute.binary_replace_slice(stamps, start=26, stop=26, replacement="Z")
     if pa.types.is_string(column.type):
         coded = column.dictionary_encode()
-        return pa.array(map(csv_cell, coded.dictionary.to_pylist()), pa.string()).take(
-            coded.indices
-        )
+        escaped = pa.array(map(csv_cell, coded.dictionary.to_pylist()), pa.string())
+        return escaped.take(coded.indices)
     values = column.to_numpy(zero_copy_only=False)
+    # Arrow is much faster than Python, but writes whole, tiny and huge numbers differently.
     unusual = ~((np.abs(values) >= 1e-4) & (np.abs(values) < 1e9)) | (values == np.rint(values))
-    own = pa.array(map(repr, values[unusual].tolist()), pa.string())
-    return compute.replace_with_mask(column.cast(pa.string()), unusual, own)
+    formatted = pa.array(map(repr, values[unusual].tolist()), pa.string())
+    return compute.replace_with_mask(column.cast(pa.string()), unusual, formatted)
 
 
 def _write_parquet(pieces: Iterator[pa.Table], path: Path) -> int:

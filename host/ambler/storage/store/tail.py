@@ -5,7 +5,7 @@ import sqlite3
 import numpy as np
 
 from ambler.storage.store.catalogue import Entry
-from ambler.storage.store.chunks import CHUNK_SECONDS, CHUNK_US, DEVICE_PERIOD_US, SECOND_US
+from ambler.storage.store.chunks import CHUNK_US, DEVICE_PERIOD_US, REPLACE_CHUNK, SECOND_US
 
 _CHUNK_SAMPLES = CHUNK_US // DEVICE_PERIOD_US
 _SECOND_SAMPLES = SECOND_US // DEVICE_PERIOD_US
@@ -13,7 +13,10 @@ _OFFSETS_US = np.arange(0, CHUNK_US, DEVICE_PERIOD_US, dtype="<u4")
 
 
 class Tail:
-    """Gives the same rows as `Signals.add`, for a device's samples that carry straight on."""
+    """Appends a device's consecutive samples to a recording, with its last chunk in memory.
+
+    It writes the same rows as `Signals.add` would.
+    """
 
     def __init__(self, sql: sqlite3.Connection, entry: Entry) -> None:
         self.recording, self.last_us = entry.id, entry.last_us
@@ -29,13 +32,18 @@ class Tail:
         self._extremes = np.frombuffer(extremes, "<i2").reshape(-1, 2, self._layout.width).copy()
 
     def extend(self, sql: sqlite3.Connection, first: int, data: bytes) -> bool:
-        """False, with nothing done, unless they follow on and nobody else has touched the rows."""
+        """Appends the samples in `data`, of which the first has the number `first`.
+
+        Returns False, with nothing done, if they do not directly follow the recording's end, if
+        they bring its first magnetometer values, or if another writer has changed it.
+        """
         counts = np.frombuffer(data, "<i2").reshape(-1, self._layout.width)
         if not self._data or first * DEVICE_PERIOD_US != self.last_us + DEVICE_PERIOD_US:
             return False
         if not self._has_mag and counts[:, self._layout.columns["mag"]].any():
             return False
         last_us = self.last_us + len(counts) * DEVICE_PERIOD_US
+        # This matches no row if another writer has changed the recording meanwhile.
         claimed = sql.execute(
             "UPDATE recordings SET last_us = ?, samples = samples + ? "
             "WHERE id = ? AND last_us = ? AND samples = ?",
@@ -46,33 +54,31 @@ class Tail:
         self.last_us, self._samples = last_us, self._samples + len(counts)
         while len(counts):
             count = _CHUNK_SAMPLES - first % _CHUNK_SAMPLES
-            self._fill(sql, first, counts[:count])
+            self._add_to_chunk(sql, first, counts[:count])
             first, counts = first + count, counts[count:]
         return True
 
-    def _fill(self, sql: sqlite3.Connection, first: int, counts: np.ndarray) -> None:
+    def _add_to_chunk(self, sql: sqlite3.Connection, first: int, counts: np.ndarray) -> None:
+        """Appends samples that lie in one chunk, and updates its runs and extremes."""
         number, place = divmod(first, _CHUNK_SAMPLES)
         if not place:
             self._data, self._runs = b"", np.array([first * DEVICE_PERIOD_US, 0], "<i8")
-            self._extremes = np.zeros((CHUNK_SECONDS, 2, self._layout.width), "<i2")
-            self._extremes[:, 0] = 1
+            self._extremes = self._layout.empty_extremes()
         rows = np.empty(len(counts), self._layout.row)
         rows["offset_us"], rows["values"] = _OFFSETS_US[place : place + len(counts)], counts
         self._data += rows.tobytes()
         self._runs[-1] = (first + len(counts) - 1) * DEVICE_PERIOD_US
         while len(counts):
             second, into = divmod(place, _SECOND_SAMPLES)
-            own, counts = counts[: _SECOND_SAMPLES - into], counts[_SECOND_SAMPLES - into :]
-            place += len(own)
+            values, counts = counts[: _SECOND_SAMPLES - into], counts[_SECOND_SAMPLES - into :]
+            place += len(values)
             extremes = self._extremes[second]
-            own = np.concatenate((own, extremes)) if into else own
-            np.minimum.reduce(own, out=extremes[0])
-            np.maximum.reduce(own, out=extremes[1])
+            if into:  # The second already has samples, whose extremes must count too.
+                values = np.concatenate((values, extremes))
+            np.minimum.reduce(values, out=extremes[0])
+            np.maximum.reduce(values, out=extremes[1])
+        samples = len(self._data) // rows.itemsize
+        runs_data, extremes_data = self._runs.tobytes(), self._extremes.tobytes()
         sql.execute(
-            "REPLACE INTO chunks (recording, number, samples, runs, extremes, data) "
-            "VALUES (?, ?, ?, ?, ?, ?)",
-            (
-                *(self.recording, number, len(self._data) // rows.itemsize),
-                *(self._runs.tobytes(), self._extremes.tobytes(), self._data),
-            ),
+            REPLACE_CHUNK, (self.recording, number, samples, runs_data, extremes_data, self._data)
         )

@@ -1,5 +1,6 @@
 """Phones as live sensors.
 
 `push` (with `sensor_logger`) and `phyphox` turn what each app sends into `readings`. `joining`
-makes samples of those, and `sessions` stores them with what `predicting` says of them.
+combines the sensors' readings into samples. `sessions` stores those samples, along with the
+activities and events that `predicting` finds in them.
 """

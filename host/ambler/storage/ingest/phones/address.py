@@ -15,8 +15,9 @@ from ambler.storage.ingest.routes import split_address
 DEFAULT_PORT = 8751
 SECRET_FILE = "phone-secret"
 
-_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"  # It may be typed, so none looks like another.
-_SECRET_LETTERS = 16  # 79 bits
+# The secret may have to be typed, so characters that look alike are left out.
+_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+_SECRET_LETTERS = 16  # That makes 79 bits.
 _SECRET = re.compile(rf"[\w-]{{{_SECRET_LETTERS},200}}", re.ASCII)
 _WIRELESS = re.compile(r"wl|wi-?fi|en0$", re.IGNORECASE)
 _VIRTUAL = re.compile(
@@ -25,6 +26,8 @@ _VIRTUAL = re.compile(
 
 
 class LanAddress(NamedTuple):
+    """One of this computer's IPv4 addresses on a private network, and its interface's name."""
+
     interface: str
     address: str
 
@@ -48,12 +51,16 @@ def networks() -> list[LanAddress]:
 
 
 def where_to_listen(text: str) -> tuple[str, int]:
-    """From HOST:PORT, HOST, PORT or nothing. The host is loopback unless given, and may be lan."""
+    """The host and port that `--phone` names, as HOST:PORT, HOST, PORT or nothing.
+
+    The host is loopback unless it is given. The host `lan` stands for the first of `networks()`.
+    """
     has_port = text.isdigit() or (":" in text and not text.endswith("]"))
     host, port = split_address("--phone", text if has_port else f"{text}:{DEFAULT_PORT}")
     if host != "lan":
         return host, port
-    if not (found := networks()):
+    found = networks()
+    if not found:
         raise InputError(
             "--phone lan: this computer is on no private network. Join the phone's Wi-Fi or its "
             "hotspot, or give an address of this computer."
@@ -62,17 +69,19 @@ def where_to_listen(text: str) -> tuple[str, int]:
 
 
 def host_to_show(bound: str) -> str:
+    """The host to give a phone for a server bound to this address, which may be a wildcard."""
     if not ipaddress.ip_address(bound).is_unspecified:
         return bound
     return next((each.address for each in networks()), socket.gethostname())
 
 
 def workspace_secret(workspace: Path) -> str:
-    """It is kept, so that the app has to be set up only once."""
+    """The secret that posts must carry. It is made once and kept, so the app is set up once."""
     path = workspace / SECRET_FILE
     workspace.mkdir(parents=True, exist_ok=True)
     path.touch(0o600)
-    if not (secret := path.read_text("utf-8-sig", "replace").strip()):
+    secret = path.read_text("utf-8-sig", "replace").strip()
+    if not secret:
         secret = "".join(secrets.choice(_LETTERS) for _ in range(_SECRET_LETTERS))
         path.write_text(f"{secret}\n")
     if not _SECRET.fullmatch(secret):

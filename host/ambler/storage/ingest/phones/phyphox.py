@@ -44,24 +44,28 @@ _RETRY_S = 1.0
 _TIMEOUT = urllib3.Timeout(connect=3, read=10)
 
 Starts = list[tuple[float, float]]
-"""The experiment's time at each press of play, and the Unix time then."""
+"""For each press of play, the experiment's time and the Unix time."""
 
 
 class _MalformedError(InputError):
+    """The phone's answer is not what phyphox would send."""
+
     pass
 
 
 class _TooLargeError(_MalformedError):
+    """The phone's answer is over LARGEST_ANSWER_BYTES."""
+
     pass
 
 
 class PhyphoxRoute:
-    """Takes what is measured from now on. It never clears the phone's own copy.
+    """Polls one phone for what it measures from now on. It never clears the phone's own copy.
 
-    A phone that is missing at the start is an error; one that goes missing is waited for.
+    A phone that is missing at the start is an error; one that goes missing later is waited for.
 
-    counts: of `posts`, which here are answers with readings, and of `malformed_posts`.
-    trouble: why nothing is coming, while that is so.
+    counts: `posts`, which here are answers with readings, and `malformed_posts`.
+    trouble: why nothing is coming, or empty while all is well.
     """
 
     def __init__(self, address: str) -> None:
@@ -73,24 +77,26 @@ class PhyphoxRoute:
         self.trouble = ""
         self._http = urllib3.HTTPConnectionPool(host, port, timeout=_TIMEOUT, retries=False)
         self._buffers: dict[Sensor, list[str]] = {}
-        self._reached_s: dict[Sensor, float] = {}
-        self._first_start: Starts = []
+        self._reached_s: dict[Sensor, float] = {}  # This holds each sensor's latest time taken.
+        self._first_start: Starts = []  # It changes when the experiment is cleared.
         self._session: object = None
         self._started_here = False
         try:
-            with self._understood():
+            with self._reporting_malformed():
                 self._begin()
         except InputError:
             self.close()
             raise
 
     def listen(self, deliver: Deliver, stop: Event) -> None:
+        """Passes new readings to `deliver` until `stop` is set."""
         while not stop.wait(_RETRY_S if self.trouble else _POLL_S):
             self._try_to_poll(deliver)
         if not self.trouble:
             self._try_to_poll(deliver)
 
     def close(self) -> None:
+        """Disconnects, and stops the experiment if this route started it."""
         if self._started_here:
             self._started_here = False
             with suppress(InputError):
@@ -106,36 +112,40 @@ class PhyphoxRoute:
 
     def _try_to_poll(self, deliver: Deliver) -> None:
         try:
-            with self._understood():
+            with self._reporting_malformed():
                 trouble = self._poll(deliver)
         except InputError as error:
-            self.counts["malformed_posts"] += isinstance(error, _MalformedError)
+            if isinstance(error, _MalformedError):
+                self.counts["malformed_posts"] += 1
             trouble = str(error)
         if trouble and trouble != self.trouble:
             log.warning("%s", trouble)
         self.trouble = trouble
 
     def _poll(self, deliver: Deliver) -> str:
+        """Fetches and delivers new readings. Returns the trouble to report, or an empty text."""
         try:
             answer = self._ask("/get", **self._query())
         except _TooLargeError:
             self._skip_to_now()
             raise
-        # Asked afterwards, so that it dates every reading in the answer.
+        # The starts are fetched after the readings, so that they can date every one of them.
         starts = self._starts()
         cleared = self._first_start and self._first_start != starts[:1]
         self._first_start = starts[:1]
-        if cleared:  # The thresholds were stale, so the next poll asks for everything.
+        if cleared:  # The experiment's clock began again, so the next poll asks for everything.
             self._reached_s = {}
         elif answer["status"]["session"] != self._session:
             self._buffers = self._find_buffers()
             self._session = answer["status"]["session"]
         elif starts and (series := self._take(answer["buffer"], starts)):
             self.counts["posts"] += 1
-            deliver(Readings(APP, self.name, self._host, repr(starts[0][1]), series))
+            _, began_utc = starts[0]
+            deliver(Readings(APP, self.name, self._host, repr(began_utc), series))
         return "" if answer["status"]["measuring"] else f"{self.name} is paused. Press play in it."
 
     def _query(self) -> dict[str, str]:
+        """The parameters that ask for each buffer's values after the latest time taken."""
         query = {}
         for sensor, (clock, *axes) in self._buffers.items():
             after_s = self._reached_s.get(sensor)
@@ -144,6 +154,7 @@ class PhyphoxRoute:
         return query
 
     def _take(self, buffers: Any, starts: Starts) -> dict[Sensor, Series]:
+        """Each sensor's usable readings in an answer, dated. Notes how far each has got."""
         series, reached_s, whole = {}, {}, True
         for sensor, names in self._buffers.items():
             columns = [buffers[name]["buffer"] for name in names]
@@ -158,11 +169,12 @@ class PhyphoxRoute:
                 series[sensor] = Series.from_si(sensor, times_us, rows[good, 1:])
                 reached_s[sensor] = float(rows[good, 0][-1])
         self._reached_s |= reached_s
-        self.counts["malformed_posts"] += not whole
+        if not whole:
+            self.counts["malformed_posts"] += 1
         return series
 
     def _skip_to_now(self) -> Any:
-        """Returns the experiment's status."""
+        """Passes over all that has been measured so far, and returns the experiment's status."""
         self._first_start, self._reached_s = self._starts()[:1], {}
         clocks = {sensor: names[0] for sensor, names in self._buffers.items()}
         answer = self._ask("/get", **dict.fromkeys(clocks.values(), ""))
@@ -194,6 +206,7 @@ class PhyphoxRoute:
         ]
 
     def _ask(self, path: str, **query: str) -> Any:
+        """Makes a request of the phone, and returns its answer as parsed JSON."""
         try:
             response = self._http.request("GET", path, fields=query, preload_content=False)
             body = response.read(LARGEST_ANSWER_BYTES + 1)
@@ -212,7 +225,8 @@ class PhyphoxRoute:
         return json.loads(body)
 
     @contextmanager
-    def _understood(self) -> Iterator[None]:
+    def _reporting_malformed(self) -> Iterator[None]:
+        """Turns the errors that an answer of the wrong shape causes into one clear message."""
         try:
             yield
         except InputError:
@@ -225,13 +239,14 @@ class PhyphoxRoute:
 
 
 def _unix_times(times_s: NDArray[np.float64], starts: Starts) -> NDArray[np.float64]:
-    """The experiment's clock stands still during a pause."""
+    """Converts times on the experiment's clock, which stands still in a pause, to Unix times."""
     own_s, unix_s = np.array(starts).T
     latest = np.maximum(np.searchsorted(own_s, times_s, side="right") - 1, 0)
     return unix_s[latest] + (times_s - own_s[latest])
 
 
 def _split(address: str) -> tuple[str, int]:
+    """The host and port in the address that the app shows."""
     text = address.strip()
     with suppress(ValueError):
         url = urllib3.util.parse_url(text if "://" in text else f"http://{text}")

@@ -27,16 +27,18 @@ class Series(NamedTuple):
 
     @classmethod
     def from_si(cls, sensor: Sensor, times_us: Times, values: NDArray[np.float64]) -> "Series":
+        """A series from values in m/s² or rad/s."""
         return cls(times_us, values if sensor == "gyro" else values / _STANDARD_GRAVITY)
 
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """One post or poll.
+    """The sensor readings in one post or poll.
 
     phone, session: the app's own names for the phone, and for one recording on it.
-    number: counts the session's posts, if the app does.
-    ios_sign: nothing here shows that an axis pointing up reads +1 g, so it may read -1 g.
+    number: the post's place in its session, if the app numbers them.
+    ios_sign: acceleration is taken to have iOS's sign, by which an axis pointing up reads -1 g. It
+        is set for any post that does not show otherwise.
     """
 
     app: str
@@ -50,20 +52,21 @@ class Readings:
 
     @property
     def device(self) -> int:
+        """A 32-bit id for the phone, like a device's."""
         return int(_digest(self.phone), 16)
 
     @property
     def key(self) -> str:
-        """Of the recording. It is the same after the logger restarts."""
+        """The store's key for this session's recording. It is the same after a logger restarts."""
         return f"phone-{_digest(self.phone)}-{_digest(self.session)}"
 
 
 Deliver = Callable[[Readings], str]
-"""Returns what the phone's owner has to put right, if anything."""
+"""A function that takes readings, and returns advice for the phone's owner or an empty text."""
 
 
 def is_number(value: object, largest: float) -> TypeGuard[float]:
-    """False for NaN and for booleans, which JSON parsers let through."""
+    """Whether a JSON value is a number of magnitude below `largest`. NaN and booleans are not."""
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < largest
 
 

@@ -27,11 +27,17 @@ _SENSORS: dict[str, Sensor] = {
     "gravity": "gravity",
     "gyroscope": "gyro",
 }
-_LONGEST_POST_US = 3600 * 10**6  # One wild time would stretch a recording over years.
+# Readings this far from a post's median time are dropped, or one could add years to a recording.
+_LONGEST_POST_US = 3600 * 10**6
+_LARGEST_EXACT_INTEGER = 2**53
 
 
 class Post(NamedTuple):
-    """readings: None if it has no motion, like the app's test. `skipped` entries were unusable."""
+    """What one post held.
+
+    readings: None if it had no motion, like the post from the app's test button.
+    skipped: how many of its entries were unusable.
+    """
 
     readings: Readings | None
     skipped: int
@@ -44,15 +50,20 @@ class _Row(NamedTuple):
 
 
 def read_post(body: bytes, route: str, sign: str = "") -> Post:
-    """sign: "standard" or "ios", in place of what the post suggests."""
+    """Parses the body of a post, and raises InputError if it is not one of Sensor Logger's.
+
+    sign: "standard" or "ios" sets the sign of acceleration. Otherwise it is inferred from the post.
+    """
     try:
         message = json.loads(body)
     except (ValueError, RecursionError):
         raise InputError("The post is not JSON. Use Sensor Logger's HTTP Push.") from None
-    if not isinstance(message, dict) or not isinstance(payload := message.get("payload"), list):
+    payload = message.get("payload") if isinstance(message, dict) else None
+    if not isinstance(payload, list):
         raise InputError("The post has no payload. Use Sensor Logger's HTTP Push.")
     entries = [each for each in payload if not _is_of_another_sensor(each)]
-    if not (rows := [row for entry in entries if (row := _row(entry))]):
+    rows = [row for row in map(_row, entries) if row]
+    if not rows:
         return Post(None, len(entries))
     phone, session, number = map(message.get, ("deviceId", "sessionId", "messageId"))
     if not (isinstance(phone, str) and isinstance(session, str)):
@@ -60,12 +71,16 @@ def read_post(body: bytes, route: str, sign: str = "") -> Post:
     middle_us = median_low(row.time_us for row in rows)
     rows = [row for row in rows if abs(row.time_us - middle_us) < _LONGEST_POST_US]
     series = {sensor: _series(sensor, rows) for sensor in {row.sensor for row in rows}}
-    # A post does not name its platform, but only Android sends these two.
+    # A post does not name its platform, but only Android sends total acceleration or an accuracy.
     android = "total" in series or any(isinstance(e, dict) and "accuracy" in e for e in payload)
     readings = Readings(
-        *(APP, route, phone, session, series),
-        number=int(number) if is_number(number, 2**53) else None,
-        ios_sign=sign == "ios" if sign else not android,
+        app=APP,
+        route=route,
+        phone=phone,
+        session=session,
+        series=series,
+        number=int(number) if is_number(number, _LARGEST_EXACT_INTEGER) else None,
+        ios_sign=(sign == "ios") if sign else not android,
     )
     return Post(readings, len(entries) - len(rows))
 
@@ -76,6 +91,7 @@ def _is_of_another_sensor(entry: Any) -> bool:
 
 
 def _row(entry: Any) -> _Row | None:
+    """One entry of the payload as a reading, or None if it is unusable."""
     try:
         sensor, time_ns = _SENSORS[entry["name"]], entry["time"]
         values = [entry["values"][axis] for axis in "xyz"]
