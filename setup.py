@@ -20,7 +20,7 @@ STARTED = time.time()
 
 
 class BuildWithFirmware(build_py):
-    """An installed package has no checkout beside it, so it gets its own copy of the project."""
+    """Copies the firmware project into the package, which has no checkout beside it."""
 
     def run(self) -> None:
         super().run()
@@ -33,11 +33,14 @@ class BuildWithFirmware(build_py):
 
 
 class BuildCore(build_ext):
+    """Compiles the bindings with the system's compiler, or on Windows with Zig."""
+
     def run(self) -> None:
         super().run()
-        # One that an earlier release built in place for this Python alone would be imported first.
-        for stale in Path("host/ambler/core").glob("_*.cp*3*-*") if self.inplace else ():
-            stale.unlink()
+        if self.inplace:
+            # An earlier release built bindings for one version of Python, which it imports first.
+            for stale in Path("host/ambler/core").glob("_*.cp*3*-*"):
+                stale.unlink()
 
     def build_extension(self, ext: Extension) -> None:
         if WINDOWS:
@@ -47,10 +50,11 @@ class BuildCore(build_ext):
 
 
 def build_with_zig(ext: Extension, scratch: Path, target: Path) -> None:
-    """Windows comes with no compiler, but pip can fetch Zig, which has Clang and its linker inside.
+    """Compiles and links a binding on Windows, which comes with no compiler.
 
-    They are called directly: `zig cc` would first build a C runtime, of which the core needs only
-    four functions that Windows has already, and it cannot run under Wine to be tested.
+    pip can fetch Zig, which has Clang and its linker inside. They are called directly, because
+    `zig cc` would first build a C runtime, of which the core needs only four functions that Windows
+    has already, and it cannot run under Wine to be tested.
     """
     import ziglang
 
@@ -68,7 +72,8 @@ def build_with_zig(ext: Extension, scratch: Path, target: Path) -> None:
     flags += [f"-isystem{home / 'lib' / each}" for each in ("include", ZIG_HEADERS)]
     objects = [scratch / f"{Path(source).stem}.obj" for source in ext.sources]
     for source, compiled in zip(ext.sources, objects, strict=True):
-        if not compiled.exists() or compiled.stat().st_mtime < STARTED:  # They share the core.
+        # Every binding links the same core, which is compiled only for the first.
+        if not compiled.exists() or compiled.stat().st_mtime < STARTED:
             zig("clang", *flags, "-c", source, "-o", compiled)
 
     (scratch / "crt.def").write_text("LIBRARY msvcrt.dll\nEXPORTS memcmp memcpy memmove memset\n")

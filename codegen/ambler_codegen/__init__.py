@@ -1,4 +1,4 @@
-"""Model in, C header out."""
+"""Describes a model as the core runs it, and writes it as a C header."""
 
 from ambler_codegen.forest import Forest, Leaf, Split
 from ambler_codegen.header import BACKENDS, render_header

@@ -41,6 +41,7 @@ def with_hard_votes(model: DeviceModel) -> DeviceModel:
 
 
 def _as_scikit_tree(tree: Tree, classes: int) -> SimpleNamespace:
+    """A stand-in for a scikit-learn tree, with the arrays that micromlgen reads."""
     import numpy as np
 
     rights = right_children(tree)

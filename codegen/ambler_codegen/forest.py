@@ -13,14 +13,14 @@ _LONG_LINK = 120
 
 
 class Split(NamedTuple):
-    """Go left when the input is at most the threshold."""
+    """A node that goes left when its input is at most the threshold."""
 
     input: int
     threshold: int
 
 
 class Leaf(NamedTuple):
-    """The two likeliest classes. The first has `probability` of 255, the second the rest."""
+    """A leaf's two likeliest classes. The first has `probability`, of 255; the second the rest."""
 
     first: int
     probability: int
@@ -49,6 +49,8 @@ def right_children(tree: Tree) -> dict[int, int]:
 
 @dataclass(frozen=True)
 class Forest:
+    """The trees of a model, and the tables in which the device stores them."""
+
     trees: tuple[Tree, ...]
 
     def check(self, inputs: int, classes: int) -> None:
@@ -71,6 +73,7 @@ class Forest:
 
     @property
     def palette(self) -> list[Leaf]:
+        """The distinct leaves. A packed leaf is its row in this list."""
         return sorted({node for tree in self.trees for node in tree if isinstance(node, Leaf)})
 
     @property
@@ -93,7 +96,7 @@ class Forest:
 
 
 def _packed_tree(tree: Tree, rows: dict[Leaf, int]) -> bytes:
-    """From the last node back, so that both branches of a split are packed before it."""
+    """Packs a tree from its last node back, so that a split finds both its branches packed."""
     branches: list[bytes] = []
     for node in reversed(tree):
         if isinstance(node, Leaf):

@@ -3,9 +3,9 @@
 import json
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import Field, dataclass, field, fields
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from ambler_codegen.forest import MAX_INPUTS, MAX_TREES, Forest
 from ambler_codegen.network import Network
@@ -16,6 +16,7 @@ MAX_ANSWERS = 255
 CALIBRATION_POINTS = 17
 INPUT_BYTES = 3
 _FIRST_VIEW_OF_USUAL_GAIT = 2
+_Q7_PER_MG = 128 / 1000
 
 
 class Input(NamedTuple):
@@ -52,16 +53,27 @@ SLOWEST_RUNNING, FASTEST_RUNNING = Running(120, 0), Running(250, 1990)
 DEFAULT_RUNNING = Running(170, 700)
 
 
+def first_version_of(model_field: Field[Any]) -> int:
+    """The feature version that introduced a field of `DeviceModel`."""
+    return int(model_field.metadata.get("since", 1))
+
+
 def pack_inputs(inputs: Iterable[Input]) -> bytes:
+    """The table of inputs, three bytes each, as `ambler_model.h` describes it."""
     return b"".join(
         bytes([each.view * 64 + each.measure, each.signal * 16 + each.second_signal, each.lag])
         for each in inputs
     )
 
 
+def _expect(holds: bool, expected: str) -> None:
+    if not holds:
+        raise ValueError(f"expected {expected}")
+
+
 @dataclass(frozen=True, repr=False)
 class DeviceModel:
-    """Raises ValueError for anything that would take the core outside its arrays.
+    """A model as the core runs it. Raises ValueError if it would take the core outside its arrays.
 
     inputs: empty for a model of the paper's five axial features.
     answers: `unknown`, then the classes, then their parents.
@@ -70,7 +82,7 @@ class DeviceModel:
     stationary: the answer given for a posture while the upright is not known; 0 for none.
     calibration: the confidence, of 255, at probabilities of 0, 16, ... 256.
     least_confidence: below it, the parent is named.
-    on_foot: the answer over the classes that may teach the upright; 0 lets any regular movement.
+    on_foot: the parent of the classes that may teach the upright; 0 lets any regular movement.
     running: where jogging ends, for a model whose answers include both.
     """
 
@@ -86,51 +98,62 @@ class DeviceModel:
     calibration: tuple[int, ...]
     smoothing_windows: int
     least_confidence: int
-    # Since feature version 2. By keyword, so that the arguments before them keep their places.
-    on_foot: int = field(default=0, kw_only=True)
-    network: Network = field(default=Network(), kw_only=True)
-    running: Running | None = field(default=None, kw_only=True)
+    # A later field names the feature version that added it, which decides whether it is part of a
+    # model's id and file. It is keyword-only, so that the earlier arguments keep their places.
+    on_foot: int = field(default=0, kw_only=True, metadata={"since": 2})
+    network: Network = field(default=Network(), kw_only=True, metadata={"since": 2})
+    running: Running | None = field(default=None, kw_only=True, metadata={"since": 2})
 
     def __post_init__(self) -> None:
-        count = len(self.answers)
-        promises = {
-            f"at most {MAX_INPUTS} inputs": len(self.inputs) <= MAX_INPUTS,
-            f"1 to {MAX_CLASSES} classes": 1 < self.scored_answers <= min(count, MAX_CLASSES + 1),
-            f"at most {MAX_ANSWERS} distinct answers": len(set(self.answers))
-            == count
-            <= MAX_ANSWERS,
-            "a parent for each answer": len(self.parents) == count
-            and all(
-                0 <= answer < count for answer in (*self.parents, self.stationary, self.on_foot)
-            ),
-            f"{CALIBRATION_POINTS} calibration bytes": len(self.calibration) == CALIBRATION_POINTS
-            and all(0 <= byte <= 255 for byte in (*self.calibration, self.least_confidence)),
-            "1 to 255 smoothing windows": 1 <= self.smoothing_windows <= 255,
-            f"at most {MAX_TREES} votes": len(self.forest.trees) + self.network.votes <= MAX_TREES,
-            "none of feature version 2's settings": self.feature_version > 1
-            or self._additions == (0, Network(), None),
-            "jogging and running to name": not self.running
-            or {"jogging", "running"} <= set(self.answers),
-            "a rule for running within range": not self.running or self.running.is_in_range,
-        }
-        for promise, kept in promises.items():
-            if not kept:
-                raise ValueError(f"expected {promise}")
-        ancestors = list(range(count))
-        for _ in range(count):
+        self._check_sizes()
+        self._check_version()
+        if self.running:
+            _expect({"jogging", "running"} <= set(self.answers), "jogging and running to name")
+            _expect(self.running.is_in_range, "a rule for running within range")
+        ancestors = list(range(len(self.answers)))
+        for _ in self.answers:
             ancestors = [self.parents[answer] for answer in ancestors]
         if any(ancestors):
             raise ValueError("the answers' parents form a circle")
         self.forest.check(self.input_count, self.scored_answers)
         self.network.check(self.input_count, self.scored_answers)
 
-    @property
-    def _additions(self) -> tuple[int, Network, Running | None]:
-        return self.on_foot, self.network, self.running
+    def _check_sizes(self) -> None:
+        count = len(self.answers)
+        references = (*self.parents, self.stationary, self.on_foot)
+        confidences = (*self.calibration, self.least_confidence)
+        votes = len(self.forest.trees) + self.network.votes
+        _expect(len(self.inputs) <= MAX_INPUTS, f"at most {MAX_INPUTS} inputs")
+        _expect(
+            1 < self.scored_answers <= min(count, MAX_CLASSES + 1), f"1 to {MAX_CLASSES} classes"
+        )
+        _expect(
+            len(set(self.answers)) == count <= MAX_ANSWERS,
+            f"at most {MAX_ANSWERS} distinct answers",
+        )
+        _expect(
+            len(self.parents) == count and all(0 <= answer < count for answer in references),
+            "a parent for each answer",
+        )
+        _expect(
+            len(self.calibration) == CALIBRATION_POINTS
+            and all(0 <= byte <= 255 for byte in confidences),
+            f"{CALIBRATION_POINTS} calibration bytes",
+        )
+        _expect(1 <= self.smoothing_windows <= 255, "1 to 255 smoothing windows")
+        _expect(votes <= MAX_TREES, f"at most {MAX_TREES} votes")
+
+    def _check_version(self) -> None:
+        """Refuses a setting that only a later feature version would read."""
+        for each in fields(DeviceModel):
+            since = first_version_of(each)
+            if since > self.feature_version:
+                is_unset = getattr(self, each.name) == each.default
+                _expect(is_unset, f"none of feature version {since}'s settings")
 
     @property
     def running_rule(self) -> tuple[int, int, int, int]:
-        """As the core's `AmblerRunningRule`."""
+        """The four members of the core's `AmblerRunningRule`; zeros for a model without one."""
         if self.running is None:
             return 0, 0, 0, 0
         jogging, running = self.answers.index("jogging"), self.answers.index("running")
@@ -138,7 +161,7 @@ class DeviceModel:
             jogging,
             running,
             self.running.steps_a_minute,
-            round(self.running.amplitude_mg * 0.128),
+            round(self.running.amplitude_mg * _Q7_PER_MG),
         )
 
     @property
@@ -151,7 +174,8 @@ class DeviceModel:
 
     @property
     def biking_and_standing(self) -> tuple[int, ...]:
-        """The answers with a rhythm but no steps, and at rest but not sedentary; zero for none."""
+        """The answers `biking`, which has no steps, and `standing`, which is not seated. Each is
+        zero if the model lacks it."""
         names = ("biking", "standing")
         return tuple(self.answers.index(name) if name in self.answers else 0 for name in names)
 
@@ -166,7 +190,7 @@ class DeviceModel:
 
     @cached_property
     def tables(self) -> dict[str, bytes]:
-        """All that the model puts into flash."""
+        """The tables that the model puts into flash, by name."""
         return {
             "nodes": self.forest.packed_nodes(),
             "palette": self.forest.packed_palette(),
@@ -183,7 +207,7 @@ class DeviceModel:
     @cached_property
     def id(self) -> int:
         """A 32-bit checksum of all that decides the model's predictions."""
-        # Of the meaning, not of the packed bytes: a better packing must not rename stored models.
+        # The packed bytes are left out, so that a better packing renames no stored model.
         tables = (self.inputs, self.forest.trees, self.answers, self.parents, self.calibration)
         settings = (
             self.scored_answers,
@@ -191,5 +215,9 @@ class DeviceModel:
             self.smoothing_windows,
             self.least_confidence,
         )
-        additions = self._additions if self.feature_version > 1 else ()
+        additions = [
+            getattr(self, each.name)
+            for each in fields(DeviceModel)
+            if 1 < first_version_of(each) <= self.feature_version
+        ]
         return zlib.crc32(json.dumps([self.feature_version, tables, settings, *additions]).encode())

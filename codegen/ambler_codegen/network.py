@@ -10,7 +10,10 @@ MAX_SHIFT = 30
 
 
 class Unit(NamedTuple):
-    """Its activation is the weighted sum of inputs less 128, over 64, plus `bias`; at least 0."""
+    """A hidden unit, with a weight from each input and to each class.
+
+    Its activation is max(0, sum(weight * (input - 128)) / 64 + bias).
+    """
 
     bias: int
     inputs: tuple[int, ...]
@@ -18,7 +21,7 @@ class Unit(NamedTuple):
 
 
 class Network(NamedTuple):
-    """The default is no network.
+    """A network that votes beside the forest. `Network()` stands for none.
 
     A class's logit, to base 2 and in 256ths, is its weighted sum of activations shifted right by
     `shift`, plus its bias. votes: how many of the forest's trees the network counts for.
@@ -56,4 +59,5 @@ class Network(NamedTuple):
 
 
 def unit_bytes(inputs: int, classes: int) -> int:
+    """The flash that one hidden unit takes."""
     return 2 + inputs + classes

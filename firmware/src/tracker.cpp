@@ -4,7 +4,7 @@
 
 #include "ambler_kernels.h"
 #include "ambler_orientation.h"
-#include "ambler_recogniser.h"
+#include "ambler_tracker.h"
 #include "calibration.h"
 #include "clock.h"
 #include "cues.h"
@@ -13,28 +13,30 @@
 #include "parts.h"
 #include "sensor.h"
 #include "status.h"
-#include "tally.h"
 
 static const uint8_t SAMPLE_HZ = 50;
 static_assert(SAMPLE_HZ == TICKS_PER_SECOND, "in a gap, ticks stand in for samples");
 
-static AmblerRecogniser recogniser;
+static AmblerTrackerState tracker;
 static AmblerOrientation orientation;
 static uint32_t next_sample;
 static uint8_t polled_tick;
 
-// Not inlined, so that the features are on the stack only while they are needed.
-static __attribute__((noinline)) void send_activity() {
-    AmblerActivity payload;
-    static_assert(sizeof payload <= UINT8_MAX, "too many features for one frame");
-    payload.model_id = AMBLER_MODEL_ID;
-    payload.prediction = ambler_recognise(&recogniser, payload.features);
-    cues_follow_activity(payload.prediction.activity);
+static void send_tally(void *, const AmblerTally *tally, uint8_t count) {
+    cues_follow_events(tally->totals[AMBLER_STEP], tally->flags & AMBLER_ALARM_RAISED);
+    link_send(AMBLER_FRAME_KIND_TALLY, next_sample, tally, AMBLER_TALLY_BYTES(count));
+}
+
+static void send_activity(void *, const AmblerActivity *activity) {
+    static_assert(sizeof *activity <= UINT8_MAX, "too many features for one frame");
+    cues_follow_activity(activity->prediction.activity);
     // Features describe the movement, so they go only where the samples do.
     bool brief = status.flags & (AMBLER_FLAG_PRIVATE | AMBLER_FLAG_TRACKER);
-    uint8_t withheld = brief ? sizeof payload.features : 0;
-    link_send(AMBLER_FRAME_KIND_ACTIVITY, next_sample, &payload, sizeof payload - withheld);
+    uint8_t withheld = brief ? sizeof activity->features : 0;
+    link_send(AMBLER_FRAME_KIND_ACTIVITY, next_sample, activity, sizeof *activity - withheld);
 }
+
+static const AmblerListener LISTENER = {send_tally, send_activity};
 
 static AMBLER_OUT_OF_LINE void orient(AmblerSample &sample) {
     if (!AMBLER_ORIENTATION) {
@@ -47,7 +49,8 @@ static AMBLER_OUT_OF_LINE void orient(AmblerSample &sample) {
     ambler_orientation_quaternion(&orientation, sample.quaternion_q14);
 }
 
-// The log gets the held value too, so that the host reads no buzzing as movement either.
+// While a cue shakes the sensor, repeats the last acceleration from before it. The log gets that
+// value too, so that the host does not take the buzzing for movement either.
 static void hold_if(bool shaken, AmblerSample &sample) {
     static AmblerDirection unshaken;
     if (AMBLER_CUES) {
@@ -80,10 +83,7 @@ static void take_samples() {
         link_send(AMBLER_FRAME_KIND_SAMPLES, next_sample, samples, count * sizeof *samples);
     }
     for (AmblerSample *sample = samples; sample != end; sample++, next_sample++) {
-        tally_take(next_sample, sample->accel_q12, recogniser.stepping);
-        if (ambler_recogniser_push(&recogniser, sample->accel_q12)) {
-            send_activity();
-        }
+        ambler_tracker_push(&tracker, sample->accel_q12, &LISTENER, nullptr);
     }
 }
 
@@ -107,8 +107,7 @@ void tracker_poll() {
             return;
         }
         status.gaps++;
-        ambler_recogniser_gap(&recogniser);
-        tally_gap();
+        ambler_tracker_gap(&tracker);
         if (AMBLER_ORIENTATION) {
             ambler_orientation_realign(&orientation);
         }
@@ -119,11 +118,20 @@ void tracker_poll() {
     polled_tick = clock_ticks;
 }
 
+void tracker_repeat_totals() {
+    ambler_tracker_repeat_totals(&tracker, &LISTENER, nullptr);
+}
+
+bool tracker_dismiss_alarm() {
+    return ambler_tracker_dismiss(&tracker, &LISTENER, nullptr);
+}
+
 uint32_t tracker_now() {
     return next_sample;
 }
 
 uint32_t tracker_sample_at(uint8_t tick) {
     int32_t sample = next_sample + int8_t(tick - polled_tick);
+    // A tick from before the first sample counts as sample 0.
     return sample < 0 && next_sample < INT8_MAX ? 0 : sample;
 }

@@ -1,4 +1,5 @@
-// From the sensor to samples, orientation and activities, across whatever befalls the sensor.
+// Reads the sensor, runs the core's tracker and orientation filter, and sends what they find.
+// It restarts a sensor that has failed.
 #pragma once
 
 #include <stdint.h>
@@ -8,8 +9,14 @@ void tracker_begin();
 // Call on every tick.
 void tracker_poll();
 
+// Sends the totals of steps and falls again, so that a lost frame loses only its events' times.
+void tracker_repeat_totals();
+
+// Ends a fall's alarm. Returns false if none was raised.
+bool tracker_dismiss_alarm();
+
 // The device's clock: the number of the next sample to be sent.
 uint32_t tracker_now();
 
-// The sample that was taken at a tick of the last two seconds.
+// The number of the sample that was taken at a tick of the last two seconds.
 uint32_t tracker_sample_at(uint8_t tick);

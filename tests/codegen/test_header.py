@@ -1,15 +1,21 @@
+import ctypes
+import re
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
-from ambler import locations
+from ambler import Model, locations
 from ambler.device.project import HEADER, image_for
-from ambler_codegen import Forest, Leaf, Split, render_header
+from ambler.model.features import MEASURES
+from ambler_codegen import Forest, Input, Leaf, Split, render_header
+from ambler_codegen.layout import ModelStruct
 from support.models import renamed, shipped, small_model
 from support.needs import missing, tool
 
 PROJECT = locations.firmware_project()
+RELEASED_MODELS = Path(__file__).parents[1] / "released/models"
 
 
 def compile_with(model, folder, program):
@@ -36,6 +42,48 @@ def test_a_header_for_a_later_feature_version_fails_to_compile(tmp_path):
     run = compile_with(replace(small_model(), feature_version=99), tmp_path, "int main(void) {}")
     assert run.returncode != 0
     assert "later feature version" in run.stderr
+
+
+def offsets(struct, path="", start=0):
+    """Each member's place in a ctypes struct, by its name in C."""
+    for name, kind in struct._fields_:
+        offset = start + getattr(struct, name).offset
+        if issubclass(kind, ctypes.Structure):
+            yield from offsets(kind, f"{path}{name}.", offset)
+        else:
+            yield path + name, offset
+
+
+@pytest.mark.tools
+def test_the_layout_puts_each_member_where_the_core_has_it(tmp_path):
+    places = {f"offsetof(AmblerModel, {name})": at for name, at in offsets(ModelStruct)}
+    places["sizeof(AmblerModel)"] = ctypes.sizeof(ModelStruct)
+    prints = "".join(f'printf("%zu ", {place});' for place in places)
+    program = f"#include <stddef.h>\nint main(void) {{ {prints} }}"
+    run = compile_with(shipped(), tmp_path, program)
+    assert run.returncode == 0, run.stderr
+    printed = subprocess.check_output([tmp_path / "a.out"]).split()
+    assert dict(zip(places, map(int, printed), strict=True)) == places
+
+
+@pytest.mark.tools
+def test_a_header_with_a_measure_that_the_core_lacks_fails_to_compile(tmp_path):
+    unknown = Input(0, len(MEASURES), 0, 0, 0)
+    model = replace(shipped(), inputs=(unknown, *shipped().inputs[1:]))
+    run = compile_with(model, tmp_path, '#include "ambler_measures.c"')
+    assert "model_h_needs_a_later_core" in run.stderr
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.tools
+def test_a_build_holds_only_the_feature_version_of_its_model(version, tmp_path):
+    model = Model.load(RELEASED_MODELS / f"model-{version}-default.json")
+    (tmp_path / "model.h").write_text(render_header(model))
+    core = PROJECT / "firmware/lib/core"
+    command = [tool("gcc"), "-I.", f"-I{core}", "-r", *core.glob("*.c"), "-o", "core.o"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    symbols = subprocess.check_output([tool("nm"), tmp_path / "core.o"], text=True)
+    assert set(re.findall(r"ambler_version_(\d+)", symbols)) == {str(version)}
 
 
 @pytest.mark.tools

@@ -1,11 +1,9 @@
-/* Runs the recogniser and the events over samples from standard input, to be built with sanitizers.
- */
+/* Runs the tracker over samples from standard input, to be built with sanitizers. */
 #include <assert.h>
 #include <stdio.h>
 
-#include "ambler_events.h"
 #include "ambler_integer.h"
-#include "ambler_recogniser.h"
+#include "ambler_tracker.h"
 
 static void check_integer_helpers(void) {
     for (uint64_t value = 0; value <= UINT32_MAX; value += value / 64 + 1) {
@@ -19,21 +17,25 @@ static void check_integer_helpers(void) {
     }
 }
 
+static void ignore_tally(void *user, const AmblerTally *tally, uint8_t count) {
+    (void)user, (void)tally, (void)count;
+}
+
+static void write_activity(void *file, const AmblerActivity *activity) {
+    fwrite(activity->features, sizeof activity->features, 1, file);
+    fwrite(&activity->prediction, sizeof activity->prediction, 1, file);
+}
+
 int main(void) {
-    static AmblerRecogniser recogniser;
-    static AmblerEvents events, eager; /* the second is always told that the wearer is on foot */
+    static AmblerTrackerState tracker;
+    static AmblerEvents eager; /* is always told that the wearer is on foot */
+    const AmblerListener listener = {ignore_tally, write_activity};
     AmblerEvent found[AMBLER_MOST_EVENTS];
     int16_t accel_q12[3];
     check_integer_helpers();
     while (fread(accel_q12, sizeof accel_q12, 1, stdin)) {
-        ambler_events_push(&events, accel_q12, recogniser.stepping, found);
+        ambler_tracker_push(&tracker, accel_q12, &listener, stdout);
         ambler_events_push(&eager, accel_q12, UINT8_MAX, found);
-        if (ambler_recogniser_push(&recogniser, accel_q12)) {
-            uint8_t features[AMBLER_MODEL_INPUTS];
-            const AmblerAnswer answer = ambler_recognise(&recogniser, features);
-            fwrite(features, sizeof features, 1, stdout);
-            fwrite(&answer, sizeof answer, 1, stdout);
-        }
     }
     return 0;
 }

@@ -27,12 +27,12 @@ def descend(tree, inputs):
     return tree
 
 
-def classify(trees, features, steady=1, known=True, pace=(0, 0)):
+def classify(trees, features, steady=1, known=True, cadence=(0, 0)):
     forest = Forest(tuple(trees))
     model = replace(
         shipped(), inputs=(), forest=forest, network=Network(), calibration=UNCALIBRATED
     )
-    context = np.array([(steady, known, *pace)] * len(features), CONTEXT)
+    context = np.array([(steady, known, *cadence)] * len(features), CONTEXT)
     return Recogniser(model).classify(np.array(features, np.uint8), context)
 
 
@@ -86,11 +86,11 @@ def test_a_narrow_lead_of_sitting_over_lying_names_their_parent():
 
 
 @pytest.mark.parametrize(
-    ("pace", "name"), [((170, 90), "running"), ((169, 255), "jogging"), ((255, 89), "jogging")]
+    ("cadence", "name"), [((170, 90), "running"), ((169, 255), "jogging"), ((255, 89), "jogging")]
 )
-def test_jogging_is_running_only_from_both_the_cadence_and_the_amplitude(pace, name):
-    assert answer_to("jogging", pace=pace)[0] == name
-    assert answer_to("walking", pace=pace)[0] == "walking"
+def test_jogging_is_running_only_from_both_the_cadence_and_the_amplitude(cadence, name):
+    assert answer_to("jogging", cadence=cadence)[0] == name
+    assert answer_to("walking", cadence=cadence)[0] == "walking"
 
 
 @pytest.mark.parametrize(("steady", "blip"), [(50, "walking"), (1, "upstairs")])

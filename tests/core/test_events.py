@@ -1,6 +1,9 @@
 """The step counter and the fall detector, on synthetic motion and on real recordings."""
 
+import re
+import struct
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,13 +12,17 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import ambler
+from ambler import locations
 from ambler.bench import event_accuracy, step_accuracy
-from ambler.core.events import EventFinder, Kind
-from ambler.core.recogniser import Recogniser
+from ambler.core.events import Kind, impacts
+from ambler.core.tracker import Tracker
 from ambler.learning import falls
+from ambler_codegen import Forest, Leaf, Network, Unit
 from ambler_codegen.header import render_fall_header
 from support.models import shipped, to_q12
 from support.motions import a_fall, at_50_hz, pacing, resting, toppling
+
+FALL_HEADER = (locations.firmware_project() / "firmware/lib/core/ambler_fall_network.h").read_text()
 
 
 def kinds(*parts):
@@ -39,10 +46,11 @@ def test_a_few_jolts_are_no_walk():
 
 def test_the_recogniser_decides_whether_a_rhythm_is_gait():
     accel = to_q12(pacing(40))
-    windows = Recogniser(shipped()).push(accel)
-    assert len(EventFinder().push(accel, windows)) > 65
-    windows.stepping[:] = 0
-    assert len(EventFinder().push(accel, windows)) == 0
+    assert len(Tracker(shipped()).push(accel).events) > 65
+    sitting = shipped().answers.index("sitting")
+    always_sitting = Forest(((Leaf(sitting, 255, sitting),),))
+    model = replace(shipped(), forest=always_sitting, network=Network())
+    assert len(Tracker(model).push(accel).events) == 0
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=25)
@@ -51,10 +59,53 @@ def test_the_size_of_the_batches_leaves_no_trace(cuts):
     accel = to_q12(np.vstack([pacing(20), a_fall(6), resting(8)]))
 
     def found(pieces):
-        recogniser, finder = Recogniser(shipped()), EventFinder()
-        return [row for each in pieces for row in finder.push(each, recogniser.push(each)).tolist()]
+        tracker = Tracker(shipped())
+        return [row for each in pieces for row in tracker.push(each).events.tolist()]
 
     assert found(np.split(accel, sorted(cuts))) == found([accel])
+
+
+def test_each_part_of_the_tracker_can_be_left_out_without_changing_the_others():
+    accel = to_q12(np.vstack([pacing(20), a_fall(6)]))
+    windows, events = Tracker(shipped()).push(accel)
+    falls_only = events[events["kind"] == Kind.FALL].tolist()
+    assert len(falls_only) == 1 and len(events) > 30
+
+    without_events = Tracker(shipped(), finds_events=False).push(accel)
+    assert len(without_events.events) == 0
+    assert np.array_equal(without_events.windows.smoothed, windows.smoothed)
+    assert Tracker(shipped(), counts_steps=False).push(accel).events.tolist() == falls_only
+    without_model = Tracker(None).push(accel)
+    assert without_model.events.tolist() == falls_only
+    assert len(without_model.windows.activity) == 0
+
+
+def committed_fall_network():
+    """The network that the text of the core's header holds."""
+    table = re.search(r"AMBLER_FLASH = \{(.*?)\}", FALL_HEADER, re.DOTALL)[1]
+    packed = bytes(int(byte) for byte in table.split(","))
+    shift, votes = re.search(r"ambler_fall_weights, \d+, (\d+), (\d+)", FALL_HEADER).groups()
+    inputs = impacts(to_q12(a_fall(6)))[1].shape[1]
+    rows = struct.iter_unpack(f"<h{inputs}b2b", packed[:-4])
+    hidden = tuple(Unit(row[0], row[1:-2], row[-2:]) for row in rows)
+    return Network(hidden, struct.unpack("<2h", packed[-4:]), int(shift), int(votes))
+
+
+def test_the_committed_fall_header_is_a_network_as_the_trainer_writes_them():
+    network = committed_fall_network()
+    assert (len(network.hidden), network.votes) == (falls.UNITS, falls.VOTES)
+    assert render_fall_header(network) == FALL_HEADER
+
+
+def test_the_committed_fall_header_finds_real_falls_and_is_the_one_compiled_in(datasets):
+    """It was trained on these clips too, so this guards the header and is no accuracy."""
+    network, alarmed = committed_fall_network(), Counter()
+    for clip in falls.clips_of(ambler.load("sisfall")[::7]):
+        found = event_accuracy.kinds_in(clip, network)
+        assert found == event_accuracy.kinds_in(clip, None)
+        alarmed[clip.is_fall, Kind.FALL in found] += 1
+    assert alarmed[True, True] > 8 * alarmed[True, False]
+    assert alarmed[False, False] > 8 * alarmed[False, True]
 
 
 def test_a_fall_is_timed_at_its_impact_and_reported_within_four_seconds():
@@ -107,7 +158,7 @@ def test_real_biking_and_busy_hands_give_few_steps(datasets):
 def test_a_network_trained_on_one_set_finds_the_falls_of_another(datasets):
     taught = falls.clips_of(ambler.load("umafall:waist"))
     network = falls.fit(falls.varied_impacts(taught))
-    assert f"ambler_fall_weights[{len(network.packed())}]" in render_fall_header(network)
+    assert len(network.packed()) == len(committed_fall_network().packed())
     alarmed = Counter(
         (clip.is_fall, Kind.FALL in event_accuracy.kinds_in(clip, network))
         for clip in falls.clips_of(ambler.load("sisfall")[::7])

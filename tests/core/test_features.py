@@ -1,4 +1,5 @@
 import os
+import re
 
 import numpy as np
 import pytest
@@ -7,9 +8,11 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import ambler
+from ambler import locations
 from ambler.core.recogniser import Extractor
-from ambler.model.features import CANDIDATES, FEATURE_SETS
+from ambler.model.features import CANDIDATES, FEATURE_SETS, MEASURES
 from ambler.signals.synthetic import synthetic_recording
+from ambler_codegen import Input
 from support.models import to_q12
 
 INPUTS = FEATURE_SETS["default"]
@@ -56,6 +59,19 @@ def test_spread_and_correlation_match_floating_point(walk):
         "recent highest vertical": 64 * shape.max(),
     }
     assert {name: first[NAMES.index(name)] for name in expected} == pytest.approx(expected, abs=3)
+
+
+def test_the_host_names_the_measures_in_the_cores_order():
+    header = (locations.firmware_project() / "firmware/lib/core/ambler_measures.h").read_text()
+    in_core = re.findall(r"^ +AMBLER_(\w+),", header, re.MULTILINE)
+    assert [name.lower().replace("_", "-") for name in in_core] == list(MEASURES)
+
+
+def test_every_measure_has_code_and_a_new_number_runs_no_others(walk):
+    inputs = [Input(0, kind, 0, 0, 0) for kind in range(len(MEASURES) + 1)]
+    features = extract(walk[:500], inputs).features
+    assert features[:, :-1].all()
+    assert not features[:, -1].any()
 
 
 def test_an_input_is_the_same_whichever_others_are_computed(walk):
@@ -111,9 +127,9 @@ def test_steps_that_are_not_on_foot_leave_the_upright_alone(walk):
 @pytest.mark.parametrize("steps_a_minute", [140, 163, 178, 205])
 def test_cadence_is_measured_to_three_steps_a_minute(steps_a_minute):
     bounce = np.sin(2 * np.pi * steps_a_minute / 60 * np.arange(500) / 50)
-    pace = extract(np.outer(1 + 0.9 * bounce, [0, 0.6, 0.8])).context[-1]
-    assert int(pace["steps_a_minute"]) == pytest.approx(steps_a_minute, abs=3)
-    assert pace["amplitude_q7"] / 128 == pytest.approx(0.9 / 2**0.5, rel=0.1)
+    cadence = extract(np.outer(1 + 0.9 * bounce, [0, 0.6, 0.8])).context[-1]
+    assert int(cadence["steps_a_minute"]) == pytest.approx(steps_a_minute, abs=3)
+    assert cadence["amplitude_q7"] / 128 == pytest.approx(0.9 / 2**0.5, rel=0.1)
 
 
 @pytest.mark.parametrize("rise", [1, -1])

@@ -9,7 +9,7 @@ import pytest
 
 import ambler
 from ambler import locations
-from ambler.core.recogniser import Recogniser
+from ambler.core.tracker import Tracker
 from ambler.model.features import DIRECTIONAL, FEATURE_SETS
 from ambler.signals.synthetic import synthetic_recording
 from ambler_codegen import Network, Unit, render_header
@@ -78,7 +78,7 @@ def test_the_exported_core_runs_clean_under_sanitizers_and_equals_the_package(
     accel = ordeal(repeats=5)
     run = subprocess.run([tmp_path / "strain"], input=accel.tobytes(), capture_output=True)
     assert run.returncode == 0, run.stderr.decode()
-    host = Recogniser(with_hard_votes(model) if backend == "micromlgen" else model).push(accel)
+    host = Tracker(with_hard_votes(model) if backend == "micromlgen" else model).push(accel).windows
     assert run.stdout == np.column_stack([host.features, host.activity, host.confidence]).tobytes()
 
 

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 
 from ambler import readers
-from ambler.core.recogniser import Recogniser
+from ambler.core.tracker import Tracker
 from ambler.errors import AmblerError
 from ambler.frames import codec, files
 from ambler.frames.kinds import Activity, Mark, Reply, Samples
@@ -127,7 +127,7 @@ def model(data, folder):
     with suppress(AmblerError), patch.object(Model, "id", 0):
         loaded = Model.load(written(data, folder / "model.json"))
         sway = np.random.default_rng(0).integers(-8000, 8000, (150, 3), dtype=np.int16)
-        assert Recogniser(loaded).push(sway).activity.max() < len(loaded.answers)
+        assert Tracker(loaded).push(sway).windows.activity.max() < len(loaded.answers)
 
 
 def model_seeds():

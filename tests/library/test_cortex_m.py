@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import ambler
-from ambler.core.events import EventFinder
 from ambler.core.orientation import OrientationFilter
-from ambler.core.recogniser import Recogniser
+from ambler.core.tracker import Tracker
 from ambler.device import tools
 from ambler.device.library import write_library_folder
 from ambler.frames import GYRO_COUNTS_PER_RAD_S
@@ -32,8 +31,7 @@ def recorded(datasets):
 def as_the_host_has_it(samples):
     accel = np.ascontiguousarray(samples[:, :3])
     pieces = [row.tobytes() for row in OrientationFilter().update(*np.hsplit(samples, 3))]
-    windows = Recogniser(shipped()).push(accel)
-    events = EventFinder().push(accel, windows)
+    windows, events = Tracker(shipped()).push(accel)
     assert {0, 1} <= set(events["kind"])  # steps and falls
     for sample, kind, age in events.tolist():
         pieces[sample] += bytes([kind, age])

@@ -14,8 +14,7 @@ from platformio.package.manifest.parser import ManifestParserFactory
 from platformio.package.manifest.schema import ManifestSchema
 
 import ambler
-from ambler.core.events import EventFinder
-from ambler.core.recogniser import Recogniser
+from ambler.core.tracker import Tracker
 from ambler.device import installed
 from ambler.device.library import write_library
 from ambler.device.project import write_project
@@ -64,12 +63,8 @@ def test_the_plain_c_example_gives_the_hosts_answers(library, tmp_path):
 
     printed = run(tmp_path / "example", input="".join(f"{x} {y} {z}\n" for x, y, z in accel_q12))
 
-    windows = Recogniser(shipped()).push(accel_q12)
-    steps = (
-        EventFinder()
-        .push(accel_q12, windows)["reported"]
-        .searchsorted(windows.last_sample, "right")
-    )
+    windows, events = Tracker(shipped()).push(accel_q12)
+    steps = events["reported"].searchsorted(windows.last_sample, "right")
     answers = zip(windows.activity, windows.confidence, steps, strict=True)
     assert printed.splitlines() == [f"{shipped().answers[a]},{c},{s},0" for a, c, s in answers]
     assert steps[-1] > 10

@@ -5,7 +5,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ambler import InputError, Model
-from ambler.model import MAX_FILE_BYTES, SHIPPED, find_model, workspace_model
+from ambler.model import SHIPPED, find_model, workspace_model
+from ambler.model.document import MAX_FILE_BYTES
 from support.models import shipped, small_model
 
 DOCUMENT = json.loads(SHIPPED.read_text())

@@ -2,12 +2,11 @@
 #ifndef AMBLER_H
 #define AMBLER_H
 
-#include "ambler_events.h"
 #include "ambler_orientation.h"
-#include "ambler_recogniser.h"
 #include "ambler_resampler.h"
+#include "ambler_tracker.h"
 
-/* The class needs a model.h of this release or later. */
+/* The class needs AMBLER_MODEL_NAME_BYTES, which the earliest model.h files lack. */
 #if defined(__cplusplus) && defined(ARDUINO) && defined(AMBLER_MODEL_NAME_BYTES)
 #include "AmblerTracker.h"
 #endif

@@ -8,12 +8,12 @@
 
 class AmblerMpu {
   public:
-    // False if nothing answers.
+    // Starts the sensor. False if nothing answers.
     bool begin(uint8_t i2c_address = 0x68) {
         address = i2c_address;
         Wire.begin();
-        delay(100);                // its start-up time
-        set(PWR_MGMT_1, 0x01);     // awake
+        delay(100);                // the sensor's start-up time
+        set(PWR_MGMT_1, 0x01);     // wake up
         set(CONFIG, 0x04);         // 1 kHz, and a 20 Hz low-pass on the MPU-6050
         set(ACCEL_CONFIG_2, 0x04); // the same low-pass on the others
         set(SMPLRT_DIV, 19);       // 50 Hz
@@ -22,7 +22,7 @@ class AmblerMpu {
         return restart_fifo();
     }
 
-    // In g. False if no sample is waiting. Call it at least once a second.
+    // Reads one sample, in g. False if none is waiting. Call it at least once a second.
     bool read(float &x, float &y, float &z) {
         const int16_t waiting = request(FIFO_COUNTH, 2) ? next_word() : 0;
         if (waiting > FIFO_BYTES - SAMPLE_BYTES) {

@@ -18,7 +18,8 @@ class AmblerStream {
         added_ms = millis();
     }
 
-    // Call for each sample, before what is found at it.
+    // Queues a sample, and sends the status and the totals once a second. Call it before sending
+    // anything that was found at that sample.
     virtual void add(const int16_t accel_q12[3], const AmblerEvents &events) {
         memcpy(waiting[count++], accel_q12, sizeof *waiting);
         next_sample++;
@@ -27,16 +28,17 @@ class AmblerStream {
             added_ms = millis();
         }
         if (next_sample % 50 == AMBLER_FRAME_SAMPLES) {
-            // No sensor's address is how the host knows a sketch.
+            // The sensor's address is left zero, which tells the host that this is a sketch.
             const AmblerStatus status = {
                 AMBLER_MODEL_ID, AMBLER_SENSOR_RUNNING, 0, 0, 0, 0, 0, gaps};
             send(AMBLER_FRAME_KIND_STATUS, next_sample, &status, sizeof status);
             AmblerTally tally;
-            send_tally(events, tally, 0);
+            ambler_events_tally(&events, &tally, 0);
+            send_tally(tally, 0);
         }
     }
 
-    // The sample's number moves on by the time that has passed, and by one at least.
+    // Skips the numbers of the samples that the elapsed time would have held: one at least.
     virtual void gap() {
         if (next_sample) {
             const uint32_t passed = (millis() - added_ms) / 20,
@@ -52,9 +54,8 @@ class AmblerStream {
         send(AMBLER_FRAME_KIND_ACTIVITY, next_sample - 1, &activity, AMBLER_PREDICTION_BYTES);
     }
 
-    virtual void send_tally(const AmblerEvents &events, AmblerTally &tally, uint8_t found) {
-        const uint8_t bytes = ambler_events_tally(&events, &tally, found);
-        send(AMBLER_FRAME_KIND_TALLY, next_sample - 1, &tally, bytes);
+    virtual void send_tally(const AmblerTally &tally, uint8_t found) {
+        send(AMBLER_FRAME_KIND_TALLY, next_sample - 1, &tally, AMBLER_TALLY_BYTES(found));
     }
 
   private:

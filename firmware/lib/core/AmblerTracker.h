@@ -1,18 +1,19 @@
 // Activities, steps and falls for an Arduino sketch, from any accelerometer.
-#ifndef AMBLER_TRACKER_H
-#define AMBLER_TRACKER_H
+#ifndef AMBLER_TRACKER_CLASS_H
+#define AMBLER_TRACKER_CLASS_H
 
 #include "AmblerStream.h"
 #include "ambler_platform.h"
 #include "ambler_resampler.h"
+#include "ambler_tracker.h"
 
 const float AMBLER_IN_G = 1, AMBLER_IN_METRES_PER_S2 = 9.80665f;
 
 class AmblerTracker {
   public:
     // Call first. `rate_hz` is how often you will call update: from 20 to 400, or the 416 of ST's
-    // sensors. `one_g` is what gravity reads in your units. False, and nothing is recognised, if
-    // either is out of range.
+    // sensors. `one_g` is what gravity reads in your units. If either is out of range, it returns
+    // false and nothing is recognised.
     bool begin(float rate_hz = 50, float one_g = AMBLER_IN_G) {
         const bool usable = rate_hz >= 20 && rate_hz <= 420 && one_g > 0;
         counts_per_unit = usable ? 4096 / one_g : 0;
@@ -37,8 +38,7 @@ class AmblerTracker {
 
     // Call when samples were lost, before the first that follows. No window spans the gap.
     void gap() {
-        ambler_recogniser_gap(&recogniser);
-        ambler_events_gap(&events);
+        ambler_tracker_gap(&state);
         restart(resampler.step_q12);
         if (stream) {
             stream->gap();
@@ -50,7 +50,7 @@ class AmblerTracker {
         return answer.activity;
     }
 
-    // On an AVR the text lasts until the next call.
+    // The activity's name. On an AVR the text lasts until the next call.
     const char *activityName() const {
         static const char names[][AMBLER_MODEL_NAME_BYTES] AMBLER_FLASH = AMBLER_MODEL_ANSWER_NAMES;
 #ifdef __AVR__
@@ -66,30 +66,26 @@ class AmblerTracker {
         return answer.activity == other || ambler_is_a(answer.activity, other);
     }
 
-    // From 0 to 1.
+    // How likely the activity is to be right, from 0 to 1.
     float confidence() const {
         return answer.confidence * (1 / 255.0f);
     }
 
     uint32_t steps() const {
-        return events.totals[AMBLER_STEP];
+        return events().totals[AMBLER_STEP];
     }
 
     uint32_t falls() const {
-        return events.totals[AMBLER_FALL];
+        return events().totals[AMBLER_FALL];
     }
 
-    // From a fall until the wearer gets up, or dismissFall is called.
+    // True from a fall until the wearer gets up, or dismissFall is called.
     bool hasFallen() const {
-        return events.alarm.raised;
+        return events().alarm.raised;
     }
 
     void dismissFall() {
-        AmblerTally tally;
-        tally.found[0] = {AMBLER_DISMISSED, 0};
-        if (ambler_events_dismiss(&events) && stream) {
-            stream->send_tally(events, tally, 1);
-        }
+        ambler_tracker_dismiss(&state, listener(), this);
     }
 
     // From now on, writes the frames that `host log` reads. Give each board its own `device`.
@@ -101,51 +97,59 @@ class AmblerTracker {
     }
 
   private:
-    AmblerRecogniser recogniser = {};
-    AmblerEvents events = {};
+    AmblerTrackerState state = {};
     AmblerAnswer answer = {};
     AmblerResampler resampler = {};
     AmblerStream *stream = nullptr;
     float counts_per_unit = 0;
     int16_t latest[3] = {};
+    bool has_new_answer = false;
 
     void restart(uint16_t step_q12) {
         memset(&resampler, 0, sizeof resampler);
         resampler.step_q12 = step_q12;
     }
 
+    // Passes `latest` through the resampler to the tracker. True if that gave a new activity.
     bool take() {
-        bool is_new = false;
+        has_new_answer = false;
         ambler_resampler_push(&resampler, latest);
         for (int16_t accel_q12[3]; ambler_resampler_next(&resampler, accel_q12);) {
             if (stream) {
-                stream->add(accel_q12, events);
+                stream->add(accel_q12, events());
             }
-            count_events(accel_q12);
-            if (ambler_recogniser_push(&recogniser, accel_q12)) {
-                recognise();
-                is_new = true;
-            }
+            ambler_tracker_push(&state, accel_q12, listener(), this);
         }
-        return is_new;
+        return has_new_answer;
     }
 
-    // Neither is inlined, so that they are not on the stack together.
-    __attribute__((noinline)) void count_events(const int16_t accel_q12[3]) {
-        AmblerTally tally;
-        const uint8_t found =
-            ambler_events_push(&events, accel_q12, recogniser.stepping, tally.found);
-        if (found && stream) {
-            stream->send_tally(events, tally, found);
+    const AmblerEvents &events() const {
+#if AMBLER_STEPS || AMBLER_FALLS
+        return state.events;
+#else
+        static const AmblerEvents none = {};
+        return none;
+#endif
+    }
+
+    static const AmblerListener *listener() {
+        static const AmblerListener functions = {on_tally, on_activity};
+        return &functions;
+    }
+
+    static void on_tally(void *user, const AmblerTally *tally, uint8_t count) {
+        AmblerTracker &self = *static_cast<AmblerTracker *>(user);
+        if (self.stream) {
+            self.stream->send_tally(*tally, count);
         }
     }
 
-    __attribute__((noinline)) void recognise() {
-        AmblerActivity activity;
-        activity.model_id = AMBLER_MODEL_ID;
-        answer = activity.prediction = ambler_recognise(&recogniser, activity.features);
-        if (stream) {
-            stream->send_activity(activity);
+    static void on_activity(void *user, const AmblerActivity *activity) {
+        AmblerTracker &self = *static_cast<AmblerTracker *>(user);
+        self.answer = activity->prediction;
+        self.has_new_answer = true;
+        if (self.stream) {
+            self.stream->send_activity(*activity);
         }
     }
 };

@@ -1,5 +1,5 @@
-/* Measures along the sensor's own axes. Unlike the rest they depend on the way up, and so can tell
- * a movement from its mirror image. */
+/* Measures along the sensor's own axes. Unlike the others they depend on the way up, and so can
+ * tell a movement from its mirror image. */
 #ifndef AMBLER_AXES_H
 #define AMBLER_AXES_H
 
@@ -9,7 +9,7 @@
 extern "C" {
 #endif
 
-/* The measure's two signals name axes: 0 for x, 1 for y and 2 for z. */
+/* Computes a measure whose two signals name axes: 0 for x, 1 for y and 2 for z. */
 uint8_t ambler_measure_axes(AmblerMeasure measure, const AmblerPoints *points);
 
 #ifdef __cplusplus

@@ -8,7 +8,7 @@
 extern "C" {
 #endif
 
-/* The paper leaves these three open. */
+/* The paper does not give these three settings. */
 #define AMBLER_AXIAL_EXTREMUM_ORDER 3
 #define AMBLER_AXIAL_GRADIENT_BINS 16
 #define AMBLER_AXIAL_ROLLING_SAMPLES 8
@@ -22,9 +22,10 @@ enum {
     AMBLER_AXIAL_COUNT
 };
 
+/* Computes the five features, in the units above. */
 void ambler_axial_measure(const AmblerWindow *window, uint32_t pooled[AMBLER_AXIAL_COUNT]);
 
-/* The same five on logarithmic one-byte scales, as the forest takes them. */
+/* The five features on logarithmic one-byte scales, as the forest takes them. */
 void ambler_axial_features(const AmblerWindow *window, uint8_t features[AMBLER_AXIAL_COUNT]);
 
 #ifdef __cplusplus

@@ -19,8 +19,9 @@ extern "C" {
 
 enum { AMBLER_COMMAND_READ = 1, AMBLER_COMMAND_WRITE, AMBLER_COMMAND_RESTART };
 
-/* The wire's layout, and also the parser's whole state: the last bytes received. Every command is
- * this long, so no amount of noise can hide the one that follows it. All zero is a valid start. */
+/* A command as it is sent. The parser's whole state is one of these, holding the last bytes
+ * received. Every command is this long, so no amount of noise can hide the one that follows it.
+ * All zero is a valid start. */
 typedef struct {
     uint8_t sync[2];
     uint8_t version;

@@ -4,7 +4,9 @@
 #include "ambler_platform.h"
 
 void ambler_smooth(int16_t *smoothed_q15, const AmblerModel *model, const uint16_t *probabilities,
-                   uint8_t parts) {
+                   uint8_t steady_windows) {
+    const uint8_t most = model->smoothing_windows;
+    const uint8_t parts = steady_windows < most ? steady_windows : most;
     for (uint8_t activity = 0; activity < model->classes; activity++) {
         const int16_t probability_q15 = (int16_t)ambler_divide(
             (int32_t)probabilities[activity] * 128, model->forest.trees + model->network.votes);
@@ -42,9 +44,10 @@ static uint8_t confidence_in(const int16_t *smoothed_q15, const AmblerModel *mod
     return (uint8_t)(below + (above - below) * (probability % 16) / 16);
 }
 
-/* A level limb reads the same whether its owner sits or lies, so a narrow lead means nothing. */
+/* Whether `activity` is sitting or lying, and the other of the two has over 4/5 of its probability.
+ * A level limb reads the same whether its owner sits or lies, so a narrow lead means nothing. */
 static bool is_close_call(const int16_t *smoothed_q15, const AmblerModel *model, uint8_t activity) {
-    const uint8_t first = model->lookalikes[0], second = model->lookalikes[1];
+    const uint8_t first = model->lookalikes.sitting, second = model->lookalikes.lying;
     if (!first || (activity != first && activity != second)) {
         return false;
     }
@@ -65,10 +68,12 @@ AmblerAnswer ambler_decide(const int16_t *smoothed_q15, const AmblerModel *model
     if (is_close_call(smoothed_q15, model, prediction.activity)) {
         prediction.activity = ambler_flash_byte(model->parents + prediction.activity);
     }
-    while ((prediction.confidence = confidence_in(smoothed_q15, model, prediction.activity)) <
-               model->least_confidence &&
-           prediction.activity != AMBLER_UNKNOWN) {
+    for (;;) {
+        prediction.confidence = confidence_in(smoothed_q15, model, prediction.activity);
+        if (prediction.confidence >= model->least_confidence ||
+            prediction.activity == AMBLER_UNKNOWN) {
+            return prediction;
+        }
         prediction.activity = ambler_flash_byte(model->parents + prediction.activity);
     }
-    return prediction;
 }

@@ -1,4 +1,5 @@
-/* Class probabilities to a prediction: smoothed, calibrated, and no more exact than is known. */
+/* Turns class probabilities into an answer: smoothed, calibrated, and no more exact than is known.
+ */
 #ifndef AMBLER_DECISION_H
 #define AMBLER_DECISION_H
 
@@ -15,17 +16,19 @@ typedef struct {
     uint8_t confidence; /* of 255 */
 } AmblerAnswer;
 
-/* Blends this window's `probabilities` into `smoothed_q15`, as one part in `parts`. */
+/* Blends this window's `probabilities` into `smoothed_q15`: a running mean over `steady_windows`,
+ * or over the model's `smoothing_windows` if those are fewer. */
 void ambler_smooth(int16_t *smoothed_q15, const AmblerModel *model, const uint16_t *probabilities,
-                   uint8_t parts);
+                   uint8_t steady_windows);
 
 /* Whether `activity` is `ancestor` or lies under it. Nothing but itself lies under unknown. */
 bool ambler_lies_under(const AmblerModel *model, uint8_t activity, uint8_t ancestor);
 
-/* Of `activity` and all the classes under it. */
+/* The summed probability of `activity` and all the classes under it. */
 uint16_t ambler_probability_q15(const int16_t *smoothed_q15, const AmblerModel *model,
                                 uint8_t activity);
 
+/* Names the likeliest class, or its nearest ancestor of which the model is confident enough. */
 AmblerAnswer ambler_decide(const int16_t *smoothed_q15, const AmblerModel *model,
                            bool upright_known);
 

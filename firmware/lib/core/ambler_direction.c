@@ -3,7 +3,7 @@
 #include "ambler_integer.h"
 #include "ambler_kernels.h"
 
-/* With `b` at 14 fractional bits, and the result on the scale of `a`. */
+/* The rounded dot product of `a` and `b`, on the scale of `a`. `b` has 14 fractional bits. */
 static AMBLER_OUT_OF_LINE int16_t rounded_dot(const int16_t *a, const int16_t *b, uint8_t count) {
     return (int16_t)((ambler_dot(a, b, count) * 4 + 0x8000) >> 16);
 }
@@ -12,7 +12,8 @@ uint16_t ambler_length(const AmblerDirection *vector) {
     return ambler_root((uint32_t)ambler_dot(vector->axis, vector->axis, 3));
 }
 
-int16_t ambler_along(const AmblerDirection *vector, const AmblerDirection *direction) {
+AMBLER_NOT_INLINED int16_t ambler_along(const AmblerDirection *vector,
+                                        const AmblerDirection *direction) {
     return rounded_dot(vector->axis, direction->axis, 3);
 }
 

@@ -7,7 +7,14 @@
 #include "ambler_integer.h"
 #include "ambler_kernels.h"
 
-static AMBLER_OUT_OF_LINE AmblerEvent *report(AmblerEvents *events, AmblerEvent *found,
+#ifdef AMBLER_RUNTIME_MODEL
+#define COUNTS_STEPS(events) (!(events)->skips_steps)
+#else
+#define COUNTS_STEPS(events) AMBLER_STEPS
+#endif
+
+/* Counts an event and writes it to `found`. Returns the place for the next one. */
+static AMBLER_NOT_INLINED AmblerEvent *report(AmblerEvents *events, AmblerEvent *found,
                                               uint8_t kind, uint8_t age) {
     events->totals[kind]++;
     found->kind = kind;
@@ -25,8 +32,8 @@ static const AmblerNetwork *fall_network(const AmblerEvents *events) {
     return &ambler_fall_network;
 }
 
-/* True when the sample completes a point. */
-static AMBLER_OUT_OF_LINE bool measure_jolt(AmblerEvents *events, const int16_t accel_q12[3]) {
+/* Adds a sample to `events->jolt`. Returns true at every second one, which completes a point. */
+static bool measure_jolt(AmblerEvents *events, const int16_t accel_q12[3]) {
     AmblerJolt *jolt = &events->jolt;
     const bool second = events->half_a_point;
     events->half_a_point = !second;
@@ -58,7 +65,7 @@ uint8_t ambler_events_push(AmblerEvents *events, const int16_t accel_q12[3], uin
     }
     AmblerEvent *next = found;
     bool got_up = false;
-    if (AMBLER_STEPS) {
+    if (COUNTS_STEPS(events)) {
         const uint8_t steps = ambler_steps_push(&events->steps, &events->jolt, (uint8_t)~stepping);
         for (uint8_t step = 0; step < steps; step++) {
             next = report(events, next, AMBLER_STEP, events->steps.ages[step]);
@@ -101,5 +108,5 @@ uint8_t ambler_events_tally(const AmblerEvents *events, AmblerTally *tally, uint
                    (AMBLER_FALLS ? AMBLER_FINDS_FALLS : 0) |
                    (events->alarm.raised ? AMBLER_ALARM_RAISED : 0);
     tally->steps_a_minute = events->steps.steps_a_minute;
-    return (uint8_t)(offsetof(AmblerTally, found) + found * sizeof *tally->found);
+    return AMBLER_TALLY_BYTES(found);
 }

@@ -2,8 +2,10 @@
 #ifndef AMBLER_EVENTS_H
 #define AMBLER_EVENTS_H
 
+#include <stddef.h>
+
 #include "ambler_falls.h"
-#include "ambler_model.h" /* whose header may leave parts out, to make room */
+#include "ambler_model.h" /* model.h may leave steps or falls out, to make room */
 #include "ambler_steps.h"
 
 #ifdef __cplusplus
@@ -32,15 +34,16 @@ typedef struct {
 typedef struct {
     uint32_t totals[AMBLER_EVENT_KINDS];
     AmblerAlarm alarm;
-    /* A gap clears the rest. */
+#ifdef AMBLER_RUNTIME_MODEL
+    const AmblerNetwork *fall_network; /* null for the one compiled in */
+    bool skips_steps;
+#endif
+    /* A gap clears the members from here on. */
     AmblerJolt jolt;
     AmblerDirection last_q10, gravity_q10;
     bool half_a_point, has_last;
     AmblerSteps steps;
     AmblerFalls falls;
-#ifdef AMBLER_RUNTIME_MODEL
-    const AmblerNetwork *fall_network; /* null for the one compiled in */
-#endif
 } AmblerEvents;
 
 enum { AMBLER_COUNTS_STEPS = 1, AMBLER_FINDS_FALLS = 2, AMBLER_ALARM_RAISED = 4 };
@@ -53,6 +56,10 @@ typedef struct {
     AmblerEvent found[AMBLER_MOST_EVENTS];
 } AmblerTally;
 
+/* The size of a tally that has that many events. */
+#define AMBLER_TALLY_BYTES(found_count)                                                            \
+    ((uint8_t)(offsetof(AmblerTally, found) + (found_count) * sizeof(AmblerEvent)))
+
 /* Takes each sample, with the recogniser's `stepping` as it was before that sample. Returns how
  * many events it left in `found`. */
 uint8_t ambler_events_push(AmblerEvents *events, const int16_t accel_q12[3], uint8_t stepping,
@@ -62,10 +69,10 @@ uint8_t ambler_events_push(AmblerEvents *events, const int16_t accel_q12[3], uin
  */
 uint8_t ambler_events_tally(const AmblerEvents *events, AmblerTally *tally, uint8_t found);
 
-/* Samples were lost. The totals and a raised alarm are kept. */
+/* Starts afresh after lost samples, but keeps the totals and a raised alarm. */
 void ambler_events_gap(AmblerEvents *events);
 
-/* The wearer has pressed a button. True if that ended an alarm. */
+/* Ends a fall's alarm, as when the wearer presses a button. Returns false if none was raised. */
 bool ambler_events_dismiss(AmblerEvents *events);
 
 #ifdef __cplusplus

@@ -10,15 +10,19 @@
 /* An impact is judged only with this many blocks before it. */
 #define LEAST_BLOCKS_BEFORE 4
 
-/* Base-2 logarithms, with 8 fractional bits, of the network's doubt of 65,025. */
+/* A fall needs the network's votes against it, of 65,025, to be under a bar. These are the bar's
+ * limits, as base-2 logarithms with 8 fractional bits. */
 #define MOST_DOUBT_Q8 3376 /* 14 % */
 #define LEAST_DOUBT_Q8 1584
+
+/* Added to a block's changes, so that it does not matter how noisy a sensor is at rest. */
+#define NOISE_FLOOR_Q8 28
 
 #define DOWN_FROM_Q14 12540 /* 45 degrees */
 #define UP_WITHIN_Q14 8480  /* 30 degrees */
 #define UP_AFTER_BLOCKS 5
 
-/* 32 for each doubling, from zero at `zero_q8`. */
+/* A one-byte logarithm that rises by 32 for each doubling, and is zero where log2 is `zero_q8`. */
 static AMBLER_OUT_OF_LINE uint8_t logarithm(uint16_t value, int16_t zero_q8) {
     return (uint8_t)ambler_clamp((ambler_log2_q8(value) - zero_q8) >> 3, 0, UINT8_MAX);
 }
@@ -38,19 +42,21 @@ bool ambler_falls_push(AmblerFalls *falls, const AmblerJolt *jolt) {
     newest->up = falls->sum_q8;
     ambler_normalise(&newest->up);
     newest->peak = logarithm((uint16_t)falls->peak_q10, 8 * 256);
-    /* The 28 hides how noisy a sensor is at rest. */
-    newest->agitation = logarithm(falls->changes_q8 + 28, 5 * 256);
+    newest->agitation = logarithm(falls->changes_q8 + NOISE_FLOOR_Q8, 5 * 256);
     if (!falls->held) { /* An impact may be judged with one block missing before it. */
         newest[-1] = *newest;
     }
-    falls->held += falls->held < AMBLER_FALL_BLOCKS;
+    if (falls->held < AMBLER_FALL_BLOCKS) {
+        falls->held++;
+    }
     memset(&falls->sum_q8, 0, sizeof falls->sum_q8);
     falls->peak_q10 = falls->changes_q8 = falls->points = 0;
     return true;
 }
 
-/* Two blocks span most of a stride, which evens out the swing of a limb. */
-static AMBLER_OUT_OF_LINE void posture_before(const AmblerFalls *falls, AmblerDirection *up) {
+/* Finds gravity's direction before the impact. It takes two blocks, which span most of a stride and
+ * so even out the swing of a limb. */
+static AMBLER_NOT_INLINED void posture_before(const AmblerFalls *falls, AmblerDirection *up) {
     *up = falls->blocks[0].up;
     ambler_blend(up, &falls->blocks[1].up, 2);
     ambler_normalise(up);
@@ -73,7 +79,7 @@ bool ambler_falls_describe(const AmblerFalls *falls, uint8_t inputs[AMBLER_FALL_
 
 bool ambler_falls_judge(AmblerFalls *falls, const AmblerNetwork *network) {
     /* Sport is full of impacts that nearly pass for falls. They raise the bar for a minute or so,
-     * but only by degrees, lest the start of a fall count against the rest of it. */
+     * but gradually, so that the start of a fall does not count against the rest of it. */
     const uint16_t settled = falls->near_misses >> 3;
     falls->near_misses -= settled;
     falls->unrest += settled / 4 - (falls->unrest + 127) / 128;

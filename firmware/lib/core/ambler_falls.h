@@ -25,15 +25,15 @@ extern "C" {
 
 typedef struct {
     AmblerDirection up;
-    uint8_t peak, agitation; /* logarithms */
+    uint8_t peak, agitation; /* logarithms of the largest length, and of the summed changes */
 } AmblerBlock;
 
 /* All zero is a valid start. */
 typedef struct {
     AmblerBlock blocks[AMBLER_FALL_BLOCKS]; /* oldest first */
-    uint8_t held;
-    uint8_t resting_blocks; /* one fall has several impacts, so none is judged for a while */
-    uint16_t near_misses, unrest;
+    uint8_t held;                           /* how many of them are filled */
+    uint8_t resting_blocks;       /* one fall has several impacts, so none is judged for a while */
+    uint16_t near_misses, unrest; /* recent near misses drain into unrest, which raises the bar */
     /* The block under way. */
     AmblerDirection sum_q8;
     int16_t peak_q10;
@@ -44,13 +44,13 @@ typedef struct {
 /* Takes a point at 25 Hz. True when it completes a block. */
 bool ambler_falls_push(AmblerFalls *falls, const AmblerJolt *jolt);
 
-/* The network's inputs. False if the blocks hold no impact to judge. */
+/* Writes the network's inputs. Returns false, and writes none, if there is no impact to judge. */
 bool ambler_falls_describe(const AmblerFalls *falls, uint8_t inputs[AMBLER_FALL_INPUTS]);
 
-/* Call after each block. True for a fall. */
+/* Returns true if the blocks hold a fall. Call it after each block. */
 bool ambler_falls_judge(AmblerFalls *falls, const AmblerNetwork *network);
 
-/* From a fall until the wearer is up again. */
+/* The alarm, which is raised from a fall until the wearer is up again. */
 typedef struct {
     bool raised;
     bool was_down;
@@ -60,7 +60,7 @@ typedef struct {
 
 void ambler_alarm_raise(AmblerAlarm *alarm, const AmblerFalls *falls);
 
-/* Call after each block. True once the wearer has left the earlier posture and come back to it. */
+/* True once the wearer has left the earlier posture and come back to it. Call after each block. */
 bool ambler_alarm_sees_upright(AmblerAlarm *alarm, const AmblerFalls *falls);
 
 #ifdef __cplusplus

@@ -1,14 +1,15 @@
-/* The orientation-free features: measures of a window, seen against those that came before. */
+/* The model's features. Each is one view of a measure: its value in this window, or a mean of it
+ * over earlier windows. */
 #ifndef AMBLER_FEATURES_H
 #define AMBLER_FEATURES_H
 
-#include "ambler_model.h"
-#include "ambler_wearer.h"
+#include "ambler_measures.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
+/* The views. */
 enum {
     AMBLER_NOW,      /* this window's measure */
     AMBLER_RECENT,   /* its mean over the last few windows */
@@ -16,23 +17,20 @@ enum {
     AMBLER_USUAL     /* its mean over this wearer's gait, once that is known */
 };
 
-/* Means over the last few windows, for the rule that tells running from jogging. */
-typedef struct {
-    uint8_t steps_a_minute;
-    uint8_t amplitude_q7; /* g */
-} AmblerPace;
-
 /* All zero is a valid start. */
 typedef struct {
     AmblerWearer wearer;
-    AmblerPace pace;
     uint8_t recent[AMBLER_MODEL_INPUTS];
     int16_t usual_q7[AMBLER_MODEL_USUAL_INPUTS];
 } AmblerFeatureState;
 
-/* Leaves each of the model's inputs in `features`. */
+/* How many windows a recent mean spans: three, or fewer just after an abrupt change. */
+uint8_t ambler_recent_windows(const AmblerWearer *wearer);
+
+/* Writes each of the model's inputs to `features`, and updates their means. */
 void ambler_features(AmblerFeatureState *state, const AmblerPoints *points,
-                     const AmblerModel *model, uint8_t *features);
+                     const AmblerMotion *motion, const AmblerGait *gait, const AmblerModel *model,
+                     uint8_t *features);
 
 #ifdef __cplusplus
 }

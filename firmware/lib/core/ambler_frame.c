@@ -11,7 +11,8 @@ static const uint32_t OF_HIGH_HALF[16] AMBLER_FLASH = {
     0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC, 0x76DC4190, 0x6B6B51F4, 0x4DB26158, 0x5005713C,
     0xEDB88320, 0xF00F9344, 0xD6D6A3E8, 0xCB61B38C, 0x9B64C2B0, 0x86D3D2D4, 0xA00AE278, 0xBDBDF21C};
 
-/* Byte by byte, because avr-gcc spends half the time saving registers for the 32-bit form. */
+/* This works on bytes, because avr-gcc spends half the time saving registers for the 32-bit form.
+ */
 uint32_t ambler_crc(uint32_t crc, uint8_t byte) {
     union {
         uint32_t whole;

@@ -1,4 +1,4 @@
-/* What the device says, by serial, UDP and card alike. See docs/reference/frames.md.
+/* The frames that the device sends, by serial, UDP and card alike. See docs/reference/frames.md.
  * The structs are the wire's layout: little-endian, every field on its natural boundary. */
 #ifndef AMBLER_FRAME_H
 #define AMBLER_FRAME_H
@@ -12,7 +12,7 @@ extern "C" {
 #define AMBLER_FRAME_VERSION 1
 #define AMBLER_SYNC_FIRST 0xA5
 #define AMBLER_SYNC_SECOND 0xC3
-/* In place of the second, these begin the seal around a frame. */
+/* A signed or encrypted frame's wrapper has one of these in place of AMBLER_SYNC_SECOND. */
 #define AMBLER_SYNC_SIGNED 0x5C
 #define AMBLER_SYNC_ENCRYPTED 0x5D
 #define AMBLER_CRC_START 0xFFFFFFFF
@@ -29,7 +29,7 @@ enum {
     AMBLER_FRAME_KIND_TALLY
 };
 
-/* Which device speaks, and when. */
+/* Says which device sent a frame, and when. */
 typedef struct {
     uint32_t device;
     uint16_t session;  /* counts starts */
@@ -80,7 +80,7 @@ enum {
     AMBLER_FLAG_PUNCTUAL = 128 /* a status is due at each whole second of the board's own clock */
 };
 
-/* In the spare bit of the sensor's address: the bus has fallen back to 100 kHz. */
+/* Set in the spare bit of `sensor_address` when the bus has fallen back to 100 kHz. */
 #define AMBLER_ADDRESS_SLOW_BUS 0x80
 
 typedef struct {
@@ -96,8 +96,8 @@ typedef struct {
 
 typedef void (*AmblerByteSink)(uint8_t byte);
 
-/* One more byte of CRC-32. The checksum is the complement of the result, low byte first; running
- * on through it gives AMBLER_CRC_INTACT. */
+/* Adds a byte to a CRC-32. The checksum is the complement of the result, low byte first. Adding the
+ * checksum's own bytes too gives AMBLER_CRC_INTACT. */
 uint32_t ambler_crc(uint32_t crc, uint8_t byte);
 
 /* Hands one whole frame to `put`, a byte at a time, so that no buffer is needed. */

@@ -4,7 +4,10 @@
 #include "ambler_platform.h"
 
 AMBLER_OUT_OF_LINE int16_t ambler_clamp(int32_t value, int16_t lowest, int16_t highest) {
-    return value < lowest ? lowest : value > highest ? highest : (int16_t)value;
+    if (value < lowest) {
+        return lowest;
+    }
+    return value > highest ? highest : (int16_t)value;
 }
 
 int16_t ambler_approach(int16_t mean, int16_t value, uint8_t parts) {

@@ -4,7 +4,8 @@
 
 #if AMBLER_AVR_KERNELS
 
-/* Two products a turn, into 24 bits. `muls` leaves the product's sign in the carry. */
+/* Sums products into 24 bits, two in each turn of the loop. `muls` leaves the product's sign in the
+ * carry. */
 #define ADD_PRODUCTS(fetch)                                                                        \
     int32_t sum = 0;                                                                               \
     int8_t x, y;                                                                                   \
@@ -125,7 +126,7 @@ AMBLER_OUT_OF_LINE int32_t ambler_divide(int32_t value, uint16_t divisor) {
     return value;
 }
 
-/* A bit of the root for each two of the value, after any leading bytes of zero. */
+/* Finds one bit of the root for each two bits of the value, skipping leading bytes of zero. */
 AMBLER_OUT_OF_LINE uint16_t ambler_root(uint32_t value) {
     uint16_t root = 0, rest = 0;
     uint8_t bits = 16;

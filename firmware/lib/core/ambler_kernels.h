@@ -10,11 +10,15 @@
 #define AMBLER_AVR_KERNELS 0
 #endif
 
-/* One copy of a function is smaller than one at each use, which compilers often misjudge. */
+/* On an AVR a call is often smaller than the inlined code, which the compiler misjudges. Inlining
+ * also keeps a function's variables on the stack for as long as its caller's. Both marks prevent
+ * it. AMBLER_NOT_INLINED still lets the compiler specialise the function for constant arguments. */
 #if defined(__AVR__) && !defined(__clang__)
 #define AMBLER_OUT_OF_LINE __attribute__((noinline, noclone))
+#define AMBLER_NOT_INLINED __attribute__((noinline))
 #else
 #define AMBLER_OUT_OF_LINE
+#define AMBLER_NOT_INLINED
 #endif
 
 #endif

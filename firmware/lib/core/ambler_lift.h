@@ -12,20 +12,19 @@ extern "C" {
 
 /* All zero is a valid start. */
 typedef struct {
-    union {
-        int16_t excess_q10[AMBLER_LIFT_FIFTHS]; /* g over 1 g, in the last fifths of a second */
-        struct {
-            int32_t bias_q18;  /* g: how far this sensor at rest reads from 1 g */
-            int32_t speed_q18; /* g x 1/25 s, upwards */
-        } version_1;
-    } memory;
-    int8_t peak; /* of the last burst of movement: above 0 for a rise, and 0 on foot */
+    int16_t excess_q10[AMBLER_LIFT_FIFTHS]; /* g over 1 g, in the last fifths of a second */
+    int8_t peak; /* the last burst of movement: above 0 for a rise, below for a drop, 0 on foot */
     uint8_t burst_windows_left;
 } AmblerLift;
 
-/* Takes in the newer half of a window's length signal. */
-void ambler_lift_track(AmblerLift *lift, const AmblerSignal *length, bool stepping,
-                       const AmblerModel *model);
+/* Updates the lift from the newer half of a window's length signal. Walking clears it. */
+void ambler_lift_track(AmblerLift *lift, const AmblerSignal *length, bool walking);
+
+/* How far one point of a length signal lies above 1 g. */
+int32_t ambler_excess_q15(const AmblerSignal *length, uint8_t point);
+
+/* Makes `rise` the peak if it is large enough, and the largest of this burst of movement. */
+void ambler_lift_keep_peak(AmblerLift *lift, int32_t rise);
 
 #ifdef __cplusplus
 }

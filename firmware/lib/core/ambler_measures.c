@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "ambler_axes.h"
 #include "ambler_integer.h"
 #include "ambler_kernels.h"
 
@@ -10,12 +11,22 @@
 #define STEP_LAGS 15
 #define PEAK_DEPTH_Q7 50
 
-/* A constant false for a measure that the model leaves out, so that the compiler drops its code. */
+/* IS tests `kind` against one measure, and IS_AMONG against a range of them. Each is a constant
+ * false if the model uses no such measure, so that the compiler drops the code. */
 #define IS(wanted) (AMBLER_MODEL_USES(wanted) && kind == (wanted))
+#define USED_FROM(first) ((uint64_t)AMBLER_MODEL_MEASURES >> (first))
+#define IS_AMONG(first, last)                                                                      \
+    ((USED_FROM(first) & (((uint64_t)2 << ((last) - (first))) - 1)) && kind >= (first) &&          \
+     (!USED_FROM((last) + 1) || kind <= (last)))
 
-/* The measures that take one pass over a signal, or over its differences across `lag`. Inlined
- * into the large frame of its caller, the loop would reach its variables the slow way.
- * A shape is in standard deviations, so its 49 squares, and the sway, stay within 16 bits. */
+#ifndef AMBLER_RUNTIME_MODEL
+/* The size is negative, which stops the build, if model.h uses a measure that this core lacks. */
+typedef char model_h_needs_a_later_core[USED_FROM(AMBLER_MEASURE_COUNT - 1) > 1 ? -1 : 1];
+#endif
+
+/* Computes the measures that take one pass over a signal, or over its differences across `lag`.
+ * A shape is in standard deviations, so its 49 squares, and the sway, stay within 16 bits.
+ * It is not inlined, because an AVR is slow to reach variables in its caller's large frame. */
 static AMBLER_OUT_OF_LINE int16_t measure_shape(uint8_t kind, const int8_t *shape_q5, uint8_t lag) {
     int8_t differences[AMBLER_SIGNAL_POINTS];
     uint8_t left = AMBLER_SIGNAL_POINTS - lag;
@@ -72,7 +83,7 @@ static AMBLER_OUT_OF_LINE int16_t measure_shape(uint8_t kind, const int8_t *shap
 }
 
 /* The centre of the highest peak of the autocorrelation, in sixteenths of a point. A centre moves
- * smoothly with the pace, where the highest lag alone would jump. */
+ * smoothly with the cadence, where the highest lag alone would jump. */
 static int16_t step_period(const AmblerSignal *signal) {
     int16_t correlations[STEP_LAGS], highest = INT16_MIN;
     for (uint8_t lag = 0; lag < STEP_LAGS; lag++) {
@@ -90,6 +101,7 @@ static int16_t step_period(const AmblerSignal *signal) {
     return (int16_t)ambler_divide((int32_t)moment * 16, (uint16_t)weights);
 }
 
+/* Computes a measure of posture. Each unit of `zoom` doubles the scale of a lean. */
 static int16_t measure_posture(uint8_t kind, uint8_t zoom, const AmblerDirection *up,
                                const AmblerWearer *wearer) {
     if (IS(AMBLER_LIFT)) {
@@ -125,18 +137,18 @@ static int16_t measure_posture(uint8_t kind, uint8_t zoom, const AmblerDirection
     return MIDDLE + ambler_along(up, &forward) / (128 >> zoom) - from;
 }
 
-uint8_t ambler_measure(AmblerMeasure measure, const AmblerMotion *motion,
-                       const AmblerWearer *wearer, AmblerGait gait, const AmblerModel *model) {
+uint8_t ambler_measure(AmblerMeasure measure, const AmblerPoints *points,
+                       const AmblerMotion *motion, const AmblerWearer *wearer,
+                       const AmblerGait *gait) {
     const uint8_t kind = measure.kind;
     const AmblerSignal *signal = &motion->signals[measure.signal];
     const AmblerSignal *second = &motion->signals[measure.second_signal];
     int16_t code;
-    if (kind >= AMBLER_LEAN) {
-        if (AMBLER_MODEL_IS_VERSION_1(model) && !wearer->upright_known) {
-            return 0;
-        }
+    if (IS_AMONG(AMBLER_AXIS_MEAN, AMBLER_CIRCLING)) {
+        code = ambler_measure_axes(measure, points);
+    } else if (IS_AMONG(AMBLER_LEAN, AMBLER_UPRIGHTNESS)) {
         /* A wearer at rest has no line of travel. */
-        code = IS(AMBLER_HEADING_MATCH) && gait.resting
+        code = IS(AMBLER_HEADING_MATCH) && gait->resting
                    ? MIDDLE
                    : measure_posture(kind, measure.lag, &motion->up, wearer);
     } else if (IS(AMBLER_SPREAD)) {
@@ -150,18 +162,20 @@ uint8_t ambler_measure(AmblerMeasure measure, const AmblerMotion *motion,
         }
         code = MIDDLE + ambler_correlation_q7(signal, second, measure.lag);
     } else if (IS(AMBLER_REGULARITY)) {
-        code = measure.signal == AMBLER_LENGTH ? gait.length_regularity_q7 : gait.regularity_q7;
+        code = measure.signal == AMBLER_LENGTH ? gait->length_regularity_q7 : gait->regularity_q7;
     } else if (IS(AMBLER_STEP_PERIOD)) {
         code = step_period(signal);
     } else if (IS(AMBLER_TURN)) {
         code = (ambler_log2_q8((uint32_t)motion->turn_q10 + 4) - 2 * 256) / 8;
     } else if (IS(AMBLER_DRIFT)) {
-        code = (ambler_log2_q8((uint32_t)gait.drift_q14 + 16) - 4 * 256) / 8;
+        code = (ambler_log2_q8((uint32_t)gait->drift_q14 + 16) - 4 * 256) / 8;
     } else if (IS(AMBLER_SWING)) {
         const int16_t excess = ambler_clamp(signal->mean_q10 - second->mean_q10, 0, INT16_MAX);
         code = (ambler_log2_q8((uint32_t)excess + 4) - 2 * 256) / 8;
-    } else {
+    } else if (IS_AMONG(AMBLER_LOWEST, AMBLER_SWAY)) {
         code = measure_shape(kind, signal->shape_q5, measure.lag);
+    } else {
+        return 0;
     }
     return (uint8_t)ambler_clamp(code, 1, 255);
 }

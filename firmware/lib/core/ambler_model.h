@@ -14,6 +14,8 @@ extern "C" {
 
 /* An input is three bytes: view x 64 + measure, signal x 16 + second signal, lag. */
 #define AMBLER_INPUT_BYTES 3
+#define AMBLER_INPUT_VIEW(first_byte) ((first_byte) >> 6)
+#define AMBLER_INPUT_KIND(first_byte) ((first_byte) & 63)
 /* Calibrated confidence at probabilities of 0, 16, ... 256. */
 #define AMBLER_CALIBRATION_POINTS 17
 #define AMBLER_UNKNOWN 0
@@ -26,25 +28,29 @@ typedef struct {
 } AmblerRunningRule;
 
 /* Answers are numbered: unknown, then the classes, then their parents. The forest scores the first
- * `classes` of them, unknown included. All tables are in flash. */
+ * `classes` of them, unknown included. All tables are in flash.
+ *
+ * `LAYOUT` in ambler_codegen/layout.py fills these members, for model.h and for the host. Add a
+ * member only at the end: a model.h sets them by position, and leaves later ones zero. */
 typedef struct {
     AmblerForest forest;
     const uint8_t *inputs;
-    const uint8_t *parents; /* for each answer; unknown for none */
+    const uint8_t *parents; /* each answer's parent, or unknown if it has none */
     const uint8_t *calibration;
     uint8_t input_count;
     uint8_t classes;
     uint8_t stationary; /* the answer that stands for postures until the upright is known */
     uint8_t smoothing_windows;
     uint8_t least_confidence; /* of 255; below it the parent is named */
-    uint8_t axial;            /* the inputs are the paper's five features */
-    /* Headers of feature version 1 end here, and leave the rest zero. */
+    uint8_t axial;            /* 1 if the inputs are the paper's five features */
     uint8_t feature_version;
-    uint8_t on_foot; /* the answer over the classes that may teach the upright; 0 for all */
+    uint8_t on_foot; /* the parent of the classes that may teach the upright; 0 for any */
     AmblerNetwork network;
     AmblerRunningRule running;
-    uint8_t lookalikes[2];    /* sitting and lying, if it has both; else 0 */
-    uint8_t biking, standing; /* 0 if it has no such answer */
+    struct {
+        uint8_t sitting, lying;
+    } lookalikes;             /* both 0 unless the model has both classes */
+    uint8_t biking, standing; /* 0 if the model has no such answer */
 } AmblerModel;
 
 #ifdef __cplusplus
@@ -52,13 +58,15 @@ typedef struct {
 #endif
 
 #ifdef AMBLER_RUNTIME_MODEL
+#define AMBLER_MODEL_ID 0
 #define AMBLER_MODEL_INPUTS 255
 #define AMBLER_MODEL_USUAL_INPUTS 255
 #define AMBLER_MODEL_CLASSES 33
-#define AMBLER_MODEL_MEASURES 0xFFFFFFFF
+#define AMBLER_MODEL_MEASURES UINT64_MAX
 #define AMBLER_MODEL_SIGNALS 0xFF
-#define AMBLER_MODEL_IS_AXIAL(model) ((model)->axial)
-#define AMBLER_MODEL_IS_VERSION_1(model) ((model)->feature_version == 1)
+#define AMBLER_HOLDS_AXIAL 1
+#define AMBLER_HOLDS_MEASURES 1
+#define AMBLER_HOLDS_VERSION(version) 1
 #else
 #ifdef __GNUC__
 #pragma GCC diagnostic push
@@ -68,15 +76,16 @@ typedef struct {
 #ifdef __GNUC__
 #pragma GCC diagnostic pop
 #endif
-/* Constants, so that the compiler drops the code that the model does not need. */
-#define AMBLER_MODEL_IS_AXIAL(model) ((void)(model), AMBLER_MODEL_AXIAL)
-#define AMBLER_MODEL_IS_VERSION_1(model) ((void)(model), AMBLER_MODEL_FEATURE_VERSION == 1)
+/* These are constants, so that the compiler drops the code that the model does not need. */
+#define AMBLER_HOLDS_AXIAL AMBLER_MODEL_AXIAL
+#define AMBLER_HOLDS_MEASURES (!AMBLER_MODEL_AXIAL)
+#define AMBLER_HOLDS_VERSION(version) (AMBLER_MODEL_FEATURE_VERSION == (version))
 #if AMBLER_MODEL_FEATURE_VERSION > AMBLER_FEATURE_VERSION
 #error "model.h was made for a later feature version than this core's: run `host export` again"
 #endif
 #endif
 
-#define AMBLER_MODEL_USES(measure) (((uint32_t)AMBLER_MODEL_MEASURES >> (measure)) & 1)
+#define AMBLER_MODEL_USES(measure) (((uint64_t)AMBLER_MODEL_MEASURES >> (measure)) & 1)
 #define AMBLER_MODEL_USES_SIGNAL(signal) ((AMBLER_MODEL_SIGNALS >> (signal)) & 1)
 
 #endif

@@ -10,12 +10,10 @@
 #define NOISE_FLOOR_Q10 8
 /* 49 squares of anything larger would overflow 32 bits. */
 #define LARGEST_DEVIATION_Q10 8191
-/* The same for its logarithm, where a standing wearer's sway should still show. */
+/* Added to the spread before its logarithm is taken. It is small enough for the sway of a standing
+ * wearer to show. */
 #define LOG_FLOOR_Q10 3
 #define LOG2_OF_7_Q8 719
-/* Over a shorter reach the jolt of the heel outweighs the step, and "forward" flips with it. */
-#define SURGE_REACH 4
-#define SURGE_REACH_VERSION_1 2
 #define SURGE_WINDOWS 2
 #define SHORTEST_RUNNING_STEP_POINTS 6
 #define LONGEST_RUNNING_STEP_POINTS 12
@@ -23,11 +21,15 @@
 static const AmblerDirection zero = {{0, 0, 0}};
 
 static int16_t within(int16_t value, int16_t limit) {
-    return value > limit ? limit : value < -limit ? (int16_t)-limit : value;
+    if (value > limit) {
+        return limit;
+    }
+    return value < -limit ? (int16_t)-limit : value;
 }
 
-/* The sum of `count` points from `first` on, each times its weight, over `divisor`. The weight is
- * 1, or with a `slope_of` how far that signal falls from `first` points before to as many after. */
+/* Sums `count` points from `first` on, each minus `less` and times a weight, and divides the sum by
+ * `divisor`. Without `slope_of` every weight is 1. With it, a point's weight is how far that signal
+ * falls between `first` points before it and `first` points after it. */
 static void weigh_points(AmblerDirection *result, const AmblerPoints *points, uint8_t first,
                          uint8_t count, const int8_t *slope_of, const AmblerDirection *less,
                          uint16_t divisor) {
@@ -44,15 +46,16 @@ static void weigh_points(AmblerDirection *result, const AmblerPoints *points, ui
     }
 }
 
-/* The acceleration along `direction`, or without one its length. */
+/* Fills `signal` with the acceleration along `direction`, or with its length if that is null. */
 static void trace(AmblerSignal *signal, const AmblerPoints *points,
                   const AmblerDirection *direction) {
     int16_t values_q10[AMBLER_SIGNAL_POINTS];
     int32_t sum = 0;
     for (uint8_t point = 0; point < AMBLER_SIGNAL_POINTS; point++) {
         const AmblerDirection *point_q10 = ambler_point_at(points, point);
-        sum += values_q10[point] =
+        values_q10[point] =
             direction ? ambler_along(point_q10, direction) : (int16_t)ambler_length(point_q10);
+        sum += values_q10[point];
     }
     signal->mean_q10 = (int16_t)ambler_divide(sum, AMBLER_SIGNAL_POINTS);
 
@@ -73,7 +76,7 @@ static void trace(AmblerSignal *signal, const AmblerPoints *points,
 }
 
 void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
-                           AmblerDirection *surge_q11, const AmblerModel *model) {
+                           AmblerDirection *surge_q11, uint8_t reach) {
     AmblerSignal *signals = motion->signals;
     AmblerDirection mean_q10, first, second;
     weigh_points(&mean_q10, points, 0, HALF_POINTS + 1, NULL, &zero, HALF_POINTS + 1);
@@ -84,7 +87,6 @@ void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
     ambler_normalise(&motion->up);
     trace(&signals[AMBLER_VERTICAL], points, &motion->up);
 
-    const uint8_t reach = AMBLER_MODEL_IS_VERSION_1(model) ? SURGE_REACH_VERSION_1 : SURGE_REACH;
     const uint8_t inner_points = AMBLER_SIGNAL_POINTS - 2 * reach;
     weigh_points(&first, points, reach, inner_points, signals[AMBLER_VERTICAL].shape_q5, &mean_q10,
                  inner_points * 16);

@@ -18,7 +18,7 @@ enum {
 };
 
 typedef struct {
-    int8_t shape_q5[AMBLER_SIGNAL_POINTS]; /* less its mean, in standard deviations */
+    int8_t shape_q5[AMBLER_SIGNAL_POINTS]; /* deviations from the mean, in spreads */
     int16_t mean_q10;                      /* g */
     int16_t spread_q10;                    /* the standard deviation, in g */
     int16_t spread_log_q8;                 /* log2 of spread_q10 */
@@ -30,16 +30,18 @@ typedef struct {
     int16_t turn_q10; /* g between the means of the two halves */
 } AmblerMotion;
 
-/* In a step, the body speeds forward while its vertical acceleration falls. `surge_q11` is a short
- * average of the horizontal acceleration weighted that way, and so points along the line of travel.
- * It is kept from window to window and updated here. */
+/* Resolves a window's points into the wearer's signals.
+ *
+ * In a step, the body speeds forward while its vertical acceleration falls. `surge_q11` is a short
+ * average of the acceleration, weighted by that fall, and so points along the line of travel. It is
+ * kept from window to window and updated here. The fall is taken over `reach` points each way. */
 void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
-                           AmblerDirection *surge_q11, const AmblerModel *model);
+                           AmblerDirection *surge_q11, uint8_t reach);
 
 /* The correlation of `first` with `second` as it is `lag` points later; 128 is 1. */
 int16_t ambler_correlation_q7(const AmblerSignal *first, const AmblerSignal *second, uint8_t lag);
 
-/* The rate of steps at a jog or a run: from 120 a minute up. */
+/* The cadence of a jog or a run. It cannot measure one below 120 steps a minute. */
 uint8_t ambler_steps_a_minute(const AmblerSignal *length);
 
 #ifdef __cplusplus

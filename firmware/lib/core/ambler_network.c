@@ -30,7 +30,7 @@ void ambler_network_vote(const AmblerNetwork *network, const uint8_t *inputs, ui
     for (uint8_t unit = network->units; unit; unit--) {
         const int16_t bias = signed_word(weight);
         weight += 2;
-        /* Up two bits and down a byte, since AVR shifts a bit at a time. */
+        /* This shifts right by HIDDEN_SHIFT. An AVR shifts slowly, but drops a whole byte free. */
         const int32_t sum = ambler_weigh(weight, inputs, input_count) * (256 >> HIDDEN_SHIFT) >> 8;
         weight += input_count;
         const int16_t activation = ambler_clamp(sum + bias, 0, LARGEST_ACTIVATION);

@@ -26,11 +26,11 @@
 #define REST_LIMIT_COUNTS 80 /* 4.9 deg/s */
 #define REST_BAND_COUNTS 32  /* 2 deg/s */
 #define REST_TICKS TICKS_PER_S
-#define SURE_TICKS TICKS_PER_S /* of rest, after which the bias counts as known */
+#define SURE_TICKS TICKS_PER_S /* after this much rest, the bias counts as known */
 #define BIAS_LIMIT_Q7 (128 * 128)
 #define TRUST_PER_TICK 256
 #define FULL_TRUST (4 * TICKS_PER_S * TRUST_PER_TICK) /* the bias is a mean over 4 s of rest */
-#define TRUST_FADE_PER_TICK 4                         /* and is gone after 256 s of motion */
+#define TRUST_FADE_PER_TICK 4                         /* trust is gone after 256 s of motion */
 
 /* A disturbed field is ignored for a while, and then taken to be the new normal. */
 #define DOUBT_TICKS (TICKS_PER_S / 4)
@@ -81,7 +81,7 @@ static bool is_aligning(const AmblerOrientation *filter) {
     return filter->aligned_count < AMBLER_ALIGNMENT_SAMPLES;
 }
 
-/* The period as a share of a time constant. The last sample of the alignment gets this ordinary
+/* A filter's gain: the period over its time constant. The last sample of the alignment gets this
  * gain too, because a large step would not fit beside the gyroscope's first turn. */
 AMBLER_OUT_OF_LINE static int16_t gain_q15(const AmblerOrientation *filter, uint8_t ticks) {
     if (is_aligning(filter)) {
@@ -174,8 +174,8 @@ static void add_gyroscope(AmblerOrientation *filter, const int16_t gyro[3], int1
     ambler_q15_scale(work, Q15(1.0 / 6), last);
 }
 
-/* exp(turn) - 1. The turn's half-angle stays under 1.5 rad, where two terms of each series are
- * enough. What 16 bits cannot hold of the turn is left for the next sample. */
+/* Finds exp(turn) - 1. The turn's half-angle stays under 1.5 rad, where two terms of each series
+ * are enough. What 16 bits cannot hold of the turn is left for the next sample. */
 static void take_turn(int32_t turn_q31[3], const int16_t q_q14[4], int16_t change_q15[4]) {
     int16_t *vector = change_q15 + 1;
     int16_t squared_q13 = 0;
@@ -218,7 +218,7 @@ static void find_earth_axes(int16_t q_q14[4], int16_t earth_q14[3][3]) {
     int16_t w = q_q14[0];
     q_q14[0] = (int16_t)(ambler_q15_multiply(w, w) - ambler_q15_dot(v, v)) >> 1;
     ambler_q15_scale(v, w, v);
-    /* Which of those four each cell adds, or subtracts if negative. */
+    /* For each cell, the index into q of the term that it adds, or subtracts if negative. */
     static const int8_t terms[9] AMBLER_FLASH = {0, -3, 2, 3, 0, -1, -2, 1, 0};
     int16_t *cell = (int16_t *)earth_q14;
     for (uint8_t i = 0; i < 9; i++, cell++) {
@@ -234,8 +234,8 @@ AMBLER_OUT_OF_LINE static int16_t lean_q15(const int16_t axis_q14[3], const int1
     return clamp(upper_half(lean_q27), ONE_G_Q11) * 16;
 }
 
-/* The gradient is the horizontal part of the acceleration. It is smoothed in the earth's axes,
- * where the wearer's own accelerations cancel, before it is followed. */
+/* Corrects the tilt along the gradient, which is the horizontal part of the acceleration. That is
+ * first smoothed in the earth's axes, where the wearer's own accelerations cancel. */
 static void correct_tilt(AmblerOrientation *filter, int16_t earth_q14[3][3],
                          const int16_t accel_q12[3]) {
     int16_t gain = gain_q15(filter, TILT_TICKS);
@@ -256,7 +256,7 @@ static void correct_tilt(AmblerOrientation *filter, int16_t earth_q14[3][3],
     }
 }
 
-/* Turns about the vertical only, so that no magnet can spoil the tilt. */
+/* Corrects the heading. It turns about the vertical only, so that no magnet can spoil the tilt. */
 static void correct_heading(AmblerOrientation *filter, int16_t earth_q14[3][3],
                             const int16_t mag[3], int16_t work[3]) {
     for (uint8_t i = 0; i < 3; i++) {

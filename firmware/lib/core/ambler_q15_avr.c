@@ -39,7 +39,7 @@ KERNEL int16_t ambler_q15_multiply(int16_t a, int16_t b) {
             "ret");
 }
 
-/* Adds that product to the sum at Z, which is left pointing at the next one. */
+/* Adds the product of r21:r20 and r23:r22 to the sum at Z, and moves Z to the next sum. */
 #define ACCUMULATE_R20 "ambler_q15_accumulate + 4"
 
 KERNEL void ambler_q15_accumulate(int16_t a, int16_t b, int32_t *sum) {
@@ -83,7 +83,7 @@ KERNEL int16_t ambler_q15_dot(const int16_t a[3], const int16_t b[3]) {
             "ret");
 }
 
-/* Two calls of the tail and a fall into it make three elements. */
+/* Runs the code after it three times: it calls that code twice, and then falls into it. */
 #define FOR_THREE                                                                                  \
     "movw r26, r24 \n"                                                                             \
     "movw r30, r20 \n"                                                                             \

@@ -6,15 +6,13 @@
 
 #include "ambler_axial.h"
 #include "ambler_integer.h"
-
-/* Under a half, so that a device that has been moved is still taught by steps that now look odd. */
-#define OFF_FOOT_BELOW_Q15 13000 /* 40 % */
+#include "ambler_versions.h"
 
 bool ambler_recogniser_push(AmblerRecogniser *recogniser, const int16_t accel_q12[3]) {
-#if defined(AMBLER_RUNTIME_MODEL) || AMBLER_MODEL_AXIAL
+#if AMBLER_HOLDS_AXIAL
     ambler_window_push(&recogniser->window, accel_q12);
 #endif
-#if defined(AMBLER_RUNTIME_MODEL) || !AMBLER_MODEL_AXIAL
+#if AMBLER_HOLDS_MEASURES
     ambler_points_push(&recogniser->points, accel_q12, recogniser->held);
 #endif
     if (++recogniser->held < AMBLER_WINDOW_SAMPLES) {
@@ -29,33 +27,37 @@ void ambler_recogniser_gap(AmblerRecogniser *recogniser) {
     recogniser->features.wearer.steady_windows = 0;
 }
 
-AmblerContext ambler_recogniser_extract(AmblerRecogniser *recogniser, const AmblerModel *model,
-                                        uint8_t *features) {
+#if AMBLER_HOLDS_AXIAL
+/* The paper's features are the same in every version. They do not use the upright, so their model
+ * need not wait for it. */
+static AmblerContext extract_axial(AmblerRecogniser *recogniser, uint8_t *features) {
     AmblerWearer *wearer = &recogniser->features.wearer;
-    const bool after_gap = !wearer->steady_windows;
-#if defined(AMBLER_RUNTIME_MODEL) || AMBLER_MODEL_AXIAL
-    if (AMBLER_MODEL_IS_AXIAL(model)) {
-        ambler_axial_features(&recogniser->window, features);
-        wearer->steady_windows += wearer->steady_windows < UINT8_MAX;
-        /* The paper's features know nothing of the upright, so their model need not wait for it. */
-        wearer->upright_known = true;
+    ambler_axial_features(&recogniser->window, features);
+    if (wearer->steady_windows < UINT8_MAX) {
+        wearer->steady_windows++;
     }
-#endif
-#if defined(AMBLER_RUNTIME_MODEL) || !AMBLER_MODEL_AXIAL
-    if (!AMBLER_MODEL_IS_AXIAL(model)) {
-        ambler_features(&recogniser->features, &recogniser->points, model, features);
-    }
-#endif
-    AmblerContext context = {wearer->steady_windows, wearer->upright_known,
-                             recogniser->features.pace};
-    /* Busy hands change abruptly all the time, so even then half of the past is kept. */
-    if (!AMBLER_MODEL_IS_VERSION_1(model) && !after_gap && context.steady_windows == 1) {
-        context.steady_windows = 2;
-    }
+    const AmblerContext context = {wearer->steady_windows, true, {0, 0}};
     return context;
 }
+#endif
 
-/* Names what has no steps, since an activity that a user adds may well have them. */
+AmblerContext ambler_recogniser_extract(AmblerRecogniser *recogniser, const AmblerModel *model,
+                                        uint8_t *features) {
+#if AMBLER_HOLDS_AXIAL && AMBLER_HOLDS_MEASURES
+    if (model->axial) {
+        return extract_axial(recogniser, features);
+    }
+#endif
+#if AMBLER_HOLDS_MEASURES
+    return AMBLER_VERSIONED(model, extract)(recogniser, model, features);
+#else
+    (void)model;
+    return extract_axial(recogniser, features);
+#endif
+}
+
+/* The probability, of 255, of an activity that may have steps. It subtracts those known to have
+ * none, because an activity that a user adds may well have them. */
 static uint8_t stepping(const int16_t *smoothed_q15, const AmblerModel *model) {
     uint16_t stepless_q15 = (uint16_t)smoothed_q15[AMBLER_UNKNOWN];
     if (model->stationary) {
@@ -76,30 +78,19 @@ AmblerAnswer ambler_recogniser_classify(AmblerRecogniser *recogniser, const Ambl
 #else
     ambler_forest_walk(&model->forest, features, probabilities);
 #endif
-    if (!AMBLER_MODEL_IS_VERSION_1(model) && model->network.votes) {
-        ambler_network_vote(&model->network, features, model->input_count, probabilities,
-                            model->classes);
-    }
-    const uint8_t most = model->smoothing_windows;
-    ambler_smooth(recogniser->smoothed_q15, model, probabilities,
-                  context.steady_windows < most ? context.steady_windows : most);
+    const AmblerAnswer answer =
+        AMBLER_VERSIONED(model, decide)(recogniser, model, features, context, probabilities);
     recogniser->stepping = stepping(recogniser->smoothed_q15, model);
-    AmblerAnswer prediction = ambler_decide(recogniser->smoothed_q15, model, context.upright_known);
-    if (!AMBLER_MODEL_IS_VERSION_1(model)) {
-        recogniser->features.wearer.off_foot =
-            model->on_foot && ambler_probability_q15(recogniser->smoothed_q15, model,
-                                                     model->on_foot) < OFF_FOOT_BELOW_Q15;
-        const AmblerRunningRule *rule = &model->running;
-        if (prediction.activity == rule->jogging &&
-            context.pace.steps_a_minute >= rule->steps_a_minute &&
-            context.pace.amplitude_q7 >= rule->amplitude_q7) {
-            prediction.activity = rule->running;
-        }
-    }
-    return prediction;
+    return answer;
 }
 
-#ifndef AMBLER_RUNTIME_MODEL
+#ifdef AMBLER_RUNTIME_MODEL
+AmblerAnswer ambler_recognise(AmblerRecogniser *recogniser, uint8_t features[AMBLER_MODEL_INPUTS]) {
+    recogniser->context = ambler_recogniser_extract(recogniser, recogniser->model, features);
+    return ambler_recogniser_classify(recogniser, recogniser->model, features, recogniser->context,
+                                      recogniser->probabilities);
+}
+#else
 AmblerAnswer ambler_recognise(AmblerRecogniser *recogniser, uint8_t features[AMBLER_MODEL_INPUTS]) {
     uint16_t probabilities[AMBLER_MODEL_CLASSES];
     const AmblerContext context = ambler_recogniser_extract(recogniser, &ambler_model, features);
@@ -112,6 +103,6 @@ bool ambler_is_a(uint8_t activity, uint8_t other) {
 
 bool ambler_is_seated(uint8_t activity) {
     return activity != AMBLER_UNKNOWN && ambler_is_a(activity, ambler_model.stationary) &&
-           activity != ambler_model.standing && activity != ambler_model.lookalikes[1];
+           activity != ambler_model.standing && activity != ambler_model.lookalikes.lying;
 }
 #endif

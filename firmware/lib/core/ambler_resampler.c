@@ -29,7 +29,8 @@ void ambler_resampler_push(AmblerResampler *resampler, const int16_t sample[3]) 
     }
 }
 
-/* The part of the latest sample that lies beyond these 20 ms begins the next. */
+/* Gives the mean of the next 20 ms, if they are complete. The part of the latest sample that lies
+ * beyond them begins the following mean. */
 static bool next_mean(AmblerResampler *resampler, int16_t sample[3]) {
     if (resampler->position_q12 < resampler->step_q12) {
         return false;
@@ -49,7 +50,8 @@ static int16_t product_q12(int16_t a, int16_t b) {
     return (int16_t)((int32_t)a * b / ONE_Q12);
 }
 
-/* Catmull and Rom's cubic, since straight lines would shave the peaks off a slowly sampled step. */
+/* Interpolates the next sample on a Catmull-Rom cubic. Straight lines would shave the peaks off a
+ * slowly sampled step. */
 static bool next_between(AmblerResampler *resampler, int16_t sample[3]) {
     const int16_t rest = (int16_t)resampler->position_q12, done = ONE_Q12 - rest;
     if (rest <= 0) {

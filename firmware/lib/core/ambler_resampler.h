@@ -1,4 +1,4 @@
-/* From a sensor's own steady rate, of 20 to 420 Hz, to the 50 Hz that the core takes. */
+/* Resamples a sensor's steady rate, of 20 to 420 Hz, to the 50 Hz that the core takes. */
 #ifndef AMBLER_RESAMPLER_H
 #define AMBLER_RESAMPLER_H
 
@@ -13,7 +13,7 @@ extern "C" {
 
 /* To start, or start afresh after a gap, clear all but `step_q12`. */
 typedef struct {
-    uint16_t step_q12; /* the sensor's samples for each of ours */
+    uint16_t step_q12; /* input samples for each output sample */
     uint16_t position_q12;
     uint8_t taken;
     union {

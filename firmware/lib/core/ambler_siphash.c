@@ -60,7 +60,7 @@ static AMBLER_OUT_OF_LINE void fold(uint8_t *into, const uint8_t *word) {
     }
 }
 
-/* A round is this twice, with v0 and v2 changing places. */
+/* Runs `count` half rounds. The two halves of a SipRound are alike, once v0 and v2 are swapped. */
 static AMBLER_OUT_OF_LINE void half_rounds(AmblerSipHash *hash, uint8_t count) {
     do {
         const uint8_t second = count & 1;

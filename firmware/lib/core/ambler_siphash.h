@@ -18,7 +18,7 @@ typedef struct {
     uint8_t length; /* modulo 256, which is all that the algorithm uses */
 } AmblerSipHash;
 
-/* The caller puts the key in `v[0]` and `v[1]` first, from wherever it keeps it. */
+/* Starts a hash. The caller must first put the key in `v[0]` and `v[1]`. */
 void ambler_siphash_begin(AmblerSipHash *hash);
 void ambler_siphash_put(AmblerSipHash *hash, uint8_t byte);
 

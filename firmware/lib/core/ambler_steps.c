@@ -18,7 +18,7 @@
 #define ENVELOPE_RATE_Q8 18
 #define LEAST_PEAK 12
 #define PEAK_SHARE_Q8 220
-#define DELAY_POINTS 2 /* from a footfall to its peak after the filters */
+#define DELAY_POINTS 2 /* how long after a footfall its filtered peak comes */
 
 #define FIRST_PERIOD_Q4 253
 #define SHORTEST_PERIOD_Q4 85
@@ -33,8 +33,8 @@
 #define TIMING_COST 694
 #define HEIGHT_COST 388
 #define AGITATION_COST 504
-#define USUAL_AGITATION 1233 /* costs nothing: 2.4 times its vertical part */
-#define QUIET_Q10 6          /* so that nothing is divided by zero */
+#define USUAL_AGITATION 1233 /* up to 2.4 times its vertical part, agitation costs nothing */
+#define QUIET_Q10 6          /* added to a divisor, to keep it above zero */
 #define STEPLESS_COST 265
 #define RHYTHM_KEPT_Q8 242
 #define MOST_RHYTHM 836
@@ -45,11 +45,12 @@ static AMBLER_OUT_OF_LINE int16_t scaled(int16_t value, uint8_t factor_q8) {
     return (int16_t)(((int32_t)value * factor_q8 + 128) >> 8);
 }
 
-/* `cost` times the size of `part` over `whole`, short of what would overflow a sum of them. */
+/* Returns cost * |part| / whole, capped so that a sum of several cannot overflow. */
 static AMBLER_OUT_OF_LINE int16_t share(int16_t part, int16_t whole, int16_t cost) {
     return ambler_clamp(ambler_divide((int32_t)abs(part) * cost, (uint16_t)whole), 0, 4096);
 }
 
+/* Moves `envelope` towards the size of `value`. */
 static AMBLER_OUT_OF_LINE void follow(int16_t *envelope, int16_t value) {
     *envelope += scaled((int16_t)(abs(value) - *envelope), ENVELOPE_RATE_Q8);
 }
@@ -72,6 +73,8 @@ static AMBLER_OUT_OF_LINE void enqueue(AmblerSteps *steps, uint8_t age) {
     steps->ages[steps->waiting++] = age + DELAY_POINTS;
 }
 
+/* Queues the latest peak as a step, unless it is an echo, and scores how well it keeps the rhythm.
+ */
 AMBLER_OUT_OF_LINE static void weigh_peak(AmblerSteps *steps, uint8_t stepless) {
     const int16_t period_q4 = steps->period_q4, peak = steps->peak;
     int16_t interval_q4 = (steps->since_step - steps->since_peak) * 16;
@@ -99,7 +102,8 @@ AMBLER_OUT_OF_LINE static void weigh_peak(AmblerSteps *steps, uint8_t stepless) 
         steps->usual_peak += higher >> 1;
         steps->period_q4 += scaled(late_q4, PERIOD_RATE_Q8);
     }
-    enqueue(steps, steps->since_step = steps->since_peak);
+    steps->since_step = steps->since_peak;
+    enqueue(steps, steps->since_peak);
 }
 
 AMBLER_OUT_OF_LINE uint8_t ambler_steps_push(AmblerSteps *steps, const AmblerJolt *jolt,
@@ -121,7 +125,9 @@ AMBLER_OUT_OF_LINE uint8_t ambler_steps_push(AmblerSteps *steps, const AmblerJol
     if (steps->waiting && steps->ages[0] > WAIT_POINTS) {
         forget_oldest(steps);
     }
-    steps->since_peak += steps->since_peak < PAUSE_POINTS;
+    if (steps->since_peak < PAUSE_POINTS) {
+        steps->since_peak++;
+    }
     if (steps->since_step < PAUSE_POINTS) {
         steps->since_step++;
     } else {
@@ -139,7 +145,8 @@ AMBLER_OUT_OF_LINE uint8_t ambler_steps_push(AmblerSteps *steps, const AmblerJol
 
     const uint8_t counted = steps->waiting;
     if (steps->rhythm < CONVINCING_RHYTHM + scaled(STEPLESS_BAR, stepless)) {
-        return steps->steps_a_minute = 0;
+        steps->steps_a_minute = 0;
+        return 0;
     }
     if (counted) {
         steps->waiting = 0;

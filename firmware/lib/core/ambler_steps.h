@@ -23,15 +23,15 @@ typedef struct {
 /* Accelerations have 11 fractional bits, and times are in points of 40 ms. All zero is a start. */
 typedef struct {
     AmblerFilter filters[2];
-    int16_t envelope;                      /* of the filtered signal */
+    int16_t envelope;                      /* the filtered signal's mean size */
     int16_t agitation, vertical_agitation; /* mean changes, with 10 fractional bits */
     int16_t peak, usual_peak;
     int16_t period_q4; /* zero between runs of steps */
     int16_t rhythm;    /* the evidence that this run is gait */
     uint8_t since_peak, since_step;
-    uint8_t steps_a_minute; /* zero unless steps are being counted */
-    uint8_t waiting;
-    uint8_t ages[AMBLER_WAITING_STEPS]; /* oldest first */
+    uint8_t steps_a_minute;             /* zero unless steps are being counted */
+    uint8_t waiting;                    /* how many candidates are not yet counted */
+    uint8_t ages[AMBLER_WAITING_STEPS]; /* the candidates' ages, oldest first */
 } AmblerSteps;
 
 /* Takes a point at 25 Hz. `stepless` is the probability, of 255, of an activity without steps.

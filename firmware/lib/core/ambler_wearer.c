@@ -3,13 +3,11 @@
 #include <stdlib.h>
 
 #include "ambler_integer.h"
-#include "ambler_kernels.h"
 #include "ambler_measures.h"
 
 /* Spreads are log2 of g / 1024, times 256. */
 #define REST_SPREAD_MAX 1350 /* 0.04 g */
 #define GAIT_SPREAD_MIN 1590 /* 0.07 g */
-#define GAIT_SPREAD_MIN_VERSION_1 1660
 #define WALK_SPREAD_MAX 2420 /* 0.68 g */
 #define USUAL_SPREAD_WITHIN 128
 
@@ -23,13 +21,13 @@
 #define KNOWN_AFTER_WINDOWS 3
 #define SETTLED_AFTER_WINDOWS 8
 #define MEMORY_WINDOWS 128
-/* Or stairs just after the first steps would soon pass for the usual gait. */
+/* Once the gait has settled, a window weighs at most 1/64, so that early stairs cannot become the
+ * usual gait. */
 #define LEAST_SETTLED_PARTS 64
 #define ASKEW_DISTANCE_Q14 8500 /* 30 degrees */
 #define RESTED_AFTER_WINDOWS 8
 #define SAME_POSE_Q14 1700 /* 6 degrees */
 #define MOVED_AFTER_WINDOWS 6
-#define MOVED_AFTER_WINDOWS_VERSION_1 5
 
 #define ABRUPT_AMPLITUDE_Q8 150
 #define ABRUPT_TURN_Q14 3400 /* 12 degrees */
@@ -38,7 +36,8 @@ static uint8_t count_up(uint8_t count, uint8_t most) {
     return count < most ? count + 1 : most;
 }
 
-/* Only a peak after a trough counts: a slow turn also correlates with itself, but never dips. */
+/* A signal's best correlation with itself a step or a stride later. Only a peak after a trough
+ * counts, because a slow turn also correlates with itself, but never dips. */
 static int16_t regularity_q7(const AmblerSignal *signal) {
     uint8_t lag = 2;
     while (ambler_correlation_q7(signal, signal, lag++) >= 0) {
@@ -54,10 +53,8 @@ static int16_t regularity_q7(const AmblerSignal *signal) {
     return best;
 }
 
-/* Averages start afresh when the amplitude or the attitude jumps, so that they do not lag behind.
- */
-AMBLER_OUT_OF_LINE static void notice_change(AmblerWearer *wearer, const AmblerMotion *motion,
-                                             int16_t drift_q14) {
+/* Restarts the running means when the amplitude or the attitude jumps, so that they do not lag. */
+static void notice_change(AmblerWearer *wearer, const AmblerMotion *motion, int16_t drift_q14) {
     const int16_t spread = motion->signals[AMBLER_VERTICAL].spread_log_q8;
     const int16_t amplitude = spread > REST_SPREAD_MAX ? spread : REST_SPREAD_MAX;
     if (abs(amplitude - wearer->last_amplitude_q8) > ABRUPT_AMPLITUDE_Q8 ||
@@ -69,9 +66,10 @@ AMBLER_OUT_OF_LINE static void notice_change(AmblerWearer *wearer, const AmblerM
     wearer->last_up = motion->up;
 }
 
-/* Returns the share that this window of gait has in the usual one, as in AmblerGait. */
-static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion, bool version_1) {
-    const uint8_t moved_after = version_1 ? MOVED_AFTER_WINDOWS_VERSION_1 : MOVED_AFTER_WINDOWS;
+/* Blends a window of steps into the upright and the usual gait. Returns AmblerGait's `usual_parts`.
+ */
+static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion, uint8_t moved_after,
+                          uint8_t least_settled_parts) {
     if (wearer->gait_windows &&
         ambler_distance(&motion->up, &wearer->upright) > ASKEW_DISTANCE_Q14) {
         if (++wearer->askew_windows < moved_after && wearer->upright_known) {
@@ -96,8 +94,8 @@ static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion, bool
     } else {
         wearer->gait_windows = count_up(wearer->gait_windows, MEMORY_WINDOWS);
     }
-    if (!version_1 && parts > SETTLED_AFTER_WINDOWS && parts < LEAST_SETTLED_PARTS) {
-        parts = LEAST_SETTLED_PARTS;
+    if (parts > SETTLED_AFTER_WINDOWS && parts < least_settled_parts) {
+        parts = least_settled_parts;
     }
     wearer->upright_known |= wearer->gait_windows >= KNOWN_AFTER_WINDOWS;
     ambler_blend(&wearer->upright, &motion->up, parts);
@@ -106,50 +104,70 @@ static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion, bool
     return parts;
 }
 
-AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion,
-                                 const AmblerModel *model) {
-    const bool version_1 = AMBLER_MODEL_IS_VERSION_1(model);
+static void forget_one_askew_window(AmblerWearer *wearer) {
+    if (wearer->askew_windows) {
+        wearer->askew_windows--;
+    }
+}
+
+AmblerGait ambler_wearer_compare(AmblerWearer *wearer, const AmblerMotion *motion) {
     const AmblerSignal *vertical = &motion->signals[AMBLER_VERTICAL];
-    /* A swinging arm blurs the steps in the vertical signal, but not in the length. */
-    AmblerGait gait = {regularity_q7(vertical),
-                       version_1 ? 0 : regularity_q7(&motion->signals[AMBLER_LENGTH]),
-                       ambler_distance(&motion->up, &wearer->last_up), 0,
-                       vertical->spread_log_q8 < REST_SPREAD_MAX};
+    const AmblerGait gait = {.regularity_q7 = regularity_q7(vertical),
+                             .drift_q14 = ambler_distance(&motion->up, &wearer->last_up),
+                             .resting = vertical->spread_log_q8 < REST_SPREAD_MAX};
     notice_change(wearer, motion, gait.drift_q14);
+    return gait;
+}
 
-    const bool stepping =
-        vertical->spread_log_q8 > (version_1 ? GAIT_SPREAD_MIN_VERSION_1 : GAIT_SPREAD_MIN) &&
-        motion->turn_q10 < GAIT_TURN_MAX_Q10 &&
-        (gait.regularity_q7 > GAIT_REGULARITY_MIN_Q7 ||
-         gait.length_regularity_q7 > GAIT_REGULARITY_MIN_Q7);
-    if (AMBLER_MODEL_USES(AMBLER_LIFT)) {
-        /* Getting up can pass for a step, but not for two windows of them. */
-        ambler_lift_track(&wearer->lift, &motion->signals[AMBLER_LENGTH],
-                          stepping && wearer->stride_windows > 1, model);
-    }
-    if (stepping) {
-        wearer->stride_windows = count_up(wearer->stride_windows, KNOWN_AFTER_WINDOWS);
-        if (wearer->stride_windows == KNOWN_AFTER_WINDOWS) {
-            wearer->rest_windows = 0;
-        }
-        /* Pedalling, jogging and scrubbing are regular too, but hold the limb another way. */
-        if (wearer->off_foot && wearer->upright_known) {
-            wearer->askew_windows -= wearer->askew_windows > 0;
-        } else {
-            gait.usual_parts = learn_gait(wearer, motion, version_1);
-        }
-        return gait;
-    }
+bool ambler_is_stepping(const AmblerMotion *motion, AmblerGait gait, int16_t least_spread_log_q8) {
+    return motion->signals[AMBLER_VERTICAL].spread_log_q8 > least_spread_log_q8 &&
+           motion->turn_q10 < GAIT_TURN_MAX_Q10 &&
+           (gait.regularity_q7 > GAIT_REGULARITY_MIN_Q7 ||
+            gait.length_regularity_q7 > GAIT_REGULARITY_MIN_Q7);
+}
 
+uint8_t ambler_wearer_learn_steps(AmblerWearer *wearer, const AmblerMotion *motion,
+                                  uint8_t moved_after, uint8_t least_settled_parts) {
+    wearer->stride_windows = count_up(wearer->stride_windows, KNOWN_AFTER_WINDOWS);
+    if (wearer->stride_windows == KNOWN_AFTER_WINDOWS) {
+        wearer->rest_windows = 0;
+    }
+    /* Pedalling, jogging and scrubbing are regular too, but hold the limb another way. */
+    if (wearer->off_foot && wearer->upright_known) {
+        forget_one_askew_window(wearer);
+        return 0;
+    }
+    return learn_gait(wearer, motion, moved_after, least_settled_parts);
+}
+
+void ambler_wearer_learn_rest(AmblerWearer *wearer, const AmblerMotion *motion, bool resting) {
     wearer->stride_windows = 0;
-    wearer->askew_windows -= wearer->askew_windows > 0;
-    if (gait.resting && motion->turn_q10 < REST_TURN_MAX_Q10 &&
+    forget_one_askew_window(wearer);
+    if (resting && motion->turn_q10 < REST_TURN_MAX_Q10 &&
         wearer->rest_windows < RESTED_AFTER_WINDOWS) {
         /* A short pause, as when the device is being put away, gives way to the next rest. */
         if (ambler_distance(&motion->up, &wearer->first_rest) > SAME_POSE_Q14) {
             wearer->rest_windows = 0;
         }
         ambler_blend(&wearer->first_rest, &motion->up, ++wearer->rest_windows);
+    }
+}
+
+AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion) {
+    const AmblerSignal *length = &motion->signals[AMBLER_LENGTH];
+    AmblerGait gait = ambler_wearer_compare(wearer, motion);
+    /* A swinging arm blurs the steps in the vertical signal, but not in the length. */
+    gait.length_regularity_q7 = regularity_q7(length);
+    const bool stepping = ambler_is_stepping(motion, gait, GAIT_SPREAD_MIN);
+    if (AMBLER_MODEL_USES(AMBLER_LIFT)) {
+        /* Getting up can pass for a step, but not for two windows of them. */
+        ambler_lift_track(&wearer->lift, length, stepping && wearer->stride_windows > 1);
+    }
+    if (stepping) {
+        gait.usual_parts =
+            ambler_wearer_learn_steps(wearer, motion, MOVED_AFTER_WINDOWS, LEAST_SETTLED_PARTS);
+    } else {
+        ambler_wearer_learn_rest(wearer, motion, gait.resting);
     }
     return gait;
 }

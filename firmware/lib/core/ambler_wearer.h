@@ -9,7 +9,7 @@
 extern "C" {
 #endif
 
-/* All zero knows nothing. */
+/* All zero is a valid start, at which nothing is known. */
 typedef struct {
     AmblerDirection surge_q11;       /* see ambler_motion_resolve */
     AmblerDirection upright;         /* the usual direction of gravity on foot, not normalised */
@@ -19,26 +19,42 @@ typedef struct {
     int16_t last_amplitude_q8;
     int16_t usual_spread_log_q8;
     AmblerLift lift;
-    uint8_t gait_windows;   /* that went into the upright */
-    uint8_t stride_windows; /* of gait in a row */
-    uint8_t askew_windows;  /* of gait in a row that did not fit the upright */
-    uint8_t rest_windows;   /* that went into first_rest */
-    uint8_t steady_windows; /* since the movement last changed abruptly, this one included */
+    uint8_t gait_windows;   /* how many windows the upright was learned from */
+    uint8_t stride_windows; /* how many windows in a row had steps */
+    uint8_t askew_windows;  /* how many recent windows of steps did not fit the upright */
+    uint8_t rest_windows;   /* how many windows first_rest was learned from */
+    uint8_t steady_windows; /* windows since the last abrupt change, this one included */
     bool upright_known;
     bool off_foot; /* the last prediction rules out walking and stairs */
 } AmblerWearer;
 
-/* What one window's steps were like, and what it may teach. */
+/* What one window's steps were like, and how much they count towards the usual gait. */
 typedef struct {
     int16_t regularity_q7; /* the vertical signal's best correlation with itself a step later */
-    int16_t length_regularity_q7; /* the same of the length; 0 in version 1 */
-    int16_t drift_q14;            /* of gravity's direction since the last window */
+    int16_t length_regularity_q7; /* that correlation for the length signal */
+    int16_t drift_q14;            /* how far gravity's direction moved since the last window */
     uint8_t usual_parts; /* this window is one part in so many of the usual gait; 0 for none */
     bool resting;
 } AmblerGait;
 
-AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion,
-                                 const AmblerModel *model);
+/* Learns from one window, by the four steps below, and tracks the lift. */
+AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion);
+
+/* Compares a window with the last one, and notes an abrupt change. Of the gait, it fills in
+ * `regularity_q7`, `drift_q14` and `resting`. */
+AmblerGait ambler_wearer_compare(AmblerWearer *wearer, const AmblerMotion *motion);
+
+/* Whether a window is strong, steady and regular enough to be steps. */
+bool ambler_is_stepping(const AmblerMotion *motion, AmblerGait gait, int16_t least_spread_log_q8);
+
+/* Learns the upright and the usual gait from a window of steps, and returns its `usual_parts`.
+ * After `moved_after` windows that do not fit the upright, the device is taken to have been moved.
+ * Once the gait has settled, a window weighs at most one part in `least_settled_parts`. */
+uint8_t ambler_wearer_learn_steps(AmblerWearer *wearer, const AmblerMotion *motion,
+                                  uint8_t moved_after, uint8_t least_settled_parts);
+
+/* Learns `first_rest` from a window without steps, if the wearer is still. */
+void ambler_wearer_learn_rest(AmblerWearer *wearer, const AmblerMotion *motion, bool resting);
 
 #ifdef __cplusplus
 }

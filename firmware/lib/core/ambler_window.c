@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "ambler_kernels.h"
+
 static uint8_t wrap(uint8_t slot, uint8_t slots) {
     return slot < slots ? slot : slot - slots;
 }
@@ -30,6 +32,7 @@ void ambler_points_push(AmblerPoints *points, const int16_t accel_q12[3], uint8_
     points->oldest = wrap(points->oldest + !(index & 1), AMBLER_SIGNAL_POINTS);
 }
 
-const AmblerDirection *ambler_point_at(const AmblerPoints *points, uint8_t index) {
+AMBLER_NOT_INLINED const AmblerDirection *ambler_point_at(const AmblerPoints *points,
+                                                          uint8_t index) {
     return &points->ring_q10[wrap(points->oldest + index, AMBLER_SIGNAL_POINTS)];
 }

@@ -18,13 +18,14 @@ extern "C" {
 /* Signals run at 25 Hz: gait lies below 10 Hz, and what lies above differs between devices. */
 #define AMBLER_SIGNAL_POINTS 49
 
-/* Every sample, as the paper's features need them. All zero is an empty window. */
+/* A window that keeps every sample, as the paper's features need them. All zero is empty. */
 typedef struct {
     int16_t ring_q12[AMBLER_WINDOW_SAMPLES][3];
     uint8_t oldest;
 } AmblerWindow;
 
-/* Every other sample, after a 1-2-1 low-pass filter, in half the RAM. All zero is empty. */
+/* A window that keeps a point for every other sample, after a 1-2-1 low-pass filter, and so takes
+ * half the RAM. All zero is empty. */
 typedef struct {
     AmblerDirection ring_q10[AMBLER_SIGNAL_POINTS];
     int16_t unfinished_q12[3];
@@ -36,9 +37,11 @@ void ambler_window_push(AmblerWindow *window, const int16_t accel_q12[3]);
 /* Sample `index` of a full window, 0 being the oldest. */
 const int16_t *ambler_window_at(const AmblerWindow *window, uint8_t index);
 
-/* `index` is the sample's place in its window. Each even one ends a point and begins the next. */
+/* Takes the sample whose place in its window is `index`. Each even one ends a point and begins the
+ * next. */
 void ambler_points_push(AmblerPoints *points, const int16_t accel_q12[3], uint8_t index);
 
+/* Point `index` of a full window, 0 being the oldest. */
 const AmblerDirection *ambler_point_at(const AmblerPoints *points, uint8_t index);
 
 #ifdef __cplusplus

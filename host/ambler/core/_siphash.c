@@ -1,4 +1,4 @@
-/* The tag that the device puts on its datagrams. */
+/* Binds the core's SipHash, which makes the tag that the device puts on its datagrams. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 

@@ -20,7 +20,7 @@ Counts = NDArray[np.int16]
 
 
 class OrientationFilter:
-    """Keeps its state between calls, so the result does not depend on how samples are batched."""
+    """The core's filter. It keeps its state between calls, so batches may be of any size."""
 
     def __init__(self) -> None:
         self._state = bytearray(_orientation.STATE_BYTES)
@@ -32,7 +32,7 @@ class OrientationFilter:
         mag: Counts | None = None,
         period_q20: int | NDArray[np.uint16] = PERIOD_50_HZ,
     ) -> Counts:
-        """A row of w, x, y, z for each row of x, y, z. A `mag` row of zeros is no reading."""
+        """Returns a quaternion (w, x, y, z) for each sample. A `mag` row of zeros is no reading."""
         count = len(accel_q12)
         periods = np.empty(count, np.uint16)
         periods[:] = period_q20
@@ -48,7 +48,7 @@ class OrientationFilter:
         return quaternions_q14
 
     def realign(self) -> None:
-        """After a gap: the next ALIGNMENT_SAMPLES find up and north again."""
+        """Makes the next ALIGNMENT_SAMPLES find up and north again, as is needed after a gap."""
         _orientation.realign(self._state)
 
 

@@ -1,19 +1,22 @@
-"""The device's recogniser, run on the host: the same C, so the same predictions bit for bit."""
+"""The two halves of the device's recogniser, which training runs apart: samples to features, and
+features to answers. `tracker.Tracker` runs them together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core import _recogniser
+from ambler.core import _tracker
 from ambler.core.window import HOP_SAMPLES
 from ambler_codegen import DeviceModel, Input
 from ambler_codegen.forest import PROBABILITY_ONE
+from ambler_codegen.layout import ModelStruct, model_struct
 from ambler_codegen.model import pack_inputs
 
-FEATURE_VERSION = _recogniser.FEATURE_VERSION
+FEATURE_VERSION = _tracker.FEATURE_VERSION
+# The core's `AmblerContext`: what classifying needs to know of a window besides its features.
 CONTEXT = np.dtype(
     [
         ("steady_windows", "u1"),
@@ -27,7 +30,10 @@ _SMOOTHED_ONE = PROBABILITY_ONE * 128
 
 @dataclass(frozen=True, eq=False)
 class Extracted:
-    """A row a window. `last_sample` counts from 0 over all samples pushed, across gaps."""
+    """The features of some windows, with a row for each.
+
+    last_sample: counts from 0 over all the samples pushed, across gaps.
+    """
 
     last_sample: NDArray[np.int64]
     features: NDArray[np.uint8]
@@ -36,7 +42,7 @@ class Extracted:
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    """A row a window.
+    """How some windows were classified, with a row for each.
 
     activity: an index into the model's answers. confidence: of 255.
     stepping: the probability, of 255, of an activity that may have steps.
@@ -52,98 +58,112 @@ class Decisions:
 
 @dataclass(frozen=True, eq=False)
 class RecognisedWindows(Decisions, Extracted):
-    pass
+    """The features of some windows, and how they were classified."""
 
 
-class _Core:
-    """A recogniser's state, and its model as `_recogniser.c` takes it."""
+class WindowArrays(NamedTuple):
+    """The arrays that the binding fills, with a row for each window.
 
-    def __init__(
-        self, packed: tuple[Any, ...], inputs: int, classes: int = 0, votes: int = 1
-    ) -> None:
-        self._packed, self._inputs, self._classes, self._votes = packed, inputs, classes, votes
-        self._state = bytearray(_recogniser.STATE_BYTES)
-        self._pushed = 0
+    answers: the activity, the confidence and the stepping.
+    votes: each class's sum of the votes of the trees and the network.
+    """
 
-    def gap(self) -> None:
-        """Samples were lost: no window will span the gap."""
-        _recogniser.gap(self._state)
+    last_sample: NDArray[np.int64]
+    features: NDArray[np.uint8]
+    context: NDArray[np.void]
+    answers: NDArray[np.uint8]
+    votes: NDArray[np.uint16]
+    smoothed_q15: NDArray[np.int16]
 
-    def _recognise(self, accel_q12: NDArray[np.int16], off_foot: bool = False) -> RecognisedWindows:
-        if accel_q12.dtype != np.int16 or accel_q12.shape[1:] != (3,):
-            raise ValueError(f"expected int16 rows of 3, got {accel_q12.dtype} {accel_q12.shape}")
-        room = len(accel_q12) // HOP_SAMPLES + 1
-        last_sample = np.empty(room, np.int64)
-        features, context = np.empty((room, self._inputs), np.uint8), np.empty(room, CONTEXT)
-        outputs = self._room_for(room)
-        arrays = (features, context, *outputs, np.ascontiguousarray(accel_q12), last_sample)
-        due = _recogniser.recognise(self._packed, self._state, *arrays, off_foot)
-        last_sample = last_sample[:due] + self._pushed
-        self._pushed += len(accel_q12)
-        predictions = self._predictions(*(each[:due] for each in outputs))
-        return RecognisedWindows(last_sample, features[:due], context[:due], **vars(predictions))
-
-    def _room_for(self, windows: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
-        shape = (windows, self._classes)
-        return (
-            np.zeros((windows, 3), np.uint8),
-            np.empty(shape, np.uint16),
-            np.empty(shape, np.int16),
+    @classmethod
+    def empty(cls, rows: int, inputs: int, classes: int) -> "WindowArrays":
+        return cls(
+            np.empty(rows, np.int64),
+            np.empty((rows, inputs), np.uint8),
+            np.empty(rows, CONTEXT),
+            np.empty((rows, 3), np.uint8),
+            np.empty((rows, classes), np.uint16),
+            np.empty((rows, classes), np.int16),
         )
 
-    def _predictions(
-        self, decided: NDArray[Any], votes: NDArray[Any], smoothed: NDArray[Any]
-    ) -> Decisions:
-        probabilities = votes / (PROBABILITY_ONE * self._votes)
-        activity, confidence, stepping = decided.T
-        return Decisions(activity, confidence, stepping, probabilities, smoothed / _SMOOTHED_ONE)
+    def extracted(self, rows: int, first_sample: int) -> Extracted:
+        """The features in the first `rows`, for a batch that began at `first_sample`."""
+        last_sample = self.last_sample[:rows] + first_sample
+        return Extracted(last_sample, self.features[:rows], self.context[:rows])
+
+    def decisions(self, rows: int, model: ModelStruct) -> Decisions:
+        """The decisions in the first `rows`."""
+        activity, confidence, stepping = self.answers[:rows].T
+        voters = model.forest.trees + model.network.votes
+        probabilities = self.votes[:rows] / (PROBABILITY_ONE * voters)
+        smoothed = self.smoothed_q15[:rows] / _SMOOTHED_ONE
+        return Decisions(activity, confidence, stepping, probabilities, smoothed)
 
 
-class Extractor(_Core):
+def most_windows(samples: int) -> int:
+    """The most windows that a batch of this many samples can complete."""
+    return samples // HOP_SAMPLES + 1
+
+
+def checked_samples(accel_q12: NDArray[np.int16]) -> NDArray[np.int16]:
+    """The samples as the binding reads them. Raises ValueError for another type or shape."""
+    if accel_q12.dtype != np.int16 or accel_q12.shape[1:] != (3,):
+        raise ValueError(f"expected int16 rows of 3, got {accel_q12.dtype} {accel_q12.shape}")
+    return np.ascontiguousarray(accel_q12)
+
+
+class Extractor:
     """The first half of the recogniser: samples to features. No inputs means the paper's five."""
 
     def __init__(self, inputs: Sequence[Input], feature_version: int = FEATURE_VERSION) -> None:
-        count = len(inputs) or DeviceModel.AXIAL_INPUTS
-        tables = (b"", b"", pack_inputs(inputs), b"", b"", b"")
-        settings = (0, count, 0, 0, 0, 0, not inputs, feature_version, 0)
-        super().__init__((tables, *settings, (0, 0, 0), (0, 0, 0, 0), (0, 0), (0, 0)), count)
+        self._model = ModelStruct(
+            inputs=pack_inputs(inputs),
+            input_count=len(inputs) or DeviceModel.AXIAL_INPUTS,
+            axial=0 if inputs else 1,
+            feature_version=feature_version,
+        )
+        # ctypes would cut a count that does not fit a byte, without a word.
+        if inputs and self._model.input_count != len(inputs):
+            raise ValueError(f"expected at most 255 inputs, got {len(inputs)}")
+        self._state = bytearray(_tracker.STATE_BYTES)
+        self._pushed = 0
+
+    def gap(self) -> None:
+        """Tells the extractor that samples were lost. No window will span the gap."""
+        _tracker.gap(self._state)
 
     def push(self, accel_q12: NDArray[np.int16], off_foot: bool = False) -> Extracted:
-        """`off_foot` stands in for a model's predictions: these samples are not on foot."""
-        return self._recognise(accel_q12, off_foot)
+        """Takes samples at 50 Hz and 4096 counts a g, and returns the windows that they complete.
+
+        off_foot: says, as a model's predictions would, that the wearer is not on foot.
+        """
+        accel_q12 = checked_samples(accel_q12)
+        arrays = WindowArrays.empty(most_windows(len(accel_q12)), self._model.input_count, 0)
+        rows = _tracker.extract(self._state, self._model, accel_q12, arrays, off_foot)
+        extracted = arrays.extracted(rows, self._pushed)
+        self._pushed += len(accel_q12)
+        return extracted
 
 
-class Recogniser(_Core):
-    """Takes samples at 50 Hz and 4096 counts a g, in batches of any size."""
+class Recogniser:
+    """The second half of the recogniser: features to answers."""
 
     def __init__(self, model: DeviceModel) -> None:
-        trees, network = len(model.forest.trees), model.network
-        packed = (
-            tuple(model.tables.values()),
-            *(trees, model.input_count, model.scored_answers, model.stationary),
-            *(model.smoothing_windows, model.least_confidence, not model.inputs),
-            *(model.feature_version, model.on_foot),
-            (len(network.hidden), network.shift, network.votes),
-            model.running_rule,
-            model.lookalikes,
-            model.biking_and_standing,
-        )
-        super().__init__(packed, model.input_count, model.scored_answers, trees + network.votes)
-
-    def push(self, accel_q12: NDArray[np.int16]) -> RecognisedWindows:
-        return self._recognise(accel_q12)
+        self._model = model_struct(model)
+        self._state = bytearray(_tracker.STATE_BYTES)
 
     def classify(self, features: NDArray[np.uint8], context: NDArray[np.void]) -> Decisions:
-        """The second half alone: the features of consecutive windows to predictions."""
-        expected = (len(context), self._inputs)
+        """Classifies consecutive windows. The smoothing carries on from the last call."""
+        rows = len(context)
+        expected = (rows, self._model.input_count)
         if features.dtype != np.uint8 or features.shape != expected or context.dtype != CONTEXT:
             raise ValueError(f"expected uint8 {expected}, got {features.dtype} {features.shape}")
-        outputs = self._room_for(len(context))
+        arrays = WindowArrays.empty(rows, 0, self._model.classes)
         features, context = np.ascontiguousarray(features), np.ascontiguousarray(context)
-        _recogniser.classify(self._packed, self._state, features, context, *outputs)
-        return self._predictions(*outputs)
+        _tracker.classify(self._state, self._model, features, context, arrays)
+        return arrays.decisions(rows, self._model)
 
 
 def axial_measures(window_q12: NDArray[np.int16]) -> tuple[int, int, int, int, int]:
     """The paper's five pooled features of one window, on the scales of `ambler_axial.h`."""
-    return _recogniser.axial(np.ascontiguousarray(window_q12, np.int16))
+    return _tracker.axial(np.ascontiguousarray(window_q12, np.int16))

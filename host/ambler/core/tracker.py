@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core.events import FOUND, EventFinder
-from ambler.core.recogniser import CONTEXT, RecognisedWindows, Recogniser
+from ambler.core import _tracker
+from ambler.core.events import FOUND
+from ambler.core.recogniser import RecognisedWindows, WindowArrays, checked_samples, most_windows
 from ambler_codegen import DeviceModel, Network
+from ambler_codegen.layout import ModelStruct, model_struct
 
 
 class Findings(NamedTuple):
@@ -37,25 +39,39 @@ class Tracker:
         fall_network: Network | None = None,
         finds_events: bool = True,
     ) -> None:
-        self._recogniser = None if model is None else Recogniser(model)
-        self._finder = EventFinder(fall_network)
-        self._counts_steps, self._finds_events = counts_steps, finds_events
+        self._model = ModelStruct() if model is None else model_struct(model)
+        network = fall_network or Network()
+        self._fall_network = network.packed(), len(network.hidden), network.shift, network.votes
+        self._counts_steps = counts_steps and model is not None
+        self._finds_events = finds_events
+        self._state = bytearray(_tracker.STATE_BYTES)
+        self._pushed = 0
 
     def gap(self) -> None:
         """Tells the tracker that samples were lost. No window will span the gap."""
-        if self._recogniser:
-            self._recogniser.gap()
-        self._finder.gap()
+        _tracker.gap(self._state)
 
     def push(self, accel_q12: NDArray[np.int16]) -> Findings:
-        windows = self._recogniser.push(accel_q12) if self._recogniser else _no_windows()
-        if not self._finds_events:
-            return Findings(windows, np.empty(0, FOUND))
-        events = self._finder.push(accel_q12, windows if self._counts_steps else None)
-        return Findings(windows, events)
-
-
-def _no_windows() -> RecognisedWindows:
-    column, table = np.empty(0, np.uint8), np.empty((0, 0))
-    extracted = np.empty(0, np.int64), table.astype(np.uint8), np.empty(0, CONTEXT)
-    return RecognisedWindows(*extracted, column, column, column, table, table)
+        """Takes rows of x, y and z, and returns the windows and events that they complete."""
+        accel_q12 = checked_samples(accel_q12)
+        rows = most_windows(len(accel_q12))
+        arrays = WindowArrays.empty(rows, self._model.input_count, self._model.classes)
+        # New events come at under one a sample, and those that were waiting may come on top.
+        most_events = len(accel_q12) + _tracker.MOST_EVENTS if self._finds_events else 0
+        events = np.empty(most_events, FOUND)
+        window_count, event_count = _tracker.push(
+            self._state,
+            self._model,
+            accel_q12,
+            arrays,
+            events,
+            self._fall_network,
+            self._finds_events,
+            self._counts_steps,
+        )
+        extracted = arrays.extracted(window_count, self._pushed)
+        decisions = arrays.decisions(window_count, self._model)
+        events = events[:event_count].copy()
+        events["reported"] += self._pushed
+        self._pushed += len(accel_q12)
+        return Findings(RecognisedWindows(**vars(extracted), **vars(decisions)), events)

@@ -17,7 +17,8 @@ from ambler_codegen import render_header
 
 HEADER = Path("firmware", "include", "model.h")
 _DRIVERS = Path("firmware", "src", "sensors")
-_LISTING = ".ambler-files"  # Tells a file that its user has deleted from one that is new to them.
+_LISTING = ".ambler-files"  # Lists what an export wrote, to tell a deleted file from a new one.
+# The parts to leave out, tried in this order until the firmware fits.
 _GIVING_WAY = ((), ("falls",), ("falls", "cues"), ("falls", "cues", "steps"))
 
 log = logging.getLogger(__name__)
@@ -39,16 +40,18 @@ def fitted(
     extra_flags: Sequence[str] = (),
     sensor_chip: str = DEFAULT_CHIP,
 ) -> tuple[Image, tuple[str, ...]]:
-    """The same, and the parts that had to give way to the model."""
+    """Builds the firmware, leaving out parts until it fits. Returns the image and those parts."""
     for without in _GIVING_WAY:
-        if (image := build_firmware(model, backend, extra_flags, without, sensor_chip)).fits:
+        image = build_firmware(model, backend, extra_flags, without, sensor_chip)
+        if image.fits:
             break
     image.require_fit()
     if without:
         log.warning(
             "warning: the firmware has no %s, to make room for a model of %s B. A smaller "
             "--model-bytes, or `host flash --without` another part, would keep them.",
-            *(" or ".join(without), f"{model.model_bytes:,}"),
+            " or ".join(without),
+            f"{model.model_bytes:,}",
         )
     return image, without
 
@@ -60,7 +63,7 @@ def build_firmware(
     without: Sequence[str] = (),
     sensor_chip: str = DEFAULT_CHIP,
 ) -> Image:
-    """However large it turns out."""
+    """Builds the firmware around `model`, whether or not the result fits the Uno."""
     with tempfile.TemporaryDirectory() as folder:
         project = write_project(model, Path(folder), backend, without, sensor_chip)
         return build_image(project, extra_flags)
@@ -88,7 +91,11 @@ def write_project(
 
 
 def _copy_firmware(folder: Path) -> bool:
-    """False if the folder holds an earlier release's, which this one's files would break."""
+    """Copies the firmware's files that the folder lacks.
+
+    Copies nothing and returns False if the folder holds an earlier release's firmware, which this
+    release's files would break.
+    """
     source = locations.firmware_project()
     if folder.resolve() == source:
         return True

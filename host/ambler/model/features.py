@@ -4,23 +4,46 @@ import re
 
 from ambler_codegen import Input
 
-# In the order of the core's enumerations.
+# These four lists are in the order of the core's enumerations.
 _VIEWS = ("now", "recent", "relative", "usual")
 NOW_VIEW, USUAL_VIEW = _VIEWS.index("now"), _VIEWS.index("usual")
 _SIGNALS = ("vertical", "forward", "sideways", "length")
 _AXES = ("x", "y", "z")
-_MEASURES = (
-    *("spread", "spread-ratio", "correlation", "lowest", "highest", "fullness", "skew"),
-    *("step-size", "step-skew", "rising", "sway"),
-    *("regularity", "step-period", "turn", "drift", "swing"),
-    *("lean", "lean-forward", "lean-sideways", "heading-match"),
-    *("lean-from-rest", "lean-forward-from-rest", "rest-lean"),
-    *("lift", "upright-known", "uprightness"),
-    *("axis-mean", "axis-covariance", "axis-skew", "circling"),
+MEASURES = (
+    "spread",
+    "spread-ratio",
+    "correlation",
+    "lowest",
+    "highest",
+    "fullness",
+    "skew",
+    "step-size",
+    "step-skew",
+    "rising",
+    "sway",
+    "regularity",
+    "step-period",
+    "turn",
+    "drift",
+    "swing",
+    "lean",
+    "lean-forward",
+    "lean-sideways",
+    "heading-match",
+    "lean-from-rest",
+    "lean-forward-from-rest",
+    "rest-lean",
+    "lift",
+    "upright-known",
+    "uprightness",
+    "axis-mean",
+    "axis-covariance",
+    "axis-skew",
+    "circling",
 )
 _ONE_STEP = 255
 
-_SIGNED = ("vertical", "forward", "length")  # Mirroring the axes flips `sideways`.
+_SIGNED = ("vertical", "forward", "length")  # Mirrored axes flip the sign of `sideways`.
 
 # Each is a measure, then its signals, then its lag in 25ths of a second or `step`.
 _OF_MOVEMENT = (
@@ -46,29 +69,50 @@ _OF_MOVEMENT = (
     "spread sideways",
     "swing length vertical",
 )
-# The usual gait is there to tell where the sensor is worn, which these say nothing of.
+# The `usual` view tells where the sensor is worn. These measures say nothing of that, so lack it.
 _NOT_USUAL = re.compile(r"turn|drift|step-period|rising|correlation .* (6|9|12|16)$")
 # After a lean, a number is how often its scale is doubled: a trunk's postures differ by degrees.
 _OF_POSTURE = (
-    *("lean", "lean 2", "lean-forward", "lean-forward 2", "lean-sideways", "heading-match"),
-    *("lean-from-rest", "lean-from-rest 2", "lean-forward-from-rest", "lean-forward-from-rest 2"),
-    *("rest-lean", "lift length", "upright-known", "uprightness"),
+    "lean",
+    "lean 2",
+    "lean-forward",
+    "lean-forward 2",
+    "lean-sideways",
+    "heading-match",
+    "lean-from-rest",
+    "lean-from-rest 2",
+    "lean-forward-from-rest",
+    "lean-forward-from-rest 2",
+    "rest-lean",
+    "lift length",
+    "upright-known",
+    "uprightness",
 )
 
 
 def _input(name: str) -> Input:
+    """Parses a name such as `recent correlation vertical forward 2`."""
     view, measure, *words = name.split()
     names = _AXES if set(words) & set(_AXES) else _SIGNALS
-    signal, second, *_ = [*(names.index(word) for word in words if word in names), 0, 0]
+    signals = [names.index(word) for word in words if word in names]
+    signal = signals[0] if signals else 0
+    second = signals[1] if len(signals) > 1 else 0
     lag = int(words[-1]) if words and words[-1].isdigit() else 0
     if "step" in words:
         lag = _ONE_STEP
-    return Input(_VIEWS.index(view), _MEASURES.index(measure), signal, second, lag)
+    return Input(_VIEWS.index(view), MEASURES.index(measure), signal, second, lag)
+
+
+def _views_of(measure: str) -> tuple[str, ...]:
+    """The views in which a measure of movement is a candidate."""
+    if _NOT_USUAL.match(measure):
+        return "recent", "relative"
+    return "recent", "relative", "usual"
 
 
 def rests_on_walking(each: Input) -> bool:
-    """Whether it measures against what the device has learned from its wearer's steps."""
-    return each.keeps_usual or _MEASURES[each.measure].startswith(
+    """Whether an input measures against what the device has learned from its wearer's steps."""
+    return each.keeps_usual or MEASURES[each.measure].startswith(
         ("lean", "rest-lean", "heading", "upright")
     )
 
@@ -76,15 +120,12 @@ def rests_on_walking(each: Input) -> bool:
 CANDIDATES: dict[str, Input] = {
     name: _input(name)
     for name in (
-        *(
-            f"{view} {measure}"
-            for measure in _OF_MOVEMENT
-            for view in _VIEWS[1 : USUAL_VIEW if _NOT_USUAL.match(measure) else None]
-        ),
+        *(f"{view} {measure}" for measure in _OF_MOVEMENT for view in _views_of(measure)),
         *(f"now {measure}" for measure in ("spread vertical", "turn", *_OF_POSTURE)),
     )
 }
-"""The same any way up. Model files store these names, so an entry is never removed or changed."""
+"""The inputs that are the same any way up. Model files store these names, so an entry is never
+removed or changed."""
 
 DIRECTIONAL: dict[str, Input] = {
     name: _input(name)
@@ -95,8 +136,9 @@ DIRECTIONAL: dict[str, Input] = {
         *(f"recent circling {one} {other} 3" for one, other in ("xy", "yz", "zx")),
     )
 }
-"""For a sensor that is always worn the same way."""
+"""Further inputs, for a sensor that is always worn the same way."""
 
 INPUTS = CANDIDATES | DIRECTIONAL
+INPUT_NAMES = {each: name for name, each in INPUTS.items()}
 
 FEATURE_SETS: dict[str, tuple[Input, ...]] = {"default": tuple(CANDIDATES.values()), "paper": ()}

@@ -12,8 +12,10 @@ RANK = 10
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """A row for each component, in the inputs' own units. Its covariance is that of `RANK` factors,
-    plus a spread of each input's own."""
+    """A mixture of Gaussians. Each array has a row for each component, in the inputs' own units.
+
+    A component's covariance is that of `RANK` factors, plus an independent spread for each input.
+    """
 
     weights: NDArray[np.float64]
     means: NDArray[np.uint8]
@@ -21,7 +23,7 @@ class Mixture:
     factors: NDArray[np.int8]
 
     def draw(self, count: int, rng: np.random.Generator) -> NDArray[np.uint8]:
-        """Synthetic windows, distributed about as the real ones were."""
+        """Draws `count` synthetic windows, distributed about as the real ones were."""
         counts = rng.multinomial(count, self.weights / self.weights.sum())
         parts = []
         for rows, mean, spread, factors in zip(
@@ -41,7 +43,7 @@ class Mixture:
 
     @classmethod
     def from_json(cls, stored: Any, inputs: int) -> "Mixture":
-        """Raises ValueError, KeyError or TypeError if it is damaged."""
+        """Reads what `as_json` gave. Raises ValueError, KeyError or TypeError if it is damaged."""
         weights = np.array(stored["weights"], np.float64)
         if weights.ndim != 1 or not ((weights >= 0) & (weights <= 1)).all() or not weights.any():
             raise ValueError("expected the mixture's weights to be from 0 to 1")

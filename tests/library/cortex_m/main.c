@@ -1,5 +1,6 @@
 /* The core on a bare Cortex-M. It reads samples of nine int16 from the file `in`, and writes each
- * one's quaternion, events and any prediction to `out`, by semihosting. */
+ * one's quaternion, events and any prediction to `out`, by semihosting. It calls the recogniser and
+ * the events apart, as programs that were written before the tracker do. */
 #include <string.h>
 
 #include "Ambler.h"

@@ -1,6 +1,6 @@
-/* The peer: one 9-axis update of Madgwick's filter in floating point, written from the equations
- * of his 2010 report, with none of Ambler's additions. Nine floats in (any unit of acceleration,
- * rad/s, any unit of field), a quaternion to north, west, up out. */
+/* For comparison: a 9-axis update of Madgwick's filter in floating point, written from the
+ * equations of his 2010 report, with none of Ambler's additions. Nine floats in (any unit of
+ * acceleration, rad/s, any unit of field), a quaternion to north, west, up out. */
 #include <math.h>
 #include <string.h>
 

@@ -1,4 +1,4 @@
-/* Ambler's walker. Like each peer it ends by naming the winning class. */
+/* Walks Ambler's packed forest, and names the winning class as the compared libraries do. */
 #include <string.h>
 
 #include "ambler_forest.h"

@@ -5,21 +5,27 @@
 #include "Ambler.h"
 
 static const char *const names[] = AMBLER_MODEL_ANSWER_NAMES;
-static AmblerRecogniser recogniser;
-static AmblerEvents events;
+static long steps, falls;
+
+static void keep_totals(void *user, const AmblerTally *tally, uint8_t count) {
+    (void)user, (void)count;
+    steps = (long)tally->totals[AMBLER_STEP];
+    falls = (long)tally->totals[AMBLER_FALL];
+}
+
+static void print_activity(void *user, const AmblerActivity *activity) {
+    (void)user;
+    const AmblerAnswer answer = activity->prediction;
+    printf("%s,%d,%ld,%ld\n", names[answer.activity], answer.confidence, steps, falls);
+}
 
 int main(void) {
+    static AmblerTrackerState tracker;
+    const AmblerListener listener = {keep_totals, print_activity};
     int x, y, z;
     while (scanf("%d %d %d", &x, &y, &z) == 3) {
         const int16_t accel_q12[3] = {(int16_t)x, (int16_t)y, (int16_t)z};
-        AmblerEvent found[AMBLER_MOST_EVENTS];
-        ambler_events_push(&events, accel_q12, recogniser.stepping, found);
-        if (ambler_recogniser_push(&recogniser, accel_q12)) {
-            uint8_t features[AMBLER_MODEL_INPUTS];
-            const AmblerAnswer answer = ambler_recognise(&recogniser, features);
-            printf("%s,%d,%ld,%ld\n", names[answer.activity], answer.confidence,
-                   (long)events.totals[AMBLER_STEP], (long)events.totals[AMBLER_FALL]);
-        }
+        ambler_tracker_push(&tracker, accel_q12, &listener, NULL);
     }
     return 0;
 }

@@ -1,0 +1,289 @@
+/* The core's tracker, a batch of samples at a time, and the parts of it that training runs alone.
+ * The Python modules beside this file allocate the state and size every array. */
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include <string.h>
+
+#include "ambler_axial.h"
+#include "ambler_tracker.h"
+
+/* A row of `events.FOUND`. */
+typedef struct {
+    int64_t reported;
+    int32_t kind, age;
+} EventRow;
+
+typedef struct {
+    AmblerAnswer answer;
+    uint8_t stepping;
+} AnswerRow;
+
+/* The arrays of `recogniser.WindowArrays`, in its order. Each has a row for each window. */
+typedef struct {
+    Py_buffer last_sample, features, context, answers, votes, smoothed_q15;
+} WindowArrays;
+
+/* Where one call's findings go. */
+typedef struct {
+    const AmblerRecogniser *recogniser;
+    WindowArrays *arrays;
+    EventRow *event_rows;
+    Py_ssize_t sample, windows, events;
+} Output;
+
+/* Copies a buffer that `ambler_codegen.layout` filled. The caller keeps its tables alive. */
+static int to_model(PyObject *object, void *model) {
+    Py_buffer buffer;
+    if (PyObject_GetBuffer(object, &buffer, PyBUF_SIMPLE)) {
+        return 0;
+    }
+    const bool fits = buffer.len == sizeof(AmblerModel);
+    if (fits) {
+        memcpy(model, buffer.buf, sizeof(AmblerModel));
+    } else {
+        PyErr_SetString(PyExc_ValueError, "layout.py and ambler_model.h disagree on the model");
+    }
+    PyBuffer_Release(&buffer);
+    return fits;
+}
+
+#define ARRAYS_FORMAT "(w*w*w*w*w*w*)"
+#define ARRAYS_ADDRESSES(arrays)                                                                   \
+    &arrays.last_sample, &arrays.features, &arrays.context, &arrays.answers, &arrays.votes,        \
+        &arrays.smoothed_q15
+
+static void release_arrays(WindowArrays *arrays) {
+    PyBuffer_Release(&arrays->last_sample);
+    PyBuffer_Release(&arrays->features);
+    PyBuffer_Release(&arrays->context);
+    PyBuffer_Release(&arrays->answers);
+    PyBuffer_Release(&arrays->votes);
+    PyBuffer_Release(&arrays->smoothed_q15);
+}
+
+static void set_row(Py_buffer *array, Py_ssize_t row, const void *values, size_t row_bytes) {
+    memcpy((char *)array->buf + row * row_bytes, values, row_bytes);
+}
+
+static void store_features(WindowArrays *arrays, Py_ssize_t window, const AmblerModel *model,
+                           int64_t last_sample, const uint8_t *features, AmblerContext context) {
+    set_row(&arrays->last_sample, window, &last_sample, sizeof last_sample);
+    set_row(&arrays->features, window, features, model->input_count);
+    set_row(&arrays->context, window, &context, sizeof context);
+}
+
+static void store_answer(WindowArrays *arrays, Py_ssize_t window,
+                         const AmblerRecogniser *recogniser, AmblerAnswer answer) {
+    const AnswerRow row = {answer, recogniser->stepping};
+    const uint8_t classes = recogniser->model->classes;
+    set_row(&arrays->answers, window, &row, sizeof row);
+    set_row(&arrays->votes, window, recogniser->probabilities, classes * sizeof(uint16_t));
+    set_row(&arrays->smoothed_q15, window, recogniser->smoothed_q15, classes * sizeof(int16_t));
+}
+
+static void on_tally(void *user, const AmblerTally *tally, uint8_t count) {
+    Output *output = user;
+    for (uint8_t each = 0; each < count; each++) {
+        const AmblerEvent event = tally->found[each];
+        output->event_rows[output->events++] = (EventRow){output->sample, event.kind, event.age};
+    }
+}
+
+static void on_activity(void *user, const AmblerActivity *activity) {
+    Output *output = user;
+    const AmblerRecogniser *recogniser = output->recogniser;
+    store_features(output->arrays, output->windows, recogniser->model, output->sample,
+                   activity->features, recogniser->context);
+    store_answer(output->arrays, output->windows, recogniser, activity->prediction);
+    output->windows++;
+}
+
+static Py_ssize_t samples_in(const Py_buffer *accel) {
+    return accel->len / (Py_ssize_t)sizeof(int16_t[3]);
+}
+
+/* Returns how many windows and events it found. A model with no classes finds no windows, and a
+ * fall network with no votes stands for the one compiled in. */
+static PyObject *push(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer state, accel, event_rows;
+    AmblerModel model;
+    WindowArrays arrays;
+    AmblerNetwork network;
+    Py_ssize_t weight_bytes;
+    int finds_events, counts_steps;
+    if (!PyArg_ParseTuple(arguments, "w*O&y*" ARRAYS_FORMAT "w*(y#bbb)pp", &state, to_model, &model,
+                          &accel, ARRAYS_ADDRESSES(arrays), &event_rows, &network.weights,
+                          &weight_bytes, &network.units, &network.shift, &network.votes,
+                          &finds_events, &counts_steps)) {
+        return NULL;
+    }
+    AmblerTrackerState *tracker = state.buf;
+    tracker->recogniser.model = model.classes ? &model : NULL;
+    tracker->events.fall_network = network.votes ? &network : NULL;
+    tracker->events.skips_steps = !counts_steps;
+    tracker->skips_events = !finds_events;
+    const int16_t (*accel_q12)[3] = accel.buf;
+    const AmblerListener listener = {on_tally, on_activity};
+    Output output = {&tracker->recogniser, &arrays, event_rows.buf, 0, 0, 0};
+
+    PyThreadState *thread = PyEval_SaveThread();
+    for (const Py_ssize_t samples = samples_in(&accel); output.sample < samples; output.sample++) {
+        ambler_tracker_push(tracker, accel_q12[output.sample], &listener, &output);
+    }
+    PyEval_RestoreThread(thread);
+    PyBuffer_Release(&state);
+    PyBuffer_Release(&accel);
+    PyBuffer_Release(&event_rows);
+    release_arrays(&arrays);
+    return Py_BuildValue("nn", output.windows, output.events);
+}
+
+static PyObject *gap(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer state;
+    if (!PyArg_ParseTuple(arguments, "w*", &state)) {
+        return NULL;
+    }
+    ambler_tracker_gap(state.buf);
+    PyBuffer_Release(&state);
+    Py_RETURN_NONE;
+}
+
+/* Runs the recogniser's first half, and returns how many windows it found. Nothing is classified,
+ * so the caller says whether the wearer is `off_foot`. */
+static PyObject *extract(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer state, accel;
+    AmblerModel model;
+    WindowArrays arrays;
+    int off_foot;
+    if (!PyArg_ParseTuple(arguments, "w*O&y*" ARRAYS_FORMAT "p", &state, to_model, &model, &accel,
+                          ARRAYS_ADDRESSES(arrays), &off_foot)) {
+        return NULL;
+    }
+    AmblerRecogniser *recogniser = &((AmblerTrackerState *)state.buf)->recogniser;
+    const int16_t (*accel_q12)[3] = accel.buf;
+    Py_ssize_t windows = 0;
+
+    PyThreadState *thread = PyEval_SaveThread();
+    for (Py_ssize_t sample = 0, samples = samples_in(&accel); sample < samples; sample++) {
+        if (ambler_recogniser_push(recogniser, accel_q12[sample])) {
+            uint8_t features[AMBLER_MODEL_INPUTS];
+            const AmblerContext context = ambler_recogniser_extract(recogniser, &model, features);
+            store_features(&arrays, windows++, &model, sample, features, context);
+            recogniser->features.wearer.off_foot = off_foot;
+        }
+    }
+    PyEval_RestoreThread(thread);
+    PyBuffer_Release(&state);
+    PyBuffer_Release(&accel);
+    release_arrays(&arrays);
+    return PyLong_FromSsize_t(windows);
+}
+
+/* Runs the recogniser's second half on the features and contexts of consecutive windows. */
+static PyObject *classify(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer state, features, contexts;
+    AmblerModel model;
+    WindowArrays arrays;
+    if (!PyArg_ParseTuple(arguments, "w*O&y*y*" ARRAYS_FORMAT, &state, to_model, &model, &features,
+                          &contexts, ARRAYS_ADDRESSES(arrays))) {
+        return NULL;
+    }
+    AmblerRecogniser *recogniser = &((AmblerTrackerState *)state.buf)->recogniser;
+    recogniser->model = &model;
+    const AmblerContext *context = contexts.buf;
+    const Py_ssize_t windows = contexts.len / (Py_ssize_t)sizeof *context;
+
+    PyThreadState *thread = PyEval_SaveThread();
+    for (Py_ssize_t window = 0; window < windows; window++) {
+        const uint8_t *row = (const uint8_t *)features.buf + window * model.input_count;
+        const AmblerAnswer answer = ambler_recogniser_classify(
+            recogniser, &model, row, context[window], recogniser->probabilities);
+        store_answer(&arrays, window, recogniser, answer);
+    }
+    PyEval_RestoreThread(thread);
+    PyBuffer_Release(&state);
+    PyBuffer_Release(&features);
+    PyBuffer_Release(&contexts);
+    release_arrays(&arrays);
+    Py_RETURN_NONE;
+}
+
+/* `inputs` has a row for each block of samples. Where a block gives the fall detector an impact to
+ * judge, its row gets the network's inputs. The other rows are left as they are. */
+static PyObject *impacts(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer accel, inputs;
+    if (!PyArg_ParseTuple(arguments, "y*w*", &accel, &inputs)) {
+        return NULL;
+    }
+    AmblerEvents events = {.skips_steps = true};
+    const int16_t (*accel_q12)[3] = accel.buf;
+    uint8_t (*rows)[AMBLER_FALL_INPUTS] = inputs.buf;
+
+    PyThreadState *thread = PyEval_SaveThread();
+    for (Py_ssize_t block = 0; block < inputs.len / AMBLER_FALL_INPUTS; block++) {
+        for (int sample = 0; sample < 2 * AMBLER_BLOCK_POINTS; sample++) {
+            AmblerEvent found[AMBLER_MOST_EVENTS];
+            ambler_events_push(&events, *accel_q12++, 0, found);
+        }
+        ambler_falls_describe(&events.falls, rows[block]);
+    }
+    PyEval_RestoreThread(thread);
+    PyBuffer_Release(&accel);
+    PyBuffer_Release(&inputs);
+    Py_RETURN_NONE;
+}
+
+/* Returns the paper's five features of one window. */
+static PyObject *axial(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer accel;
+    if (!PyArg_ParseTuple(arguments, "y*", &accel)) {
+        return NULL;
+    }
+    AmblerWindow window = {0};
+    if (accel.len != sizeof window.ring_q12) {
+        PyBuffer_Release(&accel);
+        return PyErr_Format(PyExc_ValueError, "expected %d samples", AMBLER_WINDOW_SAMPLES);
+    }
+    memcpy(window.ring_q12, accel.buf, sizeof window.ring_q12);
+    PyBuffer_Release(&accel);
+    uint32_t pooled[AMBLER_AXIAL_COUNT];
+    ambler_axial_measure(&window, pooled);
+    return Py_BuildValue("IIIII", pooled[0], pooled[1], pooled[2], pooled[3], pooled[4]);
+}
+
+static PyMethodDef functions[] = {{"push", push, METH_VARARGS, NULL},
+                                  {"gap", gap, METH_VARARGS, NULL},
+                                  {"extract", extract, METH_VARARGS, NULL},
+                                  {"classify", classify, METH_VARARGS, NULL},
+                                  {"impacts", impacts, METH_VARARGS, NULL},
+                                  {"axial", axial, METH_VARARGS, NULL},
+                                  {NULL, NULL, 0, NULL}};
+
+static const struct {
+    const char *name;
+    long value;
+} constants[] = {
+    {"STATE_BYTES", sizeof(AmblerTrackerState)},
+    {"FEATURE_VERSION", AMBLER_FEATURE_VERSION},
+    {"RATE_HZ", AMBLER_RATE_HZ},
+    {"WINDOW_SAMPLES", AMBLER_WINDOW_SAMPLES},
+    {"HOP_SAMPLES", AMBLER_HOP_SAMPLES},
+    {"MOST_EVENTS", AMBLER_MOST_EVENTS},
+    {"BLOCK_SAMPLES", 2 * AMBLER_BLOCK_POINTS},
+    {"FALL_AGE", AMBLER_FALL_AGE},
+    {"FALL_INPUTS", AMBLER_FALL_INPUTS},
+};
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_tracker",
+                                 .m_methods = functions};
+
+PyMODINIT_FUNC PyInit__tracker(void) {
+    PyObject *module = PyModule_Create(&definition);
+    for (size_t each = 0; module && each < sizeof constants / sizeof *constants; each++) {
+        if (PyModule_AddIntConstant(module, constants[each].name, constants[each].value)) {
+            Py_CLEAR(module);
+        }
+    }
+    return module;
+}

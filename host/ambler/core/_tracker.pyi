@@ -1,0 +1,42 @@
+from ctypes import Structure
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+STATE_BYTES: int
+FEATURE_VERSION: int
+RATE_HZ: int
+WINDOW_SAMPLES: int
+HOP_SAMPLES: int
+MOST_EVENTS: int
+BLOCK_SAMPLES: int
+FALL_AGE: int
+FALL_INPUTS: int
+
+_Arrays: TypeAlias = tuple[NDArray[Any], ...]
+
+def push(
+    state: bytearray,
+    model: Structure,
+    accel_q12: NDArray[Any],
+    windows: _Arrays,
+    events: NDArray[Any],
+    fall_network: tuple[bytes, int, int, int],
+    finds_events: bool,
+    counts_steps: bool,
+    /,
+) -> tuple[int, int]: ...
+def gap(state: bytearray, /) -> None: ...
+def extract(
+    state: bytearray, model: Structure, accel_q12: NDArray[Any], windows: _Arrays, off_foot: bool, /
+) -> int: ...
+def classify(
+    state: bytearray,
+    model: Structure,
+    features: NDArray[Any],
+    context: NDArray[Any],
+    windows: _Arrays,
+    /,
+) -> None: ...
+def impacts(accel_q12: NDArray[Any], inputs: NDArray[Any], /) -> None: ...
+def axial(accel_q12: NDArray[Any], /) -> tuple[int, int, int, int, int]: ...
