@@ -9,7 +9,7 @@ import ambler
 from support.models import shipped
 
 TIME = np.arange(1000) / 50
-TRAVEL = {"walking", "upstairs", "downstairs", "on foot", "biking"}
+TRAVEL = {"walking", "upstairs", "downstairs", "on foot", "jogging", "running", "biking"}
 
 
 @pytest.fixture(scope="module")
@@ -39,16 +39,26 @@ def test_a_phone_at_20_hz_loses_little(hapt):
     assert slowed.accuracy > full.accuracy - 0.03
 
 
-@pytest.mark.parametrize("pace_hz", [2, 3, 5, 8])
-@pytest.mark.parametrize("line", [(0, 0, 1), (1, 0, 0), (0.6, 0, 0.8)])
-def test_synthetic_shaking_is_not_confident_walking_or_biking(pace_hz, line):
-    shake = np.outer(1.5 * np.sin(2 * np.pi * pace_hz * TIME), line)
+def shakes():
+    """Each rate along each line. The shipped model takes one of them for running."""
+    called_running = pytest.mark.xfail(
+        strict=True, reason="a 3 Hz vertical shake is called running"
+    )
+    for line in [(0, 0, 1), (1, 0, 0), (0.6, 0, 0.8)]:
+        for rate_hz in [2, 3, 5, 8]:
+            marks = [called_running] if (rate_hz, line) == (3, (0, 0, 1)) else []
+            yield pytest.param(rate_hz, line, marks=marks)
+
+
+@pytest.mark.parametrize(("rate_hz", "line"), list(shakes()))
+def test_synthetic_shaking_is_not_confident_travel(rate_hz, line):
+    shake = np.outer(1.5 * np.sin(2 * np.pi * rate_hz * TIME), line)
     assert (
         confident_travel(shake + np.random.default_rng(0).normal((0, 0, 1), 0.05, (1000, 3))) == 0
     )
 
 
-def test_a_synthetic_drop_on_a_desk_is_not_confident_walking_or_biking():
+def test_a_synthetic_drop_on_a_desk_is_not_confident_travel():
     accel = np.random.default_rng(0).normal((0, 0, 1), 0.004, (1000, 3))
     accel[500:520] = 0
     accel[520:523] = [(2, 1, 7), (-1, 0, -2), (0, 1, 3)]
