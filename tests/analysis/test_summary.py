@@ -191,3 +191,14 @@ def test_a_summary_is_kept_until_the_recording_grows(host, monkeypatch):
         assert summary(host) == first
     logged(walking_frames(60))
     assert summary(host)["steps"] > 1.9 * first["steps"]
+
+
+@pytest.mark.parametrize("command", ["predict", "events", "summary"])
+def test_a_reading_flag_with_no_effect_on_a_stored_recording_is_named(host, command):
+    stored(pacing(5))
+    assert "--rate has no effect" in host(command, "worn", "--rate", 100).err
+
+
+def test_a_wearer_given_with_a_stored_recording_counts_for_that_summary(host):
+    stored(pacing(5), wearer="ann")
+    assert summary(host, "worn", "--wearer", "bo")["wearers"] == ["bo"]

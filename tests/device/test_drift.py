@@ -50,10 +50,12 @@ def test_a_dated_import_ends_on_time(host, tmp_path, tracker):
     with Store(None) as store:
         (entry,) = store.recordings.all()
         (anchor,) = store.recordings.anchors(entry.id)
-    assert anchor.pace == pytest.approx(1 / (2 - FAST), abs=0.001)
+    assert anchor.clock_ratio == pytest.approx(1 / (2 - FAST), abs=0.001)
     for source in log, entry.id:
         seconds = json.loads(host("summary", source, "--json").out)["seconds"]
-        assert sum(seconds.values()) == pytest.approx(entry.duration_s * anchor.pace, abs=1.1)
+        assert sum(seconds.values()) == pytest.approx(
+            entry.duration_s * anchor.clock_ratio, abs=1.1
+        )
 
 
 def test_labels_timed_by_a_watch_land_on_the_right_samples(host, log, tmp_path):
@@ -71,7 +73,9 @@ def test_the_rest_of_a_recording_that_was_briefly_logged_live_is_corrected(host,
     host("import", log)
     with Store(None) as store:
         (entry,) = store.recordings.all()
-        assert store.recordings.anchors(entry.id)[-1].pace == pytest.approx(1 / FAST, abs=0.001)
+        assert store.recordings.anchors(entry.id)[-1].clock_ratio == pytest.approx(
+            1 / FAST, abs=0.001
+        )
 
 
 def test_lost_frames_are_not_taken_for_lost_time(log, tmp_path):

@@ -55,7 +55,8 @@ def timelines_as_stored(
         if not path:
             store.recordings.warn_if_ambiguous(str(source))
             for entry in store.recordings.matching(str(source)):
-                yield store, entry, stored_timeline(store, entry, model)
+                timeline = stored_timeline(store, entry, model)
+                yield store, entry, replace(timeline, wearer=options.wearer or entry.wearer)
             return
         with Store(temporary=True) as scratch:
             names = activity_names(model, workspace)

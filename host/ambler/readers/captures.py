@@ -71,11 +71,6 @@ class Capture:
         self._has_mag = False
 
     @property
-    def pace(self) -> float:
-        """The former name of `clock_ratio`."""
-        return self.clock_ratio
-
-    @property
     def rate_hz(self) -> float:
         return frames.RATE_HZ / self.clock_ratio
 

@@ -39,16 +39,6 @@ def stream(source: str | Path, workspace: str | Path | None) -> Iterator[Recordi
         yield from store.signals.stream(_only(store, source).id)
 
 
-def labelled(workspace: str | Path | None) -> list[Recording]:
-    """The workspace's recordings that can be trained on, with the accelerometer alone."""
-    with Store(workspace, create=False) as store:
-        return [
-            replace(store.signals.read(entry.id), gyro=None, mag=None)
-            for entry in store.recordings.all()
-            if entry.samples and store.labels.spans(entry.id)
-        ]
-
-
 def _only(store: Store, source: str | Path) -> Entry:
     store.recordings.warn_if_ambiguous(str(source))
     entries = store.recordings.matching(str(source))

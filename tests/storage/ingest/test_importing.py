@@ -7,8 +7,8 @@ import pytest
 from ambler import locations, readers, sources
 from ambler.analysis.prediction import predict
 from ambler.frames import Samples
+from ambler.learning.training.data import gather
 from ambler.signals.recording import Span
-from ambler.storage import lookup
 from ambler.storage.store import Label, Store
 from support.feeds import capture, logged, session_frames, stored_samples
 
@@ -148,4 +148,6 @@ def test_only_accepted_labels_are_offered_to_training():
     with Store() as store:
         store.labels.replace(2, [Label(0, 5, "walking", "proposed")], 0)
 
-    assert [each.labels for each in lookup.labelled(None)] == [(Span(0, 5, "rowing"),)]
+    assert [each.labels for each in gather([], None, None, with_labels=True).own] == [
+        (Span(0, 5, "rowing"),)
+    ]

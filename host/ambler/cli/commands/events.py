@@ -8,7 +8,13 @@ import sys
 from pathlib import Path
 
 from ambler.cli.options import add_model
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.reading import (
+    LABEL_FLAGS,
+    WEARER_FLAGS,
+    add_reading,
+    reading_options,
+    warn_of_ignored_reading,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ambler.analysis.events import Event, events
 
+    warn_of_ignored_reading(
+        args, [args.source], unused=(*LABEL_FLAGS, *WEARER_FLAGS, "--gyro-unit")
+    )
     found = events(
         args.source,
         args.model,

@@ -20,7 +20,7 @@ from ambler.errors import InputError
 
 if TYPE_CHECKING:
     from ambler.storage.influx.feeder import Feeder
-    from ambler.storage.ingest.logger import Logger, Summary
+    from ambler.storage.ingest.logger import Logger, LogSummary
 
 log = logging.getLogger(__name__)
 
@@ -183,7 +183,7 @@ def _watch(logger: "Logger", feeder: "Feeder | None", signals: list[float], limi
             said_at = now
 
 
-def _text(summary: "Summary", for_phones: bool) -> str:
+def _text(summary: "LogSummary", for_phones: bool) -> str:
     lines = [f"{summary.samples:,} samples received, {summary.lost:,} lost."]
     left_out = {
         "samples already stored": summary.samples - summary.new_samples,

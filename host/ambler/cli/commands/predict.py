@@ -6,7 +6,13 @@ from itertools import chain, islice
 from pathlib import Path
 
 from ambler.cli.options import add_model
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.reading import (
+    LABEL_FLAGS,
+    WEARER_FLAGS,
+    add_reading,
+    reading_options,
+    warn_of_ignored_reading,
+)
 
 _ROWS_A_WRITE = 1000  # Standard output may be unbuffered.
 
@@ -23,6 +29,7 @@ def run(args: argparse.Namespace) -> None:
     from ambler.csv_cells import csv_cell
     from ambler.model import find_model
 
+    warn_of_ignored_reading(args, [args.file], unused=(*LABEL_FLAGS, *WEARER_FLAGS, "--gyro-unit"))
     model = find_model(args.model, args.workspace)
     rows = predictions(sources.stream(args.file, reading_options(args), args.workspace), model)
     first = next(rows)  # A file that is refused prints nothing.

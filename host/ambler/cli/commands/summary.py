@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from ambler.cli import options
 from ambler.cli.listing import elapsed
-from ambler.cli.reading import add_reading, reading_options
+from ambler.cli.reading import LABEL_FLAGS, add_reading, reading_options, warn_of_ignored_reading
 from ambler.errors import InputError
 from ambler.reports.text import aligned
 
@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> None:
     from ambler.timeline.totals import summarise
     from ambler.timeline.wearer import by_wearer
 
+    _warn_of_ignored_flags(args)
     zone, dates = find_zone(args.timezone), []
     if args.day:
         first, last = local_day(args.day, zone), local_day(args.to or args.day, zone)
@@ -75,6 +76,16 @@ def run(args: argparse.Namespace) -> None:
         "days": [{"day": day, **asdict(summary)} for day, summary in each_day.items()],
     }
     options.report(args, result, _text(total, each_day))
+
+
+def _warn_of_ignored_flags(args: argparse.Namespace) -> None:
+    also_used = []
+    if args.day:
+        also_used.append("--timezone")
+    if not args.sources:
+        also_used.append("--wearer")
+    unused = (*LABEL_FLAGS, "--position", "--gyro-unit")
+    warn_of_ignored_reading(args, args.sources, unused=unused, also_used=also_used)
 
 
 def _timelines(

@@ -44,9 +44,6 @@ class RecordingClock:
     dated: bool = False
 
 
-Timeline = RecordingClock  # The name that readers/assembly.py imports.
-
-
 @dataclass(frozen=True)
 class _Interpretation:
     """One way to read a label file's times, and how well it fits the recording.

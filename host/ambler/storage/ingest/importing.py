@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ambler.errors import InputError
 from ambler.frames import frames_file
+from ambler.frames.clock_ratio import plausible_ratio
 from ambler.model import Model
 from ambler.readers import ReadOptions
 from ambler.signals.recording import Span
@@ -16,7 +17,6 @@ from ambler.storage.classes import Classes
 from ambler.storage.ingest.exports import original_of
 from ambler.storage.ingest.session import activity_names, recording_for
 from ambler.storage.ingest.staging import stage_frames, stage_table
-from ambler.storage.ingest.timing import possible_pace
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import Anchor
@@ -223,7 +223,9 @@ def _extend_clock(store: Store, target: Entry, source: Entry, clock_ratio: float
     first, last = anchors[0], anchors[-1]
     end_us = max(target.last_us, last.time_us + 1)
     if long_enough:
-        clock_ratio = possible_pace((last.utc_at(end_us) - first.utc_us) / (end_us - first.time_us))
+        clock_ratio = plausible_ratio(
+            (last.utc_at(end_us) - first.utc_us) / (end_us - first.time_us)
+        )
     if source.first_us < target.first_us:
         start_us = first.utc_us - round((first.time_us - source.first_us) * clock_ratio)
         store.recordings.add_anchor(target.id, Anchor(source.first_us, start_us, clock_ratio))

@@ -85,9 +85,6 @@ class LogSummary:
     overflowed: int
 
 
-Summary = LogSummary
-
-
 class Logger:
     """Records live devices and phones into a workspace's store.
 

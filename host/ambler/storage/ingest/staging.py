@@ -45,7 +45,7 @@ def stage_frames(
             entry = scratch.recordings.describe(
                 entry.id, wearer=options.wearer, position=options.position
             )
-            ratio = capture.pace
+            ratio = capture.clock_ratio
             clock_ratios[entry.id] = ratio
             # A label file is in real seconds, while the store keeps the sensor's clock.
             in_real_time = replace(entry, duration_s=entry.duration_s * ratio)

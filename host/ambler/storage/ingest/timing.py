@@ -125,6 +125,3 @@ class ClockOrigin:
         if self.utc is not None:
             origin = min(origin, self.utc + self._slip * (arrival_utc - self._observed_utc))
         self.utc, self._observed_utc = origin, arrival_utc
-
-
-possible_pace = plausible_ratio

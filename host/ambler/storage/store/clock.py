@@ -20,11 +20,6 @@ class Anchor(NamedTuple):
     utc_us: int
     clock_ratio: float = 1.0
 
-    @property
-    def pace(self) -> float:
-        """The former name of `clock_ratio`."""
-        return self.clock_ratio
-
     def utc_at(self, time_us: int) -> int:
         """The Unix time, in µs, of a time on the recording's clock."""
         return self.utc_us + round((time_us - self.time_us) * self.clock_ratio)

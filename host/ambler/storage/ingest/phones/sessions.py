@@ -22,13 +22,13 @@ from ambler.storage.ingest.writer import SessionWriter, WrittenRange
 from ambler.storage.store import Entry, LiveDevice, Store
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import Anchor
+from ambler.timeline.cadence import current_cadence
 
 log = logging.getLogger(__name__)
 
 _SLOW_HZ = 20
 # The cadence is measured over this many of the latest steps, if all are this recent.
-_CADENCE_STEPS = 7
-_CADENCE_US = 8 * SECOND_US
+_STEPS_KEPT = 32  # The cadence needs only those of the last few seconds.
 _CLOCK_SLIP = 0.01  # A phone keeps good time, but its posts can be held up for long.
 
 
@@ -51,7 +51,7 @@ class PhoneSession:
         self._predictor: Predictor | None = None
         self._totals: dict[Kind, int] = {}
         self._alarm = False
-        self._steps_us: deque[int] = deque(maxlen=_CADENCE_STEPS)
+        self._steps_s: deque[float] = deque(maxlen=_STEPS_KEPT)
 
     def take(self, readings: Readings) -> None:
         """Holds one post's readings in memory until the next `write`."""
@@ -104,16 +104,10 @@ class PhoneSession:
             phone=True,
             trouble=self.complaint,
             steps=self._totals.get(Kind.STEP),
-            steps_a_minute=self._steps_a_minute(),
+            steps_a_minute=current_cadence(self._steps_s, self.heard_us / SECOND_US),
             falls=self._totals.get(Kind.FALL),
             alarm=self._alarm,
         )
-
-    def _steps_a_minute(self) -> int:
-        recent_us = [each for each in self._steps_us if each > self.heard_us - _CADENCE_US]
-        if len(recent_us) < _CADENCE_STEPS:
-            return 0
-        return round(60 * SECOND_US * (_CADENCE_STEPS - 1) / (recent_us[-1] - recent_us[0]))
 
     def _new_recording(self, store: Store, samples: Series) -> Entry:
         sensors, period_us = self._joiner.sensors, self._joiner.period_us
@@ -145,7 +139,7 @@ class PhoneSession:
             self._totals[kind] += 1
             counted.append(Counted(kind, self._totals[kind], time_us, timed=True))
             if kind == Kind.STEP:
-                self._steps_us.append(time_us)
+                self._steps_s.append(time_us / SECOND_US)
             else:
                 self._alarm = kind == Kind.FALL
         self._predictor.events.clear()
