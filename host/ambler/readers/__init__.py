@@ -15,3 +15,4 @@ from ambler.readers.reading import read_all as read_all
 from ambler.readers.reading import stream as stream
 from ambler.readers.search import open_recordings as open_recordings
 from ambler.readers.tables.dates import find_zone as find_zone
+from ambler.readers.verbatim import read_verbatim as read_verbatim

@@ -1,15 +1,14 @@
 """Imports the tables that `host recordings export` wrote, unchanged and without duplicates."""
 
-import csv
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
-import pyarrow.parquet
 
 from ambler.csv_cells import cell_text
+from ambler.errors import InputError
+from ambler.readers import read_verbatim
 from ambler.signals.names import canonical
 from ambler.signals.recording import Span
 from ambler.signals.sampling import run_edges
@@ -21,7 +20,7 @@ from ambler.storage.store.tables import SENSOR_COLUMNS, columns_of, is_samples_t
 _CLOCK_TOLERANCE_US = 2
 _SAME_TIME_US = 1000
 _SAME_VALUE = 1e-4  # This is under half a count, but more than a spreadsheet's rounding.
-_TEXTS = ("label", "wearer", "position")
+_TEXTS = ("utc", "label", "wearer", "position")
 
 
 class NotAsExportedError(Exception):
@@ -37,7 +36,7 @@ class ExportedTable:
 
     def __init__(self, path: Path) -> None:
         self._columns = columns_of(path) if path.is_file() else []
-        if not is_samples_table(self._columns):
+        if path.suffix.lower() not in (".csv", ".parquet") or not is_samples_table(self._columns):
             raise NotAsExportedError
         self._path, self._is_csv = path, path.suffix.lower() == ".csv"
         self.sensors = tuple(name for name in AXES if SENSOR_COLUMNS[name][0] in self._columns)
@@ -48,12 +47,13 @@ class ExportedTable:
     def blocks(self) -> Iterator[tuple[Times, Values]]:
         """The times and values of the samples. Raises `NotAsExportedError` at any irregularity."""
         names = [column for sensor in self.sensors for column in SENSOR_COLUMNS[sensor]]
+        text_names = [name for name in _TEXTS if name in self._columns]
         last_us = -1
         try:
-            for batch in filter(len, self._batches(names)):
-                values = np.column_stack([np.asarray(batch[name], float) for name in names])
-                times_s = np.asarray(batch["time_s"], float)
-                if any(each.null_count for each in batch) or not np.isfinite(values[:, :3]).all():
+            for numbers, texts in read_verbatim(self._path, ["time_s", *names], text_names):
+                values = np.stack([numbers[name] for name in names], axis=1, dtype=np.float64)
+                times_s = numbers["time_s"]
+                if not np.isfinite(values[:, :3]).all():
                     raise NotAsExportedError
                 times_us = np.rint(
                     np.nan_to_num(times_s, nan=-1).clip(-1, 1e12) * SECOND_US
@@ -61,9 +61,9 @@ class ExportedTable:
                 if np.diff(times_us, prepend=last_us).min() <= 0:
                     raise NotAsExportedError
                 last_us = int(times_us[-1])
-                self._note(batch, times_us)
+                self._note(texts, times_us)
                 yield times_us, values
-        except (pa.ArrowException, csv.Error, ValueError, TypeError) as error:
+        except (InputError, pa.ArrowException, ValueError, TypeError) as error:
             raise NotAsExportedError from error
         if last_us < 0:
             raise NotAsExportedError
@@ -74,36 +74,27 @@ class ExportedTable:
         pairs = zip(self._changes, ends_s, strict=True)
         return [Span(start_s, end_s, name) for (start_s, name), end_s in pairs if name]
 
-    def _batches(self, numbers: list[str]) -> Iterator[pa.RecordBatch]:
-        if not self._is_csv:
-            with pyarrow.parquet.ParquetFile(self._path) as file:
-                yield from file.iter_batches()
-            return
-        types = dict.fromkeys(["time_s", *numbers], pa.float64()) | dict.fromkeys(
-            _TEXTS, pa.string()
-        )
-        options = pyarrow.csv.ConvertOptions(
-            column_types=types | {"utc": pa.timestamp("us", "UTC")}, null_values=[""]
-        )
-        with pyarrow.csv.open_csv(self._path, convert_options=options) as reader:
-            yield from reader
+    def _text(self, cell: str) -> str:
+        """A cell as it was before it was exported."""
+        if "\N{REPLACEMENT CHARACTER}" in cell:  # The cell was not valid UTF-8.
+            raise NotAsExportedError
+        return cell_text(cell) if self._is_csv else cell
 
-    def _note(self, batch: pa.RecordBatch, times_us: Times) -> None:
+    def _note(self, texts: dict[str, pa.Array], times_us: Times) -> None:
         """Records a batch's wearer, position, changes of label and UTC times."""
-        text = cell_text if self._is_csv else str
         for name in ("wearer", "position"):
             if name in self._columns:
-                held, *others = map(text, batch[name].unique().to_pylist())
+                held, *others = map(self._text, texts[name].unique().to_pylist())
                 if others or getattr(self, name) not in ("", held):
                     raise NotAsExportedError
                 setattr(self, name, held)
-        labels = batch["label"].dictionary_encode()
+        labels = texts["label"].dictionary_encode()
         for first, _ in run_edges(np.asarray(labels.indices)):
-            name = canonical(text(labels[first].as_py()))
+            name = canonical(self._text(labels[first].as_py()))
             if not self._changes or self._changes[-1][1] != name:
                 self._changes.append((int(times_us[first]) / SECOND_US, name))
         if "utc" in self._columns:
-            utc_us = np.asarray(batch["utc"].cast(pa.timestamp("us", "UTC")).cast(pa.int64()))
+            utc_us = np.asarray(texts["utc"].cast(pa.timestamp("us", "UTC")).cast(pa.int64()))
             if (np.diff(utc_us) <= 0).any():
                 raise NotAsExportedError
             self._follow_clock(times_us, utc_us)
