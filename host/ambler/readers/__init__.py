@@ -1,7 +1,8 @@
 """Reads the recordings that people already have: app exports, spreadsheets and captures.
 
-formats/ turns a file into text, tables/ text into columns, signals/ columns into motion, and
-labels/ says what the wearer was doing. What was inferred, skipped or repaired goes to the log.
+formats/ opens a file as text or as typed columns, tables/ names and batches the columns, signals/
+turns them into motion, and labels/ says what the wearer was doing.
+What was inferred, skipped or repaired goes to the log.
 """
 
 from ambler.readers.captures import Capture as Capture

@@ -52,6 +52,3 @@ class RowProblems:
 def quote(text: str, limit: int = 60) -> str:
     """A user's text, made safe and short enough for a message."""
     return repr(text if len(text) <= limit else f"{text[:limit]}...")
-
-
-Tally = RowProblems  # The name that other readers import.

@@ -36,7 +36,7 @@ from ambler.readers.signals.layout import Layout, find_layouts
 from ambler.readers.signals.scales import UnitError
 from ambler.readers.tables.dates import find_zone
 from ambler.readers.tables.facts import states_start
-from ambler.readers.tables.table import Table
+from ambler.readers.tables.table import InputTable
 from ambler.readers.tables.text import Text
 
 log = logging.getLogger(__name__)
@@ -81,11 +81,11 @@ def _spool(pipe: Path, folder: Path) -> Path:
     return folder / pipe.name
 
 
-def _is_called(pattern: re.Pattern[str], table: Table) -> bool:
+def _is_called(pattern: re.Pattern[str], table: InputTable) -> bool:
     return bool(pattern.search(file_words(table.text.name)))
 
 
-def _folder(table: Table) -> PurePosixPath:
+def _folder(table: InputTable) -> PurePosixPath:
     return PurePosixPath(table.text.name).parent
 
 
@@ -205,7 +205,7 @@ class _Search:
         recording or unlike it. Any other table of unclear unit is an error.
         """
         tables = [layout.accel.channel.table for _, layout in found]
-        mains: dict[PurePosixPath, list[Table]] = defaultdict(list)
+        mains: dict[PurePosixPath, list[InputTable]] = defaultdict(list)
         for table in tables:
             if not _is_called(_SECOND_ACCELEROMETER, table):
                 mains[_folder(table)].append(table)

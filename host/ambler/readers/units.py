@@ -70,6 +70,3 @@ def find_unit(text: str) -> MeasurementUnit | None:
         return None  # This is a speed, but without its slash it would read as milliseconds.
     text = re.sub(r"[\W_](?<!°)", "", text)
     return next((unit for unit, pattern in _PATTERNS.items() if pattern.fullmatch(text)), None)
-
-
-Unit = MeasurementUnit  # The name that other readers import.

@@ -13,8 +13,8 @@ from ambler.errors import InputError
 from ambler.readers.archive import Member
 from ambler.readers.formats import open_texts
 from ambler.readers.options import ReadOptions
-from ambler.readers.problems import Tally
-from ambler.readers.tables.table import HEAD_LINES, Table
+from ambler.readers.problems import RowProblems
+from ambler.readers.tables.table import HEAD_LINES, InputTable
 from ambler.signals.recording import Floats
 
 SAMPLE_COLUMNS = ("recording", "time_ms", "x_mg", "y_mg", "z_mg")
@@ -71,14 +71,14 @@ class NamedTable:
             yield from self._parquet_samples()
             return
         options = replace(self._options, separator=self.separator, skip_rows=self._line)
-        table = Table(self._text, options, self._count)
+        table = InputTable(self._text, options, self._count)
         key, *numeric = (self._names.index(name) for name in self._columns)
         if not table.has_header or len(table.names) <= max(key, *numeric):
             raise InputError(f"{self.place}: its rows do not fit its header. Export it again.")
-        tally = Tally(self.place)
-        for batch in table.batches(numeric, [key], tally):
+        problems = RowProblems(self.place)
+        for batch in table.batches(numeric, [key], problems):
             yield batch.texts[key], [batch.numbers[column] for column in numeric]
-        tally.report()
+        problems.report()
 
     def _parquet_samples(self) -> Iterator[tuple[pa.Array, list[Floats]]]:
         """Reads the samples straight from Parquet's columns, with no need to infer their roles."""

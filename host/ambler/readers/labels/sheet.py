@@ -14,7 +14,7 @@ from ambler.readers.tables import dates
 from ambler.readers.tables.dialect import SEPARATOR_NAMES, SPACE, Dialect, is_value
 from ambler.readers.tables.numbers import decimal_mark, match_number, parse_number, reads_both_ways
 from ambler.readers.tables.text import Text
-from ambler.readers.units import Unit, find_unit
+from ambler.readers.units import MeasurementUnit, find_unit
 
 MAX_BYTES = 2**24
 
@@ -67,7 +67,7 @@ class Sheet:
     place: str
     origin: str
     rows: list[LabelRow]
-    unit: Unit | None
+    unit: MeasurementUnit | None
     in_samples: bool
 
 

@@ -178,6 +178,3 @@ def _check_size(lines: list[str], place: str) -> None:
                     f"{place}: has {columns:,} columns, past the limit of {MAX_COLUMNS:,}. "
                     "A recording has one sample on each line."
                 )
-
-
-Table = InputTable  # The name that other readers import.
