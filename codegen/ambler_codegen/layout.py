@@ -18,11 +18,12 @@ class FlashMember(NamedTuple):
     table: str
 
 
-class ByteMember(NamedTuple):
-    """A `uint8_t`, and the function that gets its value from a model."""
+class NumberMember(NamedTuple):
+    """An unsigned number, the function that gets it from a model, and its type on the host."""
 
     name: str
     value_of: Callable[[DeviceModel], int]
+    host_type: type = ctypes.c_uint8
 
 
 class StructMember(NamedTuple):
@@ -32,57 +33,63 @@ class StructMember(NamedTuple):
     members: "tuple[Member, ...]"
 
 
-Member = FlashMember | ByteMember | StructMember
+Member = FlashMember | NumberMember | StructMember
 
-LAYOUT: tuple[Member, ...] = (
-    StructMember(
-        "forest",
-        (
-            FlashMember("nodes", "nodes"),
-            FlashMember("palette", "palette"),
-            ByteMember("trees", lambda model: len(model.forest.trees)),
+LAYOUT: dict[int, tuple[Member, ...]] = {
+    1: (
+        StructMember(
+            "forest",
+            (
+                FlashMember("nodes", "nodes"),
+                FlashMember("palette", "palette"),
+                NumberMember("trees", lambda model: len(model.forest.trees)),
+            ),
         ),
+        FlashMember("inputs", "inputs"),
+        FlashMember("parents", "parents"),
+        FlashMember("calibration", "calibration"),
+        NumberMember("input_count", lambda model: model.input_count, ctypes.c_uint16),
+        NumberMember("classes", lambda model: model.scored_answers),
+        NumberMember("stationary", lambda model: model.stationary),
+        NumberMember("smoothing_windows", lambda model: model.smoothing_windows),
+        NumberMember("least_confidence", lambda model: model.least_confidence),
+        NumberMember("axial", lambda model: 0 if model.inputs else 1),
     ),
-    FlashMember("inputs", "inputs"),
-    FlashMember("parents", "parents"),
-    FlashMember("calibration", "calibration"),
-    ByteMember("input_count", lambda model: model.input_count),
-    ByteMember("classes", lambda model: model.scored_answers),
-    ByteMember("stationary", lambda model: model.stationary),
-    ByteMember("smoothing_windows", lambda model: model.smoothing_windows),
-    ByteMember("least_confidence", lambda model: model.least_confidence),
-    ByteMember("axial", lambda model: 0 if model.inputs else 1),
-    ByteMember("feature_version", lambda model: model.feature_version),
-    ByteMember("on_foot", lambda model: model.on_foot),
-    StructMember(
-        "network",
-        (
-            FlashMember("weights", "network"),
-            ByteMember("units", lambda model: len(model.network.hidden)),
-            ByteMember("shift", lambda model: model.network.shift),
-            ByteMember("votes", lambda model: model.network.votes),
+    2: (
+        NumberMember("feature_version", lambda model: model.feature_version),
+        NumberMember("on_foot", lambda model: model.on_foot),
+        StructMember(
+            "network",
+            (
+                FlashMember("weights", "network"),
+                NumberMember("units", lambda model: len(model.network.hidden)),
+                NumberMember("shift", lambda model: model.network.shift),
+                NumberMember("votes", lambda model: model.network.votes),
+            ),
         ),
-    ),
-    StructMember(
-        "running",
-        (
-            ByteMember("jogging", lambda model: model.running_rule[0]),
-            ByteMember("running", lambda model: model.running_rule[1]),
-            ByteMember("steps_a_minute", lambda model: model.running_rule[2]),
-            ByteMember("amplitude_q7", lambda model: model.running_rule[3]),
+        StructMember(
+            "running",
+            (
+                NumberMember("jogging", lambda model: model.running_rule[0]),
+                NumberMember("running", lambda model: model.running_rule[1]),
+                NumberMember("steps_a_minute", lambda model: model.running_rule[2]),
+                NumberMember("amplitude_q7", lambda model: model.running_rule[3]),
+            ),
         ),
-    ),
-    StructMember(
-        "lookalikes",
-        (
-            ByteMember("sitting", lambda model: model.lookalikes[0]),
-            ByteMember("lying", lambda model: model.lookalikes[1]),
+        StructMember(
+            "lookalikes",
+            (
+                NumberMember("sitting", lambda model: model.lookalikes[0]),
+                NumberMember("lying", lambda model: model.lookalikes[1]),
+            ),
         ),
+        NumberMember("biking", lambda model: model.biking_and_standing[0]),
+        NumberMember("standing", lambda model: model.biking_and_standing[1]),
     ),
-    ByteMember("biking", lambda model: model.biking_and_standing[0]),
-    ByteMember("standing", lambda model: model.biking_and_standing[1]),
-)
-"""The members of `AmblerModel`, in its order."""
+}
+"""The members of `AmblerModel` in its order, under the feature version of the first core that
+had them."""
+_MEMBERS = tuple(member for members in LAYOUT.values() for member in members)
 
 
 def table_symbol(table: str) -> str:
@@ -93,7 +100,7 @@ def table_symbol(table: str) -> str:
 def c_initialiser(model: DeviceModel, defined_tables: Collection[str]) -> str:
     """The model as a C initialiser, in which a table that the header does not define is null.
 
-    It is positional, so that the core of an earlier release, with fewer members, still takes it.
+    The core of an earlier release has fewer members, so the later ones are behind an `#if`.
     """
 
     def text_of(member: Member) -> str:
@@ -103,8 +110,13 @@ def c_initialiser(model: DeviceModel, defined_tables: Collection[str]) -> str:
             return table_symbol(member.table) if member.table in defined_tables else "0"
         return str(member.value_of(model))
 
-    lines = [f"    {text_of(member)}, /* {member.name} */\n" for member in LAYOUT]
-    return "{\n" + "".join(lines) + "}"
+    lines = []
+    for version, members in LAYOUT.items():
+        rows = [f"    {text_of(member)}, /* {member.name} */" for member in members]
+        if version > 1:
+            rows = [f"#if AMBLER_FEATURE_VERSION >= {version}", *rows, "#endif"]
+        lines += rows
+    return "\n".join(["{", *lines, "}"])
 
 
 def _struct_fields(members: tuple[Member, ...]) -> list[tuple[str, Any]]:
@@ -116,14 +128,14 @@ def _struct_fields(members: tuple[Member, ...]) -> list[tuple[str, Any]]:
         elif isinstance(member, FlashMember):
             fields.append((member.name, ctypes.c_char_p))
         else:
-            fields.append((member.name, ctypes.c_uint8))
+            fields.append((member.name, member.host_type))
     return fields
 
 
 class ModelStruct(ctypes.Structure):
     """An `AmblerModel` in this computer's memory. It keeps alive the tables that it points to."""
 
-    _fields_ = _struct_fields(LAYOUT)
+    _fields_ = _struct_fields(_MEMBERS)
 
 
 def model_struct(model: DeviceModel) -> ModelStruct:
@@ -136,4 +148,4 @@ def model_struct(model: DeviceModel) -> ModelStruct:
             return model.tables[member.table]
         return member.value_of(model)
 
-    return ModelStruct(*map(value_of, LAYOUT))
+    return ModelStruct(*map(value_of, _MEMBERS))

@@ -18,12 +18,12 @@ PROJECT = locations.firmware_project()
 RELEASED_MODELS = Path(__file__).parents[1] / "released/models"
 
 
-def compile_with(model, folder, program):
+def compile_with(model, folder, program, *extra_flags):
     (folder / "model.h").write_text(render_header(model))
     (folder / "main.c").write_text(f'#include <stdio.h>\n#include "ambler_model.h"\n{program}\n')
     flags = ["-std=c99", "-Wall", "-Werror", f"-I{PROJECT / 'firmware/lib/core'}", "-I."]
     return subprocess.run(
-        [tool("gcc"), *flags, "main.c"], cwd=folder, capture_output=True, text=True
+        [tool("gcc"), *flags, *extra_flags, "main.c"], cwd=folder, capture_output=True, text=True
     )
 
 
@@ -60,7 +60,7 @@ def test_the_layout_puts_each_member_where_the_core_has_it(tmp_path):
     places["sizeof(AmblerModel)"] = ctypes.sizeof(ModelStruct)
     prints = "".join(f'printf("%zu ", {place});' for place in places)
     program = f"#include <stddef.h>\nint main(void) {{ {prints} }}"
-    run = compile_with(shipped(), tmp_path, program)
+    run = compile_with(shipped(), tmp_path, program, "-DAMBLER_RUNTIME_MODEL")
     assert run.returncode == 0, run.stderr
     printed = subprocess.check_output([tmp_path / "a.out"]).split()
     assert dict(zip(places, map(int, printed), strict=True)) == places
@@ -84,6 +84,26 @@ def test_a_build_holds_only_the_feature_version_of_its_model(version, tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True)
     symbols = subprocess.check_output([tool("nm"), tmp_path / "core.o"], text=True)
     assert set(re.findall(r"ambler_version_(\d+)", symbols)) == {str(version)}
+
+
+@pytest.mark.tools
+def test_a_header_of_version_1_fits_the_first_releases_shorter_struct(tmp_path):
+    model = Model.load(RELEASED_MODELS / "model-1-default.json")
+    (tmp_path / "model.h").write_text(render_header(model))
+    (tmp_path / "main.c").write_text("""
+        #include "ambler_forest.h"
+        #define AMBLER_FEATURE_VERSION 1
+        typedef struct {
+            AmblerForest forest;
+            const uint8_t *inputs, *parents, *calibration;
+            uint8_t input_count, classes, stationary, smoothing_windows, least_confidence, axial;
+        } AmblerModel;
+        #define AMBLER_MODEL_TABLES
+        #include "model.h"
+        int main(void) { return ambler_model.axial; }""")
+    command = [tool("gcc"), "-Werror", f"-I{PROJECT / 'firmware/lib/core'}", "main.c"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
 
 
 @pytest.mark.tools

@@ -74,6 +74,13 @@ def test_every_measure_has_code_and_a_new_number_runs_no_others(walk):
     assert not features[:, -1].any()
 
 
+def test_more_candidates_than_a_byte_can_count_are_extracted(walk):
+    once = extract(walk[:1000]).features
+    assert np.array_equal(extract(walk[:1000], INPUTS * 2).features, np.tile(once, 2))
+    with pytest.raises(ValueError, match="at most 1024 inputs"):
+        Extractor(INPUTS[:1] * 1025)
+
+
 def test_an_input_is_the_same_whichever_others_are_computed(walk):
     whole = extract(walk[:1500]).features
     assert np.array_equal(extract(walk[:1500], INPUTS[3::7]).features, whole[:, 3::7])

@@ -36,7 +36,8 @@ AMBLER_NOT_INLINED void ambler_features(AmblerFeatureState *state, const AmblerP
     int16_t *usual_q7 = state->usual_q7;
     AmblerMeasure last = {AMBLER_MEASURE_COUNT, 0, 0, 0};
     uint8_t now = 0;
-    for (uint8_t input = 0; input < model->input_count; input++, inputs += AMBLER_INPUT_BYTES) {
+    for (AmblerInputCount input = 0; input < model->input_count;
+         input++, inputs += AMBLER_INPUT_BYTES) {
         const uint8_t head = ambler_flash_byte(inputs), signals = ambler_flash_byte(inputs + 1);
         const uint8_t view = AMBLER_INPUT_VIEW(head);
         const AmblerMeasure measure = {AMBLER_INPUT_KIND(head), signals >> 4, signals & 15,

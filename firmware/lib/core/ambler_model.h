@@ -20,6 +20,13 @@ extern "C" {
 #define AMBLER_CALIBRATION_POINTS 17
 #define AMBLER_UNKNOWN 0
 
+/* Training extracts every candidate input at once, which may be more than a byte can count. */
+#ifdef AMBLER_RUNTIME_MODEL
+typedef uint16_t AmblerInputCount;
+#else
+typedef uint8_t AmblerInputCount;
+#endif
+
 /* Jogging at or above both this cadence and this amplitude is named running. */
 typedef struct {
     uint8_t jogging, running; /* the answers; 0 for a model without the rule */
@@ -37,7 +44,7 @@ typedef struct {
     const uint8_t *inputs;
     const uint8_t *parents; /* each answer's parent, or unknown if it has none */
     const uint8_t *calibration;
-    uint8_t input_count;
+    AmblerInputCount input_count;
     uint8_t classes;
     uint8_t stationary; /* the answer that stands for postures until the upright is known */
     uint8_t smoothing_windows;
@@ -59,8 +66,8 @@ typedef struct {
 
 #ifdef AMBLER_RUNTIME_MODEL
 #define AMBLER_MODEL_ID 0
-#define AMBLER_MODEL_INPUTS 255
-#define AMBLER_MODEL_USUAL_INPUTS 255
+#define AMBLER_MODEL_INPUTS 1024
+#define AMBLER_MODEL_USUAL_INPUTS 1024
 #define AMBLER_MODEL_CLASSES 33
 #define AMBLER_MODEL_MEASURES UINT64_MAX
 #define AMBLER_MODEL_SIGNALS 0xFF

@@ -57,7 +57,7 @@ static AmblerGait observe_wearer(AmblerRecogniser *recogniser, const AmblerMotio
 
 /* Zeroes the features of posture and of the usual gait. */
 static void hide_unlearned(const AmblerModel *model, uint8_t *features) {
-    for (uint8_t input = 0; input < model->input_count; input++) {
+    for (AmblerInputCount input = 0; input < model->input_count; input++) {
         const uint8_t head = ambler_flash_byte(model->inputs + input * AMBLER_INPUT_BYTES);
         const uint8_t kind = AMBLER_INPUT_KIND(head);
         if (AMBLER_INPUT_VIEW(head) == AMBLER_USUAL ||

@@ -266,6 +266,7 @@ static const struct {
 } constants[] = {
     {"STATE_BYTES", sizeof(AmblerTrackerState)},
     {"FEATURE_VERSION", AMBLER_FEATURE_VERSION},
+    {"MOST_INPUTS", AMBLER_MODEL_INPUTS},
     {"RATE_HZ", AMBLER_RATE_HZ},
     {"WINDOW_SAMPLES", AMBLER_WINDOW_SAMPLES},
     {"HOP_SAMPLES", AMBLER_HOP_SAMPLES},

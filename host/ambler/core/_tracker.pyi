@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 STATE_BYTES: int
 FEATURE_VERSION: int
+MOST_INPUTS: int
 RATE_HZ: int
 WINDOW_SAMPLES: int
 HOP_SAMPLES: int

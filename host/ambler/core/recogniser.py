@@ -116,15 +116,14 @@ class Extractor:
     """The first half of the recogniser: samples to features. No inputs means the paper's five."""
 
     def __init__(self, inputs: Sequence[Input], feature_version: int = FEATURE_VERSION) -> None:
+        if len(inputs) > _tracker.MOST_INPUTS:
+            raise ValueError(f"expected at most {_tracker.MOST_INPUTS} inputs, got {len(inputs)}")
         self._model = ModelStruct(
             inputs=pack_inputs(inputs),
             input_count=len(inputs) or DeviceModel.AXIAL_INPUTS,
             axial=0 if inputs else 1,
             feature_version=feature_version,
         )
-        # ctypes would cut a count that does not fit a byte, without a word.
-        if inputs and self._model.input_count != len(inputs):
-            raise ValueError(f"expected at most 255 inputs, got {len(inputs)}")
         self._state = bytearray(_tracker.STATE_BYTES)
         self._pushed = 0
 
