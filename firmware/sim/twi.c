@@ -104,6 +104,10 @@ static void write_control(avr_t *avr, avr_io_addr_t address, uint8_t value, void
     /* Writing a one clears TWINT and sets the hardware going; writing a zero leaves it. */
     uint8_t flag = value & TWINT ? 0 : avr->data[address] & TWINT;
     avr->data[address] = (value & (uint8_t)~TWINT) | flag;
+    /* The chip requests the interrupt only while TWINT is set, but simavr keeps it pending. */
+    if (value & TWINT && avr_is_interrupt_pending(avr, interrupt)) {
+        avr_clear_interrupt(avr, interrupt);
+    }
     if (!(value & TWEN)) {
         avr_cycle_timer_cancel(avr, finish, NULL);
         phase = IDLE;

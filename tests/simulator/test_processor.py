@@ -50,3 +50,12 @@ def test_a_faulty_simulator_is_blamed_and_not_the_model(host, tmp_path, monkeypa
     outcome = host("simulate", write_csv(tmp_path / "walk.csv", synthetic_recording(1, 2)))
     assert outcome.status == 2
     assert "failed its own test: instruction 1300 skips wrongly over 960c" in outcome.err
+
+
+def test_an_i2c_interrupt_is_withdrawn_when_its_flag_is_cleared(tmp_path):
+    handler = ["rjmp 3f", ".org 0x60", "2: rjmp 2b", "3:"]
+    start = ["ldi r18, 0xA5", "sts 0xBC, r18", "4: lds r18, 0xBC", "sbrs r18, 7", "rjmp 4b"]
+    clear_flag = ["ldi r18, 0x85", "sts 0xBC, r18"]
+    allow_interrupts = ["sei", "nop", "nop", "nop", "nop", "cli"]
+    assert pushes(handler + start + allow_interrupts, tmp_path) == 2  # the return address
+    assert pushes(handler + start + clear_flag + allow_interrupts, tmp_path) == 0
