@@ -20,20 +20,23 @@ void calibration_begin() {
     }
 }
 
-// Returns a - b, saturated to 16 bits.
+// Returns a - b, saturated to 16 bits. An overflow shows as a move in the wrong direction.
 static int16_t clipped_difference(int16_t a, int16_t b) {
-    int16_t difference;
-    if (__builtin_sub_overflow(a, b, &difference)) {
-        return b < 0 ? INT16_MAX : INT16_MIN;
+    int16_t wrapped = uint16_t(a) - uint16_t(b);
+    if (b < 0) {
+        return wrapped < a ? INT16_MAX : wrapped;
     }
-    return difference;
+    return wrapped > a ? INT16_MIN : wrapped;
 }
 
 // Drops the 13 fractional bits, and saturates the result to 16 bits.
 static int16_t clipped_from_q13(int32_t value_q13) {
     int8_t top = value_q13 >> 24;
-    if (top >= 16 || top < -16) {
-        return top < 0 ? INT16_MIN : INT16_MAX;
+    if (top >= 16) {
+        return INT16_MAX;
+    }
+    if (top < -16) {
+        return INT16_MIN;
     }
     return uint32_t(value_q13) << 3 >> 16; // AVR shifts a bit at a time, but drops bytes for free
 }

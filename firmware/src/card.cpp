@@ -35,14 +35,21 @@ static bool is_header(uint32_t block) {
     return !memcmp_P(text, HEADER, sizeof text);
 }
 
-// True unless the block starts with a zero. A block that a power cut left unreadable is used too.
-static bool is_used(uint32_t block) {
+// True unless the block at `offset` in `run` starts with a zero. A block that a power cut left
+// unreadable counts as used.
+static bool is_used(uint16_t offset) {
     uint8_t first_byte = 1;
-    if (sd_open_read(block)) {
+    if (sd_open_read(run.block + offset)) {
         sd_take(0, &first_byte, 1);
         sd_close_read();
     }
     return first_byte;
+}
+
+// Takes blocks off the start of `run`.
+static AMBLER_OUT_OF_LINE void pass_blocks(uint16_t count) {
+    run.block += count;
+    run.blocks -= count;
 }
 
 // Moves `run` on to the log's next run of blocks. Returns an AMBLER_CARD_* state.
@@ -56,7 +63,7 @@ static AMBLER_OUT_OF_LINE uint8_t advance_to_next_run() {
 // Moves `run` to the first free block, and returns an AMBLER_CARD_* state. Used blocks all come
 // before free ones, so a binary search finds it.
 static uint8_t find_end_of_log() {
-    while (is_used(run.block + run.blocks - 1)) {
+    while (is_used(run.blocks - 1)) {
         uint8_t state = advance_to_next_run();
         if (state != AMBLER_CARD_LOGGING) {
             return state;
@@ -64,9 +71,8 @@ static uint8_t find_end_of_log() {
     }
     for (uint16_t unknown = run.blocks - 1; unknown;) {
         uint16_t half = (unknown + 1) / 2;
-        if (is_used(run.block + half - 1)) {
-            run.block += half;
-            run.blocks -= half;
+        if (is_used(half - 1)) {
+            pass_blocks(half);
             unknown -= half;
         } else {
             unknown = half - 1;
@@ -76,7 +82,7 @@ static uint8_t find_end_of_log() {
 }
 
 // Mounts the card and finds where to go on writing. Returns an AMBLER_CARD_* state.
-static uint8_t open_log() {
+static AMBLER_OUT_OF_LINE uint8_t open_log() {
     if (!sd_start() || !fat_mount()) {
         return AMBLER_CARD_UNUSABLE;
     }
@@ -86,7 +92,7 @@ static uint8_t open_log() {
     return find_end_of_log();
 }
 
-static void report_failure() {
+static AMBLER_OUT_OF_LINE void report_failure() {
     status.card = sd_detect() ? AMBLER_CARD_UNUSABLE : AMBLER_CARD_ABSENT;
 }
 
@@ -159,8 +165,8 @@ void card_reserve(uint16_t frame_bytes) {
     if (!run.blocks && (status.card = advance_to_next_run()) != AMBLER_CARD_LOGGING) {
         return;
     }
-    block_is_open = sd_open_write(run.block++);
-    run.blocks--;
+    block_is_open = sd_open_write(run.block);
+    pass_blocks(1);
     if (!block_is_open) {
         report_failure();
     }

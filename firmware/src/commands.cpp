@@ -3,6 +3,7 @@
 #include <avr/wdt.h>
 
 #include "ambler_command.h"
+#include "ambler_kernels.h"
 #include "link.h"
 #include "settings.h"
 #include "tracker.h"
@@ -11,7 +12,7 @@
 static AmblerCommand command;
 
 // Carries out `command`, if it is allowed, and sends the reply.
-static void perform() {
+static AMBLER_OUT_OF_LINE void perform() {
     struct {
         uint32_t checksum; // tells the host which command this answers
         bool done;

@@ -4,6 +4,7 @@
 #include <avr/wdt.h>
 
 #include "ambler_integer.h"
+#include "ambler_kernels.h"
 #include "sd.h"
 
 struct BootSector {
@@ -71,29 +72,37 @@ bool fat_mount() {
     return false;
 }
 
+// False for a free cluster, and for the marks that end a chain.
+static AMBLER_OUT_OF_LINE bool cluster_exists() {
+    return cluster - FIRST_CLUSTER < cluster_count;
+}
+
 // A run ends where the chain of clusters jumps, or at the end of a block of the allocation table.
 bool fat_next_run(FatRun &run) {
     wdt_reset(); // a long log takes seconds to go through
-    if (!blocks_left || cluster - FIRST_CLUSTER >= cluster_count ||
+    if (!blocks_left || !cluster_exists() ||
         !sd_open_read(table_block + cluster / LINKS_PER_BLOCK)) {
         return false;
     }
     run.block = data_block + (cluster - FIRST_CLUSTER) * cluster_blocks;
-    run.blocks = 0;
+    uint16_t blocks = 0;
     uint32_t following;
+    // The low byte of a cluster gives its place in the table block, with no 32-bit arithmetic.
     do {
         following = cluster + 1;
-        sd_take(cluster % LINKS_PER_BLOCK * sizeof cluster, &cluster, sizeof cluster);
+        sd_take(uint8_t(cluster) % LINKS_PER_BLOCK * sizeof cluster, &cluster, sizeof cluster);
         cluster &= LINK_MASK;
-        run.blocks += cluster ? cluster_blocks : 0; // a free cluster is not the file's
-    } while (cluster == following && cluster % LINKS_PER_BLOCK &&
-             cluster - FIRST_CLUSTER < cluster_count);
+        if (cluster) { // a free cluster is not the file's
+            blocks += cluster_blocks;
+        }
+    } while (cluster == following && uint8_t(cluster) % LINKS_PER_BLOCK && cluster_exists());
     sd_close_read();
-    if (run.blocks > blocks_left) {
-        run.blocks = blocks_left;
+    if (blocks > blocks_left) {
+        blocks = blocks_left;
     }
-    blocks_left -= run.blocks;
-    return run.blocks;
+    blocks_left -= blocks;
+    run.blocks = blocks;
+    return blocks;
 }
 
 bool fat_at_end() {
@@ -116,16 +125,19 @@ static bool search_block(const char *name, FolderEntry &entry) {
 bool fat_open(const char *name) {
     FatRun run;
     while (fat_next_run(run)) {
-        for (; run.blocks; run.blocks--) {
+        uint32_t block = run.block;
+        for (uint16_t left = run.blocks; left; left--) {
             wdt_reset();
-            if (!sd_open_read(run.block++)) {
+            if (!sd_open_read(block++)) {
                 return false;
             }
             FolderEntry entry;
             bool done = search_block(name, entry);
             sd_close_read();
             if (done) {
-                cluster = (uint32_t)entry.cluster_high << 16 | entry.cluster_low;
+                // Copying the little-endian halves takes less flash than shifting them.
+                uint16_t halves[] = {entry.cluster_low, entry.cluster_high};
+                __builtin_memcpy(&cluster, halves, sizeof cluster);
                 blocks_left = entry.bytes / SD_BLOCK_BYTES;
                 return entry.name[0];
             }

@@ -16,7 +16,8 @@ static const uint8_t TIMEOUT_TICKS = 2;
 
 uint8_t i2c_slow;
 
-static uint8_t failed; // not zero once a step has failed, until the next check
+// Not zero once a step has failed, until the next check. A spare I/O register saves flash.
+#define failed GPIOR2
 
 // Waits long enough for the Uno's pull-ups to raise a line through half a metre of wire.
 static AMBLER_OUT_OF_LINE void settle() {
@@ -92,7 +93,7 @@ static void stop() {
     }
 }
 
-void i2c_write(uint8_t address, uint8_t reg, uint8_t value) {
+AMBLER_OUT_OF_LINE void i2c_write(uint8_t address, uint8_t reg, uint8_t value) {
     select(address, reg);
     send(value, TW_MT_DATA_ACK);
     stop();

@@ -28,6 +28,10 @@ void init() {
     clock_begin();
 }
 
+// The framework's loop would otherwise check for a serial event handler on every pass.
+void serialEventRun() {
+}
+
 void setup() {
     panel_begin();
     cues_begin();

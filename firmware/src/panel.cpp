@@ -50,7 +50,10 @@ bool panel_take_press(uint8_t &tick) {
 
 void panel_read_button() {
     static uint8_t readings;
-    readings = readings << 1 | !Button::is_high();
+    readings <<= 1;
+    if (!Button::is_high()) {
+        readings |= 1;
+    }
     if ((readings & PRESS_MASK) == PRESS) {
         pressed_tick = clock_ticks - 1;
         pressed = true;

@@ -23,7 +23,7 @@ static const uint32_t HIGH_CAPACITY = 1UL << 30;
 static const uint8_t BUSY_TICKS = 35;
 static const uint8_t READ_TICKS = 7;
 
-static uint16_t position; // of the next byte in the open block
+static uint16_t room; // the bytes left in the open block
 
 static uint8_t exchange(uint8_t byte) {
     SPDR = byte;
@@ -125,7 +125,7 @@ bool sd_start() {
 }
 
 bool sd_open_read(uint32_t block) {
-    position = 0;
+    room = SD_BLOCK_BYTES;
     if (command(READ_SINGLE_BLOCK, block) != READY) {
         return false;
     }
@@ -138,8 +138,9 @@ bool sd_open_read(uint32_t block) {
 }
 
 void sd_take(uint16_t offset, void *into, uint8_t count) {
-    skip(offset - position);
-    position = offset + count;
+    uint16_t room_at_offset = SD_BLOCK_BYTES - offset;
+    skip(room - room_at_offset);
+    room = room_at_offset - count;
     for (uint8_t *bytes = static_cast<uint8_t *>(into); count--;) {
         *bytes++ = receive();
     }
@@ -151,7 +152,7 @@ void sd_close_read() {
 }
 
 bool sd_open_write(uint32_t block) {
-    position = 0;
+    room = SD_BLOCK_BYTES;
     if (command(WRITE_BLOCK, block) != READY) {
         return false;
     }
@@ -161,7 +162,7 @@ bool sd_open_write(uint32_t block) {
 }
 
 void sd_put(uint8_t byte) {
-    position++;
+    room--;
     exchange(byte);
 }
 
@@ -176,5 +177,5 @@ bool sd_close_write() {
 }
 
 uint16_t sd_room() {
-    return SD_BLOCK_BYTES - position;
+    return room;
 }

@@ -21,18 +21,21 @@ void usb_put(uint8_t byte) {
 }
 
 bool usb_get(uint8_t &byte) {
-    if (taken_count == received_count) {
+    uint8_t count = taken_count;
+    if (count == received_count) {
         return false;
     }
-    byte = received[taken_count % sizeof received];
-    taken_count++;
+    byte = received[count % sizeof received];
+    taken_count = count + 1;
     return true;
 }
 
 ISR(USART_RX_vect) {
     uint8_t byte = UDR0;
-    if (uint8_t(received_count - taken_count) < sizeof received) {
-        received[received_count++ % sizeof received] = byte;
+    uint8_t count = received_count;
+    if (uint8_t(count - taken_count) < sizeof received) {
+        received[count % sizeof received] = byte;
+        received_count = count + 1;
     }
 }
 

@@ -5,7 +5,6 @@
 #include <stddef.h>
 #include <string.h>
 
-#include "ambler_kernels.h"
 #include "registers.h"
 #include "sensor.h"
 
@@ -75,7 +74,7 @@ static bool has_compass;
 static uint8_t record_bytes;
 static uint8_t compass_sensitivity[3];
 
-static AMBLER_OUT_OF_LINE bool is_clone(uint8_t identity) {
+static bool is_clone(uint8_t identity) {
     return identity == 0x75 || identity == 0x78 || identity == 0x98;
 }
 
