@@ -8,6 +8,7 @@ from types import ModuleType
 # Paths are relative to the package. A package's entry covers the modules inside it.
 NEW_PATHS = {
     "analysis.diary": "analysis.events",
+    "device.chips": "chips",
     "device.motion": "simulator.motion",
     "device.shield": "simulator.shield",
     "device.virtual": "simulator.virtual",

@@ -33,10 +33,10 @@ def load(
     A stored recording is named by its id or name, and an InfluxDB by its URL.
     """
     options = options or readers.ReadOptions()
-    name, _, position = str(source).partition(":")
     if source == datasets.DEFAULT:
         return datasets.load_default()
-    if isinstance(source, str) and _names_a_data_set(name, workspace):
+    if names_a_data_set(source, workspace):
+        name, _, position = str(source).partition(":")
         return datasets.load(name.lower(), position)
     if is_url(source):
         from ambler.storage.influx.reading import read_all  # Its HTTP library is slow to import.
@@ -96,8 +96,11 @@ def each_stream(
         yield from (iter([each]) for each in load(source, options, workspace))
 
 
-def _names_a_data_set(name: str, workspace: str | Path | None) -> bool:
-    """Whether a name means a public data set, and not a user's folder or recording."""
+def names_a_data_set(source: str | Path, workspace: str | Path | None) -> bool:
+    """Whether a SOURCE means a public data set, and not a user's file, folder or recording."""
+    if not isinstance(source, str):
+        return False
+    name = source.partition(":")[0]
     if name.lower() in DAILY_LIFE:
         # Users may have given these names to things of their own before Ambler knew the sets.
         return not (Path(name).exists() or lookup.is_held(name, workspace))

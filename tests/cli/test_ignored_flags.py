@@ -164,6 +164,19 @@ def test_a_reading_flag_is_reported_only_if_no_source_takes_it(caplog, line, exp
         assert expected in warning
 
 
+def test_a_folder_that_is_read_in_place_of_a_data_set_takes_the_reading_flags(caplog, tmp_path):
+    args = parse("audit pebble --rate 50")
+    warn_of_ignored_reading(args, args.sources)
+    (warning,) = caplog.messages
+    assert "because a data set" in warning
+
+    caplog.clear()
+    (tmp_path / "pebble").mkdir()
+    (tmp_path / "walk.csv").rename(tmp_path / "pebble/walk.csv")
+    warn_of_ignored_reading(args, args.sources)
+    assert caplog.messages == []
+
+
 def test_a_reading_flag_that_the_command_itself_uses_is_not_reported(caplog):
     args = parse("summary 1 --timezone UTC --rate 50")
     warn_of_ignored_reading(args, args.sources, also_used=["--timezone"])

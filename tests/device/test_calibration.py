@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from ambler.chips import chip_named
 from ambler.device import calibration, settings
 from ambler.device.calibration import calibrate
-from ambler.device.chips import chip_named
 from ambler.device.corrections import Calibration, Correction, fit_accelerometer, fit_magnetometer
 from ambler.device.ports import DeviceError
 from ambler.errors import InputError

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
+from ambler.chips import CHIPS, chip_named
 from ambler.core.orientation import OrientationFilter
 from ambler.device import settings
-from ambler.device.chips import CHIPS, chip_named
 from ambler.device.diagnosis import describe_sensor
 from ambler.frames import Activity, SensorState, Status, Tally, decode, encode
 from ambler.model import find_model

@@ -10,11 +10,11 @@ from tqdm import tqdm
 
 from ambler import sources
 from ambler.arguments import checked
+from ambler.chips import CHIPS, DEFAULT_CHIP, chip_named
 from ambler.core.events import Kind
 from ambler.core.tracker import Tracker
 from ambler.device import installed
 from ambler.device.build import RAM_LIMIT_BYTES
-from ambler.device.chips import CHIPS, DEFAULT_CHIP, chip_named
 from ambler.device.project import image_for
 from ambler.errors import InputError
 from ambler.files import CAPTURE, refuse_foreign, replacing

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ambler.analysis.simulation import blocks_to_play
+from ambler.chips import DEFAULT_CHIP, chip_named
 from ambler.device import installed
-from ambler.device.chips import DEFAULT_CHIP, chip_named
 from ambler.device.sketch import build_sketch
 from ambler.errors import InputError
 from ambler.frames import RATE_HZ

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 from pathlib import Path
 
-from ambler.device.chips import CHIPS, DEFAULT_CHIP
+from ambler.chips import CHIPS, DEFAULT_CHIP
 from ambler.errors import AmblerError
 from ambler.storage.influx.address import configured_url, parse
 
@@ -34,6 +34,7 @@ def given(args: argparse.Namespace, *flags: str) -> list[str]:
 
 
 def warn_if_jobs_ignored(args: argparse.Namespace) -> None:
+    """Warns if `--jobs` comes with `--scheduler`."""
     if args.scheduler:
         warn_ignored(args, "--jobs", because="with --scheduler every worker of the cluster is used")
 

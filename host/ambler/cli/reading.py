@@ -139,16 +139,16 @@ def _usable_flags(source: str | Path, args: argparse.Namespace) -> tuple[Collect
     """The reading flags that can affect a source, and the reason why the others cannot."""
     from ambler.frames import frames_file
     from ambler.readers import datasets
+    from ambler.sources import names_a_data_set
     from ambler.storage.influx.address import is_url
     from ambler.storage.lookup import is_held
 
     usable: tuple[str, ...] = LABEL_FLAGS + WEARER_FLAGS
     # The kinds of source are tried in the same order as in `sources.load`.
-    if isinstance(source, str):
-        if source == datasets.DEFAULT or source.partition(":")[0].lower() in datasets.DATASETS:
-            return (), _DATA_SET
-        if is_url(source):
-            return (), "an InfluxDB's recordings are read as they were sent"
+    if source == datasets.DEFAULT or names_a_data_set(source, args.workspace):
+        return (), _DATA_SET
+    if is_url(source):
+        return (), "an InfluxDB's recordings are read as they were sent"
     if is_held(source, args.workspace):
         if args.labels:
             usable += LABEL_FILE_FLAGS

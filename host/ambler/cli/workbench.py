@@ -4,7 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
-from ambler.cli.options import given, report, warn_ignored
+from ambler.cli.options import given, report, warn_if_jobs_ignored, warn_ignored
 from ambler.cli.reading import load_sources
 from ambler.errors import InputError
 
@@ -68,9 +68,9 @@ def wants_workbench(args: argparse.Namespace) -> bool:
 
 
 def warn_of_unused_jobs(args: argparse.Namespace) -> None:
-    if args.scheduler:
-        warn_ignored(args, "--jobs", because="the cluster decides how many folds run at once")
-    elif args.split == "random" and not args.model:
+    """Warns if `--jobs` cannot change how the folds of `evaluate` run."""
+    warn_if_jobs_ignored(args)
+    if args.split == "random" and not (args.model or args.scheduler):
         warn_ignored(args, "--jobs", because="--split random has only one fold")
 
 
@@ -122,8 +122,7 @@ def _explain_flags(args: argparse.Namespace) -> None:
             "To score that, add --model-bytes or --model.",
             " and ".join(given(args, *_RUNNING_FLAGS)),
         )
-        if args.scheduler:
-            warn_of_unused_jobs(args)
+        warn_if_jobs_ignored(args)
     because = "the workbench makes no model for the device"
     warn_ignored(args, "--model-bytes", "--base", because=because)
     if args.feature_set:

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from ambler.chips import CHIPS, chip_answering
 from ambler.device import settings
-from ambler.device.chips import CHIPS, chip_answering
 from ambler.device.connection import Connection
 from ambler.frames import ACCEL_COUNTS_PER_G, CardState, Samples, SensorState, Status, WifiState
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ambler import locations
 from ambler.arguments import checked
-from ambler.device.chips import DEFAULT_CHIP
+from ambler.chips import DEFAULT_CHIP
 from ambler.device.project import HEADER, fitted, write_project
 from ambler.errors import InputError, MissingToolError
 from ambler.model import Model, find_model

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ambler.arguments import checked
+from ambler.chips import DEFAULT_CHIP, chip_named
 from ambler.device import installed, tools
-from ambler.device.chips import DEFAULT_CHIP, chip_named
 from ambler.device.connection import connect
 from ambler.device.ports import DeviceError, find_port, require_access, system_name
 from ambler.device.project import image_for, write_project

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ambler import locations
+from ambler.chips import DEFAULT_CHIP, chip_named
 from ambler.device.build import Image, build_image
-from ambler.device.chips import DEFAULT_CHIP, chip_named
 from ambler.errors import InputError
 from ambler.files import HEADER as GENERATED
 from ambler.files import refuse_foreign, replacing

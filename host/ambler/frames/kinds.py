@@ -1,46 +1,33 @@
 """The kinds of frame that a device sends, and their units. `ambler_frame.h` is the C side."""
 
-import math
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.chips import SENSOR_NAMES
 from ambler.core.events import Kind
+from ambler.core.orientation import (
+    ACCEL_COUNTS_PER_G,
+    GYRO_COUNTS_PER_RAD_S,
+    MAG_COUNTS_PER_UT,
+    QUATERNION_ONE,
+)
+from ambler.core.window import RATE_HZ
 
 # A frame's counters wrap to zero at these values.
 SESSION_RANGE = 2**16
 SEQUENCE_RANGE = 2**16
 SAMPLE_RANGE = 2**32
 
-RATE_HZ = 50
 PERIOD_US = 1_000_000 // RATE_HZ
 LONGEST_STEP_US = PERIOD_US * 3 // 2  # Samples are numbered, so one missing is enough for a gap.
-ACCEL_COUNTS_PER_G = 4096
-GYRO_COUNTS_PER_RAD_S = 16.4 * 180 / math.pi
-MAG_COUNTS_PER_UT = 1 / 0.15
-QUATERNION_ONE = 16384
 SAMPLE_VALUES = 13
 SAMPLE_BYTES = 2 * SAMPLE_VALUES
 COUNTS_PER_UNIT = np.repeat(
     [ACCEL_COUNTS_PER_G, GYRO_COUNTS_PER_RAD_S, MAG_COUNTS_PER_UT, QUATERNION_ONE], [3, 3, 3, 4]
 )
-
-# The keys are the values of each chip's WHO_AM_I register.
-SENSOR_NAMES = {
-    0x68: "MPU-6050",
-    0x70: "MPU-6500",
-    0x71: "MPU-9250",
-    0x73: "MPU-9255",
-    0x69: "LSM6DS3",
-    0x6A: "LSM6DS3TR-C",
-    0x6C: "LSM6DSOX",
-    0xEA: "ICM-20948",
-    0x75: "MPU clone (WHO_AM_I 0x75)",
-    0x78: "MPU clone (WHO_AM_I 0x78)",
-    0x98: "MPU clone (WHO_AM_I 0x98)",
-}
 
 
 def wrapped_difference(value: int, reference: int, counter_range: int) -> int:

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.core.window import RATE_HZ
 from ambler.errors import InputError
 from ambler.signals.recording import Floats, Recording, Span
 
 log = logging.getLogger(__name__)
 
-RATE_HZ = 50
 COUNTS_PER_G = 4096
 GAP_S = 0.25  # A longer silence is a gap; a shorter one is jitter, even at 10 Hz.
 

@@ -11,8 +11,8 @@ import time
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
+from ambler.chips import DEFAULT_CHIP, chip_answering
 from ambler.device import settings
-from ambler.device.chips import DEFAULT_CHIP, chip_answering
 from ambler.device.project import image_for
 from ambler.errors import InputError
 from ambler.frames.commands import DATA_BYTES, Command, encode_command

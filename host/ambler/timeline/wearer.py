@@ -20,7 +20,7 @@ SAME_FALL_S = 5.0  # Falls that two recordings saw this close together are one f
 
 
 class Fall(NamedTuple):
-    """ending: how its alarm ended, "got_up" or "dismissed". Empty if it did not end."""
+    """A fall, and how its alarm ended: "got_up", "dismissed", or "" if it did not end."""
 
     time_s: float
     ending: str
@@ -136,7 +136,7 @@ def _value_at(
 
 
 def _falls_counted_once(timelines: Sequence[Timeline]) -> list[Fall]:
-    """Every fall that any timeline has. If two saw the same fall, the later one is used."""
+    """Every fall that any timeline has. If two saw the same fall, the later in the list wins."""
     falls: list[Fall] = []
     for timeline in reversed(timelines):
         events = timeline.events[timeline.events.kind != Kind.STEP]

@@ -3,8 +3,8 @@
 import pytest
 
 from ambler.analysis import simulation
+from ambler.chips import CHIPS
 from ambler.device import build, tools
-from ambler.device.chips import CHIPS
 from ambler.device.project import fitted, write_project
 from support.models import shipped
 from support.motions import walk_and_jog

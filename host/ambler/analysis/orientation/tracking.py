@@ -124,7 +124,7 @@ def _field_counts(mag: Floats | None) -> Floats | None:
     usual = np.median(strengths[strengths > 0])
     weakest, strongest = EARTH_FIELD_MICROTESLA
     scale = 1 if weakest <= usual <= strongest else TYPICAL_FIELD_MICROTESLA / usual
-    return mag * (scale * core.MAG_COUNTS_PER_MICROTESLA)
+    return mag * (scale * core.MAG_COUNTS_PER_UT)
 
 
 def _track(

@@ -54,8 +54,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from ambler import sources
+    from ambler.chips import chip_named
     from ambler.device import installed
-    from ambler.device.chips import chip_named
     from ambler.model import find_model
     from ambler.simulator.card_image import make_card_image
     from ambler.simulator.virtual import VirtualDevice

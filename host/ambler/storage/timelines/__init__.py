@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ambler.core.events import Kind
+from ambler.frames.clock_ratio import MAX_DRIFT
 from ambler.frames.sessions import Counted
 from ambler.model import Model
 from ambler.signals.recording import Floats
@@ -18,7 +19,6 @@ from ambler.timeline.recording import EventTable, Predictions, Timeline, timelin
 
 _USUAL_STEP_S = 0.55
 _LARGEST_JUMP = 1_000_000  # A larger jump in a device's counter is corruption.
-_WORST_CLOCK_DRIFT = 0.05
 
 
 def stored_timeline(store: Store, entry: Entry, model: Model, *, may_lag: bool = False) -> Timeline:
@@ -59,8 +59,8 @@ def _may_reach_into(period: Period, entry: Entry) -> bool:
         return False
     # A device's totals go back to its start, which may be before anything was heard from it.
     before_s = 0 if entry.device is None else entry.first_us / SECOND_US
-    first_utc = entry.start_utc - before_s * (1 + _WORST_CLOCK_DRIFT)
-    last_utc = entry.start_utc + entry.duration_s * (1 + _WORST_CLOCK_DRIFT)
+    first_utc = entry.start_utc - before_s * (1 + MAX_DRIFT)
+    last_utc = entry.start_utc + entry.duration_s * (1 + MAX_DRIFT)
     return first_utc < period[1] and last_utc > period[0]
 
 

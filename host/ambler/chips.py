@@ -36,6 +36,8 @@ CHIPS = (
     Chip("lsm6ds3", {0x6A: "LSM6DS3TR-C", 0x69: "LSM6DS3"}, 0x6A),
     Chip("icm20948", {0xEA: "ICM-20948"}, 0x69),
 )
+SENSOR_NAMES = {identity: name for chip in CHIPS for identity, name in chip.identities.items()}
+"""Each chip's printed name, by the value of its WHO_AM_I register."""
 
 
 def chip_named(name: str) -> Chip:
