@@ -30,6 +30,7 @@ def activities(path, where="name"):
         ("01_JumpingJacks - Copy.csv", "name", "jumping jacks"),
         ("s03_rowing_acc_50Hz.csv", "name", "rowing"),
         ("take off.csv", "name", "take off"),
+        ("rowing_01.cwa", "name", "rowing"),
         ("Ru\u0308ckwa\u0308rts_2.csv", "name", "rückwärts"),
         ("walking/take1.csv", "name", "walking"),
         ("Rowing-2024-03-01_10-15-00/Accelerometer.csv", "name", "rowing"),

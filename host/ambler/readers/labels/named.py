@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from ambler.errors import InputError
+from ambler.readers.bundles import SUFFIXES
 from ambler.readers.signals.columns import split_file_name
 from ambler.signals.names import canonical, checked_text, is_activity
 
 log = logging.getLogger(__name__)
 
-_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|log|dat|bin|(nd)?jsonl?|parquet|xls[xm]?|gz|zip))+$", re.I)
+_ANY_SUFFIX = "|".join(re.escape(suffix) for suffix in (*SUFFIXES, ".zip") if suffix)
+_ENDING = re.compile(f"({_ANY_SUFFIX})+$", re.I)
 _DATE = re.compile(
     r"\d{4}[-_.]?\d\d[-_.]?\d\d((t|[-_ ](at )?)\d\d?([-_.:]?\d\d){1,2}(z| ?[ap]m)?(?![a-z]))?", re.I
 )
@@ -98,7 +100,7 @@ def _activity(name: str, *, numbers: bool = False) -> str:
 
     numbers: keep numbers, like the 2 of "level 2", unless the rest is a built-in activity.
     """
-    text = _CAMEL_CASE_BREAK.sub(" ", _DATE.sub(" ", _SUFFIXES.sub("", name))).lower()
+    text = _CAMEL_CASE_BREAK.sub(" ", _DATE.sub(" ", _ENDING.sub("", name))).lower()
     text = _COUNTER.sub(" ", re.sub(r"[\s_.,#()\[\]\u2013-]+", " ", text))
     words = [word for word in text.split() if not _FILLER.fullmatch(word.rstrip("0123456789"))]
     plain = re.sub(r"\d+\b|\b\d+(?=\w{4})", "", " ".join(words)).split()
