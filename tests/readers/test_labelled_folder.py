@@ -167,3 +167,12 @@ REFUSED = {
 def test_bad_tables_are_refused_with_the_cause(cause, folder):
     with pytest.raises(InputError, match=cause):
         sources.load(folder(REFUSED[cause]))
+
+
+def test_a_condition_is_named_like_a_position_and_wearers_keep_their_places(folder):
+    rows = "1,b,wrist,laboratory\n2,a,wrist,laboratory\n3,b,wrist,free-living\n"
+    path = folder({"recordings.csv": "recording,wearer,position,condition\n" + rows})
+    (found,) = sources.load(f"{path}:free-living")
+    assert (found.wearer, found.condition, found.wearer_index) == ("clinic/b", "free living", 1)
+    with pytest.raises(InputError, match=r"no such position or condition.*clinic:free-living"):
+        sources.load(f"{path}:at-home")

@@ -19,8 +19,9 @@ _WORKBENCH_FLAGS = (
 )
 _RUNNING_FLAGS = ("--jobs", "--scheduler")
 # The workbench has none of these flags and splits, so each asks for the device's model.
-_DEVICE_FLAGS = ("--model", "--model-bytes", "--base")
-_DEVICE_SPLITS = ("dataset", "personal")
+_DEVICE_ONLY_FLAGS = ("--model", "--whole", "--test-wearers", "--omit-holdout")
+_DEVICE_FLAGS = (*_DEVICE_ONLY_FLAGS, "--model-bytes", "--base")
+_DEVICE_SPLITS = ("dataset", "holdout", "personal")
 
 log = logging.getLogger(__name__)
 
@@ -34,8 +35,8 @@ def add_workbench(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "workbench",
         "Any of these scores a standard classifier in place of the device's model. But beside "
-        "--model, --model-bytes, --base, or --split dataset or personal, --jobs and --scheduler "
-        "only say where the folds run.",
+        "--model, --model-bytes, --base, --whole, --test-wearers, --omit-holdout, or --split "
+        "dataset, holdout or personal, --jobs and --scheduler only say where the folds run.",
     )
     add = group.add_argument
     add(
@@ -70,8 +71,8 @@ def wants_workbench(args: argparse.Namespace) -> bool:
 def warn_of_unused_jobs(args: argparse.Namespace) -> None:
     """Warns if `--jobs` cannot change how the folds of `evaluate` run."""
     warn_if_jobs_ignored(args)
-    if args.split == "random" and not (args.model or args.scheduler):
-        warn_ignored(args, "--jobs", because="--split random has only one fold")
+    if args.split in ("random", "holdout") and not (args.model or args.scheduler):
+        warn_ignored(args, "--jobs", because=f"--split {args.split} has only one fold")
 
 
 def run_workbench(args: argparse.Namespace) -> int:
@@ -82,9 +83,11 @@ def run_workbench(args: argparse.Namespace) -> int:
     from ambler.workbench import Runner
     from ambler.workbench.evaluation import cross_validate
 
-    if args.model:
+    if device_flags := given(args, *_DEVICE_ONLY_FLAGS):
         flags = " and ".join(given(args, *_WORKBENCH_FLAGS))
-        raise InputError(f"--model scores a device's model. Drop it, or the workbench's {flags}.")
+        raise InputError(
+            f"{device_flags[0]} scores a device's model. Drop it, or the workbench's {flags}."
+        )
     _explain_flags(args)
     recordings = load_sources(args)
     names = args.feature_set or ("axial" if args.features == "paper" else "statistics")

@@ -46,6 +46,19 @@ def macro_f1(classes: Mapping[str, ClassScore]) -> float:
     return float(np.mean([each.f1 for each in classes.values()]))
 
 
+def mean_score(classes: Mapping[str, ClassScore], least_windows: int = 1) -> ClassScore | None:
+    """The means over the classes that have `least_windows` or more. None if no class has."""
+    scores = [each for each in classes.values() if each.windows >= least_windows]
+    if not scores:
+        return None
+    return ClassScore(
+        precision=float(np.mean([each.precision for each in scores])),
+        recall=float(np.mean([each.recall for each in scores])),
+        f1=float(np.mean([each.f1 for each in scores])),
+        windows=sum(each.windows for each in scores),
+    )
+
+
 def confusion(
     truth: Names, predicted: Names, rows: Iterable[str], columns: Sequence[str]
 ) -> dict[str, dict[str, int]]:

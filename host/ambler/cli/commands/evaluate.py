@@ -13,10 +13,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_sources(parser)
     parser.add_argument(
         "--split",
-        choices=("wearer", "loso", "dataset", "personal", "random"),
+        choices=("wearer", "loso", "dataset", "holdout", "personal", "random"),
         default="wearer",
-        help="five folds by wearer (default); a fold a wearer; a fold a data set; by wearer "
-        "plus 30 s a class of their own; or 75/25 by window, which flatters",
+        help="five folds by wearer (default); a fold a wearer; a fold a data set; one fold that "
+        "tests every fourth wearer of each data set; by wearer plus 30 s a class of their own; "
+        "or 75/25 by window, which flatters",
+    )
+    parser.add_argument(
+        "--whole",
+        action="store_true",
+        help="score each unscripted recording whole and from a cold start, as `predict` runs it",
+    )
+    parser.add_argument(
+        "--test-wearers",
+        metavar="NAMES",
+        help="score only these wearers, as in 'har70/502,harth/S02*'; --split holdout then holds "
+        "out these",
+    )
+    parser.add_argument(
+        "--omit-holdout",
+        action="store_true",
+        help="neither train on nor score the wearers that --split holdout tests",
     )
     parser.add_argument(
         "--rotate", action="store_true", help="turn each test wearer's axes at random"
@@ -59,6 +76,9 @@ def run(args: argparse.Namespace) -> int:
             recordings,
             split=args.split,
             rotate=args.rotate,
+            whole=args.whole,
+            test_wearers=_names(args.test_wearers),
+            omit_holdout=args.omit_holdout,
             model=model,
             features=args.features,
             model_bytes=args.model_bytes,
@@ -75,6 +95,11 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _names(listed: str | None) -> list[str]:
+    """The names in a list that is separated by commas."""
+    return [] if listed is None else [name.strip() for name in listed.split(",")]
+
+
 def _usable_base(args: argparse.Namespace) -> Path | None:
     """The --base to pass on. `evaluate` refuses one that comes without --split personal.
 
@@ -89,8 +114,11 @@ def _usable_base(args: argparse.Namespace) -> Path | None:
 
 def _warn_of_unused_flags(args: argparse.Namespace) -> None:
     if args.model:
-        because = "--model scores that model on all the recordings, and trains none"
-        warn_ignored(args, "--split", "--features", "--model-bytes", because=because)
+        if args.split == "holdout":
+            warn_ignored(args, "--features", "--model-bytes", because="--model trains no model")
+        else:
+            because = "--model scores that model on all the recordings, and trains none"
+            warn_ignored(args, "--split", "--features", "--model-bytes", because=because)
         if not args.rotate:
             warn_ignored(args, "--seed", because="with --model, only --rotate is random")
     warn_of_unused_jobs(args)

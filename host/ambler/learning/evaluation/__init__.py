@@ -2,7 +2,7 @@
 
 import logging
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,11 +15,22 @@ from scipy.spatial.transform import Rotation
 
 from ambler.arguments import checked
 from ambler.errors import InputError
-from ambler.learning.evaluation.protocols import SPLITS, HeldOutStream, StreamFold, whole_stream
+from ambler.learning.evaluation.protocols import (
+    SPLITS,
+    WHOLE_SPLITS,
+    HeldOutStream,
+    StreamFold,
+    holdout,
+    whole_folds,
+    whole_stream,
+)
 from ambler.learning.evaluation.scored import ScoredWindows
-from ambler.learning.evaluation.scoring import Evaluation, score, summarise
+from ambler.learning.evaluation.scoring import Evaluation, score, summarise, summarise_whole
+from ambler.learning.evaluation.unscripted import whole_tests
+from ambler.learning.evaluation.wearers import holdout_wearers, tested_wearers
+from ambler.learning.evaluation.whole import score_with_rates
 from ambler.learning.parallel import check_jobs, parallel
-from ambler.learning.streams import group_by_wearer, transformed
+from ambler.learning.streams import ADD_LABELS, group_by_wearer, transformed
 from ambler.learning.training.recipe import Recipe
 from ambler.model import Model, find_model
 from ambler.progress import Progress, no_progress
@@ -29,6 +40,7 @@ from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 __all__ = ["Evaluation", "evaluate"]
 
+_SPLIT_NAMES = (*SPLITS, "holdout")
 _SLOW_SPLITS = ("dataset", "personal")
 
 log = logging.getLogger(__name__)
@@ -49,35 +61,56 @@ def evaluate(
     jobs: int | None = None,
     scheduler: str | None = None,
     base: Model | str | Path | None = None,
+    whole: bool = False,
+    test_wearers: Sequence[str] = (),
+    omit_holdout: bool = False,
 ) -> Evaluation:
     """Cross-validates `train`, or with `model` scores that model on all the recordings.
 
     split: "wearer" (five folds), "loso" (a fold a wearer), "dataset" (a fold a data set),
-        "personal" (five folds, plus 30 s a class of the test wearer's own data) or "random"
-        (75/25 by window, which flatters).
+        "holdout" (one fold, which tests every fourth wearer of each data set), "personal" (five
+        folds, plus 30 s a class of the test wearer's own data) or "random" (75/25 by window,
+        which flatters). With `model`, "holdout" chooses the wearers to score.
     rotate: gives each test wearer a random rotation, mirrored or not.
     jobs: how many folds run at once. The default is one for each core with the splits "dataset"
         and "personal", and otherwise one.
     scheduler: the address of a Dask scheduler that runs the folds.
     base: for "personal", the model that each wearer adds to, in place of one trained in each fold.
+    whole: scores each unscripted recording by itself and from a cold start, as `predict` runs it.
+        Also gives the true and false rates of daily life.
+    test_wearers: the only wearers to score, as names or shell patterns. With the split "holdout",
+        they are held out in place of every fourth wearer.
+    omit_holdout: neither trains on nor scores the wearers that the split "holdout" tests.
     """
     check_jobs(jobs)
-    if split not in SPLITS:
-        raise InputError(f"split {split!r}: expected one of {', '.join(SPLITS)}.")
+    if split not in _SPLIT_NAMES:
+        raise InputError(f"split {split!r}: expected one of {', '.join(_SPLIT_NAMES)}.")
+    if whole and model is None and split not in WHOLE_SPLITS:
+        raise InputError(
+            f"--split {split} trains on parts of the recordings that --whole would score. "
+            f"Use one of {', '.join(WHOLE_SPLITS)}."
+        )
+    if omit_holdout and split == "holdout" and not test_wearers:
+        raise InputError(
+            "--omit-holdout leaves out the very wearers that --split holdout tests. "
+            "Name others with --test-wearers, or use another split."
+        )
     recipe = Recipe(features, model_bytes, seed, activities or load_tree())
     if base is not None:
         if split != "personal" or model is not None:
             raise InputError("--base goes with --split personal, and without --model.")
         recipe = replace(recipe, base=find_model(base))
-    groups = group_by_wearer(recordings)
     progress(0, "computing features")
     given = None if model is None else find_model(model)
-    if given is None:
-        folds = SPLITS[split](groups, recipe)
-    else:
-        split = "given model"
-        # With a fold for each wearer and position, the scoring can be shared out among jobs.
-        folds = [StreamFold(lambda: given, [whole_stream(group)]) for group in groups]
+    recordings = _with_wearers(recordings)
+    if omit_holdout:
+        omitted = holdout_wearers(recordings)
+        recordings = [each for each in recordings if each.wearer not in omitted]
+    tested = tested_wearers(recordings, split, test_wearers)
+    folds = _folds(recordings, tested, split, whole, given, recipe)
+    if not folds:
+        raise InputError("There is nothing to score: no test wearer has labels. " + ADD_LABELS)
+    split = _split_name(split, given is not None, bool(test_wearers))
     if jobs is None and not scheduler and split not in _SLOW_SPLITS:
         jobs = 1
 
@@ -86,6 +119,7 @@ def evaluate(
         joblib.delayed(_run_fold),
         rotation_seed=seed if rotate else None,
         taught_only=split == "dataset",
+        whole=whole,
     )
     done: list[_FoldResult] = []
     with parallel(jobs, scheduler) as run:
@@ -94,12 +128,71 @@ def evaluate(
             progress(len(done) / len(folds), f"{len(done)} of {len(folds)} folds done")
     done.sort(key=lambda fold: fold.number)
     models = [given] if given else [each for fold in done for each in fold.models]
-    result = summarise([each for fold in done for each in fold.scored], models, split, rotate)
+    tables = [each for fold in done for each in fold.scored]
+    if whole:
+        result = summarise_whole(tables, models, split, rotate)
+    else:
+        result = summarise(tables, models, split, rotate)
     if before := [each for fold in done for each in fold.before]:
         plain = summarise(before, models, split, rotate)
-        result = replace(result, base_accuracy=plain.accuracy, base_mean_recall=plain.mean_recall)
+        result = replace(
+            result,
+            base_accuracy=plain.accuracy,
+            base_mean_precision=plain.mean_precision,
+            base_mean_recall=plain.mean_recall,
+            base_mean_f1=plain.mean_f1,
+        )
     _warn_of_missing_classes(result, models, recipe.tree)
     return result
+
+
+def _with_wearers(recordings: Iterable[Recording]) -> list[Recording]:
+    """Makes each recording that names no wearer a wearer of its own."""
+    return [
+        each if each.wearer else replace(each, wearer=f"{each.name or 'recording'} #{number}")
+        for number, each in enumerate(recordings, 1)
+    ]
+
+
+def _folds(
+    recordings: list[Recording],
+    tested: set[str],
+    split: str,
+    whole: bool,
+    given: Model | None,
+    recipe: Recipe,
+) -> list[StreamFold]:
+    """The folds that score the `tested` wearers. No model is trained for a fold without tests."""
+    if given is not None:
+        # With a fold for each test, the scoring can be shared out among jobs.
+        folds = [StreamFold(lambda: given, [test]) for test in _tests(recordings, tested, whole)]
+    elif split == "holdout":
+        folds = holdout(recordings, tested, _tests(recordings, tested, whole), recipe)
+    elif whole:
+        tests = _tests(recordings, tested, whole)
+        folds = whole_folds(group_by_wearer(recordings), tests, split, recipe)
+    else:
+        folds = [
+            replace(fold, tests=[test for test in fold.tests if test.wearer in tested])
+            for fold in SPLITS[split](group_by_wearer(recordings), recipe)
+        ]
+    return [fold for fold in folds if fold.tests]
+
+
+def _tests(recordings: list[Recording], tested: set[str], whole: bool) -> list[HeldOutStream]:
+    own = [each for each in recordings if each.wearer in tested]
+    if whole:
+        return whole_tests(own)
+    return [whole_stream(group) for group in group_by_wearer(own)]
+
+
+def _split_name(split: str, model_given: bool, wearers_named: bool) -> str:
+    """The name under which `folds.DESCRIPTIONS` says who was scored."""
+    if model_given and wearers_named:
+        return "given model on named wearers"
+    if model_given:
+        return "given model on holdout" if split == "holdout" else "given model"
+    return "named wearers" if wearers_named and split == "holdout" else split
 
 
 class _FoldResult(NamedTuple):
@@ -116,12 +209,14 @@ class _FoldResult(NamedTuple):
 
 
 def _run_fold(
-    number: int, fold: StreamFold, rotation_seed: int | None, taught_only: bool
+    number: int, fold: StreamFold, rotation_seed: int | None, taught_only: bool, whole: bool
 ) -> _FoldResult:
     def scored(model: Model, test: HeldOutStream) -> ScoredWindows:
         stream = test.stream
         if rotation_seed is not None:
             stream = transformed(stream, _random_axes(test.wearer, rotation_seed))
+        if whole:
+            return score_with_rates(model, replace(test, stream=stream), taught_only)
         return score(
             model, test.wearer, stream, test.only, position=test.position, taught_only=taught_only
         )

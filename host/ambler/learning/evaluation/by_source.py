@@ -5,41 +5,62 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ambler.core.window import HOP_SAMPLES
 from ambler.learning import metrics
 from ambler.learning.cleaning import CLIP_SETS
 from ambler.learning.evaluation.scored import ScoredStream, ScoredWindows
 from ambler.learning.streams import dataset_of
 from ambler.signals.activities import ON_FOOT, STAIRS, STATIONARY, lineage, load_tree
+from ambler.signals.sampling import RATE_HZ
 
 GROUPS = (STATIONARY, ON_FOOT, "fast", "biking")
 _TREE = {**load_tree(), STAIRS: ON_FOOT}
 # The labels of the clip sets are inferred, and oxford_steps has only one activity.
 _UNCOUNTED_SETS = (*CLIP_SETS, "oxford_steps")
+# These sets of daily life label only walks and nights, or give a whole trip or file one label.
+_LOOSELY_LABELLED_SETS = ("ichi14", "weallwalk", "pebble", "us_tmd", "blake_watch")
+_WINDOWS_A_MINUTE = 60 * RATE_HZ // HOP_SAMPLES
 
 
 @dataclass(frozen=True)
 class SourceScore:
     """The scores on one position of one data set. Figures are from 0 to 1.
 
-    recall: for each activity, the share of its windows that were named rightly.
-    mean_recall: the mean of `recall`.
-    group_recall: the mean recall when only the group must be right. The groups are stationary,
-        on foot, fast and biking.
+    precision, recall, f1: those scores for each activity. `activity_windows` has its windows.
+    mean_precision, mean_recall, mean_f1: their means. For whole recordings these cover the
+        activities with a minute or more, and are None if there is none.
+    group_precision, group_recall, group_f1: the same means when only the group must be right. The
+        groups are stationary, on foot, fast and biking.
     busy_hands_travel: the share of the windows labelled `busy hands` that were named as anything
         active, or None if there are none.
+    whole: whether its recordings were scored whole.
     counted: whether the overall figures include this row. They leave out a public set whose
-        labels are inferred or that has one activity, unless there is nothing else.
+        labels are inferred or loose or that has one activity, and scripted recordings beside
+        whole ones, unless there is nothing else.
     """
 
     dataset: str
     position: str
-    mean_recall: float
-    group_recall: float
+    mean_recall: float | None
+    group_recall: float | None
     accuracy: float
     windows: int
     recall: dict[str, float]
     busy_hands_travel: float | None
     counted: bool
+    precision: dict[str, float]
+    f1: dict[str, float]
+    activity_windows: dict[str, int]
+    mean_precision: float | None
+    mean_f1: float | None
+    group_precision: float | None
+    group_f1: float | None
+    whole: bool
+
+
+def is_travel(activity: str) -> bool:
+    """Whether the activity is `active` or is under it."""
+    return "active" in lineage(activity, _TREE)
 
 
 def source_of(stream: ScoredStream) -> tuple[str, str]:
@@ -56,6 +77,8 @@ def source_scores(windows: ScoredWindows) -> list[SourceScore]:
         _source_score(dataset, position, windows.of_streams(numbers))
         for (dataset, position), numbers in streams_by_source.items()
     ]
+    if any(row.counted and row.whole for row in rows):
+        return [replace(row, counted=row.counted and row.whole) for row in rows]
     if any(row.counted for row in rows):
         return rows
     return [replace(row, counted=True) for row in rows]
@@ -69,21 +92,34 @@ def mean_of(rows: Iterable[SourceScore], figure: str) -> float | None:
 
 
 def _source_score(dataset: str, position: str, windows: ScoredWindows) -> SourceScore:
-    recall = metrics.accuracy_by(windows.truth, windows.predicted, windows.truth)
+    whole = all(stream.whole for stream in windows.streams)
+    least_windows = _WINDOWS_A_MINUTE if whole else 1
+    loosely_labelled = whole and dataset in _LOOSELY_LABELLED_SETS
+    classes = windows.class_scores(list(dict.fromkeys(windows.truth.tolist())))
     true_groups = _groups(windows.truth)
-    group_recall = metrics.accuracy_by(true_groups, _groups(windows.predicted), true_groups)
-    busy_hands = [name for stream in windows.streams for name in stream.busy_hands]
-    is_travel = ["active" in lineage(name, _TREE) for name in busy_hands]
+    group_names = list(dict.fromkeys(true_groups.tolist()))
+    groups = metrics.class_scores(true_groups, _groups(windows.predicted), group_names)
+    mean = metrics.mean_score(classes, least_windows)
+    group_mean = metrics.mean_score(groups, least_windows)
+    busy_hands = [is_travel(name) for stream in windows.streams for name in stream.busy_hands]
     return SourceScore(
         dataset,
         position,
-        mean_recall=float(np.mean(list(recall.values()))),
-        group_recall=float(np.mean(list(group_recall.values()))),
+        mean_precision=mean.precision if mean else None,
+        mean_recall=mean.recall if mean else None,
+        mean_f1=mean.f1 if mean else None,
+        group_precision=group_mean.precision if group_mean else None,
+        group_recall=group_mean.recall if group_mean else None,
+        group_f1=group_mean.f1 if group_mean else None,
         accuracy=windows.accuracy,
         windows=len(windows),
-        recall=recall,
-        busy_hands_travel=float(np.mean(is_travel)) if is_travel else None,
-        counted=dataset not in _UNCOUNTED_SETS,
+        precision={name: each.precision for name, each in classes.items()},
+        recall={name: each.recall for name, each in classes.items()},
+        f1={name: each.f1 for name, each in classes.items()},
+        activity_windows={name: each.windows for name, each in classes.items()},
+        busy_hands_travel=float(np.mean(busy_hands)) if busy_hands else None,
+        counted=dataset not in _UNCOUNTED_SETS and not loosely_labelled,
+        whole=whole,
     )
 
 

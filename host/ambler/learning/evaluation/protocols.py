@@ -1,7 +1,7 @@
 """Applies each split to whole streams, so that a model is tested as the device would run it."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
+from ambler.learning.evaluation.wearers import wearers_by_dataset
 from ambler.learning.folds import RANDOM_TEST_SHARE, WEARER_FOLDS, wearer_folds
 from ambler.learning.streams import (
     Stream,
     WearerRecordings,
-    dataset_of,
     extract_windows,
+    group_by_wearer,
     join,
     opening_of,
     with_opening,
@@ -23,12 +24,14 @@ from ambler.learning.training.examples import TrainingStream, training_streams
 from ambler.learning.training.fitting import fit
 from ambler.learning.training.recipe import Recipe
 from ambler.model import Model
+from ambler.signals.recording import Recording
 from ambler.signals.sampling import RATE_HZ
 
 PERSONAL_SAMPLES = 30 * RATE_HZ
 # This much is left unscored after a wearer's training data. It outlasts the memory of the features
 # and of the smoothing.
 PERSONAL_GAP_SAMPLES = 10 * RATE_HZ
+WHOLE_SPLITS = ("wearer", "loso", "dataset", "holdout")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ class HeldOutStream:
 
     only: marks the windows to score. If it is None, all labelled windows are scored.
     personalise: turns the fold's model into this wearer's own.
+    whole: true for one recording as it was made, and false for a wearer's joined recordings.
+    rides: in a whole recording, the samples of each ride on a bicycle.
     """
 
     wearer: str
@@ -44,6 +49,8 @@ class HeldOutStream:
     only: NDArray[np.bool_] | None = None
     position: str = ""
     personalise: Callable[[Model], Model] | None = None
+    whole: bool = False
+    rides: tuple[slice, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,20 +70,39 @@ def by_wearer(
     groups: Sequence[WearerRecordings], recipe: Recipe, folds: int | None = WEARER_FOLDS
 ) -> list[StreamFold]:
     """Leaves wearers out of training. With `folds=None`, each wearer is a fold."""
-    return _fitted_without(_wearer_folds(groups, folds), groups, recipe)
+    return _fitted_without(_wearer_folds(_wearers(groups), folds), groups, recipe)
 
 
 def by_dataset(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
     """Leaves each data set out in turn. Recordings that belong to none count as one more set."""
-    wearers: dict[str, list[str]] = {}
-    for group in groups:
-        wearers.setdefault(dataset_of(group.wearer), []).append(group.wearer)
-    if len(wearers) < 2:
-        raise InputError(
-            f"Leaving data sets out takes two or more, and these recordings have {len(wearers)}. "
-            "Name more, or `default`, or use --split wearer."
-        )
-    return _fitted_without(wearers.values(), groups, recipe)
+    return _fitted_without(_dataset_folds(_wearers(groups)), groups, recipe)
+
+
+def holdout(
+    recordings: Iterable[Recording],
+    held_out: Collection[str],
+    tests: list[HeldOutStream],
+    recipe: Recipe,
+) -> list[StreamFold]:
+    """One fold, which trains on every wearer who is not `held_out`."""
+    groups = group_by_wearer(each for each in recordings if each.wearer not in held_out)
+    return [StreamFold(partial(fit, training_streams(groups, recipe), recipe), tests)]
+
+
+def whole_folds(
+    groups: Sequence[WearerRecordings], tests: list[HeldOutStream], split: str, recipe: Recipe
+) -> list[StreamFold]:
+    """The folds of the split "wearer", "loso" or "dataset", among which `tests` are shared out."""
+    # A wearer who only sleeps or drives may have a test but nothing to train on.
+    wearers = [*_wearers(groups), *(test.wearer for test in tests)]
+    if split == "dataset":
+        held_out = _dataset_folds(wearers)
+    else:
+        held_out = _wearer_folds(wearers, None if split == "loso" else WEARER_FOLDS)
+    return [
+        StreamFold(partial(fit, streams, recipe), [test for test in tests if test.wearer in tested])
+        for tested, (streams, _) in zip(held_out, _divided(held_out, groups, recipe), strict=True)
+    ]
 
 
 def personal(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamFold]:
@@ -88,9 +114,10 @@ def personal(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[StreamF
 
     if base := recipe.base:
         return [StreamFold(lambda: base, [divided(group, [])]) for group in groups]
+    held_out = _wearer_folds(_wearers(groups), WEARER_FOLDS)
     return [
         StreamFold(partial(fit, streams, recipe), [divided(group, streams) for group in tested])
-        for streams, tested in _divided(_wearer_folds(groups, WEARER_FOLDS), groups, recipe)
+        for streams, tested in _divided(held_out, groups, recipe)
     ]
 
 
@@ -129,9 +156,24 @@ SPLITS: dict[str, Callable[[Sequence[WearerRecordings], Recipe], list[StreamFold
 }
 
 
-def _wearer_folds(groups: Sequence[WearerRecordings], folds: int | None) -> list[list[str]]:
+def _wearers(groups: Sequence[WearerRecordings]) -> list[str]:
+    return [group.wearer for group in groups]
+
+
+def _wearer_folds(wearers: Iterable[str], folds: int | None) -> list[list[str]]:
     advice = "Add more, score a model with --model, or use --split random."
-    return wearer_folds((group.wearer for group in groups), folds, advice)
+    return wearer_folds(wearers, folds, advice)
+
+
+def _dataset_folds(wearers: Iterable[str]) -> list[list[str]]:
+    """The wearers of each data set."""
+    by_set = wearers_by_dataset(wearers)
+    if len(by_set) < 2:
+        raise InputError(
+            f"Leaving data sets out takes two or more, and these recordings have {len(by_set)}. "
+            "Name more, or `default`, or use --split wearer."
+        )
+    return list(by_set.values())
 
 
 def _fitted_without(

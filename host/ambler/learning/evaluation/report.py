@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ambler.learning.evaluation.comparison import HeldOutResult
+from ambler.learning.evaluation.rate_tables import rate_tables
 from ambler.learning.evaluation.scoring import Evaluation
 from ambler.learning.evaluation.text import (
     confusion_rows,
     headline,
     held_out_headline,
+    source_activity_rows,
     source_note,
     source_rows,
 )
@@ -26,9 +28,19 @@ _SEARCH_NOTE = (
 
 
 def write_evaluation(result: Evaluation, title: str, path: Path) -> None:
-    sections = [
-        Section("Summary", rows=[("Measure", "Result"), *headline(result)]),
-        Section("Data sets and positions", source_note(result), source_rows(result)),
+    sections = [Section("Summary", rows=[("Measure", "Result"), *headline(result)])]
+    sections += [Section(each.title, each.note, each.rows) for each in rate_tables(result)]
+    if result.windows:
+        sections += _activity_sections(result)
+    write_page(path, title, sections)
+
+
+def _activity_sections(result: Evaluation) -> list[Section]:
+    sections = [Section("Data sets and positions", source_note(result), source_rows(result))]
+    if len(result.by_source) > 1:
+        sections.append(Section("Activities by data set", rows=source_activity_rows(result)))
+    return [
+        *sections,
         Section(
             "Classes",
             "A parent class or unknown counts as wrong.",
@@ -39,7 +51,6 @@ def write_evaluation(result: Evaluation, title: str, path: Path) -> None:
         Section("Confidence", figures=[plots.reliability(result.reliability)]),
         *_search_sections(result.search),
     ]
-    write_page(path, title, sections)
 
 
 def write_training(

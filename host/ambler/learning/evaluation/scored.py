@@ -1,14 +1,40 @@
 """The table of scored windows, from which every figure about a device's model is derived."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ambler.learning import metrics
+from ambler.signals.activities import PAIRS, STAIRS
+
+
+class Situation(Enum):
+    """A kind of time in a whole recording, for which a rate is reported. They may overlap."""
+
+    VEHICLE = auto()
+    DESK = auto()
+    BUSY_HANDS = auto()
+    BED = auto()
+    DAYTIME = auto()
+    WALKING = auto()
+    TRAVEL = auto()
+    RIDE = auto()
+    COLD_RIDE = auto()
+    NOT_BIKING = auto()
+
+
+class Tally(NamedTuple):
+    """The length of some time, the steps and fall alarms in it, and the windows given each name."""
+
+    seconds: float
+    steps: int
+    alarms: int
+    predictions: Counter[str]
 
 
 @dataclass(frozen=True)
@@ -18,12 +44,18 @@ class ScoredStream:
     delays_s: for each change of activity, the time until the first right prediction. It is
         infinite if none came.
     busy_hands: the predictions for the windows labelled `busy hands`, which are not scored.
+    whole: true for one recording that was scored as it was made, from a cold start.
+    tallies: what was found in each situation, if the evaluation gives the rates of daily life.
+    falls_caught: for each fall that is labelled in a whole recording, whether it raised an alarm.
     """
 
     wearer: str
     position: str = ""
     delays_s: tuple[float, ...] = ()
     busy_hands: tuple[str, ...] = ()
+    whole: bool = False
+    tallies: Mapping[Situation, Tally] = field(default_factory=dict)
+    falls_caught: tuple[bool, ...] = ()
 
 
 class Confusion(NamedTuple):
@@ -105,8 +137,16 @@ class ScoredWindows:
         return metrics.accuracy(self.truth, self.predicted)
 
     def class_scores(self, classes: Sequence[str] | None = None) -> dict[str, metrics.ClassScore]:
-        """Precision, recall and F1 for each of `classes`, or else for each label that occurs."""
-        return metrics.class_scores(self.truth, self.predicted, classes or self.activities)
+        """Precision, recall and F1 for each of `classes`, or else for each label that occurs.
+
+        In a stream whose stairs are labelled only as `stairs`, a false `upstairs` or `downstairs`
+        is a false `stairs`. Otherwise nothing could lower the precision of that class.
+        """
+        with_directions = self.stream[np.isin(self.truth, PAIRS[STAIRS])]
+        undirected = np.setdiff1d(self.stream[self.truth == STAIRS], with_directions)
+        merged = np.isin(self.stream, undirected) & np.isin(self.predicted, PAIRS[STAIRS])
+        predicted = np.where(merged, STAIRS, self.predicted)
+        return metrics.class_scores(self.truth, predicted, classes or self.activities)
 
     def confusion_matrix(
         self, rows: Sequence[str], columns: Sequence[str]

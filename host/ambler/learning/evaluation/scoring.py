@@ -1,7 +1,7 @@
 """Scores a model's predictions on a stream, and sums the scored windows up as an `Evaluation`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from ambler.errors import InputError
 from ambler.learning import metrics
 from ambler.learning.evaluation.by_source import SourceScore, mean_of, source_of, source_scores
+from ambler.learning.evaluation.daily_life import DailyLifeRates, pooled_rates, rates_by_source
 from ambler.learning.evaluation.scored import ScoredStream, ScoredWindows
 from ambler.learning.positions import ARM, site_of
-from ambler.learning.streams import ADD_LABELS, Stream, recognise_windows
+from ambler.learning.streams import ADD_LABELS, Stream, dataset_of, recognise_windows
 from ambler.model import Model
+from ambler.readers.datasets import DATASETS
 from ambler.signals.activities import (
+    BUILT_IN,
     BUSY_HANDS,
     JOGGING,
     PAIRS,
@@ -43,10 +46,16 @@ class Evaluation:
     calibration_error: the mean distance between that confidence and that share.
     search: the size of smaller models and their accuracy on the training wearers, for every fold.
     by_source: a row for each data set and position. All other figures cover the rows `counted`.
-    mean_recall, group_recall: the means of those figures over the counted rows.
+    mean_precision, mean_recall, mean_f1, group_precision, group_recall, group_f1: the means of
+        those figures over the counted rows.
     busy_hands_travel: the mean of that figure over the counted rows that are from an arm.
-    base_accuracy, base_mean_recall: in a personal split, the figures before each wearer's own data
-        was added.
+    base_accuracy, base_mean_precision, base_mean_recall, base_mean_f1: in a personal split, the
+        figures before each wearer's own data was added.
+    whole: whether unscripted recordings were scored whole. Only then are the next three fields
+        filled. If no activity is labelled, as in a night, `windows` is 0 and so are the accuracies.
+    stairs: the scores of both stairs as one class, pooled over the counted rows.
+    daily_life: the true and false rates of travel, steps and falls, pooled over all the recordings.
+    daily_life_by_source: the same rates for each data set and position.
     """
 
     split: str
@@ -73,6 +82,16 @@ class Evaluation:
     busy_hands_travel: float | None = None
     base_accuracy: float | None = None
     base_mean_recall: float | None = None
+    mean_precision: float | None = None
+    mean_f1: float | None = None
+    group_precision: float | None = None
+    group_f1: float | None = None
+    base_mean_precision: float | None = None
+    base_mean_f1: float | None = None
+    whole: bool = False
+    stairs: metrics.ClassScore | None = None
+    daily_life: DailyLifeRates | None = None
+    daily_life_by_source: list[DailyLifeRates] = field(default_factory=list)
 
 
 def score(
@@ -91,16 +110,19 @@ def score(
     """
     windows, recognised = recognise_windows(stream, model)
     names = np.array([_merged(name, model) for name in model.answers])
-    scored_as = {label: _scored_as(label, model, taught_only) for label in ("", *stream.activities)}
-    truth = np.array([scored_as[label] for label in windows.activity.tolist()], np.str_)
+    true_names = {
+        label: "" if _only_teaches(label, wearer, model) else scored_as(label, model, taught_only)
+        for label in ("", *stream.activities)
+    }
+    truth = np.array([true_names[label] for label in windows.activity.tolist()], np.str_)
     said = names[recognised.activity]
     best = names[recognised.probabilities.argmax(axis=1)]
     rows = truth != "" if only is None else (truth != "") & only
-    bouts = [(scored_as[label], samples) for label, samples in stream.bouts()]
+    bouts = [(true_names[label], samples) for label, samples in stream.bouts()]
     whole = ScoredStream(
         wearer,
         position,
-        delays_s=_delays_s(bouts, windows.last_sample, said),
+        delays_s=delays_s(bouts, windows.last_sample, said),
         busy_hands=tuple(said[windows.activity == BUSY_HANDS].tolist()),
     )
     return ScoredWindows(
@@ -114,12 +136,17 @@ def score(
     )
 
 
+def _only_teaches(label: str, wearer: str, model: Model) -> bool:
+    """Whether a public set's cleaned label is one that training uses, but that is no activity."""
+    return dataset_of(wearer) in DATASETS and label not in (*BUILT_IN, *model.classes)
+
+
 def _merged(name: str, model: Model) -> str:
     """Counts `running` as `jogging` if only a rule tells them apart, since that is a convention."""
     return JOGGING if name == RUNNING and model.running else name
 
 
-def _scored_as(label: str, model: Model, taught_only: bool) -> str:
+def scored_as(label: str, model: Model, taught_only: bool) -> str:
     """The name that a label is scored under, or "" if it is not scored.
 
     A label that allows several classes is not scored, except for `stairs`.
@@ -137,7 +164,7 @@ def _with_stairs_merged(truth: metrics.Names | str, predicted: metrics.Names) ->
     return np.where((truth == STAIRS) & np.isin(predicted, PAIRS[STAIRS]), STAIRS, predicted)
 
 
-def _delays_s(
+def delays_s(
     bouts: Sequence[tuple[str, slice]], last_sample: NDArray[np.int64], predicted: NDArray[np.str_]
 ) -> tuple[float, ...]:
     """For each change of activity, the time to the first right prediction, or else infinity."""
@@ -150,6 +177,50 @@ def _delays_s(
             ]
             delays.append(float(right[0] + 1 - rows.start) / RATE_HZ if len(right) else np.inf)
     return tuple(delays)
+
+
+def summarise_whole(
+    tables: Sequence[ScoredWindows], models: Sequence[Model], split: str, rotated: bool
+) -> Evaluation:
+    """Derives all the figures of an evaluation from recordings that were scored whole."""
+    streams = [stream for table in tables for stream in table.streams]
+    rates = pooled_rates(streams)
+    if not any(len(table) for table in tables) and rates.has_other_time:
+        result = _without_windows(models, split, rotated)
+    else:
+        result = summarise(tables, models, split, rotated)
+    scored_whole = any(row.whole and row.counted for row in result.by_source)
+    return replace(
+        result,
+        whole=True,
+        stairs=result.classes.get(STAIRS) if scored_whole else None,
+        daily_life=rates,
+        daily_life_by_source=rates_by_source(streams),
+    )
+
+
+def _without_windows(models: Sequence[Model], split: str, rotated: bool) -> Evaluation:
+    """The evaluation of recordings in which no activity is labelled."""
+    return Evaluation(
+        split=split,
+        rotated=rotated,
+        accuracy=0.0,
+        window_accuracy=0.0,
+        macro_f1=0.0,
+        model_bytes=max(model.model_bytes for model in models),
+        windows=0,
+        classes={},
+        confusion={},
+        wearers={},
+        worst_wearer="",
+        worst_wearer_accuracy=0.0,
+        median_delay_s=None,
+        changes=0,
+        changes_missed=0,
+        reliability=[],
+        calibration_error=0.0,
+        search=[],
+    )
 
 
 def summarise(
@@ -201,8 +272,12 @@ def summarise(
         calibration_error=sum(abs(said - was) * n for said, was, n in reliability) / len(truth),
         search=[row for model in models for row in model.notes.get("search", ())],
         by_source=by_source,
+        mean_precision=mean_of(by_source, "mean_precision"),
         mean_recall=mean_of(by_source, "mean_recall"),
+        mean_f1=mean_of(by_source, "mean_f1"),
+        group_precision=mean_of(by_source, "group_precision"),
         group_recall=mean_of(by_source, "group_recall"),
+        group_f1=mean_of(by_source, "group_f1"),
         busy_hands_travel=mean_of(
             [row for row in by_source if site_of(row.position) == ARM], "busy_hands_travel"
         ),

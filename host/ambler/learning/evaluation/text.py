@@ -3,6 +3,7 @@
 from textwrap import fill
 
 from ambler.learning.evaluation.comparison import HeldOutResult
+from ambler.learning.evaluation.rate_tables import SOURCE_HEADER, cell, rate_tables, source_name
 from ambler.learning.evaluation.scoring import Evaluation
 from ambler.learning.folds import describe_split
 from ambler.learning.metrics import class_rows
@@ -13,43 +14,77 @@ WORST_CONFUSIONS = 3
 
 def headline(result: Evaluation) -> list[tuple[str, str]]:
     """The name and the value of each main figure."""
+    scored_on = ("Scored on", describe_split(result.split, result.rotated, result.whole))
+    size = ("Model", f"{result.model_bytes:,} B")
+    if not result.windows:
+        return [scored_on, size]
     delay = "none" if result.median_delay_s is None else f"{result.median_delay_s:.1f} s"
-    recalls = [
+    shares = [
+        ("Mean precision", result.mean_precision),
         ("Mean recall", result.mean_recall),
+        ("Mean F1", result.mean_f1),
+        ("Group precision", result.group_precision),
         ("Group recall", result.group_recall),
+        ("Group F1", result.group_f1),
         ("Busy wrists called travel", result.busy_hands_travel),
+        ("Mean precision before personalising", result.base_mean_precision),
         ("Mean recall before personalising", result.base_mean_recall),
+        ("Mean F1 before personalising", result.base_mean_f1),
         ("Accuracy before personalising", result.base_accuracy),
     ]
+    if result.stairs:
+        shares += [
+            ("Stairs precision", result.stairs.precision),
+            ("Stairs recall", result.stairs.recall),
+            ("Stairs F1", result.stairs.f1),
+        ]
     return [
-        ("Scored on", describe_split(result.split, result.rotated)),
-        *((name, f"{share:.1%}") for name, share in recalls if share is not None),
+        scored_on,
+        *((name, f"{share:.1%}") for name, share in shares if share is not None),
         ("Accuracy", f"{result.accuracy:.1%} of {result.windows:,} windows"),
         ("Before smoothing", f"{result.window_accuracy:.1%}"),
         ("Macro F1", f"{result.macro_f1:.1%}"),
         ("Worst wearer", f"{result.worst_wearer_accuracy:.1%} ({result.worst_wearer})"),
         ("Median delay", f"{delay} ({result.changes} changes, {result.changes_missed} missed)"),
         ("Calibration error", f"{result.calibration_error:.1%}"),
-        ("Model", f"{result.model_bytes:,} B"),
+        size,
     ]
 
 
 def source_rows(result: Evaluation) -> list[list[str]]:
-    rows = [
-        [
-            f"{row.dataset or 'your own'} {row.position}".strip() + ("" if row.counted else " *"),
-            *(f"{share:.1%}" for share in (row.mean_recall, row.group_recall, row.accuracy)),
-            f"{row.windows:,}",
-        ]
-        for row in result.by_source
-    ]
-    return [["Data set and position", "Mean recall", "Group recall", "Accuracy", "Windows"], *rows]
+    """A table of the means over the activities and over the groups, by data set and position."""
+    header = ["Mean precision", "Mean recall", "Mean F1", "Group precision", "Group recall"]
+    rows = [[SOURCE_HEADER, *header, "Group F1", "Accuracy", "Windows"]]
+    for row in result.by_source:
+        name = source_name(row.dataset, row.position) + ("" if row.counted else " *")
+        means = (row.mean_precision, row.mean_recall, row.mean_f1)
+        group_means = (row.group_precision, row.group_recall, row.group_f1)
+        shares = [cell(share, ".1%") for share in (*means, *group_means, row.accuracy)]
+        rows.append([name, *shares, f"{row.windows:,}"])
+    return rows
 
 
 def source_note(result: Evaluation) -> str:
-    if all(row.counted for row in result.by_source):
-        return ""
-    return "* Left out of the other figures: its labels are inferred, or it has one activity."
+    notes = []
+    if any(row.whole for row in result.by_source):
+        notes.append("For whole recordings, the means cover what has a minute or more.")
+    if not all(row.counted for row in result.by_source):
+        reason = "its labels are inferred, or it has one activity"
+        if result.whole:
+            reason = "it is scripted or loosely labelled"
+        notes.append(f"* Left out of the other figures: {reason}.")
+    return "\n".join(notes)
+
+
+def source_activity_rows(result: Evaluation) -> list[list[str]]:
+    """A table of each activity's scores, by data set and position."""
+    rows = [[f"{SOURCE_HEADER}: activity", "Precision", "Recall", "F1", "Windows"]]
+    for row in result.by_source:
+        source = source_name(row.dataset, row.position)
+        for name, windows in sorted(row.activity_windows.items()):
+            shares = [f"{scores[name]:.1%}" for scores in (row.precision, row.recall, row.f1)]
+            rows.append([f"{source}: {name}", *shares, f"{windows:,}"])
+    return rows
 
 
 def confusion_rows(result: HeldOutResult) -> list[list[str]]:
@@ -75,13 +110,19 @@ def describe_held_out(result: HeldOutResult) -> str:
 
 
 def describe(result: Evaluation) -> str:
-    columns = next(iter(result.confusion.values()))
-    confusion = [[name, *map(str, row.values())] for name, row in result.confusion.items()]
+    """An evaluation's figures, for the terminal."""
     parts = [aligned(headline(result))]
     if len(result.by_source) > 1:
         sources = aligned(source_rows(result), numbers=True)
         parts.append(f"{sources}\n{source_note(result)}".rstrip())
-    parts.append(aligned(class_rows(result.classes), numbers=True))
-    matrix = aligned([["", *columns], *confusion], numbers=True)
-    parts.append(f"Confusion matrix (rows are true, columns are predictions)\n{matrix}")
+        if result.whole:
+            parts.append(aligned(source_activity_rows(result), numbers=True))
+    if result.windows:
+        parts.append(aligned(class_rows(result.classes), numbers=True))
+        columns = next(iter(result.confusion.values()))
+        confusion = [[name, *map(str, row.values())] for name, row in result.confusion.items()]
+        matrix = aligned([["", *columns], *confusion], numbers=True)
+        parts.append(f"Confusion matrix (rows are true, columns are predictions)\n{matrix}")
+    for title, note, rows in rate_tables(result):
+        parts.append(f"{title}. {note}\n{aligned(rows, numbers=True)}")
     return "\n\n".join(parts)

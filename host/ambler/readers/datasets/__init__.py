@@ -19,6 +19,7 @@ from ambler.readers.datasets.fallalld import FALLALLD
 from ambler.readers.datasets.folder import Folder, find_folder
 from ambler.readers.datasets.hapt import HAPT
 from ambler.readers.datasets.hugadb import HUGADB
+from ambler.readers.datasets.membership import in_set, wearer_indices
 from ambler.readers.datasets.motionsense import MOTIONSENSE
 from ambler.readers.datasets.oxford_steps import OXFORD_STEPS
 from ambler.readers.datasets.pamap2 import PAMAP2
@@ -79,10 +80,13 @@ log = logging.getLogger(__name__)
 def load(name: str, position: str = "", path: Path | None = None) -> list[Recording]:
     """A data set's recordings, from the copy at `path` if that is given.
 
-    position: one of the set's positions, "all", or "" for its default positions.
+    position: one of the set's positions, "all", or "" for its default positions. A set in the
+        folder layout also takes one of its conditions here.
     """
     dataset = DATASETS[name]
-    positions = _choose_positions(name, dataset.positions, position, dataset.default_positions)
+    if name not in DAILY_LIFE and not (path or at_hand(name)):
+        # A mistyped position is refused before it can cost a download.
+        _choose_positions(name, dataset.positions, position)
     path = path or locate(name)
     cache = Cache(dataset, path)
     recordings = cache.load()
@@ -90,6 +94,7 @@ def load(name: str, position: str = "", path: Path | None = None) -> list[Record
         with Archive(path) as archive:
             if folder := find_folder(archive, ReadOptions()):
                 return _load_folder(replace(folder, name=name), position)
+            _choose_positions(name, dataset.positions, position)
             log.info("%s: parsing %s, once", name, path)
             parsed = dataset.parse(archive)
             from tqdm import tqdm
@@ -98,6 +103,9 @@ def load(name: str, position: str = "", path: Path | None = None) -> list[Record
         if not recordings:
             raise not_as_published(path, f"it holds none of {name}'s recordings")
         cache.save(recordings)
+    positions = _choose_positions(name, dataset.positions, position, dataset.default_positions)
+    indices = wearer_indices(each.wearer for each in recordings)
+    recordings = [in_set(each, indices) for each in recordings]
     if not positions:
         return recordings
     return [each for place in positions for each in recordings if each.position == place]
@@ -164,8 +172,13 @@ def locate(name: str) -> Path:
 
 def _load_folder(folder: Folder, position: str) -> list[Recording]:
     """Loads a set in the folder layout. That is about as fast as the cache, so it is not cached."""
-    known = tuple(dict.fromkeys(row["position"] for row in folder.recordings().values()))
-    return folder.read(_choose_positions(folder.name, known, position))
+    rows = folder.recordings().values()
+    known = tuple(dict.fromkeys(row["position"] for row in rows))
+    conditions = tuple(dict.fromkeys(row["condition"] for row in rows if row["condition"]))
+    wanted = position_name(position)
+    if wanted in conditions and wanted not in (*known, "all"):
+        return folder.read(condition=wanted)
+    return folder.read(_choose_positions(folder.name, known, position, conditions=conditions))
 
 
 def _download_path(name: str) -> Path:
@@ -173,9 +186,16 @@ def _download_path(name: str) -> Path:
 
 
 def _choose_positions(
-    name: str, known: tuple[str, ...], position: str, default: tuple[str, ...] = ()
+    name: str,
+    known: tuple[str, ...],
+    position: str,
+    default: tuple[str, ...] = (),
+    conditions: tuple[str, ...] = (),
 ) -> tuple[str, ...]:
-    """The positions that the user's `position` asks for. An empty result means all of them."""
+    """The positions that the user's `position` asks for. An empty result means all of them.
+
+    conditions: the set's conditions, which a refusal offers beside its positions.
+    """
     wanted = position_name(position)
     if not wanted:
         return default
@@ -183,5 +203,6 @@ def _choose_positions(
         return known
     if wanted in known:
         return (wanted,)
-    choices = [f"{name}:{each.replace(' ', '-')}" for each in known if each]
-    raise InputError(f"{name}:{position}: no such position. Use {', '.join([name, *choices])}.")
+    choices = [f"{name}:{each.replace(' ', '-')}" for each in (*known, *conditions) if each]
+    kind = "position or condition" if conditions else "position"
+    raise InputError(f"{name}:{position}: no such {kind}. Use {', '.join([name, *choices])}.")

@@ -17,6 +17,7 @@ from ambler.errors import InputError
 from ambler.readers.archive import Archive, Member
 from ambler.readers.datasets.clips import DatasetClip, position_name, to_recordings
 from ambler.readers.datasets.folder_tables import SAMPLE_COLUMNS, NamedTable
+from ambler.readers.datasets.membership import in_set, wearer_indices
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import quote
 from ambler.readers.tables.numbers import decimal_mark, parse_number
@@ -73,27 +74,37 @@ class Folder:
                 raise InputError(f"{place}: give both the recording and its wearer.")
             if key in rows:
                 raise InputError(f"{place}: recording {quote(key)} is listed twice. Keep one row.")
-            rows[key] = row | {"position": position_name(row.get("position", ""))}
+            rows[key] = row | {
+                column: position_name(row.get(column, "")) for column in ("position", "condition")
+            }
         if not rows:
             raise InputError(f"{table.place}: has no rows. List each recording and its wearer.")
         return rows
 
-    def read(self, positions: tuple[str, ...] = ()) -> list[Recording]:
-        """The recordings at `positions`, or all if that is empty, grouped by wearer."""
+    def read(self, positions: tuple[str, ...] = (), condition: str = "") -> list[Recording]:
+        """The recordings, grouped by wearer. `positions` and `condition` narrow them, if given."""
         rows = self.recordings()
         wanted = [key for key, row in rows.items() if not positions or row["position"] in positions]
         labels, samples = _labels(self.table("labels"), rows), self.table("samples")
         signals = _signals(samples, rows, wanted)
         _check_units(samples.place, list(signals.values()))
-        clips = []
+        clips = {}
         for key, (time, accel) in signals.items():
             row = rows[key]
             spans = _checked_spans(labels[key], float(time[-1]))
             original = row.get("original", "")
-            clips.append(DatasetClip(row["wearer"], row["position"], original, time, accel, spans))
-        wearers = dict.fromkeys(clip.wearer for clip in clips)
+            clips[key] = DatasetClip(row["wearer"], row["position"], original, time, accel, spans)
+        wearers = dict.fromkeys(clip.wearer for clip in clips.values())
         rank = {wearer: at for at, wearer in enumerate(wearers)}
-        return list(to_recordings(self.name, sorted(clips, key=lambda clip: rank[clip.wearer])))
+        keys = sorted(clips, key=lambda key: rank[clips[key].wearer])
+        indices = wearer_indices(f"{self.name}/{row['wearer']}" for row in rows.values())
+        # Names count a wearer's recordings in all conditions, so the condition is applied last.
+        named = to_recordings(self.name, (clips[key] for key in keys))
+        return [
+            in_set(recording, indices, rows[key]["condition"])
+            for key, recording in zip(keys, named, strict=True)
+            if condition in ("", rows[key]["condition"])
+        ]
 
 
 def find_folder(archive: Archive, options: ReadOptions) -> Folder | None:
