@@ -9,6 +9,7 @@ from ambler.signals.sampling import device_blocks, stretches
 from ambler.storage.store import Store
 from ambler.storage.timelines import stored_timeline
 from ambler.timeline.cadence import cadence, current_cadence
+from ambler.timeline.recording import timeline_of_samples
 from support.feeds import logged, session_frames
 from support.motions import a_fall, at_50_hz, pacing, resting
 from support.stored import store_recording
@@ -25,6 +26,20 @@ def test_a_cached_timeline_has_the_rows_of_predict_and_events():
     assert list(rows) == ambler.predict(recording)
     events = ambler.events(recording, cancellations=True)
     assert cached.events.time_s.round(3).tolist() == [each.time_s for each in events]
+
+
+def test_a_timeline_that_another_build_of_the_core_cached_is_computed_again(monkeypatch):
+    def steps_found():
+        return len(stored_timeline(store, entry, find_model()).events)
+
+    with Store() as store:
+        entry = store.recordings.get(store_recording(store, at_50_hz(pacing(20))))
+        counted = steps_found()
+        stepless = timeline_of_samples([at_50_hz(resting(20))], find_model())
+        monkeypatch.setattr("ambler.storage.timelines.timeline_of_samples", lambda *_: stepless)
+        assert steps_found() == counted > 0
+        monkeypatch.setattr("ambler.storage.timelines.cache.tracker_fingerprint", lambda: 0)
+        assert steps_found() == 0
 
 
 def test_only_a_drawing_may_lag_behind_a_growing_recording_and_only_a_little():

@@ -1,4 +1,4 @@
-"""The same trees through each generator, on the ATmega328P."""
+"""Measures what the same trees cost on the ATmega328P, as each generator compiles them."""
 
 import tempfile
 from collections.abc import Sequence

@@ -76,7 +76,7 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
-        """From the first sample to the end of the last one, gaps included."""
+        """The time from the first sample to the end of the last one, gaps included."""
         return float(self.time[-1] - self.time[0]) + 1 / self.rate_hz if len(self) > 1 else 0.0
 
 

@@ -20,7 +20,7 @@ from ambler.signals.sampling import (
 )
 
 SHORTEST_S, LONGEST_S = 0.4, 60.0
-MAX_VALUES = 10**9  # These take 4 GB.
+MAX_VALUES = 10**9  # This many values take 4 GB.
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,1 +1,1 @@
-"""From columns to motion: roles, clocks, units and the merging of sensors."""
+"""Turns columns into motion: roles, clocks, units and the merging of sensors."""

@@ -1,1 +1,1 @@
-"""From bytes to columns: encodings, separators, headers, numbers and dates."""
+"""Turns bytes into columns: encodings, separators, headers, numbers and dates."""

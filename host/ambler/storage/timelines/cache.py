@@ -1,4 +1,4 @@
-"""Keeps each recording's timeline in the store, until the recording or the model changes."""
+"""Keeps each recording's timeline in the store, until the recording, model or core changes."""
 
 import io
 import threading
@@ -7,11 +7,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from ambler.core.fingerprint import tracker_fingerprint
 from ambler.model import Model
 from ambler.storage.store import Entry, Store, StoreError
 from ambler.timeline.recording import EventTable, Predictions, Timeline
 
-# Raise this when the same recording would give another timeline, so that cached ones are redone.
+# Raise this when a change to the Python code gives the same recording another timeline.
 _VERSION = 2
 _TOLERATED_GROWTH = 1.02
 # Threads that want the same recording share a lock, so that only one of them computes it.
@@ -23,7 +24,7 @@ def cached(
 ) -> Timeline:
     """The cached timeline if it is up to date. Otherwise it is computed, and cached."""
     model_id = model.id if entry.samples else None
-    origin = repr((_VERSION, model_id, entry.first_us))
+    origin = repr((_VERSION, tracker_fingerprint(), model_id, entry.first_us))
     state = origin + repr((entry.last_us, entry.samples, *store.events.extent(entry.id)))
     with _LOCKS[entry.id % len(_LOCKS)]:
         cached_state, data = store.events.cached_timeline(entry.id) or ("", b"")

@@ -17,7 +17,7 @@ SECRET_FILE = "phone-secret"
 
 # The secret may have to be typed, so characters that look alike are left out.
 _LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
-_SECRET_LETTERS = 16  # That makes 79 bits.
+_SECRET_LETTERS = 16  # A secret this long has 79 bits.
 _SECRET = re.compile(rf"[\w-]{{{_SECRET_LETTERS},200}}", re.ASCII)
 _WIRELESS = re.compile(r"wl|wi-?fi|en0$", re.IGNORECASE)
 _VIRTUAL = re.compile(
