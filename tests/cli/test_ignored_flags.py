@@ -123,6 +123,7 @@ def test_a_model_is_not_used_for_activities_that_the_device_reported(host):
         ("bench --workspace w", "bench.parts.run_parts", "--workspace"),
         ("bench --only steps --model shipped", "bench.parts.run_parts", "--model"),
         ("study gait --jobs 2 --scheduler s", "research.studies.study", "--jobs"),
+        ("study gait --out o --workspace w", "research.studies.study", "--workspace"),
         ("audit 1 --jobs 2 --scheduler s", "research.privacy.audit", "--jobs"),
         ("audit 1 --gyro-unit deg/s", "research.privacy.audit", "--gyro-unit"),
         ("anonymise 1 --out o --activity lying", "research.privacy.anonymise", "--activity"),

@@ -13,7 +13,6 @@ from ambler.arguments import checked
 from ambler.chips import CHIPS, DEFAULT_CHIP, chip_named
 from ambler.core.events import Kind
 from ambler.core.tracker import Tracker
-from ambler.device import installed
 from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.project import image_for
 from ambler.errors import InputError
@@ -24,6 +23,7 @@ from ambler.signals.recording import Recording
 from ambler.signals.sampling import Block, device_blocks
 from ambler.simulator.motion import Motion, motion_from
 from ambler.simulator.shield import Meters, Shield
+from ambler.simulator.simavr import require_simulator
 from ambler.timeline.tracking import track_blocks
 from ambler_codegen import DeviceModel
 from ambler_codegen.branching import with_hard_votes
@@ -83,7 +83,7 @@ def simulate(
         refuse_foreign(Path(capture), CAPTURE)
     recording = source if isinstance(source, Recording) else sources.read(source)
     blocks = blocks_to_play(recording)
-    installed.simavr_prefix()  # Its absence matters more than a compiler's, and is quicker to find.
+    require_simulator()
     image = image_for(model, backend, (), sensor_chip)
     motion = motion_from(blocks)
     # Captures of different runs must not pass for one device's one session in the store.

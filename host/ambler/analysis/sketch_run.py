@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ambler.analysis.simulation import blocks_to_play
 from ambler.chips import DEFAULT_CHIP, chip_named
-from ambler.device import installed
 from ambler.device.sketch import build_sketch
 from ambler.errors import InputError
 from ambler.frames import RATE_HZ
@@ -15,6 +14,7 @@ from ambler.model import Model
 from ambler.signals.recording import Recording
 from ambler.simulator.motion import motion_from
 from ambler.simulator.shield import PinChange, Shield, SimulatorError
+from ambler.simulator.simavr import require_simulator
 
 _STEP_S = 0.1
 _DRAIN_S = 0.3
@@ -51,7 +51,7 @@ def run_sketch(
     The recording begins when the sketch first asks for a sample, and its gaps are left out.
     """
     parts = chip_named(sensor_chip).parts
-    installed.simavr_prefix()
+    require_simulator()
     blocks = blocks_to_play(recording)
     motion = motion_from(replace(block, after_gap=False) for block in blocks)
     image = build_sketch(sketch, model, backend)

@@ -6,7 +6,7 @@ An interrupted run resumes when it is given the same folder.
 import argparse
 from pathlib import Path
 
-from ambler.cli.options import add_json, report, warn_if_jobs_ignored
+from ambler.cli.options import add_json, report, warn_if_jobs_ignored, warn_ignored
 from ambler.cli.workbench import add_running
 
 
@@ -45,6 +45,8 @@ def run(args: argparse.Namespace) -> None:
     out = args.out or locations.workspace(args.workspace) / "reports" / args.name
     check_folder(out)
     warn_if_jobs_ignored(args)
+    if args.out:
+        warn_ignored(args, "--workspace", because="with --out a study uses no workspace")
     with progress_bar() as progress:
         found = study(
             args.name,

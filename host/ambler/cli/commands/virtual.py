@@ -55,13 +55,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.chips import chip_named
-    from ambler.device import installed
     from ambler.model import find_model
     from ambler.simulator.card_image import make_card_image
+    from ambler.simulator.simavr import require_simulator
     from ambler.simulator.virtual import VirtualDevice
 
     parts = chip_named(args.sensor_chip).parts
-    installed.simavr_prefix()
+    require_simulator()
     reading = reading_options(args)
     files = [args.file] if args.file else []
     warn_of_ignored_reading(args, files, unused=LABEL_FLAGS + WEARER_FLAGS)
