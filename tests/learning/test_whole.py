@@ -13,6 +13,7 @@ from ambler.learning.evaluation.daily_life import find_rides
 from ambler.learning.evaluation.scoring import score
 from ambler.learning.evaluation.wearers import holdout_wearers
 from ambler.learning.streams import to_stream
+from ambler.readers import datasets as public_sets
 from ambler.signals.recording import Span
 from ambler.signals.synthetic import synthetic_recording
 from support.models import shipped, small_model, write_csv
@@ -152,6 +153,14 @@ def test_holdout_trains_once_and_never_on_a_test_wearer(monkeypatch, options, tr
     result = ambler.evaluate(wearers("set", "54321"), split="holdout", **options)
     assert fits == [{f"set/{name}" for name in trained}]
     assert set(result.wearers) == {f"set/{name}" for name in tested}
+
+
+def test_one_command_trains_without_the_held_out_wearers_and_scores_them_whole(host, monkeypatch):
+    monkeypatch.setattr(public_sets, "load_default", lambda: wearers("set", "1234"))
+    flags = "--split holdout --whole --rotate --model-bytes 600 --json"
+    figures = json.loads(host("evaluate", "default", *flags.split()).out)
+    assert list(figures["wearers"]) == ["set/4"] and figures["accuracy"] > 0.6
+    assert figures["whole"] and figures["model_bytes"] <= 600
 
 
 def test_cross_validation_scores_whole_recordings_of_all_but_the_omitted_wearers():

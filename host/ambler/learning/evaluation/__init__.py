@@ -20,7 +20,7 @@ from ambler.learning.evaluation.protocols import (
     WHOLE_SPLITS,
     HeldOutStream,
     StreamFold,
-    holdout,
+    holdout_folds,
     whole_folds,
     whole_stream,
 )
@@ -167,7 +167,7 @@ def _folds(
         # With a fold for each test, the scoring can be shared out among jobs.
         folds = [StreamFold(lambda: given, [test]) for test in _tests(recordings, tested, whole)]
     elif split == "holdout":
-        folds = holdout(recordings, tested, _tests(recordings, tested, whole), recipe)
+        folds = holdout_folds(recordings, tested, _tests(recordings, tested, whole), recipe)
     elif whole:
         tests = _tests(recordings, tested, whole)
         folds = whole_folds(group_by_wearer(recordings), tests, split, recipe)

@@ -78,7 +78,7 @@ def by_dataset(groups: Sequence[WearerRecordings], recipe: Recipe) -> list[Strea
     return _fitted_without(_dataset_folds(_wearers(groups)), groups, recipe)
 
 
-def holdout(
+def holdout_folds(
     recordings: Iterable[Recording],
     held_out: Collection[str],
     tests: list[HeldOutStream],
