@@ -129,6 +129,23 @@ static bool i2c(const char *argument) {
     return true;
 }
 
+/* Reports bytes of the RAM. The argument is an address and how many bytes to read. */
+static bool ram(const char *argument) {
+    static Bytes bytes;
+    unsigned address, count;
+    const unsigned end = uno->ramend + 1u;
+    if (sscanf(argument, "%u %u", &address, &count) != 2 || address > end ||
+        count > end - address) {
+        return false;
+    }
+    while (count--) {
+        bytes_push(&bytes, uno->data[address++]);
+    }
+    fputs("ram ", out);
+    bytes_print(&bytes, out);
+    return true;
+}
+
 static bool reset(const char *unused) {
     (void)unused;
     uno_press_reset();
@@ -164,6 +181,7 @@ static const struct {
     {"i2c", i2c},
     {"send", send},
     {"eeprom", eeprom},
+    {"ram", ram},
     {"reset", reset},
     {"hang", hang},
 };

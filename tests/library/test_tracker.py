@@ -96,6 +96,14 @@ def test_a_gap_moves_the_clock_on_and_no_window_spans_it(track):
     assert [each.sample for each in of_kind(Activity, frames)] == [99, resumed + 99, resumed + 149]
 
 
+def test_lost_samples_make_the_rate_wrong_unless_the_tracker_is_told_of_the_gaps(track):
+    ticks = np.arange(1500)
+    # The program calls `gap` after a wait of over 0.5 s.
+    for lost_ticks, status in ((20, 4), (30, 0)):
+        time = ticks[ticks % 50 >= lost_ticks] / 50
+        track(50, np.ones((len(time), 3)), time=time, status=status)
+
+
 @pytest.mark.parametrize(("rate_hz", "one_g"), [(19, 1), (1000, 1), (float("nan"), 1), (50, 0)])
 def test_a_rate_or_unit_out_of_range_is_refused(track, rate_hz, one_g):
     assert track(rate_hz, np.ones((5, 3)), one_g, np.zeros(5), status=3) == ([], [])

@@ -1,4 +1,5 @@
 // Feeds the class rows of four floats: a time, and x, y and z. Its frames go to standard output.
+// The exit status is 3 if `begin` refuses, and 4 if the samples came at another rate.
 #include <stdlib.h>
 
 #include <Ambler.h>
@@ -24,4 +25,5 @@ int main(int, char **arguments) {
         }
     }
     fprintf(stderr, "%u\n", unsigned(tracker.steps()));
+    return tracker.rateIsWrong() ? 4 : 0;
 }

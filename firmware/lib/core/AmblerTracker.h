@@ -2,6 +2,7 @@
 #ifndef AMBLER_TRACKER_CLASS_H
 #define AMBLER_TRACKER_CLASS_H
 
+#include "AmblerRateCheck.h"
 #include "AmblerStream.h"
 #include "ambler_platform.h"
 #include "ambler_resampler.h"
@@ -18,6 +19,7 @@ class AmblerTracker {
         const bool usable = rate_hz >= 20 && rate_hz <= 420 && one_g > 0;
         counts_per_unit = usable ? 4096 / one_g : 0;
         restart(usable ? AMBLER_STEP_Q12(rate_hz) : AMBLER_STEP_Q12(50));
+        rate_check.begin(usable ? uint16_t(rate_hz + 0.5f) : 0);
         return usable;
     }
 
@@ -40,6 +42,7 @@ class AmblerTracker {
     void gap() {
         ambler_tracker_gap(&state);
         restart(resampler.step_q12);
+        rate_check.gap();
         if (stream) {
             stream->gap();
         }
@@ -88,6 +91,17 @@ class AmblerTracker {
         ambler_tracker_dismiss(&state, listener(), this);
     }
 
+    // True while samples come over 10 % faster or slower than `begin` was told, which makes
+    // activities and steps wrong. It takes 8 s or more to tell.
+    bool rateIsWrong() const {
+        return rate_check.is_wrong();
+    }
+
+    // How many samples a second came in the last few seconds. It is 0 for the first 4 s.
+    uint16_t measuredRate() const {
+        return rate_check.measured_hz();
+    }
+
     // From now on, writes the frames that `host log` reads. Give each board its own `device`.
     // Only one tracker in a sketch can stream.
     void streamTo(Print &output, uint32_t device = 1) {
@@ -100,6 +114,7 @@ class AmblerTracker {
     AmblerTrackerState state = {};
     AmblerAnswer answer = {};
     AmblerResampler resampler = {};
+    AmblerRateCheck rate_check;
     AmblerStream *stream = nullptr;
     float counts_per_unit = 0;
     int16_t latest[3] = {};
@@ -113,6 +128,7 @@ class AmblerTracker {
     // Passes `latest` through the resampler to the tracker. True if that gave a new activity.
     bool take() {
         has_new_answer = false;
+        rate_check.add(millis());
         ambler_resampler_push(&resampler, latest);
         for (int16_t accel_q12[3]; ambler_resampler_next(&resampler, accel_q12);) {
             if (stream) {

@@ -1,13 +1,15 @@
 """Plays a recording to a user's own sketch on the simulated Uno."""
 
 import math
+import struct
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ambler.analysis.simulation import blocks_to_play
 from ambler.chips import DEFAULT_CHIP, chip_named
-from ambler.device.sketch import build_sketch
+from ambler.device.build import Image, ram_address
+from ambler.device.sketch import RAM_BYTES, build_sketch
 from ambler.errors import InputError
 from ambler.frames import RATE_HZ
 from ambler.model import Model
@@ -21,6 +23,16 @@ _DRAIN_S = 0.3
 _SET_UP_S = 10  # A sketch may take this long to first read its sensor, and still get all of it.
 _PULSING_S = 0.02
 _PULSES_SHOWN = 4
+# AmblerRateCheck.h declares this variable.
+_RATE_WARNING, _RATE_WARNING_LAYOUT = "ambler_rate_warning", struct.Struct("<2H")
+
+
+@dataclass(frozen=True)
+class WrongRate:
+    """The rate that a sketch gave `AmblerTracker::begin`, and the rate at which samples came."""
+
+    stated_hz: int
+    measured_hz: int
 
 
 @dataclass(frozen=True)
@@ -28,6 +40,7 @@ class SketchRun:
     """What a sketch did on the simulated Uno.
 
     read_sensor: true if it asked the sensor for samples, and the recording played to its end.
+    wrong_rate: the latest warning of its `AmblerTracker`, or None if there was none.
     """
 
     serial: bytes
@@ -35,6 +48,7 @@ class SketchRun:
     flash_bytes: int
     ram_peak_bytes: int
     read_sensor: bool
+    wrong_rate: WrongRate | None = None
 
 
 def run_sketch(
@@ -76,10 +90,27 @@ def run_sketch(
                 f"{sketch}: it crashed or halted after {shield.meters.seconds:.1f} s. {error}"
             ) from error
         meters = shield.meters
-    ram_peak_bytes = image.static_ram_bytes + meters.stack_bytes
+        ram_peak_bytes = image.static_ram_bytes + meters.stack_bytes
+        # A stack that ran into the variables may have written anything there.
+        wrong_rate = _wrong_rate(shield, image) if ram_peak_bytes <= RAM_BYTES else None
     return SketchRun(
-        bytes(serial), meters.seconds, image.flash_bytes, ram_peak_bytes, bool(meters.motion_ended)
+        serial=bytes(serial),
+        seconds=meters.seconds,
+        flash_bytes=image.flash_bytes,
+        ram_peak_bytes=ram_peak_bytes,
+        read_sensor=bool(meters.motion_ended),
+        wrong_rate=wrong_rate,
     )
+
+
+def _wrong_rate(shield: Shield, image: Image) -> WrongRate | None:
+    """The warning that a sketch's tracker has left in RAM, if it has a tracker that did."""
+    address = ram_address(image.elf, _RATE_WARNING)
+    if address is None:
+        return None
+    stored = shield.read_ram(address, _RATE_WARNING_LAYOUT.size)
+    stated_hz, measured_hz = _RATE_WARNING_LAYOUT.unpack(stored)
+    return WrongRate(stated_hz, measured_hz) if stated_hz else None
 
 
 class PinCommentary:

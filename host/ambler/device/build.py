@@ -34,6 +34,7 @@ LANGUAGES = {
 _CORE_FLAGS = ("-w", "-DDECIMAL_DIG=__DECIMAL_DIG__")
 # These flags let a program that is too big link anyway, so that its size can be reported.
 ROOMY = ("-Wl,--defsym=__TEXT_REGION_LENGTH__=4M", "-Wl,--defsym=__DATA_REGION_LENGTH__=0xFF00")
+_RAM_IN_ELF = 0x800000  # The linker adds this to addresses in RAM, to tell them from flash.
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,14 @@ def measure(elf: Path, hex_file: Path) -> Image:
     data = sizes.get(".data", 0)
     static_ram = data + sizes.get(".bss", 0) + sizes.get(".noinit", 0)
     return Image(elf, hex_file, sizes[".text"] + data, static_ram)
+
+
+def ram_address(elf: Path, variable: str) -> int | None:
+    """Where a built program keeps a global variable, or None if it has none of that name."""
+    for line in tools.run(installed.avr_tool("avr-nm"), "--defined-only", elf).splitlines():
+        if line.endswith(f" {variable}"):
+            return int(line.split()[0], 16) - _RAM_IN_ELF
+    return None
 
 
 def core_includes(core: Path) -> list[str]:

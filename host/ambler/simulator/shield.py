@@ -184,6 +184,9 @@ class Shield(AbstractContextManager["Shield"]):
     def eeprom(self) -> bytes:
         return bytes.fromhex(dict(self._ask("eeprom"))["eeprom"])
 
+    def read_ram(self, address: int, count: int) -> bytes:
+        return bytes.fromhex(dict(self._ask(f"ram {address} {count}"))["ram"])
+
     def edit_eeprom(self, edits: Edits) -> None:
         """Changes settings without asking the firmware, which reads them at its next start."""
         eeprom = bytearray(self.eeprom())

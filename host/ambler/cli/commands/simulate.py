@@ -125,6 +125,14 @@ def _run_sketch(args: argparse.Namespace, recording: "Recording", model: "Model"
             "recording. The simulated one is the %s; --sensor-chip fits another.",
             args.sensor_chip,
         )
+    if done.wrong_rate:
+        log.warning(
+            "warning: the rates differ: the tracker's `begin` was told %d Hz, but samples came at "
+            "%d Hz, so its activities and steps are wrong. Give `begin` the sensor's rate, and "
+            "give `update` each sample once.",
+            done.wrong_rate.stated_hz,
+            done.wrong_rate.measured_hz,
+        )
     if done.ram_peak_bytes > RAM_BYTES:
         log.warning("Its stack ran into its variables, so what it did cannot be trusted.")
         return 1

@@ -18,5 +18,9 @@ void loop() {
     float x, y, z;
     if (sensor.read(x, y, z) && tracker.update(x, y, z)) {
         Serial.println(tracker.activityName());
+        if (tracker.rateIsWrong()) {
+            Serial.print(F("Wrong rate in begin. Samples a second: "));
+            Serial.println(tracker.measuredRate());
+        }
     }
 }
