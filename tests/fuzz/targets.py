@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import islice
 from unittest.mock import patch
 
+import cbor2
 import numpy as np
 
 from ambler import readers
@@ -45,8 +46,16 @@ def table(data, folder):
             assert list(device_blocks([recording]))
 
 
-def table_seeds():
+def payload():
     sensors = [{"name": f"acc{axis}", "units": "g"} for axis in "XYZ"]
+    return {"interval_ms": 100, "sensors": sensors, "values": [[0, 0.5, 1]] * ROWS}
+
+
+def cbor_seeds():
+    return [cbor2.dumps({"protected": {"ver": "v1"}, "signature": "00", "payload": payload()})]
+
+
+def table_seeds():
     texts = [
         "time (s),ax (g),ay,az,gx,gy,gz,label,user\n" + rows("{0},{2},0,1,{2},0,0,walk,1"),
         'Title\n\n"t";"X";"Y";"Z"\nms;g;g;g\n' + rows("{1};{2};0;1").replace(".", ","),
@@ -63,7 +72,8 @@ def table_seeds():
         + rows("2025-03-30 00:59:{0:06.3f} [Europe/London],a,{2},0,1\n{0},b,0,1,0"),
         "t,acc,gyro\n" + rows('{1},"({2}, 0, 1)",[0 0 {2}]'),
         rows('{{"t":{1},"ArrayAcc":[{{"x":{2},"y":0,"z":1}},{{"x":0,"y":0,"z":1}}]}}'),
-        json.dumps({"interval_ms": 100, "sensors": sensors, "values": [[0, 0, 1]] * ROWS}),
+        json.dumps(payload()),
+        "%time,header.stamp,x,y,z,p,q,r,,\n" + rows("{0},{1},{2},0,1,{2},{2},{0},,idle"),
     ]
     return [text.encode() for text in texts]
 
@@ -84,6 +94,29 @@ def labels_seeds():
         b'Title\nonset (ms);duration;activity\n0;0:01,5;"sit"\n',
         b"2025-03-14 10:00:00\t2025-03-14T10:00:02+00:00\tjog\n",
         b"date,time,label\n14.03.2025,10:00:01,walk\n",
+    ]
+
+
+def tool_seeds():
+    region = {"start": 0, "end": 1.5, "timeserieslabels": ["walk"]}
+    parts = [{"label": "walk", "startIndex": 0, "endIndex": 9}]
+    documents = [
+        [{"id": 1, "data": {"csv": "walk.csv"}, "annotations": [{"result": [{"value": region}]}]}],
+        [{"id": 1, "csv": "walk.csv", "label": [region]}, {"id": 2, "csv": "other.csv"}],
+        {
+            "version": 1,
+            "files": [{"path": "walk.csv", "label": {"type": "multi-label", "labels": parts}}],
+        },
+    ]
+    return [
+        *(json.dumps(each).encode() for each in documents),
+        b"Subject\tBehavior\tBehavior type\tStart (s)\tStop (s)\na\twalk\tSTATE\t0\t1.5\n",
+        b"Time,FPS,Behavior,Status\n0,25,walk,START\n1,25,nod,POINT\n2,25,walk,STOP\n",
+        b"a\tp\t00:00:00.000\t0.0\t00:00:01.000\t1.0\twalk\nb\t\t00:00:00.500\t0.5\t00:00:02.000\t2.0\t\n",
+        b"Begin Time - msec\tDuration - msec\ta\tb\n0\t1500\twalk\tleft\n",
+        b'<ANNOTATION_DOCUMENT><TIME_SLOT TIME_SLOT_ID="a" TIME_VALUE="0"/><TIME_SLOT '
+        b'TIME_SLOT_ID="b" TIME_VALUE="900"/><TIER TIER_ID="walk"><ANNOTATION><ALIGNABLE_ANNOTATION'
+        b' TIME_SLOT_REF1="a" TIME_SLOT_REF2="b"/></ANNOTATION></TIER></ANNOTATION_DOCUMENT>',
     ]
 
 
@@ -190,6 +223,8 @@ TARGETS = {
     "geneactiv": (wearable(bytes), lambda: [wearables.geneactiv(sway(10, 6), 10, page=20)]),
     "table": (table, table_seeds),
     "labels": (labels, labels_seeds),
+    "tool-labels": (labels, tool_seeds),
+    "cbor": (table, cbor_seeds),
     "frames": (frames, frames_seeds),
     "card-log": (card_log, card_log_seeds),
     "model": (model, model_seeds),

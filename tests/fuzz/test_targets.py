@@ -14,7 +14,7 @@ EDITS = st.lists(
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("name", TARGETS)
 @settings(derandomize=True, max_examples=40, deadline=None, suppress_health_check=list(HealthCheck))
-@given(choice=st.integers(0, 13), edits=EDITS)
+@given(choice=st.integers(0, 14), edits=EDITS)
 def test_damaged_input_is_read_soundly_or_refused_clearly(name, tmp_path, choice, edits):
     check, seeds = TARGETS[name]
     data = bytearray(seeds()[choice % len(seeds())])

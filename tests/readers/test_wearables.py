@@ -1,5 +1,8 @@
 """Research wearables' own files, written from synthetic signals."""
 
+import json
+import struct
+
 import numpy as np
 import pytest
 
@@ -104,8 +107,95 @@ def test_what_cannot_be_read_says_why(save, content, cause):
 
 
 def test_a_tiny_file_that_sleeps_for_years_is_refused(save):
-    records = list(wearables.gt3x_records(ACCEL, 50, asleep_s=(5, 6)))[:8]
-    records[-1] = records[-1][:1] + (START_S + 10**8).to_bytes(4, "little") + records[-1][5:]
-    log = b"".join(map(wearables.gt3x_record, records))
     with pytest.raises(InputError, match="limit of 120 days"):
-        ambler.read(save(zipped({"info.txt": wearables.gt3x_info(50), "log.bin": log}), "a.gt3x"))
+        ambler.read(save(gt3x_of([*active(0, 5), event(5, SLEEP), event(10**8, WAKE)]), "a.gt3x"))
+
+
+SLEEP, WAKE = 8, 9
+COUNTS = np.rint(ACCEL * 256).astype("<i2")
+
+
+def record(kind, second, payload):
+    return struct.pack("<BI", kind, START_S + second) + payload
+
+
+def event(second, code):
+    return record(3, second, bytes([code]))
+
+
+def active(first, end, kind=0x1A):
+    def payload(counts):
+        if kind == 0x1A:
+            return counts.tobytes()
+        return wearables.twelve_bit(counts if kind == 0 else counts[:, [1, 0, 2]])
+
+    return [record(kind, each, payload(COUNTS[each * 50 :][:50])) for each in range(first, end)]
+
+
+def gt3x_of(records, info="", **files):
+    log = b"".join(map(wearables.gt3x_record, records))
+    extras = {f"{name}.json": json.dumps(content) for name, content in files.items()}
+    return zipped({"info.txt": wearables.gt3x_info(50) + info, "log.bin": log, **extras})
+
+
+def assert_read_as_pygt3x_reads(path):
+    from pygt3x.reader import FileReader
+
+    with FileReader(str(path)) as reader:
+        times_s, theirs = reader.acceleration[:, 0], reader.to_pandas()[["X", "Y", "Z"]]
+    ours = ambler.read(path)
+    np.testing.assert_allclose(ours.time, times_s - times_s[0], atol=1e-5)
+    np.testing.assert_allclose(ours.accel, theirs, atol=1e-6)
+
+
+BATTERY, USB = record(2, 300, b"\x00\x10"), record(0, 12, b"\x00")
+LOGS = {
+    "ends asleep": [*active(0, 9), event(9, SLEEP), BATTERY],
+    "wakes at the end": [*active(0, 9), event(9, SLEEP), event(20, WAKE), BATTERY],
+    "sleeps twice": [
+        *[*active(0, 9), event(9, SLEEP), event(15, WAKE)],
+        *[event(16, SLEEP), event(25, WAKE), *active(25, 30)],
+    ],
+    "is silent after waking": [*active(0, 9), event(9, SLEEP), event(15, WAKE), *active(20, 25)],
+    "samples before waking": [*active(0, 9), event(9, SLEEP), event(15, WAKE), *active(14, 25)],
+    "is docked asleep": [*active(0, 9), event(9, SLEEP), USB, event(15, WAKE), *active(15, 20)],
+    "never sleeps": [*active(0, 9), event(12, WAKE), *active(15, 20)],
+    "has 12-bit records": [*active(0, 5, kind=0), *active(5, 10, kind=0x1B)],
+}
+
+
+@pytest.mark.tools
+@pytest.mark.parametrize("case", LOGS)
+def test_actigraphs_own_library_reads_the_same_when_a_logger(save, case):
+    assert_read_as_pygt3x_reads(save(gt3x_of(LOGS[case]), "a.gt3x"))
+
+
+@pytest.mark.tools
+@pytest.mark.parametrize("seed", range(5))
+def test_actigraphs_own_library_reads_random_sleep_the_same(save, seed):
+    random, records, second = np.random.default_rng(seed), active(0, 3), 3
+    while second < 28:
+        length = int(random.integers(1, 5))
+        if random.random() < 0.5:
+            records += [event(second, SLEEP), event(second + length, WAKE)]
+        elif random.random() < 0.8:
+            records += active(second, second + length)
+        second += length
+    assert_read_as_pygt3x_reads(save(gt3x_of(records), "a.gt3x"))
+
+
+@pytest.mark.tools
+def test_raw_counts_are_calibrated_as_actigraphs_own_library_does(save):
+    stated = {"offsetX": 9, "offsetY": -14, "offsetZ": 21}
+    stated |= {"sensitivityXX": 25_100, "sensitivityYY": 26_300, "sensitivityZZ": 24_800}
+    stated |= {"sensitivityXY": 310, "sensitivityXZ": -520, "sensitivityYZ": 140}
+    calibration = {f"{name}_50": value for name, value in stated.items()}
+    calibration |= {"isCalibrated": False, "calibrationMethod": 2}
+    assert_read_as_pygt3x_reads(save(gt3x_of(active(0, 9), calibration=calibration), "a.gt3x"))
+
+
+@pytest.mark.parametrize(("firmware", "is_turned"), [("1.6.0", True), ("1.6.1", False)])
+def test_the_axes_of_one_faulty_firmware_are_turned_back(save, firmware, is_turned):
+    read = ambler.read(save(gt3x_of(active(0, 36, kind=0), f"Firmware: {firmware}\r\n"), "a.gt3x"))
+    x, y, z = ACCEL.T
+    np.testing.assert_allclose(read.accel.T, [y, -x, z] if is_turned else [x, y, z], atol=0.003)

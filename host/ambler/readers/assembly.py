@@ -13,6 +13,7 @@ from ambler.readers.labels.column import SpanMaker
 from ambler.readers.labels.named import named_activity
 from ambler.readers.labels.placing import RecordingClock, place_spans
 from ambler.readers.labels.sheet import Sheet
+from ambler.readers.labels.spotting import find_label_column
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import RowProblems
 from ambler.readers.signals.channel import MIN_DURATION_S, Channel
@@ -55,6 +56,7 @@ class Assembly:
     ) -> None:
         self.name, self._place = name, place
         self._layout, self._conventions = layout, conventions
+        self._notes, self._warnings = list(conventions.notes), list(layout.warnings)
         self._sheet, self._options = sheet, options
         self._names = () if accel_only else names
         self._channel = channel = layout.accel.channel
@@ -73,8 +75,8 @@ class Assembly:
         self._wearers = {"": 0}
         self._wearer = 0
         wants_labels = not (accel_only or sheet or options.activity)
-        self._label_row = self._attach_text(Role.LABEL, self._spans.code) if wants_labels else None
-        self._wearer_row = self._attach_text(Role.WEARER, self._wearer_code)
+        self._label_row = self._attach_labels() if wants_labels else None
+        self._wearer_row = self._attach_wearers()
 
     def chunks(self) -> Iterator[Recording]:
         """The recording in consecutive chunks.
@@ -82,23 +84,24 @@ class Assembly:
         The last chunk is held back until the file ends. So a recording that is too short is refused
         before any of it is yielded, and the final labels can go with the last chunk.
         """
-        notes = [self._layout.describe(), *self._conventions.notes]
-        log.info("%s: %s", self._place, "; ".join(notes))
         pending: list[Recording] = []
-        for samples in self._channel.read(self._problems, self._numbers, self._codes):
-            pending += self._convert(samples)
-            if (
-                self._inspector.longest_stretch_s > MIN_DURATION_S
-                or len(pending) > _MAX_PENDING_CHUNKS
-            ):
-                yield from pending[:-1]
-                del pending[:-1]
+        try:
+            for samples in self._channel.read(self._problems, self._numbers, self._codes):
+                pending += self._convert(samples)
+                if (
+                    self._inspector.longest_stretch_s > MIN_DURATION_S
+                    or len(pending) > _MAX_PENDING_CHUNKS
+                ):
+                    yield from pending[:-1]
+                    del pending[:-1]
+        finally:  # The rate is known only now. The notes also help to explain an error.
+            notes = [self._layout.describe(self._inspector.rate_hz), *self._notes]
+            log.info("%s: %s", self._place, "; ".join(notes))
         for problems in self._problems_by_table:
             problems.report()
         longest_s = self._inspector.longest_stretch_s if pending else 0.0
-        duration_s = (
-            round(self._last_s + self._channel.period_s, _TIME_DECIMALS) if pending else 0.0
-        )
+        period_s = 1 / self._inspector.rate_hz
+        duration_s = round(self._last_s + period_s, _TIME_DECIMALS) if pending else 0.0
         if longest_s < MIN_DURATION_S - 0.005:
             what = "its longest stretch without a gap" if duration_s > longest_s + 0.1 else "it"
             raise InputError(
@@ -106,12 +109,12 @@ class Assembly:
                 f"one window of {MIN_DURATION_S:g} s. Record for longer, or if the time was "
                 "misread, give --time-unit or --rate."
             )
-        for warning in [*self._layout.warnings, *self._inspector.warnings()]:
+        for warning in [*self._warnings, *self._inspector.warnings()]:
             log.warning("%s: %s", self._place, warning)
         last = pending.pop()
         spans = self._spans.finish()
         if self._sheet:
-            spans = place_spans(self._sheet, self._clock(duration_s), self._options)
+            spans = place_spans(self._sheet, self._clock(duration_s, period_s), self._options)
         elif activity := canonical(self._options.activity or ""):
             spans = [Span(0.0, duration_s, activity)]
         elif self._options.activity_from and self._names and not self._spans.has_labels:
@@ -141,18 +144,28 @@ class Assembly:
         follower = Follower(channel.read(problems), channel.period_s)
         return lambda samples: follower.at(samples.time) * scale
 
-    def _attach_text(self, role: Role, code: Callable[[str], float]) -> int | None:
-        """Asks for the text column with this role to be read too, as numbers from `code`.
+    def _attach_labels(self) -> int | None:
+        column, doubts = find_label_column(self._channel)
+        self._warnings += doubts
+        if column is not None and self._channel.triple.meanings[column].role is not Role.LABEL:
+            self._notes.append(f"labels from {self._channel.table.title(column)}")
+        return self._attach_text(column, self._spans.code)
 
-        Returns where it will be in `TimedRows.values`, or None if the table has no such column.
-        """
+    def _attach_wearers(self) -> int | None:
         table, meanings = self._channel.table, self._channel.triple.meanings
-        columns = [at for at, each in enumerate(meanings) if each.role is role]
-        # SensorLog's activity(txt) is the phone's own guess, and its label(N) is 0 unless set.
-        columns = [at for at in columns if not (table.names[at].endswith(("(txt)", "(N)")))]
-        if not columns:
+        columns = [at for at, each in enumerate(meanings) if each.role is Role.WEARER]
+        return self._attach_text(
+            min(columns, key=table.is_numeric, default=None), self._wearer_code
+        )
+
+    def _attach_text(self, column: int | None, code: Callable[[str], float]) -> int | None:
+        """Asks for a text column to be read too, as numbers from `code`.
+
+        Returns where it will be in `TimedRows.values`, or None if there is no column.
+        """
+        if column is None:
             return None
-        self._codes[min(columns, key=table.is_numeric)] = code
+        self._codes[column] = code
         return 3 + len(self._numbers) + len(self._codes) - 1
 
     def _wearer_code(self, cell: str) -> int:
@@ -197,7 +210,7 @@ class Assembly:
             wearer=self._options.wearer or "",
             position=self._options.position or "",
             name=self.name,
-            start_utc=self._clock(0.0).utc_s,
+            start_utc=self._clock(0.0, self._channel.period_s).utc_s,
         )
         parts = self._by_wearer(whole, samples)
         if self._label_row is not None:
@@ -247,11 +260,11 @@ class Assembly:
         paused_s = np.maximum.accumulate(unix - own) - (unix[0] - own[0])
         return time + paused_s[np.maximum(np.searchsorted(own, time, side="right") - 1, 0)]
 
-    def _clock(self, duration_s: float) -> RecordingClock:
+    def _clock(self, duration_s: float, period_s: float) -> RecordingClock:
         """Relates the recording's seconds to the file's clock and, if it is known, to the date."""
         channel, origin_s, zone = self._channel, self._origin_s or 0.0, self._options.timezone
         unit_s = channel.timebase.terms[0][1] if channel.timebase.terms else 1.0
-        clock = RecordingClock(duration_s, channel.period_s, origin_s, unit_s)
+        clock = RecordingClock(duration_s, period_s, origin_s, unit_s)
         facts = channel.table.facts
         if self._conventions.starts:
             own_s, unix_s = self._conventions.starts[0]

@@ -26,6 +26,8 @@ SUFFIXES = frozenset(
         ".json",
         ".jsonl",
         ".ndjson",
+        ".cbor",
+        ".eaf",
         ".parquet",
         ".xlsx",
         ".xlsm",
@@ -41,6 +43,7 @@ SUFFIXES = frozenset(
 # A Member is a file that is still to be opened. A Text is open already, like a workbook's sheet.
 File = Member | Text
 
+_EXPORT_LABELS = "info.labels"  # Edge Impulse lists the labels of all its samples in this file.
 _LABELS = re.compile(r"(?:(.*?)[._ -]+)?labels?", re.IGNORECASE)
 _METADATA_WORDS = r"meta(?:data)?|info|header|settings|config|properties"
 _METADATA = re.compile(rf"(^|/)({_METADATA_WORDS}|meta/time|metadata time)(\.\w+)?$", re.IGNORECASE)
@@ -85,6 +88,12 @@ class _GroupKey(NamedTuple):
     rest: str
 
 
+def is_worth_opening(name: str) -> bool:
+    """Whether a file in a folder or archive may be a recording, or may describe one."""
+    path = PurePosixPath(name)
+    return path.suffix.lower() in SUFFIXES or path.name == _EXPORT_LABELS
+
+
 def open_file(file: File, options: ReadOptions) -> list[Text]:
     """The tables in a file, which may be open already."""
     return [file] if isinstance(file, Text) else open_texts(file, options.encoding)
@@ -105,7 +114,9 @@ def sort_into_bundles(files: Iterable[File], name: str) -> list[Bundle]:
         path = _path(file)
         about = _OWN_METADATA.fullmatch(path.stem)
         home = path.parent.parent if path.parent.name == "meta" else path.parent
-        if found := _LABELS.fullmatch(path.stem):
+        if path.name == _EXPORT_LABELS:
+            labels[path.parent, ""].append(file)
+        elif found := _LABELS.fullmatch(path.stem):
             labels[path.parent, (found[1] or "").lower()].append(file)
         elif _METADATA.search(file.name):
             metadata[home].append(file)
@@ -161,7 +172,7 @@ def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
     for file in neighbours:
         role, other_rest = split_file_name(file.stem)
         labels = _LABELS.fullmatch(file.stem)
-        if labels and not labels[1]:
+        if file.name == _EXPORT_LABELS or (labels and not labels[1]):
             bundle.shared_labels += (file,)
         elif labels and labels[1].lower() in (named.stem.lower(), named.name.lower()):
             bundle.labels += (file,)
@@ -184,6 +195,14 @@ def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
     return bundle, others
 
 
+def export_labels_above(path: Path) -> tuple[File, ...]:
+    """The info.labels at the top of an Edge Impulse export, if `path` is a part of one."""
+    folder = path.resolve() if path.is_dir() else path.resolve().parent
+    file = folder.parent / _EXPORT_LABELS
+    is_part = folder.name in ("training", "testing") and file.is_file()
+    return (Member.of_file(file),) if is_part else ()
+
+
 def _neighbours(path: Path) -> Iterator[Member]:
     """The readable files in the same folder as `path`, and phyphox's meta/time.csv."""
     try:
@@ -192,7 +211,8 @@ def _neighbours(path: Path) -> Iterator[Member]:
         return
     for name in names:
         file = path.parent / name
-        if file.suffix.lower() in SUFFIXES | {".zip"} and name[0] not in ".~" and file.is_file():
+        is_relevant = is_worth_opening(name) or file.suffix.lower() == ".zip"
+        if is_relevant and name[0] not in ".~" and file.is_file():
             yield Member.of_file(file, name)
 
 

@@ -16,20 +16,23 @@ from ambler.files import scratch_folder
 from ambler.readers.archive import Archive, Member
 from ambler.readers.assembly import Assembly
 from ambler.readers.bundles import (
-    SUFFIXES,
     Bundle,
     File,
     bundle_around,
+    export_labels_above,
+    is_worth_opening,
     open_file,
     sort_into_bundles,
 )
-from ambler.readers.formats import notes_of_json
+from ambler.readers.formats import edge_impulse, notes_of_json
+from ambler.readers.formats.foreign import refuse_foreign_folder
 from ambler.readers.formats.spreadsheet import is_workbook
 from ambler.readers.formats.wearables.actigraph import is_gt3x
-from ambler.readers.labels.finding import find_sheet, require_file_column
+from ambler.readers.labels.finding import LabelFinder
 from ambler.readers.labels.named import names_around
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import NotARecordingError
+from ambler.readers.signals.channel import MIN_DURATION_S
 from ambler.readers.signals.columns import Role, file_words
 from ambler.readers.signals.conventions import find_conventions, notes_in
 from ambler.readers.signals.layout import Layout, find_layouts
@@ -108,11 +111,20 @@ class _Search:
         if members is None:
             bundles = [beside]
         else:
-            bundles = sort_into_bundles((each for each in members if each.suffix in SUFFIXES), name)
+            bundles = sort_into_bundles(
+                (each for each in members if is_worth_opening(each.name)), name
+            )
         found = self._without_extras(list(self._layouts(bundles)))
+        if not found:
+            refuse_foreign_folder(str(path), members or [])
+        found = self._without_short_samples(found)
         self._report_skipped(bool(found))
-        if len({id(bundle.files) for bundle, _ in found}) > 1 and options.labels:
-            require_file_column(path, len(found), options)
+        finder = LabelFinder(options)
+        if len({id(bundle.files) for bundle, _ in found}) > 1:
+            finder.require_file_column(path, len(found))
+        above = export_labels_above(path)
+        for bundle, _ in found:
+            bundle.shared_labels = bundle.shared_labels or above
         if len(found) == 1:
             only = found[0][0]
             only.name = name if members is not None else beside.name
@@ -128,7 +140,7 @@ class _Search:
         for (bundle, layout), names in zip(found, names_around(path, inner), strict=True):
             outside = neighbours if bundle.shared_labels == beside.shared_labels else []
             rivals = chain([claims[bundle.shared_labels] > 1], map(self._is_recording, outside))
-            sheet = None if self._accel_only else find_sheet(bundle, rivals, options)
+            sheet = None if self._accel_only else finder.sheet_for(bundle, rivals)
             place = str(path) if len(found) == 1 else layout.accel.channel.table.place
             if layout.device:
                 place += f", device {layout.device}"
@@ -226,6 +238,27 @@ class _Search:
         ]
         self._skipped += [InputError(f"{each.place}: a second accelerometer") for each in extras]
         return [each for each, table in zip(found, tables, strict=True) if table not in extras]
+
+    def _without_short_samples(
+        self, found: list[tuple[Bundle, Layout]]
+    ) -> list[tuple[Bundle, Layout]]:
+        """Drops the Edge Impulse samples that are shorter than a window, unless all are.
+
+        A project often has a few, and they should not keep the rest of its export out.
+        """
+        kept, problems = [], []
+        for bundle, layout in found:
+            channel = layout.accel.channel
+            duration_s = len(channel.survey) * channel.period_s
+            is_sample = channel.table.text.origin.startswith(edge_impulse.ORIGIN)
+            if is_sample and duration_s < MIN_DURATION_S - 0.005:
+                problems.append(InputError(f"{channel.table.place}: shorter than one window"))
+            else:
+                kept.append((bundle, layout))
+        if not kept:
+            return found
+        self._skipped += problems
+        return kept
 
     def _inner_bundles(self, outer: Bundle, texts: list[Text]) -> list[Bundle]:
         """The recordings among a workbook's sheets, which inherit the workbook's label files."""

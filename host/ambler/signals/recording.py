@@ -12,6 +12,7 @@ from ambler.errors import InputError
 from ambler.signals import arrays
 from ambler.signals.arrays import Floats as Floats
 from ambler.signals.names import canonical
+from ambler.signals.rate import RateMeter
 
 
 @dataclass(frozen=True)
@@ -71,13 +72,16 @@ class Recording:
 
     @property
     def rate_hz(self) -> float:
-        """The usual sampling rate, which gaps do not lower."""
-        return float(1 / np.median(np.diff(self.time))) if len(self) > 1 else 0.0
+        """The samples a second over the whole recording. Gaps do not lower it."""
+        meter = RateMeter(self.longest_step_s)
+        meter.add(self.time)
+        return meter.rate_hz
 
     @property
     def duration_s(self) -> float:
         """The time from the first sample to the end of the last one, gaps included."""
-        return float(self.time[-1] - self.time[0]) + 1 / self.rate_hz if len(self) > 1 else 0.0
+        rate_hz = self.rate_hz
+        return float(self.time[-1] - self.time[0]) + 1 / rate_hz if rate_hz else 0.0
 
 
 def _spans(labels: Any, recording: Recording) -> tuple[Span, ...]:

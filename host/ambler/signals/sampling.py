@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from ambler.core.window import RATE_HZ
 from ambler.errors import InputError
+from ambler.signals.rate import GAP_S as GAP_S
 from ambler.signals.recording import Floats, Recording, Span
 
 log = logging.getLogger(__name__)
 
 COUNTS_PER_G = 4096
-GAP_S = 0.25  # A longer silence is a gap; a shorter one is jitter, even at 10 Hz.
 
 # Output is made in pages fixed to the clock, so that the input's chunks leave no trace in it.
 _PAGE_SAMPLES = 3000

@@ -4,7 +4,6 @@ Binary formats give typed columns (`TypedTable`). Formats whose cells have no fi
 JSON and workbooks, give comma-separated lines (`Text`). All then go through the same inference.
 """
 
-import json
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,6 +11,8 @@ from ambler.readers.archive import Member
 from ambler.readers.formats import (
     bracketed,
     compressed,
+    edge_impulse,
+    foreign,
     json_values,
     named_values,
     parquet,
@@ -35,41 +36,13 @@ _TEXT_FORMATS: tuple[Callable[[Member, Text], list[Text] | None], ...] = (
     named_values.convert,
     bracketed.convert,
 )
-_OTHER_FILES = {
-    b"%PDF": "a PDF document",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"GIF8": "a picture",
-    b"RIFF": "a sound or video file",
-    b"SQLite format": "an SQLite database",
-    b"\x89HDF": "an HDF5 file",
-    b"Rar!": "a RAR archive",
-    b"7z\xbc\xaf": "a 7-Zip archive",
-    b"<!doctype": "a web page",
-    b"<!DOCTYPE": "a web page",
-    b"<html": "a web page",
-    b"<?xml": "an XML document",
-    b"{\\rtf": "a rich-text document",
-}
 
 
 def open_texts(member: Member, encoding: str | None = None) -> list[Text]:
     """The tables in a file: usually one, but one for each sheet or sensor where it has several."""
     if member.read(2) == compressed.GZIP_MAGIC:
         member = compressed.unpack(member)
-    start = member.read(16)
-    if start.startswith(b"MATLAB"):
-        raise NotARecordingError(
-            f"{member.place}: a MATLAB file, which cannot be read. Load it in MATLAB or MATLAB "
-            'Online and run writetimetable(Acceleration, "Acceleration.csv"), and the same for '
-            "AngularVelocity as Gyroscope.csv. For a matrix, use writematrix."
-        )
-    for magic, kind in _OTHER_FILES.items():
-        if start.startswith(magic):
-            raise NotARecordingError(
-                f"{member.place}: not a recording that can be read: it is {kind}. "
-                "Export the acceleration as CSV."
-            )
+    start = member.read(foreign.HEAD_BYTES)
     texts = _convert(member, start, encoding)
     if not texts:
         raise NotARecordingError(f"{member.place}: the file is empty. Export it again.")
@@ -80,6 +53,9 @@ def _convert(member: Member, start: bytes, encoding: str | None) -> list[Text]:
     for magic, convert_binary in _BINARY_FORMATS.items():
         if start.startswith(magic):
             return convert_binary(member)
+    if edge_impulse.is_cbor(start):
+        return edge_impulse.convert_cbor(member)
+    foreign.refuse_foreign(member, start)
     text = decode(member, encoding)
     for convert_text in _TEXT_FORMATS:
         if texts := convert_text(member, text):
@@ -91,7 +67,4 @@ def notes_of_json(file: Member | Text) -> list[str]:
     """The settings in a small JSON file as "name: value" lines, or none for any other file."""
     if isinstance(file, Text) or file.suffix != ".json":
         return []
-    try:
-        return json_values.settings(json.loads(file.read(BLOCK_BYTES)))
-    except (ValueError, RecursionError):
-        return []
+    return json_values.settings(json_values.parse_or_none(file.read(BLOCK_BYTES)))

@@ -11,9 +11,9 @@ from typing import Any
 
 from ambler.errors import InputError
 from ambler.readers.archive import Member
+from ambler.readers.formats import edge_impulse
 from ambler.readers.problems import NotARecordingError
 from ambler.readers.signals.columns import meaning
-from ambler.readers.tables.numbers import parse_number
 from ambler.readers.tables.rows import text_of_rows
 from ambler.readers.tables.table import HEAD_LINES, MAX_COLUMNS
 from ambler.readers.tables.text import Text, pieces
@@ -55,6 +55,14 @@ def settings(document: Any) -> list[str]:
     return list(islice(plain, HEAD_LINES))
 
 
+def parse_or_none(content: bytes) -> Any:
+    """The document in some JSON, or None if it is damaged or nested too deeply."""
+    try:
+        return json.loads(content)
+    except (ValueError, RecursionError):
+        return None
+
+
 def _parse(member: Member, encoding: str) -> Any:
     content = bytearray()
     for piece in pieces(member, encoding):
@@ -76,8 +84,8 @@ def _tables(node: Any, name: str, place: str, depth: int) -> Iterator[Text]:
     """Searches a parsed document for anything that is shaped like a table."""
     if isinstance(node, dict):
         columns = {key: value for key, value in node.items() if _is_column(value)}
-        if {"interval_ms", "sensors", "values"} <= node.keys():
-            yield _edge_impulse(node, name, place)
+        if edge_impulse.is_payload(node):
+            yield edge_impulse.table_of(node, name, place, "JSON")
         elif isinstance(node.get("columns"), list) and _is_list_of(node.get("data"), list):
             yield text_of_rows(name, place, "JSON", lambda: [node["columns"], *node["data"]])
         elif len(columns) >= 3:
@@ -98,24 +106,6 @@ def _tables(node: Any, name: str, place: str, depth: int) -> Iterator[Text]:
             return
         for sensor, records in sensors.items():
             yield _of_records(f"{name}/{sensor}", f"{place}, {sensor}", records.copy)
-
-
-def _edge_impulse(payload: dict[str, Any], name: str, place: str) -> Text:
-    sensors, values = payload["sensors"], payload["values"]
-    interval_ms = parse_number(str(payload["interval_ms"]))
-    if not (0 < interval_ms < 1e9 and _is_list_of(sensors, dict)):
-        raise InputError(
-            f"{place}: Edge Impulse's format needs a positive interval_ms and a list of sensors."
-        )
-    if not _is_list_of(values, list):
-        raise NotARecordingError(f"{place}: not a recording: its values are not rows of x, y, z.")
-
-    def rows() -> Iterator[list[object]]:
-        yield ["time (ms)", *(f"{each.get('name')} ({each.get('units')})" for each in sensors)]
-        for number, row in enumerate(values):
-            yield [number * interval_ms, *row]
-
-    return text_of_rows(name, place, "Edge Impulse JSON", rows)
 
 
 def _of_records(
@@ -186,10 +176,7 @@ def _json_lines(text: Text) -> Iterator[dict[str, Any] | None]:
 
 
 def _record(line: bytes) -> dict[str, Any] | None:
-    try:
-        record = json.loads(line)
-    except (ValueError, RecursionError):
-        return None
+    record = parse_or_none(line)
     return record if isinstance(record, dict) else None
 
 

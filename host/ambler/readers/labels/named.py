@@ -15,6 +15,8 @@ log = logging.getLogger(__name__)
 
 _ANY_SUFFIX = "|".join(re.escape(suffix) for suffix in (*SUFFIXES, ".zip") if suffix)
 _ENDING = re.compile(f"({_ANY_SUFFIX})+$", re.I)
+# Edge Impulse calls a sample LABEL.3k7abq2d.ingestion-6b9c7d55f4-qq2dz.json, or a part of that.
+_UPLOAD_ID = re.compile(r"\.(\d(?=\d*[a-z])[0-9a-z]{7}(\.|$)|ingestion-)")
 _DATE = re.compile(
     r"\d{4}[-_.]?\d\d[-_.]?\d\d((t|[-_ ](at )?)\d\d?([-_.:]?\d\d){1,2}(z| ?[ap]m)?(?![a-z]))?", re.I
 )
@@ -100,6 +102,8 @@ def _activity(name: str, *, numbers: bool = False) -> str:
 
     numbers: keep numbers, like the 2 of "level 2", unless the rest is a built-in activity.
     """
+    if _UPLOAD_ID.search(name):
+        name = name.partition(".")[0]
     text = _CAMEL_CASE_BREAK.sub(" ", _DATE.sub(" ", _ENDING.sub("", name))).lower()
     text = _COUNTER.sub(" ", re.sub(r"[\s_.,#()\[\]\u2013-]+", " ", text))
     words = [word for word in text.split() if not _FILLER.fullmatch(word.rstrip("0123456789"))]

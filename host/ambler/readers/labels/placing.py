@@ -1,7 +1,8 @@
 """Puts a label file's times on its recording's clock."""
 
 import logging
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,12 +10,14 @@ import numpy as np
 from ambler.errors import InputError
 from ambler.readers.labels.sheet import LabelRow, Sheet
 from ambler.readers.options import ReadOptions
+from ambler.readers.problems import quote
 from ambler.readers.signals.timebase import SPREADSHEET_EPOCH_DAYS
 from ambler.readers.tables import dates
 from ambler.readers.tables.arrays import to_strings
 from ambler.readers.units import MICROSECOND, MILLISECOND, NANOSECOND, SECOND
+from ambler.signals.names import is_activity
 from ambler.signals.recording import Floats, Span
-from ambler.signals.spans import clip, extend
+from ambler.signals.spans import clip, extend, join, subtract
 
 log = logging.getLogger(__name__)
 
@@ -102,7 +105,10 @@ def place_spans(sheet: Sheet, clock: RecordingClock, options: ReadOptions) -> li
             f"{sheet.place}: its times are dates, but the recording does not say when it began. "
             "Write seconds from the start instead."
         )
-    kept = _within(_without_overlaps(best.spans, sheet.place), clock.duration_s, sheet.place)
+    spans = _without_overlaps(_of_best_tracks(best.spans, sheet.place), sheet.place)
+    if sheet.frame_s:
+        spans = _closed_up(spans, sheet.frame_s, clock.duration_s)
+    kept = _within(spans, clock.duration_s, sheet.place)
     log.info("%s: %s; times read as %s", sheet.place, sheet.origin, best.description)
     return kept
 
@@ -114,6 +120,10 @@ def _as_numbers(
     if sheet.in_samples:
         yield "sample numbers", values * clock.period_s
         return
+    if sheet.on_own_clock:
+        yield "values of the recording's time column", values * clock.unit_s - clock.own_s
+        if not (values % 1).any():
+            yield "sample numbers", values * clock.period_s
     units = [sheet.unit] if sheet.unit else [SECOND, MILLISECOND, MICROSECOND, NANOSECOND]
     for unit in units:
         name, unit_s = unit.name, unit.scale
@@ -195,6 +205,48 @@ def _spans(rows: list[LabelRow], seconds: Floats, duration_s: float) -> list[tup
 
 def _describe(row: LabelRow, span: Span) -> str:
     return f"line {row.line} ({span.activity[:40]}, {span.start_s:g} to {span.end_s:g} s)"
+
+
+def _of_best_tracks(spans: list[tuple[LabelRow, Span]], place: str) -> list[tuple[LabelRow, Span]]:
+    """Leaves out each track that overlaps a better one, since a moment has one activity.
+
+    The best track has the most time in known activities, and then the most labelled time.
+    """
+    tracks: dict[str, list[Span]] = defaultdict(list)
+    for row, span in spans:
+        tracks[row.track].append(span)
+
+    def merit(track: str) -> tuple[float, float]:
+        known = {name for name in {span.activity for span in tracks[track]} if is_activity(name)}
+        return _total_s(each for each in tracks[track] if each.activity in known), _total_s(
+            tracks[track]
+        )
+
+    taken: list[Span] = []
+    left_out = set()
+    for track in sorted(tracks, key=merit, reverse=True) if len(tracks) > 1 else []:
+        overlap_s = _total_s(tracks[track]) - _total_s(subtract(tracks[track], taken))
+        if taken and overlap_s > _SLACK_S * len(tracks[track]):
+            log.warning("%s: the track %s is left out, as it overlaps another", place, quote(track))
+            left_out.add(track)
+        else:
+            taken = join([*taken, *tracks[track]])
+    return [(row, span) for row, span in spans if row.track not in left_out]
+
+
+def _total_s(spans: Iterable[Span]) -> float:
+    return sum(span.end_s - span.start_s for span in spans)
+
+
+def _closed_up(
+    spans: list[tuple[LabelRow, Span]], frame_s: float, duration_s: float
+) -> list[tuple[LabelRow, Span]]:
+    """Extends each span that ends within a frame of the next one, or of the recording's end."""
+    limits_s = [*(span.start_s for _, span in spans[1:]), duration_s]
+    return [
+        (row, replace(span, end_s=limit_s) if 0 < limit_s - span.end_s <= 1.1 * frame_s else span)
+        for (row, span), limit_s in zip(spans, limits_s, strict=False)
+    ]
 
 
 def _without_overlaps(

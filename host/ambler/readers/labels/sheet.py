@@ -1,26 +1,26 @@
 """Parses the rows of a label file. A row that cannot be understood is refused, not guessed at."""
 
-import csv
+import logging
 import math
 import re
-from collections.abc import Iterator
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 
 from ambler.errors import InputError
 from ambler.readers.labels.column import checked_name
+from ambler.readers.labels.rows import Annotation, Export, NumberedRow, cell_at
 from ambler.readers.problems import quote
 from ambler.readers.signals.columns import split_name
 from ambler.readers.tables import dates
-from ambler.readers.tables.dialect import SEPARATOR_NAMES, SPACE, Dialect, is_value
+from ambler.readers.tables.dialect import is_value
 from ambler.readers.tables.numbers import decimal_mark, match_number, parse_number, reads_both_ways
 from ambler.readers.tables.text import Text
 from ambler.readers.units import MeasurementUnit, find_unit
 
-MAX_BYTES = 2**24
+log = logging.getLogger(__name__)
 
-_LINES_TO_FIND_SEPARATOR = 300
 _MAX_HEADER_CELLS = 20
-_HEADER_SCORE = 1000  # A separator that reveals a header outweighs one that only reveals numbers.
 _SAMPLE_WORDS = {"sample", "index", "frame", "row", "idx"}
 
 # The column names that give each role. They are matched in lower case, without spaces or units.
@@ -28,14 +28,12 @@ _ROLES = {
     "start": r"(time|t|timestamp)?(start|begin|from|onset|first|beginn|debut|inicio|von).*|t0",
     "end": r"(time|t|timestamp)?(end|stop|finish|until|offset|last|ende|fin|bis).*|to|t1",
     "duration": r"(duration|length|dauer).*",
-    "label": r"(class|action)?labels?|a[ck]tivi[td].*|class(name)?|action|annotation",
+    "label": r"(class|action)?labels?|a[ck]tivi[td].*|class(name)?|action|annotation|behaviou?r",
     "file": r"(file|recording)(name)?",
     "date": r"date|day",
     "time": r"time(stamp)?|t|seconds",
 }
 FORMAT_HINT = "A label file has rows like 0,20,walking under the header start,end,label."
-
-_NumberedRow = tuple[int, list[str]]  # A line number and the cells of that line.
 
 
 @dataclass(frozen=True)
@@ -45,6 +43,7 @@ class LabelRow:
     start, end: a number, or the text of a time with a colon. A row with neither an end nor a
         duration lasts until the next row starts.
     file: the recording that the row labels, or "" if the file does not say.
+    track: the tier or category that the row belongs to, if its tool has those.
     """
 
     line: int
@@ -53,6 +52,7 @@ class LabelRow:
     duration_s: float | None
     activity: str
     file: str
+    track: str = ""
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ class Sheet:
     place, origin: the file and its format or encoding, for messages.
     unit: the unit of its times, if the header or a row of units states one.
     in_samples: its times are sample numbers.
+    on_own_clock: its times were taken from the recording's own time column.
+    frame_s: an end this near the next start, or the recording's end, was meant to reach it.
     """
 
     place: str
@@ -69,21 +71,60 @@ class Sheet:
     rows: list[LabelRow]
     unit: MeasurementUnit | None
     in_samples: bool
+    on_own_clock: bool = False
+    frame_s: float = 0.0
+
+    @cached_property
+    def by_file(self) -> dict[str, list[LabelRow]]:
+        """The rows that name each file, by that name in lower case."""
+        rows = defaultdict(list)
+        for row in self.rows:
+            if row.file:
+                rows[row.file.lower().replace("\\", "/").removesuffix(".zip")].append(row)
+        return dict(rows)
 
 
-def parse_sheet(text: Text, decimal: str | None) -> Sheet:
-    """Parses a label file. `decimal` is the decimal mark to use if the times do not show it."""
-    rows, separator = _split(text)
+def sheet_of_export(text: Text, export: Export) -> Sheet:
+    """Parses the labels that an annotation tool wrote to `text`."""
+    if export.instants:
+        log.warning("%s: %d event(s) of no length are left out", text.place, export.instants)
+    if not export.annotations:
+        raise InputError(f"{text.place}: this export from {export.tool} holds no labelled spans.")
+    times = [cell for each in export.annotations for cell in (each.start, each.end)]
+    # No tool groups thousands, so a comma can only be a decimal mark.
+    mark = "," if any("," in cell for cell in times) else "."
+    unit = find_unit(export.unit)
+    unit_s = unit.scale if unit else 1.0
+
+    def parse(each: Annotation) -> LabelRow:
+        columns = {"start": 0, "label": 2, "file": 3, "track": 4}
+        if each.end or export.unit != "samples":
+            columns["end"] = 1
+        return _parse_row(text, each.line, list(each[1:]), columns, mark, unit_s, unit_s)
+
+    return Sheet(
+        text.place,
+        f"labels from {export.tool}",
+        list(map(parse, export.annotations)),
+        unit,
+        in_samples=export.unit == "samples",
+        on_own_clock=export.unit == "own",
+        frame_s=export.frame_s,
+    )
+
+
+def parse_sheet(text: Text, rows: list[NumberedRow], separator: str, decimal: str | None) -> Sheet:
+    """Parses a table of labels. `decimal` is the mark to use if the times do not show it."""
     names, columns, rows = _find_columns(rows, text.place)
     words, unit = split_name(names[columns["start"]]) if names else ([], None)
     if rows and _is_row_of_units(rows[0][1]):
-        unit = find_unit(_cell(rows[0][1], columns["start"])) or unit
+        unit = find_unit(cell_at(rows[0][1], columns["start"])) or unit
         rows = rows[1:]
     if not rows:
         raise InputError(f"{text.place}: holds no labels below its header. {FORMAT_HINT}")
 
     times = [
-        _cell(row, columns.get(role)) for _, row in rows for role in ("start", "end", "duration")
+        cell_at(row, columns.get(role)) for _, row in rows for role in ("start", "end", "duration")
     ]
     mark = decimal_mark(times) or decimal or _guess_decimal_mark(times, separator, text.place)
     unit = unit if unit and unit.quantity == "time" else None
@@ -98,11 +139,11 @@ def parse_sheet(text: Text, decimal: str | None) -> Sheet:
 
 
 def _find_columns(
-    rows: list[_NumberedRow], place: str
-) -> tuple[list[str], dict[str, int], list[_NumberedRow]]:
+    rows: list[NumberedRow], place: str
+) -> tuple[list[str], dict[str, int], list[NumberedRow]]:
     """The header's cells (none without a header), each role's column, and the rows of data."""
     for at, (_, names) in enumerate(rows):
-        if columns := _columns(names):
+        if columns := header_columns(names):
             if "label" not in columns:
                 columns["label"] = _only_spare_column(names, columns, place)
             return names, columns, rows[at + 1 :]
@@ -149,9 +190,9 @@ def _parse_row(
 ) -> LabelRow:
     def time(role: str, unit_s: float) -> float | str:
         """The time in a role's column: a number of `unit_s`, or text if it has a colon."""
-        cell = _cell(row, columns[role])
+        cell = cell_at(row, columns[role])
         if stamp := dates.match_stamp(cell):
-            day = _cell(row, columns.get("date"))
+            day = cell_at(row, columns.get("date"))
             if day and not stamp["date"] and role != "duration":
                 return f"{day} {cell}"
             return cell
@@ -178,7 +219,7 @@ def _parse_row(
                 f"{text.place}, line {line}: the duration {quote(str(length))} is not a length of "
                 "time."
             )
-    label = _cell(row, columns["label"])
+    label = cell_at(row, columns["label"])
     if not label and (end is not None or duration_s is not None):
         raise InputError(
             f"{text.place}, line {line}: the label is missing. Fill it in, or delete the row."
@@ -189,74 +230,11 @@ def _parse_row(
             f"{text.place}, line {line}: the row has too many cells. If commas are both separator "
             "and decimal mark, save the file with semicolons."
         )
-    return LabelRow(
-        line, start, end, duration_s, checked_name(label, text), _cell(row, columns.get("file"))
-    )
+    file, track = (cell_at(row, columns.get(role)) for role in ("file", "track"))
+    return LabelRow(line, start, end, duration_s, checked_name(label, text), file, track)
 
 
-def _split(text: Text) -> tuple[list[_NumberedRow], str]:
-    """The file's rows, without blank lines and comments, and the separator of their cells."""
-    content = bytearray()
-    for block in text.blocks():
-        content += block
-        if len(content) > MAX_BYTES:
-            raise InputError(
-                f"{text.place}: past the limit of {MAX_BYTES // 2**20} MiB for a label file. "
-                f"{FORMAT_HINT}"
-            )
-    # A table pasted from Markdown may keep its code fences. Blanking them keeps the line numbers.
-    lines = [
-        "\n" if line.lstrip().startswith("```") else f"{line}\n"
-        for line in content.decode().split("\n")
-    ]
-
-    if text.converted:
-        separator = ","
-    else:
-        separator = max(SEPARATOR_NAMES, key=lambda each: _separator_score(each, lines))
-    rows = _rows(lines, separator, text.place)
-    return [(line, row) for line, row in rows if any(row) and not _is_comment(row)], separator
-
-
-def _separator_score(separator: str, lines: list[str]) -> int:
-    """How well a separator splits the first lines into a header and values."""
-    score = 0
-    for line in lines[:_LINES_TO_FIND_SEPARATOR]:
-        row = Dialect(separator).cells(line)
-        if len(row) > 1:
-            score += sum(len(cell) for cell in row[:9] if is_value(cell))
-            if _columns(row):
-                score += _HEADER_SCORE
-    return score
-
-
-def _is_comment(row: list[str]) -> bool:
-    """A row that begins with "#" is a comment, unless it is a header or a value like #N/A."""
-    return row[0][:2] in ("#", "##", "# ") and not _columns(row)
-
-
-def _rows(lines: list[str], separator: str, place: str) -> Iterator[_NumberedRow]:
-    if separator == SPACE:
-        for number, line in enumerate(lines, 1):
-            cells = Dialect(SPACE).cells(line)
-            if len(cells) > 3 and is_value(cells[0]) and is_value(cells[1]):
-                # All that follows the two times is one label, like "stairs up".
-                cells = [cells[0], cells[1], " ".join(cells[2:])]
-            yield number, cells
-        return
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    number = 1
-    try:
-        for row in reader:
-            if any("\n" in cell and separator in cell for cell in row):
-                raise csv.Error("a quotation mark is never closed")
-            yield number, [cell.strip() for cell in row]
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{place}, line {number}: {error}. {FORMAT_HINT}") from error
-
-
-def _columns(row: list[str]) -> dict[str, int]:
+def header_columns(row: list[str]) -> dict[str, int]:
     """The column of each role that a header names. Empty if the row is not a header."""
     found: dict[str, int] = {}
     if any(map(is_value, row[:_MAX_HEADER_CELLS])):
@@ -284,7 +262,3 @@ def _columns_by_content(row: list[str], place: str) -> dict[str, int]:
         )
     label = words[0] if words else times[2]
     return {"start": times[0], "end": times[1], "label": label}
-
-
-def _cell(row: list[str], column: int | None) -> str:
-    return row[column] if column is not None and column < len(row) else ""

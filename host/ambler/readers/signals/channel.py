@@ -1,7 +1,5 @@
 """One sensor's three columns in a table, read with their times."""
 
-import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,6 +13,7 @@ from ambler.errors import InputError
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import RowProblems, quote
 from ambler.readers.signals import clock, evidence, mixing
+from ambler.readers.signals.clock_choice import Clock, choose_clock, disagreement
 from ambler.readers.signals.columns import Meaning, Role
 from ambler.readers.signals.samples import TimedRows
 from ambler.readers.signals.timebase import RATE_HINT, Timebase, find_timebases, time_columns
@@ -59,13 +58,20 @@ class Triple:
 
     @property
     def name(self) -> str:
-        """The file name, column name and marks in lower case, which --sensor is matched with."""
+        """The file name, column name and marks in lower case."""
         parts = [PurePosixPath(self.table.text.name).stem, self.table.names[self.columns[0]]]
         return " ".join([*parts, *(mark for _, mark in self.only)]).lower()
 
+    @property
+    def is_guess(self) -> bool:
+        """Whether only its position among unnamed columns suggests what the sensor is."""
+        return self.meanings[self.columns[0]].by_position and not (self.unit or self.kind)
+
     def describe(self, with_file: bool = False) -> str:
+        """What messages call the sensor: its columns' names, or else their numbers."""
         text = ", ".join(map(self.table.title, self.columns))
-        if not self.table.has_header:
+        names = self.table.names
+        if not self.table.has_header or names.count(names[self.columns[0]]) > 1:
             numbers = (at + 1 - self.table.dialect.arrival_columns for at in self.columns)
             text = f"columns {', '.join(map(str, numbers))}"
         if self.only:
@@ -111,6 +117,7 @@ class Channel:
 
     survey: those first rows, in the file's units and with their stamps unrepaired.
     anchor: a clock that tells the date or time of day, and its reading on the survey's first row.
+    rival_clock: another clock of the table that runs at a different speed, and that speed.
     """
 
     def __init__(self, triple: Triple, options: ReadOptions, like: "Channel | None" = None) -> None:
@@ -121,8 +128,11 @@ class Channel:
         timebases = find_timebases(table, triple.meanings, batch, options)
         values = np.array([batch.numbers[at] for at in triple.columns])
         stamps = {each: each.seconds(batch) for each in timebases}
-        self.timebase = max(timebases, key=lambda each: self._merit(each, stamps[each], like))
-        own = stamps[self.timebase]
+        clocks = [Clock(each, _meaning_of(each, triple), stamps[each]) for each in timebases]
+        chosen = choose_clock(clocks, triple.stem, like.timebase if like else None)
+        self.timebase: Timebase = chosen.timebase
+        own = chosen.stamps
+        self.rival_clock = disagreement(chosen, clocks)
         timed = np.abs(own) < _LARGEST_TIME_S
         self._in_packets = bool(timed.mean() < 0.55)  # Only each packet's first row has a stamp.
         if self._in_packets:
@@ -250,22 +260,10 @@ class Channel:
                 f"{seen:,}. Check those lines, or name the layout with --separator and --decimal."
             )
 
-    def _merit(
-        self, timebase: Timebase, stamps: np.ndarray, like: "Channel | None"
-    ) -> tuple[float, ...]:
-        """A key that ranks clocks, the best highest.
 
-        First comes the clock of the channel `like`, then one named for this sensor, then the
-        finest, then one named as a time, and then a numeric one.
-        """
-        steps = np.diff(stamps[np.isfinite(stamps)])
-        fineness = int(np.count_nonzero(steps)) / max(len(stamps) - 1, 1)
-        columns = [*timebase.text, *timebase.numeric]
-        named = self.triple.meanings[columns[0]] if columns else Meaning(Role.TIME)
-        prefix = re.sub("time.*", "", named.stem)
-        own = len(prefix) > 2 and self.triple.stem.startswith(prefix) and fineness > 0.1
-        shared = bool(like and like.timebase.description == timebase.description)
-        return (shared, own, math.ceil(4 * fineness), named.role is Role.TIME, not timebase.text)
+def _meaning_of(timebase: Timebase, triple: Triple) -> Meaning:
+    """What the name of a clock's first column says."""
+    return triple.meanings[timebase.columns[0]] if timebase.columns else Meaning(Role.TIME)
 
 
 def _is_marked(mark: str, cell: str) -> bool:

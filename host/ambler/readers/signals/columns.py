@@ -33,12 +33,14 @@ class Meaning:
 
     stem: the name without its axis and unit, which the columns of one sensor share.
     axis: "x", "y" or "z", or empty if the column is not an axis.
+    by_position: the column has no name, and its place among the others suggests its role.
     """
 
     role: Role
     stem: str = ""
     axis: str = ""
     unit: MeasurementUnit | None = None
+    by_position: bool = False
 
 
 _ACCEL = (
@@ -111,6 +113,8 @@ def meaning(name: str) -> Meaning:
     # The unit outweighs a one-letter name: "gx (g)" is no gyroscope. A magnetometer keeps its
     # role, because G and mG also stand for gauss and milligauss.
     vague = role is Role.AXIS or (role is Role.GYRO and len(stem) < 3)
+    if role is Role.AXIS and {"gx", "gy", "gz"} & set(words):  # As in leg_gy_x or leg_gx.
+        role = Role.GYRO
     if vague and unit:
         role = _QUANTITY_ROLES.get(unit.quantity, role)
     return Meaning(role, stem, axis, unit)

@@ -56,6 +56,19 @@ def turns_gravity(gyro: Floats, accel: Floats, period_s: float) -> bool:
     return _correlation(seen, said) > _LEAST_GYRO_AGREEMENT
 
 
+def could_be_rates(values: Floats, accel: Floats) -> bool:
+    """Whether readings swing about zero like a gyroscope's, and do not copy the acceleration."""
+    means = values.mean(axis=1, keepdims=True)
+    swings, accel_swings = values - means, accel - accel.mean(axis=1, keepdims=True)
+    is_centred = np.linalg.norm(means) < np.linalg.norm(swings.std(axis=1))
+    return bool(is_centred and abs(_correlation(swings, accel_swings)) < 0.5)
+
+
+def is_jumpy(accel: Floats) -> bool:
+    """Whether acceleration changes more from row to row than a body's can in a millisecond."""
+    return bool(np.linalg.norm(np.diff(accel)) > 0.1 * np.linalg.norm(accel))
+
+
 def turns_like_a_field(mag: Floats, gyro: Floats, period_s: float) -> bool:
     """Whether `mag` turns against the gyroscope about some centre, as the Earth's field does."""
     field, rates = _smoothed(mag, period_s), _smoothed(gyro, period_s)

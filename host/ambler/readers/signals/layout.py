@@ -1,7 +1,7 @@
 """Decides which columns of which tables make up one recording."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -11,19 +11,22 @@ from ambler.errors import InputError
 from ambler.readers.options import ReadOptions, bad_option
 from ambler.readers.problems import NotARecordingError, quote
 from ambler.readers.signals import evidence, gravity, scales
-from ambler.readers.signals.channel import Channel, Triple, find_triples
-from ambler.readers.signals.columns import Role, count_known, split_file_name
-from ambler.readers.signals.roles import COLUMNS_HINT, assign_roles
+from ambler.readers.signals.channel import MIN_DURATION_S, Channel, Triple, find_triples
+from ambler.readers.signals.columns import Role, count_known
+from ambler.readers.signals.companions import (
+    SECOND_CHOICE,
+    gyroscope_by_motion,
+    named_companion,
+    unproven,
+)
+from ambler.readers.signals.roles import COLUMNS_HINT, assign_roles, columns_flag
 from ambler.readers.tables.table import InputTable
 from ambler.readers.tables.text import Text
-from ambler.readers.units import MeasurementUnit
+from ambler.readers.units import MILLISECOND, MeasurementUnit
 
 MIN_RATE_HZ = 4.5  # Any slower and every step between samples would count as a gap.
 MAX_RATE_HZ = 20_000
-
-_SECOND_CHOICE = re.compile(
-    r"uncal|filt|smooth|world|earth|global|high.?g|watch|headphone|wristmotion"
-)
+_DOUBTFUL_RATE_HZ = 450  # In the next unit up, such a rate is that of a slow logger.
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Layout:
     device: str = ""
     warnings: list[str] = field(default_factory=list)
 
-    def describe(self) -> str:
+    def describe(self, rate_hz: float) -> str:
         """What was inferred about the file, its clock and its sensors, for the log."""
         channel = self.accel.channel
         sensors = {
@@ -62,7 +65,7 @@ class Layout:
         several = len({sensor.channel.table for sensor in present.values()}) > 1
         parts = [
             channel.table.describe(),
-            f"{channel.timebase.description}, {1 / channel.period_s:.4g} Hz",
+            f"{channel.timebase.description}, {rate_hz:.4g} Hz",
         ]
         if channel.stamp_pattern.backwards:
             parts.append("newest row first")
@@ -96,6 +99,7 @@ def find_layouts(
             refusals[device] = problem
             continue
         layouts[-1].device = device
+        layouts[-1].warnings += _clock_warnings(layouts[-1].accel.channel)
         if not accel_only:
             _add_others(layouts[-1], own, options)
     if not layouts:
@@ -112,49 +116,55 @@ def _device(triple: Triple) -> str:
 def _add_others(layout: Layout, triples: list[Triple], options: ReadOptions) -> None:
     """Adds the gyroscope and magnetometer to a layout, or a warning of why one is left out."""
     accel, warnings = layout.accel.channel, layout.warnings
-    gyro = _companion(Role.GYRO, accel, triples, options, warnings)
+    if any(each.role is Role.GYRO for each in triples):
+        gyro = named_companion(Role.GYRO, accel, triples, options, warnings)
+    else:
+        gyro = gyroscope_by_motion(accel, triples, options, warnings)
     rates = scales.on_clock_of(accel, gyro) if gyro else None
-    if gyro and rates is not None and _is_guess(gyro, options):
+    if gyro and rates is not None and gyro.triple.is_guess:
         turns = evidence.turns_gravity(rates, accel.survey.values, accel.period_s)
         if not (turns or options.gyro_unit):
-            warnings.append(_unproven(gyro))
+            warnings.append(unproven(gyro))
             gyro = rates = None
-    if gyro and (unit := scales.gyro_unit(gyro, accel, layout.accel.unit, options)):
-        layout.gyro = Sensor(gyro, unit)
-    elif gyro:
-        warnings.append(
-            "the gyroscope is left out, as it is in counts of unknown size. Give the counts in "
-            "one degree a second with --gyro-unit (131 at 250 deg/s full scale, 16.4 at 2000)"
-        )
-    if mag := _companion(Role.MAG, accel, triples, options, warnings):
-        if not _is_guess(mag, options) or (
+    if gyro:
+        unit, doubt = scales.gyro_unit(gyro, accel, layout.accel.unit, options)
+        if unit:
+            layout.gyro = Sensor(gyro, unit)
+        if doubt:
+            warnings.append(doubt)
+    if mag := named_companion(Role.MAG, accel, triples, options, warnings):
+        if not mag.triple.is_guess or (
             rates is not None
             and evidence.turns_like_a_field(scales.on_clock_of(accel, mag), rates, accel.period_s)
         ):
             layout.mag = Sensor(mag, scales.mag_unit(mag))
         else:
-            warnings.append(_unproven(mag))
+            warnings.append(unproven(mag))
     table = accel.table
     if not (table.has_header or options.columns or any(each.stem for each in triples)):
         used = {*accel.triple.columns, *accel.timebase.numeric}
+        used.update(gyro.triple.columns if gyro else ())
         unused = [at for at in range(len(table.names)) if table.is_numeric(at) and at not in used]
         if len(unused) >= 3:
             warnings.append(f"{len(unused)} unnamed columns are left out. --columns names them")
 
 
-def _is_guess(channel: Channel, options: ReadOptions) -> bool:
-    """Whether only its position among unnamed columns suggests what a sensor is."""
-    triple = channel.triple
-    return not (channel.table.has_header or options.columns or triple.unit or triple.kind) and (
-        triple.stem in ("gyro", "mag")
-    )
-
-
-def _unproven(channel: Channel) -> str:
-    return (
-        f"{channel.triple.describe()} are left out, as they have no names and do not move like a "
-        f"{channel.triple.role}. If they are one, say so with --columns"
-    )
+def _clock_warnings(channel: Channel) -> Iterator[str]:
+    """Warns of a second clock that disagrees with the one in use, and of a doubtful unit."""
+    table, timebase = channel.table, channel.timebase
+    if channel.rival_clock:
+        rival, ratio = channel.rival_clock
+        column = rival.timebase.columns[0]
+        yield (
+            f"its clocks disagree: {table.title(column)} counts {ratio:.3g} s for each second of "
+            f"{table.title(timebase.columns[0])}, which is used. To use the other, give "
+            f"{columns_flag(table, {'time': column})}"
+        )
+    if _may_be_slow(channel) and evidence.is_jumpy(channel.survey.values):
+        yield (
+            f"the readings jump as if the rate were {0.001 / channel.period_s:.3g} Hz, which is "
+            "too low. --time-unit settles it"
+        )
 
 
 def _all_triples(
@@ -194,23 +204,46 @@ def _candidates(triples: list[Triple], options: ReadOptions) -> list[Triple]:
     found = (
         [each for each in triples if each.role in (Role.ACCEL, Role.LINEAR)]
         or [each for each in triples if each.role is Role.AXIS]
-        or [each for each in triples if each.stem == "g" and not each.unit]
+        or [each for each in triples if _may_be_g_force(each)]
     )
-    if options.sensor and found:
-        names = ", ".join(each.describe(with_file=True) for each in found)
-        wanted = options.sensor.lower()
-        marked = [each for each in found if _device(each).lower() == wanted]
-        found = marked or [each for each in found if wanted in each.name]
-        if not found:
-            raise bad_option("sensor", options.sensor, f"part of a name among {names}")
-    return found
+    return _matching(found, options.sensor) if options.sensor and found else found
+
+
+def _may_be_g_force(triple: Triple) -> bool:
+    """Whether columns are called gx, gy and gz, which may mean acceleration in g."""
+    return triple.role is Role.GYRO and triple.stem.endswith("g") and not triple.unit
+
+
+def _matching(triples: list[Triple], sensor: str) -> list[Triple]:
+    """The triples that fit --sensor most closely, so that "X" does not also choose "MAx"."""
+
+    def plain(text: str) -> str:
+        return re.sub(r"""['"]""", "", text).lower().strip()
+
+    wanted = plain(sensor)
+    as_word = re.compile(rf"(?<![^\W_]){re.escape(wanted)}(?![^\W_])")
+    tests: list[Callable[[Triple], object]] = [
+        lambda each: wanted == plain(_device(each)),
+        lambda each: wanted in (plain(each.table.names[at]) for at in each.columns),
+        lambda each: wanted in (plain(each.describe()), plain(each.describe(with_file=True))),
+        lambda each: as_word.search(each.name),
+        lambda each: wanted in each.name,
+        lambda each: wanted in plain(each.describe(with_file=True)),
+    ]
+    for test in tests:
+        if found := list(filter(test, triples)):
+            return found
+    names = "; ".join(each.describe(with_file=True) for each in triples)
+    raise bad_option("sensor", sensor, f"part of a name among {names}")
 
 
 def _choose(candidates: list[Triple], triples: list[Triple], options: ReadOptions) -> Layout:
     """The layout of the best accelerometer. Refuses to choose between equals that disagree."""
 
-    def rank(triple: Triple) -> tuple[bool, bool]:
-        return bool(_SECOND_CHOICE.search(triple.name)), triple.role is Role.LINEAR
+    def rank(triple: Triple) -> tuple[bool, ...]:
+        column = triple.table.names[triple.columns[0]].lower()
+        by_file, by_column = (bool(SECOND_CHOICE.search(each)) for each in (triple.name, column))
+        return by_file, by_column, triple.role is Role.LINEAR
 
     problems = []
     for _, equals in groupby(sorted(candidates, key=rank), key=rank):
@@ -241,7 +274,7 @@ def _with_gravity(channel: Channel, triples: list[Triple], options: ReadOptions)
         unit, doubt = scales.accel_unit(channel, options)
         return Layout(Sensor(channel, unit), warnings=[doubt] if doubt else [])
     except scales.NoGravityError:
-        gravity_channel = _companion(Role.GRAVITY, channel, triples, options, [])
+        gravity_channel = named_companion(Role.GRAVITY, channel, triples, options, [])
         if gravity_channel is None:
             raise
     gravity_unit, _ = scales.accel_unit(gravity_channel, options)
@@ -268,50 +301,6 @@ def _same_motion(one: Layout, other: Layout) -> bool:
     return first.shape == second.shape and bool(np.abs(first - second).mean() < 0.03)
 
 
-def _companion(
-    role: Role, accel: Channel, triples: list[Triple], options: ReadOptions, warnings: list[str]
-) -> Channel | None:
-    """The sensor of this kind that was worn together with the accelerometer, or None."""
-
-    def place_worn(triple: Triple) -> str:
-        _, rest = split_file_name(re.sub(r"[(\[].*", "", triple.table.names[triple.columns[0]]))
-        return re.sub(r"\b\w\b|\s", "", rest) + re.sub(r"\D", "", triple.stem)
-
-    def is_unwanted(triple: Triple) -> bool:
-        return bool(options.sensor and options.sensor.lower() not in triple.name)
-
-    def distance(triple: Triple) -> tuple[bool, ...]:
-        return (
-            triple.table is not accel.table,
-            place_worn(triple) != place_worn(accel.triple),
-            is_unwanted(triple),
-            bool(_SECOND_CHOICE.search(triple.name)),
-        )
-
-    found = [each for each in triples if each.role is role and each is not accel.triple]
-    filled = [
-        each for each in found if each.table.sample(each.columns[0]) or each.table.text.converted
-    ]
-    if not filled:
-        return None
-    triple = min(filled, key=distance)
-    worn_elsewhere = place_worn(triple) not in ("", place_worn(accel.triple))
-    if worn_elsewhere and is_unwanted(triple) and not triple.device:
-        return None
-    try:
-        channel = Channel(triple, options, like=accel)
-    except InputError as problem:
-        warnings.append(f"the {role} is left out: {str(problem).rstrip('.')}")
-        return None
-    if role is not Role.GYRO and not channel.survey.values.any():
-        return None
-    own, other = accel.survey.time, channel.survey.time
-    if triple.table is not accel.table and (other.min() > own.max() or other.max() < own.min()):
-        warnings.append(f"the {role} is left out, as its times do not meet the accelerometer's")
-        return None
-    return channel
-
-
 def _check_rate(channel: Channel) -> None:
     rate_hz = 1 / channel.period_s
     if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
@@ -320,3 +309,20 @@ def _check_rate(channel: Channel) -> None:
             f"is too {'low' if rate_hz < MIN_RATE_HZ else 'high'}. Record at 20 to 1,000 Hz, or, "
             "if the time was misread, give --time-unit or --rate."
         )
+    if _may_be_slow(channel):
+        is_brief = len(channel.survey) * channel.period_s < 0.99 * MIN_DURATION_S
+        # Stamps that are a millisecond or two apart seldom have fractions, but seconds often do.
+        in_seconds = channel.timebase.terms[0][1] == MILLISECOND.scale
+        if is_brief or (in_seconds and evidence.is_jumpy(channel.survey.values)):
+            raise InputError(
+                f"{channel.table.place}: a rate of {rate_hz / 1000:.3g} Hz is too low. Record at "
+                f"20 to 1,000 Hz. If the rate is really {rate_hz:.0f} Hz "
+                f"({channel.timebase.description}), confirm that with --time-unit."
+            )
+
+
+def _may_be_slow(channel: Channel) -> bool:
+    """Whether a high rate rests on a guessed unit of time, and could be a thousand times lower."""
+    timebase = channel.timebase
+    is_guess = timebase.unit_is_guess and timebase.terms[0][1] < 1
+    return is_guess and 1 / channel.period_s > _DOUBTFUL_RATE_HZ

@@ -11,6 +11,7 @@ from ambler.readers.problems import RowProblems
 from ambler.readers.signals import evidence
 from ambler.readers.signals.columns import Meaning, Role, meaning
 from ambler.readers.tables.table import InputTable
+from ambler.signals.names import is_activity
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +48,8 @@ def device_marks(table: InputTable, meanings: list[Meaning], taken: int | None) 
             continue
         if len(table.sample(at)) < 0.9 * len(table.cells(at)):
             continue  # Rows without a mark would belong to nobody.
+        if any(map(is_activity, set(table.sample(at)))):
+            continue  # A column called "type" or "name" may hold labels.
         tells = each.role is Role.DEVICE or (each.role is Role.SENSOR and count > 1)
         if each.role is Role.OTHER and count > 1 and taken is None:
             accel = np.column_stack([table.numbers(axis) for axis in axes])

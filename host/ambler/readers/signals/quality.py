@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ambler.signals.rate import RateMeter
 from ambler.signals.recording import Floats
 from ambler.signals.sampling import GAP_S, run_edges
 
@@ -21,6 +22,7 @@ class Inspector:
 
     def __init__(self, period_s: float, repeats_at_rest: bool) -> None:
         self._period_s = period_s
+        self._meter = RateMeter()
         self._freezes = None if repeats_at_rest else _Freezes()
         self._slow_from_s, self._slow_s, self._slow_steps = 0.0, 0.0, 0
         self._alternates: bool | None = None
@@ -32,12 +34,18 @@ class Inspector:
         self._stretch_start_s = self._last_s = self._longest_s = 0.0
 
     @property
+    def rate_hz(self) -> float:
+        """The rate of all the samples so far."""
+        return self._meter.rate_hz or 1 / self._period_s
+
+    @property
     def longest_stretch_s(self) -> float:
         """The duration of the longest stretch without a gap so far."""
         return max(self._longest_s, self._last_s - self._stretch_start_s) + self._period_s
 
     def watch(self, time: Floats, accel: Floats) -> None:
         """Takes in the next chunk. `accel` is in g, with a row for each axis."""
+        self._meter.add(time)
         steps = np.diff(time, prepend=self._last_s)
         if steps.max() > min(_SLOWER * self._period_s, GAP_S):
             self._watch_gaps(time, steps)
@@ -63,9 +71,9 @@ class Inspector:
     def warnings(self) -> list[str]:
         """A message for each fault that has been seen."""
         found = []
-        if 1 / self._period_s < LOW_RATE_HZ:
+        if self.rate_hz < LOW_RATE_HZ:
             found.append(
-                f"a rate of {1 / self._period_s:.3g} Hz is too low to show steps well, so expect "
+                f"a rate of {self.rate_hz:.4g} Hz is too low to show steps well, so expect "
                 "mistakes. Record at 50 Hz if you can"
             )
         if self._slow_s >= _LEAST_FAULT_S:

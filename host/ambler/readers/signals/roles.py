@@ -35,16 +35,21 @@ _NOMINAL_RATE_HZ = 50
 def assign_roles(table: InputTable, options: ReadOptions) -> list[Meaning]:
     """The meaning of each column: from --columns, else from its name, else from its content."""
     if options.columns:
-        return _as_stated(table, options.columns)
+        return _as_stated(table, options.columns, options)
     meanings = _by_name(table)
     if not table.has_header:
         meanings = _by_content(table, meanings, options)
     elif table.unnamed_numbers and any(each.axis for each in meanings):
         named = len(table.names) - table.unnamed_numbers
+        advice = COLUMNS_HINT
+        if table.dialect.separator == ",":
+            advice = (
+                "If commas are both separator and decimal mark, save the file with semicolons. "
+                f"Otherwise: {advice}"
+            )
         raise InputError(
             f"{table.place}: the header names {named} columns, but the rows hold "
-            f"{len(table.names)}. If commas are both separator and decimal mark, save the file "
-            f"with semicolons. Otherwise: {COLUMNS_HINT}"
+            f"{len(table.names)}. {advice}"
         )
     file_role, _ = split_file_name(PurePosixPath(table.text.name).stem)
     if file_role and not any(each.axis and each.role is file_role for each in meanings):
@@ -52,6 +57,18 @@ def assign_roles(table: InputTable, options: ReadOptions) -> list[Meaning]:
     if any(each.role is Role.AXIS for each in meanings):
         _refuse_rotations(table, meanings, options)
     return meanings
+
+
+def columns_flag(table: InputTable, roles: dict[str, int]) -> str:
+    """The --columns flag that gives these columns these roles, ready to be typed."""
+
+    def spelling(column: int) -> str:
+        name = table.names[column]
+        if re.fullmatch(r"[A-Za-z][\w.]*", name) and _find_column(table, name, "") == column:
+            return name
+        return str(column + 1 - table.dialect.arrival_columns)
+
+    return "--columns " + ",".join(f"{role}={spelling(at)}" for role, at in roles.items())
 
 
 def _refuse_rotations(table: InputTable, meanings: list[Meaning], options: ReadOptions) -> None:
@@ -113,7 +130,7 @@ def _with_cell_unit(column: Meaning, table: InputTable, at: int) -> Meaning:
     return replace(column, unit=typed) if typed else column
 
 
-def _as_stated(table: InputTable, columns: str) -> list[Meaning]:
+def _as_stated(table: InputTable, columns: str, options: ReadOptions) -> list[Meaning]:
     """The meanings that the --columns option gives."""
     entries = [entry.strip() for entry in columns.split(",")]
     own = _by_name(table)
@@ -122,6 +139,9 @@ def _as_stated(table: InputTable, columns: str) -> list[Meaning]:
     if all("=" in entry for entry in entries):
         pairs = [entry.partition("=") for entry in entries]
         stated = {_find_column(table, name.strip(), columns): role for role, _, name in pairs}
+        names_accel = any(meaning(role).role in (Role.ACCEL, Role.AXIS) for role in stated.values())
+        if not (table.has_header or names_accel):
+            own = _by_content(table, own, options)
     elif len(entries) <= width:
         stated = dict(enumerate(entries + ["-"] * (width - len(entries)), lead))
     else:
@@ -197,7 +217,7 @@ def _by_content(table: InputTable, meanings: list[Meaning], options: ReadOptions
         sensors["gyro"] = others[1:]  # An MPU-6050 gives its temperature before the gyroscope.
     for sensor, found in sensors.items():
         for at, axis in zip(found, "xyz", strict=False):
-            roles[at] = replace(meaning(f"{sensor} {axis}"), unit=roles[at].unit)
+            roles[at] = replace(meaning(f"{sensor} {axis}"), unit=roles[at].unit, by_position=True)
     return list(roles.values())
 
 

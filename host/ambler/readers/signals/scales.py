@@ -15,6 +15,8 @@ from ambler.signals.recording import Floats
 
 _FASTEST_TURN_RAD_S = 35.0  # Gyroscopes saturate at 2000 deg/s, which is this many rad/s.
 _FASTEST_TURN_DEG_S = 2300.0
+_BRISK_TURN_RAD_S = 1.5
+_SPIN_RAD_S = 3.5  # Few wearers keep up half a revolution a second.
 _EARTH_FIELD_UT = 45.0
 _FIELD_UNITS = (units.MICROTESLA, units.GAUSS, units.MILLIGAUSS, units.NANOTESLA, units.TESLA)
 
@@ -127,31 +129,53 @@ def accel_unit(channel: Channel, options: ReadOptions) -> tuple[MeasurementUnit,
 
 def gyro_unit(
     gyro: Channel, accel: Channel, unit: MeasurementUnit, options: ReadOptions
-) -> MeasurementUnit | None:
-    """The gyroscope's unit, or None if it reads counts of a size that nothing states.
+) -> tuple[MeasurementUnit | None, str]:
+    """The gyroscope's unit, and a warning if it is in doubt. `unit` is the accelerometer's.
 
-    `unit` is the accelerometer's.
+    The unit is None if the gyroscope reads counts of a size that nothing states.
     """
     if options.gyro_unit is not None:
         expected = "rad/s, deg/s or the counts in one degree a second"
         found = _stated(options.gyro_unit, "gyro_unit", "rotation", expected)
-        return found if isinstance(found, MeasurementUnit) else _gyro_counts(found)
+        return (found if isinstance(found, MeasurementUnit) else _gyro_counts(found)), ""
     if gyro.triple.unit and gyro.triple.unit.quantity == "rotation":
-        return gyro.triple.unit
+        return gyro.triple.unit, ""
     rates = gyro.survey.values
     if profiled := units.find_unit(gyro.table.profile.gyro_unit):
-        return profiled
+        return profiled, ""
     fastest = np.percentile(np.abs(rates).max(axis=0), 99)
     whole = (rates == np.rint(rates)).all() and rates.any()
     if whole and gyro.table.facts.gyro:
-        return _gyro_counts(gyro.table.facts.gyro)
+        return _gyro_counts(gyro.table.facts.gyro), ""
     if fastest > _FASTEST_TURN_DEG_S or (whole and unit.scale < 0.02):
-        return None
+        return None, (
+            "the gyroscope is left out, as it is in counts of unknown size. Give the counts in "
+            "one degree a second with --gyro-unit (131 at 250 deg/s full scale, 16.4 at 2000)"
+        )
     if fastest > _FASTEST_TURN_RAD_S or whole:
-        return units.DEG_S
+        return units.DEG_S, ""
     # Gravity's direction turns about as far as the gyroscope says, and the units differ 57-fold.
-    ratio = _tilt_per_reading(gyro, accel)
-    return units.DEG_S if ratio < math.sqrt(units.DEG_S.scale) else units.RAD_S
+    if _tilt_per_reading(gyro, accel) < math.sqrt(units.DEG_S.scale):
+        return units.DEG_S, ""
+    sustained = _sustained_rate(gyro)
+    if sustained < _BRISK_TURN_RAD_S or evidence.turns_gravity(
+        on_clock_of(accel, gyro), accel.survey.values, accel.period_s
+    ):
+        return units.RAD_S, ""
+    # A level turn does not move gravity, so only the size of the readings is left to go by.
+    guess = units.DEG_S if sustained > _SPIN_RAD_S else units.RAD_S
+    return guess, (
+        f"the sensor hardly tilts, so {guess.name} for the gyroscope is a guess; --gyro-unit "
+        "settles it"
+    )
+
+
+def _sustained_rate(gyro: Channel) -> float:
+    """The reading that the gyroscope keeps up for a whole second, in its faster turns."""
+    rates = gyro.survey.values
+    rows = min(max(round(1 / gyro.period_s), 1), rates.shape[1])
+    means = rates[:, : rates.shape[1] // rows * rows].reshape(3, -1, rows).mean(axis=2)
+    return float(np.percentile(np.linalg.norm(means, axis=0), 90))
 
 
 def _gyro_counts(per_deg_s: float) -> MeasurementUnit:

@@ -47,6 +47,7 @@ class Timebase:
     zone_s: how far ahead of UTC the stamps say that they are.
     zone: the zone of local stamps that state no offset. None means the computer's zone.
     arrival: the stamps tell when a computer received each line, not when it was measured.
+    unit_is_guess: only the size of the steps suggests the unit.
     """
 
     description: str
@@ -60,6 +61,7 @@ class Timebase:
     zone_s: float | None = None
     zone: str | None = None
     arrival: bool = False
+    unit_is_guess: bool = False
 
     @property
     def numeric(self) -> list[int]:
@@ -68,6 +70,10 @@ class Timebase:
     @property
     def text(self) -> list[int]:
         return [column for column in (self.clock, self.date) if column is not None]
+
+    @property
+    def columns(self) -> list[int]:
+        return [*self.text, *self.numeric]
 
     def seconds(self, batch: ColumnBatch, rows_before: int = 0) -> Floats:
         """The time of each row of a batch, which follows `rows_before` earlier rows."""
@@ -92,11 +98,8 @@ def time_columns(table: InputTable, meanings: list[Meaning]) -> list[int]:
     """The columns that are named as times, then unknown ones at either end that may be times."""
     named = [at for at, each in enumerate(meanings) if each.role is Role.TIME]
     unknown = [at for at, each in enumerate(meanings) if each.role is Role.OTHER and not each.axis]
-    ends = [
-        at
-        for at in unknown
-        if meanings[at].stem != "ignored" and (at < 3 or at == len(meanings) - 1)
-    ]
+    last = max((at for at, name in enumerate(table.names) if name or table.sample(at)), default=0)
+    ends = [at for at in unknown if meanings[at].stem != "ignored" and (at < 3 or at == last)]
     return [at for at in named[:20] + ends if table.sample(at)]
 
 
@@ -168,7 +171,7 @@ def _of_numbers(
     unit = stated if stated and stated.quantity == "time" else _infer_unit(step, size)
     if unit is None:
         doubt = (
-            "so it may count samples or milliseconds"
+            "so it may count samples or milliseconds (in seconds, 1 Hz is too low a rate)"
             if step == 1
             else "which is no usable rate in any unit"
         )
@@ -182,7 +185,7 @@ def _of_numbers(
     since_start = re.search("boot|elapsed|start|uptime", named.stem)
     if dates.is_unix_time(size * unit.scale) and not since_start:
         return replace(timebase, calendar="utc")
-    return timebase
+    return replace(timebase, unit_is_guess=unit is not stated)
 
 
 def _infer_unit(step: float, size: float) -> MeasurementUnit | None:

@@ -35,7 +35,7 @@ class InputTable:
     facts: what the titles and the text's notes state.
     profile: the habits of the logger that seems to have written it.
     data_line: the number of lines above the first row of data.
-    unnamed_numbers: how many numeric columns lie beyond the end of the header.
+    unnamed_numbers: how many numeric columns lie beyond the header, and may have shifted the rest.
     """
 
     def __init__(self, text: Text, options: ReadOptions, recognise: Recogniser) -> None:
@@ -71,19 +71,36 @@ class InputTable:
         self._title_count = skipped + sum(bool(line.strip()) for line in self.titles)
 
         arrival = [ARRIVAL_NAME] if self.dialect.stamped else []
-        self.names = arrival + header.names + [""] * (header.width - len(header.names))
         rows = [self.dialect.row(line) for line in lines[header.data_line :]]
         rows = [row for row in rows if sum(map(is_value, row)) > len(arrival)]
         self._cells_per_row = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+        self.names = arrival + header.names + [""] * (header.width - len(header.names))
+        named = len(arrival) + len(header.names)
+        header_line = lines[header.title_lines]
+        if beside := self._columns_beside(named, header_line, rows) if header.names else 0:
+            self.names += [""] * (named + beside - len(self.names))
         rows = [row for row in rows if not any(row[len(self.names) :])]
         self._columns = [
             [row[at] if at < len(row) else "" for row in rows] for at in range(len(self.names))
         ]
-        numeric = [at for at in range(len(self.names)) if self.share(at) > 0.9]
+        numeric = [at for at in range(named if beside else len(self.names)) if self.share(at) > 0.9]
         self._shortest_row = max(numeric, default=0) + 1
-        self.unnamed_numbers = sum(at >= len(arrival) + len(header.names) for at in numeric)
+        self.unnamed_numbers = sum(at >= named for at in numeric)
         self._decimal = options.decimal
         self._marks = [decimal_mark(set(column)) for column in self._columns]
+
+    def _columns_beside(self, named: int, header_line: str, rows: list[list[str]]) -> int:
+        """How many columns lie to the right of the `named` ones, for notes and the like.
+
+        It is 0 unless something shows that the extra cells have not shifted the named ones, as
+        decimal commas or a missing name would.
+        """
+        widest = max(map(len, rows), default=0)
+        is_padded = len(self.dialect.row(header_line)) >= max(self._cells_per_row, named + 1)
+        if is_padded:
+            return max(self._cells_per_row - named, 0)
+        is_set_apart = widest > named + 1 and not any(any(row[named : named + 1]) for row in rows)
+        return widest - named if is_set_apart else 0
 
     def cells(self, column: int) -> list[str]:
         """The column's cells in the first rows."""

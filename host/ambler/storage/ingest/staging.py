@@ -13,6 +13,7 @@ import numpy as np
 
 from ambler.readers import ReadOptions, given_spans, labels_beside, open_captures, open_recordings
 from ambler.signals.names import MAX_TEXT_CHARACTERS
+from ambler.signals.rate import RateMeter
 from ambler.signals.recording import Recording, Span
 from ambler.signals.spans import clip, shift, trim_overlaps
 from ambler.storage.ingest.exports import ExportedTable, NotAsExportedError
@@ -75,9 +76,8 @@ def _stage_export(scratch: Store, table: ExportedTable, name: str) -> None:
     """Stages a table that Ambler exported, with its anchors and labels."""
     staged = None
     for times_us, values in table.blocks():
-        period_us = float(np.median(np.diff(times_us))) if len(times_us) > 1 else DEVICE_PERIOD_US
         if staged is None:
-            staged = _StagedRecording(scratch, name, table.sensors, period_us, 1)
+            staged = _StagedRecording(scratch, name, table.sensors, 1)
         staged.add(times_us, values)
     assert staged
     entry = staged.finish(numbered=False)
@@ -115,20 +115,18 @@ class _StagedRecording:
     `number` is its place, from 1, among the recordings of its file.
     """
 
-    def __init__(
-        self, scratch: Store, name: str, sensors: tuple[str, ...], period_us: float, number: int
-    ) -> None:
+    def __init__(self, scratch: Store, name: str, sensors: tuple[str, ...], number: int) -> None:
         self._scratch, self._number = scratch, number
         self._hashes = hashlib.sha256(), hashlib.sha256()
-        self.entry = scratch.recordings.add(uuid.uuid4().hex, name, sensors, period_us)
+        self._meter = RateMeter()
+        self.entry = scratch.recordings.add(uuid.uuid4().hex, name, sensors, DEVICE_PERIOD_US)
 
     @classmethod
     def beginning_with(cls, scratch: Store, first: Recording, number: int) -> "_StagedRecording":
         sensors = tuple(
             name for name in ("accel", "gyro", "mag") if getattr(first, name) is not None
         )
-        period_us = round(SECOND_US / first.rate_hz, 3) if len(first) > 1 else DEVICE_PERIOD_US
-        staged = cls(scratch, first.name or "recording", sensors, period_us, number)
+        staged = cls(scratch, first.name or "recording", sensors, number)
         scratch.recordings.describe(staged.entry.id, wearer=first.wearer, position=first.position)
         if first.start_utc is not None and number == 1:
             start = Anchor(0, round(first.start_utc * SECOND_US))
@@ -137,11 +135,12 @@ class _StagedRecording:
 
     def add(self, times_us: Times, values: Values) -> None:
         self._scratch.signals.add(self.entry, times_us, values)
+        self._meter.add(times_us / SECOND_US)
         for digest, array in zip(self._hashes, (times_us, values), strict=True):
             digest.update(array.tobytes())
 
     def finish(self, numbered: bool) -> Entry:
-        """Gives the recording its key, or drops it for an identical one that is staged already.
+        """Gives the recording its key and rate, or drops it for an identical one staged already.
 
         numbered: add its number to its name, because its file holds several recordings.
         """
@@ -152,7 +151,11 @@ class _StagedRecording:
             log.info("%s: the same samples as %s.", self.entry.name, twin.name)
             catalogue.delete(recording)
             return twin
-        self._scratch.database.query("UPDATE recordings SET key = ? WHERE id = ?", key, recording)
+        rate_hz = self._meter.rate_hz
+        period_us = round(SECOND_US / rate_hz, 3) if rate_hz else DEVICE_PERIOD_US
+        self._scratch.database.query(
+            "UPDATE recordings SET key = ?, period_us = ? WHERE id = ?", key, period_us, recording
+        )
         name = f"{self.entry.name[-_MAX_STEM_CHARACTERS:]}/{self._number}" if numbered else None
         return catalogue.describe(recording, name=name)
 

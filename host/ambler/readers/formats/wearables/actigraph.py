@@ -8,32 +8,37 @@ import weakref
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
 from ambler.readers.archive import Member, check_expansion, open_entry, refusing_damage
+from ambler.readers.formats.json_values import parse_or_none
 from ambler.readers.formats.wearables import packets
 from ambler.readers.tables.numbers import parse_number
 from ambler.readers.tables.text import Text
+from ambler.signals.recording import Floats
 
 MAX_DAYS = 120  # Idle sleep lets a few bytes stand for any length of time.
 
 _ORIGIN = "ActiGraph"
 _HEADER = struct.Struct("<BBIH")
 _SEPARATOR = 0x1E
-_ACTIVITY, _EVENT, _ACTIVITY2 = 0x00, 0x03, 0x1A
-_FALLS_ASLEEP = b"\x08"
+_ACTIVITY, _EVENT, _ACTIVITY2, _ACTIVITY3 = 0x00, 0x03, 0x1A, 0x1B
+_SAMPLE_BYTES = {_ACTIVITY: 5, _ACTIVITY2: 6, _ACTIVITY3: 5}
+_FALLS_ASLEEP, _WAKES = b"\x08", b"\x09"
 _SAMPLES_AT_ONCE = 2**16
 _READ_BYTES = 2**20
 _MAX_PAYLOAD_BYTES = 2**16
-_SMALLEST_SAMPLE_BYTES = 5  # Three axes of twelve bits.
 _TICKS_AT_1970, _TICKS_A_SECOND = 621_355_968_000_000_000, 10**7
 _COUNTS_BY_SERIAL = {"NEO": 341.0, "CLE": 341.0, "MOS": 256.0, "TAS": 256.0}
+# One firmware of the wGT3X-BT swapped two axes. The true x is its y, and the true y is its -x.
+_QUARTER_TURN = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])
 
 _Open = Callable[[], IO[bytes]]
+_ToG = Callable[[NDArray[np.integer]], Floats]
 
 
 def is_gt3x(names: set[str]) -> bool:
@@ -67,15 +72,46 @@ def convert(member: Member) -> list[Text] | None:
     per_g = parse_number(settings.get("Acceleration Scale", str(usual)), ",")
     if not (packets.RATES_HZ[0] <= rate_hz <= packets.RATES_HZ[1] and 1 <= per_g < 1e6):
         raise packets.damaged_file(member, _ORIGIN, "info.txt gives no rate or scale")
+    offsets: Floats = np.zeros(3)
+    matrix: Floats = np.eye(3) / per_g
+    if "calibration.json" in archive.namelist():
+        with opener("calibration.json")() as stated:
+            calibration = parse_or_none(stated.read(_READ_BYTES))
+        if isinstance(calibration, dict) and not calibration.get("isCalibrated", True):
+            offsets, matrix = _calibration(member, calibration, round(rate_hz))
+    if settings.get("Serial Number", "").startswith("MOS") and settings.get("Firmware") == "1.6.0":
+        matrix = matrix @ _QUARTER_TURN
+
+    def to_g(counts: NDArray[np.integer]) -> Floats:
+        return ((counts - offsets) @ matrix).round(8)
+
     if "log.bin" in archive.namelist():
         _check_length(member, opener("log.bin"))
-        read = partial(_of_log, opener("log.bin"), round(rate_hz), per_g)
+        read = partial(_of_log, opener("log.bin"), round(rate_hz), to_g)
     else:
         start_s = (parse_number(settings.get("Start Date", "")) - _TICKS_AT_1970) / _TICKS_A_SECOND
         if not 0 < start_s < 2**32:
             raise packets.damaged_file(member, _ORIGIN, "info.txt gives no start")
-        read = partial(_of_stream, opener("activity.bin"), start_s, rate_hz, per_g)
+        read = partial(_of_stream, opener("activity.bin"), start_s, rate_hz, to_g)
     return packets.table_of_packets(member, _ORIGIN, read, settings.get("TimeZone", ""))
+
+
+def _calibration(member: Member, stated: dict[str, object], rate_hz: int) -> tuple[Floats, Floats]:
+    """The offsets in counts and the matrix that turns counts into g, for a log of raw counts."""
+
+    def number(name: str) -> float:
+        return parse_number(str(stated.get(f"{name}_{rate_hz}")))
+
+    offsets = np.array([number(f"offset{axis}") for axis in "XYZ"])
+    pairs = [["".join(sorted(row + column)) for column in "XYZ"] for row in "XYZ"]
+    # Sensitivities are in hundredths of a count a g. Those across axes count from 250 counts a g.
+    across = 1 - np.eye(3)
+    per_g = np.array([[number(f"sensitivity{pair}") for pair in row] for row in pairs]) / 100
+    per_g += 250 * across
+    is_sound = (np.abs(offsets) < 1e6).all() and (np.abs(per_g) >= 1).all()
+    if stated.get("calibrationMethod") != 2 or not is_sound:
+        raise packets.damaged_file(member, _ORIGIN, "calibration.json cannot be applied")
+    return offsets, 1 / per_g - across / 250
 
 
 def _seekable(member: Member) -> IO[bytes]:
@@ -120,89 +156,108 @@ def _records(open_log: _Open) -> Iterator[tuple[int, int, bytes] | None]:
                 return
 
 
-def _check_length(member: Member, open_log: _Open) -> None:
-    """Refuses a log whose idle sleep would expand to more than `MAX_DAYS` of samples."""
-    slept_s, since = 0, None
-    for kind, second, payload in filter(None, _records(open_log)):
-        if kind == _EVENT and payload == _FALLS_ASLEEP:
-            since = second
-        elif kind in (_ACTIVITY, _ACTIVITY2) and since is not None:
-            slept_s, since = slept_s + max(second - since, 0), None
-        if slept_s > MAX_DAYS * 86_400:
-            raise InputError(
-                f"{member.place}: it sleeps for over the limit of {MAX_DAYS} days. Export the part "
-                "that you need from ActiLife as CSV."
-            )
+class _Run(NamedTuple):
+    """Seconds of the log, and the record of activity that gives their samples.
 
-
-def _seconds(open_log: _Open, rate_hz: int) -> Iterator[tuple[int, NDArray[np.integer]] | None]:
-    """Each second of the log with its samples in counts, and None for each damaged record.
-
-    During idle sleep the last reading is repeated, as it is in ActiLife's exports.
+    asleep: the device slept through these seconds, and the record is the last one before.
     """
-    last, asleep_from = None, None
+
+    seconds: range
+    kind: int
+    payload: bytes
+    asleep: bool
+
+
+def _runs(open_log: _Open) -> Iterator[_Run | None]:
+    """The log's activity and idle sleep in order, and None for each damaged record.
+
+    Sleep lasts from the last sample to the event of waking, or else to the log's last record.
+    """
+    last: _Run | None = None
+    due = woke = latest = 0  # The next second to give, the last waking, and the last record.
+    is_asleep = False
     for record in _records(open_log):
         if record is None:
             yield None
             continue
-        kind, second, payload = record
-        if kind == _EVENT and payload == _FALLS_ASLEEP and last:
-            asleep_from = last[0] + 1 if 0 <= second - last[0] <= 2 else second
-        elif kind in (_ACTIVITY, _ACTIVITY2):
-            if len(payload) < _SMALLEST_SAMPLE_BYTES:  # Such a record marks a USB connection.
-                asleep_from = None
-                continue
-            if last and asleep_from is not None:
-                held = np.tile(last[1][-1], (rate_hz, 1))
-                yield from ((each, held) for each in range(asleep_from, second))
-            if kind == _ACTIVITY:
-                counts = _unpacked(payload)
-            else:
-                counts = np.frombuffer(payload, "<i2", len(payload) // 6 * 3).reshape(-1, 3)
-            asleep_from = None
-            if len(counts):
-                last = second, counts
-                yield last
-            else:
+        kind, latest, payload = record
+        if kind == _EVENT and payload == _FALLS_ASLEEP:
+            is_asleep = True
+        elif kind == _EVENT and payload == _WAKES and is_asleep:
+            is_asleep, woke = False, latest
+        elif kind in _SAMPLE_BYTES and len(payload) > 1:  # One byte marks a USB connection.
+            # The first samples after a sleep may be stamped just before the waking, and they win.
+            if last and due < min(woke, latest):
+                yield last._replace(seconds=range(due, min(woke, latest)), asleep=True)
+            if len(payload) < _SAMPLE_BYTES[kind]:
                 yield None
+                continue
+            last = _Run(range(latest, latest + 1), kind, payload, asleep=False)
+            if latest < due:  # The clock was set back, so the last waking no longer lies ahead.
+                woke = 0
+            due, is_asleep = latest + 1, False
+            yield last
+    if last:
+        yield last._replace(seconds=range(due, latest if is_asleep else woke), asleep=True)
 
 
-def _of_log(open_log: _Open, rate_hz: int, per_g: float) -> Iterator[packets.Packets]:
-    """The samples of log.bin, as packets of one second each."""
+def _check_length(member: Member, open_log: _Open) -> None:
+    """Refuses a log whose idle sleep would expand to more than `MAX_DAYS` of samples."""
+    if sum(len(run.seconds) for run in _runs(open_log) if run and run.asleep) > MAX_DAYS * 86_400:
+        raise InputError(
+            f"{member.place}: it sleeps for over the limit of {MAX_DAYS} days. Export the part "
+            "that you need from ActiLife as CSV."
+        )
+
+
+def _of_log(open_log: _Open, rate_hz: int, to_g: _ToG) -> Iterator[packets.Packets]:
+    """The samples of log.bin, as packets of one second each.
+
+    During idle sleep the last reading is repeated, as it is in ActiLife's exports.
+    """
     waiting: list[tuple[int, NDArray[np.integer]]] = []
 
     def packed() -> packets.Packets:
         seconds, counts = zip(*waiting, strict=True)
-        sizes, values = np.array(list(map(len, counts))), np.concatenate(counts) / per_g
-        return packets.Packets(np.array(seconds, float), sizes, values.round(8), rate_hz)
+        sizes = np.array(list(map(len, counts)))
+        return packets.Packets(
+            np.array(seconds, float), sizes, to_g(np.concatenate(counts)), rate_hz
+        )
 
     samples = 0
-    for second in _seconds(open_log, rate_hz):
-        if second is None:
+    for run in _runs(open_log):
+        if run is None:
             yield packets.no_packets(1)
             continue
-        waiting.append(second)
-        samples += len(second[1])
-        if samples >= _SAMPLES_AT_ONCE:
-            yield packed()
-            waiting, samples = [], 0
+        counts = _counts(run.kind, run.payload)
+        if run.asleep:
+            counts = np.tile(counts[-1], (rate_hz, 1))
+        for second in run.seconds:
+            waiting.append((second, counts))
+            samples += len(counts)
+            if samples >= _SAMPLES_AT_ONCE:
+                yield packed()
+                waiting, samples = [], 0
     if waiting:
         yield packed()
 
 
 def _of_stream(
-    open_stream: _Open, start_s: float, rate_hz: float, per_g: float
+    open_stream: _Open, start_s: float, rate_hz: float, to_g: _ToG
 ) -> Iterator[packets.Packets]:
     """The samples of activity.bin, the older format, which holds no times or other records."""
     done = 0
     with open_stream() as file:
-        while len(counts := _unpacked(file.read(_SAMPLES_AT_ONCE * 9 // 2))):
+        while len(counts := _counts(_ACTIVITY, file.read(_SAMPLES_AT_ONCE * 9 // 2))):
             starts_s, sizes = np.array([start_s + done / rate_hz]), np.array([len(counts)])
-            yield packets.Packets(starts_s, sizes, (counts / per_g).round(8), rate_hz)
+            yield packets.Packets(starts_s, sizes, to_g(counts), rate_hz)
             done += len(counts)
 
 
-def _unpacked(data: bytes) -> NDArray[np.integer]:
-    """Decodes twelve-bit samples, which are stored as y, x, z, into rows of x, y, z."""
-    numbers = packets.twelve_bit(data)
-    return numbers[: len(numbers) // 3 * 3].reshape(-1, 3)[:, [1, 0, 2]]
+def _counts(kind: int, payload: bytes) -> NDArray[np.integer]:
+    """Decodes the samples of a record of activity into rows of x, y, z."""
+    if kind == _ACTIVITY2:
+        return np.frombuffer(payload, "<i2", len(payload) // 6 * 3).reshape(-1, 3)
+    numbers = packets.twelve_bit(payload)
+    rows = numbers[: len(numbers) // 3 * 3].reshape(-1, 3)
+    return rows[:, [1, 0, 2]] if kind == _ACTIVITY else rows  # The oldest kind stores y, x, z.
