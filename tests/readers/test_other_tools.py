@@ -145,7 +145,7 @@ EXPORTS = {
         '"#file:///clip one.mp4 -- offset: 0, duration: 00:00:40.000 / 40.000 / 40000"\n\n',
         "my tier\t\t00:00:{a:02}.000\t{a}.0\t00:00:{b}.000\t{b}.0\t00:00:{d}.000\t{d}.0\t{n}",
     ),
-    "ELAN, seconds and ms": lines("", "default\tAnna\t{a}.0\t{a}000\t{b}.0\t{b}000\t{n}"),
+    "ELAN, seconds and ms": lines("", "default\t07\t{a}.0\t{a}000\t{b}.0\t{b}000\t{n}"),
     "ELAN, ms": lines("", "default\t{a}000\t{b}000\t{d}000\t{n}\tclip.eaf"),
     "ELAN, durations": lines("", "default\t\t{a}.0\t{d}.0\t{n}"),
     "ELAN, a tier an activity": lines("", "{n}\t\t{a}.0\t{b}.0\t{d}.0\t"),

@@ -40,7 +40,7 @@ def read(rows: list[NumberedRow], place: str, wearer: str | None) -> Export | No
         ]
     else:
         found = list(_paired(states, place))
-    if len({each.file for each in found}) == 1:
+    if len({each.file.lower() for each in found}) == 1:
         found = [each._replace(file="") for each in found]
     return Export("BORIS", found, frame_s=_frame_s(events), instants=len(events) - len(states))
 

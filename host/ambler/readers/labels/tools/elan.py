@@ -102,7 +102,9 @@ def _first_time_column(rows: list[NumberedRow]) -> int | None:
     row = rows[0][1]
     if not row[0] or _TIME.fullmatch(row[0]):
         return None
-    first = 1 if _TIME.fullmatch(cell_at(row, 1)) else 2
+    # A participant may be a number too, but then it is the same on every row.
+    is_constant = len(rows) > 1 and len({cell_at(each, 1) for _, each in rows}) == 1
+    first = 1 if _TIME.fullmatch(cell_at(row, 1)) and not is_constant else 2
     has_times = all(_TIME.fullmatch(cell_at(row, at)) for at in (first, first + 1))
     is_plain = first == 1 and not any(any(each[3:]) for _, each in rows)  # As in walking,0,20.
     return first if has_times and not is_plain else None
