@@ -66,9 +66,10 @@ uint8_t ambler_events_push(AmblerEvents *events, const int16_t accel_q12[3], uin
     AmblerEvent *next = found;
     bool got_up = false;
     if (COUNTS_STEPS(events)) {
-        const uint8_t steps = ambler_steps_push(&events->steps, &events->jolt, (uint8_t)~stepping);
-        for (uint8_t step = 0; step < steps; step++) {
-            next = report(events, next, AMBLER_STEP, events->steps.ages[step]);
+        const uint8_t steps =
+            ambler_steps_push(&events->steps, &events->jolt, &events->gravity_q10, stepping);
+        for (uint8_t step = steps; step; step--) {
+            next = report(events, next, AMBLER_STEP, events->steps.ages[step - 1]);
         }
         /* A fall's own jolts may be counted as the last steps of a walk. */
         got_up = steps && !events->falls.resting_blocks;

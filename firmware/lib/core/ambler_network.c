@@ -1,6 +1,7 @@
 #include "ambler_network.h"
 
 #include "ambler_integer.h"
+#include "ambler_kernels.h"
 #include "ambler_model.h"
 #include "ambler_platform.h"
 
@@ -13,7 +14,7 @@ static int8_t signed_byte(const uint8_t *at) {
     return (int8_t)ambler_flash_byte(at);
 }
 
-static int16_t signed_word(const uint8_t *at) {
+static AMBLER_OUT_OF_LINE int16_t signed_word(const uint8_t *at) {
     return (int16_t)((uint16_t)ambler_flash_byte(at + 1) << 8 | ambler_flash_byte(at));
 }
 
@@ -23,26 +24,37 @@ static uint16_t odds_q10(int32_t below_q8) {
     return below_q8 >= 10 * 256 ? 0 : (uint16_t)(LIKELIEST_Q10 - 2 * fraction) >> whole;
 }
 
+static AMBLER_OUT_OF_LINE int16_t activation_of(const uint8_t *unit, const uint8_t *inputs,
+                                                uint8_t input_count) {
+    /* This shifts right by HIDDEN_SHIFT. An AVR shifts slowly, but drops a whole byte free. */
+    const int32_t sum = ambler_weigh(unit + 2, inputs, input_count) * (256 >> HIDDEN_SHIFT) >> 8;
+    return ambler_clamp(sum + signed_word(unit), 0, LARGEST_ACTIVATION);
+}
+
+void ambler_network_score(const AmblerNetwork *network, const uint8_t *inputs, uint8_t input_count,
+                          int32_t *scores, uint8_t classes) {
+    const uint8_t *weight = network->weights;
+    int32_t *const end = scores + classes;
+    for (uint8_t unit = network->units; unit; unit--) {
+        const int16_t activation = activation_of(weight, inputs, input_count);
+        weight += 2 + input_count;
+        for (int32_t *score = scores; score != end; score++, weight++) {
+            if (activation) {
+                *score += (int32_t)activation * signed_byte(weight);
+            }
+        }
+    }
+    for (int32_t *score = scores; score != end; score++, weight += 2) {
+        *score = (*score >> network->shift) + signed_word(weight);
+    }
+}
+
 void ambler_network_vote(const AmblerNetwork *network, const uint8_t *inputs, uint8_t input_count,
                          uint16_t *probabilities, uint8_t classes) {
     int32_t scores[AMBLER_MODEL_CLASSES] = {0};
-    const uint8_t *weight = network->weights;
-    for (uint8_t unit = network->units; unit; unit--) {
-        const int16_t bias = signed_word(weight);
-        weight += 2;
-        /* This shifts right by HIDDEN_SHIFT. An AVR shifts slowly, but drops a whole byte free. */
-        const int32_t sum = ambler_weigh(weight, inputs, input_count) * (256 >> HIDDEN_SHIFT) >> 8;
-        weight += input_count;
-        const int16_t activation = ambler_clamp(sum + bias, 0, LARGEST_ACTIVATION);
-        for (uint8_t activity = 0; activation && activity < classes; activity++) {
-            scores[activity] += (int32_t)activation * signed_byte(weight + activity);
-        }
-        weight += classes;
-    }
-
+    ambler_network_score(network, inputs, input_count, scores, classes);
     int32_t highest = INT32_MIN;
-    for (uint8_t activity = 0; activity < classes; activity++, weight += 2) {
-        scores[activity] = (scores[activity] >> network->shift) + signed_word(weight);
+    for (uint8_t activity = 0; activity < classes; activity++) {
         highest = scores[activity] > highest ? scores[activity] : highest;
     }
     uint16_t total = 0;

@@ -20,6 +20,10 @@ typedef struct {
     uint8_t votes; /* how many trees it counts for; 0 for a model with no network */
 } AmblerNetwork;
 
+/* Fills `scores`, which must be zero on entry, with its output for each class. */
+void ambler_network_score(const AmblerNetwork *network, const uint8_t *inputs, uint8_t input_count,
+                          int32_t *scores, uint8_t classes);
+
 /* Adds `votes` times its class probabilities, of 255, to `probabilities`. */
 void ambler_network_vote(const AmblerNetwork *network, const uint8_t *inputs, uint8_t input_count,
                          uint16_t *probabilities, uint8_t classes);

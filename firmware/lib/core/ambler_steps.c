@@ -5,152 +5,169 @@
 
 #include "ambler_integer.h"
 #include "ambler_kernels.h"
+#include "ambler_step_network.h"
 
+/* The network is fitted to the peaks that these settings give. Fit it again after any change. */
 #define ONE_G_Q10 1024
 #define LONGEST_Q10 4096
+#define CENTRE_Q8 104 /* The filters' centre is 1 Hz for each 64. */
+#define LEAST_PEAK_Q11 12
+#define PEAK_SHARE_Q8 48 /* A peak must also top three quarters of the envelope. */
+#define PAUSE_POINTS 50
+#define SIZE_RATE_Q8 16
 
-/* The filters' centre is 1 Hz for each 64. It rises with the envelope, as cadence does. */
-#define LOWEST_CENTRE 83
-#define HIGHEST_CENTRE 143
-#define CENTRE_RISE_Q8 11
-#define BAND_DAMPING_Q7 78
-#define LOW_DAMPING_Q7 137
-#define ENVELOPE_RATE_Q8 18
-#define LEAST_PEAK 12
-#define PEAK_SHARE_Q8 220
-#define DELAY_POINTS 2 /* how long after a footfall its filtered peak comes */
-
-#define FIRST_PERIOD_Q4 253
-#define SHORTEST_PERIOD_Q4 85
-#define PERIOD_RATE_Q8 53
-#define ECHO_BELOW_Q8 98
-#define MISSED_FROM_Q7 186
-#define PAUSE_POINTS 49
 #define WAIT_POINTS 175
-
-/* What a candidate adds to the rhythm, and what each doubt about it takes away. */
-#define STEP_CREDIT 238
-#define TIMING_COST 694
-#define HEIGHT_COST 388
-#define AGITATION_COST 504
-#define USUAL_AGITATION 1233 /* up to 2.4 times its vertical part, agitation costs nothing */
-#define QUIET_Q10 6          /* added to a divisor, to keep it above zero */
-#define STEPLESS_COST 265
-#define RHYTHM_KEPT_Q8 242
-#define MOST_RHYTHM 836
-#define CONVINCING_RHYTHM 489
-#define STEPLESS_BAR 911
+#define POINTS_A_MINUTE 1500
+#define CADENCE_STEPS 4 /* An even number evens out a limp. */
 
 static AMBLER_OUT_OF_LINE int16_t scaled(int16_t value, uint8_t factor_q8) {
     return (int16_t)(((int32_t)value * factor_q8 + 128) >> 8);
 }
 
-/* Returns cost * |part| / whole, capped so that a sum of several cannot overflow. */
-static AMBLER_OUT_OF_LINE int16_t share(int16_t part, int16_t whole, int16_t cost) {
-    return ambler_clamp(ambler_divide((int32_t)abs(part) * cost, (uint16_t)whole), 0, 4096);
+/* Moves a running mean part of the way to `value`. */
+static AMBLER_OUT_OF_LINE void follow(int16_t *mean, int16_t value, uint8_t rate_q8) {
+    *mean += scaled(value - *mean, rate_q8);
 }
 
-/* Moves `envelope` towards the size of `value`. */
-static AMBLER_OUT_OF_LINE void follow(int16_t *envelope, int16_t value) {
-    *envelope += scaled((int16_t)(abs(value) - *envelope), ENVELOPE_RATE_Q8);
+/* Moves a running mean slowly towards four times the size of `value`. */
+static AMBLER_OUT_OF_LINE void follow_size(int16_t *mean, int16_t value) {
+    const int16_t size = (int16_t)abs(value);
+    follow(mean, size < 8000 ? 4 * size : 4 * 8000, SIZE_RATE_Q8);
 }
 
-static AMBLER_OUT_OF_LINE void filter(AmblerFilter *state, int16_t input, uint8_t centre,
-                                      uint8_t damping_q7) {
-    state->low += scaled(state->band, centre);
-    state->band +=
-        scaled((int16_t)(input - state->low - 2 * scaled(state->band, damping_q7)), centre);
+static AMBLER_OUT_OF_LINE void filter(AmblerFilter *state, int16_t input) {
+    state->low += scaled(state->band, CENTRE_Q8);
+    follow(&state->band, input - state->low, CENTRE_Q8);
 }
 
-static AMBLER_OUT_OF_LINE void forget_oldest(AmblerSteps *steps) {
-    memmove(steps->ages, steps->ages + 1, --steps->waiting);
+/* The size of `value`, in steps of 16 for each doubling. The 16 added hides a sensor's noise. */
+static AMBLER_OUT_OF_LINE uint8_t logarithm(int16_t value) {
+    return (uint8_t)(ambler_log2_q8((uint16_t)abs(value) + 16u) >> 4);
 }
 
-static AMBLER_OUT_OF_LINE void enqueue(AmblerSteps *steps, uint8_t age) {
-    if (steps->waiting == AMBLER_WAITING_STEPS) {
-        forget_oldest(steps);
-    }
-    steps->ages[steps->waiting++] = age + DELAY_POINTS;
+static AMBLER_OUT_OF_LINE uint8_t follow_byte(uint8_t mean, uint8_t value) {
+    return (uint8_t)((3 * mean + value + 2) >> 2);
 }
 
-/* Queues the latest peak as a step, unless it is an echo, and scores how well it keeps the rhythm.
- */
-AMBLER_OUT_OF_LINE static void weigh_peak(AmblerSteps *steps, uint8_t stepless) {
-    const int16_t period_q4 = steps->period_q4, peak = steps->peak;
-    int16_t interval_q4 = (steps->since_step - steps->since_peak) * 16;
-    if (!period_q4) {
-        steps->period_q4 = FIRST_PERIOD_Q4;
-        steps->usual_peak = peak;
-    } else if (interval_q4 < SHORTEST_PERIOD_Q4 || interval_q4 < scaled(period_q4, ECHO_BELOW_Q8)) {
-        return;
+static AMBLER_OUT_OF_LINE void add_to_trend(AmblerTrend *trend, uint8_t value, uint8_t in_a_run) {
+    if (in_a_run) {
+        const uint8_t change = (uint8_t)abs(value - trend->latest);
+        trend->change = follow_byte(trend->change, change < 128 ? 2 * change : UINT8_MAX);
+        trend->mean = follow_byte(trend->mean, value);
     } else {
-        /* A pocket or a swinging arm may feel only one foot. */
-        if (interval_q4 > 2 * scaled(period_q4, MISSED_FROM_Q7)) {
-            interval_q4 /= 2;
-            enqueue(steps, (uint8_t)(steps->since_peak + (interval_q4 >> 4)));
-        }
-        const int16_t late_q4 = interval_q4 - period_q4, higher = peak - steps->usual_peak;
-        /* Clapping and scrubbing shake the sensor sideways, and gait up and down. */
-        const int16_t shaking =
-            share(steps->agitation, steps->vertical_agitation + QUIET_Q10, AGITATION_COST);
-        const int16_t doubt = share(late_q4, period_q4, TIMING_COST) +
-                              share(higher, peak + steps->usual_peak, HEIGHT_COST) +
-                              (shaking > USUAL_AGITATION ? shaking - USUAL_AGITATION : 0) +
-                              scaled(STEPLESS_COST, stepless);
-        steps->rhythm = ambler_clamp(scaled(steps->rhythm, RHYTHM_KEPT_Q8) + STEP_CREDIT - doubt, 0,
-                                     MOST_RHYTHM);
-        steps->usual_peak += higher >> 1;
-        steps->period_q4 += scaled(late_q4, PERIOD_RATE_Q8);
+        trend->change = 0;
+        trend->mean = value;
     }
-    steps->since_step = steps->since_peak;
-    enqueue(steps, steps->since_peak);
+    trend->latest = value;
 }
 
-AMBLER_OUT_OF_LINE uint8_t ambler_steps_push(AmblerSteps *steps, const AmblerJolt *jolt,
-                                             uint8_t stepless) {
-    const int16_t length_q10 = jolt->length_q10;
-    const int16_t input = ((length_q10 < LONGEST_Q10 ? length_q10 : LONGEST_Q10) - ONE_G_Q10) * 2;
-    const int16_t wanted = LOWEST_CENTRE + scaled(steps->envelope, CENTRE_RISE_Q8);
-    const uint8_t centre = (uint8_t)(wanted < HIGHEST_CENTRE ? wanted : HIGHEST_CENTRE);
-    filter(&steps->filters[0], input, centre, BAND_DAMPING_Q7);
-    filter(&steps->filters[1], steps->filters[0].band, centre, LOW_DAMPING_Q7);
-    const int16_t bounce = steps->filters[1].low;
-    follow(&steps->envelope, bounce);
-    follow(&steps->agitation, jolt->change_q10);
-    follow(&steps->vertical_agitation, jolt->rise_q10);
+AMBLER_OUT_OF_LINE bool ambler_steps_find_peak(AmblerSteps *steps, const AmblerJolt *jolt,
+                                               const AmblerDirection *gravity_q10,
+                                               uint8_t stepping) {
+    /* A band-pass filter feeds a low-pass one, whose damping is doubled so that it cannot ring. */
+    AmblerFilter *const first = &steps->filters[0], *const second = &steps->filters[1];
+    const int16_t length_q10 = jolt->length_q10 < LONGEST_Q10 ? jolt->length_q10 : LONGEST_Q10;
+    filter(first, (length_q10 - ONE_G_Q10) * 2);
+    filter(second, first->band - second->band);
+    const int16_t bounce = second->low;
+    follow_size(&steps->envelope, bounce);
+    follow_size(&steps->resonance, first->band);
+    follow_size(&steps->agitation, jolt->change_q10);
+    follow_size(&steps->vertical_agitation, jolt->rise_q10);
 
-    for (uint8_t step = 0; step < steps->waiting; step++) {
-        steps->ages[step]++;
-    }
-    if (steps->waiting && steps->ages[0] > WAIT_POINTS) {
-        forget_oldest(steps);
-    }
     if (steps->since_peak < PAUSE_POINTS) {
         steps->since_peak++;
     }
-    if (steps->since_step < PAUSE_POINTS) {
-        steps->since_step++;
-    } else {
-        steps->period_q4 = steps->rhythm = steps->waiting = steps->steps_a_minute = 0;
+    if (steps->pause_in) {
+        steps->pause_in--;
     }
-    if (bounce > steps->peak && bounce > LEAST_PEAK + scaled(steps->envelope, PEAK_SHARE_Q8)) {
+    if (bounce > steps->peak && bounce > LEAST_PEAK_Q11 + scaled(steps->envelope, PEAK_SHARE_Q8)) {
         steps->peak = bounce;
         steps->since_peak = 0;
-    } else if (steps->peak && bounce < 0) {
-        if (steps->since_peak < PAUSE_POINTS) {
-            weigh_peak(steps, stepless);
+    }
+    if (bounce >= 0) {
+        return false;
+    }
+    if (!steps->peak) {
+        if (bounce < steps->trough) {
+            steps->trough = bounce;
         }
-        steps->peak = 0;
+        return false;
     }
 
-    const uint8_t counted = steps->waiting;
-    if (steps->rhythm < CONVINCING_RHYTHM + scaled(STEPLESS_BAR, stepless)) {
-        steps->steps_a_minute = 0;
+    AmblerStepInputs *const inputs = &steps->inputs;
+    const uint8_t in_a_run = steps->pause_in;
+    steps->pause_in = PAUSE_POINTS - steps->since_peak;
+    const uint8_t interval = steps->pause_in - in_a_run;
+    steps->interval = in_a_run ? interval : 0;
+    /* Squaring the interval doubles the resolution of its logarithm. */
+    add_to_trend(&inputs->interval, logarithm(interval * interval), in_a_run);
+    add_to_trend(&inputs->height, logarithm(steps->peak), in_a_run);
+    add_to_trend(&inputs->stepping, stepping, in_a_run);
+    inputs->trough = logarithm(steps->trough);
+    inputs->envelope = logarithm(steps->envelope);
+    inputs->resonance = logarithm(steps->resonance);
+    inputs->agitation = logarithm(steps->agitation);
+    inputs->vertical_agitation = logarithm(steps->vertical_agitation);
+    inputs->slow_part = logarithm(first->low);
+    inputs->swing = logarithm(ambler_distance(gravity_q10, &jolt->point_q10));
+    steps->peak = steps->trough = 0;
+    return true;
+}
+
+/* Queues a step that came `earlier` than the latest peak. A full queue loses its oldest. */
+static AMBLER_OUT_OF_LINE void enqueue(AmblerSteps *steps, uint8_t earlier) {
+    if (steps->waiting < AMBLER_WAITING_STEPS) {
+        steps->waiting++;
+    }
+    const uint8_t age = steps->since_peak + AMBLER_STEP_DELAY_POINTS + earlier;
+    memmove(steps->ages + 1, steps->ages, AMBLER_WAITING_STEPS - 1);
+    steps->ages[0] = age;
+}
+
+/* Makes every step a point older. One that has waited too long is given up. */
+static void age_steps(AmblerSteps *steps) {
+    for (uint8_t step = 0; step < AMBLER_WAITING_STEPS; step++) {
+        if (steps->ages[step] < WAIT_POINTS) {
+            steps->ages[step]++;
+        } else if (step < steps->waiting) {
+            steps->waiting = step;
+        }
+    }
+}
+
+uint8_t ambler_steps_push(AmblerSteps *steps, const AmblerJolt *jolt,
+                          const AmblerDirection *gravity_q10, uint8_t stepping) {
+    age_steps(steps);
+    if (steps->pause_in <= 1 || !steps->evidence) {
+        steps->evidence = steps->waiting = steps->steps_a_minute = 0;
+    }
+    if (!ambler_steps_find_peak(steps, jolt, gravity_q10, stepping)) {
         return 0;
     }
-    if (counted) {
-        steps->waiting = 0;
-        steps->steps_a_minute = (uint8_t)share(60, steps->period_q4, 25 * 16);
+    /* Fitting makes sure that both outputs leave room in 16 bits. */
+    int32_t outputs[2] = {0, 0};
+    ambler_network_score(&ambler_step_network, (const uint8_t *)&steps->inputs,
+                         sizeof steps->inputs, outputs, 2);
+    const int16_t evidence = steps->evidence + (int16_t)outputs[0], worth = (int16_t)outputs[1];
+
+    /* A peak may be the echo of a step, or follow one that a pocket or an arm did not feel. */
+    if (worth >= 3 * AMBLER_STEP_SCALE / 2) {
+        enqueue(steps, steps->interval / 2);
     }
+    if (worth >= AMBLER_STEP_SCALE / 2) {
+        enqueue(steps, 0);
+    }
+    if (evidence < AMBLER_STEP_SCALE) {
+        steps->evidence = evidence < 0 ? 0 : (uint8_t)evidence;
+        return 0;
+    }
+    steps->evidence = AMBLER_STEP_SCALE;
+    const uint8_t span = steps->ages[CADENCE_STEPS] - steps->ages[0];
+    if (span > CADENCE_STEPS * POINTS_A_MINUTE / UINT8_MAX) {
+        steps->steps_a_minute = (uint8_t)(CADENCE_STEPS * POINTS_A_MINUTE / span);
+    }
+    const uint8_t counted = steps->waiting;
+    steps->waiting = 0;
     return counted;
 }

@@ -15,6 +15,7 @@ from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_count
 from ambler.bench.forest_cost import COMMON, forest_contests
 from ambler.bench.workload import DATASET, GET_DATASET, Workload
 from ambler.errors import AmblerError, MissingToolError
+from ambler.learning.steps.traces import SETS as STEP_SETS
 from ambler.model import Model
 from ambler.progress import Progress, no_progress
 from ambler.signals.recording import Recording
@@ -101,11 +102,11 @@ def _memory(workload: Workload) -> Result:
 
 
 def _steps(workload: Workload) -> Result:
-    return {"steps": step_accuracy.steps()} if workload.has_default_sets else {}
+    return {"steps": step_accuracy.steps()} if workload.has_event_sets(STEP_SETS) else {}
 
 
 def _falls(workload: Workload) -> Result:
-    return {"falls": event_accuracy.falls()} if workload.has_default_sets else {}
+    return {"falls": event_accuracy.falls()} if workload.has_event_sets() else {}
 
 
 PARTS: dict[str, Callable[[Workload], Result]] = {

@@ -1,84 +1,126 @@
 """Measures the step counter on wearers that it was not fitted to."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pyarrow.csv
+from numpy.typing import NDArray
 
-from ambler.core.events import Kind
-from ambler.errors import InputError
-from ambler.learning.streams import dataset_of
+from ambler.core.events import Kind, happened_at
+from ambler.core.tracker import Tracker
+from ambler.learning.evaluation.wearers import holdout_wearers
+from ambler.learning.positions import ARM
+from ambler.learning.steps import traces
+from ambler.learning.steps.traces import Motion, Trace
 from ambler.learning.training import train
+from ambler.learning.training.augmentation import as_slower_sensor
 from ambler.model import Model
 from ambler.readers import datasets
-from ambler.signals.recording import Floats, Recording
-from ambler.timeline.recording import timeline_of_samples
+from ambler.signals.sampling import RATE_HZ, run_edges, saturate
 
-TIMED_WEARERS = ("oxford_steps/1", "oxford_steps/2")  # The publishers' own validation set.
-SEATED_OR_STANDING = (
-    *("sitting", "standing", "other:typing", "other:writing", "other:teeth", "other:drinking"),
-    *("other:soup", "other:chips", "other:pasta", "other:sandwich"),
-    *("other:clapping", "other:folding"),
-)
+SLOW_RATE_HZ = 12.5
+COUNTED_TITLES = {
+    "pebble": "A watch on a wrist",
+    "oxford_steps": "A phone in a hand, bag, pocket or armband",
+    "weallwalk": "A phone in a pocket, with turns and stops",
+}
+STEPLESS_TITLES = {
+    Motion.REST: "at rest",
+    Motion.DESK: "at a desk or a meal",
+    Motion.CHORES: "at chores",
+    Motion.VEHICLE: "in a car or a bus",
+    Motion.BICYCLE: "on a bicycle",
+}
+# These sets label unscripted life second by second, and so hold real walks of a few steps.
+UNSCRIPTED_SETS = ("harth", "har70")
+SHORT_WALK_S = (3, 5)
+_SAMPLES_AN_HOUR = 3600 * RATE_HZ
 
 
-def steps(model: Model | None = None) -> dict[str, float]:
+def steps(model: Model | None = None) -> dict[str, Any]:
     """Scores the step counter. By default its model is trained without the scored wearers."""
-    recordings = datasets.load_default()
-    wisdm = [each for each in recordings if dataset_of(each.wearer) == "wisdm"]
-    unseen = {*TIMED_WEARERS, *_unseen([each.wearer for each in wisdm])}
-    model = model or train(each for each in recordings if each.wearer not in unseen)
-    walks = [each for each in recordings if each.wearer in TIMED_WEARERS]
-    wrists = [
-        each
-        for each in wisdm
-        if each.wearer in unseen
-        and each.position == "wrist"
-        and {span.activity for span in each.labels} <= set(SEATED_OR_STANDING)
-    ]
-    truths = true_steps()
-    result: dict[str, float] = {}
-    for sensor, convert in (("", replace), (" at 12.5 Hz", _as_slow_watch)):
-        found = [steps_in(convert(walk), model) for walk in walks]
-        errors = [abs(len(f) / len(t) - 1) for f, t in zip(found, truths, strict=True)]
-        false = sum(len(steps_in(convert(each), model)) for each in wrists)
-        result |= {
-            f"Mean error{sensor}, %": 100 * float(np.mean(errors)),
-            f"Worst walk{sensor}, %": 100 * max(errors),
-            f"False steps an hour{sensor}": 3600 * false / sum(w.duration_s for w in wrists),
+    if model is None:
+        recordings = datasets.load_default()
+        held_out = holdout_wearers(recordings)
+        model = train(each for each in recordings if each.wearer not in held_out)
+    errors, everything = {}, []
+    for dataset in traces.SETS:
+        counted_walks = []
+        for recording, counted in traces.load(dataset, test=True):
+            stretches = list(traces.traces_of(dataset, recording))
+            everything += stretches
+            if counted:
+                counted_walks.append((stretches, counted))
+        if counted_walks:
+            errors[COUNTED_TITLES[dataset]] = count_errors(counted_walks, model)
+    unscripted = [each for each in everything if each.dataset in UNSCRIPTED_SETS]
+    return {
+        "errors": errors,
+        "rates": false_rates(everything, model),
+        "short_walks": short_walks(unscripted, model),
+    }
+
+
+def count_errors(walks: Sequence[tuple[list[Trace], int]], model: Model) -> dict[str, float]:
+    """The error of the count, for walks that are each some traces and their true steps."""
+    errors, slow_errors = [], []
+    for stretches, counted in walks:
+        found = sum(len(steps_in(each, model)) for each in stretches)
+        slow_found = sum(len(steps_in(_by_slow_sensor(each), model)) for each in stretches)
+        errors.append(100 * abs(found / counted - 1))
+        slow_errors.append(100 * abs(slow_found / counted - 1))
+    return {
+        "walks": len(walks),
+        "wearers": len({each.wearer for stretches, _ in walks for each in stretches}),
+        "mean_percent": float(np.mean(errors)),
+        "worst_percent": max(errors),
+        "slow_sensor_percent": float(np.mean(slow_errors)),
+    }
+
+
+def false_rates(everything: Iterable[Trace], model: Model) -> dict[str, dict[str, float]]:
+    """The steps an hour in each motion that has none, beside those of walking at the same place."""
+    hours: dict[tuple[str, int], float] = defaultdict(float)
+    found: Counter[tuple[str, int]] = Counter()
+    slow_found: Counter[tuple[str, int]] = Counter()
+    for trace in everything:
+        place = "On a wrist" if trace.site == ARM else "Elsewhere"
+        for motion, samples in enumerate(np.bincount(trace.motion)):
+            hours[place, motion] += int(samples) / _SAMPLES_AN_HOUR
+        for counter, version in ((found, trace), (slow_found, _by_slow_sensor(trace))):
+            counter.update((place, motion) for motion in trace.motion[steps_in(version, model)])
+    return {
+        f"{place}, {title}": {
+            "hours": hours[place, motion],
+            "false_an_hour": found[place, motion] / hours[place, motion],
+            "slow_sensor_false_an_hour": slow_found[place, motion] / hours[place, motion],
+            "walking_an_hour": found[place, Motion.WALKING] / hours[place, Motion.WALKING],
         }
-    return result
+        for place in ("On a wrist", "Elsewhere")
+        for motion, title in STEPLESS_TITLES.items()
+        if hours[place, motion] and hours[place, Motion.WALKING]
+    }
 
 
-def steps_in(recording: Recording, model: Model) -> Floats:
-    return timeline_of_samples([recording], model).events.of_kind(Kind.STEP).time_s
+def short_walks(unscripted: Iterable[Trace], model: Model) -> dict[str, int]:
+    """How many labelled walks last only a few seconds, and in how many some step is counted."""
+    shortest, longest = SHORT_WALK_S
+    noticed = []
+    for trace in unscripted:
+        samples, on_foot = steps_in(trace, model), trace.on_foot
+        for first, end in run_edges(on_foot):
+            if on_foot[first] and shortest <= (end - first) / RATE_HZ <= longest:
+                noticed.append(bool(((samples >= first) & (samples < end)).any()))
+    return {"walks": len(noticed), "noticed": sum(noticed)}
 
 
-def true_steps() -> list[Floats]:
-    """The times of the steps in each walk of TIMED_WEARERS, from switches in their shoes."""
-    folder = datasets.locate("oxford_steps")
-    if not (folder / "steps.csv").exists():
-        raise InputError(f"{folder}: scoring steps needs the folder layout, with its steps.csv.")
-    walks = pyarrow.csv.read_csv(folder / "recordings.csv").to_pylist()
-    keys, times_s = map(np.asarray, pyarrow.csv.read_csv(folder / "steps.csv").columns)
-    timed = [walk for walk in walks if f"oxford_steps/{walk['wearer']}" in TIMED_WEARERS]
-    return [times_s[keys == walk["recording"]] for walk in timed]
+def steps_in(trace: Trace, model: Model) -> NDArray[np.int64]:
+    """The sample of each step that the tracker counts, from a cold start."""
+    events = Tracker(model).push(saturate(trace.accel)).events
+    return np.maximum(happened_at(events[events["kind"] == Kind.STEP]), 0)
 
 
-def _unseen(wearers: Sequence[str]) -> set[str]:
-    by_dataset = defaultdict(list)
-    for wearer in dict.fromkeys(wearers):
-        by_dataset[dataset_of(wearer)].append(wearer)
-    return {wearer for each in by_dataset.values() for wearer in each[1::2]}
-
-
-def _as_slow_watch(recording: Recording) -> Recording:
-    """The recording at 12.5 Hz: a mean over 40 ms every 80 ms, which aliases as a watch does."""
-    time = np.arange(recording.time[0], recording.time[-1] - 0.02, 0.08)
-    axes = [
-        (np.interp(time, recording.time, axis) + np.interp(time + 0.02, recording.time, axis)) / 2
-        for axis in recording.accel.T
-    ]
-    return Recording(time, np.column_stack(axes))
+def _by_slow_sensor(trace: Trace) -> Trace:
+    return replace(trace, accel=as_slower_sensor(trace.accel, SLOW_RATE_HZ))

@@ -76,14 +76,29 @@ def _sections(result: Result) -> Iterator[str]:
         took = _duration(run["wall_s"])
         yield f"predict on {run['hours']} h takes {took} and peaks at {run['peak_mb']:.0f} MB"
     if steps := result.get("steps"):
-        yield "Steps, on wearers that neither the model nor the counter has seen"
-        yield _table(["", "Result"], [[name, f"{value:.2f}"] for name, value in steps.items()])
+        yield from _steps(steps)
     if falls := result.get("falls"):
         yield "Falls, with each data set left out whole"
         rows = [[name, *(f"{each:.1f}" for each in row)] for name, row in falls["clips"].items()]
         yield _table(["", "Caught, %", "Quiet, %"], rows)
         yield f"{falls['false_alarms']} false alarms in {falls['ordinary_hours']:.0f} h"
         yield ", ".join(f"{name}: {share:.0f} %" for name, share in falls["cancelled"].items())
+
+
+def _steps(steps: Result) -> Iterator[str]:
+    yield "Steps, on wearers that neither the model nor the counter has seen"
+    rows = []
+    for name, row in steps["errors"].items():
+        errors = (row[key] for key in ("mean_percent", "worst_percent", "slow_sensor_percent"))
+        rows.append([name, str(row["wearers"]), str(row["walks"]), *(f"{e:.1f}" for e in errors)])
+    yield _table(["", "Wearers", "Walks", "Mean error, %", "Worst, %", "At 12.5 Hz, %"], rows)
+    rows = []
+    for name, row in steps["rates"].items():
+        keys = "false_an_hour", "slow_sensor_false_an_hour", "walking_an_hour"
+        rows.append([name, f"{row['hours']:.2f}", *(f"{row[key]:,.0f}" for key in keys)])
+    yield _table(["", "Hours", "False steps an hour", "At 12.5 Hz", "Steps an hour walking"], rows)
+    short = steps["short_walks"]
+    yield f"Steps are counted in {short['noticed']} of {short['walks']} walks of 3 to 5 s"
 
 
 def _costs(costs: Result, titles: dict[str, str]) -> str:

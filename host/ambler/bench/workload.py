@@ -1,6 +1,7 @@
 """What the benchmark runs on: real recordings where they are at hand, else synthetic ones."""
 
 import importlib.util
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -46,9 +47,10 @@ class Workload:
         """True if the real data set is already here. A benchmark never starts a download."""
         return datasets.at_hand(DATASET) is not None
 
-    @property
-    def has_default_sets(self) -> bool:
-        missing = [name for name in datasets.DEFAULT_SETS if not datasets.at_hand(name)]
+    def has_event_sets(self, more: Iterable[str] = ()) -> bool:
+        """True if the default sets and `more` are here. Otherwise a note names the missing."""
+        wanted = dict.fromkeys([*datasets.DEFAULT_SETS, *more])
+        missing = [name for name in wanted if not datasets.at_hand(name)]
         if missing:
             self.note(f"Steps and falls are not scored without {', '.join(missing)}.")
         return not missing

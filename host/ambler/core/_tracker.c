@@ -234,6 +234,38 @@ static PyObject *impacts(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_RETURN_NONE;
 }
 
+/* A row of `steps.PEAK`. */
+typedef struct {
+    AmblerStepInputs inputs;
+    uint8_t age, interval;
+    bool found;
+} PeakRow;
+
+/* `stepping` and `rows` have an entry for each point. Runs the step counter's first half. */
+static PyObject *peaks(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer accel, stepping, rows;
+    if (!PyArg_ParseTuple(arguments, "y*y*w*", &accel, &stepping, &rows)) {
+        return NULL;
+    }
+    AmblerEvents events = {.skips_steps = true};
+    const int16_t (*accel_q12)[3] = accel.buf;
+    PeakRow *row = rows.buf;
+    for (Py_ssize_t point = 0; point < stepping.len; point++, row++) {
+        AmblerEvent found[AMBLER_MOST_EVENTS];
+        ambler_events_push(&events, *accel_q12++, 0, found);
+        ambler_events_push(&events, *accel_q12++, 0, found);
+        row->found = ambler_steps_find_peak(&events.steps, &events.jolt, &events.gravity_q10,
+                                            ((const uint8_t *)stepping.buf)[point]);
+        row->inputs = events.steps.inputs;
+        row->age = events.steps.since_peak + AMBLER_STEP_DELAY_POINTS;
+        row->interval = events.steps.interval;
+    }
+    PyBuffer_Release(&accel);
+    PyBuffer_Release(&stepping);
+    PyBuffer_Release(&rows);
+    Py_RETURN_NONE;
+}
+
 /* Returns the paper's five features of one window. */
 static PyObject *axial(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_buffer accel;
@@ -252,13 +284,11 @@ static PyObject *axial(PyObject *Py_UNUSED(module), PyObject *arguments) {
     return Py_BuildValue("IIIII", pooled[0], pooled[1], pooled[2], pooled[3], pooled[4]);
 }
 
-static PyMethodDef functions[] = {{"push", push, METH_VARARGS, NULL},
-                                  {"gap", gap, METH_VARARGS, NULL},
-                                  {"extract", extract, METH_VARARGS, NULL},
-                                  {"classify", classify, METH_VARARGS, NULL},
-                                  {"impacts", impacts, METH_VARARGS, NULL},
-                                  {"axial", axial, METH_VARARGS, NULL},
-                                  {NULL, NULL, 0, NULL}};
+static PyMethodDef functions[] = {
+    {"push", push, METH_VARARGS, NULL},       {"gap", gap, METH_VARARGS, NULL},
+    {"extract", extract, METH_VARARGS, NULL}, {"classify", classify, METH_VARARGS, NULL},
+    {"impacts", impacts, METH_VARARGS, NULL}, {"peaks", peaks, METH_VARARGS, NULL},
+    {"axial", axial, METH_VARARGS, NULL},     {NULL, NULL, 0, NULL}};
 
 static const struct {
     const char *name;
@@ -271,6 +301,8 @@ static const struct {
     {"WINDOW_SAMPLES", AMBLER_WINDOW_SAMPLES},
     {"HOP_SAMPLES", AMBLER_HOP_SAMPLES},
     {"MOST_EVENTS", AMBLER_MOST_EVENTS},
+    {"STEP_INPUTS", sizeof(AmblerStepInputs)},
+    {"STEP_SCALE", AMBLER_STEP_SCALE},
     {"BLOCK_SAMPLES", 2 * AMBLER_BLOCK_POINTS},
     {"FALL_AGE", AMBLER_FALL_AGE},
     {"FALL_INPUTS", AMBLER_FALL_INPUTS},

@@ -10,6 +10,8 @@ RATE_HZ: int
 WINDOW_SAMPLES: int
 HOP_SAMPLES: int
 MOST_EVENTS: int
+STEP_INPUTS: int
+STEP_SCALE: int
 BLOCK_SAMPLES: int
 FALL_AGE: int
 FALL_INPUTS: int
@@ -40,4 +42,5 @@ def classify(
     /,
 ) -> None: ...
 def impacts(accel_q12: NDArray[Any], inputs: NDArray[Any], /) -> None: ...
+def peaks(accel_q12: NDArray[Any], stepping: NDArray[Any], rows: NDArray[Any], /) -> None: ...
 def axial(accel_q12: NDArray[Any], /) -> tuple[int, int, int, int, int]: ...

@@ -1,6 +1,6 @@
 """Fits the network in floating point, and rounds it to the core's integers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ _LEAST_SPREAD = 4
 _NOISE_ROWS = 4096
 _INT8_MAX, _INT16_MAX = 127, 32767
 # The core's logits are base-2 logarithms in units of 1/256.
-_TO_LOGIT = 256 / np.log(2)
+TO_LOGIT = 256 / np.log(2)
 
 _Floats = NDArray[np.float32]
 
@@ -121,7 +121,7 @@ class FloatNetwork:
         weights = np.rint(weights * scale) / scale
         # The biases are worked out again, to cancel the weights' rounding error for a mean window.
         biases = self._hidden_bias + (INPUT_MIDDLE - self._mean) @ weights
-        outputs = self._output * _TO_LOGIT * 2**HIDDEN_SHIFT / scale[:, None]
+        outputs = self._output * TO_LOGIT * 2**HIDDEN_SHIFT / scale[:, None]
         shift = int(np.clip(np.log2(_INT8_MAX / abs(outputs).max()), 1, MAX_SHIFT))
 
         def integers(values: NDArray[Any], most: int) -> list[Any]:
@@ -134,7 +134,7 @@ class FloatNetwork:
             Unit(bias, tuple(into), tuple(out))
             for bias, into, out in zip(unit_biases, unit_inputs, unit_outputs, strict=True)
         )
-        class_biases = tuple(integers(self._output_bias * _TO_LOGIT, _INT16_MAX))
+        class_biases = tuple(integers(self._output_bias * TO_LOGIT, _INT16_MAX))
         return Network(hidden, class_biases, shift, votes)
 
     def _resume(self, start: Start) -> None:
@@ -146,7 +146,7 @@ class FloatNetwork:
         units, inputs = weights.shape
         weights = weights.T / 2**HIDDEN_SHIFT
         hidden = weights * self._spread[:inputs, None]
-        outputs = outputs / 2**start.network.shift / _TO_LOGIT
+        outputs = outputs / 2**start.network.shift / TO_LOGIT
         # Each unit gets weights of equal norm in and out, which is how weight decay leaves them.
         norm_in = np.linalg.norm(hidden, axis=0) + 1e-9
         norm_out = np.linalg.norm(outputs, axis=1) + 1e-9
@@ -161,7 +161,7 @@ class FloatNetwork:
             if name in start.wanted:
                 self._output[:units, start.wanted.index(name)] = outputs[:, column] / scale
                 self._output_bias[start.wanted.index(name)] = (
-                    start.network.biases[column] / _TO_LOGIT
+                    start.network.biases[column] / TO_LOGIT
                 )
 
     def _forward(self, standardised: _Floats) -> tuple[_Floats, _Floats]:
@@ -176,27 +176,39 @@ class FloatNetwork:
         wanted = (probabilities + 1e-9) * allowed
         right = wanted.sum(axis=1, keepdims=True)
         error = (probabilities - wanted / right) * ((right + 0.02) ** LABEL_TRUST / BATCH)
+        return self._backward(standardised, activations, error)
+
+    def _backward(
+        self, standardised: _Floats, activations: _Floats, error: _Floats
+    ) -> list[_Floats]:
+        """The gradients of the weights, from those of the outputs."""
         back = (error @ self._output.T) * (activations > 0)
         return [standardised.T @ back, activations.T @ error, back.sum(axis=0), error.sum(axis=0)]
+
+    def _batch_gradients(
+        self, examples: Examples, steps: int, rng: np.random.Generator
+    ) -> Iterator[list[_Floats]]:
+        """The gradients for each step of descent, from the weights as they are by then."""
+        noise = INPUT_NOISE * rng.standard_normal(
+            (_NOISE_ROWS + BATCH, len(self._mean)), np.float32
+        )
+        # Centring is folded into the noise, which saves a subtraction at every step.
+        noise -= self._mean / self._spread
+        for rows in examples.draw(steps * BATCH, rng).reshape(steps, BATCH):
+            standardised = examples.features[rows] / self._spread
+            first = rng.integers(_NOISE_ROWS)
+            standardised += noise[first : first + BATCH]
+            yield self._gradients(standardised, examples.allowed[examples.label[rows]])
 
     def _descend(
         self, examples: Examples, schedule: Schedule, sparsity: float, rng: np.random.Generator
     ) -> None:
         """Fits the weights with AdamW, at a rate that warms up and then falls evenly to zero."""
         steps, top_rate, weight_decay = schedule
-        noise = INPUT_NOISE * rng.standard_normal(
-            (_NOISE_ROWS + BATCH, len(self._mean)), np.float32
-        )
-        # Centring is folded into the noise, which saves a subtraction at every step.
-        noise -= self._mean / self._spread
         parameters = [self._hidden, self._output, self._hidden_bias, self._output_bias]
         means = [np.zeros_like(each) for each in parameters]
         squares = [np.zeros_like(each) for each in parameters]
-        for step, rows in enumerate(examples.draw(steps * BATCH, rng).reshape(steps, BATCH)):
-            standardised = examples.features[rows] / self._spread
-            first = rng.integers(_NOISE_ROWS)
-            standardised += noise[first : first + BATCH]
-            gradients = self._gradients(standardised, examples.allowed[examples.label[rows]])
+        for step, gradients in enumerate(self._batch_gradients(examples, steps, rng)):
             rate = top_rate * min((step + 1) / WARM_UP_STEPS, 1 - step / steps)
             for values, gradient, mean, square in zip(
                 parameters, gradients, means, squares, strict=True
