@@ -97,7 +97,8 @@ class _StepNetwork(FloatNetwork):
             miscounted = (outputs[..., 1] / _SCALE - peaks.steps[rows]) * on_foot[rows]
             count_gradient = _miscount_gradient(miscounted) * on_foot[rows] / _SCALE
             error = np.stack([chain.evidence_gradient(misjudged), count_gradient], axis=-1)
-            yield self._backward(inputs, activations, error.reshape(-1, 2) / rows.size)
+            error /= rows.size
+            yield self._backward(inputs, activations, error.reshape(-1, 2))
 
 
 class Chain:

@@ -44,7 +44,7 @@ ROUGH_ROAD_SHARE = 0.3  # of the scenes on bicycles
 SLOW_SENSOR_SHARE = 0.35
 
 _Signal = NDArray[np.float32]
-_Disturbance = Callable[[_Signal, str, np.random.Generator], NDArray[np.floating]]
+_Disturbance = Callable[[NDArray[np.floating], str, np.random.Generator], NDArray[np.floating]]
 
 
 class Stock:
@@ -57,7 +57,7 @@ class Stock:
                 counts = np.bincount(piece.motion, minlength=len(Motion))
                 counts[Motion.UNSURE] = 0
                 if counts.sum() > len(piece) / 3:
-                    groups[Motion(counts.argmax()), piece.dataset, piece.site].append(piece)
+                    groups[Motion(int(counts.argmax())), piece.dataset, piece.site].append(piece)
         self._pieces: dict[Motion, list[Trace]] = defaultdict(list)
         self._weights: dict[Motion, list[float]] = defaultdict(list)
         self._counted: dict[str, list[Trace]] = defaultdict(list)
