@@ -14,7 +14,9 @@ from ambler import locations
 from ambler.bench import event_accuracy
 from ambler.core.events import Kind, impacts
 from ambler.core.tracker import Tracker
-from ambler.learning import falls
+from ambler.learning.falls import fitting
+from ambler.learning.falls.clips import clips_of
+from ambler.learning.falls.copies import varied_impacts
 from ambler_codegen import Network, Unit
 from ambler_codegen.header import render_fall_header
 from support.models import shipped, to_q12
@@ -68,14 +70,14 @@ def committed_fall_network():
 
 def test_the_committed_fall_header_is_a_network_as_the_trainer_writes_them():
     network = committed_fall_network()
-    assert (len(network.hidden), network.votes) == (falls.UNITS, falls.VOTES)
+    assert (len(network.hidden), network.votes) == (fitting.UNITS, fitting.VOTES)
     assert render_fall_header(network) == FALL_HEADER
 
 
 def test_the_committed_fall_header_finds_real_falls_and_is_the_one_compiled_in(datasets):
     """It was trained on these clips too, so this guards the header and is no accuracy."""
     network, alarmed = committed_fall_network(), Counter()
-    for clip in falls.clips_of(ambler.load("sisfall")[::7]):
+    for clip in clips_of(ambler.load("sisfall")[::7]):
         found = event_accuracy.kinds_in(clip, network)
         assert found == event_accuracy.kinds_in(clip, None)
         alarmed[clip.is_fall, Kind.FALL in found] += 1
@@ -111,12 +113,12 @@ def test_nothing_is_judged_across_a_gap():
 
 
 def test_a_network_trained_on_one_set_finds_the_falls_of_another(datasets):
-    taught = falls.clips_of(ambler.load("umafall:waist"))
-    network = falls.fit(falls.varied_impacts(taught))
+    taught = clips_of(ambler.load("umafall:waist"))
+    network = fitting.fit(varied_impacts(taught))
     assert len(network.packed()) == len(committed_fall_network().packed())
     alarmed = Counter(
         (clip.is_fall, Kind.FALL in event_accuracy.kinds_in(clip, network))
-        for clip in falls.clips_of(ambler.load("sisfall")[::7])
+        for clip in clips_of(ambler.load("sisfall")[::7])
     )
     assert alarmed[True, True] > 8 * alarmed[True, False]
     assert alarmed[False, False] > 8 * alarmed[False, True]

@@ -12,8 +12,19 @@
 
 /* A fall needs the network's votes against it, of 65,025, to be under a bar. These are the bar's
  * limits, as base-2 logarithms with 8 fractional bits. */
-#define MOST_DOUBT_Q8 3376 /* 14 % */
+#define MOST_DOUBT_Q8 3700 /* 34 % */
 #define LEAST_DOUBT_Q8 1584
+
+/* A block is calm up to this agitation, which is a change of 0.09 g a point. That is far above any
+ * sensor's noise, and below walking. */
+#define CALM_AGITATION 96
+/* A pause of this many calm blocks, 26 s, does not yet count as a rest. */
+#define PAUSE_BLOCKS 64
+
+/* A dropped device is weightless all the way down, and 7 points are a drop of 0.4 m. A falling body
+ * is partly held up by its legs. The limit leaves room for the pull of a device's own spin. */
+#define WEIGHTLESS_Q10 460 /* 0.45 g */
+#define DROP_POINTS 7
 
 /* Added to a block's changes, so that it does not matter how noisy a sensor is at rest. */
 #define NOISE_FLOOR_Q8 28
@@ -34,6 +45,13 @@ bool ambler_falls_push(AmblerFalls *falls, const AmblerJolt *jolt) {
     falls->changes_q8 += (uint16_t)jolt->change_q10 >> 2;
     const int16_t length_q10 = jolt->length_q10;
     falls->peak_q10 = length_q10 > falls->peak_q10 ? length_q10 : falls->peak_q10;
+    if (length_q10 >= WEIGHTLESS_Q10) {
+        falls->weightless_points = 0;
+    } else if (falls->weightless_points < DROP_POINTS - 1) {
+        falls->weightless_points++;
+    } else {
+        falls->resting_blocks = NEWEST;
+    }
     if (++falls->points < AMBLER_BLOCK_POINTS) {
         return false;
     }
@@ -77,7 +95,23 @@ bool ambler_falls_describe(const AmblerFalls *falls, uint8_t inputs[AMBLER_FALL_
     return true;
 }
 
+/* Counts the oldest block towards a rest, so that a fall's own motion does not end the rest before
+ * it. Motion takes away twice what calm adds: turning over leaves a rest, and a walk ends it. */
+static void count_calm(AmblerFalls *falls) {
+    const int8_t change = falls->blocks[0].agitation <= CALM_AGITATION ? 1 : -2;
+    falls->calm_blocks = (uint8_t)ambler_clamp(falls->calm_blocks + change, 0, UINT8_MAX);
+}
+
+/* The bar for the network's votes against a fall. On a wrist, an arm that drops onto a mattress
+ * looks like a soft fall, and only the rest before it tells them apart. */
+static int16_t most_doubt_q8(const AmblerFalls *falls) {
+    const uint8_t rest = falls->calm_blocks > PAUSE_BLOCKS ? falls->calm_blocks - PAUSE_BLOCKS : 0;
+    const int32_t caution = (int32_t)(uint16_t)(falls->unrest + rest) * 6;
+    return ambler_clamp(MOST_DOUBT_Q8 - caution, LEAST_DOUBT_Q8, MOST_DOUBT_Q8);
+}
+
 bool ambler_falls_judge(AmblerFalls *falls, const AmblerNetwork *network) {
+    count_calm(falls);
     /* Sport is full of impacts that nearly pass for falls. They raise the bar for a minute or so,
      * but gradually, so that the start of a fall does not count against the rest of it. */
     const uint16_t settled = falls->near_misses >> 3;
@@ -90,9 +124,7 @@ bool ambler_falls_judge(AmblerFalls *falls, const AmblerNetwork *network) {
     } else if (ambler_falls_describe(falls, inputs)) {
         uint16_t votes[2] = {0, 0}; /* against and for */
         ambler_network_vote(network, inputs, AMBLER_FALL_INPUTS, votes, 2);
-        const int16_t most_q8 =
-            ambler_clamp(MOST_DOUBT_Q8 - (int32_t)falls->unrest * 8, LEAST_DOUBT_Q8, MOST_DOUBT_Q8);
-        if (ambler_log2_q8(votes[0]) < most_q8) {
+        if (ambler_log2_q8(votes[0]) < most_doubt_q8(falls)) {
             falls->near_misses = 0;
             falls->resting_blocks = NEWEST;
             return true;

@@ -1,7 +1,8 @@
 /* Finds falls, and the getting up that cancels their alarm. This is no safety or medical device.
  *
  * Motion is summed up in blocks of 0.4 s. A small network judges each impact from the 2 s before it
- * and the 2.8 s after. docs/reference/events.md gives the method.
+ * and the 2.8 s after. It must be surer during sport and after a long rest, and a long free fall is
+ * taken for a dropped device. docs/reference/events.md gives the method.
  */
 #ifndef AMBLER_FALLS_H
 #define AMBLER_FALLS_H
@@ -32,8 +33,10 @@ typedef struct {
 typedef struct {
     AmblerBlock blocks[AMBLER_FALL_BLOCKS]; /* oldest first */
     uint8_t held;                           /* how many of them are filled */
-    uint8_t resting_blocks;       /* one fall has several impacts, so none is judged for a while */
+    uint8_t resting_blocks;       /* no impact is judged for a while after a fall or a drop */
     uint16_t near_misses, unrest; /* recent near misses drain into unrest, which raises the bar */
+    uint8_t calm_blocks;          /* how long the wearer has been at rest, which also raises it */
+    uint8_t weightless_points;    /* the length of the free fall under way */
     /* The block under way. */
     AmblerDirection sum_q8;
     int16_t peak_q10;

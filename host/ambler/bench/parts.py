@@ -15,9 +15,11 @@ from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_count
 from ambler.bench.forest_cost import COMMON, forest_contests
 from ambler.bench.workload import DATASET, GET_DATASET, Workload
 from ambler.errors import AmblerError, MissingToolError
+from ambler.learning.falls.clips import SETS as FALL_SETS
 from ambler.learning.steps.traces import SETS as STEP_SETS
 from ambler.model import Model
 from ambler.progress import Progress, no_progress
+from ambler.readers.datasets import DEFAULT_SETS
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import RATE_HZ
 
@@ -102,11 +104,12 @@ def _memory(workload: Workload) -> Result:
 
 
 def _steps(workload: Workload) -> Result:
-    return {"steps": step_accuracy.steps()} if workload.has_event_sets(STEP_SETS) else {}
+    sets = (*DEFAULT_SETS, *STEP_SETS)
+    return {"steps": step_accuracy.steps()} if workload.has_sets(sets, "Steps") else {}
 
 
 def _falls(workload: Workload) -> Result:
-    return {"falls": event_accuracy.falls()} if workload.has_event_sets() else {}
+    return {"falls": event_accuracy.falls()} if workload.has_sets(FALL_SETS, "Falls") else {}
 
 
 PARTS: dict[str, Callable[[Workload], Result]] = {

@@ -80,8 +80,10 @@ def _sections(result: Result) -> Iterator[str]:
     if falls := result.get("falls"):
         yield "Falls, with each data set left out whole"
         rows = [[name, *(f"{each:.1f}" for each in row)] for name, row in falls["clips"].items()]
-        yield _table(["", "Caught, %", "Quiet, %"], rows)
-        yield f"{falls['false_alarms']} false alarms in {falls['ordinary_hours']:.0f} h"
+        yield _table(["", "Caught, %", "Quiet, %", "Caught after a rest, %"], rows)
+        yield "False alarms, with each set of days and each sleeper left out"
+        rows = [_false_alarms(name, counts) for name, counts in falls["false_alarms"].items()]
+        yield _table(["", "Alarms", "Rate", "Of the test wearers"], rows)
         yield ", ".join(f"{name}: {share:.0f} %" for name, share in falls["cancelled"].items())
 
 
@@ -99,6 +101,16 @@ def _steps(steps: Result) -> Iterator[str]:
     yield _table(["", "Hours", "False steps an hour", "At 12.5 Hz", "Steps an hour walking"], rows)
     short = steps["short_walks"]
     yield f"Steps are counted in {short['noticed']} of {short['walks']} walks of 3 to 5 s"
+
+
+def _false_alarms(name: str, counts: Result) -> list[str]:
+    rate = counts["alarms"] / counts["hours"] * counts["period_hours"]
+    return [
+        name,
+        f"{counts['alarms']} in {counts['hours']:.1f} h",
+        f"{rate:.2f} in {counts['period_hours']} h",
+        f"{counts['test_alarms']} in {counts['test_hours']:.1f} h",
+    ]
 
 
 def _costs(costs: Result, titles: dict[str, str]) -> str:

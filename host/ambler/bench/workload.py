@@ -47,12 +47,11 @@ class Workload:
         """True if the real data set is already here. A benchmark never starts a download."""
         return datasets.at_hand(DATASET) is not None
 
-    def has_event_sets(self, more: Iterable[str] = ()) -> bool:
-        """True if the default sets and `more` are here. Otherwise a note names the missing."""
-        wanted = dict.fromkeys([*datasets.DEFAULT_SETS, *more])
-        missing = [name for name in wanted if not datasets.at_hand(name)]
+    def has_sets(self, names: Iterable[str], scored: str) -> bool:
+        """True if all these data sets are here. Otherwise a note says what is not scored."""
+        missing = [name for name in dict.fromkeys(names) if not datasets.at_hand(name)]
         if missing:
-            self.note(f"Steps and falls are not scored without {', '.join(missing)}.")
+            self.note(f"{scored} are not scored without {', '.join(missing)}.")
         return not missing
 
     @property

@@ -56,6 +56,7 @@ class Schedule(NamedTuple):
     steps: int
     rate: float
     weight_decay: float
+    label_trust: float = LABEL_TRUST
 
 
 FINE_TUNING = Schedule(1200, 0.004, 0)
@@ -75,6 +76,7 @@ class FloatNetwork:
     scikit-learn's network cannot be used, because it takes no label that allows several classes.
 
     sparsity: the strength of a group lasso, which shrinks all the weights of a weak input.
+    schedule: replaces the usual one, which is chosen by the number of examples.
     """
 
     def __init__(
@@ -84,6 +86,7 @@ class FloatNetwork:
         seed: int,
         sparsity: float = 0,
         start: Start | None = None,
+        schedule: Schedule | None = None,
     ) -> None:
         rng = np.random.default_rng(seed)
         inputs, classes = examples.features.shape[1], examples.allowed.shape[1]
@@ -96,10 +99,11 @@ class FloatNetwork:
         self._output_bias = np.zeros(classes, np.float32)
         if start:
             self._resume(start)
-            schedule = FINE_TUNING
-        else:
+            schedule = schedule or FINE_TUNING
+        elif not schedule:
             steps = int(np.clip(PASSES * len(examples.label) // BATCH, LEAST_STEPS, MOST_STEPS))
             schedule = Schedule(steps, LEARNING_RATE, WEIGHT_DECAY)
+        self._label_trust = schedule.label_trust
         self._descend(examples, schedule, sparsity, rng)
 
     def probabilities(self, features: NDArray[np.uint8]) -> _Floats:
@@ -175,7 +179,7 @@ class FloatNetwork:
         # A label that allows several classes leaves their odds to each other as they are.
         wanted = (probabilities + 1e-9) * allowed
         right = wanted.sum(axis=1, keepdims=True)
-        error = (probabilities - wanted / right) * ((right + 0.02) ** LABEL_TRUST / BATCH)
+        error = (probabilities - wanted / right) * ((right + 0.02) ** self._label_trust / BATCH)
         return self._backward(standardised, activations, error)
 
     def _backward(
@@ -204,7 +208,7 @@ class FloatNetwork:
         self, examples: Examples, schedule: Schedule, sparsity: float, rng: np.random.Generator
     ) -> None:
         """Fits the weights with AdamW, at a rate that warms up and then falls evenly to zero."""
-        steps, top_rate, weight_decay = schedule
+        steps, top_rate, weight_decay, _ = schedule
         parameters = [self._hidden, self._output, self._hidden_bias, self._output_bias]
         means = [np.zeros_like(each) for each in parameters]
         squares = [np.zeros_like(each) for each in parameters]

@@ -1,8 +1,7 @@
-"""Fits the fall detector's network. Run as a module, it prints `ambler_fall_network.h`."""
+"""Finds the impacts to learn from, in clips and in randomly varied copies of them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -11,64 +10,38 @@ from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 from ambler.core.events import BLOCK_SAMPLES, impacts
-from ambler.learning.streams import dataset_of
+from ambler.learning.falls.clips import STAGED_SETS, Clip
+from ambler.learning.falls.limp import limp_falls
 from ambler.learning.training.augmentation import as_slower_sensor, read_at, with_amplitude
-from ambler.learning.training.network import Examples, FloatNetwork
 from ambler.learning.training.threads import in_threads
-from ambler.readers import datasets
-from ambler.signals.recording import Recording
-from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, device_blocks, saturate, stretches
-from ambler_codegen import Network
-from ambler_codegen.header import render_fall_header
+from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, saturate
 
-UNITS = 8
-VOTES = 255  # This gives the finest probabilities that the core's 16 bits hold.
 # Copies vary in speed and amplitude. These are standard deviations of the factors' logarithms.
 SPEED_SPREAD, AMPLITUDE_SPREAD = 0.12, 0.2
 RANGES_G = (2, 4, 8, 8)
 SLOW_SENSOR_SHARE = 0.3
-FALL_COPIES, COPIES_AFTER_GAIT = 6, 2
-# A data set's falls weigh 1 in all. These are the weights of its other clips, and of a data set of
-# ordinary activity.
-CLIP_WEIGHT, ORDINARY_WEIGHT = 2, 9
+# The nights come from a coarse sensor that reads flat at rest. So that this cannot mark a clip as
+# no fall, a share of all copies is made as coarse, and the others get noise.
+COARSE_SHARE, COARSE_STEP_G = 0.25, 1 / 32
+MOST_NOISE_G = 0.012
+FALL_COPIES, COPIES_AFTER_GAIT = 8, 2
+# Wrists and staged clips hold most of what passes for a fall, so they get more copies.
+HARD_COPIES = 3
+# A long recording is varied in pieces, each in its own way.
+PIECE_SAMPLES = 600 * RATE_HZ
 
 _Signal = NDArray[np.float32]
-
-
-@dataclass(frozen=True, eq=False)
-class Clip:
-    """A recording as the stretches between its gaps. A fall's clip holds one, somewhere."""
-
-    wearer: str
-    position: str
-    activity: str
-    stretches: list[NDArray[np.int16]]
-
-    @classmethod
-    def of(cls, recording: Recording) -> "Clip":
-        blocks = stretches(device_blocks([recording], accel_only=True))
-        names = [span.activity for span in recording.labels]
-        falls = [name for name in names if name.startswith("fall:")]
-        activity = next(iter(falls + names), "")
-        samples = [block.accel_q12 for block in blocks]
-        return cls(recording.wearer, recording.position, activity, samples)
-
-    @property
-    def dataset(self) -> str:
-        return dataset_of(self.wearer)
-
-    @property
-    def is_fall(self) -> bool:
-        return self.activity.startswith("fall:")
-
 
 Impacts = dict[Clip, NDArray[np.uint8]]
 """The network's inputs for each impact to learn from."""
 
 
 def varied_impacts(clips: Sequence[Clip], seed: int = 0) -> Impacts:
-    """The impacts in the clips, and in copies as other wearers and sensors might have made them."""
-    staged = {clip.dataset for clip in clips if clip.is_fall}
+    """The impacts in the clips, and in copies as other wearers and sensors might have made them.
+
+    Synthetic limp falls are added to the clips.
+    """
+    clips = [*clips, *limp_falls(np.random.default_rng(seed))]
     gaits = defaultdict(list)
     for clip in clips:
         if clip.activity in ("walking", "jogging") and len(clip.stretches[0]) > 6 * RATE_HZ:
@@ -78,40 +51,22 @@ def varied_impacts(clips: Sequence[Clip], seed: int = 0) -> Impacts:
         rng = np.random.default_rng([seed, number])
         if clip.is_fall:
             return _of_fall(max(clip.stretches, key=len), gaits[clip.wearer, clip.position], rng)
-        copies = clip.stretches * (2 if clip.dataset in staged else 1)
-        varied = [_varied(each.astype(np.float32), rng)[0] for each in copies]
-        return np.vstack([impacts(each)[1] for each in (*clip.stretches, *varied)])
+        return _of_other(clip, rng)
 
     found = in_threads([partial(vary, *each) for each in enumerate(clips)])
     return {clip: inputs for clip, inputs in zip(clips, found, strict=True) if len(inputs)}
 
 
-def fit(examples: Impacts, seed: int = 0) -> Network:
-    """Fits the network. Each data set counts the same, and its wrists as much as all its others."""
-    staged = {clip.dataset for clip in examples if clip.is_fall}
-    groups = defaultdict(list)
-    for clip in examples:
-        groups[clip.dataset, clip.position == "wrist", clip.is_fall].append(clip)
-    inputs, labels, weights = [], [], []
-    for (dataset, _, is_fall), clips in groups.items():
-        counts = np.array([len(examples[clip]) for clip in clips])
-        # Clips are scored whole, so one with many impacts counts for little more than another.
-        if is_fall:
-            evenness, total = 1.0, 1
-        elif dataset in staged:
-            evenness, total = 0.5, CLIP_WEIGHT
-        else:
-            evenness, total = 0.0, ORDINARY_WEIGHT
-        weight = np.repeat(1 / counts**evenness, counts)
-        inputs += [examples[clip] for clip in clips]
-        labels.append(np.full(len(weight), is_fall, np.intp))
-        weights.append(total * weight / weight.sum())
-    table = np.vstack(inputs), np.concatenate(labels), np.concatenate(weights)
-    return FloatNetwork(Examples(*table, np.eye(2, dtype=bool)), UNITS, seed).rounded(VOTES)
-
-
-def clips_of(recordings: Iterable[Recording]) -> list[Clip]:
-    return [Clip.of(each) for each in recordings if len(each) > 1]
+def _of_other(clip: Clip, rng: np.random.Generator) -> NDArray[np.uint8]:
+    """The network's inputs for every impact of a clip with no fall, and of its varied copies."""
+    copies = HARD_COPIES if clip.position == "wrist" or clip.dataset in STAGED_SETS else 1
+    found = []
+    for stretch in clip.stretches:
+        found.append(impacts(stretch)[1])
+        for first in range(0, len(stretch), PIECE_SAMPLES):
+            piece = stretch[first : first + PIECE_SAMPLES].astype(np.float32)
+            found += [impacts(_varied(piece, rng)[0])[1] for _ in range(copies)]
+    return np.vstack(found)
 
 
 def _of_fall(
@@ -168,9 +123,17 @@ def _varied(
     accel = with_amplitude(
         read_at(accel, times), np.exp(rng.normal(0, AMPLITUDE_SPREAD)), RATE_HZ // 2
     )
-    most = rng.choice(RANGES_G) * COUNTS_PER_G
-    return saturate(Rotation.from_quat(rng.normal(size=4)).apply(accel).clip(-most, most)), times
+    turn = Rotation.from_quat(rng.normal(size=4)).as_matrix().astype(np.float32)
+    return _as_sensed(accel @ turn, rng), times
 
 
-if __name__ == "__main__":
-    print(render_fall_header(fit(varied_impacts(clips_of(datasets.load_default())))), end="")
+def _as_sensed(accel: _Signal, rng: np.random.Generator) -> NDArray[np.int16]:
+    """The counts of a sensor with a random range, which is either coarse or noisy."""
+    if rng.random() < COARSE_SHARE:
+        step = COARSE_STEP_G * COUNTS_PER_G
+        accel = np.rint(accel / step) * step
+    else:
+        noise = rng.uniform(0, MOST_NOISE_G) * COUNTS_PER_G
+        accel = accel + rng.standard_normal(accel.shape, np.float32) * noise
+    most = int(rng.choice(RANGES_G)) * COUNTS_PER_G
+    return saturate(accel.clip(-most, most))

@@ -1,0 +1,1 @@
+"""Fits the fall detector's network. Run as a module, it prints `ambler_fall_network.h`."""
