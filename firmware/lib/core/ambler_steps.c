@@ -125,9 +125,9 @@ static AMBLER_OUT_OF_LINE void enqueue(AmblerSteps *steps, uint8_t earlier) {
     steps->ages[0] = age;
 }
 
-/* Makes every step a point older. One that has waited too long is given up. */
+/* Makes the steps that are still needed a point older. One that has waited too long is given up. */
 static void age_steps(AmblerSteps *steps) {
-    for (uint8_t step = 0; step < AMBLER_WAITING_STEPS; step++) {
+    for (uint8_t step = 0; step < steps->waiting || step <= CADENCE_STEPS; step++) {
         if (steps->ages[step] < WAIT_POINTS) {
             steps->ages[step]++;
         } else if (step < steps->waiting) {
