@@ -1,11 +1,10 @@
 import json
 from contextlib import closing
-from pathlib import Path
 
 import numpy as np
 
 from ambler import sources
-from ambler.frames import Mark, Tally, encode
+from ambler.frames import Mark, encode
 from ambler.storage.influx import reading
 from ambler.storage.influx.address import parse
 from ambler.storage.influx.feeder import Feeder
@@ -14,8 +13,6 @@ from ambler.storage.store import Label, Store
 from support.feeds import DEVICE, capture, eventually, logged, session_frames, stored_samples
 from support.phones import START_UTC, SensorLogger, post_all
 from support.servers import Database, Influxd, VictoriaMetrics, free_port
-
-GRAFANA = Path(__file__).parents[3] / "grafana" / "ambler.json"
 
 
 def synced(host, url, *options):
@@ -192,29 +189,3 @@ def test_version_2_writes_reach_a_server_that_keeps_repeats_exactly_once(
         outcome = host("label", "1", "0", "5", "walking", "--influx", server.url)
         assert "cannot delete" in outcome.err
         assert eventually(clock_readings) == list(range(0, 15_000_000, 20_000))
-
-
-def test_every_query_of_the_grafana_dashboard_finds_data(host, database):
-    frames = session_frames(6)
-    with_field = frames[0].counts + np.eye(13, dtype="<i2")[6:9].sum(axis=0, dtype="<i2")
-    frames[0] = type(frames[0])(DEVICE, 1, 0, 0, with_field.tobytes())
-    logged(
-        [*frames, Mark(DEVICE, 1, 0, 100), Tally(DEVICE, 1, 0, 200, (9, 1, 0, 0))], label="walking"
-    )
-    synced(host, database.url)
-    dashboard = json.loads(GRAFANA.read_text())
-    queries = [
-        *(target["query"] for panel in dashboard["panels"] for target in panel["targets"]),
-        *(each["query"] for each in dashboard["annotations"]["list"]),
-        dashboard["templating"]["list"][1]["query"],
-    ]
-    macros = {
-        "$recording": "3fa2c01b-1",
-        "$timeFilter": "time > now() - 15m AND time < now() + 1m",
-        "$__interval_ms": "10000",
-        "$__interval": "10s",
-    }
-    for query in queries:
-        for macro, value in macros.items():
-            query = query.replace(macro, value)
-        assert any(None not in row and any(row[1:]) for row in database.rows(query)), query

@@ -11,6 +11,7 @@ import numpy as np
 
 from ambler.storage.influx import lines
 from ambler.storage.influx.servers import InfluxError, Server
+from ambler.storage.influx.slices import all_rows
 from ambler.storage.store import Entry
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import Anchor, to_utc_us
@@ -52,7 +53,7 @@ def claims_on(server: Server, key: str) -> list[Claim]:
     A server that this client may not read gives an empty list.
     """
     try:
-        rows = server.rows(lines.RECORDINGS, key)
+        rows = all_rows(server, lines.RECORDINGS, key)
     except InfluxError as error:
         if error.is_transient:
             raise

@@ -1,16 +1,16 @@
 """Reads recordings back out of InfluxDB, as a SOURCE for training."""
 
-from collections.abc import Iterator
 from contextlib import closing
 
 import numpy as np
 
 from ambler.errors import InputError
 from ambler.frames import LONGEST_STEP_US
-from ambler.signals.recording import Floats, Recording, Span
+from ambler.signals.recording import Recording, Span
 from ambler.storage.influx import lines
 from ambler.storage.influx.address import parse
-from ambler.storage.influx.servers import Row, Server, connect, quoted
+from ambler.storage.influx.servers import Server, connect
+from ambler.storage.influx.slices import Row, all_rows, select
 from ambler.storage.store.chunks import SECOND_US
 
 _PAGE_POINTS = 50_000
@@ -28,7 +28,7 @@ def read_all(url: str) -> list[Recording]:
                 continue
             if any(row["schema_version"] > lines.SCHEMA_VERSION for row in descriptions):
                 raise InputError(f"{address}: written in a newer schema. Upgrade Ambler.")
-            all_labels = server.rows(lines.LABELS, descriptions[0]["recording"])
+            all_labels = all_rows(server, lines.LABELS, descriptions[0]["recording"])
             description, labels = _best_labelled(descriptions, all_labels)
             if not labels and not address.recording:
                 continue
@@ -43,7 +43,7 @@ def read_all(url: str) -> list[Recording]:
 def _descriptions(server: Server) -> list[list[Row]]:
     """For each recording, in order of time, the latest description from each workspace."""
     latest: dict[str, dict[str | None, Row]] = {}
-    for row in sorted(server.rows(lines.RECORDINGS), key=lambda row: row["revision"]):
+    for row in sorted(all_rows(server, lines.RECORDINGS), key=lambda row: row["revision"]):
         latest.setdefault(row["recording"], {})[row.get("workspace")] = row
     return sorted(
         (list(each.values()) for each in latest.values()), key=lambda rows: rows[0]["time"]
@@ -67,19 +67,12 @@ def _best_labelled(descriptions: list[Row], labels: list[Row]) -> tuple[Row, lis
     return best, own(best)
 
 
-def _pages(server: Server, key: str) -> Iterator[Floats]:
-    """Yields a recording's samples a page at a time, with a column for each of _FIELDS."""
-    select = f"SELECT {', '.join(_FIELDS)} FROM {lines.SAMPLES} WHERE recording = {quoted(key)}"
-    after = ""
-    while found := server.query(f"{select}{after} LIMIT {_PAGE_POINTS}"):
-        rows = found[0]["values"]
-        yield np.array(rows, np.float64)[:, 1:]
-        after = f" AND time > {rows[-1][0]}"
-
-
 def _recording(server: Server, description: Row, labels: list[Row]) -> Recording | None:
     """The recording that a description names, or None if the server has none of its samples."""
-    pages = list(_pages(server, description["recording"]))
+    found = select(
+        server, ", ".join(_FIELDS), lines.SAMPLES, description["recording"], _PAGE_POINTS
+    )
+    pages = [np.array(series["values"], np.float64)[:, 1:] for series in found]
     if not pages:
         return None
     table = np.vstack(pages)

@@ -18,8 +18,6 @@ _TRANSIENT_STATUSES = 0, 408, 429, 502, 503, 504
 _LONGEST_WAIT_S = 24 * 3600
 _ALL_TIME = "1677-09-22T00:00:00Z", "2262-04-11T00:00:00Z"
 
-Row = dict[str, Any]
-
 
 class InfluxError(AmblerError):
     """InfluxDB cannot be reached or has refused a request.
@@ -71,15 +69,6 @@ class Server:
         """Deletes a recording's points from a measurement, or only those of one workspace."""
         whose = "" if workspace is None else f" AND workspace = {quoted(workspace)}"
         self._statement("POST", f"DELETE FROM {measurement} WHERE recording = {quoted(key)}{whose}")
-
-    def rows(self, measurement: str, key: str | None = None) -> list[Row]:
-        """Every point of a measurement, or those of the recording with this key."""
-        which = "" if key is None else f" WHERE recording = {quoted(key)}"
-        return [
-            dict(zip(series["columns"], values, strict=True))
-            for series in self.query(f"SELECT * FROM {measurement}{which}")
-            for values in series.get("values", ())
-        ]
 
     def query(self, statement: str) -> list[dict[str, Any]]:
         """The series of an InfluxQL query, with times in nanoseconds."""
