@@ -14,11 +14,13 @@ from platformio.package.manifest.parser import ManifestParserFactory
 from platformio.package.manifest.schema import ManifestSchema
 
 import ambler
+from ambler import locations
 from ambler.core.tracker import Tracker
 from ambler.device import installed
-from ambler.device.library import write_library
+from ambler.device.library import write_library, write_library_folder
 from ambler.device.project import write_project
 from ambler.frames import Activity, decode
+from ambler.model import find_model
 from ambler.simulator.motion import motion_rows
 from ambler.simulator.shield import Shield
 from ambler_codegen.header import activity_constants
@@ -159,6 +161,19 @@ def test_both_manifests_carry_the_packages_version(library):
     manifest = json.loads((library / "library.json").read_text())
     assert manifest["version"] == properties["library"]["version"] == version("ambler")
     assert (library / properties["library"]["includes"]).is_file()
+
+
+def test_the_library_meets_arduino_lints_rules_for_its_files_and_fields(tmp_path):
+    library = write_library_folder(find_model("shipped"), tmp_path)
+    fields = dict(
+        line.split("=", 1) for line in (library / "library.properties").read_text().splitlines()
+    )
+    assert (library / "LICENSE").read_text() == (locations.checkout() / "LICENSE").read_text()
+    assert (library / "README.md").is_file() and (library / f"src/{fields['name']}.h").is_file()
+    assert all(fields[name] for name in ("author", "maintainer", "sentence", "architectures"))
+    assert not fields["paragraph"].startswith(fields["sentence"])
+    for sketch in library.rglob("*.ino"):
+        assert sketch.relative_to(library).parts == ("examples", sketch.stem, sketch.name)
 
 
 def test_platformio_accepts_the_manifest(library, monkeypatch):
