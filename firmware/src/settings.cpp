@@ -74,14 +74,25 @@ static void create_identity(uint32_t device) {
                  ~crc_of(IDENTITY.address, 1 + IDENTITY.bytes));
 }
 
+// Session numbers are about to repeat, and under the same key so would the cipher's keystream.
+// The network is forgotten first, because with no key the device would send in clear.
+static void retire_key() {
+    if (settings_read(SETTINGS_KEY.address) == VERSION) {
+        settings_write(SETTINGS_NETWORK.address, BLANK);
+        settings_write(SETTINGS_KEY.address, BLANK);
+    }
+}
+
 void settings_begin_session(AmblerStamp &stamp) {
+    uint16_t session =
+        (uint16_t{settings_read(SESSION_AT + 1)} << 8 | settings_read(SESSION_AT)) + 1;
     if (!settings_load(IDENTITY, &stamp.device)) {
         stamp.device = ram_fingerprint();
         create_identity(stamp.device);
+    } else if (session == 0) {
+        retire_key(); // before the number is stored, so that a power cut cannot skip this
     }
     // High byte first: a power cut between the two may skip numbers, but never repeats one.
-    uint16_t session =
-        (uint16_t{settings_read(SESSION_AT + 1)} << 8 | settings_read(SESSION_AT)) + 1;
     settings_write(SESSION_AT + 1, session >> 8);
     settings_write(SESSION_AT, session);
     stamp.session = session;

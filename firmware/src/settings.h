@@ -26,6 +26,7 @@ static_assert(sizeof(Wearing) == SETTINGS_WEARING.bytes, "the host writes this l
 extern Wearing wearing;
 
 // Sets the stamp's device id, creating one at the first start, and the next session number.
+// When that number wraps, a device with a key forgets the key and its network.
 void settings_begin_session(AmblerStamp &stamp);
 
 bool settings_private();

@@ -5,10 +5,12 @@ import pytest
 from ambler.device import settings
 from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.connection import RefusedError
+from ambler.device.diagnosis import examine
 from ambler.errors import InputError
 from ambler.frames import Activity, CardState, Status, Tally, WifiState, decode, encode
 from ambler.frames.seals import seal
 from ambler.simulator.card_image import make_card_image
+from ambler.storage.ingest.logger import Logger
 from support.device import (
     configured,
     connection_to,
@@ -136,6 +138,43 @@ def test_with_a_key_each_datagram_is_sealed_as_the_host_would_seal_it(flags):
     assert b"".join(seal(encode(frame), KEY, bool(flags)) for frame in by_serial[-40:]) in datagrams
     status = last_status(by_serial)
     assert (status.signs, status.encrypts, status.gaps) == (True, bool(flags), 0)
+
+
+def after_session(number, edits):
+    """The EEPROM of a device with these settings, whose last session had this number."""
+    return number.to_bytes(2, "little") + configured(edits)[2:]
+
+
+@both_builds
+def test_a_key_is_never_used_again_once_the_session_number_wraps(flags):
+    eeprom = after_session(65_534, WIFI | settings.signing_key(KEY))
+    for session, sends in ((65_535, True), (0, False), (1, False)):
+        with running_shield(eeprom=eeprom, flags=flags) as shield:
+            status = last_status(decode(shield.run(6)))
+            assert (status.session, status.signs, bool(shield.datagrams)) == (session, sends, sends)
+            eeprom = shield.eeprom()
+    with running_shield(eeprom=eeprom, flags=flags) as shield:
+        connection = connection_to(shield)
+        assert any("65,536th start" in each.text for each in examine(connection))
+        assert connection.apply(WIFI | settings.signing_key(KEY[::-1])).signs
+        shield.run(6)
+        assert shield.datagrams
+
+
+def test_a_device_with_no_key_sends_on_when_the_session_number_wraps():
+    with running_shield(eeprom=after_session(65_535, WIFI)) as shield:
+        assert last_status(decode(shield.run(6))).session == 0
+        assert shield.datagrams
+
+
+@pytest.mark.parametrize(("session", "is_warned"), [(100, False), (59_999, True)])
+def test_the_host_warns_long_before_a_key_ends(caplog, session, is_warned):
+    with running_shield(eeprom=after_session(session, WIFI | settings.signing_key(KEY))) as shield:
+        with Logger() as logger:
+            logger.feed(shield.run(2.5))
+        findings = list(examine(connection_to(shield)))
+    assert caplog.text.count("5,535 more starts") == is_warned
+    assert any("5,535 more starts" in each.text for each in findings) == is_warned
 
 
 @both_builds

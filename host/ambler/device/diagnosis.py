@@ -10,6 +10,7 @@ from ambler.chips import CHIPS, chip_answering
 from ambler.device import settings
 from ambler.device.connection import Connection
 from ambler.frames import ACCEL_COUNTS_PER_G, CardState, Samples, SensorState, Status, WifiState
+from ambler.frames.seals import key_expiry_warning
 
 Level = Literal["ok", "note", "problem"]
 
@@ -97,6 +98,8 @@ def examine(connection: Connection, model_id: int | None = None) -> Iterator[Fin
     yield Finding("card", *_CARD[status.card])
     stored = connection.read_settings(settings.DESTINATION.address, settings.DESTINATION.size)
     yield describe_wifi(status, settings.destination_in(stored))
+    if warning := key_expiry_warning(status):
+        yield Finding("key", "note", warning)
     if status.private:
         yield Finding("private mode", "note", "on: no samples are sent or logged")
     if status.tracker:
@@ -104,6 +107,12 @@ def examine(connection: Connection, model_id: int | None = None) -> Iterator[Fin
 
 
 def describe_wifi(status: Status, destination: str | None) -> Finding:
+    if status.wifi == WifiState.OFF and destination:
+        text = (
+            f"off, though it has a destination, {destination}. A device forgets its network and "
+            "key at its 65,536th start. `host configure --wifi NAME` gives it new ones."
+        )
+        return Finding("Wi-Fi", "note", text)
     level, text = _WIFI[status.wifi]
     return Finding("Wi-Fi", level, text.format(destination=destination))
 

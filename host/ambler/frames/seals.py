@@ -15,12 +15,14 @@ from ambler.frames.codec import (
     LENGTH_AT,
     SYNC,
 )
+from ambler.frames.kinds import SESSION_RANGE, Status
 
 KEY_BYTES = 16
 TAG_BYTES = 8
 SIGNED = b"\xa5\x5c"
 ENCRYPTED = b"\xa5\x5d"
 
+_WARNED_FROM_SESSION = 50_000
 _PREFIX_BYTES = len(SIGNED)
 _SEALED_LENGTH_AT = _PREFIX_BYTES + LENGTH_AT
 _STARTS = SIGNED + SYNC, ENCRYPTED + SYNC
@@ -31,6 +33,17 @@ def seal(frame: bytes, key: bytes, encrypt: bool = False) -> bytes:
     """What a device with this key sends for an encoded frame."""
     body = (ENCRYPTED + _ciphered(frame, key)) if encrypt else (SIGNED + frame)
     return body + siphash(key, body)
+
+
+def key_expiry_warning(status: Status) -> str | None:
+    """A warning if the device's session number will soon wrap, which ends its key; else None."""
+    if not status.signs or status.session < _WARNED_FROM_SESSION:
+        return None
+    return (
+        f"its key lasts for {SESSION_RANGE - 1 - status.session:,} more starts. It then stops "
+        "sending by Wi-Fi until `host configure --wifi` gives it a new one. So many starts may "
+        "mean a failing power supply."
+    )
 
 
 def _ciphered(frame: bytes, key: bytes) -> bytes:

@@ -64,6 +64,7 @@ def run(args: argparse.Namespace) -> None:
     from ambler.device.connection import connect
     from ambler.device.diagnosis import describe_wifi, once_wifi_settles
     from ambler.frames import WifiState
+    from ambler.frames.seals import key_expiry_warning
 
     edits = settings.no_wifi() if args.no_wifi else {}
     if args.send_to is not None:
@@ -97,6 +98,8 @@ def run(args: argparse.Namespace) -> None:
             "The device has stored the settings, but its firmware lacks tracker mode or cues. "
             "`host flash` adds them."
         )
+    if warning := key_expiry_warning(status):
+        log.warning("warning: %s", warning)
     result = {
         "device": f"{status.device:08x}",
         "wifi": status.wifi.name.lower(),

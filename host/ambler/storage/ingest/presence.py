@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ambler.core.events import Kind
 from ambler.frames import CardState, Samples, SensorState, Status, Tally
+from ambler.frames.seals import key_expiry_warning
 from ambler.storage.ingest.guards import SESSION_EVERY_S, SESSIONS_AT_ONCE
 from ambler.storage.ingest.intake import Arrival
 from ambler.storage.ingest.session import DeviceSession
@@ -97,6 +98,10 @@ class Presence:
     def _report_changes(self, status: Status) -> None:
         """Logs what is new in a status: the sensor, trouble with the card, and the mode."""
         old, device = self._status, f"Device {self.device:08x}"
+        # A device that restarts over and over is warned of at each thousandth start.
+        is_news = old is None or old.session // 1000 != status.session // 1000
+        if is_news and (warning := key_expiry_warning(status)):
+            log.warning("%s: %s", device, warning)
         if old and _hardware(old) == _hardware(status):
             return
         if old is None or _sensor(old) != _sensor(status):
