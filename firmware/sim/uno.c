@@ -14,7 +14,7 @@
 /* Instructions run back to back for up to this long, unless a timer or interrupt is due. */
 #define BATCH_CYCLES 10000
 
-#define BOOTLOADER_AT 0x7E00
+#define OPTIBOOT_AT 0x7E00
 #define PINB 0x23
 #define WDTCSR 0x60
 
@@ -95,7 +95,11 @@ bool uno_load_hex(const char *path) {
 }
 
 bool uno_load_bootloader(const char *path) {
-    uno->reset_pc = BOOTLOADER_AT;
+    ihex_chunk_p chunks;
+    if (read_ihex_chunks(path, &chunks) <= 0) {
+        return false;
+    }
+    uno->reset_pc = chunks[0].baseaddr;
     single_steps = true; /* it may write a program with skips that simavr misreads */
     return uno_load_hex(path);
 }
@@ -107,7 +111,7 @@ void uno_press_reset(void) {
 
 void uno_hang(void) {
     static const uint8_t JUMP_TO_ITSELF[] = {0xFF, 0xCF};
-    uno->pc = BOOTLOADER_AT - sizeof JUMP_TO_ITSELF;
+    uno->pc = (uno->reset_pc ? uno->reset_pc : OPTIBOOT_AT) - sizeof JUMP_TO_ITSELF;
     memcpy(uno->flash + uno->pc, JUMP_TO_ITSELF, sizeof JUMP_TO_ITSELF);
     uno->state = cpu_Running;
 }

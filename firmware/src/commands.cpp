@@ -1,13 +1,12 @@
 #include "commands.h"
 
-#include <avr/wdt.h>
-
 #include "ambler_command.h"
 #include "ambler_kernels.h"
 #include "link.h"
 #include "settings.h"
 #include "tracker.h"
 #include "usb.h"
+#include "watchdog.h"
 
 static AmblerCommand command;
 
@@ -35,7 +34,7 @@ static AMBLER_OUT_OF_LINE void perform() {
     }
     link_reply(tracker_now(), &reply, reply_bytes);
     if (restart) {
-        wdt_enable(WDTO_15MS);
+        watchdog_start(WDTO_15MS);
         for (;;) {
         }
     }

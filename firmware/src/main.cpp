@@ -1,6 +1,5 @@
 // The loop: do what is due, then sleep until the next tick.
 #include <Arduino.h>
-#include <avr/wdt.h>
 
 #include "clock.h"
 #include "commands.h"
@@ -11,6 +10,7 @@
 #include "status.h"
 #include "tally.h"
 #include "tracker.h"
+#include "watchdog.h"
 
 AmblerStatus status;
 
@@ -24,7 +24,7 @@ static void send_status() {
 // Takes the place of the framework's own, whose millis() would wake the chip 1,000 times a second.
 void init() {
     MCUSR = 0;
-    wdt_enable(WDTO_4S); // the slowest pass of the loop, with a failing card, takes under 3 s
+    watchdog_start(WDTO_4S); // the slowest pass of the loop, with a failing card, takes under 3 s
     clock_begin();
 }
 

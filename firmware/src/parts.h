@@ -33,4 +33,9 @@
 #define AMBLER_ENCRYPT 0
 #endif
 
+// The Nano's old bootloader does not survive a reset by the watchdog.
+#ifndef AMBLER_OLD_BOOTLOADER
+#define AMBLER_OLD_BOOTLOADER 0
+#endif
+
 // The core gives the defaults of AMBLER_STEPS and AMBLER_FALLS.

@@ -13,6 +13,7 @@ from ambler.arguments import checked
 from ambler.chips import CHIPS, DEFAULT_CHIP, chip_named
 from ambler.core.events import Kind
 from ambler.core.tracker import Tracker
+from ambler.device.boards import DEFAULT_BOARD, board_named
 from ambler.device.build import RAM_LIMIT_BYTES
 from ambler.device.project import image_for
 from ambler.errors import InputError
@@ -72,11 +73,13 @@ def simulate(
     backend: str = "packed",
     *,
     sensor_chip: str = DEFAULT_CHIP,
+    board: str = DEFAULT_BOARD,
 ) -> Simulation:
     """Builds the firmware for `model` and runs it on `source`. `capture` gets its serial bytes.
 
     sensor_chip: as for `export`. Where the firmware has to resample the chip's samples, the host
         is given the ones that it sent.
+    board: as for `export`.
     """
     model, chip = find_model(model), chip_named(sensor_chip)
     if capture is not None:
@@ -84,7 +87,7 @@ def simulate(
     recording = source if isinstance(source, Recording) else sources.read(source)
     blocks = blocks_to_play(recording)
     require_simulator()
-    image = image_for(model, backend, (), sensor_chip)
+    image = image_for(model, backend, (), sensor_chip, board_named(board))
     motion = motion_from(blocks)
     # Captures of different runs must not pass for one device's one session in the store.
     seed = zlib.crc32(motion.tobytes(), CHIPS.index(chip)) << 32 | model.id

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ambler.analysis.simulation import blocks_to_play
 from ambler.chips import DEFAULT_CHIP, chip_named
+from ambler.device.boards import UNO, Board
 from ambler.device.build import Image, ram_address
 from ambler.device.sketch import RAM_BYTES, build_sketch
 from ambler.errors import InputError
@@ -59,6 +60,7 @@ def run_sketch(
     on_pin: Callable[[PinChange], object],
     backend: str = "packed",
     sensor_chip: str = DEFAULT_CHIP,
+    board: Board = UNO,
 ) -> SketchRun:
     """Builds a sketch and plays a recording to it.
 
@@ -68,7 +70,7 @@ def run_sketch(
     require_simulator()
     blocks = blocks_to_play(recording)
     motion = motion_from(replace(block, after_gap=False) for block in blocks)
-    image = build_sketch(sketch, model, backend)
+    image = build_sketch(sketch, model, backend, board)
     serial = bytearray()
     # On a real Uno the sensor has started by the time that the bootloader lets the sketch run.
     parts |= {"sensor_start_ms": 0, "wifi_plugged": 0, "any_baud": 1, "report_pins": 1}

@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from ambler.chips import CHIPS, DEFAULT_CHIP
+from ambler.device.boards import BOARDS, DEFAULT_BOARD
 from ambler.errors import AmblerError
 from ambler.storage.influx.address import configured_url, parse
 
@@ -55,7 +56,7 @@ def add_model(
 
 
 def add_port(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", help="the Uno's serial port (default: the only one found)")
+    parser.add_argument("--port", help="the board's serial port (default: the only one found)")
 
 
 def add_backend(parser: argparse.ArgumentParser) -> None:
@@ -75,6 +76,13 @@ def add_sensor_chip(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_CHIP,
         help=f"the motion sensor: {', '.join(chip.name for chip in CHIPS)} "
         "(default: %(default)s, whose driver also serves the other MPU chips)",
+    )
+
+
+def add_board(parser: argparse.ArgumentParser) -> None:
+    boards = ", ".join(f"{board.name} ({board.title})" for board in BOARDS.values())
+    parser.add_argument(
+        "--board", metavar="NAME", help=f"the board: {boards} (default: {DEFAULT_BOARD})"
     )
 
 

@@ -10,10 +10,11 @@ from pathlib import Path
 
 from ambler import locations
 from ambler.device import installed, tools
+from ambler.device.boards import UNO, Board
 from ambler.errors import InputError
 from ambler.files import replacing
 
-FLASH_LIMIT_BYTES = 32_256  # 32 kB less the bootloader
+FLASH_LIMIT_BYTES = UNO.flash_bytes
 RAM_LIMIT_BYTES = 1_900  # of 2,048: the rest is a margin for stack depths that no run has reached
 STACK_BYTES = 620  # The stack that a build is assumed to need, until a simulation measures it.
 
@@ -39,24 +40,25 @@ _RAM_IN_ELF = 0x800000  # The linker adds this to addresses in RAM, to tell them
 
 @dataclass(frozen=True)
 class Image:
-    """A built program: its two files and its size. The static RAM leaves out the stack."""
+    """A built program: its two files, its size and its board. The static RAM omits the stack."""
 
     elf: Path
     hex: Path
     flash_bytes: int
     static_ram_bytes: int
+    board: Board = UNO
 
     @property
     def fits(self) -> bool:
         ram_bytes = self.static_ram_bytes + STACK_BYTES
-        return self.flash_bytes <= FLASH_LIMIT_BYTES and ram_bytes <= RAM_LIMIT_BYTES
+        return self.flash_bytes <= self.board.flash_bytes and ram_bytes <= RAM_LIMIT_BYTES
 
     def require_fit(self) -> None:
         if not self.fits:
             ram_bytes = self.static_ram_bytes + STACK_BYTES
             raise InputError(
                 f"The firmware needs {self.flash_bytes:,} B of flash and {ram_bytes:,} B of RAM, "
-                f"stack included; the Uno offers {FLASH_LIMIT_BYTES:,} B and "
+                f"stack included; the {self.board.title} offers {self.board.flash_bytes:,} B and "
                 f"{RAM_LIMIT_BYTES:,} B. Train a smaller model with --model-bytes."
             )
 

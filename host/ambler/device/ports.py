@@ -53,6 +53,12 @@ def find_port(given: str | None = None) -> str:
     )
 
 
+def may_be_nano(port: str) -> bool:
+    """Whether a port is behind a CH340 or its like, as both Nanos and clones of the Uno are."""
+    vendors = {os.path.realpath(name): vendor for name, vendor in usb_ports().items()}
+    return vendors.get(os.path.realpath(port)) in _CLONE_VENDORS
+
+
 def require_access(port: str) -> None:
     """Explains a port that cannot be used, without opening it: that would reset the Uno."""
     if sys.platform == "win32":

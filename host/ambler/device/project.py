@@ -4,10 +4,12 @@ import logging
 import shutil
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ambler import locations
 from ambler.chips import DEFAULT_CHIP, chip_named
+from ambler.device.boards import UNO, Board
 from ambler.device.build import Image, build_image
 from ambler.errors import InputError
 from ambler.files import HEADER as GENERATED
@@ -18,7 +20,6 @@ from ambler_codegen import render_header
 HEADER = Path("firmware", "include", "model.h")
 _DRIVERS = Path("firmware", "src", "sensors")
 _LISTING = ".ambler-files"  # Lists what an export wrote, to tell a deleted file from a new one.
-# The parts to leave out, tried in this order until the firmware fits.
 _GIVING_WAY = ((), ("falls",), ("falls", "cues"), ("falls", "cues", "steps"))
 
 log = logging.getLogger(__name__)
@@ -29,9 +30,10 @@ def image_for(
     backend: str = "packed",
     extra_flags: Sequence[str] = (),
     sensor_chip: str = DEFAULT_CHIP,
+    board: Board = UNO,
 ) -> Image:
-    """Builds the firmware around `model`, and refuses the result if it does not fit the Uno."""
-    return fitted(model, backend, extra_flags, sensor_chip)[0]
+    """Builds the firmware around `model`, and refuses the result if it does not fit the board."""
+    return fitted(model, backend, extra_flags, sensor_chip, board)[0]
 
 
 def fitted(
@@ -39,21 +41,36 @@ def fitted(
     backend: str = "packed",
     extra_flags: Sequence[str] = (),
     sensor_chip: str = DEFAULT_CHIP,
+    board: Board = UNO,
 ) -> tuple[Image, tuple[str, ...]]:
     """Builds the firmware, leaving out parts until it fits. Returns the image and those parts."""
-    for without in _GIVING_WAY:
-        image = build_firmware(model, backend, extra_flags, without, sensor_chip)
+    for without in giving_way(board):
+        built = build_firmware(model, backend, [*extra_flags, *board.macros], without, sensor_chip)
+        image = replace(built, board=board)
         if image.fits:
             break
     image.require_fit()
+    warn_of_parts_left_out(without, model, board)
+    return image, without
+
+
+def giving_way(board: Board) -> list[tuple[str, ...]]:
+    """The sets of parts to leave out, which are tried in this order until the firmware fits."""
+    if board.flash_bytes >= UNO.flash_bytes:
+        return list(_GIVING_WAY)
+    # A smaller board first does without orientation, which the host can compute from the samples.
+    return [(), *(("orientation", *parts) for parts in _GIVING_WAY)]
+
+
+def warn_of_parts_left_out(without: Sequence[str], model: Model, board: Board) -> None:
     if without:
         log.warning(
-            "warning: the firmware has no %s, to make room for a model of %s B. A smaller "
-            "--model-bytes, or `host flash --without` another part, would keep them.",
+            "warning: the firmware has no %s, to make room for a model of %s B in %s B of flash. "
+            "A smaller --model-bytes, or `host flash --without` another part, would keep them.",
             " or ".join(without),
             f"{model.model_bytes:,}",
+            f"{board.flash_bytes:,}",
         )
-    return image, without
 
 
 def build_firmware(

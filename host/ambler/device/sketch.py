@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ambler import locations
 from ambler.device import build, ino, installed, tools
+from ambler.device.boards import UNO, Board
 from ambler.device.library import NAME, write_library_folder
 from ambler.errors import InputError
 from ambler.files import replacing
@@ -17,7 +18,9 @@ RAM_BYTES = 2048
 _FLAGS = (*build.BOARD, "-Os", "-flto", "-ffunction-sections", "-fdata-sections")
 
 
-def build_sketch(sketch: Path, model: Model, backend: str = "packed") -> build.Image:
+def build_sketch(
+    sketch: Path, model: Model, backend: str = "packed", board: Board = UNO
+) -> build.Image:
     """Builds a sketch, or refuses one that is too big. `sketch` is its folder or an `.ino` file."""
     folder = (sketch.parent if sketch.is_file() else sketch).resolve()
     tabs = _tabs(folder, sketch)
@@ -47,10 +50,10 @@ def build_sketch(sketch: Path, model: Model, backend: str = "packed") -> build.I
             linking = *_FLAGS, "-Wl,--gc-sections", *build.ROOMY
             tools.run(compiler, *linking, *objects, archive, "-lm", "-o", linked)
     image = build.measure(elf, build.to_hex(elf))
-    if image.flash_bytes > build.FLASH_LIMIT_BYTES or image.static_ram_bytes > RAM_BYTES:
+    if image.flash_bytes > board.flash_bytes or image.static_ram_bytes > RAM_BYTES:
         raise InputError(
             f"{sketch}: it needs {image.flash_bytes:,} B of flash and {image.static_ram_bytes:,} B "
-            f"of RAM before the stack; the Uno offers {build.FLASH_LIMIT_BYTES:,} B and "
+            f"of RAM before the stack; the {board.title} offers {board.flash_bytes:,} B and "
             f"{RAM_BYTES:,} B. Shorten it, or train a smaller model with --model-bytes."
         )
     return image

@@ -170,9 +170,9 @@ class Shield(AbstractContextManager["Shield"]):
         """Acts as another master on the I2C bus: writes, then reads `count` bytes."""
         return bytes.fromhex(dict(self._ask(f"i2c {address} {count} {written.hex()}"))["i2c"])
 
-    def install_bootloader(self) -> None:
-        """Installs Optiboot, which every later reset goes through."""
-        self._ask(f"bootloader {build_optiboot()}")
+    def install_bootloader(self, hex_file: Path | None = None) -> None:
+        """Installs a bootloader, by default Optiboot. Every later reset goes through it."""
+        self._ask(f"bootloader {hex_file or build_optiboot()}")
 
     def reset(self) -> None:
         self._ask("reset")

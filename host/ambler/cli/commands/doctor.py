@@ -12,6 +12,7 @@ from ambler.cli import options
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_port(parser)
     options.add_model(parser)
+    options.add_board(parser)
     options.add_json(parser)
 
 
@@ -20,7 +21,7 @@ def run(args: argparse.Namespace) -> int:
     from ambler.model import find_model
 
     findings = []
-    for finding in diagnose(args.port, find_model(args.model, args.workspace).id):
+    for finding in diagnose(args.port, find_model(args.model, args.workspace).id, args.board):
         findings.append(finding)
         if not args.json:
             print(f"{finding.level:8}{finding.subject}: {finding.text}", flush=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ambler.cli.options import (
     add_backend,
+    add_board,
     add_json,
     add_model,
     add_port,
@@ -27,15 +28,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="write an Arduino library with the model inside",
     )
+    add_board(parser)
     add_sensor_chip(parser)
     add_backend(parser)
-    parser.add_argument("--flash", action="store_true", help="then upload the firmware to the Uno")
+    parser.add_argument("--flash", action="store_true", help="then upload the firmware")
     add_port(parser)
     add_json(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from ambler.device.build import FLASH_LIMIT_BYTES
+    from ambler.device.boards import DEFAULT_BOARD, board_named
     from ambler.device.exporting import export
     from ambler.model import find_model
 
@@ -44,12 +46,14 @@ def run(args: argparse.Namespace) -> None:
     if not args.flash:
         warn_ignored(args, "--port", because="nothing is uploaded without --flash")
     model = find_model(args.model, args.workspace)
+    board = board_named(args.board or DEFAULT_BOARD)
     done = export(
         model,
         args.out,
         backend=args.backend,
         workspace=args.workspace,
         sensor_chip=args.sensor_chip,
+        board=board.name,
     )
     result = {
         "header": str(done.header),
@@ -62,15 +66,19 @@ def run(args: argparse.Namespace) -> None:
     text = f"Wrote model {model.id:08x} to {done.header}"
     if done.flash_bytes is not None:
         text += (
-            f"\nThe firmware takes {done.flash_bytes:,} of {FLASH_LIMIT_BYTES:,} B of flash, "
+            f"\nThe firmware takes {done.flash_bytes:,} of {board.flash_bytes:,} B of flash, "
             f"and {done.static_ram_bytes:,} B of static RAM."
         )
+    if board.name != DEFAULT_BOARD:
+        text += f"\nWith PlatformIO, build it as `pio run -e {board.name}`."
     if args.flash:
         from ambler.device.flashing import flash
 
-        port = flash(model, args.port, backend=args.backend, sensor_chip=args.sensor_chip).port
+        port = flash(
+            model, args.port, backend=args.backend, sensor_chip=args.sensor_chip, board=args.board
+        ).port
         result["port"] = port
-        text += f"\nThe Uno on {port} now runs it."
+        text += f"\nThe board on {port} now runs it."
     report(args, result, text)
 
 
@@ -82,6 +90,7 @@ def _export_library(args: argparse.Namespace) -> None:
     if args.out or args.flash:
         raise InputError("--arduino writes only the library. Leave out --out and --flash.")
     warn_ignored(args, "--port", because="--arduino uploads nothing")
+    warn_ignored(args, "--board", because="the library of --arduino suits any board")
     warn_ignored(args, "--sensor-chip", because="with --arduino your own sketch reads the sensor")
     model = find_model(args.model, args.workspace)
     path = write_library(model, args.arduino, args.backend)

@@ -1,4 +1,4 @@
-"""Build the firmware with a model, upload it to the Uno and read the model's id back."""
+"""Build the firmware with a model, upload it to the board and read the model's id back."""
 
 import argparse
 
@@ -8,6 +8,7 @@ from ambler.cli import options
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_port(parser)
     options.add_model(parser)
+    options.add_board(parser)
     options.add_sensor_chip(parser)
     parser.add_argument(
         "--without",
@@ -44,6 +45,7 @@ def run(args: argparse.Namespace) -> None:
         builder=args.builder,
         encrypt=args.encrypt,
         sensor_chip=args.sensor_chip,
+        board=args.board,
     )
     device, model_id = f"{flashed.status.device:08x}", f"{flashed.status.model_id:08x}"
     options.report(

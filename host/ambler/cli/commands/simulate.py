@@ -25,6 +25,7 @@ from ambler.cli.reading import (
 )
 
 if TYPE_CHECKING:
+    from ambler.device.boards import Board
     from ambler.model import Model
     from ambler.signals.recording import Recording
     from ambler.simulator.shield import PinChange
@@ -42,6 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="an Arduino sketch to run in place of the firmware",
     )
+    options.add_board(parser)
     options.add_sensor_chip(parser)
     options.add_backend(parser)
     add_reading(parser)
@@ -52,25 +54,29 @@ def run(args: argparse.Namespace) -> int:
     from ambler import sources
     from ambler.analysis.simulation import simulate
     from ambler.core.window import WINDOW_S
-    from ambler.device.build import FLASH_LIMIT_BYTES, RAM_LIMIT_BYTES
+    from ambler.device.boards import DEFAULT_BOARD, board_named
+    from ambler.device.build import RAM_LIMIT_BYTES
     from ambler.errors import InputError
     from ambler.model import find_model
 
     if args.capture and args.capture.resolve() == args.file.resolve():
         raise InputError(f"{args.capture}: the capture would overwrite the recording. Rename it.")
     warn_of_ignored_reading(args, [args.file], unused=LABEL_FLAGS + WEARER_FLAGS)
+    board = board_named(args.board or DEFAULT_BOARD)
     recording = sources.read(args.file, reading_options(args), args.workspace)
     model = find_model(args.model, args.workspace)
     if args.sketch:
-        return _run_sketch(args, recording, model)
-    result = simulate(recording, model, args.capture, args.backend, sensor_chip=args.sensor_chip)
+        return _run_sketch(args, recording, model, board)
+    result = simulate(
+        recording, model, args.capture, args.backend, sensor_chip=args.sensor_chip, board=board.name
+    )
     activities = activity_runs(result.activities) or f"none: a window takes {WINDOW_S:g} s"
     text = (
-        f"Simulated Uno, {args.file}\n"
+        f"Simulated {board.title}, {args.file}\n"
         f"  samples     {result.samples:,} received, {result.lost:,} lost\n"
         f"  found       {result.windows:,} windows, {result.steps:,} steps, {result.falls} falls; "
         f"{result.mismatches:,} differ from the host's\n"
-        f"  flash       {result.flash_bytes:,} of {FLASH_LIMIT_BYTES:,} B\n"
+        f"  flash       {result.flash_bytes:,} of {board.flash_bytes:,} B\n"
         f"  peak RAM    {result.ram_peak_bytes:,} of {RAM_LIMIT_BYTES:,} B "
         f"({result.stack_bytes} B of it stack)\n"
         f"  CPU awake   {result.cpu_load:.1%}\n"
@@ -80,7 +86,9 @@ def run(args: argparse.Namespace) -> int:
     return 0 if result.passed else 1
 
 
-def _run_sketch(args: argparse.Namespace, recording: "Recording", model: "Model") -> int:
+def _run_sketch(
+    args: argparse.Namespace, recording: "Recording", model: "Model", board: "Board"
+) -> int:
     from ambler.analysis.sketch_run import PinCommentary, run_sketch
     from ambler.device.sketch import RAM_BYTES
     from ambler.files import CAPTURE, refuse_foreign, replacing
@@ -102,7 +110,7 @@ def _run_sketch(args: argparse.Namespace, recording: "Recording", model: "Model"
             sys.stdout.buffer.flush()
 
     done = run_sketch(
-        args.sketch, recording, model, on_serial, on_pin, args.backend, args.sensor_chip
+        args.sketch, recording, model, on_serial, on_pin, args.backend, args.sensor_chip, board
     )
     if args.capture:
         with replacing(args.capture) as scratch:
