@@ -84,12 +84,14 @@ static void retire_key() {
 }
 
 void settings_begin_session(AmblerStamp &stamp) {
-    uint16_t session =
-        (uint16_t{settings_read(SESSION_AT + 1)} << 8 | settings_read(SESSION_AT)) + 1;
-    if (!settings_load(IDENTITY, &stamp.device)) {
+    bool is_new = !settings_load(IDENTITY, &stamp.device);
+    if (is_new) {
         stamp.device = ram_fingerprint();
         create_identity(stamp.device);
-    } else if (session == 0) {
+    }
+    uint16_t session =
+        (uint16_t{settings_read(SESSION_AT + 1)} << 8 | settings_read(SESSION_AT)) + 1;
+    if (session == 0 && !is_new) {
         retire_key(); // before the number is stored, so that a power cut cannot skip this
     }
     // High byte first: a power cut between the two may skip numbers, but never repeats one.
