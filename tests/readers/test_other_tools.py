@@ -148,6 +148,10 @@ EXPORTS = {
     "ELAN, seconds and ms": lines("", "default\t07\t{a}.0\t{a}000\t{b}.0\t{b}000\t{n}"),
     "ELAN, ms": lines("", "default\t{a}000\t{b}000\t{d}000\t{n}\tclip.eaf"),
     "ELAN, durations": lines("", "default\t\t{a}.0\t{d}.0\t{n}"),
+    "ELAN, a blank annotation": lines("default\t\t45.0\t46.0\t\n", "default\t\t{a}.0\t{b}.0\t{n}"),
+    "no tool, under a title like ELAN's rows": lines(
+        "Week,12,2025,Anna\nstart,end,label\n", "{a},{b},{n}"
+    ),
     "ELAN, a tier an activity": lines("", "{n}\t\t{a}.0\t{b}.0\t{d}.0\t"),
     "ELAN, a column a tier": lines(
         "Begin Time - ss.msec\tEnd Time - ss.msec\tDuration - ss.msec\tplace\tmotion\n",

@@ -216,15 +216,16 @@ def _of_best_tracks(spans: list[tuple[LabelRow, Span]], place: str) -> list[tupl
     for row, span in spans:
         tracks[row.track].append(span)
 
+    if len(tracks) == 1:
+        return spans
+
     def merit(track: str) -> tuple[float, float]:
-        known = {name for name in {span.activity for span in tracks[track]} if is_activity(name)}
-        return _total_s(each for each in tracks[track] if each.activity in known), _total_s(
-            tracks[track]
-        )
+        known = [span for span in tracks[track] if is_activity(span.activity)]
+        return _total_s(known), _total_s(tracks[track])
 
     taken: list[Span] = []
     left_out = set()
-    for track in sorted(tracks, key=merit, reverse=True) if len(tracks) > 1 else []:
+    for track in sorted(tracks, key=merit, reverse=True):
         overlap_s = _total_s(tracks[track]) - _total_s(subtract(tracks[track], taken))
         if taken and overlap_s > _SLACK_S * len(tracks[track]):
             log.warning("%s: the track %s is left out, as it overlaps another", place, quote(track))

@@ -127,7 +127,8 @@ class InputTable:
 
     def title(self, column: int) -> str:
         """What messages call the column: its name in quotes, or else its number."""
-        return quote(self.names[column]) if self.names[column] else f"column {column + 1}"
+        number = column + 1 - self.dialect.arrival_columns
+        return quote(self.names[column]) if self.names[column] else f"column {number}"
 
     def decimal(self, column: int) -> str | None:
         """The column's decimal mark: the user's, or what this column or else the others show."""

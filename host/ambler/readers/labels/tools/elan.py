@@ -13,7 +13,6 @@ from ambler.readers.labels.rows import Annotation, Export, NumberedRow, cell_at
 from ambler.readers.tables.numbers import parse_number
 from ambler.signals.names import is_activity
 
-_TOOL = "ELAN"
 _TIME_HEADING = re.compile(r".+ - (hh:mm:ss\.ms|ss\.msec|msec|hh:mm:ss:ff|PAL(?:-50)?|NTSC)")
 _CLOCK = re.compile(r"(\d{1,3}):(\d\d):(\d\d(?:[.,]\d{1,6})?)")
 _TIME = re.compile(r"\d{1,3}(:\d\d){2,3}([.,;]\d{1,6})?|\d{1,12}([.,]\d{1,9})?")
@@ -41,7 +40,7 @@ def read_document(content: bytes, place: str) -> Export | None:
                 found.append(
                     _annotation(len(found) + 1, start, end, tier.get("TIER_ID", ""), value)
                 )
-    return Export(_TOOL, found, "ms")
+    return _export(found, "ms")
 
 
 def is_text(rows: list[NumberedRow]) -> bool:
@@ -94,7 +93,7 @@ def _of_tier_columns(names: list[str], rows: list[NumberedRow]) -> Export | None
         for at in values
         if cell_at(row, at)
     ]
-    return Export(_TOOL, found, "ms" if form == "msec" else "s")
+    return _export(found, "ms" if form == "msec" else "s")
 
 
 def _first_time_column(rows: list[NumberedRow]) -> int | None:
@@ -105,7 +104,10 @@ def _first_time_column(rows: list[NumberedRow]) -> int | None:
     # A participant may be a number too, but then it is the same on every row.
     is_constant = len(rows) > 1 and len({cell_at(each, 1) for _, each in rows}) == 1
     first = 1 if _TIME.fullmatch(cell_at(row, 1)) and not is_constant else 2
-    has_times = all(_TIME.fullmatch(cell_at(row, at)) for at in (first, first + 1))
+    timed = [
+        all(_TIME.fullmatch(cell_at(each, at)) for at in (first, first + 1)) for _, each in rows
+    ]
+    has_times = timed[0] and 2 * sum(timed) > len(rows)
     is_plain = first == 1 and not any(any(each[3:]) for _, each in rows)  # As in walking,0,20.
     return first if has_times and not is_plain else None
 
@@ -147,14 +149,24 @@ def _of_tier_rows(rows: list[NumberedRow], first: int) -> Export:
     ]
     # A spreadsheet drops the ".0" of whole seconds, but then they are small numbers.
     is_ms = forms == 1 and max(ends) >= 1000 and all(each.end.isdecimal() for each in found)
-    return Export(_TOOL, found, "ms" if is_ms else "s")
+    return _export(found, "ms" if is_ms else "s")
 
 
 def _annotation(line: int, start: str, end: str, tier: str, value: str) -> Annotation:
-    """An annotation is named by its value, or by its tier where each activity has its own."""
-    if value and (is_activity(value) or not is_activity(tier)):
-        return Annotation(line, start, end, value, track=tier)
-    return Annotation(line, start, end, tier)
+    return Annotation(line, start, end, label=value, track=tier)
+
+
+def _export(annotations: list[Annotation], unit: str) -> Export:
+    """Labels each annotation by its value, or by its tier where each activity has its own tier."""
+    tiers_with_values = {each.track for each in annotations if each.label}
+    labelled = []
+    for each in annotations:
+        is_named_by_tier = is_activity(each.track) and not is_activity(each.label)
+        if is_named_by_tier or each.track not in tiers_with_values:
+            labelled.append(each._replace(label=each.track, track=""))
+        elif each.label:
+            labelled.append(each)
+    return Export("ELAN", labelled, unit)
 
 
 def _end(begin: str, second: str, is_duration: bool) -> str:
