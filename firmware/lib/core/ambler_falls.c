@@ -12,7 +12,7 @@
 
 /* A fall needs the network's votes against it, of 65,025, to be under a bar. These are the bar's
  * limits, as base-2 logarithms with 8 fractional bits. */
-#define MOST_DOUBT_Q8 3700 /* 34 % */
+#define MOST_DOUBT_Q8 3740 /* 38 % */
 #define LEAST_DOUBT_Q8 1584
 
 /* A block is calm up to this agitation, which is a change of 0.09 g a point. That is far above any
@@ -129,7 +129,9 @@ bool ambler_falls_judge(AmblerFalls *falls, const AmblerNetwork *network) {
             falls->resting_blocks = NEWEST;
             return true;
         }
-        falls->near_misses += 4 * ambler_root(votes[1]);
+        /* The fourth root of the votes lets many faint near misses count for more than one close
+         * one, which may be the start of a fall. */
+        falls->near_misses += 3 * ambler_root((uint16_t)(ambler_root(votes[1]) << 8));
     }
     return false;
 }

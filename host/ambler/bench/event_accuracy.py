@@ -105,7 +105,9 @@ def _clip_table(staged: Sequence[_Outcome]) -> dict[str, list[float]]:
 
     def rows_of(outcomes: Sequence[_Outcome]) -> dict[str, list[float]]:
         groups = _grouped(outcomes, lambda clip: f"{clip.dataset}, {clip.position}")
-        return {name: _shares(groups[name]) for name in sorted(groups)}
+        # At some positions, the test wearers have no fall.
+        names = [name for name in groups if any(each.clip.is_fall for each in groups[name])]
+        return {name: _shares(groups[name]) for name in sorted(names)}
 
     table = rows_of(staged)
     tested = [each for each in staged if each.clip.is_test]
