@@ -72,6 +72,16 @@ def trim_overlaps(spans: Iterable[SpanT]) -> list[SpanT]:
     return trimmed
 
 
+def uppermost(spans: Sequence[SpanT]) -> list[SpanT]:
+    """The spans in order of time. Where two overlap, the later in the list keeps the time."""
+    if len(spans) < 2:
+        return list(spans)
+    # Halving the list avoids comparing each span with all the others.
+    middle = len(spans) // 2
+    lower, upper = uppermost(spans[:middle]), uppermost(spans[middle:])
+    return sorted(subtract(lower, upper) + upper, key=lambda span: span.start_s)
+
+
 def meet(span: SpanLike, other: SpanLike) -> bool:
     """True if the two spans overlap, or if one ends exactly where the other starts."""
     return span.start_s <= other.end_s and other.start_s <= span.end_s

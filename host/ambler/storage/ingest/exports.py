@@ -1,4 +1,4 @@
-"""Imports the tables that `host recordings export` wrote, unchanged and without duplicates."""
+"""Imports the tables that `host recordings export` wrote, unchanged."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,14 +12,11 @@ from ambler.readers import read_verbatim
 from ambler.signals.names import canonical
 from ambler.signals.recording import Span
 from ambler.signals.sampling import run_edges
-from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import AXES, SECOND_US, Times, Values
-from ambler.storage.store.clock import Anchor, to_time_us
+from ambler.storage.store.clock import Anchor
 from ambler.storage.store.tables import SENSOR_COLUMNS, columns_of, is_samples_table
 
 _CLOCK_TOLERANCE_US = 2
-_SAME_TIME_US = 1000
-_SAME_VALUE = 1e-4  # This is under half a count, but more than a spreadsheet's rounding.
 _TEXTS = ("utc", "label", "wearer", "position")
 
 
@@ -123,50 +120,3 @@ class ExportedTable:
 def _continues(last: Anchor, new: Anchor) -> bool:
     """Whether `new` lies on the same straight line as `last`, and so adds nothing."""
     return new == last._replace(time_us=new.time_us, utc_us=last.utc_at(new.time_us))
-
-
-def original_of(scratch: Store, source: Entry, store: Store) -> tuple[Entry, int] | None:
-    """The stored recording that `source` copies and the copy's start on its clock, or None.
-
-    A device's recording may have grown since it was exported.
-    """
-    for entry in store.recordings.all():
-        fits = entry.samples == source.samples or (
-            entry.samples > source.samples and not entry.key.startswith("file-")
-        )
-        if not fits or not set(source.sensors) <= set(entry.sensors):
-            continue
-        first_us = entry.first_us
-        if source.start_utc is not None and (anchors := store.recordings.anchors(entry.id)):
-            first_us = to_time_us(anchors, round(source.start_utc * SECOND_US))
-        blocks = scratch.signals.blocks(source)
-        shift_us = first_us - source.first_us
-        if all(_holds(store, entry, times + shift_us, source, values) for times, values in blocks):
-            return entry, first_us
-    return None
-
-
-def _holds(store: Store, entry: Entry, times_us: Times, source: Entry, values: Values) -> bool:
-    """Whether the stored `entry` has these samples of `source`, each at about its time.
-
-    Stamps that rows share are smoothed batch by batch as a file is read. So a time can move a
-    little when the same table is read in other batches, and the nearest sample is taken.
-    """
-    tolerance_us = max(_SAME_TIME_US, round(SECOND_US / source.rate_hz / 2))
-    # The first sample alone tells most recordings apart, and is quick to fetch.
-    for count in (1, len(times_us)):
-        wanted_us = times_us[:count]
-        held_us, held = store.signals.rows(
-            entry, int(wanted_us[0]) - tolerance_us, int(wanted_us[-1]) + tolerance_us
-        )
-        if not len(held_us):
-            return False
-        midpoints_us = (held_us[:-1] + held_us[1:]) // 2
-        rows = midpoints_us.searchsorted(wanted_us)
-        ours, theirs = entry.layout.in_units(held[rows]), source.layout.in_units(values[:count])
-        if abs(held_us[rows] - wanted_us).max() > tolerance_us or not all(
-            np.allclose(ours[name], each, 0, _SAME_VALUE, equal_nan=True)
-            for name, each in theirs.items()
-        ):
-            return False
-    return True

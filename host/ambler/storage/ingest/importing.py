@@ -14,7 +14,7 @@ from ambler.readers import ReadOptions
 from ambler.signals.recording import Span
 from ambler.signals.spans import shift
 from ambler.storage.classes import Classes
-from ambler.storage.ingest.exports import original_of
+from ambler.storage.ingest.originals import Originals
 from ambler.storage.ingest.session import activity_names, recording_for
 from ambler.storage.ingest.staging import stage_frames, stage_table
 from ambler.storage.store import Entry, Label, Store
@@ -81,9 +81,10 @@ def import_files(
         with Store(workspace) as store, undoable(store, "host import"):
             held = sum(entry.samples for entry in store.recordings.all())
             meant = Classes(store).suggestions(scratch.labels.totals())
+            originals = Originals(store)
             ids = []
             for number, source in enumerate(staged, 1):
-                target, first_us = _find_target(scratch, source, store)
+                target, first_us = _find_target(scratch, source, store, originals)
                 clock_ratio = clock_ratios.get(source.id, 1.0)
                 _extend_clock(store, target, source, clock_ratio)
                 ids.append(_copy_into_store(scratch, source, store, target, first_us, options))
@@ -96,6 +97,7 @@ def import_files(
                     )
                 elif not store.recordings.anchors(ids[-1]):
                     _mention_drift(source, clock_ratio)
+                originals.note(store.recordings.get(ids[-1]))
             entries = tuple(map(store.recordings.get, dict.fromkeys(ids)))
             losses = [store.signals.losses(entry.id) for entry in entries]
             kept = store.labels.totals()
@@ -142,7 +144,9 @@ def _copy_into_store(
     return target.id
 
 
-def _find_target(scratch: Store, source: Entry, store: Store) -> tuple[Entry, int]:
+def _find_target(
+    scratch: Store, source: Entry, store: Store, originals: Originals
+) -> tuple[Entry, int]:
     """The stored recording that a staged one belongs to, which is added if there is none.
 
     Also returns the time of the staged recording's first sample on that recording's clock.
@@ -152,7 +156,7 @@ def _find_target(scratch: Store, source: Entry, store: Store) -> tuple[Entry, in
         return recording_for(store, source.device, source.session, blocks), source.first_us
     if known := store.recordings.with_key(source.key):
         return known, source.first_us
-    if original := original_of(scratch, source, store):
+    if original := originals.find(scratch, source):
         return original
     added = store.recordings.add(
         source.key, source.name, source.sensors, SECOND_US / source.rate_hz

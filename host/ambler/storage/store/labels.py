@@ -9,7 +9,7 @@ from typing import Literal, get_args
 from ambler.errors import AmblerError, InputError
 from ambler.signals.names import activity_name
 from ambler.signals.recording import Span
-from ambler.signals.spans import SpanT, clip, extend, join, meet, subtract
+from ambler.signals.spans import SpanT, clip, extend, join, meet, subtract, uppermost
 from ambler.storage.store.catalogue import Catalogue, Entry
 from ambler.storage.store.database import Database
 
@@ -113,19 +113,24 @@ class Labels:
     def paint(self, recording: int, *spans: Span) -> int:
         """Labels each span, cutting back what was there; an empty activity only clears it.
 
-        Returns the revision, which stays as it was if nothing changed.
+        Where spans overlap, the last one given wins. Returns the revision, which stays as it was if
+        nothing changed.
         """
         with self._database.writing():
             entry = self._catalogue.get(recording)
             before, revision = self.get(recording)
-            labels = before
-            for span in spans:
-                inside = _within(entry, span)
-                labels = subtract(labels, [inside])
-                if span.activity:
-                    new = Label(inside.start_s, inside.end_s, activity_name(span.activity))
-                    labels = _with(labels, new)
-            return revision if labels == before else self.replace(recording, labels, revision)
+            painted = uppermost([_to_paint(entry, span) for span in spans])
+            labels = _with(subtract(before, painted), [each for each in painted if each.activity])
+            if set(labels) == set(before):
+                return revision
+            return self.replace(recording, labels, revision)
+
+
+def _to_paint(entry: Entry, span: Span) -> Label:
+    """A span as a label inside the recording. Its activity stays empty if it only clears."""
+    inside = _within(entry, span)
+    activity = activity_name(span.activity) if span.activity else ""
+    return Label(inside.start_s, inside.end_s, activity)
 
 
 def _within(entry: Entry, span: SpanT) -> SpanT:
@@ -176,12 +181,20 @@ def _joined(labels: list[Label], activity: str) -> list[Label]:
     return join(own) + others
 
 
-def _with(labels: list[Label], new: Label) -> list[Label]:
-    """The labels and `new`, which absorbs neighbours of the same activity and origin."""
-    kept = []
-    for label in labels:
-        if meet(label, new) and label.activity == new.activity and label.origin == new.origin:
-            new = extend(new, label)
+def _with(labels: list[Label], new: list[Label]) -> list[Label]:
+    """The labels and the `new` ones, each of which absorbs the user's like labels that it touches.
+
+    The new labels must overlap neither each other nor the rest.
+    """
+    is_new = set(new)
+    own = [label for label in labels if label.origin == "user"]
+    joined: list[Label] = []
+    previous = None
+    for label in sorted(own + new, key=lambda label: label.start_s):
+        continues = previous and previous.activity == label.activity and meet(previous, label)
+        if continues and (label in is_new or previous in is_new):
+            joined[-1] = extend(joined[-1], label)
         else:
-            kept.append(label)
-    return sorted([*kept, new], key=lambda label: label.start_s)
+            joined.append(label)
+        previous = label
+    return [label for label in labels if label.origin != "user"] + joined
