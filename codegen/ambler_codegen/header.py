@@ -56,7 +56,8 @@ def render_header(
 #define AMBLER_MODEL_FEATURE_VERSION {model.feature_version}
 #define AMBLER_MODEL_AXIAL {0 if model.inputs else 1}
 #define AMBLER_MODEL_INPUTS {model.input_count}
-#define AMBLER_MODEL_USUAL_INPUTS {max(sum(each.keeps_usual for each in model.inputs), 1)}
+#define AMBLER_MODEL_RECENT_INPUTS {max(sum(each.keeps_recent for each in model.inputs), 1)}
+#define AMBLER_MODEL_USUAL_INPUTS {max(sum(each.keeps_long_mean for each in model.inputs), 1)}
 #define AMBLER_MODEL_MEASURES 0x{_mask(each.measure for each in model.inputs):08X}UL
 #define AMBLER_MODEL_SIGNALS 0x{_mask(signals):02X}
 #define AMBLER_MODEL_CLASSES {model.scored_answers} /* unknown included */

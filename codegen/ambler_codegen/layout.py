@@ -35,6 +35,11 @@ class StructMember(NamedTuple):
 
 Member = FlashMember | NumberMember | StructMember
 
+
+def _walking(model: DeviceModel) -> int:
+    return model.answers.index("walking") if "walking" in model.classes else 0
+
+
 LAYOUT: dict[int, tuple[Member, ...]] = {
     1: (
         StructMember(
@@ -86,6 +91,7 @@ LAYOUT: dict[int, tuple[Member, ...]] = {
         NumberMember("biking", lambda model: model.biking_and_standing[0]),
         NumberMember("standing", lambda model: model.biking_and_standing[1]),
     ),
+    3: (NumberMember("walking", _walking),),
 }
 """The members of `AmblerModel` in its order, under the feature version of the first core that
 had them."""

@@ -15,7 +15,7 @@ MAX_CLASSES = 32
 MAX_ANSWERS = 255
 CALIBRATION_POINTS = 17
 INPUT_BYTES = 3
-_FIRST_VIEW_OF_USUAL_GAIT = 2
+_NOW, _RECENT, _RELATIVE, _USUAL, _LASTING = range(5)  # the views
 _Q7_PER_MG = 128 / 1000
 
 
@@ -29,9 +29,31 @@ class Input(NamedTuple):
     lag: int
 
     @property
+    def keeps_recent(self) -> bool:
+        """Whether it needs a mean over the last few windows."""
+        return self.view in (_RECENT, _RELATIVE)
+
+    @property
     def keeps_usual(self) -> bool:
         """Whether it needs a mean over the wearer's gait."""
-        return self.view >= _FIRST_VIEW_OF_USUAL_GAIT
+        return self.view in (_RELATIVE, _USUAL)
+
+    @property
+    def is_lasting(self) -> bool:
+        """Whether it is a mean over about twelve windows, which feature version 3 added."""
+        return self.view == _LASTING
+
+    @property
+    def keeps_long_mean(self) -> bool:
+        """Whether it takes two bytes of RAM, for a usual mean or a lasting one."""
+        return self.keeps_usual or self.is_lasting
+
+    def packed(self) -> bytes:
+        """Its three bytes, as `ambler_model.h` describes them."""
+        signals = self.signal * 16 + self.second_signal
+        if self.is_lasting:
+            return bytes([_NOW * 64 + self.measure, 128 + signals, self.lag])
+        return bytes([self.view * 64 + self.measure, signals, self.lag])
 
 
 class Running(NamedTuple):
@@ -59,11 +81,8 @@ def first_version_of(model_field: Field[Any]) -> int:
 
 
 def pack_inputs(inputs: Iterable[Input]) -> bytes:
-    """The table of inputs, three bytes each, as `ambler_model.h` describes it."""
-    return b"".join(
-        bytes([each.view * 64 + each.measure, each.signal * 16 + each.second_signal, each.lag])
-        for each in inputs
-    )
+    """The table of inputs, three bytes each."""
+    return b"".join(each.packed() for each in inputs)
 
 
 def _expect(holds: bool, expected: str) -> None:
@@ -145,6 +164,9 @@ class DeviceModel:
 
     def _check_version(self) -> None:
         """Refuses a setting that only a later feature version would read."""
+        if self.feature_version < 3:
+            is_lasting = any(each.is_lasting for each in self.inputs)
+            _expect(not is_lasting, "none of feature version 3's inputs")
         for each in fields(DeviceModel):
             since = first_version_of(each)
             if since > self.feature_version:

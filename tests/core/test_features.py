@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import ambler
 from ambler import locations
-from ambler.core.recogniser import Extractor
+from ambler.core.recogniser import Extractor, Footing
 from ambler.model.features import CANDIDATES, FEATURE_SETS, MEASURES
 from ambler.signals.synthetic import synthetic_recording
 from ambler_codegen import Input
@@ -124,11 +124,47 @@ def test_upright_is_relearned_within_ten_seconds_of_moving_the_device(walk):
 def test_steps_that_are_not_on_foot_leave_the_upright_alone(walk):
     turned = to_q12(Rotation.from_euler("x", 50, degrees=True).apply(np.array(walk[3000:4000])))
     leans = {}
-    for off_foot in (False, True):
+    for footing in (Footing.WALKING, Footing.OFF_FOOT):
         extractor = Extractor(INPUTS)
         extractor.push(to_q12(walk[:3000]))
-        leans[off_foot] = extractor.push(turned, off_foot).features[-1, NAMES.index("now lean")]
-    assert leans[False] < 30 and leans[True] > 90
+        leans[footing] = extractor.push(turned, footing).features[-1, NAMES.index("now lean")]
+    assert leans[Footing.WALKING] < 30 and leans[Footing.OFF_FOOT] > 90
+
+
+def test_steps_that_are_not_on_foot_teach_no_first_upright_either(walk):
+    extracted = Extractor(INPUTS).push(to_q12(walk[:3000]), Footing.OFF_FOOT)
+    assert not extracted.context["upright_known"].any()
+
+
+def test_scattered_bumps_that_pass_for_steps_never_add_up_to_an_upright(walk):
+    still = np.tile(np.mean(walk[:3000], axis=0), (400, 1))
+    bumpy = np.concatenate([still, walk[1000:1100]] * 20)
+    assert Extractor(INPUTS[:1], 2).push(to_q12(bumpy)).context["upright_known"].any()
+    assert not extract(bumpy).context["upright_known"].any()
+
+
+def test_leaning_into_stairs_barely_moves_the_upright(walk):
+    leaning = to_q12(Rotation.from_euler("x", 20, degrees=True).apply(np.array(walk[1000:4000])))
+    leans = {}
+    for footing in (Footing.WALKING, Footing.OTHERWISE_ON_FOOT):
+        extractor = Extractor(INPUTS)
+        extractor.push(to_q12(walk[:1000]))
+        features = extractor.push(leaning, footing).features
+        leans[footing] = features[-10:, NAMES.index("now lean")].mean()
+    assert leans[Footing.OTHERWISE_ON_FOOT] > 1.5 * leans[Footing.WALKING]
+
+
+def test_a_lasting_view_is_a_running_mean_of_twelve_windows():
+    features = extract(synthetic_recording(1, 10).accel).features
+    now, lasting = (
+        features[:, NAMES.index(f"{view} spread vertical")] for view in ("now", "lasting")
+    )
+    mean, expected = 0.0, []
+    for count, value in enumerate(now.tolist(), 1):
+        mean += (value - mean) / min(count, 12)
+        expected.append(mean)
+    assert np.ptp(now) > 60
+    assert lasting == pytest.approx(expected, abs=1.1)
 
 
 @pytest.mark.parametrize("steps_a_minute", [140, 163, 178, 205])

@@ -85,7 +85,7 @@ def test_built_in_classes_never_turn_to_direction():
 
 
 def test_an_unseen_wearer_gains_from_30_s_a_class(datasets):
-    wearers = [each for each in ambler.load("hapt") if each.wearer in ("hapt/19", "hapt/22")]
+    wearers = [each for each in ambler.load("hapt") if each.wearer in ("hapt/6", "hapt/10")]
     result = ambler.evaluate(wearers, split="personal", base="shipped", rotate=True, jobs=1)
     assert result.mean_recall > result.base_mean_recall + 0.03
 

@@ -47,7 +47,7 @@ def test_a_model_saved_again_on_windows_loads(encoding, tmp_path):
         (with_network(shift=32), "a shift of"),
         (with_network(votes=255), "at most 255 votes"),
         (json.dumps({**DOCUMENT, "running": [999, 0]}).encode(), "rule for running"),
-        (json.dumps({**DOCUMENT, "feature_version": 1}).encode(), "feature version 2"),
+        (json.dumps({**DOCUMENT, "feature_version": 1}).encode(), "none of feature version"),
         (json.dumps({**DOCUMENT, "trees": DOCUMENT["trees"][1:]}).encode(), "do not match its id"),
         (json.dumps({**DOCUMENT, "parents": [1] * len(DOCUMENT["parents"])}).encode(), "circle"),
     ],

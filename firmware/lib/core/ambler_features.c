@@ -7,6 +7,7 @@
 #include "ambler_platform.h"
 
 #define RECENT_WINDOWS 3
+#define LASTING_WINDOWS 12
 #define MIDDLE 128
 #define ONE_THIRD_Q16 21846
 
@@ -32,30 +33,40 @@ AMBLER_NOT_INLINED void ambler_features(AmblerFeatureState *state, const AmblerP
     /* At rest there is no gait to compare, and the difference would only tell who the wearer is. */
     const bool comparable = known && !gait->resting;
 
+    if (state->lasting_windows < LASTING_WINDOWS) {
+        state->lasting_windows++;
+    }
+
     const uint8_t *inputs = model->inputs;
-    int16_t *usual_q7 = state->usual_q7;
+    uint8_t *recent = state->recent;
+    int16_t *mean_q7 = state->long_means_q7;
     AmblerMeasure last = {AMBLER_MEASURE_COUNT, 0, 0, 0};
     uint8_t now = 0;
     for (AmblerInputCount input = 0; input < model->input_count;
          input++, inputs += AMBLER_INPUT_BYTES) {
         const uint8_t head = ambler_flash_byte(inputs), signals = ambler_flash_byte(inputs + 1);
         const uint8_t view = AMBLER_INPUT_VIEW(head);
-        const AmblerMeasure measure = {AMBLER_INPUT_KIND(head), signals >> 4, signals & 15,
-                                       ambler_flash_byte(inputs + 2)};
+        const AmblerMeasure measure = {AMBLER_INPUT_KIND(head), AMBLER_INPUT_SIGNAL(signals),
+                                       signals & 15, ambler_flash_byte(inputs + 2)};
         /* Views of one measure lie side by side, so it is computed once for all of them. */
         if (memcmp(&measure, &last, sizeof last)) {
             now = ambler_measure(measure, points, motion, wearer, gait);
             last = measure;
         }
         uint8_t value = now;
-        if (view != AMBLER_NOW) {
-            value = state->recent[input] = recent_mean(state->recent[input], now, recent_parts);
+        if (AMBLER_HOLDS_VERSION(3) && AMBLER_INPUT_LASTS(signals)) {
+            *mean_q7 = ambler_approach(*mean_q7, now * 128, state->lasting_windows);
+            value = (uint8_t)(*mean_q7++ >> 7);
+        }
+        if (view == AMBLER_RECENT || view == AMBLER_RELATIVE) {
+            value = recent_mean(*recent, now, recent_parts);
+            *recent++ = value;
         }
         if (view >= AMBLER_RELATIVE) {
             if (gait->usual_parts) {
-                *usual_q7 = ambler_approach(*usual_q7, now * 128, gait->usual_parts);
+                *mean_q7 = ambler_approach(*mean_q7, now * 128, gait->usual_parts);
             }
-            const uint8_t usual = (uint8_t)(*usual_q7++ >> 7);
+            const uint8_t usual = (uint8_t)(*mean_q7++ >> 7);
             if (view == AMBLER_USUAL) {
                 value = known ? usual : MIDDLE;
             } else {

@@ -9,7 +9,8 @@
 extern "C" {
 #endif
 
-/* The views. */
+/* The views. A fifth, the lasting view, is a mean over about twelve windows that no abrupt change
+ * restarts. It tells a steady road or a bicycle's coasting from a moment's jolt or rest. */
 enum {
     AMBLER_NOW,      /* this window's measure */
     AMBLER_RECENT,   /* its mean over the last few windows */
@@ -20,8 +21,9 @@ enum {
 /* All zero is a valid start. */
 typedef struct {
     AmblerWearer wearer;
-    uint8_t recent[AMBLER_MODEL_INPUTS];
-    int16_t usual_q7[AMBLER_MODEL_USUAL_INPUTS];
+    uint8_t recent[AMBLER_MODEL_RECENT_INPUTS];
+    int16_t long_means_q7[AMBLER_MODEL_USUAL_INPUTS]; /* the usual means and the lasting ones */
+    uint8_t lasting_windows; /* how many windows a lasting mean spans so far */
 } AmblerFeatureState;
 
 /* How many windows a recent mean spans: three, or fewer just after an abrupt change. */

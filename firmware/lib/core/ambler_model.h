@@ -10,12 +10,15 @@ extern "C" {
 #endif
 
 /* Raised whenever a feature changes its meaning. A model gets the features of its own version. */
-#define AMBLER_FEATURE_VERSION 2
+#define AMBLER_FEATURE_VERSION 3
 
-/* An input is three bytes: view x 64 + measure, signal x 16 + second signal, lag. */
+/* An input is three bytes: view x 64 + measure, signal x 16 + second signal, lag.
+ * The lasting view does not fit the first byte, and sets the top bit of the second instead. */
 #define AMBLER_INPUT_BYTES 3
 #define AMBLER_INPUT_VIEW(first_byte) ((first_byte) >> 6)
 #define AMBLER_INPUT_KIND(first_byte) ((first_byte) & 63)
+#define AMBLER_INPUT_LASTS(second_byte) ((second_byte) & 128)
+#define AMBLER_INPUT_SIGNAL(second_byte) (((second_byte) >> 4) & 7)
 /* Calibrated confidence at probabilities of 0, 16, ... 256. */
 #define AMBLER_CALIBRATION_POINTS 17
 #define AMBLER_UNKNOWN 0
@@ -58,6 +61,7 @@ typedef struct {
         uint8_t sitting, lying;
     } lookalikes;             /* both 0 unless the model has both classes */
     uint8_t biking, standing; /* 0 if the model has no such answer */
+    uint8_t walking;          /* 0 if the model has no such class */
 } AmblerModel;
 
 #ifdef __cplusplus
@@ -90,6 +94,11 @@ typedef struct {
 #if AMBLER_MODEL_FEATURE_VERSION > AMBLER_FEATURE_VERSION
 #error "model.h was made for a later feature version than this core's: run `host export` again"
 #endif
+#endif
+
+/* An earlier release's model.h does not say how many inputs keep a recent mean. */
+#ifndef AMBLER_MODEL_RECENT_INPUTS
+#define AMBLER_MODEL_RECENT_INPUTS AMBLER_MODEL_INPUTS
 #endif
 
 #define AMBLER_MODEL_USES(measure) (((uint64_t)AMBLER_MODEL_MEASURES >> (measure)) & 1)

@@ -36,7 +36,7 @@ typedef struct {
 #if AMBLER_HOLDS_VERSION(1) && AMBLER_HOLDS_MEASURES
     AmblerVersion1State version_1;
 #endif
-#if AMBLER_HOLDS_VERSION(2)
+#if AMBLER_HOLDS_VERSION(2) || AMBLER_HOLDS_VERSION(3)
     AmblerCadence cadence;
 #endif
     int16_t smoothed_q15[AMBLER_MODEL_CLASSES];

@@ -8,8 +8,6 @@
 
 #define SURGE_REACH_POINTS 2
 #define GAIT_SPREAD_MIN 1660 /* log2 of g / 1024, times 256 */
-#define MOVED_AFTER_WINDOWS 5
-#define LEAST_SETTLED_PARTS 0
 
 /* In livelier movement, sideways acceleration adds to the length and would read as a climb. */
 #define LIVELIEST_SPREAD_Q10 300
@@ -47,8 +45,8 @@ static AmblerGait observe_wearer(AmblerRecogniser *recogniser, const AmblerMotio
                    stepping && wearer->stride_windows > 1);
     }
     if (stepping) {
-        gait.usual_parts =
-            ambler_wearer_learn_steps(wearer, motion, MOVED_AFTER_WINDOWS, LEAST_SETTLED_PARTS);
+        static const AmblerLearningRules rules = {.known_after = 3, .moved_after = 5};
+        gait.usual_parts = ambler_wearer_learn_steps(wearer, motion, &rules);
     } else {
         ambler_wearer_learn_rest(wearer, motion, gait.resting);
     }

@@ -1,66 +1,35 @@
-/* Feature version 2, which new models are trained for. See ambler_versions.h. */
+/* Feature version 2, kept so that its stored models predict as they always have. Nothing here may
+ * change its results. See ambler_versions.h. */
 #include "ambler_versions.h"
 
 #if AMBLER_HOLDS_VERSION(2)
 
-#include "ambler_integer.h"
+#include "ambler_stages.h"
 
-/* Over a shorter reach the jolt of the heel outweighs the step, and "forward" flips with it. */
-#define SURGE_REACH_POINTS 4
-/* The wearer counts as off foot below this probability of being on foot. It is under a half, so
- * that a device that has been moved still learns from steps that now look odd. */
+#define GAIT_SPREAD_MIN 1590     /* 0.07 g */
 #define OFF_FOOT_BELOW_Q15 13000 /* 40 % */
 
 #if AMBLER_HOLDS_MEASURES
-static void follow_cadence(AmblerCadence *cadence, const AmblerSignal *length, uint8_t parts) {
-    const int16_t amplitude_q7 = ambler_clamp(length->spread_q10 / 8, 0, UINT8_MAX);
-    cadence->amplitude_q7 = (uint8_t)ambler_approach(cadence->amplitude_q7, amplitude_q7, parts);
-    cadence->steps_a_minute =
-        (uint8_t)ambler_approach(cadence->steps_a_minute, ambler_steps_a_minute(length), parts);
-}
-
+/* Until the upright is known, any regular movement teaches it. */
 AmblerContext ambler_version_2_extract(AmblerRecogniser *recogniser, const AmblerModel *model,
                                        uint8_t *features) {
-    AmblerFeatureState *state = &recogniser->features;
-    AmblerWearer *wearer = &state->wearer;
-    const bool after_gap = !wearer->steady_windows;
-
-    AmblerMotion motion;
-    ambler_motion_resolve(&motion, &recogniser->points, &wearer->surge_q11, SURGE_REACH_POINTS);
-    const AmblerGait gait = ambler_wearer_observe(wearer, &motion);
-    follow_cadence(&recogniser->cadence, &motion.signals[AMBLER_LENGTH],
-                   ambler_recent_windows(wearer));
-    ambler_features(state, &recogniser->points, &motion, &gait, model, features);
-
-    AmblerContext context = {wearer->steady_windows, wearer->upright_known, recogniser->cadence};
-    /* Busy hands change abruptly all the time, so smoothing keeps half of the past even then. */
-    if (!after_gap && context.steady_windows == 1) {
-        context.steady_windows = 2;
-    }
-    return context;
+    static const AmblerLearningRules rules = {.known_after = 3,
+                                              .moved_after = 6,
+                                              .least_settled_parts = 64,
+                                              .least_spread_log_q8 = GAIT_SPREAD_MIN};
+    return ambler_measure_window(recogniser, model, &rules, features);
 }
 #endif
 
 AmblerAnswer ambler_version_2_decide(AmblerRecogniser *recogniser, const AmblerModel *model,
                                      const uint8_t *features, AmblerContext context,
                                      uint16_t *probabilities) {
-    int16_t *smoothed_q15 = recogniser->smoothed_q15;
-    if (model->network.votes) {
-        ambler_network_vote(&model->network, features, model->input_count, probabilities,
-                            model->classes);
-    }
-    ambler_smooth(smoothed_q15, model, probabilities, context.steady_windows);
-    recogniser->features.wearer.off_foot =
-        model->on_foot &&
-        ambler_probability_q15(smoothed_q15, model, model->on_foot) < OFF_FOOT_BELOW_Q15;
-
-    AmblerAnswer answer = ambler_decide(smoothed_q15, model, context.upright_known);
-    const AmblerRunningRule *rule = &model->running;
-    if (answer.activity == rule->jogging &&
-        context.cadence.steps_a_minute >= rule->steps_a_minute &&
-        context.cadence.amplitude_q7 >= rule->amplitude_q7) {
-        answer.activity = rule->running;
-    }
+    const AmblerAnswer answer =
+        ambler_answer_window(recogniser, model, features, context, probabilities);
+    const bool off_foot =
+        model->on_foot && ambler_probability_q15(recogniser->smoothed_q15, model, model->on_foot) <
+                              OFF_FOOT_BELOW_Q15;
+    recogniser->features.wearer.footing = off_foot ? AMBLER_OFF_FOOT : AMBLER_WALKING;
     return answer;
 }
 

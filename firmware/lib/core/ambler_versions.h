@@ -19,17 +19,21 @@ typedef AmblerAnswer AmblerDecide(AmblerRecogniser *recogniser, const AmblerMode
                                   const uint8_t *features, AmblerContext context,
                                   uint16_t *probabilities);
 
-AmblerExtract ambler_version_1_extract, ambler_version_2_extract;
-AmblerDecide ambler_version_1_decide, ambler_version_2_decide;
+AmblerExtract ambler_version_1_extract, ambler_version_2_extract, ambler_version_3_extract;
+AmblerDecide ambler_version_1_decide, ambler_version_2_decide, ambler_version_3_decide;
 
 /* AMBLER_VERSIONED(model, extract) is the `extract` of the model's version; likewise `decide`. */
 #if defined(AMBLER_RUNTIME_MODEL)
 #define AMBLER_VERSIONED(model, step)                                                              \
-    ((model)->feature_version == 1 ? ambler_version_1_##step : ambler_version_2_##step)
+    ((model)->feature_version == 1   ? ambler_version_1_##step                                     \
+     : (model)->feature_version == 2 ? ambler_version_2_##step                                     \
+                                     : ambler_version_3_##step)
 #elif AMBLER_MODEL_FEATURE_VERSION == 1
 #define AMBLER_VERSIONED(model, step) ambler_version_1_##step
-#else
+#elif AMBLER_MODEL_FEATURE_VERSION == 2
 #define AMBLER_VERSIONED(model, step) ambler_version_2_##step
+#else
+#define AMBLER_VERSIONED(model, step) ambler_version_3_##step
 #endif
 
 #endif

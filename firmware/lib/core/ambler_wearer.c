@@ -7,7 +7,6 @@
 
 /* Spreads are log2 of g / 1024, times 256. */
 #define REST_SPREAD_MAX 1350 /* 0.04 g */
-#define GAIT_SPREAD_MIN 1590 /* 0.07 g */
 #define WALK_SPREAD_MAX 2420 /* 0.68 g */
 #define USUAL_SPREAD_WITHIN 128
 
@@ -18,16 +17,12 @@
 #define LATEST_TROUGH_POINTS 8
 #define LONGEST_STRIDE_POINTS 34
 
-#define KNOWN_AFTER_WINDOWS 3
+#define WALK_AFTER_WINDOWS 3
 #define SETTLED_AFTER_WINDOWS 8
 #define MEMORY_WINDOWS 128
-/* Once the gait has settled, a window weighs at most 1/64, so that early stairs cannot become the
- * usual gait. */
-#define LEAST_SETTLED_PARTS 64
 #define ASKEW_DISTANCE_Q14 8500 /* 30 degrees */
 #define RESTED_AFTER_WINDOWS 8
 #define SAME_POSE_Q14 1700 /* 6 degrees */
-#define MOVED_AFTER_WINDOWS 6
 
 #define ABRUPT_AMPLITUDE_Q8 150
 #define ABRUPT_TURN_Q14 3400 /* 12 degrees */
@@ -68,11 +63,11 @@ static void notice_change(AmblerWearer *wearer, const AmblerMotion *motion, int1
 
 /* Blends a window of steps into the upright and the usual gait. Returns AmblerGait's `usual_parts`.
  */
-static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion, uint8_t moved_after,
-                          uint8_t least_settled_parts) {
+static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion,
+                          const AmblerLearningRules *rules) {
     if (wearer->gait_windows &&
         ambler_distance(&motion->up, &wearer->upright) > ASKEW_DISTANCE_Q14) {
-        if (++wearer->askew_windows < moved_after && wearer->upright_known) {
+        if (++wearer->askew_windows < rules->moved_after && wearer->upright_known) {
             return 0;
         }
         wearer->gait_windows = 0; /* the device has been moved */
@@ -94,10 +89,13 @@ static uint8_t learn_gait(AmblerWearer *wearer, const AmblerMotion *motion, uint
     } else {
         wearer->gait_windows = count_up(wearer->gait_windows, MEMORY_WINDOWS);
     }
-    if (parts > SETTLED_AFTER_WINDOWS && parts < least_settled_parts) {
-        parts = least_settled_parts;
+    if (parts > SETTLED_AFTER_WINDOWS && parts < rules->least_settled_parts) {
+        parts = rules->least_settled_parts;
     }
-    wearer->upright_known |= wearer->gait_windows >= KNOWN_AFTER_WINDOWS;
+    if (wearer->footing == AMBLER_OTHERWISE_ON_FOOT && wearer->upright_known) {
+        parts = UINT8_MAX;
+    }
+    wearer->upright_known |= wearer->gait_windows >= rules->known_after;
     ambler_blend(&wearer->upright, &motion->up, parts);
     ambler_blend(&wearer->usual_surge_q11, &wearer->surge_q11, parts);
     wearer->usual_spread_log_q8 = ambler_approach(wearer->usual_spread_log_q8, spread, parts);
@@ -127,17 +125,16 @@ bool ambler_is_stepping(const AmblerMotion *motion, AmblerGait gait, int16_t lea
 }
 
 uint8_t ambler_wearer_learn_steps(AmblerWearer *wearer, const AmblerMotion *motion,
-                                  uint8_t moved_after, uint8_t least_settled_parts) {
-    wearer->stride_windows = count_up(wearer->stride_windows, KNOWN_AFTER_WINDOWS);
-    if (wearer->stride_windows == KNOWN_AFTER_WINDOWS) {
+                                  const AmblerLearningRules *rules) {
+    wearer->stride_windows = count_up(wearer->stride_windows, WALK_AFTER_WINDOWS);
+    if (wearer->stride_windows == WALK_AFTER_WINDOWS) {
         wearer->rest_windows = 0;
     }
-    /* Pedalling, jogging and scrubbing are regular too, but hold the limb another way. */
-    if (wearer->off_foot && wearer->upright_known) {
+    if (wearer->footing == AMBLER_OFF_FOOT && (rules->is_wary || wearer->upright_known)) {
         forget_one_askew_window(wearer);
         return 0;
     }
-    return learn_gait(wearer, motion, moved_after, least_settled_parts);
+    return learn_gait(wearer, motion, rules);
 }
 
 void ambler_wearer_learn_rest(AmblerWearer *wearer, const AmblerMotion *motion, bool resting) {
@@ -153,21 +150,25 @@ void ambler_wearer_learn_rest(AmblerWearer *wearer, const AmblerMotion *motion, 
     }
 }
 
-AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion) {
+AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion,
+                                 const AmblerLearningRules *rules) {
     const AmblerSignal *length = &motion->signals[AMBLER_LENGTH];
     AmblerGait gait = ambler_wearer_compare(wearer, motion);
     /* A swinging arm blurs the steps in the vertical signal, but not in the length. */
     gait.length_regularity_q7 = regularity_q7(length);
-    const bool stepping = ambler_is_stepping(motion, gait, GAIT_SPREAD_MIN);
+    const bool stepping = ambler_is_stepping(motion, gait, rules->least_spread_log_q8);
     if (AMBLER_MODEL_USES(AMBLER_LIFT)) {
         /* Getting up can pass for a step, but not for two windows of them. */
         ambler_lift_track(&wearer->lift, length, stepping && wearer->stride_windows > 1);
     }
     if (stepping) {
-        gait.usual_parts =
-            ambler_wearer_learn_steps(wearer, motion, MOVED_AFTER_WINDOWS, LEAST_SETTLED_PARTS);
+        gait.usual_parts = ambler_wearer_learn_steps(wearer, motion, rules);
     } else {
         ambler_wearer_learn_rest(wearer, motion, gait.resting);
+    }
+    /* Scattered bumps in an hour's drive must not add up to an upright. */
+    if (rules->is_wary && !gait.usual_parts && !wearer->upright_known && wearer->gait_windows) {
+        wearer->gait_windows--;
     }
     return gait;
 }

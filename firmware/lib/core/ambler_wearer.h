@@ -9,6 +9,14 @@
 extern "C" {
 #endif
 
+/* The footing is what the last prediction says of the wearer's steps. */
+enum {
+    AMBLER_WALKING,           /* They teach the upright and the usual gait. */
+    AMBLER_OTHERWISE_ON_FOOT, /* They teach as little as any window can, once the upright is known.
+                               */
+    AMBLER_OFF_FOOT           /* They are pedalling or the like, and teach nothing. */
+};
+
 /* All zero is a valid start, at which nothing is known. */
 typedef struct {
     AmblerDirection surge_q11;       /* see ambler_motion_resolve */
@@ -25,7 +33,7 @@ typedef struct {
     uint8_t rest_windows;   /* how many windows first_rest was learned from */
     uint8_t steady_windows; /* windows since the last abrupt change, this one included */
     bool upright_known;
-    bool off_foot; /* the last prediction rules out walking and stairs */
+    uint8_t footing;
 } AmblerWearer;
 
 /* What one window's steps were like, and how much they count towards the usual gait. */
@@ -37,8 +45,24 @@ typedef struct {
     bool resting;
 } AmblerGait;
 
+/* How the upright and the usual gait are learned. Each feature version has rules of its own. */
+typedef struct {
+    /* If true, the footing counts even before the upright is known, and until then each window that
+     * teaches nothing undoes one that did. */
+    bool is_wary;
+    /* The upright is known after this many windows. */
+    uint8_t known_after;
+    /* This many windows that do not fit the upright mean that the device was moved. */
+    uint8_t moved_after;
+    /* A window weighs at most one part in this many of a settled gait. */
+    uint8_t least_settled_parts;
+    /* Fainter movement is not steps. The unit is log2 of g / 1024, times 256. */
+    int16_t least_spread_log_q8;
+} AmblerLearningRules;
+
 /* Learns from one window, by the four steps below, and tracks the lift. */
-AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion);
+AmblerGait ambler_wearer_observe(AmblerWearer *wearer, const AmblerMotion *motion,
+                                 const AmblerLearningRules *rules);
 
 /* Compares a window with the last one, and notes an abrupt change. Of the gait, it fills in
  * `regularity_q7`, `drift_q14` and `resting`. */
@@ -47,11 +71,9 @@ AmblerGait ambler_wearer_compare(AmblerWearer *wearer, const AmblerMotion *motio
 /* Whether a window is strong, steady and regular enough to be steps. */
 bool ambler_is_stepping(const AmblerMotion *motion, AmblerGait gait, int16_t least_spread_log_q8);
 
-/* Learns the upright and the usual gait from a window of steps, and returns its `usual_parts`.
- * After `moved_after` windows that do not fit the upright, the device is taken to have been moved.
- * Once the gait has settled, a window weighs at most one part in `least_settled_parts`. */
+/* Learns the upright and the usual gait from a window of steps, and returns its `usual_parts`. */
 uint8_t ambler_wearer_learn_steps(AmblerWearer *wearer, const AmblerMotion *motion,
-                                  uint8_t moved_after, uint8_t least_settled_parts);
+                                  const AmblerLearningRules *rules);
 
 /* Learns `first_rest` from a window without steps, if the wearer is still. */
 void ambler_wearer_learn_rest(AmblerWearer *wearer, const AmblerMotion *motion, bool resting);

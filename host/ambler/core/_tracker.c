@@ -150,14 +150,14 @@ static PyObject *gap(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 /* Runs the recogniser's first half, and returns how many windows it found. Nothing is classified,
- * so the caller says whether the wearer is `off_foot`. */
+ * so the caller gives the footing that a model would. */
 static PyObject *extract(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_buffer state, accel;
     AmblerModel model;
     WindowArrays arrays;
-    int off_foot;
-    if (!PyArg_ParseTuple(arguments, "w*O&y*" ARRAYS_FORMAT "p", &state, to_model, &model, &accel,
-                          ARRAYS_ADDRESSES(arrays), &off_foot)) {
+    uint8_t footing;
+    if (!PyArg_ParseTuple(arguments, "w*O&y*" ARRAYS_FORMAT "b", &state, to_model, &model, &accel,
+                          ARRAYS_ADDRESSES(arrays), &footing)) {
         return NULL;
     }
     AmblerRecogniser *recogniser = &((AmblerTrackerState *)state.buf)->recogniser;
@@ -170,7 +170,7 @@ static PyObject *extract(PyObject *Py_UNUSED(module), PyObject *arguments) {
             uint8_t features[AMBLER_MODEL_INPUTS];
             const AmblerContext context = ambler_recogniser_extract(recogniser, &model, features);
             store_features(&arrays, windows++, &model, sample, features, context);
-            recogniser->features.wearer.off_foot = off_foot;
+            recogniser->features.wearer.footing = footing;
         }
     }
     PyEval_RestoreThread(thread);

@@ -3,6 +3,7 @@ features to answers. `tracker.Tracker` runs them together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,14 @@ CONTEXT = np.dtype(
     ]
 )
 _SMOOTHED_ONE = PROBABILITY_ONE * 128
+
+
+class Footing(IntEnum):
+    """What the last prediction says of the wearer's steps, which decides what they teach."""
+
+    WALKING = 0
+    OTHERWISE_ON_FOOT = 1
+    OFF_FOOT = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,14 +140,14 @@ class Extractor:
         """Tells the extractor that samples were lost. No window will span the gap."""
         _tracker.gap(self._state)
 
-    def push(self, accel_q12: NDArray[np.int16], off_foot: bool = False) -> Extracted:
+    def push(self, accel_q12: NDArray[np.int16], footing: Footing = Footing.WALKING) -> Extracted:
         """Takes samples at 50 Hz and 4096 counts a g, and returns the windows that they complete.
 
-        off_foot: says, as a model's predictions would, that the wearer is not on foot.
+        footing: what a model's predictions would say of these samples.
         """
         accel_q12 = checked_samples(accel_q12)
         arrays = WindowArrays.empty(most_windows(len(accel_q12)), self._model.input_count, 0)
-        rows = _tracker.extract(self._state, self._model, accel_q12, arrays, off_foot)
+        rows = _tracker.extract(self._state, self._model, accel_q12, arrays, footing)
         extracted = arrays.extracted(rows, self._pushed)
         self._pushed += len(accel_q12)
         return extracted

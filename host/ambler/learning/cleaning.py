@@ -12,7 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from ambler.signals.activities import BUILT_IN, BUSY_HANDS, STATIONARY, UNKNOWN
+from ambler.learning.loose_labels import COASTING, DRIVING, LOOSE_LABELS, RIDING, SHUFFLING
+from ambler.learning.positions import ARM, site_of
+from ambler.signals.activities import (
+    BUILT_IN,
+    BUSY_HANDS,
+    JOGGING,
+    RUNNING,
+    STATIONARY,
+    UNKNOWN,
+    WALKING,
+)
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, run_edges
 
 Bouts = list[tuple[str, slice]]
@@ -36,18 +46,36 @@ _WISDM_HANDS = [
     "typing",
     "writing",
 ]
+# What each of these labels of the sets of daily life teaches.
+_DAILY_LIFE = {"other:shuffling": SHUFFLING, "other:bike_coasting": COASTING}
+_DAILY_LIFE_BY_SET = {
+    ("pebble", "other:non_walk"): BUSY_HANDS,
+    ("weallwalk", "other:turn"): WALKING,
+    # A walk in this set has one label from door to door, over all its waiting and its stairs.
+    ("us_tmd", WALKING): "",
+    # These sets call any run `running`. The model's own rule decides where jogging ends.
+    **{(name, RUNNING): JOGGING for name in ("harth", "lendt", "pebble", "blake_watch")},
+}
 
 
 def is_new_class(label: str) -> bool:
     """Whether the label is a class that a user added, and not a built-in activity."""
-    return label not in ("", UNKNOWN, *BUILT_IN)
+    return label not in ("", UNKNOWN, *BUILT_IN, *LOOSE_LABELS)
 
 
-def clean_label(dataset: str, label: str) -> str:
+def clean_label(dataset: str, position: str, label: str) -> str:
     """The label to train on in place of a data set's own. It is empty if there is none."""
+    if not dataset:
+        return label
     if dataset == "wisdm" and label.removeprefix("other:") in _WISDM_HANDS:
         return BUSY_HANDS
-    return "" if dataset and label.startswith(("other:", "fall:")) else label
+    if (dataset, label) in _DAILY_LIFE_BY_SET:
+        return _DAILY_LIFE_BY_SET[dataset, label]
+    if label.startswith("other:vehicle_"):
+        return DRIVING if site_of(position) == ARM else RIDING
+    if label.startswith(("other:", "fall:")):
+        return _DAILY_LIFE.get(label, "")
+    return label
 
 
 def is_misscaled(accel_g: NDArray[np.floating]) -> bool:

@@ -3,9 +3,9 @@
 ARM, LEG, TRUNK, CARRIED = "arm", "leg", "trunk", "carried"
 # The first word found wins, so "upper arm" comes before "arm".
 _SITES = {
-    CARRIED: ("hand", "bag", "upper arm"),
+    CARRIED: ("hand", "bag", "backpack", "upper arm", "unknown"),
     ARM: ("wrist", "arm"),
-    TRUNK: ("chest", "waist", "belt", "neck", "torso"),
+    TRUNK: ("chest", "waist", "belt", "neck", "torso", "back"),
     LEG: ("pocket", "thigh", "leg"),
 }
 

@@ -1,6 +1,6 @@
 """A wearer's recordings as the device would sample them: one labelled stream of samples."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -11,6 +11,7 @@ from ambler.core.recogniser import (
     FEATURE_VERSION,
     Extracted,
     Extractor,
+    Footing,
     RecognisedWindows,
 )
 from ambler.core.tracker import Tracker
@@ -145,7 +146,9 @@ def _cleaned(recording: Recording) -> Stream | None:
     if dataset in CLIP_SETS and len(stream.activities) == 1:
         bouts = clip_bouts(dataset, recording.position, stream.activities[0], stream.accel_q12)
         return stream.relabelled(bouts) if bouts else None
-    cleaned = ((clean_label(dataset, label), rows) for label, rows in stream.bouts())
+    cleaned = (
+        (clean_label(dataset, recording.position, label), rows) for label, rows in stream.bouts()
+    )
     return stream.relabelled([(label, rows) for label, rows in cleaned if label])
 
 
@@ -192,21 +195,31 @@ def extract_windows(
     stream: Stream,
     inputs: Sequence[Input],
     feature_version: int = FEATURE_VERSION,
-    off_foot: Collection[int] = (),
+    footings: Sequence[Footing] = (),
+    *,
+    by_middle: bool = False,
 ) -> LabelledWindows:
     """Runs the stream through the core's feature extraction.
 
-    off_foot: the bouts in which a model would rule out walking, and so leave the upright alone.
+    footings: what a model would say of each bout, which decides what its steps teach the device.
+        Without them, and outside the bouts, all steps are taken for walking.
+    by_middle: also labels a window that spans a change of activity, by its middle sample.
     """
     extractor = Extractor(inputs, feature_version)
-    hints = np.isin(stream.bout, list(off_foot))
-    firsts = np.flatnonzero(stream.after_gap | np.diff(hints, prepend=~hints[:1]))
+    of_bout = np.full(len(stream.activities) + 1, Footing.WALKING, np.int8)
+    of_bout[: len(footings)] = footings
+    footing = of_bout[stream.bout]
+    firsts = np.flatnonzero(stream.after_gap | (np.diff(footing, prepend=-1) != 0))
     parts = []
     for first, samples in zip(firsts, np.split(stream.accel_q12, firsts[1:]), strict=True):
         if stream.after_gap[first]:
             extractor.gap()
-        parts.append(extractor.push(samples, bool(hints[first])))
-    return _labelled(stream, parts)
+        parts.append(extractor.push(samples, Footing(footing[first])))
+    windows = _labelled(stream, parts)
+    if by_middle:
+        middle = stream.bout[windows.last_sample - WINDOW_SAMPLES // 2]
+        return replace(windows, activity=np.array([*stream.activities, ""])[middle])
+    return windows
 
 
 def recognise_windows(

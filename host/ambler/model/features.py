@@ -5,8 +5,8 @@ import re
 from ambler_codegen import Input
 
 # These four lists are in the order of the core's enumerations.
-_VIEWS = ("now", "recent", "relative", "usual")
-NOW_VIEW, USUAL_VIEW = _VIEWS.index("now"), _VIEWS.index("usual")
+_VIEWS = ("now", "recent", "relative", "usual", "lasting")
+USUAL_VIEW = _VIEWS.index("usual")
 _SIGNALS = ("vertical", "forward", "sideways", "length")
 _AXES = ("x", "y", "z")
 MEASURES = (
@@ -71,6 +71,24 @@ _OF_MOVEMENT = (
 )
 # The `usual` view tells where the sensor is worn. These measures say nothing of that, so lack it.
 _NOT_USUAL = re.compile(r"turn|drift|step-period|rising|correlation .* (6|9|12|16)$")
+# These show a start or a stop at once. Other measures are too noisy in a single window.
+_ALSO_NOW = re.compile(r"spread |turn|drift|swing|fullness|regularity")
+# These tell a road's vibration and a steady rhythm from a moment's jolt, so they also get the
+# `lasting` view. Giving it to more measures made the model late at every change of activity.
+_LASTING = (
+    "spread vertical",
+    "spread-ratio forward vertical",
+    "spread-ratio sideways vertical",
+    "step-size vertical 1",
+    "step-size sideways 1",
+    "step-size length 1",
+    "sway forward",
+    "regularity",
+    "regularity length",
+    "turn",
+    "drift",
+    "swing length vertical",
+)
 # After a lean, a number is how often its scale is doubled: a trunk's postures differ by degrees.
 _OF_POSTURE = (
     "lean",
@@ -105,9 +123,14 @@ def _input(name: str) -> Input:
 
 def _views_of(measure: str) -> tuple[str, ...]:
     """The views in which a measure of movement is a candidate."""
-    if _NOT_USUAL.match(measure):
-        return "recent", "relative"
-    return "recent", "relative", "usual"
+    views = ["recent", "relative"]
+    if _ALSO_NOW.match(measure):
+        views.insert(0, "now")
+    if not _NOT_USUAL.match(measure):
+        views.append("usual")
+    if measure in _LASTING:
+        views.append("lasting")
+    return tuple(views)
 
 
 def rests_on_walking(each: Input) -> bool:
@@ -121,11 +144,17 @@ CANDIDATES: dict[str, Input] = {
     name: _input(name)
     for name in (
         *(f"{view} {measure}" for measure in _OF_MOVEMENT for view in _views_of(measure)),
-        *(f"now {measure}" for measure in ("spread vertical", "turn", *_OF_POSTURE)),
+        *(f"now {measure}" for measure in _OF_POSTURE),
+        *(f"recent {measure}" for measure in ("lean", "lean 2", "lean-forward 2")),
     )
 }
 """The inputs that are the same any way up. Model files store these names, so an entry is never
 removed or changed."""
+
+POSTURAL = tuple(
+    CANDIDATES[f"now {measure}"] for measure in ("spread vertical", "turn", *_OF_POSTURE)
+)
+"""The candidates that tell one posture from another."""
 
 DIRECTIONAL: dict[str, Input] = {
     name: _input(name)

@@ -61,7 +61,7 @@ def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Mod
         allowed,
     )
 
-    borrow_gait(examples.features, base.inputs, streams, rehearsed, rng)
+    borrow_gait(examples.features, base.inputs, streams, labelled, rehearsed, rng)
 
     inputs, notes = base.inputs, {}
     start: Start | None = Start(base.network, known, blank.answers[: blank.scored_answers])

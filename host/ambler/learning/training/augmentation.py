@@ -9,11 +9,12 @@ from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
 from ambler.learning.cleaning import is_new_class
+from ambler.learning.loose_labels import DRIVING, RIDING
 from ambler.learning.positions import ARM, LEG, TRUNK
 from ambler.learning.streams import Stream, join, transformed
-from ambler.learning.training.disturbances import on_a_road, with_busy_hands
+from ambler.learning.training.disturbances import in_a_vehicle, on_a_road, with_busy_hands
 from ambler.learning.training.transitions import join_with_transitions
-from ambler.signals.activities import BUSY_HANDS, POSTURES, STATIONARY, WALKING
+from ambler.signals.activities import BUSY_HANDS, PAIRS, POSTURES, STAIRS, STATIONARY, WALKING
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, saturate
 
 # The standard deviations of what varies from wearer to wearer. Speed and amplitude are log factors.
@@ -27,8 +28,8 @@ REMOUNTING_DEGREES = 8
 RECORDING_AMPLITUDE = 0.08
 TRUNK_SLIP_DEGREES, LIMB_SLIP_DEGREES = 2, 4
 FOREARM_TWIST_DEGREES = 15
-# Busy hands and biking vary more, because the public sets have few kinds of busy hands and only an
-# exercise bike. A class that the user added varies by a share of these figures.
+# Busy hands and biking vary more, because the public sets have few kinds of them. So do vehicles.
+# A class that the user added varies by a share of these figures.
 LOOSE_SPEED, LOOSE_AMPLITUDE, LOOSE_DEGREES = 0.17, 0.3, 14
 NEW_CLASS_LOOSENESS = 0.5
 
@@ -41,8 +42,15 @@ SLOW_SENSOR_SHARE = 0.3
 NO_OPENING_SHARE = 0.1
 MOVED_SHARE = 0.4
 LONGER_STANDING_SHARE = 0.4
+VEHICLE_SHARE = 0.1
+SLOW_WALK_SHARE = 0.08
+SLOW_WEARER_SHARE = 0.1
 
-SLOW_RATES_HZ = (20, 25)
+SLOW_RATES_HZ = (12.5, 20, 20, 25, 25)
+# The speed of a slow walk, as a share of the recorded one. Its amplitude falls with the square.
+SLOW_WALK_SPEEDS = (0.42, 0.85)
+# Slow stairs keep more of their speed, since a flight that is much slower is climbed another way.
+SLOWEST_STAIRS = 0.7
 _SHORT_REST_SAMPLES = range(75, 400)
 # This much at each end of a rest is not repeated, because it may hold part of a movement.
 _REST_MARGIN_SAMPLES = 12
@@ -52,11 +60,19 @@ _Signal = NDArray[np.float32]
 
 def vary(recordings: Sequence[Stream], site: str, rng: np.random.Generator) -> Stream:
     """Joins one wearer's recordings into a stream that is varied at random."""
-    upright = _upright(recordings)
-    varied = [_remounted(_rested_longer(each, rng), site, upright, rng) for each in recordings]
+    upright = upright_of(recordings)
+    speed = rng.uniform(*SLOW_WALK_SPEEDS) if rng.random() < SLOW_WEARER_SHARE else 1
+    varied = [
+        remounted(_rested_longer(each, rng), site, upright, rng, speed) for each in recordings
+    ]
     stream = join_with_transitions(varied, rng)
     if rng.random() >= NO_OPENING_SHARE:
         stream = opened(stream, rng, moved=rng.random() < MOVED_SHARE)
+    return as_another_wearer(stream, rng)
+
+
+def as_another_wearer(stream: Stream, rng: np.random.Generator) -> Stream:
+    """Varies a whole stream's speed and amplitude, and the rate and errors of its sensor."""
     stream, accel = _at_speed(stream, np.exp(rng.normal(0, SPEED)))
     if rng.random() < SLOW_SENSOR_SHARE and len(accel) > RATE_HZ:
         accel = as_slower_sensor(accel, float(rng.choice(SLOW_RATES_HZ)))
@@ -73,21 +89,38 @@ def opened(stream: Stream, rng: np.random.Generator, *, moved: bool = False) -> 
 
     With `moved`, 8 s of the same walking come first with the device another way up.
     """
-    walks = [
-        rows
-        for name, rows in stream.bouts()
-        if name == WALKING and rows.stop - rows.start >= 6 * RATE_HZ
-    ]
-    if not walks:
+    opening = some_of(WALKING, [stream], (12 if moved else 8, 20), rng)
+    if not opening:
         return stream
-    walk = stream[walks[rng.integers(len(walks))]]
-    samples = min(int(rng.integers(12 if moved else 8, 20) * RATE_HZ), len(walk))
-    first = int(rng.integers(len(walk) - samples + 1))
-    opening = walk[first : first + samples]
     if not moved:
         return join([opening, stream])
-    turned = transformed(opening, Rotation.from_quat(rng.normal(size=4)).as_matrix())
-    return join([turned[: 8 * RATE_HZ], opening, stream])
+    return join([turned_at_random(opening[: 8 * RATE_HZ], rng), opening, stream])
+
+
+def some_of(
+    activity: str, recordings: Sequence[Stream], seconds: tuple[int, int], rng: np.random.Generator
+) -> Stream | None:
+    """An excerpt from one bout of the activity, of a length in the range `seconds` if it has that.
+
+    Returns None if no bout lasts 6 s.
+    """
+    bouts = [
+        recording[rows]
+        for recording in recordings
+        if activity in recording.activities
+        for name, rows in recording.bouts()
+        if name == activity and rows.stop - rows.start >= 6 * RATE_HZ
+    ]
+    if not bouts:
+        return None
+    bout = bouts[rng.integers(len(bouts))]
+    samples = min(int(rng.uniform(*seconds) * RATE_HZ), len(bout))
+    first = int(rng.integers(len(bout) - samples + 1))
+    return bout[first : first + samples].relabelled([(activity, slice(None))])
+
+
+def turned_at_random(stream: Stream, rng: np.random.Generator) -> Stream:
+    return transformed(stream, Rotation.from_quat(rng.normal(size=4)).as_matrix())
 
 
 def tilted(stream: Stream, rng: np.random.Generator) -> Stream:
@@ -96,7 +129,7 @@ def tilted(stream: Stream, rng: np.random.Generator) -> Stream:
     return transformed(stream, turn.as_matrix())
 
 
-def _upright(recordings: Sequence[Stream]) -> NDArray[np.float64]:
+def upright_of(recordings: Sequence[Stream]) -> NDArray[np.float64]:
     """The direction of gravity during walking, or zero for a wearer who never walks."""
     means = [
         each.accel_q12[rows].mean(axis=0)
@@ -128,16 +161,29 @@ def _rested_longer(stream: Stream, rng: np.random.Generator) -> Stream:
     return stream[np.concatenate([*pieces, np.arange(done, len(stream))])] if pieces else stream
 
 
-def _remounted(
-    stream: Stream, site: str, upright: NDArray[np.float64], rng: np.random.Generator
+def remounted(
+    stream: Stream,
+    site: str,
+    upright: NDArray[np.float64],
+    rng: np.random.Generator,
+    walking_speed: float = 1,
 ) -> Stream:
-    """Varies one recording in the ways that differ between recordings of the same wearer."""
+    """Varies one recording in the ways that differ between recordings of the same wearer.
+
+    walking_speed: below 1, slows walking and stairs, to make an older or a frailer wearer.
+    """
     if len(stream) <= RATE_HZ:
         return stream
     label = stream.activities[0] if len(set(stream.activities)) == 1 else ""
     slip = TRUNK_SLIP_DEGREES if site in (TRUNK, "") else LIMB_SLIP_DEGREES
     looseness = _looseness(label, site)
-    if looseness:
+    if label == WALKING and walking_speed == 1 and rng.random() < SLOW_WALK_SHARE:
+        walking_speed = rng.uniform(*SLOW_WALK_SPEEDS)
+    if walking_speed < 1 and label in (WALKING, STAIRS, *PAIRS[STAIRS]):
+        speed = walking_speed if label == WALKING else max(walking_speed, SLOWEST_STAIRS)
+        stream, accel = _at_speed(stream, speed)
+        accel = with_amplitude(accel, speed ** rng.uniform(1, 2.2))
+    elif looseness:
         stream, accel = _at_speed(stream, np.exp(rng.normal(0, LOOSE_SPEED * looseness)))
         accel = with_amplitude(accel, np.exp(rng.normal(0, LOOSE_AMPLITUDE * looseness)))
         slip = round(LOOSE_DEGREES * looseness)
@@ -149,6 +195,10 @@ def _remounted(
     elif label == "sitting" and site == ARM and rng.random() < BUSY_SHARE:
         accel = (with_busy_hands(accel / COUNTS_PER_G, rng) * COUNTS_PER_G).astype(np.float32)
         stream = replace(stream, activities=(BUSY_HANDS,) * len(stream.activities))
+    elif label in ("sitting", "standing") and rng.random() < VEHICLE_SHARE:
+        accel = (in_a_vehicle(accel / COUNTS_PER_G, site, rng) * COUNTS_PER_G).astype(np.float32)
+        ride = DRIVING if label == "sitting" else RIDING
+        stream = replace(stream, activities=(ride,) * len(stream.activities))
 
     twist = rng.normal(0, FOREARM_TWIST_DEGREES) if site == ARM else 0
     if label == "lying" and rng.random() < ROLLED_OVER_SHARE:
@@ -161,7 +211,7 @@ def _remounted(
 
 def _looseness(label: str, site: str) -> float:
     """The share of the LOOSE_ figures by which a recording with this one label is varied."""
-    if label == "biking" or (site == ARM and label in (BUSY_HANDS, STATIONARY)):
+    if label in ("biking", DRIVING, RIDING) or (site == ARM and label in (BUSY_HANDS, STATIONARY)):
         return 1
     return NEW_CLASS_LOOSENESS if is_new_class(label) else 0
 
@@ -169,7 +219,7 @@ def _looseness(label: str, site: str) -> float:
 def _on_another_bicycle(
     accel: _Signal, site: str, upright: NDArray[np.float64], rng: np.random.Generator
 ) -> _Signal:
-    """Makes a recording from an exercise bike resemble a ride outdoors."""
+    """Gives a ride, which may be on an exercise bike, another saddle and another road."""
     if site == LEG:  # On a saddle the thigh hangs lower than on an exercise bike's seat.
         gravity = accel.mean(axis=0)
         axis = np.cross(gravity / max(float(np.linalg.norm(gravity)), 1), upright)

@@ -22,22 +22,24 @@ def borrow_gait(
     features: NDArray[np.uint8],
     inputs: Sequence[Input],
     streams: Sequence[TrainingStream],
+    labelled: NDArray[np.intp],
     lenders: NDArray[np.uint8],
     rng: np.random.Generator,
 ) -> None:
     """Overwrites the features that depend on walking, in some windows of the new classes.
 
-    features: begins with the streams' labelled windows, and is changed in place.
+    features: begins with a row for each of `labelled`, and is changed in place.
+    labelled: the indices of the examples among all the windows of the streams.
     lenders: other windows, from which the new values are drawn.
     """
     walkers = {(s.wearer, s.position) for s in streams if WALKING in s.windows.activity}
     columns = np.flatnonzero([rests_on_walking(each) for each in inputs])
-    first = 0
-    for each in streams:
-        activity = each.windows.activity[each.windows.activity != ""]
+    starts = np.cumsum([0, *(len(each.windows.activity) for each in streams)])
+    firsts = np.searchsorted(labelled, starts)
+    for each, start, first, end in zip(streams, starts, firsts, firsts[1:], strict=False):
         if new := each.new_classes:
+            activity = each.windows.activity[labelled[first:end] - start]
             walks = (each.wearer, each.position) in walkers
             share = BORROWED_SHARE if walks else BORROWED_SHARE_WITHOUT_WALKING
             rows = np.flatnonzero(np.isin(activity, new) & (rng.random(len(activity)) < share))
             features[np.ix_(first + rows, columns)] = rng.choice(lenders, len(rows))[:, columns]
-        first += len(activity)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ambler.core.recogniser import FEATURE_VERSION
 from ambler.errors import InputError
+from ambler.learning.loose_labels import LOOSE_LABELS
 from ambler.learning.streams import ADD_LABELS
 from ambler.learning.training.calibration import UNCALIBRATED
 from ambler.learning.training.recipe import Recipe
@@ -46,13 +47,23 @@ def encode_labels(labels: Sequence[str], recipe: Recipe) -> tuple[Model, NDArray
     The second result has a row for each label and a column for each class. A label that names a
     parent or a pair, such as `stairs`, allows several classes.
     """
+    exact = [name for name in labels if name not in LOOSE_LABELS]
     activities = {
-        name for name in labels if name != UNKNOWN and not members(name, labels, recipe.tree)
+        name for name in exact if name != UNKNOWN and not members(name, exact, recipe.tree)
     }
     blank = _blank_model(activities, recipe.tree, recipe)
     scored = blank.answers[: blank.scored_answers]
-    allowed = [np.isin(scored, members(name, scored, recipe.tree) or [name]) for name in labels]
-    return blank, np.array(allowed)
+    meant = [
+        LOOSE_LABELS.get(name) or members(name, scored, recipe.tree) or [name] for name in labels
+    ]
+    return blank, np.array([np.isin(scored, each) for each in meant])
+
+
+def teachable(activity: NDArray[np.str_]) -> NDArray[np.bool_]:
+    """Marks the windows whose label can teach. A loose one cannot if all its classes are absent."""
+    names = set(activity.tolist())
+    useless = [name for name, classes in LOOSE_LABELS.items() if names.isdisjoint(classes)]
+    return ~np.isin(activity, ["", *useless])
 
 
 def _blank_model(activities: set[str], tree: Mapping[str, str], recipe: Recipe) -> Model:

@@ -14,13 +14,15 @@ _MOST_DRAWS = 150_000
 
 
 def fit_mixture(examples: Examples, seed: int) -> Mixture | None:
-    """Clusters each label's windows separately. Returns None if a label has too few windows."""
-    if np.bincount(examples.label).min() < LEAST_WINDOWS:
+    """Clusters each label's windows separately. Returns None if a class has too few windows."""
+    is_ample = np.bincount(examples.label) >= LEAST_WINDOWS
+    classes, ample_classes = examples.allowed.any(axis=0), examples.allowed[is_ample].any(axis=0)
+    if not np.array_equal(classes, ample_classes):
         return None
     rng = np.random.default_rng(seed)
     scale = np.maximum(examples.features[examples.draw(4096, rng)].std(axis=0), 4)
     weights, components = [], []
-    for label in range(len(examples.allowed)):
+    for label in np.flatnonzero(is_ample):
         rows = examples.label == label
         alike, share = examples[rows], examples.weight[rows].sum() / examples.weight.sum()
         drawn = alike.draw(max(int(_MOST_DRAWS * share), 4 * LEAST_WINDOWS), rng)

@@ -11,7 +11,8 @@ from ambler.learning.training.pruning import WeightedWindows
 from ambler.model import Model
 from ambler_codegen.network import unit_bytes
 
-NETWORK_SHARE = 0.45
+NETWORK_SHARE = 0.6
+NETWORK_VOTES_FOR_EACH_TREE = 2
 LEAST_UNITS, MOST_UNITS = 8, 64
 # A base's network is kept whole, at the forest's expense, if this share of it fits the budget.
 LEAST_SHARE_OF_START = 0.65
@@ -22,7 +23,7 @@ MOST_FOREST_ROWS = 120_000
 def fit_ensemble(
     blank: Model, examples: Examples, model_bytes: int, seed: int, start: Start | None = None
 ) -> Model:
-    """Fills `blank` with a forest and a network, each of which has half the vote.
+    """Fills `blank` with a forest and a network, which share the vote.
 
     A model of the paper's features, or a very small one, gets a forest alone.
     """
@@ -50,7 +51,9 @@ def fit_ensemble(
         WeightedWindows(examples.features, target, examples.weight, classes), SHAPE, spare, seed
     )
     model = replace(blank, forest=forest)
-    return replace(model, network=network.rounded(len(forest.trees))) if has_network else model
+    if not has_network:
+        return model
+    return replace(model, network=network.rounded(NETWORK_VOTES_FOR_EACH_TREE * len(forest.trees)))
 
 
 def draw_classes(weights: NDArray[np.floating], rng: np.random.Generator) -> NDArray[np.intp]:

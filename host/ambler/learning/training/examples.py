@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.core.recogniser import Footing
 from ambler.learning.cleaning import is_new_class
 from ambler.learning.positions import site_of
 from ambler.learning.streams import (
@@ -19,21 +20,21 @@ from ambler.learning.streams import (
     join,
 )
 from ambler.learning.training.augmentation import opened, tilted, vary
+from ambler.learning.training.days import CLOSELY_LABELLED_SETS, day_copies
 from ambler.learning.training.excerpts import cut_at_labels, excerpts
+from ambler.learning.training.footings import draw_footings
 from ambler.learning.training.handling import handling
 from ambler.learning.training.recipe import Recipe
+from ambler.learning.training.scenes import long_walk, on_handlebar, trip, walk_with_stops
 from ambler.learning.training.threads import in_threads
 from ambler.model.features import DIRECTIONAL
 from ambler.progress import Progress, no_progress
 from ambler.readers.datasets import DATASETS
-from ambler.signals.activities import ON_FOOT, STAIRS, WALKING, lineage
+from ambler.signals.activities import WALKING
 
 FOLDS = 3
 # When there are few wearers, each gets more copies, so that chance in a few cannot shape the model.
 LEAST_COPIES, MOST_COPIES, AMPLE_STREAMS = 6, 12, 144
-# A model in use sometimes takes movement such as pedalling for steps, and learns a wrong upright
-# from it. Training lets that happen in this share of the bouts that are not on foot.
-MISJUDGED_SHARE = 0.2
 _SAMPLES_FOR_EACH_HANDLING = 8000
 
 
@@ -81,15 +82,56 @@ def training_streams(
 ) -> list[TrainingStream]:
     """Makes varied copies of each group. No copy mixes wearers, so folds can share the copies."""
     copies = int(np.clip(AMPLE_STREAMS // max(len(groups), 1), LEAST_COPIES, MOST_COPIES))
-    jobs = [partial(_varied_copies, group, copies, recipe, personal) for group in groups]
+    knows_walking = WALKING in (recipe.base.classes if recipe.base else ()) or any(
+        WALKING in stream.activities for group in groups for stream in group.streams
+    )
+    jobs = [
+        partial(_training_streams, group, copies, recipe, personal, knows_walking)
+        for group in groups
+    ]
     return [each for batch in in_threads(jobs, progress, "computing features") for each in batch]
 
 
-def _varied_copies(
-    group: WearerRecordings, copies: int, recipe: Recipe, personal: bool
+def _training_streams(
+    group: WearerRecordings, copies: int, recipe: Recipe, personal: bool, knows_walking: bool
 ) -> list[TrainingStream]:
+    """The windows of one group's copies. Without `knows_walking`, any steps teach the upright."""
     rng = np.random.default_rng([recipe.seed, zlib.crc32(group.position.encode()), _digest(group)])
     is_own = personal or dataset_of(group.wearer) not in DATASETS
+    is_day = not is_own and dataset_of(group.wearer) in CLOSELY_LABELLED_SETS
+    site = site_of(group.position)
+    if is_day:
+        streams = [each for _ in range(copies) for each in day_copies(group.streams, site, rng)]
+        streams += [handling(rng, np.zeros(3)) for _ in range(copies)]
+    else:
+        streams = _shuffled_copies(group, copies, recipe, is_own, rng)
+    # If a model mistakes a walk, that walk teaches nothing, so the model must do without.
+    mistaken_walks = []
+    for _ in range(copies):
+        mistaken_walks += long_walk(group.streams, site, rng)
+        streams += trip(group.streams, site, rng)
+        if not is_day:
+            streams += walk_with_stops(group.streams, site, rng)
+    streams += on_handlebar(group.streams, rng)
+    directional = tuple(DIRECTIONAL.values()) if is_own and recipe.inputs else ()
+
+    def extracted(stream: Stream, footings: Sequence[Footing]) -> TrainingStream:
+        windows = extract_windows(stream, recipe.inputs, footings=footings, by_middle=is_day)
+        directions = extract_windows(stream, directional).features if directional else None
+        return TrainingStream(group.wearer, group.position, windows, personal, directions)
+
+    if not knows_walking:
+        return [extracted(each, ()) for each in streams]
+    return [
+        *(extracted(each, draw_footings(each, recipe.tree, rng)) for each in streams),
+        *(extracted(each, [Footing.OFF_FOOT]) for each in mistaken_walks),
+    ]
+
+
+def _shuffled_copies(
+    group: WearerRecordings, copies: int, recipe: Recipe, is_own: bool, rng: np.random.Generator
+) -> list[Stream]:
+    """Copies that hold excerpts of the group's recordings in a random order."""
     # A user's one recording often holds every activity, in an order that should teach nothing.
     cut = cut_at_labels(group.streams) if is_own else group.streams
     has_new = any(is_new_class(name) for each in group.streams for name in each.activities)
@@ -101,23 +143,7 @@ def _varied_copies(
         if is_own:
             stream = tilted(stream, rng)
         streams += [stream] if recipe.base else _handled(stream, rng)
-    directional = tuple(DIRECTIONAL.values()) if is_own and recipe.inputs else ()
-
-    def extracted(stream: Stream) -> TrainingStream:
-        off_foot = [
-            bout
-            for bout, name in enumerate(stream.activities)
-            if name != STAIRS
-            and ON_FOOT not in lineage(name, recipe.tree)
-            and rng.random() > MISJUDGED_SHARE
-        ]
-        base_classes = recipe.base.classes if recipe.base else ()
-        knows_walking = WALKING in stream.activities or WALKING in base_classes
-        windows = extract_windows(stream, recipe.inputs, off_foot=off_foot if knows_walking else ())
-        directions = extract_windows(stream, directional).features if directional else None
-        return TrainingStream(group.wearer, group.position, windows, personal, directions)
-
-    return [extracted(each) for each in streams]
+    return streams
 
 
 def _digest(group: WearerRecordings) -> int:

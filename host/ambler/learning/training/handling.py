@@ -48,7 +48,8 @@ def _tumbling(rng: np.random.Generator, up: _Signal, samples: int, radians: floa
 
 
 def _shake(rng: np.random.Generator, up: _Signal) -> _Signal:
-    samples = int(rng.integers(4, 9)) * RATE_HZ
+    # Some shakes outlast the `lasting` view, or a model would take any long one for a bicycle.
+    samples = int(rng.integers(4, 9) * rng.choice([1, 3])) * RATE_HZ
     line = _direction(rng) + up * rng.choice([0, 5])
     line /= np.linalg.norm(line)
     frequency_hz = np.exp(rng.uniform(np.log(0.7), np.log(10)))

@@ -11,11 +11,11 @@ from ambler_codegen import Network, Unit
 from ambler_codegen.network import HIDDEN_SHIFT, INPUT_MIDDLE, MAX_SHIFT
 
 BATCH = 256
-LEAST_STEPS, MOST_STEPS = 200, 7000
+LEAST_STEPS, MOST_STEPS = 200, 20_000
 PASSES = 20
 LEARNING_RATE = 0.01
 WARM_UP_STEPS = 50
-WEIGHT_DECAY = 0.12
+WEIGHT_DECAY = 0.05
 # Noise of this many standard deviations stands in for the ways in which an unseen sensor differs.
 INPUT_NOISE = 0.2
 # A window counts in proportion to this power of its label's probability, so that wrong labels,

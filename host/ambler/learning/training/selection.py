@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.learning.training.network import Examples, FloatNetwork
-from ambler.model.features import NOW_VIEW, USUAL_VIEW
+from ambler.model.features import POSTURAL, USUAL_VIEW
 from ambler_codegen import Input
 
 MOST_INPUTS = 84
-# Every input takes two bytes of RAM, and one that keeps a usual mean takes two more.
-MOST_USUAL_MEANS = 32
+# A usual or a lasting mean takes two bytes of RAM.
+MOST_LONG_MEANS = 36
 SITE_SHARE = 1 / 7
 _MODEL_BYTES_FOR_EACH_INPUT = 60
 _LEAST_INPUTS = 6
@@ -45,7 +45,7 @@ def choose_inputs(
         sure = _eliminate(sites, inputs, usual, sure, count, seed)
     if most == MOST_INPUTS:
         # Postures on the trunk depend on these few, but the many windows of gait would drop them.
-        sure = np.union1d(sure, np.flatnonzero(view == NOW_VIEW))
+        sure = np.union1d(sure, np.flatnonzero([each in POSTURAL for each in inputs]))
     candidates = np.union1d(sure, np.flatnonzero(view != USUAL_VIEW))
     return _eliminate(activities, inputs, candidates, sure, most, seed).tolist()
 
@@ -62,15 +62,13 @@ def _eliminate(
 
     It works in rounds, because two similar inputs each look weak until one of them is dropped.
     """
-    keeps_usual = np.array([each.keeps_usual for each in inputs])
+    long_mean = np.array([each.keeps_long_mean for each in inputs])
     while len(kept) > most:
         narrowed = replace(examples, features=examples.features.take(kept, axis=1))
         importance = FloatNetwork(narrowed, _UNITS, seed, _SPARSITY).importance()
         ranked = kept[np.argsort(-np.where(np.isin(kept, sure), np.inf, importance), kind="stable")]
         count = max(int(len(kept) * _KEPT_EACH_ROUND), most)
         if count == most:
-            ranked = ranked[
-                ~keeps_usual[ranked] | (np.cumsum(keeps_usual[ranked]) <= MOST_USUAL_MEANS)
-            ]
+            ranked = ranked[~long_mean[ranked] | (np.cumsum(long_mean[ranked]) <= MOST_LONG_MEANS)]
         kept = np.sort(ranked[:count])
     return kept

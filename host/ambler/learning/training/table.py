@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.core.recogniser import Recogniser
+from ambler.learning.loose_labels import LOOSE_LABELS
 from ambler.learning.positions import site_of
 from ambler.learning.training.borrowing import borrow_gait
 from ambler.learning.training.classes import (
@@ -14,6 +15,7 @@ from ambler.learning.training.classes import (
     encode_labels,
     least_bytes,
     require_room,
+    teachable,
 )
 from ambler.learning.training.clustering import fit_mixture
 from ambler.learning.training.directions import directions_if_needed
@@ -61,14 +63,17 @@ class TrainingTable:
         self._seed = recipe.seed
         self._context = np.concatenate([each.windows.context for each in streams])
         activity = np.concatenate([each.windows.activity for each in streams])
-        self._labelled = np.flatnonzero(activity != "")
+        self._labelled = np.flatnonzero(teachable(activity))
         names, label = np.unique(activity[self._labelled], return_inverse=True)
         self._blank, allowed = encode_labels(names.tolist(), recipe)
         lengths = [len(each.windows.activity) for each in streams]
         stream = np.repeat(np.arange(len(streams)), lengths)[self._labelled]
+        self._is_loose = np.isin(names, list(LOOSE_LABELS))
         weight = weigh(streams, stream, names.tolist(), label)
         windows = [each.windows for each in streams]
-        candidates = np.concatenate([each.features[each.activity != ""] for each in windows])
+        candidates = np.concatenate(
+            [each.features[np.isin(each.activity, names)] for each in windows]
+        )
         self._examples = Examples(candidates, label, weight, allowed)
         columns = self._select_inputs(recipe, streams, stream) if recipe.inputs else slice(None)
         self._features = np.concatenate([each.features[:, columns] for each in windows])
@@ -115,7 +120,7 @@ class TrainingTable:
         if not public.all() and len(rows):
             features, rng = self._examples.features, np.random.default_rng(recipe.seed)
             lenders = features[rng.choice(rows, _LENDERS)]
-            borrow_gait(features, self._blank.inputs, streams, lenders, rng)
+            borrow_gait(features, self._blank.inputs, streams, self._labelled, lenders, rng)
         return columns
 
     def _hide_identity(self, rows: NDArray[np.intp], site: NDArray[np.intp]) -> None:
@@ -161,5 +166,5 @@ class TrainingTable:
         """
         label, allowed = self._examples.label, self._examples.allowed
         taught = np.bincount(label[self._fold != fold], minlength=len(allowed)) > 0
-        is_one_class = (allowed.sum(axis=1) == 1) & ~allowed[:, 0]
+        is_one_class = (allowed.sum(axis=1) == 1) & ~allowed[:, 0] & ~self._is_loose
         return (self._fold == fold) & (taught & is_one_class)[label]

@@ -72,6 +72,13 @@ DEFAULT_SETS = (
     "umafall",
     "weda_fall",
     "oxford_steps",
+    "harth",
+    "har70",
+    "lendt",
+    "weallwalk",
+    "pebble",
+    "us_tmd",
+    "blake_watch",
 )
 
 log = logging.getLogger(__name__)
