@@ -41,7 +41,7 @@ def cwa(accel, rate_hz, form, gyro_deg_s=None, true_hz=None):
             "<2sHHIIIHHBBBBhH",
             *(b"AX", 508, 0x8000 | fraction, 0, number, stamp | at.minute << 6 | at.second),
             *(scales, 260, 0, 190, 0x40 | 15 - round(np.log2(3200 / rate_hz)), layout),
-            *(offset - (fraction * rate_hz >> 15), len(own)),
+            *(offset - (fraction * int(rate_hz) >> 15), len(own)),
         )
         blocks.append(cwa_block((header + own.tobytes()).ljust(510, b"\0")))
     return CWA_HEADER + b"".join(blocks)

@@ -121,7 +121,7 @@ def _copy_into_store(
     """
     if source.device is not None or not target.samples:
         for block in scratch.signals.blocks(source):
-            store.signals.add(target, *block)
+            store.signals.add(target, *block, compress=True)
         predictions = scratch.events.predictions(source.id, -(2**63), 2**63 - 1)
         store.events.add_predictions(target.id, predictions)
         store.events.add_marks(target.id, scratch.events.marks_us(source.id))

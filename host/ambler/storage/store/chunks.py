@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ambler import frames
 from ambler.signals.sampling import GAP_S
+from ambler.storage.store import compression
 
 SECOND_US = 1_000_000
 CHUNK_SECONDS = 10
@@ -21,8 +22,8 @@ Values = NDArray[np.float64] | NDArray[np.int16]
 AXES = {"accel": "xyz", "gyro": "xyz", "mag": "xyz", "quaternion": "wxyz"}
 
 REPLACE_CHUNK = (
-    "REPLACE INTO chunks (recording, number, samples, runs, extremes, data) "
-    "VALUES (?, ?, ?, ?, ?, ?)"
+    "REPLACE INTO chunks (recording, number, samples, runs, extremes, data, compressed) "
+    "VALUES (?, ?, ?, ?, ?, ?, ?)"
 )
 
 
@@ -82,6 +83,15 @@ class ChunkLayout:
         rows = np.empty(len(times_us), self.row)
         rows["offset_us"], rows["values"] = times_us % CHUNK_US, values
         return rows.tobytes()
+
+    def compress(self, rows: bytes) -> bytes:
+        """The compressed form of a chunk's rows, which must not be a device's."""
+        offsets_us, values = self.unpack(0, rows)
+        return compression.compress(offsets_us, np.asarray(values, np.float64))
+
+    def plain_rows(self, samples: int, compressed: bool, data: bytes) -> bytes:
+        """A stored chunk's rows, from its columns of these names."""
+        return self.pack(*compression.expand(data, samples, self.width)) if compressed else data
 
     def empty_extremes(self) -> NDArray[Any]:
         """The minima and maxima for a chunk without samples: each minimum is above its maximum."""

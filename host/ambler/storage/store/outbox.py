@@ -250,11 +250,13 @@ class Outbox:
                         parcel.predictions.append(StoredPrediction(*row))
             if not self._samples:
                 return batch
-            query = "SELECT c.id, c.recording, c.number, coalesce(s.samples, 0), c.data"
-            for parcel, (number, sent, data) in rows(
+            query = """SELECT c.id, c.recording, c.number, coalesce(s.samples, 0),
+                c.samples, c.compressed, c.data"""
+            for parcel, (number, sent, *stored) in rows(
                 "chunks", f"{query} {_UNSENT_CHUNKS} ORDER BY c.id"
             ):
-                times_us, values = parcel.entry.layout.unpack(number, data)
+                layout = parcel.entry.layout
+                times_us, values = layout.unpack(number, layout.plain_rows(*stored))
                 parcel.samples.append((times_us[sent:], values[sent:]))
                 batch.chunks.append((parcel.entry.id, number, len(times_us)))
                 points -= len(times_us) - sent

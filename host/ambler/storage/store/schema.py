@@ -136,4 +136,8 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         """UPDATE sent_recordings SET revision = -1
             WHERE assumed_utc_us IS NOT NULL AND recording IN (SELECT recording FROM anchors)""",
     ),
+    (
+        # Existing chunks stay as they are, so this takes no longer in a large store.
+        "ALTER TABLE chunks ADD compressed INTEGER NOT NULL DEFAULT 0",
+    ),
 )

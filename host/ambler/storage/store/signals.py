@@ -102,15 +102,16 @@ class Signals:
     def rows(self, entry: Entry, from_us: int, to_us: int) -> tuple[Times, Values]:
         """The samples from one time up to another, in order and in their stored units."""
         chunks = self._database.query(
-            f"SELECT number, data {_IN_RANGE}",
+            f"SELECT number, samples, compressed, data {_IN_RANGE}",
             entry.id,
             from_us // CHUNK_US,
             (to_us - 1) // CHUNK_US,
         )
         layout = entry.layout
-        offsets_us, values = layout.unpack(0, b"".join(data for _, data in chunks))
-        starts_us = np.array([number * CHUNK_US for number, _ in chunks], np.int64)
-        counts = np.array([len(data) // layout.row.itemsize for _, data in chunks], np.intp)
+        rows = b"".join(layout.plain_rows(*stored) for _, *stored in chunks)
+        offsets_us, values = layout.unpack(0, rows)
+        starts_us = np.array([number * CHUNK_US for number, *_ in chunks], np.int64)
+        counts = np.array([samples for _, samples, *_ in chunks], np.intp)
         times_us, values = in_order(offsets_us + np.repeat(starts_us, counts), values)
         wanted = slice(*np.searchsorted(times_us, [from_us, to_us]))
         return times_us[wanted], values[wanted]
@@ -130,17 +131,22 @@ class Signals:
             yield self.rows(entry, from_us, to_us)
             from_us = to_us
 
-    def add(self, entry: Entry, times_us: Times, values: Values) -> int:
-        """Stores samples, given in order, at the times not yet held. Returns how many were new."""
+    def add(self, entry: Entry, times_us: Times, values: Values, *, compress: bool = False) -> int:
+        """Stores samples, given in order, at the times not yet held. Returns how many were new.
+
+        compress: saves space, but is too slow for chunks that are still growing. A device's
+            samples are never compressed, because a logger may append to them at any time.
+        """
         if not len(times_us):
             return 0
         edges = [*starts_of_groups(times_us // CHUNK_US), len(times_us)]
+        compress = compress and entry.device is None
         sensors = entry.sensors
         if entry.device is not None and values[:, entry.layout.columns["mag"]].any():
             sensors = tuple(AXES)
         with self._database.writing() as sql:
             added = sum(
-                self._add_to_chunk(entry, times_us[start:end], values[start:end])
+                self._add_to_chunk(entry, times_us[start:end], values[start:end], compress)
                 for start, end in pairwise(edges)
             )
             # Labels are shown in seconds from the first sample, so moving it is a new revision.
@@ -156,14 +162,16 @@ class Signals:
             )
         return added
 
-    def _add_to_chunk(self, entry: Entry, times_us: Times, values: Values) -> int:
+    def _add_to_chunk(self, entry: Entry, times_us: Times, values: Values, compress: bool) -> int:
         """Adds the new ones among samples that lie in one chunk, and returns how many they were.
 
         A chunk grows only at its end and gets a new id each time, so that feeds can follow it.
         """
         layout, number = entry.layout, int(times_us[0] // CHUNK_US)
-        found = self._database.query(f"SELECT data {_IN_RANGE}", entry.id, number, number)
-        data = found[0][0] if found else b""
+        found = self._database.query(
+            f"SELECT samples, compressed, data {_IN_RANGE}", entry.id, number, number
+        )
+        data = layout.plain_rows(*found[0]) if found else b""
         held_us, _ = layout.unpack(number, data)
         if len(held_us) and held_us.max() >= times_us[0]:
             new = ~np.isin(times_us, held_us)
@@ -172,7 +180,11 @@ class Signals:
             data += layout.pack(times_us, values)
             runs, extremes = layout.summarise(*layout.unpack(number, data))
             samples = len(held_us) + len(times_us)
-            self._database.query(REPLACE_CHUNK, entry.id, number, samples, runs, extremes, data)
+            if compress:
+                data = layout.compress(data)
+            self._database.query(
+                REPLACE_CHUNK, entry.id, number, samples, runs, extremes, data, compress
+            )
         return len(times_us)
 
     def _with_samples(self, recording: int) -> Entry:

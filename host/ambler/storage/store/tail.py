@@ -78,7 +78,7 @@ class Tail:
             np.minimum.reduce(values, out=extremes[0])
             np.maximum.reduce(values, out=extremes[1])
         samples = len(self._data) // rows.itemsize
-        runs_data, extremes_data = self._runs.tobytes(), self._extremes.tobytes()
+        runs, extremes_data = self._runs.tobytes(), self._extremes.tobytes()
         sql.execute(
-            REPLACE_CHUNK, (self.recording, number, samples, runs_data, extremes_data, self._data)
+            REPLACE_CHUNK, (self.recording, number, samples, runs, extremes_data, self._data, False)
         )
