@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from ambler.errors import InputError
 from ambler.files import replacing
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 
 # Only this many new names are checked for misspellings. A longer list was not typed by hand.
 _MOST_COMPARED = 50
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Change:
 
     name: the class that took over from those `replaced`.
     labels, recordings: the number of labels changed, and the ids of their recordings.
+    in_bin: the number of labels changed in deleted recordings.
     retrain: the model still predicts a replaced name.
     did_you_mean: an existing name, of which `name` may be a misspelling.
     """
@@ -55,6 +58,7 @@ class Change:
     replaced: list[str]
     labels: int
     recordings: list[int]
+    in_bin: int
     retrain: bool
     did_you_mean: str | None
 
@@ -113,7 +117,7 @@ class Classes:
     def add(self, name: str, parent: str) -> str:
         """Adds an activity under `parent` in activities.toml. Returns its name as stored."""
         name = activity_name(name)
-        with self._editing():
+        with self._editing(self._store.database.writing()):
             tree = self.tree()
             if name in tree or name in tree.values():
                 raise InputError(
@@ -127,39 +131,44 @@ class Classes:
 
     def rename(self, old: str, new: str) -> Change:
         """Renames a class. Refuses a name that has labels already, since that would be a merge."""
-        with self._editing("host classes rename"):
-            old, new = self._existing(old), activity_name(new)
-            if old != new and new in self._store.labels.totals():
-                raise InputError(
-                    f"{new!r} has labels already. Merge {old!r} into it if they are one activity."
-                )
-            return self._replace([old], new)
+        with self._editing(undoable(self._store, "host classes rename")) as bin:
+            old, new = self._existing(old, bin), activity_name(new)
+            for store, where in ((self._store, ""), (bin, ", in the bin")):
+                if old != new and new in store.labels.totals():
+                    raise InputError(
+                        f"{new!r} has labels already{where}. Merge {old!r} into it if they are "
+                        "one activity."
+                    )
+            return self._replace([old], new, bin)
 
     def merge(self, olds: Sequence[str], into: str) -> Change:
         """Merges the classes `olds` into `into`, which may be a new name."""
-        with self._editing("host classes merge"):
-            return self._replace(
-                list(dict.fromkeys(map(self._existing, olds))), activity_name(into)
-            )
+        with self._editing(undoable(self._store, "host classes merge")) as bin:
+            existing = dict.fromkeys(self._existing(old, bin) for old in olds)
+            return self._replace(list(existing), activity_name(into), bin)
 
-    def _replace(self, olds: list[str], new: str) -> Change:
+    def _replace(self, olds: list[str], new: str, bin: Store) -> Change:
         if olds == [new]:
             raise InputError(f"That class is called {new!r} already. Give another name.")
         olds = [old for old in olds if old != new]
         meant = self.suggestions([new]).get(new)
         labels, recordings = self._store.labels.rename(olds, new)
+        in_bin, _ = bin.labels.rename(olds, new)
         before = after = self._own()
         for old in olds:
             after = _carried_over(after, old, new)
         if after != before:
             self._write(after, {old: new for old in olds if old not in BUILT_IN})
         retrain = any(old not in BUILT_IN and old in self._learned() for old in olds)
-        return Change(new, olds, labels, recordings, retrain, None if meant in olds else meant)
+        return Change(
+            new, olds, labels, recordings, in_bin, retrain, None if meant in olds else meant
+        )
 
-    def _existing(self, text: str) -> str:
+    def _existing(self, text: str, bin: Store) -> str:
         """The stored name of the class that `text` means. Refuses one that cannot be changed."""
         own = self._own()
-        changeable = [*self._store.labels.totals(), *({*own, *own.values()} - set(BUILT_IN))]
+        labelled = self._store.labels.totals() | bin.labels.totals()
+        changeable = [*labelled, *({*own, *own.values()} - set(BUILT_IN))]
         name = text if text in changeable else canonical(text)
         if name in changeable:
             return name
@@ -170,22 +179,16 @@ class Classes:
         raise InputError(f"There is no class called {text[:200]!r}. {way_out}")
 
     @contextmanager
-    def _editing(self, undoable_as: str = "") -> Iterator[None]:
-        """Edits the store and activities.toml together, under the store's write lock.
+    def _editing(self, transaction: AbstractContextManager[T]) -> Iterator[T]:
+        """Edits activities.toml within a transaction of the store, and yields what that yields.
 
-        The file is put back if the store fails to commit. `undoable_as` is the command under
-        which to record the edit for undoing, if any.
+        The file is put back if the store fails to commit.
         """
-        transaction: AbstractContextManager[object]
-        if undoable_as:
-            transaction = undoable(self._store, undoable_as)
-        else:
-            transaction = self._store.database.writing()
         before, written = None, False
         try:
-            with transaction:
+            with transaction as entered:
                 before = self._bytes()
-                yield
+                yield entered
                 written = self._bytes() != before
         except BaseException:
             if written and before is None:

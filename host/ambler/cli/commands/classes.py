@@ -1,7 +1,7 @@
 """List, rename or merge the workspace's classes.
 
-Renaming and merging change every stored label and activities.toml together. A model keeps its
-names until it is trained again. `host label --undo` takes back a renaming or a merge.
+Renaming and merging change every stored label, the bin's too, and activities.toml together. A model
+keeps its names until it is trained again. `host label --undo` takes back a renaming or a merge.
 """
 
 import argparse
@@ -79,6 +79,8 @@ def _done(what: str, change: "Change") -> _Result:
         f"{what.format(', '.join(change.replaced), change.name)}: "
         f"{change.labels:,} label(s) in {len(change.recordings):,} recording(s)."
     )
+    if change.in_bin:
+        text += f" Also {change.in_bin:,} label(s) in the bin."
     if change.retrain:
         text += " The model keeps the old name until you run `host train`."
     return vars(change), text

@@ -40,8 +40,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         const=recording,
         nargs=0,
         default=False,
-        help="take back the last `label`, `classes` or `import` that changed labels; with a "
-        "RECORDING, the last that changed its labels",
+        help="take back the last `label`, `classes` or `import` that changed labels or a "
+        "wearer; with a RECORDING, the last that changed it",
     )
     add("--labels", metavar="FILE", type=Path, help="add the labels in this start,end,label file")
     add("--encoding", metavar="NAME", help="the label file's encoding, if it cannot be inferred")

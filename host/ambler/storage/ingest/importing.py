@@ -11,6 +11,7 @@ from ambler.frames import frames_file
 from ambler.frames.clock_ratio import plausible_ratio
 from ambler.model import Model
 from ambler.readers import ReadOptions
+from ambler.signals.names import checked_text
 from ambler.signals.recording import Span
 from ambler.signals.spans import shift
 from ambler.storage.classes import Classes
@@ -130,11 +131,7 @@ def _copy_into_store(
         for anchor in scratch.recordings.anchors(source.id):
             time_us = anchor.time_us + first_us - source.first_us
             store.recordings.add_anchor(target.id, anchor._replace(time_us=time_us))
-    target = store.recordings.describe(
-        target.id,
-        wearer=options.wearer or target.wearer or source.wearer,
-        position=options.position or target.position or source.position,
-    )
+    target = _describe(store, target, source, options)
     spans = [
         Span(round(span.start_s, 6), round(span.end_s, 6), span.activity)
         for span in shift(scratch.labels.spans(source.id), target.to_s(first_us))
@@ -142,6 +139,31 @@ def _copy_into_store(
     if spans:
         _label(store, target, spans, override=bool(options.labels or options.activity))
     return target.id
+
+
+def _describe(store: Store, target: Entry, source: Entry, options: ReadOptions) -> Entry:
+    """Sets a recording's wearer and position, and warns if the store said otherwise before.
+
+    The options win over the store, and the store over the file.
+    """
+    chosen = {}
+    for field in ("wearer", "position"):
+        stored, of_file = getattr(target, field), getattr(source, field)
+        given = checked_text(field, getattr(options, field) or "")
+        chosen[field] = given or stored or of_file
+        if chosen[field] != stored and target.duration_s:
+            log.warning(
+                "%s: it was stored already, and its %s is now %r instead of %s. "
+                "`host label id:%d --undo` takes that back.",
+                target.name,
+                field,
+                chosen[field],
+                repr(stored) if stored else "blank",
+                target.id,
+            )
+        elif not given and of_file not in ("", chosen[field]):
+            log.warning("%s: its %s stays %r, not %r.", target.name, field, stored, of_file)
+    return store.recordings.describe(target.id, **chosen)
 
 
 def _find_target(

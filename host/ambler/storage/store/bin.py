@@ -1,7 +1,7 @@
 """Deleted recordings wait in a store of their own, from which they can be restored."""
 
 import uuid
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 
 from ambler.storage.store import Entry, Store
@@ -44,11 +44,14 @@ class Bin(AbstractContextManager["Bin"]):
 
     def restore(self, recording: int) -> Entry:
         """Moves a recording back. If it was imported or logged again meanwhile, both are kept."""
-        with self.held.database.writing():
-            entry = self.held.recordings.get(recording)
-            with self._store.database.writing():
+        # The store is locked before the bin, as everywhere, so that two programs cannot deadlock.
+        with ExitStack() as store_transaction:
+            store_transaction.enter_context(self._store.database.writing())
+            with self.held.database.writing():
+                entry = self.held.recordings.get(recording)
                 restored = _copy(self.held, self._store, entry, self._free_key(_own_key(entry)))
-            self.held.recordings.delete(recording)
+                store_transaction.close()  # It commits first, so a crash cannot lose the recording.
+                self.held.recordings.delete(recording)
         self.held.database.release_space()
         return self._store.recordings.get(restored)
 
