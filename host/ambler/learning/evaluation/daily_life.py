@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from ambler.learning.evaluation.by_source import is_travel, source_of
-from ambler.learning.evaluation.scored import ScoredStream, Situation, Tally
+from ambler.learning.evaluation.scored import ScoredStream, Situation, SituationCounts
 from ambler.signals.activities import STATIONARY
 from ambler.signals.recording import Span
 from ambler.signals.spans import extend
@@ -155,9 +155,9 @@ def pooled_rates(
     )
 
 
-def summed(tallies: Sequence[Tally]) -> Tally:
+def summed(tallies: Sequence[SituationCounts]) -> SituationCounts:
     """One tally of the time of them all."""
-    return Tally(
+    return SituationCounts(
         seconds=float(sum(each.seconds for each in tallies)),
         steps=sum(each.steps for each in tallies),
         alarms=sum(each.alarms for each in tallies),
@@ -165,7 +165,7 @@ def summed(tallies: Sequence[Tally]) -> Tally:
     )
 
 
-def _share(tally: Tally, counts: Callable[[str], bool]) -> float | None:
+def _share(tally: SituationCounts, counts: Callable[[str], bool]) -> float | None:
     """The share of the windows for whose prediction `counts` is true."""
     if not tally.predictions:
         return None
@@ -173,11 +173,11 @@ def _share(tally: Tally, counts: Callable[[str], bool]) -> float | None:
     return counted / tally.predictions.total()
 
 
-def _steps_in(period_s: float, tally: Tally) -> float | None:
+def _steps_in(period_s: float, tally: SituationCounts) -> float | None:
     return tally.steps * period_s / tally.seconds if tally.seconds else None
 
 
-def _alarms_in(period_s: float, tally: Tally) -> float | None:
+def _alarms_in(period_s: float, tally: SituationCounts) -> float | None:
     return tally.alarms * period_s / tally.seconds if tally.seconds else None
 
 

@@ -28,7 +28,7 @@ class Situation(Enum):
     NOT_BIKING = auto()
 
 
-class Tally(NamedTuple):
+class SituationCounts(NamedTuple):
     """The length of some time, the steps and fall alarms in it, and the windows given each name."""
 
     seconds: float
@@ -54,7 +54,7 @@ class ScoredStream:
     delays_s: tuple[float, ...] = ()
     busy_hands: tuple[str, ...] = ()
     whole: bool = False
-    tallies: Mapping[Situation, Tally] = field(default_factory=dict)
+    tallies: Mapping[Situation, SituationCounts] = field(default_factory=dict)
     falls_caught: tuple[bool, ...] = ()
 
 

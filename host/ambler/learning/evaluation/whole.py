@@ -20,7 +20,12 @@ from ambler.learning.evaluation.daily_life import (
     summed,
 )
 from ambler.learning.evaluation.protocols import HeldOutStream
-from ambler.learning.evaluation.scored import ScoredStream, ScoredWindows, Situation, Tally
+from ambler.learning.evaluation.scored import (
+    ScoredStream,
+    ScoredWindows,
+    Situation,
+    SituationCounts,
+)
 from ambler.learning.evaluation.scoring import delays_s, score, scored_as
 from ambler.learning.streams import Stream
 from ambler.model import Model
@@ -53,9 +58,9 @@ class _TrackedStream:
     def middle_sample(self) -> NDArray[np.int64]:
         return self.last_sample + 1 - WINDOW_SAMPLES // 2
 
-    def tally(self, marked: NDArray[np.bool_]) -> Tally:
+    def tally(self, marked: NDArray[np.bool_]) -> SituationCounts:
         """Counts what was found during the marked samples."""
-        return Tally(
+        return SituationCounts(
             seconds=np.count_nonzero(marked) / RATE_HZ,
             steps=int(np.count_nonzero(marked[self.steps])),
             alarms=int(np.count_nonzero(marked[self.falls])),
@@ -130,7 +135,7 @@ def _labelled(stream: Stream, wanted: Callable[[str], bool]) -> NDArray[np.bool_
     return np.array([*map(wanted, stream.activities), False])[stream.bout]
 
 
-def _activity_tallies(stream: Stream, tracked: _TrackedStream) -> dict[Situation, Tally]:
+def _activity_tallies(stream: Stream, tracked: _TrackedStream) -> dict[Situation, SituationCounts]:
     """What was found in the situations that joined recordings can show too."""
     return {
         Situation.WALKING: tracked.tally(_labelled(stream, lambda label: label == WALKING)),
@@ -141,7 +146,7 @@ def _activity_tallies(stream: Stream, tracked: _TrackedStream) -> dict[Situation
 
 def _daily_tallies(
     model: Model, test: HeldOutStream, tracked: _TrackedStream, names: dict[str, str]
-) -> dict[Situation, Tally]:
+) -> dict[Situation, SituationCounts]:
     """What was found in the other situations. `names` has the name that each label is scored as."""
     stream = test.stream
     riding = np.zeros(len(stream), np.bool_)

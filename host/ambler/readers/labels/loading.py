@@ -6,7 +6,7 @@ from ambler.errors import InputError
 from ambler.readers.archive import Member
 from ambler.readers.bundles import File, open_file
 from ambler.readers.formats import json_values
-from ambler.readers.labels.rows import Export
+from ambler.readers.labels.rows import LabelExport
 from ambler.readers.labels.sheet import FORMAT_HINT, Sheet, parse_sheet, sheet_of_export
 from ambler.readers.labels.splitting import MAX_BYTES, split_rows, too_large
 from ambler.readers.labels.tools import boris, edge_impulse, elan, label_studio
@@ -60,7 +60,7 @@ def _of_document(member: Member, options: ReadOptions) -> Sheet | None:
     return sheet_of_export(text, export) if export else None
 
 
-def _export_in(content: bytes, place: str) -> Export | None:
+def _export_in(content: bytes, place: str) -> LabelExport | None:
     document = json_values.parse_or_none(content)
     if isinstance(document, dict) and "behaviors_conf" in document:
         raise InputError(f"{place}: a BORIS project. Export its events as TSV or CSV.")

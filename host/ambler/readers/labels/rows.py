@@ -25,7 +25,7 @@ class Annotation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Export:
+class LabelExport:
     """The labels in a file from an annotation tool.
 
     unit: "s" or "ms"; "samples" for sample numbers; or "own" for values of the recording's own

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ambler.errors import InputError
 from ambler.readers.labels.column import checked_name
-from ambler.readers.labels.rows import Annotation, Export, NumberedRow, cell_at
+from ambler.readers.labels.rows import Annotation, NumberedRow, cell_at
 from ambler.readers.problems import quote
 from ambler.readers.signals.columns import split_name
 from ambler.readers.tables import dates

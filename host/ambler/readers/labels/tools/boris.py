@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ambler.errors import InputError
-from ambler.readers.labels.rows import Annotation, Export, NumberedRow, cell_at
+from ambler.readers.labels.rows import Annotation, LabelExport, NumberedRow, cell_at
 from ambler.readers.problems import quote
 from ambler.readers.tables.numbers import parse_number
 
@@ -21,7 +21,7 @@ def is_header(row: list[str]) -> bool:
     return "behavior" in names and (is_tabular or {"start (s)", "stop (s)"} <= names)
 
 
-def read(rows: list[NumberedRow], place: str, wearer: str | None) -> Export | None:
+def read(rows: list[NumberedRow], place: str, wearer: str | None) -> LabelExport | None:
     """The state events of one subject. `wearer` chooses among several subjects."""
     header = next((at for at, (_, row) in enumerate(rows) if is_header(row)), None)
     if header is None:
@@ -42,7 +42,7 @@ def read(rows: list[NumberedRow], place: str, wearer: str | None) -> Export | No
         found = list(_paired(states, place))
     if len({each.file.lower() for each in found}) == 1:
         found = [each._replace(file="") for each in found]
-    return Export("BORIS", found, frame_s=_frame_s(events), instants=len(events) - len(states))
+    return LabelExport("BORIS", found, frame_s=_frame_s(events), instants=len(events) - len(states))
 
 
 def _kind(event: dict[str, str]) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ambler.errors import InputError
-from ambler.readers.labels.rows import Annotation, Export
+from ambler.readers.labels.rows import Annotation, LabelExport
 from ambler.readers.problems import quote
 
 _NO_LABEL = "unlabelled"
 
 
-def read_document(document: Any, place: str) -> Export | None:
+def read_document(document: Any, place: str) -> LabelExport | None:
     """The labels in a parsed info.labels. Their times are sample numbers."""
     files = document.get("files") if isinstance(document, dict) else None
     if not (isinstance(files, list) and "version" in document):
@@ -21,7 +21,7 @@ def read_document(document: Any, place: str) -> Export | None:
         if isinstance(entry, dict) and "path" in entry
         for start, end, label in _spans(entry, place)
     ]
-    return Export("Edge Impulse", found, "samples")
+    return LabelExport("Edge Impulse", found, "samples")
 
 
 def _spans(entry: dict[str, Any], place: str) -> Iterator[tuple[str, str, str]]:

@@ -9,7 +9,7 @@ from itertools import dropwhile
 from xml.etree import ElementTree
 
 from ambler.errors import InputError
-from ambler.readers.labels.rows import Annotation, Export, NumberedRow, cell_at
+from ambler.readers.labels.rows import Annotation, LabelExport, NumberedRow, cell_at
 from ambler.readers.tables.numbers import parse_number
 from ambler.signals.names import is_activity
 
@@ -20,7 +20,7 @@ _NOT_TIERS = ("file", "file path", "participant")
 _ROUNDING_S = 0.002
 
 
-def read_document(content: bytes, place: str) -> Export | None:
+def read_document(content: bytes, place: str) -> LabelExport | None:
     """The annotations of an .eaf file that have times of their own."""
     if not re.match(rb"\s*<(\?xml.{0,1000}<)?ANNOTATION_DOCUMENT", content[:2000], re.DOTALL):
         return None
@@ -49,7 +49,7 @@ def is_text(rows: list[NumberedRow]) -> bool:
     return bool(rows) and (_has_headings(rows[0][1]) or _first_time_column(rows) is not None)
 
 
-def read_text(rows: list[NumberedRow]) -> Export | None:
+def read_text(rows: list[NumberedRow]) -> LabelExport | None:
     """The annotations of a tab-delimited export."""
     if not (rows := _without_titles(rows)):
         return None
@@ -67,7 +67,7 @@ def _has_headings(row: list[str]) -> bool:
     return sum(bool(_TIME_HEADING.fullmatch(cell)) for cell in row) > 1
 
 
-def _of_tier_columns(names: list[str], rows: list[NumberedRow]) -> Export | None:
+def _of_tier_columns(names: list[str], rows: list[NumberedRow]) -> LabelExport | None:
     """The layout with a header, and a column for each tier."""
     forms = {at: time[1] for at, name in enumerate(names) if (time := _TIME_HEADING.match(name))}
     form = next(iter(forms.values()))
@@ -112,7 +112,7 @@ def _first_time_column(rows: list[NumberedRow]) -> int | None:
     return first if has_times and not is_plain else None
 
 
-def _of_tier_rows(rows: list[NumberedRow], first: int) -> Export:
+def _of_tier_rows(rows: list[NumberedRow], first: int) -> LabelExport:
     """The layout with no header. Only the values show which forms of time were exported."""
 
     def seconds(column: int) -> list[float]:
@@ -156,7 +156,7 @@ def _annotation(line: int, start: str, end: str, tier: str, value: str) -> Annot
     return Annotation(line, start, end, label=value, track=tier)
 
 
-def _export(annotations: list[Annotation], unit: str) -> Export:
+def _export(annotations: list[Annotation], unit: str) -> LabelExport:
     """Labels each annotation by its value, or by its tier where each activity has its own tier."""
     tiers_with_values = {each.track for each in annotations if each.label}
     labelled = []
@@ -166,7 +166,7 @@ def _export(annotations: list[Annotation], unit: str) -> Export:
             labelled.append(each._replace(label=each.track, track=""))
         elif each.label:
             labelled.append(each)
-    return Export("ELAN", labelled, unit)
+    return LabelExport("ELAN", labelled, unit)
 
 
 def _end(begin: str, second: str, is_duration: bool) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from ambler.readers.formats.json_values import parse_or_none
-from ambler.readers.labels.rows import Annotation, Export, NumberedRow
+from ambler.readers.labels.rows import Annotation, LabelExport, NumberedRow
 
 _UPLOAD_PREFIX = re.compile(r"^[0-9a-f]{8}-")
 _DATA_FILE = re.compile(r"[^/\\=]{1,255}\.(csv|tsv|json)(?=$|\?)", re.IGNORECASE)
@@ -16,7 +16,7 @@ _Region = tuple[str, dict[str, Any]]
 """The name of the control that made a region, and its start, end and labels."""
 
 
-def read_document(document: Any) -> Export | None:
+def read_document(document: Any) -> LabelExport | None:
     """The regions in a parsed export, which is one task or a list of them."""
     tasks = document if isinstance(document, list) else [document]
     # JSON-MIN and CSV have an entry for each annotation of a task. The last one counts.
@@ -42,7 +42,7 @@ def read_document(document: Any) -> Export | None:
                 Annotation(len(found) + 1, start, end, label, file if names_files else "", control)
             )
     # A region of a series has values of its time column. One of a sound track has seconds.
-    return Export("Label Studio", found, "own" if is_series else "s", instants=instants)
+    return LabelExport("Label Studio", found, "own" if is_series else "s", instants=instants)
 
 
 def holds_regions(row: list[str]) -> bool:
@@ -50,7 +50,7 @@ def holds_regions(row: list[str]) -> bool:
     return any(cell.startswith('[{"') and cell.endswith("}]") for cell in row)
 
 
-def read_table(rows: list[NumberedRow]) -> Export | None:
+def read_table(rows: list[NumberedRow]) -> LabelExport | None:
     """The regions in a CSV export, which has a row for each annotation, and JSON in its cells."""
     if not any(holds_regions(row) for _, row in rows):
         return None
