@@ -10,12 +10,14 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from pathlib import Path
 
 from ambler.errors import InputError
 
 _START_BYTES = 4096
 _OPEN_FILE_PATIENCE_S = 2
+_SCRATCH_NAME = re.compile(r"\.?ambler-(\d{1,9})-\w{8,12}(\.|$)")  # The number is a process's id.
 
 # These match the start of each kind of file that Ambler writes, in every release.
 MODEL = rb'\{\s*"format": ?"ambler-model"'
@@ -92,12 +94,28 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(folder)
 
 
+def folders_above(path: Path) -> list[str]:
+    """The names of the folders around `path`, from the inside out, as far as a user chose them.
+
+    They end at a scratch folder. Standard input and other streams lie in no folder.
+    """
+    if is_stream(path):
+        return []
+    names = [folder.name for folder in (path.parent.resolve() / path.name).parents]
+    return list(takewhile(lambda name: not _SCRATCH_NAME.match(name), names))
+
+
+def is_stream(path: Path) -> bool:
+    """Whether a path is one that the system gives to an open file, like /dev/stdin or /dev/fd/3."""
+    return bool(re.fullmatch(r"/dev/stdin|/(dev|proc/\w+)/fd/\d+", path.absolute().as_posix()))
+
+
 def _sweep(folder: Path, pattern: str) -> None:
     """Removes the scratch files and folders whose names hold the id of a process that has ended."""
     for path in folder.glob(pattern):
         import psutil  # It is slow to import, and there is seldom anything to check.
 
-        owner = re.match(r"\.?ambler-(\d{1,9})-\w{8,12}(\.|$)", path.name)
+        owner = _SCRATCH_NAME.match(path.name)
         if owner and not psutil.pid_exists(int(owner[1])):
             with suppress(OSError):
                 if path.is_dir():

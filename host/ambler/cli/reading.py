@@ -107,7 +107,20 @@ def load_sources(args: argparse.Namespace, unused: Collection[str] = ()) -> "lis
 
     options = reading_options(args)
     warn_of_ignored_reading(args, args.sources, unused=unused)
+    if "--labels" not in unused:
+        check_label_file(args)
     return [each for name in args.sources for each in sources.load(name, options, args.workspace)]
+
+
+def check_label_file(args: argparse.Namespace) -> None:
+    """Refuses a --labels file that is one recording's, if it would label more than one SOURCE."""
+    from ambler.readers import refuse_shared_labels
+
+    if not args.labels:
+        return
+    labelled = {each for each in args.sources if "--labels" in _usable_flags(each, args)[0]}
+    if len(labelled) > 1:
+        refuse_shared_labels(reading_options(args), f"There are {len(labelled)} sources")
 
 
 def warn_of_ignored_reading(

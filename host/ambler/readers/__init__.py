@@ -7,6 +7,7 @@ What was inferred, skipped or repaired goes to the log.
 
 from ambler.readers.captures import Capture as Capture
 from ambler.readers.captures import open_captures as open_captures
+from ambler.readers.labels.finding import refuse_shared_labels as refuse_shared_labels
 from ambler.readers.labels.given import given_spans as given_spans
 from ambler.readers.labels.given import labels_beside as labels_beside
 from ambler.readers.labels.given import spans_by_name as spans_by_name

@@ -26,6 +26,7 @@ from ambler.readers.signals.quality import Inspector
 from ambler.readers.signals.samples import TimedRows
 from ambler.readers.tables.arrays import fill_forward
 from ambler.readers.tables.dates import DAY_S, local_offset_s
+from ambler.readers.tables.table import InputTable
 from ambler.signals.names import canonical
 from ambler.signals.recording import Floats, Recording, Span
 
@@ -41,6 +42,7 @@ class Assembly:
     place: what messages call the recording.
     sheet: its label file, if it has one.
     names: the names of its file and folders, for `options.activity_from`.
+    named_activity: the label that those names gave, if any, once all the chunks have been read.
     """
 
     def __init__(
@@ -77,6 +79,8 @@ class Assembly:
         wants_labels = not (accel_only or sheet or options.activity)
         self._label_row = self._attach_labels() if wants_labels else None
         self._wearer_row = self._attach_wearers()
+        self._position = options.position or _exported_position(channel.table)
+        self.named_activity = ""
 
     def chunks(self) -> Iterator[Recording]:
         """The recording in consecutive chunks.
@@ -120,6 +124,7 @@ class Assembly:
         elif self._options.activity_from and self._names and not self._spans.has_labels:
             activity = named_activity(self._names, self._options.activity_from, self._place)
             spans = [Span(0.0, duration_s, activity)] if activity else []
+            self.named_activity = activity
         yield from pending
         yield replace(last, labels=(*last.labels, *spans))
 
@@ -208,7 +213,7 @@ class Assembly:
             gyro,
             mag,
             wearer=self._options.wearer or "",
-            position=self._options.position or "",
+            position=self._position,
             name=self.name,
             start_utc=self._clock(0.0, self._channel.period_s).utc_s,
         )
@@ -298,6 +303,14 @@ def cut(recording: Recording, rows: slice) -> Recording:
         gyro=None if recording.gyro is None else recording.gyro[rows],
         mag=None if recording.mag is None else recording.mag[rows],
     )
+
+
+def _exported_position(table: InputTable) -> str:
+    """Where the sensor was worn, if the table is one that Ambler exported with that column."""
+    if "accel_x_g" not in table.names or "position" not in table.names:
+        return ""
+    cells = set(table.sample(table.names.index("position")))
+    return cell_text(cells.pop()) if len(cells) == 1 else ""
 
 
 def _shares_rows(channel: Channel, accel: Channel) -> bool:

@@ -3,11 +3,12 @@
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from ambler.files import folders_above
 from ambler.readers.archive import Member
 from ambler.readers.formats import open_texts
 from ambler.readers.options import ReadOptions
@@ -99,8 +100,13 @@ def open_file(file: File, options: ReadOptions) -> list[Text]:
     return [file] if isinstance(file, Text) else open_texts(file, options.encoding)
 
 
-def sort_into_bundles(files: Iterable[File], name: str) -> list[Bundle]:
-    """Groups the files of a folder, archive or workbook called `name` into recordings."""
+def sort_into_bundles(
+    files: Iterable[File], name: str, not_labels: Collection[str] = ()
+) -> list[Bundle]:
+    """Groups the files of a folder, archive or workbook called `name` into recordings.
+
+    not_labels: the names of files that hold samples, though they are named like label files.
+    """
     files = list(files)
     # A folder with a file named for a sensor alone, like Accelerometer.csv, is an app's export.
     exports = {key.folder for key in map(_key, files) if key.is_sensor and not key.rest}
@@ -116,7 +122,7 @@ def sort_into_bundles(files: Iterable[File], name: str) -> list[Bundle]:
         home = path.parent.parent if path.parent.name == "meta" else path.parent
         if path.name == _EXPORT_LABELS:
             labels[path.parent, ""].append(file)
-        elif found := _LABELS.fullmatch(path.stem):
+        elif (found := _LABELS.fullmatch(path.stem)) and file.name not in not_labels:
             labels[path.parent, (found[1] or "").lower()].append(file)
         elif _METADATA.search(file.name):
             metadata[home].append(file)
@@ -162,6 +168,16 @@ def sort_into_bundles(files: Iterable[File], name: str) -> list[Bundle]:
     return bundles
 
 
+def unclaimed_labels(files: Iterable[File], bundles: Iterable[Bundle]) -> list[File]:
+    """The files named like walk.labels.csv for which there is no recording such as walk.csv."""
+    claimed = {file.name for bundle in bundles for file in bundle.labels}
+    return [
+        file
+        for file in files
+        if (found := _LABELS.fullmatch(_path(file).stem)) and found[1] and file.name not in claimed
+    ]
+
+
 def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
     """The bundle of one file that the user named, and the other files that could be recordings."""
     named = Member.of_file(path)
@@ -191,7 +207,7 @@ def bundle_around(path: Path) -> tuple[Bundle, list[File]]:
         if others:  # The folder's metadata could describe one of those instead.
             bundle.metadata = []
     elif not rest:
-        bundle.name = path.resolve().parent.name or bundle.name
+        bundle.name = next(iter(folders_above(path.resolve())), "") or bundle.name
     return bundle, others
 
 

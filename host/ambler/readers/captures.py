@@ -65,6 +65,7 @@ class Capture:
         self.name = session_name(device, session, namesakes)
         self.clock_ratio = 1.0
         self.options = ReadOptions()
+        self.file_name = ""
         self._spool = spool
         self._pieces: list[_Piece] = []
         self._event_offsets: list[int] = []
@@ -130,7 +131,7 @@ class Capture:
         if not self._pieces:
             raise no_samples(self.name)
         first_us = min(piece.first_us for piece in self._pieces)
-        labels = tuple(given_spans(self, self.options))
+        labels = tuple(given_spans(self, self.options, self.file_name))
         for times_us, counts in self.blocks():
             values = counts / frames.COUNTS_PER_UNIT
             yield Recording(
@@ -195,7 +196,7 @@ def open_captures(
                 "it labels. Import it without labels, then use `host label`."
             )
         for capture in found:
-            capture.options = options
+            capture.options, capture.file_name = options, path.name
             capture.clock_ratio = stopwatches[capture.device, capture.session].clock_ratio
         yield found, decoder.damaged
 

@@ -5,7 +5,7 @@ import re
 import shutil
 import zipfile
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from itertools import chain
@@ -23,12 +23,13 @@ from ambler.readers.bundles import (
     is_worth_opening,
     open_file,
     sort_into_bundles,
+    unclaimed_labels,
 )
 from ambler.readers.formats import edge_impulse, notes_of_json
 from ambler.readers.formats.foreign import refuse_foreign_folder
 from ambler.readers.formats.spreadsheet import is_workbook
 from ambler.readers.formats.wearables.actigraph import is_gt3x
-from ambler.readers.labels.finding import LabelFinder
+from ambler.readers.labels.finding import LabelFinder, refuse_shared_labels
 from ambler.readers.labels.named import names_around
 from ambler.readers.options import ReadOptions
 from ambler.readers.problems import NotARecordingError
@@ -71,10 +72,11 @@ def open_recordings(
     with ExitStack() as stack:
         if not path.exists():
             raise InputError(f"{path}: no such file or folder. Check the spelling.")
+        given = path
         if not (path.is_dir() or path.is_file()):
             path = _spool(path, stack.enter_context(scratch_folder()))
         members = stack.enter_context(Archive(path)).members if is_container(path) else None
-        yield _Search(path, options, accel_only).run(members)
+        yield _Search(path, options, accel_only).run(members, given)
 
 
 def _spool(pipe: Path, folder: Path) -> Path:
@@ -100,10 +102,11 @@ class _Search:
         self._skipped: list[InputError] = []
         self._unit_errors: list[UnitError] = []
 
-    def run(self, members: list[Member] | None) -> list[Assembly]:
+    def run(self, members: list[Member] | None, given: Path) -> list[Assembly]:
         """Finds the recordings and their labels.
 
         members: the files of an archive or folder, or None if the path is a single file.
+        given: the path as the user gave it. It differs for a pipe, which is searched in a copy.
         """
         path, options = self._path, self._options
         name = path.resolve().name if path.is_dir() else path.stem
@@ -111,9 +114,7 @@ class _Search:
         if members is None:
             bundles = [beside]
         else:
-            bundles = sort_into_bundles(
-                (each for each in members if is_worth_opening(each.name)), name
-            )
+            bundles = self._bundles([each for each in members if is_worth_opening(each.name)], name)
         found = self._without_extras(list(self._layouts(bundles)))
         if not found:
             refuse_foreign_folder(str(path), members or [])
@@ -121,7 +122,7 @@ class _Search:
         self._report_skipped(bool(found))
         finder = LabelFinder(options)
         if len({id(bundle.files) for bundle, _ in found}) > 1:
-            finder.require_file_column(path, len(found))
+            refuse_shared_labels(options, f"{path}: holds {len(found)} recordings")
         above = export_labels_above(path)
         for bundle, _ in found:
             bundle.shared_labels = bundle.shared_labels or above
@@ -137,7 +138,7 @@ class _Search:
         claims = Counter(bundle.shared_labels for bundle in files.values())
         assemblies = []
         inner = ["" if members is None else bundle.files[0].name for bundle, _ in found]
-        for (bundle, layout), names in zip(found, names_around(path, inner), strict=True):
+        for (bundle, layout), names in zip(found, names_around(given, inner), strict=True):
             outside = neighbours if bundle.shared_labels == beside.shared_labels else []
             rivals = chain([claims[bundle.shared_labels] > 1], map(self._is_recording, outside))
             sheet = None if self._accel_only else finder.sheet_for(bundle, rivals)
@@ -151,6 +152,28 @@ class _Search:
                 )
             )
         return assemblies
+
+    def _bundles(self, files: Sequence[File], name: str) -> list[Bundle]:
+        """Groups the files of a folder or archive, and looks into label files of no recording.
+
+        Such a file may be a recording itself, like white-label.csv.
+        """
+        bundles = sort_into_bundles(files, name)
+        unclaimed = unclaimed_labels(files, bundles)
+        if not_labels := {file.name for file in unclaimed if self._holds_samples(file)}:
+            bundles = sort_into_bundles(files, name, not_labels)
+            unclaimed = unclaimed_labels(files, bundles)
+        for file in unclaimed:
+            if file.name not in not_labels and bundles:
+                log.warning("passed over %s: no recording has the name that it labels", file.place)
+        return bundles
+
+    def _holds_samples(self, file: File) -> bool:
+        try:
+            find_layouts(open_file(file, self._options), [], self._options, accel_only=True)
+        except InputError:
+            return False
+        return True
 
     def _report_skipped(self, found_any: bool) -> None:
         """Warns of the skipped files, or raises their problems if no recording was found."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ambler.errors import InputError
-from ambler.readers import ReadOptions, given_spans, spans_by_name
+from ambler.readers import ReadOptions, given_spans, refuse_shared_labels, spans_by_name
 from ambler.signals.recording import Recording
 from ambler.storage.store import Entry, Store
 
@@ -24,7 +24,10 @@ def read_all(
     """Every stored recording that `source` names."""
     with Store(workspace, create=False) as store:
         store.recordings.warn_if_ambiguous(str(source))
-        return [_read(store, entry, options) for entry in store.recordings.matching(str(source))]
+        entries = store.recordings.matching(str(source))
+        if len(entries) > 1:
+            refuse_shared_labels(options, f"{source}: that is {len(entries)} recordings")
+        return [_read(store, entry, options) for entry in entries]
 
 
 def read(source: str | Path, options: ReadOptions, workspace: str | Path | None) -> Recording:

@@ -9,7 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ambler.cli.options import add_json, add_sources, report, warn_ignored
-from ambler.cli.reading import add_reading, reading_options, warn_of_ignored_reading
+from ambler.cli.reading import (
+    add_reading,
+    check_label_file,
+    reading_options,
+    warn_of_ignored_reading,
+)
 from ambler.cli.recipe import add_recipe
 from ambler.errors import InputError
 from ambler_codegen.model import DEFAULT_RUNNING
@@ -86,6 +91,7 @@ def run(args: argparse.Namespace) -> int:
         running=(args.running_cadence, args.running_amplitude),
     )
     warn_of_ignored_reading(args, args.sources)
+    check_label_file(args)
     if args.sources:
         warn_ignored(args, "--alone", because="a run with a SOURCE has no base unless given --base")
     with progress_bar() as progress:

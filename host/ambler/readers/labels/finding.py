@@ -57,15 +57,6 @@ class LabelFinder:
         )
         return None
 
-    def require_file_column(self, path: Path, count: int) -> None:
-        """Refuses a given label file that does not say which of `count` recordings it labels."""
-        given = self._options.labels
-        if given and not self._load(Path(given)).by_file:
-            raise InputError(
-                f"{path}: holds {count} recordings, and {given} does not say which it labels. "
-                "Add a file column to it, or name one recording."
-            )
-
     def _load_only(self, candidates: tuple[File, ...]) -> Sheet:
         """Loads the only candidate for a label file, and refuses to choose among more."""
         if len(candidates) > 1:
@@ -74,6 +65,21 @@ class LabelFinder:
                 "Choose with --labels."
             )
         return self._load(candidates[0])
+
+
+def refuse_shared_labels(options: ReadOptions, several: str) -> None:
+    """Refuses the options' label file for several recordings, if it can only be one's.
+
+    several: the start of the message, which says that there are several recordings.
+    """
+    if not options.labels:
+        return
+    sheet = load_sheet(Path(options.labels), options)
+    if not (sheet.by_file or sheet.in_clock_time):
+        raise InputError(
+            f"{several}, and {options.labels} does not say which it labels. Add a file column to "
+            "it, write its times with their dates, or name one recording."
+        )
 
 
 def _rows_for(bundle: Bundle, sheet: Sheet) -> Sheet | None:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from ambler.errors import InputError
+from ambler.files import folders_above, is_stream
 from ambler.readers.bundles import SUFFIXES
 from ambler.readers.signals.columns import split_file_name
 from ambler.signals.names import canonical, checked_text, is_activity
@@ -44,7 +45,8 @@ def names_around(path: Path, files: Sequence[str] = ("",)) -> list[list[str]]:
         that `path` is itself the recording.
     """
     path = path.resolve() if path.name in ("", "..") else path.absolute()
-    chains = [(path.name, *PurePosixPath(file).parts) for file in files]
+    own_name = "" if is_stream(path) else path.name
+    chains = [(own_name, *PurePosixPath(file).parts) for file in files]
     recordings_in = Counter(chain[:end] for chain in chains for end in range(1, len(chain)))
     # Few folders above `path` count, because higher ones are named for people and projects.
     if len(files) > 1:
@@ -53,17 +55,14 @@ def names_around(path: Path, files: Sequence[str] = ("",)) -> list[list[str]]:
         levels = 2  # A file like Accelerometer.csv lies in an export's own folder, one level down.
     else:
         levels = 1
-    above = [folder.name for folder in (path.parent.resolve() / path.name).parents][:levels]
+    above = folders_above(path)[:levels]
 
     def own_names(chain: tuple[str, ...]) -> tuple[str, ...]:
-        """Ends a chain at a zip of one recording, if the zip's own name gives an activity."""
+        """A chain in which a zip of one recording takes the place of its file, if it says more."""
         for end, name in enumerate(chain, 1):
-            if (
-                name.lower().endswith(".zip")
-                and recordings_in[chain[:end]] == 1
-                and _activity(name)
-            ):
-                return chain[:end]
+            holds_one = name.lower().endswith(".zip") and recordings_in[chain[:end]] == 1
+            if holds_one and _zip_says_more(name, chain[end:-1], chain[-1]):
+                return *chain[: end - 1], *chain[end:-1], name
         return chain
 
     return [[*reversed(own_names(chain)), *above] for chain in chains]
@@ -97,6 +96,22 @@ def named_activity(names: Sequence[str], where: str, place: str) -> str:
     return activity
 
 
+def _zip_says_more(name: str, folders: Sequence[str], file: str) -> bool:
+    """Whether the name of a zip tells the activity better than the path of the file within it."""
+    of_zip, of_file = _activity(name), _activity(file)
+    if is_activity(of_zip):
+        return True
+    if of_file:
+        # An app gives every export the same file name, and the user names only the zip.
+        return bool(of_zip) and not is_activity(of_file)
+    return bool(of_zip) and not any(map(_activity, folders))
+
+
+def without_endings(name: str) -> str:
+    """A file's name without endings such as .csv.gz or .zip."""
+    return _ENDING.sub("", name)
+
+
 def _activity(name: str, *, numbers: bool = False) -> str:
     """A name without its dates, counters and filler words, or "" if nothing of meaning is left.
 
@@ -104,7 +119,7 @@ def _activity(name: str, *, numbers: bool = False) -> str:
     """
     if _UPLOAD_ID.search(name):
         name = name.partition(".")[0]
-    text = _CAMEL_CASE_BREAK.sub(" ", _DATE.sub(" ", _ENDING.sub("", name))).lower()
+    text = _CAMEL_CASE_BREAK.sub(" ", _DATE.sub(" ", without_endings(name))).lower()
     text = _COUNTER.sub(" ", re.sub(r"[\s_.,#()\[\]\u2013-]+", " ", text))
     words = [word for word in text.split() if not _FILLER.fullmatch(word.rstrip("0123456789"))]
     plain = re.sub(r"\d+\b|\b\d+(?=\w{4})", "", " ".join(words)).split()

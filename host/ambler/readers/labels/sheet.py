@@ -33,6 +33,7 @@ _ROLES = {
     "date": r"date|day",
     "time": r"time(stamp)?|t|seconds",
 }
+_EARLIEST_UNIX_S = 1e9  # This was in 2001.
 FORMAT_HINT = "A label file has rows like 0,20,walking under the header start,end,label."
 
 
@@ -82,6 +83,19 @@ class Sheet:
             if row.file:
                 rows[row.file.lower().replace("\\", "/").removesuffix(".zip")].append(row)
         return dict(rows)
+
+    @property
+    def in_clock_time(self) -> bool:
+        """Whether its times are dates, Unix times or times of day, and so suit any recording."""
+        return all(_is_clock_time(row.start) for row in self.rows)
+
+
+def _is_clock_time(time: float | str) -> bool:
+    """Times like 1:30 or 00:01:30 do not count, as they usually run from the first sample."""
+    if not isinstance(time, str):
+        return time >= _EARLIEST_UNIX_S
+    stamp = dates.match_stamp(time)
+    return bool(stamp and stamp["date"]) or bool(re.match(r"0?[1-9]\d?:\d\d:\d\d", time))
 
 
 def sheet_of_export(text: Text, export: Export) -> Sheet:

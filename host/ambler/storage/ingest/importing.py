@@ -10,14 +10,14 @@ from ambler.errors import InputError
 from ambler.frames import frames_file
 from ambler.frames.clock_ratio import plausible_ratio
 from ambler.model import Model
-from ambler.readers import ReadOptions
+from ambler.readers import ReadOptions, refuse_shared_labels
 from ambler.signals.names import checked_text
 from ambler.signals.recording import Span
 from ambler.signals.spans import shift
 from ambler.storage.classes import Classes
 from ambler.storage.ingest.originals import Originals
 from ambler.storage.ingest.session import activity_names, recording_for
-from ambler.storage.ingest.staging import stage_frames, stage_table
+from ambler.storage.ingest.staging import StagingNotes, stage_frames, stage_table
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import Anchor
@@ -37,6 +37,7 @@ class Imported:
     lost: samples that would fill the `gaps` left in those recordings.
     damaged: frames that failed their checksum.
     did_you_mean: for each new class that looks like a misspelling, the name probably meant.
+    from_names: the label that was taken from a file's or folder's name, by the recording's name.
     """
 
     recordings: tuple[Entry, ...]
@@ -46,6 +47,7 @@ class Imported:
     gaps: int
     damaged: int
     did_you_mean: dict[str, str]
+    from_names: dict[str, str]
 
 
 def import_files(
@@ -64,6 +66,9 @@ def import_files(
     model: the model that the device ran, to name its predictions. The shipped one is always tried.
     """
     options = options or ReadOptions()
+    if len(set(map(Path, paths))) > 1:
+        refuse_shared_labels(options, f"There are {len(paths)} files")
+    notes = StagingNotes()
     damaged = 0
     clock_ratios: dict[int, float] = {}
     with Store(temporary=True) as scratch:
@@ -71,11 +76,13 @@ def import_files(
             if frames := frames_file(path):
                 names = activity_names(model, workspace)
                 with Store(workspace, create=False) as store:
-                    measured, unreadable = stage_frames(scratch, frames, options, names, store)
+                    measured, unreadable = stage_frames(
+                        scratch, frames, options, names, store, notes
+                    )
                 clock_ratios |= measured
                 damaged += unreadable
             else:
-                stage_table(scratch, path, options)
+                stage_table(scratch, path, options, notes)
         staged = scratch.recordings.all()
         if start_utc is not None and len(staged) > 1:
             raise InputError(f"--start dates one recording, but there are {len(staged)}.")
@@ -110,6 +117,7 @@ def import_files(
                 gaps=sum(gaps for gaps, _ in losses),
                 damaged=damaged,
                 did_you_mean={name: other for name, other in meant.items() if name in kept},
+                from_names=notes.from_names,
             )
 
 

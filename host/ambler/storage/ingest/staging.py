@@ -5,7 +5,7 @@ import logging
 import uuid
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from ambler.readers import ReadOptions, given_spans, labels_beside, open_capture
 from ambler.signals.names import MAX_TEXT_CHARACTERS
 from ambler.signals.rate import RateMeter
 from ambler.signals.recording import Recording, Span
-from ambler.signals.spans import clip, shift, trim_overlaps
+from ambler.signals.spans import clip, shift, subtract, trim_overlaps
 from ambler.storage.ingest.exports import ExportedTable, NotAsExportedError
 from ambler.storage.ingest.session import ActivityNames, add_events, clock_us, recording_for
 from ambler.storage.store import Entry, Label, Store
@@ -27,8 +27,26 @@ log = logging.getLogger(__name__)
 _MAX_STEM_CHARACTERS = MAX_TEXT_CHARACTERS - 10  # This leaves room for "/NUMBER" in a name.
 
 
+@dataclass
+class StagingNotes:
+    """What one import has learned of its files, besides what the scratch store holds.
+
+    from_names: the label that a file's or folder's name gave, by the recording's name.
+    disputed: what copies of a recording disagree on, as its id and "labels", "wearer" or
+        "position". That stays blank, whatever a further copy says.
+    """
+
+    from_names: dict[str, str] = field(default_factory=dict)
+    disputed: set[tuple[int, str]] = field(default_factory=set)
+
+
 def stage_frames(
-    scratch: Store, path: Path, options: ReadOptions, names: ActivityNames, store: Store
+    scratch: Store,
+    path: Path,
+    options: ReadOptions,
+    names: ActivityNames,
+    store: Store,
+    notes: StagingNotes,
 ) -> tuple[dict[int, float], int]:
     """Reads a capture or card log into `scratch`. A session keeps the clock it has in `store`.
 
@@ -52,13 +70,15 @@ def stage_frames(
             in_real_time = replace(entry, duration_s=entry.duration_s * ratio)
             spans = [
                 Span(span.start_s / ratio, span.end_s / ratio, span.activity)
-                for span in given_spans(in_real_time, capture.options)
+                for span in given_spans(in_real_time, capture.options, capture.file_name)
             ]
-            _label(scratch, entry.id, spans, 0.0)
+            if options.activity_from and capture.options.activity:
+                notes.from_names[entry.name] = capture.options.activity
+            _label(scratch, entry.id, spans, 0.0, str(path), notes)
     return clock_ratios, damaged
 
 
-def stage_table(scratch: Store, path: Path, options: ReadOptions) -> None:
+def stage_table(scratch: Store, path: Path, options: ReadOptions, notes: StagingNotes) -> None:
     """Reads any other file, archive or folder into `scratch`.
 
     A new recording starts wherever the wearer changes.
@@ -66,13 +86,17 @@ def stage_table(scratch: Store, path: Path, options: ReadOptions) -> None:
     plain = replace(options, wearer=None, position=None) == ReadOptions()
     if plain and not labels_beside(path, options).labels:
         with suppress(NotAsExportedError), scratch.database.writing():
-            return _stage_export(scratch, ExportedTable(path), path.stem)
+            return _stage_export(scratch, ExportedTable(path), path.stem, notes)
     with open_recordings(path, options, accel_only=False) as found:
         for each in found:
-            _stage_chunks(scratch, each.chunks())
+            entries = _stage_chunks(scratch, each.chunks(), notes)
+            if each.named_activity:
+                for entry in entries:
+                    if scratch.labels.spans(entry.id):
+                        notes.from_names[entry.name] = each.named_activity
 
 
-def _stage_export(scratch: Store, table: ExportedTable, name: str) -> None:
+def _stage_export(scratch: Store, table: ExportedTable, name: str, notes: StagingNotes) -> None:
     """Stages a table that Ambler exported, with its anchors and labels."""
     staged = None
     for times_us, values in table.blocks():
@@ -80,15 +104,16 @@ def _stage_export(scratch: Store, table: ExportedTable, name: str) -> None:
             staged = _StagedRecording(scratch, name, table.sensors, 1)
         staged.add(times_us, values)
     assert staged
-    entry = staged.finish(numbered=False)
-    scratch.recordings.describe(entry.id, wearer=table.wearer, position=table.position)
+    scratch.recordings.describe(staged.entry.id, wearer=table.wearer, position=table.position)
+    entry = staged.finish(notes, numbered=False)
     for anchor in table.anchors:
         scratch.recordings.add_anchor(entry.id, anchor)
     first_s = entry.first_us / SECOND_US
-    _label(scratch, entry.id, table.spans(first_s + entry.duration_s), first_s)
+    _label(scratch, entry.id, table.spans(first_s + entry.duration_s), first_s, name, notes)
 
 
-def _stage_chunks(scratch: Store, chunks: Iterable[Recording]) -> None:
+def _stage_chunks(scratch: Store, chunks: Iterable[Recording], notes: StagingNotes) -> list[Entry]:
+    """Stages a recording for each run of chunks that have one wearer, and returns them."""
     recordings: list[_StagedRecording] = []
     spans: list[Span] = []
     wearer = ""
@@ -103,9 +128,12 @@ def _stage_chunks(scratch: Store, chunks: Iterable[Recording]) -> None:
             signals = [getattr(chunk, name) for name in recordings[-1].entry.sensors]
             times_us = np.rint(chunk.time * SECOND_US).astype(np.int64)
             recordings[-1].add(times_us, np.hstack(signals, dtype=np.float64))
+    entries = []
     for staged in recordings:
-        entry = staged.finish(numbered=len(recordings) > 1)
-        _label(scratch, entry.id, spans, entry.first_us / SECOND_US)
+        entry = staged.finish(notes, numbered=len(recordings) > 1)
+        _label(scratch, entry.id, spans, entry.first_us / SECOND_US, staged.entry.name, notes)
+        entries.append(entry)
+    return entries
 
 
 class _StagedRecording:
@@ -139,7 +167,7 @@ class _StagedRecording:
         for digest, array in zip(self._hashes, (times_us, values), strict=True):
             digest.update(array.tobytes())
 
-    def finish(self, numbered: bool) -> Entry:
+    def finish(self, notes: StagingNotes, numbered: bool) -> Entry:
         """Gives the recording its key and rate, or drops it for an identical one staged already.
 
         numbered: add its number to its name, because its file holds several recordings.
@@ -149,6 +177,7 @@ class _StagedRecording:
         key = f"file-{digest[:16]}"
         if twin := catalogue.with_key(key):
             log.info("%s: the same samples as %s.", self.entry.name, twin.name)
+            _merge_descriptions(self._scratch, twin, catalogue.get(recording), notes)
             catalogue.delete(recording)
             return twin
         rate_hz = self._meter.rate_hz
@@ -160,10 +189,42 @@ class _StagedRecording:
         return catalogue.describe(recording, name=name)
 
 
-def _label(scratch: Store, recording: int, spans: Iterable[Span], offset_s: float) -> None:
-    """Stores the parts of the spans that lie within a recording as its labels.
+def _merge_descriptions(scratch: Store, kept: Entry, copy: Entry, notes: StagingNotes) -> None:
+    """Gives a recording the wearer and position of its copy, or none if the two disagree."""
+    for what in ("wearer", "position"):
+        ours, theirs = getattr(kept, what), getattr(copy, what)
+        if ours and theirs and ours != theirs:
+            _dispute(kept, copy.name, what, f"{ours!r} and {theirs!r}", notes)
+        text = "" if (kept.id, what) in notes.disputed else ours or theirs
+        scratch.recordings.describe(kept.id, **{what: text})
+
+
+def _dispute(kept: Entry, copy_name: str, what: str, sides: str, notes: StagingNotes) -> None:
+    notes.disputed.add((kept.id, what))
+    log.warning(
+        "%s and %s hold the same samples, but disagree on the %s: %s. They are stored as one "
+        "recording, and neither's word is taken.",
+        kept.name,
+        copy_name,
+        what,
+        sides,
+    )
+
+
+def _label(
+    scratch: Store,
+    recording: int,
+    spans: Iterable[Span],
+    offset_s: float,
+    name: str,
+    notes: StagingNotes,
+) -> None:
+    """Adds the parts of the spans that lie within a recording to its labels.
+
+    If they contradict the labels of a copy that was staged earlier, the recording gets none.
 
     offset_s: the time of the recording's first sample on the spans' clock.
+    name: the name of the copy that the spans came with.
     """
     entry = scratch.recordings.get(recording)
     labels = []
@@ -171,5 +232,23 @@ def _label(scratch: Store, recording: int, spans: Iterable[Span], offset_s: floa
         start_s, end_s = round(span.start_s, 6), round(span.end_s, 6)
         if start_s < end_s and start_s <= entry.to_s(entry.last_us):
             labels.append(Label(start_s, end_s, span.activity))
-    if labels:
-        scratch.labels.replace(recording, labels, entry.revision)
+    earlier, revision = scratch.labels.get(recording)
+    # A label column moves each edge to the next sample, so two copies may differ by that much.
+    if sides := _contradiction(earlier, labels, 2.001 / entry.rate_hz):
+        _dispute(entry, name, "labels", sides, notes)
+        notes.from_names.pop(entry.name, None)
+        scratch.labels.replace(recording, [], revision)
+    elif labels and (recording, "labels") not in notes.disputed:
+        scratch.labels.replace(recording, earlier + subtract(labels, earlier), revision)
+
+
+def _contradiction(ones: list[Label], others: list[Label], slack_s: float) -> str:
+    """Two activities that share more than `slack_s` of time, in words. Empty if none do."""
+    for activity in dict.fromkeys(label.activity for label in ones):
+        own = [label for label in ones if label.activity == activity]
+        for other in others:
+            if other.activity != activity:
+                free_s = sum(each.end_s - each.start_s for each in subtract([other], own))
+                if other.end_s - other.start_s - free_s > slack_s:
+                    return f"{activity!r} and {other.activity!r}"
+    return ""
