@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ambler.errors import InputError
 from ambler.readers.labels.column import checked_name
-from ambler.readers.labels.rows import Annotation, NumberedRow, cell_at
+from ambler.readers.labels.rows import Annotation, LabelExport, NumberedRow, cell_at
 from ambler.readers.problems import quote
 from ambler.readers.signals.columns import split_name
 from ambler.readers.tables import dates
@@ -98,7 +98,7 @@ def _is_clock_time(time: float | str) -> bool:
     return bool(stamp and stamp["date"]) or bool(re.match(r"0?[1-9]\d?:\d\d:\d\d", time))
 
 
-def sheet_of_export(text: Text, export: Export) -> Sheet:
+def sheet_of_export(text: Text, export: LabelExport) -> Sheet:
     """Parses the labels that an annotation tool wrote to `text`."""
     if export.instants:
         log.warning("%s: %d event(s) of no length are left out", text.place, export.instants)
