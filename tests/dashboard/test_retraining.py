@@ -8,14 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ambler.dashboard.retraining import history
 from ambler.dashboard.retraining.job import Job
 from ambler.dashboard.retraining.run import Plan, retrain
 from ambler.errors import InputError
-from ambler.learning.evaluation.holdout import divide_labels
+from ambler.learning import history
+from ambler.learning.evaluation.holdout import Division, divide_own
 from ambler.model import find_model, workspace_model
 from ambler.signals.recording import Span
 from ambler.signals.synthetic import synthetic_recording
+from ambler.storage.classes import Classes
 from ambler.storage.store import Label
 from support.stored import store_recording
 
@@ -41,8 +42,9 @@ def test_held_out_samples_have_no_bearing_on_the_model_that_is_scored(workspace,
 
 
 def test_a_short_label_is_wholly_trained():
-    trained, held = divide_labels(replace(RECORDING, labels=(Span(1, 7, "a"), Span(10, 17, "b"))))
-    assert (trained.labels, held.labels) == (
+    labels = Span(1, 7, "a"), Span(10, 17, "b")
+    [trained], [test], _ = divide_own([replace(RECORDING, labels=labels)])
+    assert (trained.labels, test.recording.labels) == (
         (Span(1, 7, "a"), Span(10, 14, "b")),
         (Span(14, 17, "b"),),
     )
@@ -110,19 +112,74 @@ def test_proposals_are_not_trained_on(workspace, store):
         retrain(workspace, QUICK)
 
 
-def test_the_comparison_says_when_the_previous_model_has_seen_the_test_set(workspace, store):
+def adopted(workspace, plan=QUICK):
+    retrained = retrain(workspace, plan)
+    history.adopt(workspace, retrained)
+    return retrained
+
+
+def test_what_is_held_out_stays_held_out_when_labels_are_moved_split_and_added():
+    earlier = Division([Span(0, 8, "a"), Span(12, 20, "b")], [Span(8, 12, "a"), Span(20, 24, "b")])
+    edited = Span(0, 3, "a"), Span(4, 14, "a"), Span(14, 24, "c"), Span(30, 39, "a")
+    _, [test], _ = divide_own([replace(RECORDING, labels=edited)], earlier=[earlier])
+    assert test.recording.labels == (Span(8, 12, "a"), Span(20, 24, "c"), Span(36, 39, "a"))
+
+
+def test_a_wearer_who_was_held_out_stays_held_out():
+    people = [replace(RECORDING, wearer=name) for name in "abc"]
+    earlier = [Division(), Division(held=RECORDING.labels), Division(RECORDING.labels)]
+    _, [test], _ = divide_own(people, earlier=earlier)
+    assert test.recording.wearer == "b"
+
+
+def test_after_an_edit_both_models_are_scored_on_what_neither_saw(workspace, store):
+    stored = store_recording(store, RECORDING)
+    adopted(workspace)
+    store.labels.paint(stored, Span(9, 12, ""))  # Little is left of what was held out of walking.
+    [exam] = retrain(workspace, QUICK).report["exams"]
+    previous = exam["previous"]
+    assert previous["fair"] and "the 9 of these 11 windows" in previous["caveat"]
+    walking = exam["activities"].index("walking")
+    assert previous["recall"][walking] is previous["recall_now"][walking] is None
+
+
+@pytest.mark.parametrize("plan", [QUICK, Plan(False, 6000, shipped=True)], ids=["alone", "shipped"])
+def test_a_renamed_class_is_no_gain(plan, workspace, store):
+    store_recording(store, RECORDING)
+    [first] = adopted(workspace, plan).report["exams"]
+    Classes(store).rename("walking", "strolling")
+    previous = retrain(workspace, plan).report["exams"][0]["previous"]
+    assert previous["accuracy"] == first["accuracy"] > 0.5
+    assert "'walking' counts as 'strolling'" in previous["caveat"]
+
+
+def test_a_model_is_not_compared_with_itself(workspace, store):
+    store_recording(store, RECORDING)
+    first, again = adopted(workspace), adopted(workspace)
+    assert not again.report["exams"][0]["previous"]["fair"]
+    assert history.find_report(workspace, again.model)["previous"] == first.report["previous"]
+
+
+def test_going_back_passes_each_model_once(workspace, store):
+    store_recording(store, RECORDING)
+    first, second = adopted(workspace), adopted(workspace, replace(QUICK, model_bytes=400))
+    assert adopted(workspace).model == first.model != second.model
+    assert history.go_back(workspace) == second.model == find_model(None, workspace)
+    history.go_back(workspace)
+    assert not workspace_model(workspace).exists() and not history.can_go_back(workspace)
+    assert len(history.kept_models(workspace)) == 3
+
+
+def test_an_earlier_releases_history_is_compared_and_followed_back(workspace, store):
     stored = store_recording(store, RECORDING)
     first = retrain(workspace, QUICK)
+    for key in ("trained_utc", "where", "limit_bytes", "divisions", "first_us"):
+        del first.report[key]
     history.adopt(workspace, first)
-    store.labels.paint(stored, Span(9, 12, ""))
-    second = retrain(workspace, QUICK)
-    previous = second.report["exams"][0]["previous"]
-    assert not previous["fair"] and "trained on 2 of these windows" in previous["caveat"]
-
-    history.adopt(workspace, second)
-    assert history.go_back(workspace) == first.model == find_model(None, workspace)
-    history.go_back(workspace)
-    assert not workspace_model(workspace).exists()
+    (workspace / "models" / "order.json").unlink()
+    store.labels.paint(stored, Span(0, 1, ""))
+    assert retrain(workspace, QUICK).report["exams"][0]["previous"]["fair"]
+    assert history.go_back(workspace) == find_model("shipped")
 
 
 def test_a_report_from_a_newer_release_is_refused(workspace):

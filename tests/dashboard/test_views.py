@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from ambler.dashboard import Dashboard
-from ambler.dashboard.retraining import history
 from ambler.dashboard.retraining.run import Plan, retrain
+from ambler.learning import history
 from ambler.learning.training import train
 from ambler.model import workspace_model
 from ambler.signals.recording import Span

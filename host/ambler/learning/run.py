@@ -2,32 +2,41 @@
 
 The run chooses the base model and the recordings, holds some data out, and trains twice in the same
 way. The validation model is trained without the held-out data and gives every score. The final
-model is trained on everything and is put to use. The run also decides whether an earlier model can
-fairly be scored on the same held-out data. It writes nothing.
+model is trained on everything and is put to use. An earlier model is scored on the same held-out
+data, wherever that is fair. The run writes nothing; `history` keeps what it produced.
 """
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ambler import locations
 from ambler.learning.advice import advise
 from ambler.learning.evaluation.comparison import EarlierScore, HeldOutResult
+from ambler.learning.evaluation.earlier import (
+    EarlierModel,
+    TrainedOn,
+    is_shipped,
+    renamed_classes,
+    score_earlier,
+)
 from ambler.learning.evaluation.holdout import (
     SHORTEST_DIVIDED_S,
+    Division,
     HeldOutRecording,
     divide_own,
     divide_wearers,
     score_held_out,
 )
 from ambler.learning.training import train
-from ambler.learning.training.data import TrainingData, gather, is_public
+from ambler.learning.training.data import TrainingData, gather
 from ambler.model import SHIPPED, Model, find_model
 from ambler.progress import Progress, no_progress, part
 from ambler.readers import ReadOptions, datasets
 from ambler.signals import activities
 from ambler.signals.recording import Recording
+from ambler.signals.spans import subtract
 from ambler_codegen.model import DEFAULT_MODEL_BYTES, DEFAULT_RUNNING
 
 NOTHING_HELD_OUT = (
@@ -43,8 +52,7 @@ _BY_LABEL = (
     "the same as in training, so expect less on others."
 )
 _BY_WEARER = "Every fifth wearer, {wearers} in all, was left out. " + _SCORED
-_NOT_COMPARED = "so the two are not compared."
-_UNSEEN = "Both are scored on the same windows, which neither was trained on."
+_SAME_MODEL = "Training gave the model that was already in use, so there is nothing to compare."
 
 log = logging.getLogger(__name__)
 
@@ -77,26 +85,6 @@ class TrainingRequest:
 
 
 @dataclass(frozen=True)
-class TrainedOn:
-    """A record of what a validation model was trained on, by which a later run can judge it.
-
-    labels: the start and end in seconds of each label, by the key of its stored recording.
-    wearers: the wearers from public data sets.
-    """
-
-    labels: Mapping[str, Sequence[Sequence[float]]] = field(default_factory=dict)
-    wearers: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class EarlierModel:
-    """A model to compare the new one with. `trained_on` is None if there is no record of that."""
-
-    model: Model
-    trained_on: TrainedOn | None = None
-
-
-@dataclass(frozen=True)
 class TrainingRun:
     """What a run produced.
 
@@ -105,7 +93,8 @@ class TrainingRun:
     data: the recordings that the final model was trained on.
     fitted: False if there was nothing to learn, so that the base was handed over untrained.
     validation: the model that was scored, or None if nothing could be held out.
-    trained_on: what the validation model was trained on.
+    trained_on: what the validation model was trained on. It is None if that included files or a
+        base model that a later run could not recognise.
     results: the scores on the user's own held-out labels, then those on unseen public wearers.
     warnings: weaknesses of the labels, each with advice.
     """
@@ -115,7 +104,7 @@ class TrainingRun:
     data: TrainingData
     fitted: bool = True
     validation: Model | None = None
-    trained_on: TrainedOn = field(default_factory=TrainedOn)
+    trained_on: TrainedOn | None = None
     results: Sequence[HeldOutResult] = ()
     warnings: Sequence[str] = ()
 
@@ -127,8 +116,7 @@ def run_training(
 ) -> TrainingRun:
     """Trains a model and scores it on held-out data.
 
-    earlier: the model that gives each score's "before". Unless one is given, that is the shipped
-        model when it is the base by default, and otherwise there is no "before".
+    earlier: the model that the new one replaces. What was held out from it stays held out.
     """
     progress(0, "Reading recordings")
     base, sources = _base_and_sources(request)
@@ -138,17 +126,19 @@ def run_training(
         model = base.with_running(*request.running) if base.running else base
         return TrainingRun(model, base, data, fitted=False)
 
-    run = _train_and_validate(request, base, data, part(progress, 0.05, 1))
-    if earlier is None and base and not request.base:
-        earlier = EarlierModel(base)
-    if earlier is None:
-        return run
-    results = [replace(each, before=_score_earlier(earlier, each)) for each in run.results]
+    record = earlier.trained_on if earlier else None
+    run = _train_and_validate(request, base, data, record or TrainedOn(), part(progress, 0.05, 1))
+    results = []
+    for result in run.results:
+        before = previous = None
+        if base and not request.base:
+            before = score_earlier(EarlierModel(base), result, {})
+        if earlier and earlier.final_id == run.model.id:
+            previous = EarlierScore([], [], _SAME_MODEL)
+        elif earlier:
+            previous = score_earlier(earlier, result, renamed_classes(earlier, data, run.model))
+        results.append(replace(result, before=before, previous=previous))
     return replace(run, results=results)
-
-
-def is_shipped(model: Model) -> bool:
-    return model.id == Model.load(SHIPPED).id
 
 
 def _base_and_sources(request: TrainingRequest) -> tuple[Model | None, Sequence[str]]:
@@ -163,7 +153,11 @@ def _base_and_sources(request: TrainingRequest) -> tuple[Model | None, Sequence[
 
 
 def _train_and_validate(
-    request: TrainingRequest, base: Model | None, data: TrainingData, progress: Progress
+    request: TrainingRequest,
+    base: Model | None,
+    data: TrainingData,
+    earlier: TrainedOn,
+    progress: Progress,
 ) -> TrainingRun:
     tree = activities.load_tree(locations.workspace(request.workspace) / activities.FILE_NAME)
 
@@ -183,7 +177,8 @@ def _train_and_validate(
             base=base,
         )
 
-    trained_own, own_tests, by_wearer = divide_own(data.own, data.entries)
+    divisions = [earlier.division_of(entry) for entry in data.entries]
+    trained_own, own_tests, by_wearer = divide_own(data.own, data.entries, divisions)
     trained_public, public_tests = divide_wearers(data.public)
     validation = on_own = on_public = None
     if own_tests or public_tests:
@@ -194,20 +189,29 @@ def _train_and_validate(
         on_public = _result("On unseen wearers", _BY_WEARER, public_tests, validation)
     model = learn("Final model", part(progress, 0.5, 1), data.public, data.own)
 
-    label_times = {
-        entry.key: [(span.start_s, span.end_s) for span in recording.labels]
-        for entry, recording in zip(data.entries, trained_own, strict=True)
-        if entry
-    }
+    trained_on = None
+    if all(data.entries) and (base is None or is_shipped(base)):
+        trained_on = _record_of(data, trained_own, trained_public)
     return TrainingRun(
         model,
         base,
         data,
         validation=validation,
-        trained_on=TrainedOn(label_times, sorted({each.wearer for each in trained_public})),
+        trained_on=trained_on,
         results=[each for each in (on_own, on_public) if each],
         warnings=advise(model, data.own, on_own, alone=not (data.public or base)),
     )
+
+
+def _record_of(
+    data: TrainingData, trained_own: Sequence[Recording], trained_public: Sequence[Recording]
+) -> TrainedOn:
+    divisions, first_us = {}, {}
+    for entry, whole, trained in zip(data.entries, data.own, trained_own, strict=True):
+        if entry:
+            divisions[entry.key] = Division(trained.labels, subtract(whole.labels, trained.labels))
+            first_us[entry.key] = entry.first_us
+    return TrainedOn(divisions, sorted({each.wearer for each in trained_public}), first_us)
 
 
 def _result(
@@ -221,38 +225,3 @@ def _result(
         return None
     wearers = len({test.recording.wearer for test in tests})
     return HeldOutResult(title, method.format(wearers=wearers), tests, windows)
-
-
-def _score_earlier(earlier: EarlierModel, result: HeldOutResult) -> EarlierScore:
-    fair, reason = _judge_fairness(earlier, result)
-    windows = score_held_out(result.tests, earlier.model) if fair else None
-    return EarlierScore(windows, reason)
-
-
-def _judge_fairness(earlier: EarlierModel, result: HeldOutResult) -> tuple[bool, str]:
-    """Whether the held-out windows are known to be new to the earlier model, and the reason."""
-    if earlier.trained_on:
-        if seen := _count_seen(earlier.trained_on, result):
-            return False, f"It was trained on {seen:,} of these windows, {_NOT_COMPARED}"
-        return True, f"Its validation model was scored. {_UNSEEN}"
-    if not is_shipped(earlier.model):
-        return False, f"It may have been trained on these windows, {_NOT_COMPARED}"
-    if any(is_public(result.test_of(row).recording) for row in range(len(result.windows))):
-        return False, f"The shipped model was trained on these wearers, {_NOT_COMPARED}"
-    return True, "That is the shipped model, which was trained on public data sets alone."
-
-
-def _count_seen(trained_on: TrainedOn, result: HeldOutResult) -> int:
-    """The number of held-out windows that overlap what an earlier model was trained on."""
-    seen = 0
-    for row in range(len(result.windows)):
-        test = result.test_of(row)
-        if test.entry is None:
-            was_seen = test.recording.wearer in trained_on.wearers
-        else:
-            start_s, end_s = result.times_of(row)
-            labels = trained_on.labels.get(test.entry.key, ())
-            was_seen = any(first_s < end_s and start_s < last_s for first_s, last_s in labels)
-        if was_seen:
-            seen += 1
-    return seen

@@ -67,6 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ambler import files, locations
+    from ambler.learning import history
     from ambler.learning.evaluation.report import write_training
     from ambler.learning.evaluation.text import describe_held_out
     from ambler.learning.run import TrainingRequest, run_training
@@ -94,11 +95,16 @@ def run(args: argparse.Namespace) -> int:
     check_label_file(args)
     if args.sources:
         warn_ignored(args, "--alone", because="a run with a SOURCE has no base unless given --base")
+    workspace = locations.workspace(args.workspace)
     with progress_bar() as progress:
-        done = run_training(request, progress)
+        if args.out:
+            done = run_training(request, progress)
+            done.model.save(path)
+        else:
+            done, retrained = history.train_successor(request, progress, "command line")
+            history.adopt(workspace, retrained)
     model, results = done.model, done.results
-    model.save(path)
-    page = locations.workspace(args.workspace) / "reports" / "training.html"
+    page = workspace / "reports" / "training.html"
     write_training(model, "Training", page, results, done.warnings)
 
     remark = _remark(args, done)

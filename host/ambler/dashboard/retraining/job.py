@@ -9,21 +9,26 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Literal
 
-from ambler.dashboard.retraining import history
 from ambler.dashboard.retraining.run import Plan, retrain
 from ambler.errors import AmblerError, InputError
+from ambler.learning import history
 
 _DIED = "Training stopped unexpectedly, perhaps for lack of memory. The terminal may say more."
 
 
 @dataclass(frozen=True)
 class JobStatus:
-    """Where training stands. `share` is the part that is done, from 0 to 1."""
+    """Where training stands. `share` is the part that is done, from 0 to 1.
+
+    model: the id of the model that a finished run gave. It is `unchanged` if that was in use.
+    """
 
     state: Literal["idle", "running", "done", "cancelled", "failed"] = "idle"
     share: float = 0.0
     step: str = ""
     error: str = ""
+    model: str = ""
+    unchanged: bool = False
 
 
 class Job:
@@ -48,6 +53,12 @@ class Job:
             self._process, self.status = process, JobStatus("running", 0, "Starting")
         threading.Thread(target=self._follow, args=(process, reader), daemon=True).start()
 
+    def forget(self) -> None:
+        """Forgets how the last run ended, which no longer describes the model in use."""
+        with self._lock:
+            if not self._process:
+                self.status = JobStatus()
+
     def cancel(self) -> None:
         with self._lock:
             if self._process:
@@ -71,7 +82,10 @@ class Job:
         if isinstance(message, history.Retrained):
             try:
                 history.adopt(self._workspace, message)
-                message = JobStatus("done", 1)
+                new = message.model.id
+                message = JobStatus(
+                    "done", 1, model=f"{new:08x}", unchanged=new == message.previous.id
+                )
             except (AmblerError, OSError) as error:
                 message = JobStatus("failed", error=f"The model could not be saved: {error}")
         self.status = message

@@ -1,15 +1,16 @@
-"""Turns the dashboard's form into a training run, and the run into a report for the history."""
+"""Turns the dashboard's form into a training run, and a model back into the form."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
-from ambler.dashboard.retraining import history
+from ambler.core.window import WINDOW_S
 from ambler.errors import InputError
-from ambler.learning.evaluation.comparison import compare
-from ambler.learning.run import NOTHING_HELD_OUT, TrainingRequest, run_training
+from ambler.learning import history
+from ambler.learning.evaluation.earlier import is_shipped
+from ambler.learning.run import TrainingRequest
 from ambler.learning.training.recipe import check_model_bytes
-from ambler.model import find_model
+from ambler.model import Model
 from ambler.progress import Progress, no_progress
 from ambler.readers import datasets
 from ambler.storage.store import Store
@@ -31,31 +32,52 @@ class Plan:
     shipped: bool = False
 
 
-def labelled_seconds(store: Store) -> dict[str, int]:
-    """The seconds of labelled samples for each activity, with the commonest first."""
+def plan_of(model: Model, report: history.Report | None) -> Plan:
+    """The choices in the form that train another model of the same kind."""
+    model_bytes = (report or {}).get("limit_bytes", DEFAULT_MODEL_BYTES)
+    if is_shipped(model) or "base" in model.notes:
+        return Plan(False, model_bytes, shipped=True)
+    public = any(name in datasets.DATASETS for name in model.notes.get("datasets", ()))
+    return Plan(public, model_bytes)
+
+
+def labelled_seconds(store: Store, shortest_s: float = 0) -> dict[str, int]:
+    """The seconds of labelled samples for each activity, with the commonest first.
+
+    shortest_s: labels that are shorter than this are left out.
+    """
     seconds: Counter[str] = Counter()
     for entry in store.recordings.all():
         if entry.samples:
             for span in store.labels.spans(entry.id):
-                seconds[span.activity] += round(span.end_s - span.start_s)
+                if span.end_s - span.start_s >= shortest_s:
+                    seconds[span.activity] += round(span.end_s - span.start_s)
     return dict(seconds.most_common())
 
 
 def check_plan(store: Store, plan: Plan) -> None:
     """Refuses a plan that cannot give a new model, so that the user need not wait to hear it."""
     check_model_bytes(plan.model_bytes)
-    enough = [name for name, seconds in labelled_seconds(store).items() if seconds >= LEAST_LABEL_S]
+    usable = labelled_seconds(store, WINDOW_S)
+    enough = [name for name, seconds in usable.items() if seconds >= LEAST_LABEL_S]
+    too_short = ""
+    if names := [name for name in labelled_seconds(store) if name not in usable]:
+        too_short = (
+            f" Every label of {', '.join(names)} is under {WINDOW_S:g} s, which is too short to "
+            "learn from."
+        )
     if plan.shipped and plan.public:
         raise InputError("Train on top of the shipped model or of the public sets, not both.")
     if plan.shipped and not enough:
         raise InputError(
             f"There is nothing to add to the shipped model yet. Label {LEAST_LABEL_S:g} s or more."
+            + too_short
         )
     if not (plan.public or plan.shipped) and len(enough) < 2:
         found = f"is only {enough[0]}" if enough else "are none"
         raise InputError(
             f"Training on your labels alone takes two activities of {LEAST_LABEL_S:g} s or more, "
-            f"and there {found}. Label more, or accept some proposals."
+            f"and there {found}. Label more, or accept some proposals.{too_short}"
         )
 
 
@@ -63,7 +85,6 @@ def retrain(workspace: Path, plan: Plan, progress: Progress = no_progress) -> hi
     """Trains a model and compares it with the one in use. `history.adopt` then puts it to use."""
     with Store(workspace) as store:
         check_plan(store, plan)
-    previous = find_model(None, workspace)
     request = TrainingRequest(
         workspace=workspace,
         sources=[datasets.DEFAULT] if plan.public else [],
@@ -71,14 +92,5 @@ def retrain(workspace: Path, plan: Plan, progress: Progress = no_progress) -> hi
         alone=not (plan.public or plan.shipped),
         model_bytes=plan.model_bytes,
     )
-    run = run_training(request, progress, history.earlier_model(workspace, previous))
-    report = {
-        "replaced": previous.id,
-        "previous": {"id": f"{previous.id:08x}", "model_bytes": previous.model_bytes},
-        "exams": [asdict(compare(result)) for result in run.results],
-        "untested": "" if run.results else NOTHING_HELD_OUT,
-        "warnings": run.warnings,
-        "taught_labels": run.trained_on.labels,
-        "taught_wearers": run.trained_on.wearers,
-    }
-    return history.Retrained(run.model, run.validation, previous, report)
+    _, retrained = history.train_successor(request, progress, "dashboard")
+    return retrained

@@ -1,33 +1,39 @@
 """Routes that describe, measure and export the model in use, and that train a new one."""
 
 import io
+import re
 import shutil
 import tempfile
+import threading
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, request, send_file
+from flask import Blueprint, abort, request, send_file
 from werkzeug import Response
 
-from ambler.dashboard.messages import field
-from ambler.dashboard.retraining import history
-from ambler.dashboard.retraining.run import Plan, check_plan, labelled_seconds
+from ambler.dashboard.messages import field, optional
+from ambler.dashboard.retraining.run import Plan, check_plan, labelled_seconds, plan_of
 from ambler.dashboard.state import model, state, store
 from ambler.device.exporting import export
 from ambler.device.library import write_library
-from ambler.learning.run import is_shipped
+from ambler.errors import InputError
+from ambler.learning import history
+from ambler.learning.evaluation.earlier import is_shipped
 from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
+from ambler.model import Model, workspace_model
 from ambler.readers import datasets
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 routes = Blueprint("model", __name__)
 _SHOWN_REPORT_KEYS = ("exams", "previous", "untested", "warnings")
 
+_switching = threading.Lock()
+
 
 @routes.get("/model")
 def overview() -> dict[str, Any]:
-    in_use = model()
+    stamp, in_use = _model_stamp(), model()
     report = history.find_report(state().workspace, in_use)
     shown = {key: report.get(key, []) for key in _SHOWN_REPORT_KEYS} if report else None
     return {
@@ -37,7 +43,9 @@ def overview() -> dict[str, Any]:
             "classes": in_use.classes,
             "model_bytes": in_use.model_bytes,
             "trees": len(in_use.forest.trees),
-            "can_go_back": bool(report and report["replaced"] != in_use.id),
+            "can_go_back": history.can_go_back(state().workspace),
+            "plan": plan_of(in_use, report),
+            "stamp": stamp,
         },
         "report": shown,
         "material": {
@@ -58,28 +66,82 @@ def fit() -> dict[str, Any]:
     return asdict(state().footprint(model()))
 
 
+@routes.get("/model/history")
+def all_models() -> dict[str, Any]:
+    return {"models": [_describe(*each) for each in history.kept_models(state().workspace)]}
+
+
+def _describe(kept: Model, report: history.Report) -> dict[str, Any]:
+    exams = report.get("exams")
+    return {
+        "id": f"{kept.id:08x}",
+        "shipped": is_shipped(kept),
+        "classes": kept.classes,
+        "model_bytes": kept.model_bytes,
+        "plan": plan_of(kept, report),
+        "trained_utc": report.get("trained_utc"),
+        "where": report.get("where"),
+        "accuracy": exams[0]["accuracy"] if exams else None,
+    }
+
+
+@routes.put("/model")
+def choose() -> dict[str, Any]:
+    chosen = _kept_model(field(request.json, "id", str))
+    with _switching:
+        history.choose(state().workspace, chosen)
+    state().training.forget()
+    return {"id": f"{chosen.id:08x}"}
+
+
 @routes.post("/model/previous")
 def go_back() -> dict[str, Any]:
-    return {"id": f"{history.go_back(state().workspace).id:08x}"}
+    """Goes back one model. A request may say which it means to leave, as `from`."""
+    leaving = optional(request.get_json(silent=True) or {}, "from", str)
+    with _switching:
+        if leaving and leaving != f"{model().id:08x}":
+            abort(409, f"Model {leaving} is no longer in use, so nothing was changed.")
+        previous = history.go_back(state().workspace)
+    state().training.forget()
+    return {"id": f"{previous.id:08x}"}
+
+
+def _kept_model(model_id: str) -> Model:
+    if not re.fullmatch("[0-9a-f]{8}", model_id):
+        raise InputError("A model's id is 8 hexadecimal digits.")
+    return history.kept_model(state().workspace, int(model_id, 16))
+
+
+def _model_to_export() -> Model:
+    """The model that the query names as `id`, or else the one in use."""
+    return _kept_model(request.args["id"]) if "id" in request.args else model()
+
+
+def _model_stamp() -> str:
+    """A text that changes whenever the workspace's model does, and is cheap to find."""
+    try:
+        return str(workspace_model(state().workspace).stat().st_mtime_ns)
+    except FileNotFoundError:
+        return ""
 
 
 @routes.get("/model/model.h")
 def header() -> Response:
     with tempfile.TemporaryDirectory() as scratch:
-        return _attachment(export(model(), scratch).header)
+        return _attachment(export(_model_to_export(), scratch).header)
 
 
 @routes.get("/model/ambler-firmware.zip")
 def project() -> Response:
     with tempfile.TemporaryDirectory() as scratch:
-        folder = export(model(), Path(scratch, "ambler-firmware")).project
+        folder = export(_model_to_export(), Path(scratch, "ambler-firmware")).project
         return _attachment(Path(shutil.make_archive(str(folder), "zip", scratch, folder.name)))
 
 
 @routes.get("/model/Ambler.zip")
 def arduino_library() -> Response:
     with tempfile.TemporaryDirectory() as scratch:
-        return _attachment(write_library(model(), Path(scratch, "Ambler.zip")))
+        return _attachment(write_library(_model_to_export(), Path(scratch, "Ambler.zip")))
 
 
 def _attachment(path: Path) -> Response:
@@ -89,7 +151,7 @@ def _attachment(path: Path) -> Response:
 
 @routes.get("/training")
 def training() -> dict[str, Any]:
-    return asdict(state().training.status)
+    return asdict(state().training.status) | {"stamp": _model_stamp()}
 
 
 @routes.post("/training")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ambler.core.window import WINDOW_SAMPLES
 from ambler.learning.evaluation.holdout import HeldOutRecording
@@ -17,13 +18,15 @@ _MOST_SAMPLES_SHOWN = 400
 
 @dataclass(frozen=True)
 class EarlierScore:
-    """An earlier model's predictions for the same held-out data.
+    """How an earlier model did on the same held-out data.
 
-    windows: None if that model may have been trained on the data, which would flatter it.
+    rows: the rows of the new model's windows on which the two can fairly be compared, if any.
+    right: whether the earlier model was right, for each of those rows.
     reason: why the comparison is or is not fair, as a sentence for the user.
     """
 
-    windows: ScoredWindows | None
+    rows: Sequence[int]
+    right: Sequence[bool]
     reason: str
 
 
@@ -33,7 +36,8 @@ class HeldOutResult:
 
     method: how the data was held out, in sentences for the user.
     windows: has one stream for each of `tests`, in the same order.
-    before: None if there is no earlier model to compare with.
+    before: the score of the shipped model, if the labels were added to it by default.
+    previous: the score of the model that the new one replaces, if any.
     """
 
     title: str
@@ -41,13 +45,12 @@ class HeldOutResult:
     tests: Sequence[HeldOutRecording]
     windows: ScoredWindows
     before: EarlierScore | None = None
+    previous: EarlierScore | None = None
 
     @property
     def accuracy_before(self) -> float | None:
-        """The earlier model's accuracy, or None if there is no fair one."""
-        if self.before is None or self.before.windows is None:
-            return None
-        return self.before.windows.accuracy
+        """The shipped model's accuracy, or None if there is no fair one."""
+        return _share(self.before.right) if self.before else None
 
     def test_of(self, row: int) -> HeldOutRecording:
         """The recording that a row of `windows` is from."""
@@ -86,12 +89,18 @@ class Mistake:
 
 @dataclass(frozen=True)
 class Baseline:
-    """The earlier model's figures. It has none unless `fair`, and `caveat` gives the reason."""
+    """The earlier model's figures. It has none unless `fair`, and `caveat` gives the reason.
+
+    recall: None for an activity that has no window on which to compare the two.
+    accuracy_now, recall_now: the new model's figures on the same windows.
+    """
 
     accuracy: float | None
-    recall: list[float]
+    recall: list[float | None]
     fair: bool
     caveat: str
+    accuracy_now: float | None
+    recall_now: list[float | None]
 
 
 @dataclass(frozen=True)
@@ -117,8 +126,8 @@ class Comparison:
 
 def compare(result: HeldOutResult) -> Comparison:
     """Derives the dashboard's figures from the result of a run that had an earlier model."""
-    assert result.before
-    windows, before = result.windows, result.before
+    assert result.previous
+    windows = result.windows
     activities = windows.activities
     answers = activities + sorted(set(windows.predicted.tolist()) - set(activities))
     confusion = windows.confusion_matrix(activities, answers)
@@ -129,19 +138,32 @@ def compare(result: HeldOutResult) -> Comparison:
         answers=answers,
         confusion=[list(row.values()) for row in confusion.values()],
         accuracy=windows.accuracy,
-        recall=_recall(windows, activities),
+        recall=[score.recall for score in windows.class_scores(activities).values()],
         mistakes=_example_mistakes(result),
-        previous=Baseline(
-            accuracy=result.accuracy_before,
-            recall=[] if before.windows is None else _recall(before.windows, activities),
-            fair=before.windows is not None,
-            caveat=before.reason,
-        ),
+        previous=_baseline(result.previous, windows),
     )
 
 
-def _recall(windows: ScoredWindows, activities: Sequence[str]) -> list[float]:
-    return [score.recall for score in windows.class_scores(activities).values()]
+def _baseline(earlier: EarlierScore, windows: ScoredWindows) -> Baseline:
+    rows = list(earlier.rows)
+    truth = windows.truth[rows]
+    right_before, right_now = np.array(earlier.right), windows.predicted[rows] == truth
+
+    def recall(right: NDArray[np.bool_]) -> list[float | None]:
+        return [_share(right[truth == name].tolist()) for name in windows.activities if rows]
+
+    return Baseline(
+        accuracy=_share(earlier.right),
+        recall=recall(right_before),
+        fair=bool(rows),
+        caveat=earlier.reason,
+        accuracy_now=_share(right_now.tolist()),
+        recall_now=recall(right_now),
+    )
+
+
+def _share(right: Sequence[bool]) -> float | None:
+    return sum(right) / len(right) if right else None
 
 
 def _example_mistakes(result: HeldOutResult) -> list[Mistake]:

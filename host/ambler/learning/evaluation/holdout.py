@@ -1,8 +1,9 @@
 """Sets data aside, so that a model can be scored on what it has not seen."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ambler.model import Model
 from ambler.signals.activities import WALKING
 from ambler.signals.recording import Floats, Recording, Span
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
+from ambler.signals.spans import subtract
 from ambler.storage.store import Entry
 
 HELD_SHARE = 1 / 3
@@ -22,6 +24,19 @@ LEAST_HELD_S = 3.0  # This much holds a whole window, wherever the windows fall.
 LEAST_TRAINED_S = 4.0
 LEAST_WEARERS = 3
 SHORTEST_DIVIDED_S = LEAST_HELD_S + LEAST_TRAINED_S
+_STEADY_SHARES = HELD_SHARE / 2, 2 * HELD_SHARE
+_ROUNDING_S = 1e-6
+
+
+class Division(NamedTuple):
+    """The parts of a recording's labels that a run trained on and held out, each in order."""
+
+    trained: Sequence[Span] = ()
+    held: Sequence[Span] = ()
+
+    @property
+    def labels(self) -> list[Span]:
+        return _in_order([*self.trained, *self.held])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,21 +59,27 @@ def score_held_out(tests: Sequence[HeldOutRecording], model: Model) -> ScoredWin
 
 
 def divide_own(
-    recordings: Sequence[Recording], entries: Sequence[Entry | None] = ()
+    recordings: Sequence[Recording],
+    entries: Sequence[Entry | None] = (),
+    earlier: Sequence[Division] = (),
 ) -> tuple[list[Recording], list[HeldOutRecording], bool]:
     """Holds out part of a user's own recordings: whole wearers if possible, else some labels.
 
     Returns the part of each recording to train on, the recordings to score, and whether whole
-    wearers were held out. `entries` has each recording's entry in the store, if any are stored.
+    wearers were held out.
+
+    entries: each recording's entry in the store, if any are stored.
+    earlier: how the previous run divided each recording. What it held out stays held out, so that
+        the two runs can be compared.
     """
-    wearers = _held_wearers(recordings)
+    earlier = earlier or [Division()] * len(recordings)
+    wearers = _held_wearers(recordings, earlier)
+    labels = [each.labels for each in recordings]
     if wearers:
-        divided = [
-            _cut_out(each, each.labels if each.wearer in wearers else ()) for each in recordings
-        ]
+        held_labels = [list(each.labels) if each.wearer in wearers else [] for each in recordings]
     else:
-        whole_labels = _held_labels(recordings)
-        divided = [divide_labels(each, whole_labels) for each in recordings]
+        held_labels = _held_steadily(labels, earlier)
+    divided = [_cut_out(*pair) for pair in zip(recordings, held_labels, strict=True)]
     trained = [trained_part for trained_part, _ in divided]
     # A held-out wearer has no walking left in `trained`, so theirs is taken from the originals.
     openings = _openings(recordings if wearers else trained)
@@ -73,26 +94,6 @@ def divide_own(
             stream = join([opening, stream])
         tests.append(HeldOutRecording(held, time, stream, entries[number] if entries else None))
     return trained, tests, bool(wearers)
-
-
-def divide_labels(
-    recording: Recording, whole_labels: Mapping[str, Sequence[Span]] | None = None
-) -> tuple[Recording, Recording]:
-    """Divides a recording into the part to train on and the part to score.
-
-    The end of each long label is held out. For an activity in `whole_labels`, the labels that are
-    listed there are held out whole instead.
-    """
-    held = []
-    for span in recording.labels:
-        length_s = span.end_s - span.start_s
-        if whole_labels and span.activity in whole_labels:
-            # Another recording may have an equal span, so this asks for the very same object.
-            held += [each for each in whole_labels[span.activity] if each is span]
-        elif length_s >= SHORTEST_DIVIDED_S:
-            cut_s = span.end_s - max(length_s * HELD_SHARE, LEAST_HELD_S)
-            held.append(replace(span, start_s=cut_s))
-    return _cut_out(recording, held)
 
 
 def divide_wearers(
@@ -118,19 +119,14 @@ def divide_wearers(
 def _cut_out(recording: Recording, held: Sequence[Span]) -> tuple[Recording, Recording]:
     """Returns the recording without the `held` spans, and the recording labelled with them alone.
 
-    Each span must end where a label ends. Its samples are removed as well as its label, because a
-    model also learns from unlabelled samples.
+    A span's samples are removed as well as its label, because a model also learns from unlabelled
+    samples.
     """
     kept = np.ones(len(recording), np.bool_)
     for span in held:
         first, end = np.searchsorted(recording.time, [span.start_s, span.end_s])
         kept[first:end] = False
-    new_ends = {span.end_s: span.start_s for span in held}
-    trained = []
-    for span in recording.labels:
-        end_s = new_ends.get(span.end_s, span.end_s)
-        if end_s > span.start_s:
-            trained.append(replace(span, end_s=end_s))
+    trained = subtract(recording.labels, _in_order(held))
     time, accel = recording.time[kept], recording.accel[kept]
     return (
         replace(recording, time=time, accel=accel, gyro=None, mag=None, labels=tuple(trained)),
@@ -138,36 +134,101 @@ def _cut_out(recording: Recording, held: Sequence[Span]) -> tuple[Recording, Rec
     )
 
 
-def _held_wearers(recordings: Sequence[Recording]) -> list[str]:
-    """The wearers to hold out, which is every fifth one.
+def _held_wearers(recordings: Sequence[Recording], earlier: Sequence[Division]) -> list[str]:
+    """The wearers to hold out: one in five, starting with any that were held out before.
 
     The list is empty if there are too few wearers, or if the rest would lack an activity.
     """
     wearers = dict.fromkeys(each.wearer for each in recordings if each.wearer and each.labels)
     if len(wearers) < LEAST_WEARERS:
         return []
-    held = wearer_folds(wearers)[0]
+    pairs = list(zip(recordings, earlier, strict=True))
+    tested = {each.wearer for each, division in pairs if division.held}
+    taught = {each.wearer for each, division in pairs if division.trained}
+    held_before = [name for name in wearers if name in tested - taught]
+    every_fifth = wearer_folds(wearers)[0]
+    steady = list(dict.fromkeys(held_before + every_fifth))[: len(every_fifth)]
     labelled = {span.activity for each in recordings for span in each.labels}
-    left = {span.activity for each in recordings if each.wearer not in held for span in each.labels}
-    return held if left == labelled else []
+    for held in (steady, every_fifth):
+        rest = [each for each in recordings if each.wearer not in held]
+        if {span.activity for each in rest for span in each.labels} == labelled:
+            return held
+    return []
 
 
-def _held_labels(recordings: Sequence[Recording]) -> dict[str, list[Span]]:
+def _held_steadily(
+    labels: Sequence[Sequence[Span]], earlier: Sequence[Division]
+) -> list[list[Span]]:
+    """The spans to hold out of each recording: those held before, and a share of any new time.
+
+    An activity is divided afresh if edits have left too little or too much of it held out.
+    """
+    # A run that held nothing out leaves nothing to keep steady.
+    if not any(division.held for division in earlier):
+        return _held_afresh(labels)
+    pairs = list(zip(labels, earlier, strict=True))
+    new_time = [subtract(spans, division.labels) for spans, division in pairs]
+    steady = []
+    for (spans, division), newly_held in zip(pairs, _held_afresh(new_time), strict=True):
+        not_held_before = subtract(spans, division.held)
+        steady.append(subtract(spans, _in_order(not_held_before)) + newly_held)
+
+    whole, (least, most) = _by_activity(labels), _STEADY_SHARES
+    usable = {
+        activity
+        for activity, held in _by_activity(steady).items()
+        if least <= _seconds(held) / _seconds(whole[activity]) <= most
+        and any(span.end_s - span.start_s >= LEAST_HELD_S - _ROUNDING_S for span in held)
+    }
+    return [
+        _in_order(
+            [span for span in kept if span.activity in usable]
+            + [span for span in fresh if span.activity not in usable]
+        )
+        for kept, fresh in zip(steady, _held_afresh(labels), strict=True)
+    ]
+
+
+def _held_afresh(labels: Sequence[Sequence[Span]]) -> list[list[Span]]:
+    """The spans to hold out of each recording: whole labels if possible, else their ends."""
+    whole_labels = _held_whole(labels)
+    held: list[list[Span]] = [[] for _ in labels]
+    for number, spans in enumerate(labels):
+        for span in spans:
+            length_s = span.end_s - span.start_s
+            if span.activity in whole_labels:
+                # Another recording may have an equal span, so this asks for the very same object.
+                held[number] += [each for each in whole_labels[span.activity] if each is span]
+            elif length_s >= SHORTEST_DIVIDED_S:
+                cut_s = span.end_s - max(length_s * HELD_SHARE, LEAST_HELD_S)
+                held[number].append(replace(span, start_s=cut_s))
+    return held
+
+
+def _held_whole(labels: Sequence[Sequence[Span]]) -> dict[str, list[Span]]:
     """The labels to hold out whole: every third one of an activity, if that is a fair share of it.
 
     A separate attempt at an activity is a harder test than the end of the same attempt.
     """
-    by_activity: dict[str, list[Span]] = defaultdict(list)
-    for recording in recordings:
-        for span in recording.labels:
-            if span.end_s - span.start_s >= LEAST_HELD_S:
-                by_activity[span.activity].append(span)
     held = {}
-    for activity, spans in by_activity.items():
-        every_third = spans[2::3]
-        if HELD_SHARE / 2 <= _seconds(every_third) / _seconds(spans) <= 1 / 2:
+    for activity, spans in _by_activity(labels).items():
+        attempts = [span for span in spans if span.end_s - span.start_s >= LEAST_HELD_S]
+        every_third = attempts[2::3]
+        if every_third and HELD_SHARE / 2 <= _seconds(every_third) / _seconds(attempts) <= 1 / 2:
             held[activity] = every_third
     return held
+
+
+def _by_activity(labels: Sequence[Sequence[Span]]) -> dict[str, list[Span]]:
+    grouped: dict[str, list[Span]] = defaultdict(list)
+    for spans in labels:
+        for span in spans:
+            grouped[span.activity].append(span)
+    return grouped
+
+
+def _in_order(spans: Sequence[Span]) -> list[Span]:
+    return sorted(spans, key=lambda span: span.start_s)
 
 
 def _seconds(spans: Sequence[Span]) -> float:

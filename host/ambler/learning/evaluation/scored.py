@@ -128,6 +128,11 @@ class ScoredWindows:
         return np.array([each.wearer for each in self.streams])[self.stream]
 
     @property
+    def places(self) -> list[tuple[int, int]]:
+        """Each window's stream and last sample, which identify it in another model's table."""
+        return list(zip(self.stream.tolist(), self.last_sample.tolist(), strict=True))
+
+    @property
     def activities(self) -> list[str]:
         """The labels that occur, in alphabetical order."""
         return sorted(set(self.truth.tolist()))

@@ -21,6 +21,35 @@ export function setText(part, text) {
   if (part.textContent !== text) part.textContent = text;
 }
 
+/** Wraps an action so that it is ignored while an earlier call of it is still under way. */
+export function oneAtATime(action) {
+  let busy = false;
+  return async (...values) => {
+    if (busy) return;
+    busy = true;
+    try {
+      await action(...values);
+    } finally {
+      busy = false;
+    }
+  };
+}
+
+/**
+ * Makes a double click on a `data-once` button act once. Its second click is dropped wherever it
+ * lands, since the first may have put another button in that place.
+ */
+export function dropSecondClicks() {
+  let once = false;
+  const onClick = (event) => {
+    if (event.detail === 1) once = Boolean(event.target.closest("[data-once]"));
+    if (event.detail < 2 || !once) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  addEventListener("click", onClick, { capture: true });
+}
+
 /** A table's head. Columns from index `firstNumber` on are aligned as numbers. */
 export function headerRow(names, firstNumber = names.length) {
   const cells = names.map((name, column) =>

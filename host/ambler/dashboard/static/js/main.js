@@ -3,7 +3,7 @@
 import { get, poll } from "./api.js";
 import { loadClasses } from "./classes.js";
 import { showDays } from "./days/view.js";
-import { fill } from "./dom.js";
+import { dropSecondClicks, fill } from "./dom.js";
 import { count } from "./format.js";
 import { showLabel } from "./label/view.js";
 import { showLive } from "./live/view.js";
@@ -61,5 +61,6 @@ addEventListener("hashchange", () => {
   main.focus({ preventScroll: true });
   route();
 });
+dropSecondClicks();
 route();
 poll(showStatus, STATUS_PERIOD_MS);

@@ -48,7 +48,8 @@ function matrix({ activities, answers, confusion }, onMistake) {
 }
 
 function comparison(result, model, previous) {
-  const { fair, caveat } = result.previous;
+  const { caveat } = result.previous;
+  const fair = result.previous.fair && previous.id !== model.id;
   const note = element("p", { className: "small muted" }, caveat);
   const signed = (value, text) => {
     if (!value) return "same";
@@ -62,15 +63,19 @@ function comparison(result, model, previous) {
       ...texts.map((text) => element("td", { className: "number" }, text)),
     );
   const points = (share) => Math.round(100 * share);
-  const scoreRow = (name, before, now) =>
-    fair
-      ? row(name, percent(before), percent(now), signed(points(now) - points(before), String))
-      : row(name, percent(now));
+  const scoreRow = (name, alone, before, now) => {
+    if (!fair) return row(name, percent(alone));
+    if (before === null) return row(name, "–", "–", "not compared");
+    return row(name, percent(before), percent(now), signed(points(now) - points(before), String));
+  };
+  // A report from an earlier release compared every window, and has no separate figures for now.
+  const { accuracy, recall, accuracy_now = result.accuracy, recall_now = result.recall } =
+    result.previous;
   const [before, now] = [previous.model_bytes, model.model_bytes];
   const rows = [
-    scoreRow(element("strong", {}, "Accuracy"), result.previous.accuracy, result.accuracy),
+    scoreRow(element("strong", {}, "Accuracy"), result.accuracy, accuracy, accuracy_now),
     ...result.activities.map((name, index) =>
-      scoreRow(named(name), result.previous.recall[index], result.recall[index]),
+      scoreRow(named(name), result.recall[index], recall[index], recall_now[index]),
     ),
     ...(fair ? [row("Size, B", count(before), count(now), signed(now - before, count))] : []),
   ];
@@ -86,6 +91,8 @@ function comparison(result, model, previous) {
 export function holdoutCard(result, model, previous, signal) {
   const mistakes = element("div", { className: "mistake", tabIndex: -1 });
   const windows = plural(sum(result.confusion.flat()), "window");
+  const against =
+    previous.id === model.id ? "By activity" : `Against the previous model, ${previous.id}`;
   const column = (title, content) => element("div", {}, element("h3", {}, title), content);
   return element(
     "section",
@@ -102,7 +109,7 @@ export function holdoutCard(result, model, previous, signal) {
       "div",
       { className: "pair" },
       column("Confusion matrix", matrix(result, mistakeViewer(mistakes, result.mistakes, signal))),
-      column(`Against the previous model, ${previous.id}`, comparison(result, model, previous)),
+      column(against, comparison(result, model, previous)),
     ),
     mistakes,
   );

@@ -1,20 +1,41 @@
 // Starts, follows and cancels training, which runs on the server and so outlives the page.
 
 import { get, poll, send } from "../api.js";
-import { element, setText } from "../dom.js";
+import { element, oneAtATime, setText } from "../dom.js";
 import { duration } from "../format.js";
 
 const POLL_MS = 500;
-const ENDINGS = {
-  idle: "",
-  done: "Training finished. The new model is in use.",
-  cancelled: "Training was cancelled. The model is unchanged.",
-};
 
-function drawData(parts, { labelled, public_sets, public_at_hand, model_bytes }) {
-  const { data, bytes } = parts.recipe.elements;
-  data.value = "shipped";
-  Object.assign(bytes, model_bytes);
+/** The value of the form's radio button for a plan. */
+export function kindOf(plan) {
+  if (plan.shipped) return "shipped";
+  return plan.public ? "public" : "own";
+}
+
+/** What to say of the training job. A finished run is mentioned only beside its own model. */
+function statusText({ state, step, error, model, unchanged }, shownId) {
+  if (state === "running") return `${step}…`;
+  if (state === "cancelled") return "Training was cancelled. The model is unchanged.";
+  if (state !== "done" || model !== shownId) return error;
+  return unchanged
+    ? "Training finished, and gave the model that was already in use."
+    : "Training finished. The new model is in use.";
+}
+
+/** Sets the form to how the model was trained, or to what was chosen since in this tab. */
+function drawChoices(form, { id, plan }, { min, max }) {
+  const { data, bytes } = form.elements;
+  const draft = JSON.parse(sessionStorage.getItem("training"));
+  const chosen = draft?.id === id ? draft : { data: kindOf(plan), bytes: plan.model_bytes };
+  if (draft?.id !== id) sessionStorage.removeItem("training");
+  data.value = chosen.data;
+  Object.assign(bytes, { min, max, value: chosen.bytes });
+  form.oninput = () =>
+    sessionStorage.setItem("training", JSON.stringify({ id, data: data.value, bytes: bytes.value }));
+}
+
+export function drawForm(parts, model, { labelled, public_sets, public_at_hand, model_bytes }) {
+  drawChoices(parts.recipe, model, model_bytes);
   const sets = public_sets.join(", ");
   parts.publicNote.textContent = public_at_hand
     ? `Trains afresh on ${sets} too, and takes several minutes.`
@@ -28,32 +49,33 @@ function drawData(parts, { labelled, public_sets, public_at_hand, model_bytes })
   );
 }
 
-export async function followTraining(parts, data, onFinish, signal) {
-  let running = false;
+/**
+ * `shown` returns the model on the page. `refresh` is called whenever the workspace has another,
+ * whether it came from this page, another tab or the command line.
+ */
+export async function followTraining(parts, shown, refresh, signal) {
   let commands = 0;
 
-  async function draw({ state, share, step, error }) {
-    const finished = running && state === "done";
+  async function draw(status) {
+    const { state, share, error, stamp } = status;
+    if (stamp !== shown().stamp) await refresh();
     const focused = [parts.train, parts.cancel].includes(document.activeElement);
-    running = state === "running";
-    if (finished) await onFinish();
+    const running = state === "running";
     parts.train.hidden = running;
     parts.cancel.hidden = parts.progress.hidden = !running;
     const shownButton = running ? parts.cancel : parts.train;
     if (focused) shownButton.focus({ preventScroll: true });
     parts.progress.value = share;
     parts.step.className = error ? "warn" : "";
-    const message = running ? `${step}…` : ENDINGS[state];
-    setText(parts.step, error || message);
+    setText(parts.step, statusText(status, shown().id));
   }
 
-  async function command(method, recipe) {
+  const command = oneAtATime(async (method, recipe) => {
     const status = await send(method, "training", recipe);
     commands += 1;
     await draw(status);
-  }
+  });
 
-  drawData(parts, data);
   parts.cancel.onclick = () => command("DELETE");
   parts.recipe.onsubmit = (event) => {
     event.preventDefault();

@@ -2,11 +2,15 @@
 
 import { download, get, send } from "../api.js";
 import { named } from "../classes.js";
-import { element } from "../dom.js";
+import { element, oneAtATime } from "../dom.js";
 import { count, plural } from "../format.js";
 import { tell } from "../notices.js";
+import { showHistory } from "./history.js";
 import { holdoutCard } from "./holdout.js";
-import { followTraining } from "./training.js";
+import { drawForm, followTraining } from "./training.js";
+
+const NOT_TRAINED_HERE =
+  "Train here to see which activities a model confuses, and whether it beats the one before.";
 
 function gauge(name, used, limit) {
   const figures = `${count(used)} of ${count(limit)} B`;
@@ -47,21 +51,32 @@ function warningCards(warnings) {
   return lines.length ? [element("section", { className: "card stack tight" }, title, ...lines)] : [];
 }
 
-/** Makes `button` download the file `name`, and then tell the user the `next` step. */
-function exporter(button, name, next) {
-  button.onclick = async () => {
-    button.ariaDisabled = "true";
-    await download(`model/${name}`, name).finally(() => (button.ariaDisabled = null));
-    tell(`Exported ${name}. ${next}`);
-  };
-}
-
 export async function showModel(parts, { signal }) {
+  let shown;
   let drawing = new AbortController();
   signal.addEventListener("abort", () => drawing.abort());
 
+  const switchModel = oneAtATime(async (method, path, content) => {
+    const { id } = await send(method, path, content);
+    parts.step.textContent = "";
+    await refresh();
+    tell(`Model ${id} is in use again.`);
+  });
+
+  /** Makes `button` download the shown model as the file `name`, and then tell the `next` step. */
+  function exporter(button, name, next) {
+    button.onclick = oneAtATime(async () => {
+      await firstDrawn;
+      const { id } = shown;
+      button.ariaDisabled = "true";
+      await download(`model/${name}?id=${id}`, name).finally(() => (button.ariaDisabled = null));
+      tell(`Exported model ${id} as ${name}. ${next}`);
+    });
+  }
+
   async function refresh() {
-    const { model, report, material: data } = await get("model", {}, signal);
+    const { model, report, material } = await get("model", {}, signal);
+    shown = model;
     drawing.abort();
     drawing = new AbortController();
     const origin = model.shipped ? "The model shipped with Ambler" : "Your model";
@@ -70,22 +85,21 @@ export async function showModel(parts, { signal }) {
     parts.classes.replaceChildren(...model.classes.map(named));
     parts.restore.hidden = !model.can_go_back;
     parts.untested.hidden = Boolean(report?.exams.length);
-    if (report) parts.untested.querySelector("p").textContent = report.untested;
+    parts.untested.querySelector("p").textContent = report?.untested ?? NOT_TRAINED_HERE;
     const cards = report?.exams.map((result) =>
       holdoutCard(result, model, report.previous, drawing.signal),
     );
     parts.holdouts.replaceChildren(...warningCards(report?.warnings ?? []), ...(cards ?? []));
+    drawForm(parts, model, material);
     showFit(parts.fit, drawing.signal);
-    return data;
+    showHistory(parts, model.id, (id) => switchModel("PUT", "model", { id }), drawing.signal);
   }
 
+  const firstDrawn = refresh();
   exporter(parts.header, "model.h", "Put it in firmware/include/, or just run “host flash”.");
   exporter(parts.library, "Ambler.zip", "Give it to “Add .ZIP Library” in the Arduino IDE.");
   exporter(parts.project, "ambler-firmware.zip", "Unpack it and open the folder in PlatformIO.");
-  parts.restore.onclick = async () => {
-    const { id } = await send("POST", "model/previous");
-    await refresh();
-    tell(`Model ${id} is in use again.`);
-  };
-  await followTraining(parts, await refresh(), refresh, signal);
+  parts.restore.onclick = () => switchModel("POST", "model/previous", { from: shown.id });
+  await firstDrawn;
+  await followTraining(parts, () => shown, refresh, signal);
 }

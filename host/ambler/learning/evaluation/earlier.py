@@ -1,0 +1,136 @@
+"""Scores an earlier model on a run's held-out data, wherever that is fair."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ambler.learning.evaluation.comparison import EarlierScore, HeldOutResult
+from ambler.learning.evaluation.holdout import Division, score_held_out
+from ambler.learning.training.data import TrainingData, is_public
+from ambler.model import SHIPPED, Model
+from ambler.signals.spans import clip, shift
+from ambler.storage.store import Entry
+from ambler.storage.store.chunks import SECOND_US
+
+_NOT_COMPARED = "so the two are not compared."
+
+
+@dataclass(frozen=True)
+class TrainedOn:
+    """A record of what a validation model was trained on, by which a later run can judge it.
+
+    divisions: how the labels of each stored recording were divided, by its key.
+    wearers: the wearers from public data sets.
+    first_us: the first sample of each of those recordings at the time, on its own clock.
+    """
+
+    divisions: Mapping[str, Division] = field(default_factory=dict)
+    wearers: Sequence[str] = ()
+    first_us: Mapping[str, int] = field(default_factory=dict)
+
+    def division_of(self, entry: Entry | None) -> Division:
+        """A recording's division in today's times, since a card may have added earlier samples."""
+        if entry is None or entry.key not in self.divisions:
+            return Division()
+        trained, held = self.divisions[entry.key]
+        by_s = (self.first_us.get(entry.key, entry.first_us) - entry.first_us) / SECOND_US
+        return Division(shift(trained, by_s), shift(held, by_s))
+
+
+@dataclass(frozen=True)
+class EarlierModel:
+    """A model to compare the new one with.
+
+    trained_on: None if there is no record of that.
+    final_id: the id of the model in use, for which `model` may be the validation model.
+    """
+
+    model: Model
+    trained_on: TrainedOn | None = None
+    final_id: int | None = None
+
+
+def is_shipped(model: Model) -> bool:
+    return model.id == Model.load(SHIPPED).id
+
+
+def score_earlier(
+    earlier: EarlierModel, result: HeldOutResult, renamed: Mapping[str, str]
+) -> EarlierScore:
+    """Scores the earlier model on those of the result's windows that it was not trained on.
+
+    renamed: today's name for each of its classes that has been renamed or merged.
+    """
+    unseen, reason = _unseen_rows(earlier, result)
+    if not unseen:
+        return EarlierScore([], [], reason)
+    before = score_held_out(result.tests, earlier.model)
+    predicted = np.array([renamed.get(name, name) for name in before.predicted.tolist()], np.str_)
+    right = dict(zip(before.places, (predicted == before.truth).tolist(), strict=True))
+    places = result.windows.places
+    rows = [row for row in unseen if places[row] in right]
+    if not rows:
+        return EarlierScore([], [], f"It has no single class for these labels, {_NOT_COMPARED}")
+    notes = [f" Its {old!r} counts as {new!r}." for old, new in renamed.items()]
+    return EarlierScore(rows, [right[places[row]] for row in rows], reason + "".join(notes))
+
+
+def renamed_classes(earlier: EarlierModel, data: TrainingData, model: Model) -> dict[str, str]:
+    """Today's name for each class of the earlier model that has since been renamed or merged.
+
+    No label has such a class any more, and most of its time is now under one other name. If both
+    models know both names, a wrong label was corrected instead, and any gain from that is real.
+    """
+    if earlier.trained_on is None:
+        return {}
+    seconds: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for entry, recording in zip(data.entries, data.own, strict=True):
+        for old in earlier.trained_on.division_of(entry).labels:
+            for new in clip(recording.labels, old.start_s, old.end_s):
+                seconds[old.activity][new.activity] += new.end_s - new.start_s
+    in_use = {span.activity for recording in data.own for span in recording.labels}
+    renamed = {}
+    for name, successors in seconds.items():
+        successor = max(successors, key=successors.__getitem__)
+        corrected = name in model.answers and successor in earlier.model.answers
+        if name in earlier.model.answers and name not in in_use and not corrected:
+            renamed[name] = successor
+    return renamed
+
+
+def _unseen_rows(earlier: EarlierModel, result: HeldOutResult) -> tuple[list[int], str]:
+    """The rows of the windows that are known to be new to the earlier model, and the reason."""
+    rows = range(len(result.windows))
+    if earlier.trained_on:
+        on_shipped = "base" in earlier.model.notes
+        unseen = [row for row in rows if not _was_seen(earlier.trained_on, on_shipped, result, row)]
+        if not unseen:
+            return [], f"It may have been trained on all these windows, {_NOT_COMPARED}"
+        if len(unseen) == len(rows):
+            which = "the same windows, which"
+        else:
+            which = f"the {len(unseen):,} of these {len(rows):,} windows that"
+        return unseen, (
+            f"Its validation model was scored. Both are scored on {which} neither was trained on."
+        )
+    if not is_shipped(earlier.model):
+        return [], f"It may have been trained on these windows, {_NOT_COMPARED}"
+    if any(is_public(result.test_of(row).recording) for row in rows):
+        return [], f"The shipped model was trained on these wearers, {_NOT_COMPARED}"
+    return list(rows), "That is the shipped model, which was trained on public data sets alone."
+
+
+def _was_seen(trained_on: TrainedOn, on_shipped: bool, result: HeldOutResult, row: int) -> bool:
+    """Whether a held-out window may overlap what an earlier model was trained on.
+
+    on_shipped: that model was built on the shipped one, which has seen the public data sets.
+    """
+    test = result.test_of(row)
+    if is_public(test.recording) and (on_shipped or test.recording.wearer in trained_on.wearers):
+        return True
+    if test.entry is None:
+        # A file that is not in the store may be a copy of a recording that is.
+        return not is_public(test.recording)
+    return bool(clip(trained_on.division_of(test.entry).trained, *result.times_of(row)))
