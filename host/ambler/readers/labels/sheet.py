@@ -89,7 +89,6 @@ class Sheet:
         """Whether its times are dates, Unix times or times of day, and so suit any recording."""
         return all(_is_clock_time(row.start) for row in self.rows)
 
-<<<<<<< Updated upstream
 
 def _is_clock_time(time: float | str) -> bool:
     """Times like 1:30 or 00:01:30 do not count, as they usually run from the first sample."""
@@ -99,8 +98,6 @@ def _is_clock_time(time: float | str) -> bool:
     return bool(stamp and stamp["date"]) or bool(re.match(r"0?[1-9]\d?:\d\d:\d\d", time))
 
 
-=======
->>>>>>> Stashed changes
 def sheet_of_export(text: Text, export: LabelExport) -> Sheet:
     """Parses the labels that an annotation tool wrote to `text`."""
     if export.instants:
