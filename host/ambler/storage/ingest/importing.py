@@ -13,12 +13,14 @@ from ambler.model import Model
 from ambler.readers import ReadOptions, refuse_shared_labels
 from ambler.signals.names import checked_text
 from ambler.signals.recording import Span
-from ambler.signals.spans import shift
+from ambler.signals.spans import clip, shift
 from ambler.storage.classes import Classes
 from ambler.storage.ingest.originals import Originals
-from ambler.storage.ingest.session import activity_names, recording_for
+from ambler.storage.ingest.parts import Share, shares_of
+from ambler.storage.ingest.session import activity_names, parts_for
 from ambler.storage.ingest.staging import StagingNotes, stage_frames, stage_table
 from ambler.storage.store import Entry, Label, Store
+from ambler.storage.store.catalogue import EARLIEST_US, LATEST_US
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import Anchor
 from ambler.storage.undoing import undoable
@@ -91,21 +93,28 @@ def import_files(
             meant = Classes(store).suggestions(scratch.labels.totals())
             originals = Originals(store)
             ids = []
-            for number, source in enumerate(staged, 1):
-                target, first_us = _find_target(scratch, source, store, originals)
+            for source in staged:
+                shares, first_us = _find_targets(scratch, source, store, originals)
                 clock_ratio = clock_ratios.get(source.id, 1.0)
-                _extend_clock(store, target, source, clock_ratio)
-                ids.append(_copy_into_store(scratch, source, store, target, first_us, options))
-                if name:
-                    own_name = name if len(staged) == 1 else f"{name}/{number}"
-                    store.recordings.describe(ids[-1], name=own_name)
-                if start_utc is not None:
-                    _set_start(
-                        store, ids[-1], Anchor(first_us, round(start_utc * SECOND_US), clock_ratio)
-                    )
-                elif not store.recordings.anchors(ids[-1]):
-                    _mention_drift(source, clock_ratio)
-                originals.note(store.recordings.get(ids[-1]))
+                for share in shares:
+                    recording = share.entry.id
+                    _extend_clock(store, share, source, clock_ratio)
+                    _copy_into_store(scratch, source, store, share, first_us)
+                    # One flag cannot be right for all the wearers of a session.
+                    _describe(store, share.entry, source, options, may_replace=len(shares) == 1)
+                    if not _copy_labels(scratch, source, store, recording, first_us, options):
+                        notes.from_names.pop(source.name, None)
+                    if start_utc is not None:
+                        start = Anchor(first_us, round(start_utc * SECOND_US), clock_ratio)
+                        _set_start(store, recording, start)
+                    elif not store.recordings.anchors(recording):
+                        _mention_drift(source, clock_ratio)
+                    originals.note(store.recordings.get(recording))
+                    ids.append(recording)
+            if name:
+                for number, recording in enumerate(ids, 1):
+                    own_name = name if len(ids) == 1 else f"{name}/{number}"
+                    store.recordings.describe(recording, name=own_name)
             entries = tuple(map(store.recordings.get, dict.fromkeys(ids)))
             losses = [store.signals.losses(entry.id) for entry in entries]
             kept = store.labels.totals()
@@ -122,42 +131,39 @@ def import_files(
 
 
 def _copy_into_store(
-    scratch: Store, source: Entry, store: Store, target: Entry, first_us: int, options: ReadOptions
-) -> int:
-    """Adds a staged recording's samples, events, dates and labels to `target`. Returns its id.
+    scratch: Store, source: Entry, store: Store, share: Share, first_us: int
+) -> None:
+    """Adds a share of a staged recording's samples, events and dates to the share's recording.
 
-    first_us: the time of the source's first sample on the target's clock.
+    first_us: the time of the source's first sample on that recording's clock.
     """
+    target = share.entry
     if source.device is not None or not target.samples:
         for block in scratch.signals.blocks(source):
-            store.signals.add(target, *block, compress=True)
-        predictions = scratch.events.predictions(source.id, -(2**63), 2**63 - 1)
-        store.events.add_predictions(target.id, predictions)
-        store.events.add_marks(target.id, scratch.events.marks_us(source.id))
-        store.events.add_counted(target.id, scratch.events.counted(source.id))
+            store.signals.add(target, *share.samples(block), compress=True)
+        predictions = scratch.events.predictions(source.id, EARLIEST_US, LATEST_US)
+        counted = scratch.events.counted(source.id)
+        events = store.events
+        events.add_predictions(target.id, [e for e in predictions if share.holds_window(e.end_us)])
+        events.add_marks(target.id, filter(share.holds, scratch.events.marks_us(source.id)))
+        events.add_counted(target.id, [each for each in counted if share.holds(each.time_us)])
     if target.start_utc is None:
         for anchor in scratch.recordings.anchors(source.id):
             time_us = anchor.time_us + first_us - source.first_us
             store.recordings.add_anchor(target.id, anchor._replace(time_us=time_us))
-    target = _describe(store, target, source, options)
-    spans = [
-        Span(round(span.start_s, 6), round(span.end_s, 6), span.activity)
-        for span in shift(scratch.labels.spans(source.id), target.to_s(first_us))
-    ]
-    if spans:
-        _label(store, target, spans, override=bool(options.labels or options.activity))
-    return target.id
 
 
-def _describe(store: Store, target: Entry, source: Entry, options: ReadOptions) -> Entry:
+def _describe(
+    store: Store, target: Entry, source: Entry, options: ReadOptions, *, may_replace: bool
+) -> None:
     """Sets a recording's wearer and position, and warns if the store said otherwise before.
 
-    The options win over the store, and the store over the file.
+    The store wins over the file. The options win over the store, if they `may_replace` it.
     """
     chosen = {}
     for field in ("wearer", "position"):
         stored, of_file = getattr(target, field), getattr(source, field)
-        given = checked_text(field, getattr(options, field) or "")
+        given = checked_text(field, getattr(options, field) or "") if may_replace else ""
         chosen[field] = given or stored or of_file
         if chosen[field] != stored and target.duration_s:
             log.warning(
@@ -171,40 +177,51 @@ def _describe(store: Store, target: Entry, source: Entry, options: ReadOptions) 
             )
         elif not given and of_file not in ("", chosen[field]):
             log.warning("%s: its %s stays %r, not %r.", target.name, field, stored, of_file)
-    return store.recordings.describe(target.id, **chosen)
+    store.recordings.describe(target.id, **chosen)
 
 
-def _find_target(
+def _find_targets(
     scratch: Store, source: Entry, store: Store, originals: Originals
-) -> tuple[Entry, int]:
-    """The stored recording that a staged one belongs to, which is added if there is none.
+) -> tuple[list[Share], int]:
+    """The stored recordings that a staged one belongs to. If there are none, one is added.
 
-    Also returns the time of the staged recording's first sample on that recording's clock.
+    There are several only for a session that has had several wearers or positions. Also returns
+    the time of the staged recording's first sample on their clock.
     """
     if source.device is not None and source.session is not None:
         blocks = partial(scratch.signals.blocks, source)
-        return recording_for(store, source.device, source.session, blocks), source.first_us
+        parts = parts_for(store, source.device, source.session, blocks)
+        return shares_of(store, parts, source.first_us, source.last_us), source.first_us
     if known := store.recordings.with_key(source.key):
-        return known, source.first_us
+        return [Share(known)], source.first_us
     if original := originals.find(scratch, source):
-        return original
+        entry, first_us = original
+        return [Share(entry)], first_us
     added = store.recordings.add(
         source.key, source.name, source.sensors, SECOND_US / source.rate_hz
     )
-    return added, source.first_us
+    return [Share(added)], source.first_us
 
 
-def _label(store: Store, target: Entry, spans: list[Span], override: bool) -> None:
-    """Stores a file's labels.
+def _copy_labels(
+    scratch: Store, source: Entry, store: Store, recording: int, first_us: int, options: ReadOptions
+) -> bool:
+    """Gives a recording the labels of a staged one that lie within it. False if they are refused.
 
     Labels that are stored already may have been edited since an earlier import, so they are kept
-    unless `override` is set.
+    unless the options give a label file or an activity.
     """
+    target = store.recordings.get(recording)
+    shifted = shift(scratch.labels.spans(source.id), target.to_s(first_us))
+    rounded = [Span(round(e.start_s, 6), round(e.end_s, 6), e.activity) for e in shifted]
+    spans = clip(rounded, 0.0, round(target.duration_s, 6))
+    if not spans:
+        return True
     labels, revision = store.labels.get(target.id)
     if not labels:
         fresh = [Label(span.start_s, span.end_s, span.activity) for span in spans]
         store.labels.replace(target.id, fresh, revision)
-    elif override:
+    elif options.labels or options.activity:
         store.labels.paint(target.id, *spans)
     # A label column moves each edge to the next sample, so edges may differ by one period.
     elif not _alike(spans, store.labels.spans(target.id), 1.001 / target.rate_hz):
@@ -213,6 +230,8 @@ def _label(store: Store, target: Entry, spans: list[Span], override: bool) -> No
             "--labels or --activity overrides them.",
             target.name,
         )
+        return False
+    return True
 
 
 def _alike(ones: Sequence[Span], others: Sequence[Span], within_s: float) -> bool:
@@ -243,13 +262,14 @@ def _mention_drift(entry: Entry, clock_ratio: float) -> None:
         )
 
 
-def _extend_clock(store: Store, target: Entry, source: Entry, clock_ratio: float) -> None:
+def _extend_clock(store: Store, share: Share, source: Entry, clock_ratio: float) -> None:
     """Dates the samples that a card holds from before and after a live log of the same session.
 
     They are taken to run at the clock ratio measured during the live log.
 
     clock_ratio: the ratio by the Uno's own clock, used if the log was too short to measure one.
     """
+    target = share.entry
     anchors = store.recordings.anchors(target.id)
     long_enough = target.duration_s >= _SHORTEST_MEASURED_LOG_S
     if source.device is None or not anchors or (clock_ratio == 1 and not long_enough):
@@ -260,8 +280,9 @@ def _extend_clock(store: Store, target: Entry, source: Entry, clock_ratio: float
         clock_ratio = plausible_ratio(
             (last.utc_at(end_us) - first.utc_us) / (end_us - first.time_us)
         )
-    if source.first_us < target.first_us:
-        start_us = first.utc_us - round((first.time_us - source.first_us) * clock_ratio)
-        store.recordings.add_anchor(target.id, Anchor(source.first_us, start_us, clock_ratio))
+    first_us = max(source.first_us, share.from_us)
+    if first_us < target.first_us:
+        start_us = first.utc_us - round((first.time_us - first_us) * clock_ratio)
+        store.recordings.add_anchor(target.id, Anchor(first_us, start_us, clock_ratio))
     if source.last_us > end_us:
         store.recordings.add_anchor(target.id, Anchor(end_us, last.utc_at(end_us), clock_ratio))

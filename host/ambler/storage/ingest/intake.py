@@ -40,6 +40,7 @@ class Arrival(NamedTuple):
     route: str
     utc: float
     trusted: bool = True
+    from_network: bool = False
 
 
 class Intake:
@@ -133,7 +134,7 @@ class Intake:
         elif self.accepted is not None and frame.device not in self.accepted:
             self._turn_away(frame.device, route, now)
         elif self._is_fresh(frame):
-            self._arrivals.append(Arrival(frame, route, now))
+            self._arrivals.append(Arrival(frame, route, now, from_network=True))
         else:
             self.count("replayed", frame.device)
 
@@ -160,7 +161,9 @@ class Intake:
             elif not isinstance(frame, Reply):
                 if from_network:
                     self.count("unsigned", frame.device)
-                self._arrivals.append(Arrival(frame, route, now, trusted=not from_network))
+                self._arrivals.append(
+                    Arrival(frame, route, now, trusted=not from_network, from_network=from_network)
+                )
         self._count_damage(decoder, route)
 
     def _count_damage(self, decoder: Decoder, route: str) -> None:

@@ -13,11 +13,13 @@ from pathlib import Path
 from typing import Self
 
 from ambler import locations
+from ambler.frames import RATE_HZ
 from ambler.model import Model
 from ambler.signals.names import activity_name, checked_text
 from ambler.signals.recording import Span
 from ambler.storage.ingest.intake import Arrival, Intake
 from ambler.storage.ingest.keys import Keys, Signers
+from ambler.storage.ingest.parts import Claim
 from ambler.storage.ingest.phones.phyphox import PhyphoxRoute
 from ambler.storage.ingest.phones.predicting import ModelInUse
 from ambler.storage.ingest.phones.push import PushRoute
@@ -94,7 +96,8 @@ class Logger:
     udp: "HOST:PORT", or "PORT" on loopback. Only accepted devices are taken, unless `accept_any`.
     phone: where Sensor Logger is to post, as `where_to_listen` reads it; "" is loopback.
     phyphox: the addresses of phones that run phyphox.
-    wearer, position, label: given to everything that is recorded.
+    wearer, position, label: given to everything that is recorded. If a running session was last
+        logged with another wearer or position, it continues in a new recording.
     model: predicts for phones. It and the shipped model also name the devices' predictions.
     """
 
@@ -113,11 +116,12 @@ class Logger:
         accept_any: bool = False,
     ) -> None:
         self.error: Exception | None = None
-        self._wearer = checked_text("wearer", wearer) if wearer else None
-        self._position = checked_text("position", position) if position else None
+        self._wearer = checked_text("wearer", wearer or "")
+        self._position = checked_text("position", position or "")
+        self._started_utc = time.time()
         self._label = activity_name(label) if label else None
         self._names = activity_names(model, workspace)
-        self._phones = Phones(ModelInUse(model, workspace))
+        self._phones = Phones(ModelInUse(model, workspace), self._new_claim)
         self.push: PushRoute | None = None
         with ExitStack() as stack:
             self.routes: list[SerialRoute | UdpRoute | PushRoute | PhyphoxRoute] = []
@@ -265,12 +269,10 @@ class Logger:
                 heard = self._take(arrivals)
             for device, number in heard:
                 session = self._devices[device].sessions[number]
-                ranges = session.write(store)
-                self._annotate(session.writer.recording, ranges)
+                self._extend_labels(session.write(store))
                 self._unpublished[device] = None
             self._signers.note(device for device, _ in heard)
-            for written in self._phones.write(store, last):
-                self._annotate(written.recording, [written])
+            self._extend_labels(self._phones.write(store, last))
             self._publish(every_device=last)
 
     def _count_overflow(self) -> int:
@@ -298,11 +300,11 @@ class Logger:
         """
         heard: dict[tuple[int, int], None] = {}
         for arrival in arrivals:
-            frame, _, utc, trusted = arrival
+            frame, _, utc, trusted, _ = arrival
             presence = self._devices.get(frame.device) or Presence(frame.device)
             session = presence.sessions.get(frame.session)
             if session is None and (trusted or presence.new_sessions.take(1, utc)):
-                session = DeviceSession(frame.device, frame.session, self._names, self._store)
+                session = self._new_session(arrival)
             if not (session and session.limit.admits(frame.sample, utc, trusted)):
                 self._intake.count("limited", frame.device)
                 continue
@@ -311,11 +313,27 @@ class Logger:
             heard[frame.device, frame.session] = None
         return list(heard)
 
-    def _annotate(self, recording: int | None, ranges: list[WrittenRange]) -> None:
-        """Gives a recording the logger's wearer and position, once, and labels what is new."""
-        if recording and recording not in self._labelled_us:
-            self._store.recordings.describe(recording, wearer=self._wearer, position=self._position)
-            self._labelled_us[recording] = (0, 0)
+    def _new_claim(self) -> Claim:
+        return Claim(self._wearer, self._position)
+
+    def _new_session(self, first: Arrival) -> DeviceSession:
+        """The session of a frame, which is told whether it began before its device was accepted."""
+        frame, began_unaccepted = first.frame, False
+        if first.from_network and frame.sample > 0:
+            accepted_utc = self._store.devices.accepted_utc(frame.device)
+            if accepted_utc is None:  # This logger accepts any device.
+                accepted_utc = self._started_utc
+            began_unaccepted = first.utc - frame.sample / RATE_HZ < accepted_utc
+        return DeviceSession(
+            frame.device,
+            frame.session,
+            self._names,
+            self._store,
+            self._new_claim(),
+            began_unaccepted=began_unaccepted,
+        )
+
+    def _extend_labels(self, ranges: list[WrittenRange]) -> None:
         if self._label:
             for written in ranges:
                 self._extend_label(written, self._label)

@@ -45,7 +45,7 @@ class Presence:
 
     def take(self, arrival: Arrival, session: DeviceSession) -> None:
         """Passes a frame to its session, and notes what it says about the device."""
-        frame, self._route, self.seen_utc, _ = arrival
+        frame, self._route, self.seen_utc = arrival.frame, arrival.route, arrival.utc
         if session.number not in self.sessions:
             news = "restarted" if self.sessions else f"connected by {self._route}"
             log.info("Device %08x %s: session %d.", self.device, news, session.number)
@@ -75,9 +75,9 @@ class Presence:
             wifi=_words(status.wifi.name) if status else "",
             private=bool(status and status.private),
             tracker=bool(status and status.tracker),
-            steps=tally.totals[Kind.STEP] if tally and tally.counts_steps else None,
+            steps=self._current.total(Kind.STEP) if tally and tally.counts_steps else None,
             steps_a_minute=tally.steps_a_minute if tally else 0,
-            falls=tally.totals[Kind.FALL] if tally and tally.finds_falls else None,
+            falls=self._current.total(Kind.FALL) if tally and tally.finds_falls else None,
             alarm=bool(tally and tally.alarm),
         )
 

@@ -1,17 +1,22 @@
-"""Finds the recording of a device's session, and writes the session's frames to it."""
+"""Finds the recordings of a device's session, and writes the session's frames to them."""
 
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from ambler.frames import Activity, Frame, Samples, Tally
-from ambler.frames.sessions import Batcher, Block, FrameBatch, matching_recording
+from ambler.frames.sessions import Batcher, Block, FrameBatch, distinct, matching_recording
 from ambler.model import Model, find_model
 from ambler.storage.ingest.coverage import Coverage
 from ambler.storage.ingest.guards import ClockLimit, SessionExtent
+from ambler.storage.ingest.parts import Claim
 from ambler.storage.ingest.timing import ClockFollower, ClockOrigin, Sighting
 from ambler.storage.ingest.writer import SessionWriter, WrittenRange
 from ambler.storage.store import Entry, Store
+from ambler.storage.store.catalogue import EARLIEST_US, LATEST_US
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.clock import Anchor
 from ambler.storage.store.events import StoredPrediction
@@ -28,22 +33,35 @@ def activity_names(model: Model | str | Path | None, workspace: str | Path | Non
     return {each.id: each.answers for each in models}
 
 
-def recording_for(
+def parts_for(
     store: Store,
     device: int,
     session: int,
     blocks: Callable[[], Iterable[Block]],
     preferred: int | None = None,
-) -> Entry:
-    """The recording that a session's samples belong to. It is created if there is none.
+) -> list[Entry]:
+    """The parts of the session that some samples belong to. If there are none, one is created.
 
     blocks: gives the samples, afresh at each call.
-    preferred: the id of the recording to choose if several fit.
+    preferred: the id of a recording whose session to choose if several fit.
     """
-    entries = store.recordings.of_session(device, session)
-    latest = next((each for each in entries if each.id == preferred), None)
-    found = matching_recording(entries, store.signals.rows, blocks, latest)
-    return found or store.recordings.add_session(device, session)
+    sessions: dict[str, list[Entry]] = defaultdict(list)
+    latest = None
+    for entry in store.recordings.of_session(device, session):
+        sessions[entry.series].append(entry)
+        if entry.id == preferred:
+            latest = sessions[entry.series]
+
+    def held(parts: list[Entry], from_us: int, to_us: int) -> Block:
+        times_us, values = zip(
+            *(store.signals.rows(each, from_us, to_us) for each in parts), strict=True
+        )
+        return distinct(np.concatenate(times_us), np.concatenate(values))
+
+    found = matching_recording(list(sessions.values()), held, blocks, latest)
+    if found is None:
+        return [store.recordings.add_session(device, session)]
+    return sorted(found, key=lambda entry: entry.from_us)
 
 
 def clock_us(stores: Iterable[Store], device: int, session: int) -> int | None:
@@ -66,16 +84,33 @@ def add_events(store: Store, recording: int, batch: FrameBatch, names: ActivityN
 class DeviceSession:
     """Turns the frames of one live session into writes, and keeps its clock tied to UTC.
 
+    claim: the logger's wearer and position.
+    began_unaccepted: the device was not accepted when the session began, so what it counted before
+        it was heard is nobody's.
     coverage: which of its samples have arrived.
     limit: decides whether an unsigned frame may be taken.
     """
 
-    def __init__(self, device: int, number: int, names: ActivityNames, store: Store) -> None:
+    def __init__(
+        self,
+        device: int,
+        number: int,
+        names: ActivityNames,
+        store: Store,
+        claim: Claim,
+        *,
+        began_unaccepted: bool = False,
+    ) -> None:
         self.device, self.number = device, number
         self.coverage = Coverage()
         self.writer = SessionWriter(device, ClockOrigin(_CLOCK_SLIP), numbered=self.coverage)
         self.latest_tally: Tally | None = None
         self._names = names
+        self._claim, self._began_unaccepted = claim, began_unaccepted
+        # The frames that wait for the next write lie between these two times.
+        self._first_us, self._last_us = LATEST_US, EARLIEST_US
+        self._counted_before: dict[int, int] = {}
+        self._counts_known_for: int | None = None
         self._clock = ClockFollower()
         self._anchor: Anchor | None = None  # This is the one in force at the recording's end.
         earlier = next(reversed(store.recordings.of_session(device, number)), None)
@@ -97,16 +132,28 @@ class DeviceSession:
             )
         elif isinstance(frame, Tally) and not self._is_stale(frame):
             self.latest_tally = frame
+        self._first_us = min(self._first_us, sample * DEVICE_PERIOD_US)
+        self._last_us = max(self._last_us, reached * DEVICE_PERIOD_US)
         self._clock.observe(Sighting(reached * DEVICE_PERIOD_US, round(arrival_utc * SECOND_US)))
 
     def write(self, store: Store) -> list[WrittenRange]:
-        """Stores the frames taken since the last call, and returns where their samples went."""
+        """Stores the frames taken since the last call. Returns the ranges that may be labelled."""
         ranges = []
-        for batch in self._batcher.drain():
-            written = self._append(store, batch) or self._add(store, batch)
-            if written:
+        batches = self._batcher.drain()
+        for batch in batches:
+            if written := self._append(store, batch):
                 ranges.append(written)
+            else:
+                ranges += self._add(store, batch)
+        if batches:
+            self._first_us, self._last_us = LATEST_US, EARLIEST_US
+            self._note_earlier_counts(store)
         return ranges
+
+    def total(self, kind: int) -> int:
+        """The device's latest total of a kind, less what it counted before this wearer had it."""
+        assert self.latest_tally
+        return max(self.latest_tally.totals[kind] - self._counted_before.get(kind, 0), 0)
 
     def _is_stale(self, tally: Tally) -> bool:
         """Whether a later tally has already come. Totals only grow, so they give the order."""
@@ -115,7 +162,7 @@ class DeviceSession:
     def _append(self, store: Store, batch: FrameBatch) -> WrittenRange | None:
         """Stores a batch whose samples continue the recording. Returns None for any other."""
         unbroken = batch.unbroken()
-        if unbroken is None:
+        if unbroken is None or not self._claim.owns(self.writer.recording):
             return None
         first_sample, data = unbroken
         written = self.writer.append(store, first_sample, data)
@@ -128,23 +175,39 @@ class DeviceSession:
         add_events(store, written.recording, batch, self._names)
         return written
 
-    def _add(self, store: Store, batch: FrameBatch) -> WrittenRange | None:
-        """Stores any batch, after finding its recording. Returns None if it has no samples."""
-        times_us, counts = batch.samples()
-        entry = recording_for(
-            store, self.device, self.number, lambda: [(times_us, counts)], self.writer.recording
-        )
-        moments_us = times_us if batch.frames else sorted(us for us, *_ in batch.activities)
-        if len(moments_us):
-            current = store.recordings.anchor_at(entry.id, entry.last_us + DEVICE_PERIOD_US)
-            for anchor in self._clock.anchors(current, entry.last_us, int(moments_us[0])):
-                store.recordings.add_anchor(entry.id, anchor)
-        written = self.writer.add(store, entry, times_us, counts)
-        add_events(store, entry.id, batch, self._names)
-        if written:
-            last_us = max(entry.last_us, int(times_us[-1]))
-            self._anchor = store.recordings.anchor_at(entry.id, last_us + DEVICE_PERIOD_US)
-        return written
+    def _add(self, store: Store, batch: FrameBatch) -> list[WrittenRange]:
+        """Stores any batch, after finding its recordings. Returns the ranges that it may label."""
+        block = batch.samples()
+        parts = parts_for(store, self.device, self.number, lambda: [block], self.writer.recording)
+        if self._began_unaccepted and not parts[0].duration_s:
+            store.recordings.disown_earlier_counts(parts[0].id)
+        ranges = []
+        shares = self._claim.shares(store, parts, self._first_us, self._last_us)
+        for share in shares:
+            entry, events = share.entry, share.events(batch)
+            times_us, counts = share.samples(block)
+            moments_us = times_us if batch.frames else sorted(us for us, *_ in events.activities)
+            if len(moments_us) and share is shares[-1]:  # The clock is followed at the end only.
+                current = store.recordings.anchor_at(entry.id, entry.last_us + DEVICE_PERIOD_US)
+                for anchor in self._clock.anchors(current, entry.last_us, int(moments_us[0])):
+                    store.recordings.add_anchor(entry.id, anchor)
+            written = self.writer.add(store, entry, times_us, counts)
+            add_events(store, entry.id, events, self._names)
+            if written:
+                last_us = max(entry.last_us, int(times_us[-1]))
+                self._anchor = store.recordings.anchor_at(entry.id, last_us + DEVICE_PERIOD_US)
+                if self._claim.owns(entry.id):
+                    ranges.append(written)
+        return ranges
+
+    def _note_earlier_counts(self, store: Store) -> None:
+        """Looks up what the device counted before its recording began, once for each recording."""
+        recording = self.writer.recording
+        if self.latest_tally and recording and recording != self._counts_known_for:
+            entry = store.recordings.get(recording)
+            self._counted_before = store.events.counted_before(entry)
+            if self._counted_before or entry.counts_from_start:
+                self._counts_known_for = recording
 
 
 def _extent(store: Store, entry: Entry) -> SessionExtent | None:

@@ -17,7 +17,7 @@ from ambler.signals.rate import RateMeter
 from ambler.signals.recording import Recording, Span
 from ambler.signals.spans import clip, shift, subtract, trim_overlaps
 from ambler.storage.ingest.exports import ExportedTable, NotAsExportedError
-from ambler.storage.ingest.session import ActivityNames, add_events, clock_us, recording_for
+from ambler.storage.ingest.session import ActivityNames, add_events, clock_us, parts_for
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, Times, Values
 from ambler.storage.store.clock import Anchor
@@ -56,7 +56,7 @@ def stage_frames(
     clock_ratios = {}
     with open_captures(path, options, partial(clock_us, [scratch, store])) as (found, damaged):
         for capture in found:
-            entry = recording_for(scratch, capture.device, capture.session, capture.blocks)
+            [entry] = parts_for(scratch, capture.device, capture.session, capture.blocks)
             for block in capture.blocks():
                 scratch.signals.add(entry, *block)
             for batch in capture.events():

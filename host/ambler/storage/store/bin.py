@@ -49,7 +49,8 @@ class Bin(AbstractContextManager["Bin"]):
             store_transaction.enter_context(self._store.database.writing())
             with self.held.database.writing():
                 entry = self.held.recordings.get(recording)
-                restored = _copy(self.held, self._store, entry, self._free_key(_own_key(entry)))
+                key = self._store.recordings.free_key(_own_key(entry))
+                restored = _copy(self.held, self._store, entry, key)
                 store_transaction.close()  # It commits first, so a crash cannot lose the recording.
                 self.held.recordings.delete(recording)
         self.held.database.release_space()
@@ -63,14 +64,6 @@ class Bin(AbstractContextManager["Bin"]):
         for copy in self.held.database.path.parent.glob("????????-*"):
             copy.unlink()
         return entries
-
-    def _free_key(self, wanted: str) -> str:
-        """The wanted key, with -2, -3 and so on added if the store already has it."""
-        key, number = wanted, 1
-        while self._store.recordings.with_key(key):
-            number += 1
-            key = f"{wanted}-{number}"
-        return key
 
 
 def _own_key(entry: Entry) -> str:

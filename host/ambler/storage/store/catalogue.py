@@ -6,7 +6,6 @@ import sqlite3
 import time
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import count
 
 from ambler.errors import InputError
 from ambler.frames.sessions import session_name
@@ -18,9 +17,11 @@ from ambler.storage.store.database import Database
 log = logging.getLogger(__name__)
 
 _SELECT = """SELECT id, key, name, wearer, position, device, session, sensors, period_us, samples,
-    first_us, last_us, added_utc, revision FROM recordings"""
+    first_us, last_us, added_utc, revision, series, from_us, until_us, counts_from_start
+    FROM recordings"""
 _ANCHORS = "SELECT time_us, utc_us, pace FROM anchors WHERE recording = ?"
 _LARGEST_ID = 2**63 - 1  # SQLite refuses a larger integer.
+EARLIEST_US, LATEST_US = -(2**63), 2**63 - 1
 _layout = cache(ChunkLayout)
 
 
@@ -35,6 +36,9 @@ class Entry:
     revision: goes up whenever the labels, the description or the first sample change.
     first_us, last_us: the first and last sample on the recording's own clock, which the tables use.
         A private session has no samples and spans its activities instead.
+    series: a session has a part for each wearer or position, and this is the key of the first.
+    from_us, until_us: the stretch of the session that belongs to this part.
+    counts_from_start: the steps and falls that the device counted before `first_us` are its too.
     """
 
     id: int
@@ -53,6 +57,10 @@ class Entry:
     revision: int
     first_us: int = field(repr=False)
     last_us: int = field(repr=False)
+    series: str = field(repr=False)
+    from_us: int = field(repr=False)
+    until_us: int = field(repr=False)
+    counts_from_start: bool = field(repr=False)
 
     @property
     def layout(self) -> ChunkLayout:
@@ -158,9 +166,23 @@ class Catalogue:
     def of_session(self, device: int, session: int) -> list[Entry]:
         """The recordings of a device's session, oldest first.
 
-        There is more than one only if the device's session counter has been reset or has wrapped.
+        There is more than one if its wearer changed, or if the device's session counter has been
+        reset or has wrapped.
         """
         return self._where("device = ? AND session = ?", device, session)
+
+    def parts(self, series: str) -> list[Entry]:
+        """The parts of a session in order of time, given the key of its first."""
+        found = self._where("series = ?1 OR key = ?1 AND series IS NULL", series)
+        return sorted(found, key=lambda entry: entry.from_us)
+
+    def free_key(self, wanted: str) -> str:
+        """The wanted key, with -2, -3 and so on added if it is taken."""
+        key, number = wanted, 1
+        while self.with_key(key):
+            number += 1
+            key = f"{wanted}-{number}"
+        return key
 
     def add(
         self,
@@ -199,10 +221,35 @@ class Catalogue:
     def add_session(self, device: int, session: int) -> Entry:
         """Creates an empty recording for a device's session, under a key that is still free."""
         with self._database.writing():
-            keys = (session_name(device, session, namesakes) for namesakes in count())
-            key = next(key for key in keys if not self.with_key(key))
+            key = self.free_key(session_name(device, session, namesakes=0))
             sensors = "accel", "gyro", "quaternion"
             return self.add(key, key, sensors, DEVICE_PERIOD_US, device=device, session=session)
+
+    def add_part(self, like: Entry, from_us: int, until_us: int) -> Entry:
+        """Creates an empty recording for a stretch of the session that `like` is a part of."""
+        with self._database.writing() as sql:
+            key, period_us = self.free_key(like.series), SECOND_US / like.rate_hz
+            added = self.add(
+                key, key, like.sensors, period_us, device=like.device, session=like.session
+            )
+            sql.execute(
+                "UPDATE recordings SET series = ?, from_us = ?, until_us = nullif(?, ?), "
+                "counts_from_start = 0 WHERE id = ?",
+                (like.series, from_us, until_us, LATEST_US, added.id),
+            )
+            return self.get(added.id)
+
+    def end_part(self, recording: int, until_us: int) -> None:
+        """Ends the stretch of its session that belongs to a recording."""
+        self._database.query(
+            "UPDATE recordings SET series = coalesce(series, key), until_us = ? WHERE id = ?",
+            until_us,
+            recording,
+        )
+
+    def disown_earlier_counts(self, recording: int) -> None:
+        """Notes that what a device counted before this recording began is not its wearer's."""
+        self._database.query("UPDATE recordings SET counts_from_start = 0 WHERE id = ?", recording)
 
     def describe(
         self,
@@ -304,4 +351,8 @@ class Catalogue:
             revision=row["revision"],
             first_us=first_us,
             last_us=last_us,
+            series=row["series"] or row["key"],
+            from_us=EARLIEST_US if row["from_us"] is None else row["from_us"],
+            until_us=LATEST_US if row["until_us"] is None else row["until_us"],
+            counts_from_start=bool(row["counts_from_start"]),
         )

@@ -24,7 +24,7 @@ class LiveDevice:
     activity, confidence: its latest prediction, and how sure it was from 0 to 1.
     sensor, card, wifi: its own report, in words; empty until it has made one.
     trouble: what its owner has to put right, if anything.
-    steps, falls: totals since the device started; None if it does not count them.
+    steps, falls: totals in its wearer's recording; None if it does not count them.
     alarm: the wearer has fallen, and has neither got up nor pressed the button.
     origin_utc: when its recording's clock read 0, by this computer's clock.
     """
@@ -65,11 +65,18 @@ class Devices:
 
     def accepted(self) -> set[int]:
         """The ids of the devices whose frames are taken from the network."""
-        return {device for (device,) in self._database.query("SELECT * FROM accepted_devices")}
+        return {device for (device,) in self._database.query("SELECT device FROM accepted_devices")}
+
+    def accepted_utc(self, device: int) -> float | None:
+        """When a device was accepted, or None if it is not. It is 0 if an old release did it."""
+        query = "SELECT accepted_utc FROM accepted_devices WHERE device = ?"
+        return next((utc for (utc,) in self._database.query(query, device)), None)
 
     def accept(self, device: int) -> None:
         """Accepts a device. A logger that is running notices within a second."""
-        self._database.query("INSERT OR IGNORE INTO accepted_devices VALUES (?)", device)
+        self._database.query(
+            "INSERT OR IGNORE INTO accepted_devices VALUES (?, ?)", device, time.time()
+        )
 
     def forget(self, device: int) -> None:
         self._database.query("DELETE FROM accepted_devices WHERE device = ?", device)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ambler.core.window import WINDOW_S
 from ambler.frames.sessions import Counted
-from ambler.storage.store.catalogue import Catalogue
+from ambler.storage.store.catalogue import EARLIEST_US, Catalogue, Entry
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.database import Database
 from ambler.timeline.recording import FULL_CONFIDENCE
@@ -80,6 +80,21 @@ class Events:
             "SELECT max(number) FROM events WHERE recording = ? AND kind = ?", recording, kind
         )
         return total or 0
+
+    def counted_before(self, entry: Entry) -> dict[int, int]:
+        """For each kind, how many events the device counted before this recording began."""
+        if entry.counts_from_start:
+            return {}
+        began_us = entry.first_us if entry.from_us == EARLIEST_US else entry.from_us
+        # Without an event from before it began, the first total that was heard is the best guess.
+        rows = self._database.query(
+            "SELECT kind, "
+            "coalesce(max(CASE WHEN time_us < ? THEN number END), min(number - timed)) "
+            "FROM events WHERE recording = ? GROUP BY kind",
+            began_us,
+            entry.id,
+        )
+        return dict(rows)
 
     def extent(self, recording: int) -> tuple[int, ...]:
         """Numbers that change whenever a prediction or an event is added or made more exact."""

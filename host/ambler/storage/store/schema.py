@@ -139,5 +139,12 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
     (
         # Existing chunks stay as they are, so this takes no longer in a large store.
         "ALTER TABLE chunks ADD compressed INTEGER NOT NULL DEFAULT 0",
+        # These columns divide a session among its wearers. `Entry` describes them.
+        "ALTER TABLE recordings ADD series TEXT",
+        "ALTER TABLE recordings ADD from_us INTEGER",
+        "ALTER TABLE recordings ADD until_us INTEGER",
+        "ALTER TABLE recordings ADD counts_from_start INTEGER NOT NULL DEFAULT 1",
+        "CREATE INDEX recordings_by_series ON recordings (series)",
+        "ALTER TABLE accepted_devices ADD accepted_utc REAL NOT NULL DEFAULT 0",
     ),
 )

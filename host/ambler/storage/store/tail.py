@@ -43,10 +43,10 @@ class Tail:
         if not self._has_mag and counts[:, self._layout.columns["mag"]].any():
             return False
         last_us = self.last_us + len(counts) * DEVICE_PERIOD_US
-        # This matches no row if another writer has changed the recording meanwhile.
+        # This matches no row if another writer has changed or ended the recording meanwhile.
         claimed = sql.execute(
             "UPDATE recordings SET last_us = ?, samples = samples + ? "
-            "WHERE id = ? AND last_us = ? AND samples = ?",
+            "WHERE id = ? AND last_us = ? AND samples = ? AND until_us IS NULL",
             (last_us, len(counts), self.recording, self.last_us, self._samples),
         )
         if not claimed.rowcount:

@@ -76,8 +76,10 @@ def _computed(store: Store, entry: Entry, model: Model) -> Timeline:
     counted = store.events.counted(entry.id)
     reported_kinds = sorted({each.kind for each in counted})
     tables = [timeline.events[~np.isin(timeline.events.kind, reported_kinds)]]
+    before = store.events.counted_before(entry)
     for kind in reported_kinds:
-        tables.append(_with_lost_events(entry, [each for each in counted if each.kind == kind]))
+        of_kind = [each for each in counted if each.kind == kind]
+        tables.append(_with_lost_events(entry, of_kind, before.get(kind, 0)))
     return replace(
         timeline,
         events=EventTable.merged(tables),
@@ -98,15 +100,17 @@ def _as_the_device_predicted(store: Store, entry: Entry) -> Timeline:
     return Timeline(extent_s, predictions, predictions.spans(), no_events, counts_steps=False)
 
 
-def _with_lost_events(entry: Entry, counted: Sequence[Counted]) -> EventTable:
+def _with_lost_events(entry: Entry, counted: Sequence[Counted], before: int) -> EventTable:
     """A device's events of one kind, with those whose frames were lost.
 
     The device numbers its events, so a jump shows how many are missing. They are placed at a
     walking pace, just before the next one that is known.
+
+    before: the events up to this number are not this recording's.
     """
     kinds, numbers, times_us, timed = np.array(counted, np.int64).T
     times_s = (times_us - entry.first_us) / SECOND_US
-    jumps = np.diff(numbers, prepend=0)
+    jumps = np.diff(np.maximum(numbers, before), prepend=before)
     jumps[jumps > _LARGEST_JUMP] = 1
     room_s = np.diff(times_s, prepend=entry.to_s(0)).clip(0)
     spacing_s = np.minimum(room_s / np.maximum(jumps, 1), _USUAL_STEP_S)

@@ -7,6 +7,7 @@ import logging
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from ambler.core.events import Kind
 from ambler.frames.sessions import Counted
 from ambler.storage.ingest.coverage import Coverage
+from ambler.storage.ingest.parts import Claim
 from ambler.storage.ingest.phones.joining import Joiner
 from ambler.storage.ingest.phones.predicting import ModelInUse, Predictor
 from ambler.storage.ingest.phones.readings import Readings, Series
@@ -39,13 +41,13 @@ class PhoneSession:
     heard_us: the time of the newest reading, by the phone's clock.
     """
 
-    def __init__(self, first: Readings, model: ModelInUse) -> None:
+    def __init__(self, first: Readings, model: ModelInUse, claim: Claim) -> None:
         self.device, self._key = first.device, first.key
         self.writer = SessionWriter(first.device, ClockOrigin(_CLOCK_SLIP))
         self.complaint = ""
         self.heard_us = 0
         self._latest = first
-        self._model = model
+        self._model, self._claim = model, claim
         self._joiner = Joiner()
         self._posts = Coverage()
         self._predictor: Predictor | None = None
@@ -68,16 +70,32 @@ class PhoneSession:
         """Whether any readings are still held in memory."""
         return self._joiner.holding
 
-    def write(self, store: Store, now: float) -> WrittenRange | None:
-        """Stores the samples that are ready, with their predictions. Returns where they went."""
+    def write(self, store: Store, now: float) -> list[WrittenRange]:
+        """Stores the samples that are ready, with predictions. Returns the ranges to label."""
         samples = self._joiner.drain(now)
         complaint = self._joiner.complaint(now)
         if complaint and not self.complaint:
             log.warning("Phone %08x: %s", self.device, complaint)
         self.complaint = complaint
         if samples is None:
-            return None
-        entry = store.recordings.with_key(self._key) or self._new_recording(store, samples)
+            return []
+        parts = store.recordings.parts(self._key) or [self._new_recording(store)]
+        first_us, last_us = int(samples.times_us[0]), int(samples.times_us[-1])
+        ranges = []
+        for share in self._claim.shares(store, parts, first_us, last_us):
+            own = Series(*share.samples(samples))
+            if len(own.times_us):
+                written = self._write_to(store, share.entry, own)
+                if written and self._claim.owns(share.entry.id):
+                    ranges.append(written)
+        return ranges
+
+    def _write_to(self, store: Store, entry: Entry, samples: Series) -> WrittenRange | None:
+        if not entry.samples:
+            first_us = int(samples.times_us[0])
+            store.recordings.add_anchor(entry.id, Anchor(first_us, first_us))
+        if entry.id != self.writer.recording:  # Each wearer has totals of their own.
+            self._totals = {kind: store.events.total(entry.id, kind) for kind in Kind}
         # An earlier logger may have begun the recording with or without the gyroscope, so its
         # three columns are padded with zeros or cut off to suit.
         values = np.pad(samples.values, ((0, 0), (0, 3)))[:, : entry.layout.width]
@@ -109,7 +127,7 @@ class PhoneSession:
             alarm=self._alarm,
         )
 
-    def _new_recording(self, store: Store, samples: Series) -> Entry:
+    def _new_recording(self, store: Store) -> Entry:
         sensors, period_us = self._joiner.sensors, self._joiner.period_us
         rate_hz = SECOND_US / period_us
         if rate_hz < _SLOW_HZ:
@@ -119,10 +137,7 @@ class PhoneSession:
                 self.device,
                 rate_hz,
             )
-        entry = store.recordings.add(self._key, self._key, sensors, period_us)
-        first_us = int(samples.times_us[0])
-        store.recordings.add_anchor(entry.id, Anchor(first_us, first_us))
-        return entry
+        return store.recordings.add(self._key, self._key, sensors, period_us)
 
     def _predict(self, store: Store, entry: Entry, samples: Series) -> None:
         """Runs the model on new samples, and stores the activities, steps and falls found."""
@@ -132,8 +147,6 @@ class PhoneSession:
         if predictions := self._predictor.take(samples.times_us, samples.values[:, :3]):
             store.events.add_predictions(entry.id, predictions)
             self.writer.latest_prediction = predictions[-1]
-        if not self._totals:  # An earlier logger may have begun the count.
-            self._totals = {kind: store.events.total(entry.id, kind) for kind in Kind}
         counted = []
         for kind, time_us in self._predictor.events:
             self._totals[kind] += 1
@@ -149,10 +162,10 @@ class PhoneSession:
 class Phones:
     """The sessions of all phones. Receiving threads call `feed`, and never wait for the disk."""
 
-    def __init__(self, model: ModelInUse) -> None:
+    def __init__(self, model: ModelInUse, new_claim: Callable[[], Claim]) -> None:
         self.sessions: dict[str, PhoneSession] = {}
         self.arrivals: deque[Readings] = deque()
-        self._model = model
+        self._model, self._new_claim = model, new_claim
 
     def feed(self, readings: Readings) -> str:
         """Queues readings for the next `write`, and returns their session's complaint, if any."""
@@ -166,7 +179,7 @@ class Phones:
         return bool(self.arrivals) or any(each.waiting for each in self.sessions.values())
 
     def write(self, store: Store, last: bool) -> list[WrittenRange]:
-        """Stores the samples that are ready, and returns where they went.
+        """Stores the samples that are ready, and returns the ranges that may be labelled.
 
         last: nothing more will come, so nothing is held back.
         """
@@ -174,12 +187,13 @@ class Phones:
             readings = self.arrivals.popleft()
             if readings.key not in self.sessions:
                 log.info("Phone %08x began a recording: %s.", readings.device, readings.route)
+                session = PhoneSession(readings, self._model, self._new_claim())
                 # The dictionary is replaced, since other threads may be iterating over it.
-                self.sessions = self.sessions | {readings.key: PhoneSession(readings, self._model)}
+                self.sessions = self.sessions | {readings.key: session}
             self.sessions[readings.key].take(readings)
         now = math.inf if last else time.time()
-        ranges = [each.write(store, now) for each in self.sessions.values() if each.waiting]
-        return [written for written in ranges if written]
+        waiting = [each for each in self.sessions.values() if each.waiting]
+        return [written for each in waiting for written in each.write(store, now)]
 
     def live(self) -> list[LiveDevice]:
         """A live report on each phone's newest session."""
