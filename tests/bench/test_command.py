@@ -97,6 +97,18 @@ def test_teaching_is_timed_on_a_workspace_of_its_own(host, no_data):
     assert not (locations.workspace() / "model.json").exists()
 
 
+def test_growth_is_measured_at_each_size(host, no_data, monkeypatch):
+    sizes = {"RECORDING_MINUTES": (), "CLIPS": (3,), "LABELS": (5, 50), "STORED_SAMPLES": 20_000}
+    for name, size in sizes.items():
+        monkeypatch.setattr(f"ambler.bench.growth.{name}", size)
+
+    result = bench(host, "growth")
+
+    assert [run["size"] for run in result["growth"]["paint"]] == [5, 50]
+    assert 0.2 < result["growth"]["times_cwa"] < 2
+    assert "import 3 clips" in describe(result)
+
+
 def test_a_missing_compiler_exits_2_with_its_install_line(host, no_data, monkeypatch):
     monkeypatch.setenv("PATH", "")
     outcome = host("bench", "--only", "forest", "filter")

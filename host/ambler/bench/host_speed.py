@@ -25,7 +25,7 @@ TSFEL_WINDOWS = 100
 HEAVY = frozenset({"jinja2", "matplotlib", "numpy", "pandas", "pyarrow", "scipy", "sklearn"})
 HOUR_SAMPLES = 3600 * RATE_HZ
 OWN_LABEL_MINUTES = 10
-_AMBLER = ("-m", "ambler")
+AMBLER = ("-m", "ambler")
 
 
 class Timing(TypedDict):
@@ -58,8 +58,8 @@ def feature_race(workload: Workload) -> Race:
             tsfel.time_series_features_extractor(chosen, some, RATE_HZ, verbose=0, n_jobs=None)
 
     return Race(
-        ambler=_time_call(lambda: Extractor(FEATURE_SETS["default"]).push(accel_q12), windows),
-        peer=_time_call(peer, TSFEL_WINDOWS),
+        ambler=time_call(lambda: Extractor(FEATURE_SETS["default"]).push(accel_q12), windows),
+        peer=time_call(peer, TSFEL_WINDOWS),
     )
 
 
@@ -67,15 +67,15 @@ def predict_race(workload: Workload, folder: Path, hours: int) -> Race:
     """Times `host predict` against `pandas.read_csv`, both as whole commands with their imports."""
     path = _write_hours(workload, folder / "day.csv", hours)
     reading = "import sys, pandas; pandas.read_csv(sys.argv[1])"
-    return Race(ambler=_time_predict(workload, path), peer=_time_python("-c", reading, path))
+    return Race(ambler=_time_predict(workload, path), peer=time_python("-c", reading, path))
 
 
 def export_race(workload: Workload, folder: Path, hours: int) -> Race:
     """Times writing a dated recording as CSV, against importing it."""
     path = _write_hours(workload, folder / "day.csv", hours)
     workspace = ("--workspace", folder / "days")
-    importing = _time_python(*_AMBLER, "import", path, "--start", "2025-01-01", *workspace)
-    ours = _time_python(*_AMBLER, "recordings", "export", "1", folder / "out.csv", *workspace)
+    importing = time_python(*AMBLER, "import", path, "--start", "2025-01-01", *workspace)
+    ours = time_python(*AMBLER, "recordings", "export", "1", folder / "out.csv", *workspace)
     return Race(ambler=ours, peer=importing)
 
 
@@ -87,10 +87,10 @@ def train_race(workload: Workload, folder: Path) -> Race:
     """Times the whole of `host train`, against scikit-learn's fit alone on the same features."""
     workload.recordings  # noqa: B018  (fills the cache)
     out = folder / "trained.json"
-    ours = _time_python(*_AMBLER, "train", DATASET, "--out", out, "--workspace", folder)
+    ours = time_python(*AMBLER, "train", DATASET, "--out", out, "--workspace", folder)
     features, activities = workload.windows(Model.load(out))
     forest = RandomForestClassifier(100, random_state=0)
-    return Race(ambler=ours, peer=_time_call(lambda: forest.fit(features, activities)))
+    return Race(ambler=ours, peer=time_call(lambda: forest.fit(features, activities)))
 
 
 def own_labels_cost(workload: Workload, folder: Path) -> Timing:
@@ -105,16 +105,16 @@ def own_labels_cost(workload: Workload, folder: Path) -> Timing:
         folder / "own.csv", index=False
     )
     workspace = ("--workspace", folder / "own")
-    tools.run(sys.executable, *_AMBLER, "import", folder / "own.csv", *workspace)
-    return _time_python(*_AMBLER, "train", *workspace)
+    tools.run(sys.executable, *AMBLER, "import", folder / "own.csv", *workspace)
+    return time_python(*AMBLER, "train", *workspace)
 
 
 def help_cost() -> tuple[Timing, list[str]]:
     """Times `host --help`, and lists the heavy packages that it imports."""
-    command = [sys.executable, "-X", "importtime", *_AMBLER, "--help"]
+    command = [sys.executable, "-X", "importtime", *AMBLER, "--help"]
     lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
     imported = {line.rpartition("|")[2].strip() for line in lines}
-    return _time_python(*_AMBLER, "--help"), sorted(imported & HEAVY)
+    return time_python(*AMBLER, "--help"), sorted(imported & HEAVY)
 
 
 def _write_hours(workload: Workload, path: Path, hours: int) -> Path:
@@ -136,17 +136,18 @@ def _write_hours(workload: Workload, path: Path, hours: int) -> Path:
 def _time_predict(workload: Workload, path: Path) -> Timing:
     model = path.with_name("model.json")
     workload.model.save(model)
-    return _time_python(*_AMBLER, "predict", path, "--model", model, "--workspace", path.parent)
+    return time_python(*AMBLER, "predict", path, "--model", model, "--workspace", path.parent)
 
 
-def _time_call(work: Callable[[], object], items: int = 1) -> Timing:
+def time_call(work: Callable[[], object], items: int = 1) -> Timing:
+    """Times a call in this process, for each of the `items` that it handles."""
     wall_s, cpu_s = time.perf_counter(), time.process_time()
     work()
     wall_s, cpu_s = time.perf_counter() - wall_s, time.process_time() - cpu_s
     return Timing(wall_s=wall_s / items, cpu_s=cpu_s / items, peak_mb=None)
 
 
-def _time_python(*arguments: str | Path) -> Timing:
+def time_python(*arguments: str | Path) -> Timing:
     """Times a new Python process with these arguments."""
     stopwatch = Path(__file__).with_name("stopwatch.py")
     printed = tools.run(sys.executable, "-I", stopwatch, sys.executable, *arguments)

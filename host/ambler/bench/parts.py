@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ambler.analysis.simulation import simulate
-from ambler.bench import event_accuracy, host_speed, meter, step_accuracy
+from ambler.bench import event_accuracy, growth, host_speed, meter, step_accuracy
 from ambler.bench.filter_accuracy import FILTERS, accuracy
 from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_counts
 from ambler.bench.forest_cost import COMMON, forest_contests
@@ -103,6 +103,30 @@ def _memory(workload: Workload) -> Result:
     return {"long_predict": {**timing, "hours": hours}}
 
 
+def _growth(workload: Workload) -> Result:
+    def at_sizes(
+        cost: Callable[[Path, int], host_speed.Timing], sizes: Iterable[int]
+    ) -> list[Result]:
+        rows: list[Result] = []
+        for size in sizes:
+            with tempfile.TemporaryDirectory() as folder:
+                rows.append({"size": size, **cost(Path(folder), size)})
+        return rows
+
+    with tempfile.TemporaryDirectory() as folder:
+        sample_bytes = growth.stored_sample_bytes(Path(folder), workload)
+    return {
+        "growth": {
+            "train": at_sizes(growth.training_cost, growth.RECORDING_MINUTES),
+            "import": at_sizes(growth.import_cost, growth.CLIPS),
+            "paint": at_sizes(growth.painting_cost, growth.LABELS),
+            "sample_bytes": sample_bytes,
+            "times_cwa": sample_bytes / growth.CWA_SAMPLE_BYTES,
+            "samples_from": workload.source,
+        }
+    }
+
+
 def _steps(workload: Workload) -> Result:
     sets = (*DEFAULT_SETS, *STEP_SETS)
     return {"steps": step_accuracy.steps()} if workload.has_sets(sets, "Steps") else {}
@@ -120,6 +144,7 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
     "host": _host,
     "teaching": _teaching,
     "memory": _memory,
+    "growth": _growth,
     "steps": _steps,
     "falls": _falls,
 }

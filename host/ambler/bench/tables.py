@@ -22,6 +22,11 @@ _RACES = {
     "export": "CSV export of 24 h / their import",
     "train": "train / a 100-tree fit",
 }
+_GROWING = {
+    "train": "train on 4 minutes of labels in {size:,} minutes",
+    "import": "import {size:,} clips",
+    "paint": "Paint {size:,} labels over as many",
+}
 _COST = ("Flash, B", "RAM, B", "Cycles", "Worst", "Ambler's flash", "Ambler's cycles")
 
 
@@ -75,6 +80,8 @@ def _sections(result: Result) -> Iterator[str]:
     if run := result.get("long_predict"):
         took = _duration(run["wall_s"])
         yield f"predict on {run['hours']} h takes {took} and peaks at {run['peak_mb']:.0f} MB"
+    if growth := result.get("growth"):
+        yield from _growth(growth)
     if steps := result.get("steps"):
         yield from _steps(steps)
     if falls := result.get("falls"):
@@ -85,6 +92,20 @@ def _sections(result: Result) -> Iterator[str]:
         rows = [_false_alarms(name, counts) for name, counts in falls["false_alarms"].items()]
         yield _table(["", "Alarms", "Rate", "Of the test wearers"], rows)
         yield ", ".join(f"{name}: {share:.0f} %" for name, share in falls["cancelled"].items())
+
+
+def _growth(growth: Result) -> Iterator[str]:
+    yield "Costs in a small and in a large workspace, on synthetic samples"
+    rows = []
+    for name, title in _GROWING.items():
+        for run in growth[name]:
+            peak = f"{run['peak_mb']:.0f}" if run["peak_mb"] else ""
+            rows.append([title.format(size=run["size"]), _duration(run["cpu_s"]), peak])
+    yield _table(["", "CPU time", "Peak, MB"], rows)
+    yield (
+        f"An imported {growth['samples_from']} sample takes {growth['sample_bytes']:.1f} B in the "
+        f"store, {growth['times_cwa']:.2f} times its size in a .cwa file"
+    )
 
 
 def _steps(steps: Result) -> Iterator[str]:

@@ -20,11 +20,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--only",
         metavar="PART",
         nargs="+",
-        choices=[*USUAL_PARTS, "memory", "steps", "falls"],
+        choices=[*USUAL_PARTS, "memory", "growth", "steps", "falls"],
         default=USUAL_PARTS,
         help=f"any of {', '.join(USUAL_PARTS)}, which run by default; memory, which predicts "
-        "from a temporary CSV file of ten days (1.4 GB); and steps and falls, which train on the "
-        "default data sets for some minutes",
+        "from a temporary CSV file of ten days (1.4 GB); growth, which compares small and large "
+        "workspaces; and steps and falls, which train on the default data sets for some minutes",
     )
     add_model(parser, "model file (default: the one shipped)")
     add_json(parser)

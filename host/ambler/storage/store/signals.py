@@ -1,7 +1,7 @@
 """Writes samples to the store's chunks, and reads them back."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.frames.sessions import no_samples
-from ambler.signals.recording import Recording
+from ambler.signals.recording import Recording, Span
 from ambler.storage.store import overview
 from ambler.storage.store.catalogue import Catalogue, Entry
 from ambler.storage.store.chunks import (
@@ -51,6 +51,34 @@ class Signals:
         for block in self.blocks(entry):
             yield replace(_as_recording(entry, *block), labels=labels)
             labels = ()
+
+    def stream_backwards(self, entry: Entry, start_s: float, end_s: float) -> Iterator[Recording]:
+        """Yields a range without its labels, ten minutes at a time, from its end to its start."""
+        from_us, to_us = entry.range_us(start_s, end_s)
+        while from_us < to_us:
+            [(number,)] = self._database.query(
+                "SELECT max(number) FROM chunks WHERE recording = ? AND number <= ?",
+                entry.id,
+                (to_us - 1) // CHUNK_US,
+            )
+            if number is None:
+                return
+            block_from_us = max((number + 1 - _BLOCK_CHUNKS) * CHUNK_US, from_us)
+            yield _as_recording(entry, *self.rows(entry, block_from_us, to_us))
+            to_us = block_from_us
+
+    def read_acceleration(self, entry: Entry, spans: Sequence[Span]) -> Recording:
+        """The acceleration within some spans, without labels. What lies between them is a gap.
+
+        There must be at least one span. They must be in order of time, and must not overlap.
+        """
+        parts = []
+        for span in spans:
+            rows = self.rows(entry, *entry.range_us(span.start_s, span.end_s))
+            whole = _as_recording(entry, *rows)
+            parts.append(replace(whole, accel=whole.accel.copy(), gyro=None, mag=None))
+        time = np.concatenate([part.time for part in parts])
+        return replace(parts[0], time=time, accel=np.concatenate([part.accel for part in parts]))
 
     def overview(
         self,
