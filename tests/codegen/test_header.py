@@ -19,7 +19,7 @@ RELEASED_MODELS = Path(__file__).parents[1] / "released/models"
 
 
 def compile_with(model, folder, program, *extra_flags):
-    (folder / "model.h").write_text(render_header(model))
+    (folder / "model.h").write_text(render_header(model), "utf-8")
     (folder / "main.c").write_text(f'#include <stdio.h>\n#include "ambler_model.h"\n{program}\n')
     flags = ["-std=c99", "-Wall", "-Werror", f"-I{PROJECT / 'firmware/lib/core'}", "-I."]
     return subprocess.run(

@@ -23,7 +23,6 @@ from ambler.frames import Activity, decode
 from ambler.model import find_model
 from ambler.simulator.motion import motion_rows
 from ambler.simulator.shield import Shield
-from ambler_codegen.header import activity_constants
 from support.device import of_kind
 from support.models import shipped, to_q12
 from support.motions import walk_and_jog
@@ -146,13 +145,6 @@ def test_the_zip_replaces_nothing_else(host, tmp_path, name, said):
     (tmp_path / name).write_text("mine")
     assert said in host("export", "--arduino", tmp_path / name).err
     assert (tmp_path / name).read_text() == "mine"
-
-
-def test_every_activity_gets_a_constant_of_its_own():
-    assert [
-        each.removeprefix("AMBLER_ACTIVITY_")
-        for each in activity_constants(["push up", "push-up", "push up 1", "走る", "3", "Größe"])
-    ] == ["PUSH_UP", "PUSH_UP_1", "PUSH_UP_1_2", "3", "3_4", "GROSSE"]
 
 
 def test_both_manifests_carry_the_packages_version(library):

@@ -184,6 +184,18 @@ def test_analog_write_is_reported_with_its_value(run):
     assert said == ["D6 PWM 100", "D9 PWM 7", "D6 LOW"]
 
 
+def test_an_old_numbered_constant_still_works_and_names_the_new_one(run, tmp_path):
+    renamed(shipped(), "walking", "走る").save(tmp_path / "model.json")
+    number = shipped().answers.index("walking")
+    sketch = f"""#include <Ambler.h>
+    void setup() {{ Serial.begin(9600); show(AMBLER_ACTIVITY_{number}); }}
+    void show(int activity) {{ Serial.print(activity); }}
+    void loop() {{}}"""
+    outcome = run({"a.ino": sketch}, "--model", tmp_path / "model.json")
+    assert outcome.out == str(number)
+    assert re.search(r"is deprecated.*AMBLER_ACTIVITY_X\w{8}", outcome.err)
+
+
 def test_a_users_own_activity_is_a_constant_and_its_name_stays_text(run, tmp_path):
     name = 'Liegestütz "tief" */ \\'
     renamed(shipped(), "biking", name).save(tmp_path / "model.json")

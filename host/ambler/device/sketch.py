@@ -1,5 +1,6 @@
 """Builds a user's Arduino sketch for the Uno, with Ambler's library and their own."""
 
+import logging
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -13,6 +14,9 @@ from ambler.device.library import NAME, write_library_folder
 from ambler.errors import InputError
 from ambler.files import replacing
 from ambler.model import Model
+from ambler_codegen.constants import deprecation, old_constants
+
+log = logging.getLogger(__name__)
 
 RAM_BYTES = 2048
 _FLAGS = (*build.BOARD, "-Os", "-flto", "-ffunction-sections", "-fdata-sections")
@@ -38,6 +42,7 @@ def build_sketch(
         libraries = [ambler, *(each for shelf in shelves for each in sorted(shelf.glob("*/")))]
         flags = [*_FLAGS, "-iquote", str(folder), *build.core_includes(core)]
         sources = [main, *_sources(folder, "src")]
+        _warn_of_old_constants([*sources, *folder.glob("*.h")], model)
         _add_libraries(compiler, flags, sources, libraries)
         _write(main, ino.with_prototypes(text, partial(_preprocessed, compiler, flags, main)))
         name = tools.fingerprint([compiler, str(folder), str(model.id), backend], sources)
@@ -57,6 +62,15 @@ def build_sketch(
             f"{RAM_BYTES:,} B. Shorten it, or train a smaller model with --model-bytes."
         )
     return image
+
+
+def _warn_of_old_constants(files: Sequence[Path], model: Model) -> None:
+    """Gives the warnings of `model.h`. The compiler's own are switched off, as in the IDE."""
+    text = b"\n".join(file.read_bytes() for file in files).decode("latin-1")
+    words = set(re.findall(r"\w+", text))
+    for old in old_constants(model.answers):
+        if old.deprecated and old.name in words:
+            log.warning("warning: %s", deprecation(old))
 
 
 def _write(path: Path, text: str) -> None:

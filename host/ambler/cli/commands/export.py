@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> None:
 def _export_library(args: argparse.Namespace) -> None:
     from ambler.device.library import write_library
     from ambler.model import find_model
-    from ambler_codegen.header import activity_constants
+    from ambler_codegen.constants import activity_constants
 
     if args.out or args.flash:
         raise InputError("--arduino writes only the library. Leave out --out and --flash.")
