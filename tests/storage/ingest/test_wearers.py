@@ -108,6 +108,13 @@ def test_another_session_with_the_same_number_joins_neither(host, tmp_path):
     assert [entry.samples for entry in entries()] == [300, 200, 400]
 
 
+def test_a_deleted_wearers_steps_do_not_go_to_the_next(host):
+    logged(walk(0, 6), wearer="ann")
+    host("recordings", "delete", "1")
+    logged(walk(10, 14), wearer="bob")
+    assert stored() == [("bob", 4, 4, [])]
+
+
 def test_a_tracker_without_samples_changes_hands_too():
     for wearer, frames in (("ann", walk(0, 6)), ("bob", walk(10, 14))):
         logged([each for each in frames if not isinstance(each, Samples)], wearer=wearer)
@@ -143,6 +150,7 @@ def test_a_second_logger_takes_over_once_and_the_first_says_so(caplog):
             feed_in_turn([first, second], 6, 9)
             assert eventually(lambda: second.live()[0].steps == 6)
     assert stored() == [("ann", 3, 3, [(0, 3, "walking")]), ("bob", 6, 6, [])]
+    assert (first.summary().recordings, second.summary().recordings) == ((1, 2), (2,))
     assert caplog.text.count("another logger now records") == 1
 
 

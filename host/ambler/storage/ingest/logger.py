@@ -204,6 +204,9 @@ class Logger:
             devices = [s for each in self._devices.values() for s in each.sessions.values()]
             phones = list(self._phones.sessions.values())
             writers = [each.writer for each in devices] + [each.writer for each in phones]
+            recordings = {each.recording for each in writers if each.recording}
+            for claim in [each.claim for each in devices] + [each.claim for each in phones]:
+                recordings |= claim.recordings
             counts: Counter[str] = Counter()
             for writer in writers:
                 counts.update(vars(writer.counts()))
@@ -214,7 +217,7 @@ class Logger:
         counts["overflowed"] = self._count_overflow()
         return LogSummary(
             **{each.name: counts[each.name] for each in fields(LogSummary) if each.type is int},
-            recordings=tuple(sorted({each.recording for each in writers if each.recording})),
+            recordings=tuple(sorted(recordings)),
             devices=tuple(dict.fromkeys(f"{each.device:08x}" for each in writers)),
             not_accepted=tuple(each.name for each in self._intake.unaccepted()),
         )

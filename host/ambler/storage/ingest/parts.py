@@ -69,17 +69,19 @@ class Claim:
 
     If the session's latest part is described otherwise, the claim starts a new part. It does that
     only once, so two loggers never take a session from each other back and forth.
+
+    recordings: the ids of the parts that are this logger's. One stays so if its wearer is edited.
     """
 
     def __init__(self, wearer: str = "", position: str = "") -> None:
-        self._wearer, self._position = wearer, position
+        self.wearer, self.position = wearer, position
         self._heard_us = LATEST_US
-        self._own: set[int] = set()
+        self.recordings: set[int] = set()
         self._displaced = False
 
     def owns(self, recording: int | None) -> bool:
-        """Whether a recording is this logger's to label. It stays so if its wearer is edited."""
-        return recording in self._own
+        """Whether a recording is this logger's to label."""
+        return recording in self.recordings
 
     def shares(
         self, store: Store, parts: Sequence[Entry], first_us: int, last_us: int
@@ -87,7 +89,7 @@ class Claim:
         """Divides newly heard time as `shares_of` does, after starting a part if one is due."""
         self._heard_us = min(self._heard_us, first_us)
         latest = parts[-1]
-        if not (self._own or self._suits(latest)) and latest.until_us == LATEST_US:
+        if not (self.recordings or self._suits(latest)) and latest.until_us == LATEST_US:
             # What is stored already stays with the wearer that it was stored for.
             from_us = max(first_us, latest.last_us + 1)
             if from_us <= last_us:
@@ -95,10 +97,10 @@ class Claim:
         shares = shares_of(store, parts, first_us, last_us)
         for entry, _, _ in shares:
             if not self.owns(entry.id) and self._suits(entry):
-                store.recordings.describe(entry.id, wearer=self._wearer, position=self._position)
-                self._own.add(entry.id)
+                store.recordings.describe(entry.id, wearer=self.wearer, position=self.position)
+                self.recordings.add(entry.id)
         last = shares[-1].entry
-        if self._own and last.id > max(self._own) and not self._displaced:
+        if self.recordings and last.id > max(self.recordings) and not self._displaced:
             self._displaced = True
             log.warning(
                 "%s: another logger now records this device for another wearer or position, so "
@@ -109,7 +111,7 @@ class Claim:
 
     def _suits(self, entry: Entry) -> bool:
         """Whether a part is described as this logger would, or is blank and was heard whole."""
-        pairs = (entry.wearer, self._wearer), (entry.position, self._position)
+        pairs = (entry.wearer, self.wearer), (entry.position, self.position)
         if not entry.duration_s or self._heard_us <= entry.first_us:
             return all(stored in ("", wanted) for stored, wanted in pairs)
         return all(stored == wanted for stored, wanted in pairs)

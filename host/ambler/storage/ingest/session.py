@@ -16,6 +16,7 @@ from ambler.storage.ingest.parts import Claim
 from ambler.storage.ingest.timing import ClockFollower, ClockOrigin, Sighting
 from ambler.storage.ingest.writer import SessionWriter, WrittenRange
 from ambler.storage.store import Entry, Store
+from ambler.storage.store.bin import Bin
 from ambler.storage.store.catalogue import EARLIEST_US, LATEST_US
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.clock import Anchor
@@ -106,7 +107,7 @@ class DeviceSession:
         self.writer = SessionWriter(device, ClockOrigin(_CLOCK_SLIP), numbered=self.coverage)
         self.latest_tally: Tally | None = None
         self._names = names
-        self._claim, self._began_unaccepted = claim, began_unaccepted
+        self.claim, self._began_unaccepted = claim, began_unaccepted
         # The frames that wait for the next write lie between these two times.
         self._first_us, self._last_us = LATEST_US, EARLIEST_US
         self._counted_before: dict[int, int] = {}
@@ -162,7 +163,7 @@ class DeviceSession:
     def _append(self, store: Store, batch: FrameBatch) -> WrittenRange | None:
         """Stores a batch whose samples continue the recording. Returns None for any other."""
         unbroken = batch.unbroken()
-        if unbroken is None or not self._claim.owns(self.writer.recording):
+        if unbroken is None or not self.claim.owns(self.writer.recording):
             return None
         first_sample, data = unbroken
         written = self.writer.append(store, first_sample, data)
@@ -179,10 +180,10 @@ class DeviceSession:
         """Stores any batch, after finding its recordings. Returns the ranges that it may label."""
         block = batch.samples()
         parts = parts_for(store, self.device, self.number, lambda: [block], self.writer.recording)
-        if self._began_unaccepted and not parts[0].duration_s:
+        if not parts[0].duration_s and (self._began_unaccepted or self._was_anothers(store)):
             store.recordings.disown_earlier_counts(parts[0].id)
         ranges = []
-        shares = self._claim.shares(store, parts, self._first_us, self._last_us)
+        shares = self.claim.shares(store, parts, self._first_us, self._last_us)
         for share in shares:
             entry, events = share.entry, share.events(batch)
             times_us, counts = share.samples(block)
@@ -196,9 +197,17 @@ class DeviceSession:
             if written:
                 last_us = max(entry.last_us, int(times_us[-1]))
                 self._anchor = store.recordings.anchor_at(entry.id, last_us + DEVICE_PERIOD_US)
-                if self._claim.owns(entry.id):
+                if self.claim.owns(entry.id):
                     ranges.append(written)
         return ranges
+
+    def _was_anothers(self, store: Store) -> bool:
+        """Whether the bin holds an earlier stretch of this session under another wearer."""
+        if self._first_us <= 0:
+            return False
+        with Bin(store) as bin:
+            deleted = bin.held.recordings.of_session(self.device, self.number)
+        return any(entry.wearer != self.claim.wearer for entry in deleted)
 
     def _note_earlier_counts(self, store: Store) -> None:
         """Looks up what the device counted before its recording began, once for each recording."""

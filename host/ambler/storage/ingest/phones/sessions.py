@@ -47,7 +47,7 @@ class PhoneSession:
         self.complaint = ""
         self.heard_us = 0
         self._latest = first
-        self._model, self._claim = model, claim
+        self._model, self.claim = model, claim
         self._joiner = Joiner()
         self._posts = Coverage()
         self._predictor: Predictor | None = None
@@ -82,11 +82,11 @@ class PhoneSession:
         parts = store.recordings.parts(self._key) or [self._new_recording(store)]
         first_us, last_us = int(samples.times_us[0]), int(samples.times_us[-1])
         ranges = []
-        for share in self._claim.shares(store, parts, first_us, last_us):
+        for share in self.claim.shares(store, parts, first_us, last_us):
             own = Series(*share.samples(samples))
             if len(own.times_us):
                 written = self._write_to(store, share.entry, own)
-                if written and self._claim.owns(share.entry.id):
+                if written and self.claim.owns(share.entry.id):
                     ranges.append(written)
         return ranges
 
