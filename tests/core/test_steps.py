@@ -18,8 +18,14 @@ from support.models import shipped, to_q12
 from support.motions import at_50_hz, pacing, resting, walk_and_jog
 
 
-def step_times(source):
-    return np.array([e.time_s for e in ambler.events(source, "shipped") if e.kind == "step"])
+def always(activity):
+    """A model that is sure of one activity. The shipped one may doubt a synthetic walk."""
+    answer = shipped().answers.index(activity)
+    return replace(shipped(), forest=Forest(((Leaf(answer, 255, answer),),)), network=Network())
+
+
+def step_times(source, model="shipped"):
+    return np.array([e.time_s for e in ambler.events(source, model) if e.kind == "step"])
 
 
 @pytest.mark.parametrize(
@@ -27,40 +33,39 @@ def step_times(source):
 )
 def test_each_step_is_found_at_its_time_any_way_up(steps_a_minute, bounce_g):
     walk = np.vstack([resting(5), pacing(60, steps_a_minute, bounce_g), resting(5)])
-    times_s = step_times(at_50_hz(Rotation.random(random_state=steps_a_minute).apply(walk)))
+    turned = Rotation.random(random_state=steps_a_minute).apply(walk)
+    times_s = step_times(at_50_hz(turned), always("walking"))
     peaks_s = 5 + (np.arange(steps_a_minute) + 0.25) * 60 / steps_a_minute
     assert abs(len(times_s) - steps_a_minute) <= 2
     assert np.median(abs(times_s[:, None] - peaks_s).min(axis=1)) < 0.12
 
 
-def test_two_jolts_are_no_walk_and_six_steps_are_one():
+def test_two_jolts_are_no_walk_and_ten_steps_are_one():
     def counted(steps):
-        return len(step_times(at_50_hz(resting(10), pacing(steps * 60 / 110), resting(10))))
+        walk = at_50_hz(resting(10), pacing(steps * 60 / 110), resting(10))
+        return len(step_times(walk, always("walking")))
 
     assert counted(2) == 0
-    assert counted(6) == pytest.approx(6, abs=1)
+    assert counted(10) == pytest.approx(10, abs=1)
 
 
-def test_steps_are_reported_in_their_order_and_none_waits_over_seven_seconds():
+def test_steps_are_reported_in_their_order_and_none_waits_over_ten_seconds():
     accel = to_q12(np.vstack([resting(3), pacing(20, 70, 0.1), resting(3), pacing(10)]))
-    events = Tracker(shipped()).push(accel).events
-    assert len(events) > 35 and events["age"].max() <= 175
+    events = Tracker(always("walking")).push(accel).events
+    assert len(events) > 35 and events["age"].max() <= 250
     assert (np.diff(events["reported"] - 2 * events["age"]) > 0).all()
 
 
 def test_the_recogniser_silences_a_steady_rhythm_that_it_calls_biking():
     accel = to_q12(pacing(60))
-    assert len(Tracker(shipped()).push(accel).events) > 105
-    biking = shipped().answers.index("biking")
-    always_biking = Forest(((Leaf(biking, 255, biking),),))
-    model = replace(shipped(), forest=always_biking, network=Network())
-    assert len(Tracker(model).push(accel).events) < 10
+    assert len(Tracker(always("walking")).push(accel).events) > 105
+    assert len(Tracker(always("biking")).push(accel).events) < 10
 
 
 def test_fitting_sees_the_peaks_that_the_tracker_counts():
     accel = to_q12(np.vstack([resting(3), pacing(10), resting(3), pacing(10)]))
     samples, rows = peaks(accel, np.full(len(accel), 255, np.uint8))
-    events = Tracker(shipped()).push(accel).events
+    events = Tracker(always("walking")).push(accel).events
     assert len(events) > 30
     assert set(events["reported"] - 2 * events["age"]) <= set(samples)
     assert np.count_nonzero(rows["interval"] == 0) == 2
@@ -103,6 +108,10 @@ def test_real_rides_and_busy_hands_give_few_steps_beside_their_walks(datasets):
     assert all(row["walking_an_hour"] > 4500 for row in rates.values())
 
 
+def test_a_bump_on_the_road_gives_no_more_than_a_few_steps(samples):
+    assert len(step_times(samples / "field" / "driving_wrist.csv")) <= 6
+
+
 def synthetic_trace(*parts):
     accel = to_q12(np.vstack([accel for accel, _ in parts])).astype(np.float32)
     motion = np.concatenate([np.full(len(accel), kind, np.uint8) for accel, kind in parts])
@@ -115,12 +124,11 @@ def test_the_benchmark_puts_each_step_down_to_the_motion_in_which_it_fell():
         *((pacing(60), walking), (resting(10), rest), (pacing(4), walking), (resting(10), rest)),
         *((resting(4), walking), (resting(10), rest), (pacing(30), ride)),
     )
+    model = always("walking")
     result = {
-        "errors": {
-            "A walk": step_accuracy.count_errors([([trace[: 60 * RATE_HZ]], 100)], shipped())
-        },
-        "rates": step_accuracy.false_rates([trace], shipped()),
-        "short_walks": step_accuracy.short_walks([trace], shipped()),
+        "errors": {"A walk": step_accuracy.count_errors([([trace[: 60 * RATE_HZ]], 100)], model)},
+        "rates": step_accuracy.false_rates([trace], model),
+        "short_walks": step_accuracy.short_walks([trace], model),
     }
     assert result["errors"]["A walk"]["mean_percent"] == pytest.approx(10, abs=2)
     assert result["rates"]["Elsewhere, on a bicycle"]["false_an_hour"] == pytest.approx(

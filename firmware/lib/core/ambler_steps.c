@@ -16,7 +16,7 @@
 #define PAUSE_POINTS 50
 #define SIZE_RATE_Q8 16
 
-#define WAIT_POINTS 175
+#define WAIT_POINTS 250
 #define POINTS_A_MINUTE 1500
 #define CADENCE_STEPS 4 /* An even number evens out a limp. */
 

@@ -28,8 +28,8 @@ COSTS = {
     Motion.RUNNING: 1.5,
     Motion.REST: 2,
     Motion.DESK: 3,
-    Motion.CHORES: 0.5,
-    Motion.VEHICLE: 3,
+    Motion.CHORES: 0.35,
+    Motion.VEHICLE: 5,
     Motion.BICYCLE: 1,
 }
 # An error in the number of steps costs its square up to this size, and no more steeply beyond.

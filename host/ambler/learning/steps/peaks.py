@@ -20,7 +20,7 @@ MISTAKEN_RIDE_SHARE = 0.2
 DOUBTED_WALK_SHARE = 0.2
 # Pedalling can look just like a walk. This share of the steady walks is shown again as a ride that
 # the recogniser is sure of, so that the network heeds it.
-LOOKALIKE_RIDE_SHARE = 0.06
+LOOKALIKE_RIDE_SHARE = 0.08
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from scipy.spatial.transform import Rotation
 from ambler.learning.positions import ARM, CARRIED
 from ambler.learning.steps.traces import COUNTED_SETS, ON_FOOT, Motion, Trace
 from ambler.learning.training.augmentation import as_slower_sensor, read_at, with_amplitude
-from ambler.learning.training.disturbances import on_a_road
+from ambler.learning.training.disturbances import in_a_vehicle, on_a_road
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
 
 SCENE_SAMPLES = 40 * RATE_HZ
@@ -34,9 +34,12 @@ SCENES = {
 COUNTED_PREFERENCE = 4
 # This many more scenes are counted walks, varied only a little.
 PLAIN_SCENES = 1800
+# Real drives are scarce, so this many more are a wearer at rest in a synthetic vehicle.
+SYNTHETIC_DRIVES = 500
 
 # These are shares of the scenes of walking.
 SLOWED_SHARE, FAINT_SHARE, UNEVEN_SHARE, BUSY_SHARE, SHORT_SHARE = 0.15, 0.08, 0.25, 0.2, 0.3
+CUSHIONED_SHARE = 0.08  # A soft bag or a loose coat lets through little but the bounce.
 SHORT_WALK_STEPS = (5, 13)
 MOST_JOLTS = 3  # So few steps on their own cannot be told from a bump, and are taught as none.
 DRIVER_SHARE = 0.4  # of the scenes in vehicles
@@ -103,6 +106,11 @@ def scenes(stock: Stock, rng: np.random.Generator, share: float = 1) -> Iterator
     for _ in range(round(share * PLAIN_SCENES)):
         speed, amplitude = np.exp(rng.normal(0, [0.04, 0.1]))
         yield _by_another_sensor(_varied(stock.counted_walk(rng), speed, amplitude), rng)
+    for _ in range(round(share * SYNTHETIC_DRIVES)):
+        rest = stock.draw(Motion.REST if rng.random() < 0.6 else Motion.DESK, rng)
+        if not rest.on_foot.any():
+            drive = replace(rest, motion=np.full_like(rest.motion, Motion.VEHICLE))
+            yield _by_another_sensor(_disturbed(drive, in_a_vehicle, rng), rng)
 
 
 def _disturbed(trace: Trace, disturbance: _Disturbance, rng: np.random.Generator) -> Trace:
@@ -137,6 +145,8 @@ def _another_walk(walk: Trace, stock: Stock, rng: np.random.Generator) -> Trace:
         drift = gaussian_filter1d(rng.standard_normal(3 * len(walk)), 25)
         speed = speed * np.exp(0.1 * drift / drift.std())
     walk = _varied(walk, speed, amplitude)
+    if rng.random() < CUSHIONED_SHARE:
+        walk = replace(walk, accel=gaussian_filter1d(walk.accel, rng.uniform(2, 4), axis=0))
     on_an_arm = walk.site in (ARM, CARRIED)
     if chance > SLOWED_SHARE + FAINT_SHARE and on_an_arm and rng.random() < BUSY_SHARE:
         walk = _on_busy_hands(walk, stock, rng)
