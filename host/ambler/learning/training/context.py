@@ -21,11 +21,11 @@ from ambler.signals.spans import clip, join
 from ambler.storage.store import Entry, Store
 from ambler.timeline.tracking import track_blocks
 
-WHOLE_UP_TO_S = 600.0
+LONGEST_READ_WHOLE_S = 600.0
 # The lead-in is as long as an average label, within these limits. So many short labels take little
 # more memory than a few long ones.
 LEAST_LEAD_IN_S, MOST_LEAD_IN_S = 6.0, 30.0
-WALKING_FOR_EACH_LEAD_IN = 2
+WALKING_TO_LEAD_IN = 2  # The walking that is kept for a label is this many times its lead-in.
 # The device needs about this long to notice that it has been moved.
 SHORTEST_WALK_S = 6.0
 # The first rest after walking is the device's second reference for postures.
@@ -35,7 +35,7 @@ _WINDOW_S, _HOP_S = WINDOW_SAMPLES / RATE_HZ, HOP_SAMPLES / RATE_HZ
 
 def read_in_context(store: Store, entry: Entry, labels: Sequence[Span]) -> Recording:
     """A recording's acceleration with these labels. Only a short recording is read whole."""
-    if entry.duration_s <= WHOLE_UP_TO_S:
+    if entry.duration_s <= LONGEST_READ_WHOLE_S:
         needed = [Span(0, entry.duration_s, "")]
     else:
         # A recording without labels can still teach the upright to the wearer's next one.
@@ -56,7 +56,7 @@ def _with_context(store: Store, entry: Entry, labels: Sequence[Span]) -> list[Sp
     for span in join(widened):
         # Walking before `searched_to_s` is already context for an earlier label, and so for this.
         walks = _walks_backwards(store, entry, searched_to_s, span.start_s + lead_in_s)
-        needed += [span, *_last_walking(walks, WALKING_FOR_EACH_LEAD_IN * lead_in_s)]
+        needed += [span, *_last_walking(walks, WALKING_TO_LEAD_IN * lead_in_s)]
         searched_to_s = span.end_s
     return join(clip(needed, 0, entry.duration_s))
 
