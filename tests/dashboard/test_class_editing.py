@@ -29,9 +29,9 @@ def submit(tab, label, text):
     tab.press("Enter")
 
 
-def test_a_slip_is_merged_from_the_list_after_a_question(editor, store, stored):
+def test_a_slip_is_merged_from_the_list_after_a_question_and_brought_back(editor, store, stored):
     editor.button("Did you mean walking?").press("Enter")
-    expect(editor.page.get_by_role("dialog")).to_contain_text("cannot be undone")
+    expect(editor.page.get_by_role("dialog")).to_contain_text("in every recording?")
     editor.press("Escape")
     expect(editor.button("Did you mean walking?")).to_be_focused()
     assert store.labels.spans(stored) == LABELS
@@ -41,6 +41,10 @@ def test_a_slip_is_merged_from_the_list_after_a_question(editor, store, stored):
     expect(editor.page.locator("#notice")).to_contain_text("Merged walkign into walking")
     expect(editor.part("labels").locator(".span")).to_have_text(["walking", "rowing"])
     expect(editor.part("classList").locator("td")).to_have_text(["20 s", "1", "5 s", "1"])
+    editor.button("Undo the merge").click()
+    expect(editor.part("labels").locator(".span")).to_have_count(3)
+    expect(editor.button("Undo the merge")).to_be_hidden()
+    assert store.labels.spans(stored) == LABELS
 
 
 def test_a_renamed_class_labels_on_in_every_tab(editor, new_tab, store, stored):
@@ -77,6 +81,9 @@ def test_adding_a_slip_asks_first(editor, workspace):
     expect(editor.button("Use biking")).to_be_focused()
     editor.press("Tab", "Enter")
     expect(editor.part("classList")).to_contain_text("baking")
+    editor.page.reload()
+    keys = ["rowingQ", "walkignW", "bakingE"]
+    expect(editor.part("classes").get_by_role("button")).to_contain_text(keys)
 
 
 def test_an_unknown_parent_is_shown(tab, stored, workspace):

@@ -28,6 +28,11 @@ def test_a_silent_device_is_listed_but_claims_no_activity(client, store):
     assert answer["glimpse"]["answer"] is None
 
 
+def test_a_device_whose_logger_was_stopped_is_not_said_to_have_gone_quiet(client):
+    logged(session_frames(1))
+    assert live(client)["devices"][0]["obstacle"].startswith("Logging was stopped.")
+
+
 def test_a_device_that_is_not_accepted_says_how_to_accept_it(client, store):
     store.devices.publish([LiveDevice(7, "udp", time.time(), accepted=False)])
     assert "host devices --accept 00000007" in live(client)["devices"][0]["note"]

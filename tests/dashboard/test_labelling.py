@@ -63,8 +63,20 @@ def test_labelling_needs_no_pointer(editor, labels):
     assert labels() == [(3, 17, "sitting")]
 
 
+def test_typing_the_next_times_adds_a_label_and_leaves_the_last_alone(editor, labels):
+    for start, end, key in (("0", "20", WALKING), ("20", "30", STANDING), ("28", "35", SITTING)):
+        editor.page.get_by_label("Start, s").fill(start)
+        editor.page.get_by_label("End, s").fill(end)
+        editor.press("Enter", key)
+    assert labels() == [(0, 20, "walking"), (20, 28, "standing"), (28, 35, "sitting")]
+
+
 def test_proposals_stay_the_models_until_accepted(editor, store, stored):
+    editor.page.set_viewport_size({"width": 1280, "height": 800})
     editor.press("p")
+    expect(editor.page.locator("#notice")).to_contain_text("The model proposed")
+    notice = editor.page.locator("#notice").bounding_box()
+    assert notice["y"] + notice["height"] <= editor.part("chooser").bounding_box()["y"]
     proposals = editor.part("labels").locator(".proposed")
     expect(proposals.first).to_be_visible()
     editor.saved()
@@ -106,12 +118,18 @@ def test_labels_saved_elsewhere_appear_by_themselves(editor, store, stored):
     expect(editor.page.locator("#notice")).to_contain_text("changed in another tab or program")
 
 
-def test_an_edit_made_during_an_outage_is_saved_after_it(editor, labels):
+def test_an_edit_made_during_an_outage_is_saved_after_it_in_any_view(editor, labels):
     editor.page.route("**/labels", lambda route: route.abort())
     editor.drag(0.25, 0.5)
     editor.press(WALKING)
     expect(editor.part("saved")).to_have_text("Not saved")
+    editor.open("days")
+    expect(editor.page.locator("#unsaved")).to_contain_text("is not saved")
+    expect(editor.open("label").part("labels").locator(".span")).to_have_text(["walking"])
+    expect(editor.open("days").page.locator("#unsaved")).to_contain_text("is not saved")
     editor.page.unroute("**/labels")
+    expect(editor.page.locator("#unsaved")).to_be_empty()
+    editor.open("label")
     assert labels() == [(10, 20, "walking")]
     editor.errors = [error for error in editor.errors if "ERR_FAILED" not in error]
 

@@ -15,6 +15,7 @@ def test_the_page_follows_its_model_through_training_and_going_back(tab, host, s
     tab.page.route("**/model/fit?", lambda _route: None)
     stored = store_recording(store, synthetic_recording(1, 12))
     expect(tab.open("model").part("identity")).to_contain_text("shipped")
+    expect(tab.part("constants")).to_contain_text(re.compile(r"walking\w+_WALKING"))
     host("train", "--alone", "--model-bytes", 600, "--workspace", workspace)
     first = f"{find_model(None, workspace).id:08x}"
     expect(tab.part("history")).to_contain_text(re.compile(f"{first}.*command line"))

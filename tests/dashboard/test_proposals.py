@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 
 from hypothesis import given, settings
@@ -5,9 +6,13 @@ from hypothesis import strategies as st
 
 from ambler.dashboard.browsing.prediction_lane import prediction_lane
 from ambler.dashboard.browsing.proposals import doubts, propose
+from ambler.model import find_model, workspace_model
 from ambler.signals.recording import Span
+from ambler.signals.synthetic import synthetic_recording
 from ambler.storage.store import Label
 from ambler.timeline.recording import Predictions
+from ambler_codegen.model import SLOWEST_RUNNING
+from support.stored import store_recording
 
 CLASSES = ("walking", "sitting")
 
@@ -33,6 +38,13 @@ def test_proposals_go_round_peoples_labels_and_leave_out_vague_predictions():
         (8, 20.5, "walking", "proposed"),
         (25.5, 30, "sitting", "proposed"),
     ]
+
+
+def test_running_is_proposed_although_a_rule_names_it(client, store, workspace):
+    find_model().with_running(SLOWEST_RUNNING.steps_a_minute, 0).save(workspace_model(workspace))
+    stored = store_recording(store, replace(synthetic_recording(1, 12), labels=()))
+    proposed = client.get(f"/api/recordings/{stored}/proposals").json["labels"]
+    assert "running" in {each["activity"] for each in proposed}
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)

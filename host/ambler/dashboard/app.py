@@ -12,6 +12,7 @@ from ambler.dashboard.browsing.classes import LONGEST_NAME
 from ambler.dashboard.routes import days, labels, live, loggers, model, record, recordings, uploads
 from ambler.dashboard.state import State, close_store
 from ambler.dashboard.watching.recorder import COUNTDOWNS_S, LENGTHS_S
+from ambler.dashboard.wording import IMPORT_FIELDS, for_the_page
 from ambler.errors import AmblerError, describe_os_error
 from ambler.storage.ingest.phones.address import DEFAULT_PORT
 from ambler.storage.store import StaleRevisionError, StoreError
@@ -38,6 +39,7 @@ def create_app(state: State, access: Access) -> Flask:
         return render_template(
             "index.html",
             upload_limit_bytes=uploads.LIMIT_BYTES,
+            import_fields=IMPORT_FIELDS,
             longest_name=LONGEST_NAME,
             phone_port=DEFAULT_PORT,
             lengths_s=LENGTHS_S,
@@ -73,5 +75,5 @@ def _explain(error: Exception) -> tuple[Any, int]:
         if status == 500:
             text = "The dashboard ran into a fault of its own. Its terminal has the details."
     if request.path.startswith("/api/"):
-        return jsonify(error=text), status
+        return jsonify(error=for_the_page(text)), status
     return Response(text, mimetype="text/plain"), status

@@ -66,6 +66,7 @@ class Dashboard:
             daemon=True,
         )
         self._thread.start()
+        self._state.recorder.run_in_background()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -75,8 +76,7 @@ class Dashboard:
         try:
             self._state.loggers.stop_all()
         finally:
-            if self._state.recorder:
-                self._state.recorder.close()
+            self._state.recorder.close()
 
 
 def _listen(host: str, port: int) -> socket.socket:

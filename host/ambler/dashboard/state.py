@@ -26,9 +26,12 @@ class State:
     training: Job
     feeder: Feeder | None = None
     loggers: Loggers = field(default_factory=Loggers)
-    recorder: Recorder | None = None
+    recorder: Recorder = field(init=False)
     replay: Replay | None = None
     footprint: Callable[[Model], Footprint] = field(default_factory=lambda: lru_cache(8)(footprint))
+
+    def __post_init__(self) -> None:
+        self.recorder = Recorder(self.workspace)
 
 
 def state() -> State:

@@ -122,6 +122,14 @@ def kept_models(workspace: Path) -> list[tuple[Model, Report]]:
     return sorted(kept, key=lambda pair: (is_shipped(pair[0]), -pair[1].get("trained_utc", 0)))
 
 
+def model_stamp(workspace: Path) -> str:
+    """A text that changes whenever the workspace's model does, and is cheap to find."""
+    try:
+        return str(workspace_model(workspace).stat().st_mtime_ns)
+    except FileNotFoundError:
+        return ""
+
+
 def find_report(workspace: Path, model: Model) -> Report | None:
     """The model's stored report, or None if it was not trained in this workspace."""
     return _read_json(_folder(workspace, model.id) / "report.json")

@@ -37,6 +37,7 @@ class Job:
     def __init__(self, workspace: Path) -> None:
         self.status = JobStatus()
         self._workspace = workspace
+        self._stamp_at_start = ""
         self._lock = threading.Lock()
         self._process: BaseProcess | None = None
 
@@ -45,6 +46,7 @@ class Job:
         with self._lock:
             if self._process:
                 raise InputError("A model is already being trained. Wait for it, or cancel it.")
+            self._stamp_at_start = history.model_stamp(self._workspace)
             reader, writer = context.Pipe(duplex=False)
             with writer:
                 arguments = (writer, self._workspace, plan)
@@ -53,11 +55,11 @@ class Job:
             self._process, self.status = process, JobStatus("running", 0, "Starting")
         threading.Thread(target=self._follow, args=(process, reader), daemon=True).start()
 
-    def forget(self) -> None:
-        """Forgets how the last run ended, which no longer describes the model in use."""
-        with self._lock:
-            if not self._process:
-                self.status = JobStatus()
+    def current_status(self) -> JobStatus:
+        """The status, without a failure or cancellation from before the model last changed."""
+        status = self.status
+        outdated = history.model_stamp(self._workspace) != self._stamp_at_start
+        return JobStatus() if outdated and status.state in ("failed", "cancelled") else status
 
     def cancel(self) -> None:
         with self._lock:

@@ -8,10 +8,13 @@ from ambler.dashboard.browsing import classes, proposals
 from ambler.dashboard.messages import field, interval, number, optional
 from ambler.dashboard.state import entry, model, store, timeline
 from ambler.errors import InputError
+from ambler.model import Model
+from ambler.signals.activities import RUNNING
 from ambler.signals.names import activity_name
 from ambler.storage.classes import Classes
 from ambler.storage.store import Label
 from ambler.storage.store.labels import Origin
+from ambler.storage.undoing import latest_change, undo
 
 routes = Blueprint("labels", __name__)
 
@@ -24,6 +27,11 @@ def _label(document: Any) -> Label:
         cast(Origin, optional(document, "origin", str) or "user"),
         optional(document, "confidence", float),
     )
+
+
+def _definite(in_use: Model) -> tuple[str, ...]:
+    """The activities that a model can name, including `running` if a rule finds that."""
+    return (*in_use.classes, RUNNING) if in_use.running else in_use.classes
 
 
 @routes.get("/recordings/<int:recording>/labels")
@@ -50,7 +58,7 @@ def propose(recording: int) -> dict[str, Any]:
     start_s, end_s = interval("start", "end", found.duration_s)
     before, _ = store().labels.get(recording)
     labels, proposed = proposals.propose(
-        before, timeline(found).spans, in_use.classes, start_s, min(end_s, found.duration_s)
+        before, timeline(found).spans, _definite(in_use), start_s, min(end_s, found.duration_s)
     )
     return {"labels": labels, "proposed": proposed}
 
@@ -61,13 +69,25 @@ def doubts(recording: int) -> dict[str, Any]:
     predicted = timeline(entry(recording)).predictions
     labels, _ = store().labels.get(recording)
     return {
-        "doubts": [each._asdict() for each in proposals.doubts(labels, predicted, in_use.classes)]
+        "doubts": [
+            each._asdict() for each in proposals.doubts(labels, predicted, _definite(in_use))
+        ]
     }
 
 
 @routes.get("/classes")
 def all_classes() -> dict[str, Any]:
-    return classes.overview(Classes(store()))
+    """The classes, and the latest change if that renamed or merged some and can be undone."""
+    change = latest_change(store())
+    undoable = change._asdict() if change and change.what.startswith("host classes") else None
+    return classes.overview(Classes(store())) | {"undoable": undoable}
+
+
+@routes.delete("/changes/<int:number>")
+def undo_change(number: int) -> dict[str, Any]:
+    """Undoes a merge, a renaming or what an import changed, as `host label --undo` does."""
+    _, recordings = undo(store(), number=number)
+    return {"recordings": recordings}
 
 
 @routes.get("/classes/spelling")

@@ -11,6 +11,7 @@ from ambler.dashboard.state import model, state, store
 from ambler.dashboard.watching import devices
 from ambler.dashboard.watching.replay import Replay
 from ambler.dashboard.watching.snapshot import Position, Snapshot
+from ambler.dashboard.wording import for_the_page
 
 routes = Blueprint("live", __name__)
 
@@ -35,7 +36,7 @@ def live() -> dict[str, Any]:
     """Lists every sender, with the newest samples of the one asked for, or else of the first."""
     position = Position(request.args.get("stream", ""), number("after", -1))
     heard = {device.name: device for device in devices.heard(store())}
-    senders = [devices.sender(device) for device in heard.values()]
+    senders = [devices.sender(store(), device) for device in heard.values()]
     if replay := state().replay:
         senders.append(replay.sender())
     if not senders:
@@ -70,4 +71,4 @@ def status() -> dict[str, Any]:
     if feeder:
         skipped, _ = feeder.refused_so_far()
         influx = {"error": str(feeder.error or ""), "waiting": feeder.backlog, "skipped": skipped}
-    return {"influx": influx, "logger_error": next(errors, "")}
+    return {"influx": influx, "logger_error": for_the_page(next(errors, ""))}

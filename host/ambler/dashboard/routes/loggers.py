@@ -9,11 +9,13 @@ from werkzeug import Response
 
 from ambler.dashboard.messages import field, optional
 from ambler.dashboard.state import state, store
+from ambler.dashboard.wording import for_the_page
 from ambler.device.ports import find_port, usb_ports
 from ambler.errors import InputError
 from ambler.storage.ingest.logger import Logger
 from ambler.storage.ingest.phones.address import networks
 from ambler.storage.ingest.phones.push import STEPS
+from ambler.storage.ingest.routes import SerialRoute
 from ambler.storage.store.devices import device_id
 
 routes = Blueprint("loggers", __name__)
@@ -22,10 +24,18 @@ routes = Blueprint("loggers", __name__)
 def _describe(number: int, logger: Logger) -> dict[str, Any]:
     push = logger.push
     troubles = [str(logger.error or ""), *(each.trouble for each in logger.phone_routes)]
+    unplugged = [
+        each.name
+        for each in logger.routes
+        if isinstance(each, SerialRoute) and each.unplugged and not logger.error
+    ]
+    troubles += [f"{name} is unplugged. Logging goes on when it is back." for name in unplugged]
+    doing = "Waiting for" if len(unplugged) == len(logger.routes) else "Logging"
     return {
         "id": number,
+        "doing": "Failed to log" if logger.error else doing,
         "name": ", ".join(each.name for each in logger.routes),
-        "trouble": " ".join(filter(None, troubles)),
+        "trouble": for_the_page(" ".join(filter(None, troubles))),
         "summary": logger.summary(),
         "push": {"url": push.url, "loopback": push.loopback, "steps": STEPS} if push else None,
     }

@@ -15,14 +15,16 @@ from werkzeug import Response
 from ambler.dashboard.messages import field, optional
 from ambler.dashboard.retraining.run import Plan, check_plan, labelled_seconds, plan_of
 from ambler.dashboard.state import model, state, store
+from ambler.dashboard.wording import for_the_page
 from ambler.device.exporting import export
 from ambler.device.library import write_library
 from ambler.errors import InputError
 from ambler.learning import history
 from ambler.learning.evaluation.earlier import is_shipped
 from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
-from ambler.model import Model, workspace_model
+from ambler.model import Model
 from ambler.readers import datasets
+from ambler_codegen.header import activity_constants
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 routes = Blueprint("model", __name__)
@@ -33,14 +35,17 @@ _switching = threading.Lock()
 
 @routes.get("/model")
 def overview() -> dict[str, Any]:
-    stamp, in_use = _model_stamp(), model()
+    stamp, in_use = history.model_stamp(state().workspace), model()
     report = history.find_report(state().workspace, in_use)
     shown = {key: report.get(key, []) for key in _SHOWN_REPORT_KEYS} if report else None
+    if shown:
+        shown["warnings"] = [for_the_page(warning) for warning in shown["warnings"]]
     return {
         "model": {
             "id": f"{in_use.id:08x}",
             "shipped": is_shipped(in_use),
             "classes": in_use.classes,
+            "constants": list(zip(in_use.answers, activity_constants(in_use.answers), strict=True)),
             "model_bytes": in_use.model_bytes,
             "trees": len(in_use.forest.trees),
             "can_go_back": history.can_go_back(state().workspace),
@@ -90,7 +95,6 @@ def choose() -> dict[str, Any]:
     chosen = _kept_model(field(request.json, "id", str))
     with _switching:
         history.choose(state().workspace, chosen)
-    state().training.forget()
     return {"id": f"{chosen.id:08x}"}
 
 
@@ -102,7 +106,6 @@ def go_back() -> dict[str, Any]:
         if leaving and leaving != f"{model().id:08x}":
             abort(409, f"Model {leaving} is no longer in use, so nothing was changed.")
         previous = history.go_back(state().workspace)
-    state().training.forget()
     return {"id": f"{previous.id:08x}"}
 
 
@@ -115,14 +118,6 @@ def _kept_model(model_id: str) -> Model:
 def _model_to_export() -> Model:
     """The model that the query names as `id`, or else the one in use."""
     return _kept_model(request.args["id"]) if "id" in request.args else model()
-
-
-def _model_stamp() -> str:
-    """A text that changes whenever the workspace's model does, and is cheap to find."""
-    try:
-        return str(workspace_model(state().workspace).stat().st_mtime_ns)
-    except FileNotFoundError:
-        return ""
 
 
 @routes.get("/model/model.h")
@@ -151,7 +146,8 @@ def _attachment(path: Path) -> Response:
 
 @routes.get("/training")
 def training() -> dict[str, Any]:
-    return asdict(state().training.status) | {"stamp": _model_stamp()}
+    status, stamp = state().training.current_status(), history.model_stamp(state().workspace)
+    return asdict(status) | {"error": for_the_page(status.error), "stamp": stamp}
 
 
 @routes.post("/training")

@@ -1,4 +1,4 @@
-"""Listing, viewing, summing up, deleting and restoring recordings."""
+"""Listing, viewing, describing, summing up, deleting and restoring recordings."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from flask import Blueprint, abort, request
 from ambler.dashboard.browsing.prediction_lane import prediction_lane
 from ambler.dashboard.browsing.signals import COLUMNS, SENSORS, signal_view
 from ambler.dashboard.browsing.summary import recording_summary
-from ambler.dashboard.messages import interval, listed
+from ambler.dashboard.messages import interval, listed, optional
 from ambler.dashboard.state import entry, model, store, timeline
 from ambler.storage.store import Entry
 from ambler.storage.store.bin import Bin
@@ -32,6 +32,13 @@ def one(recording: int) -> dict[str, Any]:
     described = _describe(entry(recording))
     gaps, lost = store().signals.losses(recording)
     return {**described, "gaps": gaps, "lost": lost}
+
+
+@routes.patch("/recordings/<int:recording>")
+def edit(recording: int) -> dict[str, Any]:
+    """Sets a recording's name, wearer or position. Whichever is absent stays as it is."""
+    texts = {name: optional(request.json, name, str) for name in ("name", "wearer", "position")}
+    return _describe(store().recordings.describe(entry(recording).id, **texts))
 
 
 @routes.delete("/recordings/<int:recording>")

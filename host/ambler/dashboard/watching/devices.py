@@ -13,7 +13,7 @@ from ambler.dashboard.watching.snapshot import (
     Snapshot,
 )
 from ambler.errors import InputError
-from ambler.storage.store import LiveDevice, Store, overview
+from ambler.storage.store import Entry, LiveDevice, Store, overview
 from ambler.storage.store.devices import LIVE_S
 
 # A device that falls silent stays listed for a while, so that its loss is noticed.
@@ -22,11 +22,20 @@ _DRAWN_HZ = 100  # A faster phone is thinned for drawing.
 
 
 def heard(store: Store) -> list[LiveDevice]:
-    """The devices that were heard lately. Those that are still sending come first."""
-    return sorted(store.devices.live(LISTED_S), key=lambda device: not _is_online(device))
+    """The devices that were heard lately: first those still sending, and of them the newest."""
+    listed = store.devices.live(LISTED_S)
+    return sorted(listed, key=lambda device: (not is_online(device), -(device.recording or 0)))
 
 
-def sender(device: LiveDevice) -> Sender:
+def recording_of(store: Store, device: LiveDevice) -> Entry | None:
+    """The recording that a device is filling. None if it has none yet, or that was deleted."""
+    with suppress(InputError):
+        return store.recordings.get(device.recording or 0)
+    return None
+
+
+def sender(store: Store, device: LiveDevice) -> Sender:
+    entry = recording_of(store, device)
     facts = [device.route, device.sensor]
     if device.card:
         facts.append(f"card {device.card}")
@@ -47,18 +56,23 @@ def sender(device: LiveDevice) -> Sender:
         rate_hz=device.rate_hz,
         samples=device.samples,
         lost=device.lost,
-        online=_is_online(device),
+        online=is_online(device),
         phone=device.phone,
         accepted=device.accepted,
-        obstacle=obstacle(device),
+        obstacle=_obstacle(device),
+        wearer=entry.wearer if entry else "",
+        position=entry.position if entry else "",
+        stopped=device.stopped_utc is not None,
     )
 
 
-def obstacle(device: LiveDevice) -> str:
+def _obstacle(device: LiveDevice) -> str:
     """Why a device's samples cannot be labelled now. Empty if they can."""
+    if device.stopped_utc is not None:
+        return "Logging was stopped. Connect the device again, or choose another."
     if not device.accepted:
         return "Accept this device first."
-    if not _is_online(device):
+    if not is_online(device):
         return "The device has gone quiet. Start it again, or choose another."
     if device.private or device.tracker:
         mode = "private" if device.private else "tracker"
@@ -69,15 +83,14 @@ def obstacle(device: LiveDevice) -> str:
 
 
 def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
-    current = device.activity and _is_online(device)
+    current = device.activity and is_online(device)
     prediction = CurrentPrediction(device.activity, device.confidence) if current else None
     stream = f"{device.name}/{device.recording}"
     tally = None
     if device.steps is not None or device.falls is not None:
-        cadence = device.steps_a_minute if _is_online(device) else 0
+        cadence = device.steps_a_minute if is_online(device) else 0
         tally = CurrentTally(device.steps, cadence, device.falls, device.alarm)
-    with suppress(InputError):  # The device has no recording yet, or it was deleted.
-        entry = store.recordings.get(device.recording or 0)
+    if entry := recording_of(store, device):
         after_s = position.wants_after_s(stream, entry.duration_s)
         times_us, values = store.signals.rows(entry, *entry.range_us(after_s, None))
         step = max(round(entry.rate_hz / _DRAWN_HZ), 1)
@@ -88,5 +101,5 @@ def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
     return Snapshot(stream, prediction, np.empty(0), np.empty((0, 3)), tally=tally)
 
 
-def _is_online(device: LiveDevice) -> bool:
-    return time.time() - device.seen_utc < LIVE_S
+def is_online(device: LiveDevice) -> bool:
+    return device.stopped_utc is None and time.time() - device.seen_utc < LIVE_S

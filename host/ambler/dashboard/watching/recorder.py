@@ -1,4 +1,4 @@
-"""Counts down, then labels what one device samples for a set time.
+"""Runs the takes that the Record button starts, and says how far the latest has got.
 
 It runs on the server, because the wearer walks away and a browser stops the timers of an idle tab.
 """
@@ -6,21 +6,22 @@ It runs on the server, because the wearer walks away and a browser stops the tim
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from ambler.dashboard.watching import devices
+from ambler.dashboard.watching.takes import Take
 from ambler.errors import AmblerError, InputError
-from ambler.signals.recording import Span
-from ambler.storage.store import Store
-from ambler.storage.store.chunks import SECOND_US
+from ambler.storage.store import LiveDevice, Store
 
 LENGTHS_S = 2, 3600
 COUNTDOWNS_S = 0, 60
-LATE_SAMPLES_S = 15.0  # How long the last samples are waited for.
-_TICK_S = 0.1
+LATE_SAMPLES_S = 15.0  # The next take can start after this long, even if samples are missing.
+KEPT_S = 30 * 86_400  # Missing samples, as from a card, are waited for this long.
+_TICK_S = 0.5
+_HANDOVER_S = 1.0  # If a second logger has the device, it reports within this time.
 
 Phase = Literal["countdown", "recording", "saving", "done"]
 
@@ -37,10 +38,13 @@ class Labelled:
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a recorder has got.
+    """How far a take has got.
 
     left_s: the time until the phase ends.
     labelled: a span for each recording. There are several if the device restarted.
+    silent: the device is not sending now.
+    waiting: the take's last samples have not come, and will be labelled if they do.
+    interrupted: why the take ended early, unless the user stopped it.
     """
 
     activity: str
@@ -49,119 +53,158 @@ class Progress:
     left_s: float
     labelled: list[Labelled]
     error: str
+    wearer: str
+    silent: bool
+    waiting: bool
+    interrupted: str
 
 
 class Recorder:
-    """Labels one take. `start` begins a thread that calls `advance` until that returns False."""
+    """Labels a workspace's takes, including any that an earlier dashboard left unfinished."""
 
-    def __init__(
-        self,
-        device: int,
-        activity: str,
-        length_s: float,
-        countdown_s: float,
-        clock: Callable[[], float] = time.time,
+    def __init__(self, workspace: Path, clock: Callable[[], float] = time.time) -> None:
+        self._workspace, self._clock = workspace, clock
+        self._unfinished = Take.load_all(workspace)
+        self._latest = self._unfinished[-1] if self._unfinished else None
+        self._outcome: list[Labelled] | None = None
+        self._error = ""
+        self._silent = False
+        self._lock = threading.RLock()
+        self._closing = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def start(
+        self, store: Store, device: LiveDevice, activity: str, length_s: float, countdown_s: float
     ) -> None:
+        """Stores a new take. Its samples are labelled by `advance`."""
         for what, seconds, (least, most) in (
             ("length", length_s, LENGTHS_S),
             ("countdown", countdown_s, COUNTDOWNS_S),
         ):
             if not least <= seconds <= most:
                 raise InputError(f"The {what} must be {least} to {most} s, not {seconds:g}.")
-        self._device, self._activity, self._clock = device, activity, clock
-        self._start_utc = clock() + countdown_s
-        self._end_utc = self._start_utc + length_s
-        self._spans_us: dict[int, tuple[int, int]] = {}
-        self._labelled: list[Labelled] = []
-        self._error = ""
-        self._done = False
-        self._closing = threading.Event()
-        self._thread: threading.Thread | None = None
-
-    def start(self, workspace: Path) -> None:
-        self._thread = threading.Thread(target=self._run, args=(workspace,), daemon=True)
-        self._thread.start()
+        now, entry = self._clock(), devices.recording_of(store, device)
+        wearer, start_utc = entry.wearer if entry else "", now + countdown_s
+        take = Take(device.device, wearer, activity, start_utc, start_utc + length_s)
+        if entry:
+            take.follow(device, entry, now)
+        with self._lock:
+            take.save(self._workspace)
+            self._unfinished.append(take)
+            self._latest, self._outcome, self._silent = take, None, False
 
     def stop(self) -> None:
-        """Ends the take early. What has been recorded so far is labelled."""
-        self._end_utc = min(self._end_utc, max(self._clock(), self._start_utc))
+        """Ends the latest take early. What has been recorded so far is labelled."""
+        now = self._clock()
+        with self._lock:
+            if self._latest and now < self._latest.end_utc:
+                self._latest.end_at(now)
+                self._latest.save(self._workspace)
+
+    def run_in_background(self) -> None:
+        """Has a thread call `advance` for as long as any take is unfinished."""
+        with self._lock:
+            if self._unfinished and not (self._thread and self._thread.is_alive()):
+                self._thread = threading.Thread(target=self._run, daemon=True)
+                self._thread.start()
 
     def close(self) -> None:
-        """Stops without waiting for late samples."""
+        """Ends the latest take. Samples that come after this are labelled by the next dashboard."""
         self.stop()
         self._closing.set()
-        if self._thread:
-            self._thread.join()
+        if thread := self._thread:
+            thread.join()
 
-    def progress(self) -> Progress:
-        now = self._clock()
-        phase: Phase = "done" if self._done else "saving"
-        ends_utc = now
-        if not self._done and now < self._end_utc:
-            counting = now < self._start_utc
-            phase = "countdown" if counting else "recording"
-            ends_utc = self._start_utc if counting else self._end_utc
-        length_s = self._end_utc - self._start_utc
-        left_s = ends_utc - now
-        return Progress(self._activity, phase, length_s, left_s, self._labelled, self._error)
-
-    def advance(self, store: Store) -> bool:
-        now = self._clock()
-        if self._end_utc == self._start_utc:
-            self._done = True
-        elif now >= self._start_utc:
-            caught_up = self._follow(store, now)
-            overdue = now > self._end_utc + LATE_SAMPLES_S or self._closing.is_set()
-            if now >= self._end_utc and (caught_up or overdue):
-                self._label(store)
-                self._done = True
-        return not self._done
-
-    def _run(self, workspace: Path) -> None:
-        try:
-            with Store(workspace) as store:
-                while self.advance(store):
-                    self._closing.wait(_TICK_S)
-        except (AmblerError, OSError) as error:
-            self._error = str(error)
-        finally:
-            self._done = True
-
-    def _follow(self, store: Store, now: float) -> bool:
-        """Puts the span so far on the device's clock. Returns whether its samples are all stored.
-
-        The start is fixed when it passes, since that clock may drift from this computer's.
-        """
-        device = next((each for each in devices.heard(store) if each.device == self._device), None)
-        if not device or not device.recording or device.origin_utc is None:
-            return False
-        from_us, to_us = (
-            round((utc - device.origin_utc) * SECOND_US)
-            for utc in (self._start_utc, min(now, self._end_utc))
+    def progress(self) -> Progress | None:
+        take, outcome, now = self._latest, self._outcome, self._clock()
+        if take is None:
+            return None
+        phase: Phase = "done"
+        left_s = 0.0
+        if take.length_s and now < take.start_utc:
+            phase, left_s = "countdown", take.start_utc - now
+        elif take.length_s and now < take.end_utc:
+            phase, left_s = "recording", take.end_utc - now
+        elif take.length_s and outcome is None and not self._error:
+            phase = "saving"
+        return Progress(
+            activity=take.activity,
+            phase=phase,
+            length_s=take.length_s,
+            left_s=left_s,
+            labelled=outcome or [],
+            error=self._error,
+            wearer=take.wearer,
+            silent=self._silent,
+            waiting=bool(take.length_s) and not (_has_caught_up(take) or take.interrupted),
+            interrupted=take.interrupted,
         )
-        from_us, _ = self._spans_us.get(device.recording, (from_us, to_us))
-        self._spans_us[device.recording] = from_us, to_us
-        with suppress(InputError):  # The recording has been deleted.
-            return store.recordings.get(device.recording).last_us >= to_us
-        return False
 
-    def _label(self, store: Store) -> None:
-        labelled = []
-        with store.database.writing():
-            for entry in store.recordings.all():
-                if entry.id not in self._spans_us:
-                    continue
-                from_us, to_us = self._spans_us[entry.id]
-                if len(store.signals.rows(entry, from_us, to_us)[0]):
-                    start_s = max(entry.to_s(from_us), 0.0)
-                    end_s = min(entry.to_s(to_us), entry.duration_s)
-                    store.labels.paint(entry.id, Span(start_s, end_s, self._activity))
-                    gaps_s = store.signals.gaps(entry.id).clip(start_s, end_s)
-                    sampled_s = end_s - start_s - float((gaps_s[:, 1] - gaps_s[:, 0]).sum())
-                    labelled.append(Labelled(entry.id, start_s, end_s, sampled_s))
-        self._labelled = labelled
-        if not labelled:
-            self._error = (
-                "No samples came in that time, so nothing was labelled. Check that the device is "
-                "sending, and record again."
-            )
+    def advance(self, store: Store) -> None:
+        """Labels whatever has arrived for each unfinished take."""
+        with self._lock:
+            now = self._clock()
+            heard = {device.device: device for device in devices.heard(store)}
+            for take in list(self._unfinished):
+                before = deepcopy(take)
+                if device := heard.get(take.device):
+                    _follow(take, store, device, now)
+                take.label(store, now)
+                if take is self._latest:
+                    self._silent = not (device and devices.is_online(device))
+                    if take != before or self._outcome is None:
+                        self._outcome = _outcome(take, store, now)
+                if _is_finished(take, now):
+                    take.delete(self._workspace)
+                    self._unfinished.remove(take)
+                elif take != before:
+                    take.save(self._workspace)
+
+    def _run(self) -> None:
+        while True:
+            closing = self._closing.wait(_TICK_S)
+            try:
+                with Store(self._workspace) as store:
+                    self.advance(store)
+                self._error = ""
+            except (AmblerError, OSError) as error:
+                self._error = f"The take is kept, but cannot be labelled yet. {error}"
+            with self._lock:
+                if closing or not self._unfinished:
+                    self._thread = None
+                    return
+
+
+def _follow(take: Take, store: Store, device: LiveDevice, now: float) -> None:
+    if device.stopped_utc is not None:
+        if now - device.stopped_utc > _HANDOVER_S:
+            take.end_at(device.stopped_utc, "logging was stopped")
+    elif entry := devices.recording_of(store, device):
+        take.follow(device, entry, now)
+
+
+def _has_caught_up(take: Take) -> bool:
+    """Whether the device's newest recording is labelled to the end of the take."""
+    parts = list(take.parts.values())
+    return bool(parts) and parts[-1].has_reached_its_end
+
+
+def _is_finished(take: Take, now: float) -> bool:
+    if not take.length_s or now > take.end_utc + KEPT_S:
+        return True
+    return _has_caught_up(take) and all(part.has_reached_its_end for part in take.parts.values())
+
+
+def _outcome(take: Take, store: Store, now: float) -> list[Labelled] | None:
+    """What a take has labelled, or None while its samples are still expected."""
+    if not (_has_caught_up(take) or take.interrupted or now > take.end_utc + LATE_SAMPLES_S):
+        return None
+    labelled = []
+    for key, part in take.parts.items():
+        entry = store.recordings.with_key(key)
+        if entry and part.labelled_us:
+            start_s, end_s = map(entry.to_s, part.labelled_us)
+            gaps_s = store.signals.gaps(entry.id).clip(start_s, end_s)
+            sampled_s = end_s - start_s - float((gaps_s[:, 1] - gaps_s[:, 0]).sum())
+            labelled.append(Labelled(entry.id, start_s, end_s, sampled_s))
+    return labelled

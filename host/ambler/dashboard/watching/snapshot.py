@@ -13,6 +13,7 @@ class Sender:
     """A device or a replay. `note` says in words what it is and how it is.
 
     obstacle: why its samples cannot be labelled now, if they cannot.
+    stopped: it is silent because its logger was stopped.
     """
 
     key: str
@@ -26,6 +27,9 @@ class Sender:
     phone: bool = False
     accepted: bool = True
     obstacle: str = ""
+    wearer: str = ""
+    position: str = ""
+    stopped: bool = False
 
 
 class CurrentPrediction(NamedTuple):

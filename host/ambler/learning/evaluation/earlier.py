@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ambler.learning.evaluation.comparison import EarlierScore, HeldOutResult
-from ambler.learning.evaluation.holdout import Division, score_held_out
+from ambler.learning.evaluation.holdout import Division, HeldOutRecording, score_held_out
 from ambler.learning.training.data import TrainingData, is_public
 from ambler.model import SHIPPED, Model
-from ambler.signals.spans import clip, shift
+from ambler.signals.recording import Span
+from ambler.signals.spans import clip, shift, subtract
 from ambler.storage.store import Entry
 from ambler.storage.store.chunks import SECOND_US
 
@@ -85,17 +86,19 @@ def renamed_classes(earlier: EarlierModel, data: TrainingData, model: Model) -> 
     """
     if earlier.trained_on is None:
         return {}
+    in_use = {span.activity for recording in data.own for span in recording.labels}
+    gone = set(earlier.model.answers) - in_use
     seconds: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for entry, recording in zip(data.entries, data.own, strict=True):
         for old in earlier.trained_on.division_of(entry).labels:
-            for new in clip(recording.labels, old.start_s, old.end_s):
-                seconds[old.activity][new.activity] += new.end_s - new.start_s
-    in_use = {span.activity for recording in data.own for span in recording.labels}
+            if old.activity in gone:
+                for new in clip(recording.labels, old.start_s, old.end_s):
+                    seconds[old.activity][new.activity] += new.end_s - new.start_s
     renamed = {}
     for name, successors in seconds.items():
         successor = max(successors, key=successors.__getitem__)
         corrected = name in model.answers and successor in earlier.model.answers
-        if name in earlier.model.answers and name not in in_use and not corrected:
+        if not corrected:
             renamed[name] = successor
     return renamed
 
@@ -104,8 +107,13 @@ def _unseen_rows(earlier: EarlierModel, result: HeldOutResult) -> tuple[list[int
     """The rows of the windows that are known to be new to the earlier model, and the reason."""
     rows = range(len(result.windows))
     if earlier.trained_on:
-        on_shipped = "base" in earlier.model.notes
-        unseen = [row for row in rows if not _was_seen(earlier.trained_on, on_shipped, result, row)]
+        divisions = [earlier.trained_on.division_of(test.entry) for test in result.tests]
+        is_new = [_is_new(earlier.model, earlier.trained_on, test) for test in result.tests]
+        unseen = []
+        for row, (stream, _) in enumerate(result.windows.places):
+            window = [Span(*result.times_of(row), "")]
+            if is_new[stream] and subtract(window, divisions[stream].trained) == window:
+                unseen.append(row)
         if not unseen:
             return [], f"It may have been trained on all these windows, {_NOT_COMPARED}"
         if len(unseen) == len(rows):
@@ -122,15 +130,10 @@ def _unseen_rows(earlier: EarlierModel, result: HeldOutResult) -> tuple[list[int
     return list(rows), "That is the shipped model, which was trained on public data sets alone."
 
 
-def _was_seen(trained_on: TrainedOn, on_shipped: bool, result: HeldOutResult, row: int) -> bool:
-    """Whether a held-out window may overlap what an earlier model was trained on.
-
-    on_shipped: that model was built on the shipped one, which has seen the public data sets.
-    """
-    test = result.test_of(row)
-    if is_public(test.recording) and (on_shipped or test.recording.wearer in trained_on.wearers):
-        return True
-    if test.entry is None:
-        # A file that is not in the store may be a copy of a recording that is.
-        return not is_public(test.recording)
-    return bool(clip(trained_on.division_of(test.entry).trained, *result.times_of(row)))
+def _is_new(model: Model, trained_on: TrainedOn, test: HeldOutRecording) -> bool:
+    """Whether a recording is new to a model, apart from any labels that `trained_on` lists."""
+    if is_public(test.recording):
+        # A model with a base was built on the shipped one, which has seen the public data sets.
+        return "base" not in model.notes and test.recording.wearer not in trained_on.wearers
+    # A file that is not in the store may be a copy of a recording that is.
+    return test.entry is not None

@@ -177,6 +177,8 @@ class Logger:
                 raise self.error
             self._intake.finish()
             self._write(last=True)
+            if reports := self._reports(time.time()):
+                self._store.devices.note_stopped(reports)
 
     def wait(self, seconds: float | None = None) -> bool:
         """Waits up to `seconds` for a failure or `close` to stop the logger. True if one has."""
@@ -189,10 +191,12 @@ class Logger:
     def live(self) -> list[LiveDevice]:
         """A report on each device and phone that has been heard in the last few seconds."""
         now = time.time()
+        return [each for each in self._reports(now) if now - each.seen_utc < LIVE_S]
+
+    def _reports(self, now: float) -> list[LiveDevice]:
         with self._lock:
             known = [each.live(now) for each in self._devices.values()]
-        known += self._phones.live() + self._intake.unaccepted()
-        return [each for each in known if now - each.seen_utc < LIVE_S]
+        return known + self._phones.live() + self._intake.unaccepted()
 
     @property
     def phone_routes(self) -> list[PushRoute | PhyphoxRoute]:

@@ -43,6 +43,10 @@ class SerialRoute:
         self.name = port
         self._port: Serial | None = open_port(port, _WAIT_S)
 
+    @property
+    def unplugged(self) -> bool:
+        return self._port is None
+
     def listen(self, deliver: Deliver, stop: Event) -> None:
         """Passes the port's bytes to `deliver` until `stop` is set."""
         while not stop.is_set():

@@ -27,6 +27,7 @@ class LiveDevice:
     steps, falls: totals in its wearer's recording; None if it does not count them.
     alarm: the wearer has fallen, and has neither got up nor pressed the button.
     origin_utc: when its recording's clock read 0, by this computer's clock.
+    stopped_utc: when its logger was stopped, if it has been.
     """
 
     device: int
@@ -51,6 +52,7 @@ class LiveDevice:
     steps_a_minute: int = 0
     falls: int | None = None
     alarm: bool = False
+    stopped_utc: float | None = None
 
     @property
     def name(self) -> str:
@@ -113,6 +115,16 @@ class Devices:
             sql.executemany(
                 "REPLACE INTO live_devices VALUES (?, ?, ?)",
                 [(each.device, each.seen_utc, json.dumps(vars(each))) for each in devices],
+            )
+
+    def note_stopped(self, devices: Iterable[LiveDevice]) -> None:
+        """Marks a closing logger's last reports, unless another logger has made newer ones."""
+        now = time.time()
+        with self._database.writing() as sql:
+            sql.executemany(
+                "UPDATE live_devices SET state = json_set(state, '$.stopped_utc', ?) "
+                "WHERE device = ? AND seen_utc <= ?",
+                [(now, each.device, each.seen_utc) for each in devices],
             )
 
 

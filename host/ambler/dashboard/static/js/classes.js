@@ -25,18 +25,34 @@ const COLOURS = [
 const GREY = ["#b9c0c9", DARK];
 const KEYS = "123456789qwertyuio";
 
+// A class's place gives its key and colour. The browser remembers the places, with null for a
+// free one, so that a class keeps its own as others come and go.
+let places = JSON.parse(localStorage.getItem("class places")) ?? [];
+
 export let classes = [];
 export let parents = [];
 export let details = [];
 export let notes = [];
+export let undoable = null;
 
-export async function loadClasses(signal) {
-  ({ classes, parents, details, notes } = await get("classes", {}, signal));
+function givePlaces(names) {
+  places = places.map((name) => (names.includes(name) ? name : null));
+  for (const name of names.filter((each) => !places.includes(each))) {
+    places[places.includes(null) ? places.indexOf(null) : places.length] = name;
+  }
+  localStorage.setItem("class places", JSON.stringify(places));
+  classes = places.filter(Boolean);
 }
 
-/** Reloads only each class's details and the notes, so that no key or colour changes. */
+export async function loadClasses(signal) {
+  const overview = await get("classes", {}, signal);
+  ({ parents, details, notes, undoable } = overview);
+  givePlaces(overview.classes);
+}
+
+/** Reloads all but the list of classes, so that one whose last label has gone keeps its key. */
 export async function loadDetails(signal) {
-  ({ details, notes } = await get("classes", {}, signal));
+  ({ details, notes, undoable } = await get("classes", {}, signal));
 }
 
 /**
@@ -53,12 +69,12 @@ export async function spelled(text, leaving = undefined) {
   ]);
 }
 
-export const keyOf = (name) => KEYS[classes.indexOf(name)];
-export const classOf = (key) => classes[KEYS.indexOf(key)];
+export const keyOf = (name) => KEYS[places.indexOf(name)];
+export const classOf = (key) => places[KEYS.indexOf(key)];
 
 /** Style properties for an activity. Parents and "unknown" are grey. */
 export function colours(name) {
-  const [colour, text] = COLOURS[classes.indexOf(name) % COLOURS.length] ?? GREY;
+  const [colour, text] = COLOURS[places.indexOf(name ?? "") % COLOURS.length] ?? GREY;
   return { "--colour": colour, "--on-colour": text };
 }
 

@@ -7,10 +7,11 @@ const NOTICE_MS = 8000;
 const notice = document.querySelector("#notice");
 let timer;
 
-function show(text, className) {
+function show(text, className, ...buttons) {
   clearTimeout(timer);
   notice.className = className;
-  notice.replaceChildren(element("p", {}, text), element("button", { onclick: dismiss }, "Close"));
+  const close = element("button", { onclick: dismiss }, "Close");
+  notice.replaceChildren(element("p", {}, text), ...buttons, close);
 }
 
 export function dismiss() {
@@ -26,6 +27,16 @@ export function tell(text) {
 /** Shows an error that stays until the user closes it. */
 export function fail(text) {
   show(text, "error");
+}
+
+/** Shows a warning that stays, with a button that calls `undo`. */
+export function offerUndo(text, undo) {
+  show(text, "error", element("button", { dataset: { once: "" }, onclick: undo }, "Undo"));
+}
+
+/** Shows a banner about edits that are not saved, in every view. An empty text clears it. */
+export function unsaved(text) {
+  setText(document.querySelector("#unsaved"), text);
 }
 
 /** Shows a banner for a fault that is still going on. An empty text clears it. */

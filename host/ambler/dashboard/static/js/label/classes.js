@@ -1,20 +1,21 @@
-// The card that lists the workspace's classes, and renames and merges them.
+// The card that lists the workspace's classes, renames and merges them, and undoes that.
 
 import { send } from "../api.js";
-import { details, named, notes, spelled } from "../classes.js";
+import { details, named, notes, spelled, undoable } from "../classes.js";
 import { element, headerRow } from "../dom.js";
 import { duration, plural } from "../format.js";
 import { tell } from "../notices.js";
 import { ask } from "../question.js";
 
 const secondsOf = (name) => details.find((each) => each.name === name)?.seconds ?? 0;
+const undoableName = () => (undoable?.what.endsWith("merge") ? "merge" : "renaming");
 
 /** Renames, or merges if `to` has labels. Resolves to what the server did, or to nothing. */
 async function replace(from, to) {
   if (from === to || !secondsOf(to)) return send("POST", "classes/rename", { from, to });
   const question =
     `Merge “${from}” (${duration(secondsOf(from))}) into “${to}” (${duration(secondsOf(to))}) ` +
-    "in every recording? This cannot be undone.";
+    "in every recording?";
   if (!(await ask(question, [["Merge", true]]))) return undefined;
   return { ...(await send("POST", "classes/merge", { from: [from], to })), merged: true };
 }
@@ -36,6 +37,7 @@ export function classesCard(changing) {
   const to = element("input", { required: true, autocomplete: "off" });
   const choices = element("datalist", { id: "class-choices" });
   to.setAttribute("list", choices.id);
+  const undo = element("button", { type: "button", dataset: { once: "" } });
   const form = element(
     "form",
     { className: "row bottom" },
@@ -43,6 +45,7 @@ export function classesCard(changing) {
     element("label", {}, "Becomes", to),
     choices,
     element("button", {}, "Rename or merge"),
+    undo,
   );
   const card = element(
     "section",
@@ -60,6 +63,13 @@ export function classesCard(changing) {
     from.focus();
     tell(outcome(done));
   }
+
+  undo.onclick = async () => {
+    const [{ number }, what] = [undoable, undoableName()];
+    await changing(() => send("DELETE", `changes/${number}`));
+    from.focus();
+    tell(`Undid the ${what}.`);
+  };
 
   form.onsubmit = async (event) => {
     event.preventDefault();
@@ -98,6 +108,8 @@ export function classesCard(changing) {
     from.replaceChildren(...own.map(({ name }) => new Option(name, name, false, name === chosen)));
     choices.replaceChildren(...details.map(({ name }) => new Option(name, name)));
     table.parentElement.hidden = form.hidden = !own.length;
+    undo.hidden = !undoable;
+    undo.textContent = `Undo the ${undoableName()}`;
     remarks.textContent = notes.join("\n") || (own.length ? "" : "Nothing is labelled yet.");
     remarks.className = notes.length ? "warn small" : "muted small";
     remarks.hidden = !remarks.textContent;

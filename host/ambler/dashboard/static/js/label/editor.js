@@ -19,6 +19,8 @@ export class Editor extends EventTarget {
   /** At most one of these is set: a stretch of time, or one of the sheet's labels. */
   selection = null;
   chosen = null;
+  /** Whether the chosen label is chosen only because it has just been made. */
+  #justMade = false;
   #anchor = 0;
   #visited = [];
 
@@ -61,17 +63,18 @@ export class Editor extends EventTarget {
   }
 
   /** Moves the cursor, and sets or clears the selection and the chosen label. */
-  point({ cursor = this.cursor, selection = null, chosen = null }) {
+  point({ cursor = this.cursor, selection = null, chosen = null, justMade = false }) {
     Object.assign(this, { cursor, selection, chosen });
+    this.#justMade = justMade;
     // A selection is extended from the end that the cursor is not at.
     if (!selection) this.#anchor = cursor;
     else this.#anchor = cursor === selection.start_s ? selection.end_s : selection.start_s;
     this.dispatchEvent(new Event("change"));
   }
 
-  #commit(labels, words, chosen = null) {
+  #commit(labels, words, chosen = null, justMade = false) {
     this.sheet.edit(labels);
-    this.point({ chosen: labels.includes(chosen) ? chosen : null });
+    this.point({ chosen: labels.includes(chosen) ? chosen : null, justMade });
     announce(words);
   }
 
@@ -79,7 +82,15 @@ export class Editor extends EventTarget {
     if (!this.target) return tell("Drag across the signal first, then choose the class.");
     const { start_s, end_s } = this.target;
     const label = { start_s, end_s, activity, origin: "user" };
-    this.#commit(paint(this.sheet.labels, label), `Labelled ${describe(label)}`, label);
+    this.#commit(paint(this.sheet.labels, label), `Labelled ${describe(label)}`, label, true);
+  }
+
+  /**
+   * Whether typed times are new ends for the chosen label. They are a new selection instead if they
+   * lie elsewhere, or if the user has just made that label and is going on to the next.
+   */
+  wouldRetime(times) {
+    return Boolean(this.chosen) && !this.#justMade && overlap(this.chosen, times);
   }
 
   /** Gives the chosen label other times. */

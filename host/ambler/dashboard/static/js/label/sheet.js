@@ -2,23 +2,37 @@
 // "replaced" when labels from the server have taken the place of these.
 //
 // Every save names the revision that it builds on, so the server can refuse one that would
-// overwrite what was saved elsewhere.
+// overwrite what was saved elsewhere. An edit that is not saved when its view is left is still
+// sent, for as long as the tab is open.
 
 import { get, poll, send } from "../api.js";
-import { fail, tell } from "../notices.js";
+import { fail, tell, unsaved } from "../notices.js";
 
 const CHECK_PERIOD_MS = 2000;
 const MOST_UNDOS = 200;
 const NOT_FOUND = 404;
 const CONFLICT = 409;
 
+/** The sheets whose view was left before they were saved, by the ids of their recordings. */
+const leftUnsaved = new Map();
+
+function showLeftUnsaved() {
+  const failed = [...leftUnsaved.values()].filter((sheet) => sheet.state === "unsaved");
+  const names = failed.map((sheet) => sheet.name).join(", ");
+  unsaved(names && `Your last edit to ${names} is not saved. Keep this tab open: it is trying again.`);
+}
+
+addEventListener("beforeunload", (event) => leftUnsaved.size && event.preventDefault());
+
 export class Sheet extends EventTarget {
   labels = [];
+  name;
   #path;
   #revision;
   #saved = this.labels;
   #saving = null;
   #failed = false;
+  #gone = false;
   #changing = false;
   #undone = [];
   #done = [];
@@ -26,7 +40,16 @@ export class Sheet extends EventTarget {
   static async open(recording, signal) {
     const sheet = new Sheet();
     sheet.#path = `recordings/${recording.id}`;
-    sheet.#adopt(await get(`${sheet.#path}/labels`, {}, signal));
+    sheet.name = recording.name;
+    const left = leftUnsaved.get(recording.id);
+    if (left) {
+      await left.#saving;
+      signal.throwIfAborted();
+      sheet.#takeOver(left, recording.id);
+    } else {
+      sheet.#adopt(await get(`${sheet.#path}/labels`, {}, signal));
+    }
+    signal.addEventListener("abort", () => sheet.#saveAfterLeaving(recording.id));
     poll(() => sheet.#check(), CHECK_PERIOD_MS, signal);
     const warn = (event) => sheet.state !== "saved" && event.preventDefault();
     addEventListener("beforeunload", warn, { signal });
@@ -83,6 +106,29 @@ export class Sheet extends EventTarget {
     }
   }
 
+  async #saveAfterLeaving(id) {
+    if (this.state === "saved") return;
+    this.#gone = false; // If the recording is still gone, the user is told again.
+    leftUnsaved.set(id, this);
+    while (leftUnsaved.get(id) === this) {
+      showLeftUnsaved();
+      await (this.#saving ??= this.#save());
+      if (this.state === "saved" || this.#gone) leftUnsaved.delete(id);
+      showLeftUnsaved();
+      await new Promise((resolve) => setTimeout(resolve, CHECK_PERIOD_MS));
+    }
+  }
+
+  /** Carries on from a sheet that was left unsaved, so that its edit is shown and saved here. */
+  #takeOver(left, id) {
+    leftUnsaved.delete(id);
+    showLeftUnsaved();
+    this.labels = left.labels;
+    this.#saved = left.#saved;
+    this.#revision = left.#revision;
+    this.#failed = left.#failed;
+  }
+
   #become(labels) {
     this.labels = labels;
     this.#saving ??= this.#save();
@@ -110,15 +156,19 @@ export class Sheet extends EventTarget {
   async #recover(error) {
     const first = !this.#failed;
     this.#failed = true;
+    const wasGone = this.#gone;
+    this.#gone = error.status === NOT_FOUND;
     if (error.status === CONFLICT) {
-      this.#adopt(await get(`${this.#path}/labels`));
+      const stored = await get(`${this.#path}/labels`).catch(() => null);
+      if (!stored) return; // The next attempt meets the same conflict, and asks again.
+      this.#adopt(stored);
       fail(
-        "These labels were changed in another tab or program, so your last edit was not saved. " +
-          "The newer labels are now shown: make the edit again if you still want it.",
+        `The labels of ${this.name} were changed in another tab or program, so your last edit was ` +
+          "not saved. Look at the newer labels, and make the edit again if you still want it.",
       );
-    } else if (first) {
-      const next = error.status === NOT_FOUND ? "" : "\nKeep this view open and it will try again.";
-      fail(`Your last edit is not saved. ${error.message}${next}`);
+    } else if (first || this.#gone !== wasGone) {
+      const next = this.#gone ? "" : "\nKeep this tab open and it will try again.";
+      fail(`Your last edit to ${this.name} is not saved. ${error.message}${next}`);
     }
   }
 

@@ -80,6 +80,16 @@ function drawList(parts, editor, stage) {
 
 function wireForms(parts, editor, stage, refreshClasses) {
   const { start, end } = parts.times.elements;
+  const typed = () => ({
+    start_s: start.valueAsNumber,
+    end_s: Math.min(end.valueAsNumber, editor.viewport.total),
+  });
+  const explain = () => {
+    const effect = editor.wouldRetime(typed())
+      ? `Set moves the chosen label, ${describe(editor.chosen)}.`
+      : "Set selects this time. Then choose its class.";
+    setText(parts.timesNote, effect);
+  };
   let shown;
   editor.addEventListener("change", () => {
     if (editor.target === shown) return;
@@ -88,16 +98,19 @@ function wireForms(parts, editor, stage, refreshClasses) {
       ? [shown.start_s.toFixed(2), shown.end_s.toFixed(2)]
       : ["", ""];
   });
+  editor.addEventListener("change", explain);
+  parts.times.oninput = explain;
+  explain();
   parts.times.onsubmit = (event) => {
     event.preventDefault();
     const { total } = editor.viewport;
-    const times = { start_s: start.valueAsNumber, end_s: Math.min(end.valueAsNumber, total) };
+    const times = typed();
     if (times.start_s >= times.end_s) {
       return fail(
         `The start must come before the end, within the recording's ${total.toFixed(2)} s.`,
       );
     }
-    if (editor.chosen) editor.retime(times);
+    if (editor.wouldRetime(times)) editor.retime(times);
     else editor.point({ cursor: times.end_s, selection: times });
     editor.viewport.reveal(editor.cursor);
     stage.focus();

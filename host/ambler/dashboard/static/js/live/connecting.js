@@ -40,14 +40,18 @@ function setUp({ id, push }) {
 }
 
 function newCard(logger, stop) {
-  const button = { ariaLabel: `Stop logging ${logger.name}`, onclick: () => stop(logger) };
+  const button = {
+    ariaLabel: `Stop logging ${logger.name}`,
+    dataset: { once: "" },
+    onclick: () => stop(logger),
+  };
   return element(
     "section",
     { className: "card logger", dataset: { id: logger.id } },
     element(
       "div",
       { className: "row" },
-      element("strong", {}, `Logging ${logger.name}`),
+      element("strong"),
       element("span", { className: "muted" }),
       element("button", button, "Stop logging"),
     ),
@@ -62,6 +66,7 @@ function drawLoggers(root, loggers, stop) {
   for (const logger of loggers) {
     const card = unused.get(logger.id) ?? root.appendChild(newCard(logger, stop));
     unused.delete(logger.id);
+    setText(card.querySelector("strong"), `${logger.doing} ${logger.name}`);
     setText(card.querySelector(".muted"), figures(logger.summary));
     setText(card.querySelector("[role=status]"), logger.trouble);
     if (logger.summary.samples && !card.dataset.working) {

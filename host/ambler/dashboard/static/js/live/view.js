@@ -7,7 +7,7 @@ import { setText } from "../dom.js";
 import { count, percent } from "../format.js";
 import { announce } from "../notices.js";
 import { manageLogging } from "./connecting.js";
-import { drawDevices } from "./devices.js";
+import { drawDevices, newcomers } from "./devices.js";
 import { Recorder } from "./record.js";
 import { drawShield } from "./shield.js";
 import { Trace, WINDOW_S } from "./trace.js";
@@ -34,14 +34,13 @@ function announcer() {
   };
 }
 
-function drawPrediction(parts, answer, online) {
+function drawPrediction(parts, answer, { online, stopped }) {
   setText(parts.activity, answer?.activity ?? "–");
   parts.swatch.hidden = !answer;
   parts.swatch.style.setProperty("--colour", colours(answer?.activity)["--colour"]);
   parts.meter.value = answer?.confidence ?? 0;
-  const waiting = online
-    ? "The first prediction takes 2 s of samples."
-    : "The device has gone quiet.";
+  const silence = stopped ? "Logging was stopped." : "The device has gone quiet.";
+  const waiting = online ? "The first prediction takes 2 s of samples." : silence;
   setText(parts.confidence, answer ? `${percent(answer.confidence)} confidence` : waiting);
 }
 
@@ -83,7 +82,9 @@ export async function showLive(parts, { signal }) {
   const trace = new Trace();
   const speak = announcer();
   const recorder = new Recorder(parts, signal);
+  const findNewcomer = newcomers();
   let watched = "";
+  let picked = ""; // The device that the user last chose, which no newcomer displaces.
   manageLogging(parts, signal);
 
   const { recordings } = await get("recordings", {}, signal);
@@ -114,17 +115,24 @@ export async function showLive(parts, { signal }) {
     if (asked !== watched) return;
     const device = devices.find((each) => each.key === snapshot?.device);
     watched = device?.key ?? "";
+    const newcomer = recorder.idle && findNewcomer(devices);
+    // A stranger on the network must not displace a device that is sending.
+    const staying = device?.online && (watched === picked || !newcomer?.accepted);
+    if (newcomer && newcomer !== device && !staying) {
+      watched = newcomer.key;
+      return;
+    }
     parts.empty.hidden = Boolean(device);
     parts.panels.hidden = !device;
     parts.stop.hidden = !devices.some((each) => each.replay);
-    drawDevices(parts.devices, devices, watched, (key) => (watched = key));
+    drawDevices(parts.devices, devices, watched, (key) => (watched = picked = key));
     speak(snapshot?.answer);
     recorder.device = device;
     parts.accept.hidden = !device || device.accepted;
     if (!device) return;
     parts.pose.hidden = device.phone;
     trace.add(snapshot);
-    drawPrediction(parts, snapshot.answer, device.online);
+    drawPrediction(parts, snapshot.answer, device);
     drawTally(parts, snapshot.tally);
     parts.silence.hidden = !trace.empty;
     setText(parts.silence, `No samples are coming in. ${device.obstacle}`);

@@ -45,6 +45,11 @@ async function showFit(root, signal) {
   }
 }
 
+function constantRow([name, constant]) {
+  const cell = element("td", {}, element("code", {}, constant));
+  return element("tr", {}, element("th", { scope: "row" }, named(name)), cell);
+}
+
 function warningCards(warnings) {
   const lines = warnings.map((text) => element("p", { className: "warn" }, text));
   const title = element("h2", {}, "Warnings");
@@ -83,6 +88,7 @@ export async function showModel(parts, { signal }) {
     const size = `${count(model.model_bytes)} B, ${plural(model.trees, "tree")}`;
     parts.identity.replaceChildren(`${origin}, `, element("code", {}, model.id), `: ${size}.`);
     parts.classes.replaceChildren(...model.classes.map(named));
+    parts.constants.replaceChildren(...model.constants.map(constantRow));
     parts.restore.hidden = !model.can_go_back;
     parts.untested.hidden = Boolean(report?.exams.length);
     parts.untested.querySelector("p").textContent = report?.untested ?? NOT_TRAINED_HERE;

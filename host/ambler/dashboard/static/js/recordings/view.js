@@ -39,6 +39,24 @@ async function remove({ id, name }) {
   tell(`Deleted ${name}. It can be restored from the bin.`);
 }
 
+function offerEditing(parts, recording) {
+  const form = parts.description;
+  parts.edit.onclick = () => {
+    form.hidden = !form.hidden;
+    parts.edit.ariaExpanded = String(!form.hidden);
+    for (const input of form.querySelectorAll("input")) input.value = recording[input.name];
+    form.elements.wearer.focus();
+  };
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    const edited = [...new FormData(form)].filter(([key, text]) => text !== recording[key]);
+    const path = `recordings/${recording.id}`;
+    const { name, wearer } = await send("PATCH", path, Object.fromEntries(edited));
+    open(`#/${path}`);
+    tell(wearer ? `Saved. ${name} was worn by ${wearer}.` : `Saved. ${name} has no wearer.`);
+  };
+}
+
 export async function showRecordings(parts, { id, query, signal }) {
   acceptFiles(parts, signal);
   const [{ recordings, recording }] = await Promise.all([
@@ -51,6 +69,7 @@ export async function showRecordings(parts, { id, query, signal }) {
   parts.shelf.append(...recordings.map((each) => shelfEntry(each, each === recording)));
   parts.name.textContent = recording.name;
   parts.remove.onclick = () => remove(recording);
+  offerEditing(parts, recording);
 
   const timeline = new Timeline(parts.timeline, recording, { query, signal });
   const { viewport } = timeline;
