@@ -200,14 +200,16 @@ def _merge_descriptions(scratch: Store, kept: Entry, copy: Entry, notes: Staging
 
 
 def _dispute(kept: Entry, copy_name: str, what: str, sides: str, notes: StagingNotes) -> None:
+    """Notes that two copies disagree on `what`, and warns with the two `sides`."""
     notes.disputed.add((kept.id, what))
     log.warning(
         "%s and %s hold the same samples, but disagree on the %s: %s. They are stored as one "
-        "recording, and neither's word is taken.",
+        "recording, with no %s.",
         kept.name,
         copy_name,
         what,
         sides,
+        what,
     )
 
 
