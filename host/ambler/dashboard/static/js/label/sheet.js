@@ -19,7 +19,8 @@ const leftUnsaved = new Map();
 function showLeftUnsaved() {
   const failed = [...leftUnsaved.values()].filter((sheet) => sheet.state === "unsaved");
   const names = failed.map((sheet) => sheet.name).join(", ");
-  unsaved(names && `Your last edit to ${names} is not saved. Keep this tab open: it is trying again.`);
+  const advice = "Keep this tab open and it will try again.";
+  unsaved(names && `Your last edit to ${names} is not saved. ${advice}`);
 }
 
 addEventListener("beforeunload", (event) => leftUnsaved.size && event.preventDefault());
@@ -163,8 +164,8 @@ export class Sheet extends EventTarget {
       if (!stored) return; // The next attempt meets the same conflict, and asks again.
       this.#adopt(stored);
       fail(
-        `The labels of ${this.name} were changed in another tab or program, so your last edit was ` +
-          "not saved. Look at the newer labels, and make the edit again if you still want it.",
+        `The labels of ${this.name} were changed in another tab or program, so your last edit ` +
+          "was not saved. Look at the newer labels, and make the edit again if you still want it.",
       );
     } else if (first || this.#gone !== wasGone) {
       const next = this.#gone ? "" : "\nKeep this tab open and it will try again.";

@@ -10,8 +10,8 @@ const POLL_MS = 250;
 const COMPLETE_SHARE = 0.95;
 const KEPT = "The take is stored, and its samples are labelled whenever they come.";
 const OUTAGE =
-  "The dashboard is not answering. The take is stored: start the dashboard again, and the samples " +
-  "that were logged are labelled.";
+  "The dashboard is not answering. The take is stored: start the dashboard again, and the " +
+  "samples that were logged are labelled.";
 const TONES_HZ = { recording: 880, saving: 440 };
 
 /** Plays a short tone, for a wearer who is not looking at the screen. */
@@ -71,7 +71,9 @@ export class Recorder {
   constructor(parts, signal) {
     this.#parts = parts;
     this.#offerClasses();
-    const startOrStop = oneAtATime(() => (this.idle ? this.#start(false) : this.#command("DELETE")));
+    const startOrStop = oneAtATime(() =>
+      this.idle ? this.#start(false) : this.#command("DELETE"),
+    );
     parts.record.onsubmit = (event) => {
       event.preventDefault();
       if (parts.recordButton.ariaDisabled !== "true") startOrStop();

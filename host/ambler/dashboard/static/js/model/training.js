@@ -30,8 +30,10 @@ function drawChoices(form, { id, plan }, { min, max }) {
   if (draft?.id !== id) sessionStorage.removeItem("training");
   data.value = chosen.data;
   Object.assign(bytes, { min, max, value: chosen.bytes });
-  form.oninput = () =>
-    sessionStorage.setItem("training", JSON.stringify({ id, data: data.value, bytes: bytes.value }));
+  form.oninput = () => {
+    const edited = { id, data: data.value, bytes: bytes.value };
+    sessionStorage.setItem("training", JSON.stringify(edited));
+  };
 }
 
 export function drawForm(parts, model, { labelled, public_sets, public_at_hand, model_bytes }) {
