@@ -22,7 +22,7 @@ from ambler.learning.training.augmentation import (
     upright_of,
     with_amplitude,
 )
-from ambler.learning.training.disturbances import in_a_vehicle, on_a_road
+from ambler.learning.training.disturbances import in_a_vehicle, on_a_road, with_busy_hands
 from ambler.signals.activities import WALKING
 from ambler.signals.sampling import COUNTS_PER_G, to_counts
 
@@ -36,6 +36,8 @@ SEATED_SHARE = 0.8
 COLD_SHARE, MOVED_SHARE = 0.5, 0.2
 # In this share of trips the device lies on a seat or in a holder, so no body moves it.
 PUT_DOWN_SHARE = 0.3
+# In this share it is handled, as a passenger handles a phone.
+HANDLED_SHARE = 0.25
 
 
 def long_walk(recordings: Sequence[Stream], site: str, rng: np.random.Generator) -> list[Stream]:
@@ -70,6 +72,8 @@ def trip(recordings: Sequence[Stream], site: str, rng: np.random.Generator) -> l
     accel_g = (rest.accel_q12 / COUNTS_PER_G).astype(np.float32)
     if rng.random() < PUT_DOWN_SHARE:
         accel_g = with_amplitude(accel_g, 0, len(accel_g))
+    if rng.random() < HANDLED_SHARE:
+        accel_g = with_busy_hands(accel_g, rng).astype(np.float32)
     rest = replace(rest, accel_q12=to_counts(in_a_vehicle(accel_g, site, rng)))
     walk, chance = some_of(WALKING, recordings, SHORT_WALK_S, rng), rng.random()
     if not walk or chance < COLD_SHARE:

@@ -20,7 +20,8 @@ SET_SIZE_POWER = 0.25
 DAILY_LIFE_WEIGHT = 2
 # A label with fewer windows than this at a site does not get its full weight.
 AMPLE_WINDOWS = 200
-# Each label has a weight of 1 at each site, unless it is listed here.
+# Each label has a weight of 1 at each site, unless it is listed here. The weights lie between a
+# protocol's equal shares and those of a real day, in which stairs are rare.
 _PRIORS = {
     UNKNOWN: 0.25,
     "walking": 1.7,
@@ -31,7 +32,6 @@ _PRIORS = {
     COASTING: 0.2,
     SHUFFLING: 0.1,
     DRIVING: 0.25,
-    RIDING: 0.5,
     STAIRS: 0.4,
     BUSY_HANDS: 0.5,
     STATIONARY: 0.3,
