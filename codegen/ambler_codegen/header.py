@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Iterable
 
 from ambler_codegen.branching import vote_function
-from ambler_codegen.constants import activity_constants as activity_constants
 from ambler_codegen.constants import declarations
 from ambler_codegen.layout import c_initialiser, table_symbol
 from ambler_codegen.model import DeviceModel

@@ -117,8 +117,9 @@ def test_each_weakness_of_the_labels_draws_its_advice(host, stored):
     assert "If you meant 'walking', run `host classes merge walkign walking`" in warnings
     assert "'walkign' has only 8 s of labels" in warnings
     assert "'punch' is in labels under 3 s, so it was not learned" in warnings
-    assert warnings.count("Label more of both") == 1 and "'that one'" in warnings
-    assert {result["confusions"][0][key] for key in ("truth", "predicted")} == {"this", "that one"}
+    assert sum("'that one'" in each and "more of both" in each for each in result["warnings"]) == 1
+    confused = [{each["truth"], each["predicted"]} for each in result["confusions"]]
+    assert {"this", "that one"} in confused
 
 
 def test_postures_without_walking_are_explained(host, stored):

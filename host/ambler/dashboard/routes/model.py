@@ -24,7 +24,7 @@ from ambler.learning.evaluation.earlier import is_shipped
 from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
 from ambler.model import Model
 from ambler.readers import datasets
-from ambler_codegen.header import activity_constants
+from ambler_codegen.constants import activity_constants
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 routes = Blueprint("model", __name__)

@@ -71,7 +71,9 @@ def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Mod
         inputs, start = tuple(inputs[column] for column in columns), None
     directions = None
     if len(label):
-        directions = directions_if_needed(streams, own, stream_folds(streams), recipe.seed)
+        directions = directions_if_needed(
+            streams, base.inputs, own, stream_folds(streams), recipe.seed
+        )
     if directions:
         added = np.vstack([directions.features[labelled], random_directions(len(rehearsed), rng)])
         examples = replace(examples, features=np.hstack([examples.features, added]))

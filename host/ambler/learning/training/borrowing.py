@@ -1,7 +1,8 @@
 """Keeps a user's new classes from depending on what the device has learned from walking.
 
 Some features are measured against the wearer's upright and usual gait. A user's short recordings
-may hold little or no walking, so those features will have other values in daily use.
+may hold little or no walking, so those features will have other values in daily use. So will the
+`lasting` features, which remember whatever came before.
 """
 
 from collections.abc import Sequence
@@ -26,14 +27,14 @@ def borrow_gait(
     lenders: NDArray[np.uint8],
     rng: np.random.Generator,
 ) -> None:
-    """Overwrites the features that depend on walking, in some windows of the new classes.
+    """Overwrites the features that depend on the past, in some windows of the new classes.
 
     features: begins with a row for each of `labelled`, and is changed in place.
     labelled: the indices of the examples among all the windows of the streams.
     lenders: other windows, from which the new values are drawn.
     """
     walkers = {(s.wearer, s.position) for s in streams if WALKING in s.windows.activity}
-    columns = np.flatnonzero([rests_on_walking(each) for each in inputs])
+    columns = np.flatnonzero([rests_on_walking(each) or each.is_lasting for each in inputs])
     starts = np.cumsum([0, *(len(each.windows.activity) for each in streams)])
     firsts = np.searchsorted(labelled, starts)
     for each, start, first, end in zip(streams, starts, firsts, firsts[1:], strict=False):

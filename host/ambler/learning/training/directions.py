@@ -12,10 +12,11 @@ from ambler.learning.training.handling import handling
 from ambler.learning.training.network import Examples, FloatNetwork
 from ambler.model.features import DIRECTIONAL
 from ambler.signals.activities import UNKNOWN
+from ambler_codegen import Input
 
 # A class needs direction-aware features if at least this share of its held-out windows is wrong
 # without them, and they at least halve its error.
-LEAST_ERROR = 0.12
+LEAST_ERROR = 0.1
 _PROBE_UNITS = 16
 _PROBE_ROWS = 2560
 _RANDOM_MOVEMENTS = 300
@@ -35,6 +36,7 @@ class Directions:
 
 def directions_if_needed(
     streams: Sequence[TrainingStream],
+    inputs: Sequence[Input],
     features: NDArray[np.uint8],
     fold: NDArray[np.intp],
     seed: int,
@@ -43,7 +45,7 @@ def directions_if_needed(
 
     Only the classes in need keep their true directions. Every other window gets random ones, so
     that its class is still recognised any way up. `features` and `fold` have a row for each window
-    of the streams.
+    of the streams, and `features` has a column for each of `inputs`.
     """
     new = {name for each in streams for name in each.new_classes}
     if not new or all(each.directions is None for each in streams):
@@ -53,6 +55,8 @@ def directions_if_needed(
             [np.full(len(s.windows.activity), s.directions is not None) for s in streams]
         )
     )
+    # A lasting mean reaches from one fold into the next, and would give a window's class away.
+    features = features[:, [not each.is_lasting for each in inputs]]
     true = np.concatenate([each.directions for each in streams if each.directions is not None])
     activity = np.concatenate([each.windows.activity for each in streams])[rows]
     labelled = ~np.isin(activity, ["", UNKNOWN])

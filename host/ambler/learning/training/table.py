@@ -78,7 +78,9 @@ class TrainingTable:
         columns = self._select_inputs(recipe, streams, stream) if recipe.inputs else slice(None)
         self._features = np.concatenate([each.features[:, columns] for each in windows])
         fold = stream_folds(streams)
-        if directions := directions_if_needed(streams, self._features, fold, self._seed):
+        if directions := directions_if_needed(
+            streams, self._blank.inputs, self._features, fold, self._seed
+        ):
             self._features = np.hstack([self._features, directions.features])
             features = np.hstack([self._examples.features, directions.features[self._labelled]])
             self._examples = replace(self._examples, features=features)
