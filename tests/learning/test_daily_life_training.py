@@ -1,6 +1,7 @@
 """How training uses the sets of daily life, and the scenes that it adds to scripted ones."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -66,3 +67,13 @@ def test_a_copy_of_a_day_shortens_its_long_bouts_and_keeps_its_stairs():
     assert SHUFFLING in copied
     assert copied["upstairs"] > 0.7 * real["upstairs"]
     assert copied["sitting"] + copied["lying"] < 0.7 * (real["sitting"] + real["lying"])
+
+
+def test_coasting_does_no_harm_to_a_base_with_no_bicycle():
+    base = ambler.train([synthetic_recording(seed, 40) for seed in range(2)], model_bytes=2000)
+    own = synthetic_recording(5, 20)
+    first, *others = own.labels
+    coasting = replace(own, labels=(replace(first, activity=COASTING), *others))
+    model = ambler.train([coasting], base=base, model_bytes=2000)
+    assert model.classes == base.classes
+    assert ambler.evaluate([own], model=model).accuracy > 0.9

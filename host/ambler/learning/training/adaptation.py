@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ambler.core.recogniser import CONTEXT, Recogniser
 from ambler.learning.training.borrowing import borrow_gait
-from ambler.learning.training.classes import encode_labels, require_room
+from ambler.learning.training.classes import encode_labels, require_room, teachable
 from ambler.learning.training.directions import directions_if_needed, random_directions
 from ambler.learning.training.ensemble import draw_classes, fit_ensemble
 from ambler.learning.training.examples import TrainingStream, stream_folds
@@ -41,8 +41,8 @@ def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Mod
     # Each concatenation starts with an empty array, because there may be no streams.
     own = np.concatenate([rehearsed[:0], *(each.windows.features for each in streams)])
     activity = np.concatenate([np.array([], np.str_), *(each.windows.activity for each in streams)])
-    labelled = np.flatnonzero(activity != "")
     known = base.answers[: base.scored_answers]
+    labelled = np.flatnonzero(teachable(activity, known))
     names = sorted({*known, *activity[labelled].tolist()})
     blank, allowed = encode_labels(names, replace(recipe, tree={**base.tree, **recipe.tree}))
 

@@ -59,9 +59,12 @@ def encode_labels(labels: Sequence[str], recipe: Recipe) -> tuple[Model, NDArray
     return blank, np.array([np.isin(scored, each) for each in meant])
 
 
-def teachable(activity: NDArray[np.str_]) -> NDArray[np.bool_]:
-    """Marks the windows whose label can teach. A loose one cannot if all its classes are absent."""
-    names = set(activity.tolist())
+def teachable(activity: NDArray[np.str_], known: Sequence[str] = ()) -> NDArray[np.bool_]:
+    """Marks the windows whose label can teach. A loose one cannot if all its classes are absent.
+
+    known: the classes that a base model has already.
+    """
+    names = {*known, *activity.tolist()}
     useless = [name for name, classes in LOOSE_LABELS.items() if names.isdisjoint(classes)]
     return ~np.isin(activity, ["", *useless])
 

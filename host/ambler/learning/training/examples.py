@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ambler.core.recogniser import Footing
 from ambler.learning.cleaning import is_new_class
+from ambler.learning.loose_labels import DRIVING, RIDING
 from ambler.learning.positions import site_of
 from ambler.learning.streams import (
     LabelledWindows,
@@ -107,12 +108,15 @@ def _training_streams(
         streams = _shuffled_copies(group, copies, recipe, is_own, rng)
     # If a model mistakes a walk, that walk teaches nothing, so the model must do without.
     mistaken_walks = []
-    for _ in range(copies):
-        mistaken_walks += long_walk(group.streams, site, rng)
-        streams += trip(group.streams, site, rng)
-        if not is_day:
-            streams += walk_with_stops(group.streams, site, rng)
-    streams += on_handlebar(group.streams, rng)
+    if _gains_from_scenes(group, recipe):
+        for _ in range(copies):
+            mistaken_walks += long_walk(group.streams, site, rng)
+            streams += trip(group.streams, site, rng)
+            if not is_day:
+                streams += walk_with_stops(group.streams, site, rng)
+        streams += on_handlebar(group.streams, rng)
+    else:
+        streams = [_without_vehicles(each) for each in streams]
     directional = tuple(DIRECTIONAL.values()) if is_own and recipe.inputs else ()
 
     def extracted(stream: Stream, footings: Sequence[Footing]) -> TrainingStream:
@@ -128,14 +132,30 @@ def _training_streams(
     ]
 
 
+def _gains_from_scenes(group: WearerRecordings, recipe: Recipe) -> bool:
+    """Whether synthetic scenes would help the model.
+
+    A base knows them already, and the paper's five features cannot tell them apart. A user's own
+    class, such as driving, may be the very thing that a scene imitates.
+    """
+    return bool(recipe.inputs) and not recipe.base and not _has_new_class(group)
+
+
+def _has_new_class(group: WearerRecordings) -> bool:
+    return any(is_new_class(name) for each in group.streams for name in each.activities)
+
+
+def _without_vehicles(stream: Stream) -> Stream:
+    return stream.relabelled([bout for bout in stream.bouts() if bout[0] not in (DRIVING, RIDING)])
+
+
 def _shuffled_copies(
     group: WearerRecordings, copies: int, recipe: Recipe, is_own: bool, rng: np.random.Generator
 ) -> list[Stream]:
     """Copies that hold excerpts of the group's recordings in a random order."""
     # A user's one recording often holds every activity, in an order that should teach nothing.
     cut = cut_at_labels(group.streams) if is_own else group.streams
-    has_new = any(is_new_class(name) for each in group.streams for name in each.activities)
-    whole = cut if has_new else group.streams
+    whole = cut if _has_new_class(group) else group.streams
     streams = [opened(join(excerpts(whole, rng)), rng)]
     for copy in range(1, copies):
         recordings = cut if copy % 3 else whole
