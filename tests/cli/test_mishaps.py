@@ -135,4 +135,7 @@ def test_a_kill_during_training_leaves_the_earlier_model(host, moment):
     )
     assert (killed.returncode, find_model().id) == (-signal.SIGKILL, before)
     assert host(*command, "--seed", "1").status == 0
-    assert find_model().id != before and set(locations.workspace().rglob("*")) == files
+    assert find_model().id != before
+    in_history = locations.workspace() / "models" / f"{find_model().id:08x}"
+    added = {in_history, *(in_history / f"{name}.json" for name in ("model", "check", "report"))}
+    assert set(locations.workspace().rglob("*")) == files | added
