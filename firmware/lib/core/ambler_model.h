@@ -87,7 +87,7 @@ typedef struct {
 #ifdef __GNUC__
 #pragma GCC diagnostic pop
 #endif
-/* These are constants, so that the compiler drops the code that the model does not need. */
+/* Each AMBLER_HOLDS_ is a constant, so the compiler drops code that the model does not need. */
 #define AMBLER_HOLDS_AXIAL AMBLER_MODEL_AXIAL
 #define AMBLER_HOLDS_MEASURES (!AMBLER_MODEL_AXIAL)
 #define AMBLER_HOLDS_VERSION(version) (AMBLER_MODEL_FEATURE_VERSION == (version))

@@ -218,7 +218,7 @@ static void find_earth_axes(int16_t q_q14[4], int16_t earth_q14[3][3]) {
     int16_t w = q_q14[0];
     q_q14[0] = (int16_t)(ambler_q15_multiply(w, w) - ambler_q15_dot(v, v)) >> 1;
     ambler_q15_scale(v, w, v);
-    /* For each cell, the index into q of the term that it adds, or subtracts if negative. */
+    /* Each cell of the matrix adds the term of q at this index, or subtracts it if negative. */
     static const int8_t terms[9] AMBLER_FLASH = {0, -3, 2, 3, 0, -1, -2, 1, 0};
     int16_t *cell = (int16_t *)earth_q14;
     for (uint8_t i = 0; i < 9; i++, cell++) {

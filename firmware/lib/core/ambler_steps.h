@@ -40,10 +40,10 @@ typedef struct {
 
 /* Times are in points of 40 ms. A run is a series of peaks with no pause. All zero is a start. */
 typedef struct {
-    /* These accelerations have 11 fractional bits. */
+    /* The filters, the peak and the trough hold accelerations with 11 fractional bits. */
     AmblerFilter filters[2];
     int16_t peak, trough;
-    /* These are running means of a size, with two more fractional bits than what they follow. */
+    /* The next four are running means of a signal's size, with two more fractional bits than it. */
     int16_t envelope;  /* of the filtered signal */
     int16_t resonance; /* of the first filter's output, which keeps more of the harmonics */
     int16_t agitation, vertical_agitation;

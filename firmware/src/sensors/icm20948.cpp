@@ -57,7 +57,7 @@ static struct {
 } compass;
 
 // The chip keeps its register bank when only the Uno is reset, and WHO_AM_I is only in bank 0.
-// So this selects that bank and reads the identity again.
+// chip_is therefore selects bank 0 and reads the identity again.
 bool chip_is(uint8_t) {
     if (i2c_read_byte(status.sensor_address, REG_BANK_SEL) & 0x30) {
         chip_write(REG_BANK_SEL, 0);

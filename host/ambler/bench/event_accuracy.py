@@ -101,7 +101,10 @@ def _with_noise(clip: Clip, rng: np.random.Generator) -> Clip:
 
 
 def _clip_table(staged: Sequence[_Outcome]) -> dict[str, list[float]]:
-    """For each set and position, and as means: % caught, % quiet, and % caught after a rest."""
+    """The table of staged clips, with a row for each set and position, and rows of means.
+
+    A row has the percentages of falls caught, other clips quiet, and falls caught after a rest.
+    """
 
     def rows_of(outcomes: Sequence[_Outcome]) -> dict[str, list[float]]:
         groups = _grouped(outcomes, lambda clip: f"{clip.dataset}, {clip.position}")

@@ -33,7 +33,7 @@ STEPLESS_TITLES = {
     Motion.VEHICLE: "in a car or a bus",
     Motion.BICYCLE: "on a bicycle",
 }
-# These sets label unscripted life second by second, and so hold real walks of a few steps.
+# Real walks of a few steps come from the sets that label unscripted life second by second.
 UNSCRIPTED_SETS = ("harth", "har70")
 SHORT_WALK_S = (3, 5)
 _SAMPLES_AN_HOUR = 3600 * RATE_HZ

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 LABEL_FLAGS = ("--labels", "--activity", "--activity-from")
 WEARER_FLAGS = ("--wearer", "--position")
 LABEL_FILE_FLAGS = ("--encoding", "--decimal", "--date-order", "--timezone")
-"""These apply to a label file as well as to a file of samples."""
+"""The reading flags that apply to a label file as well as to a file of samples."""
 _SAMPLE_FILE_FLAGS = (
     "--separator",
     "--skip-rows",

@@ -33,7 +33,7 @@ LANGUAGES = {
 }
 # The Arduino core's WString.cpp expects DECIMAL_DIG in <float.h>, and avr-gcc 5.4 lacks it.
 _CORE_FLAGS = ("-w", "-DDECIMAL_DIG=__DECIMAL_DIG__")
-# These flags let a program that is too big link anyway, so that its size can be reported.
+# With the ROOMY flags a program that is too big links anyway, so that its size can be reported.
 ROOMY = ("-Wl,--defsym=__TEXT_REGION_LENGTH__=4M", "-Wl,--defsym=__DATA_REGION_LENGTH__=0xFF00")
 _RAM_IN_ELF = 0x800000  # The linker adds this to addresses in RAM, to tell them from flash.
 

@@ -43,7 +43,7 @@ class Calibration:
     mag: Correction = field(default_factory=Correction)
 
     def to_bytes(self) -> bytes:
-        """For each sensor, three offsets and nine matrix entries in Q13, all as int16."""
+        """The corrections as int16: three offsets and nine Q13 matrix entries for each sensor."""
         parts = self.accel, self.gyro, self.mag
         offsets = np.round([part.offset for part in parts])
         matrices = np.round([part.matrix.ravel() * _MATRIX_ONE for part in parts])

@@ -53,7 +53,7 @@ _DAILY_LIFE_BY_SET = {
     ("weallwalk", "other:turn"): WALKING,
     # A walk in this set has one label from door to door, over all its waiting and its stairs.
     ("us_tmd", WALKING): "",
-    # These sets call any run `running`. The model's own rule decides where jogging ends.
+    # The sets of daily life call any run `running`, but the model's own rule draws that line.
     **{(name, RUNNING): JOGGING for name in ("harth", "lendt", "pebble", "blake_watch")},
 }
 
@@ -172,7 +172,7 @@ _ARM_MOVEMENTS = {
     "collapse_into_chair",
     "crouch_tie_shoes",
 }
-# For each data set of clips, the script that labels each kind of clip.
+# CLIP_SETS gives the script that labels each kind of clip, under the name of its data set.
 CLIP_SETS: dict[str, dict[str, _Script]] = {
     "fallalld": {  # A clip lasts 20 s, and its event is at 10 s.
         "sitting_down": _at((5, "standing"), (15, "sitting")),

@@ -17,7 +17,7 @@ GROUPS = (STATIONARY, ON_FOOT, "fast", "biking")
 _TREE = {**load_tree(), STAIRS: ON_FOOT}
 # The labels of the clip sets are inferred, and oxford_steps has only one activity.
 _UNCOUNTED_SETS = (*CLIP_SETS, "oxford_steps")
-# These sets of daily life label only walks and nights, or give a whole trip or file one label.
+# A loosely labelled set labels only walks and nights, or gives a whole trip or file one label.
 _LOOSELY_LABELLED_SETS = ("ichi14", "weallwalk", "pebble", "us_tmd", "blake_watch")
 _WINDOWS_A_MINUTE = 60 * RATE_HZ // HOP_SAMPLES
 

@@ -188,7 +188,7 @@ def _fitted_without(
 def _divided(
     held_out: Iterable[list[str]], groups: Sequence[WearerRecordings], recipe: Recipe
 ) -> Iterator[tuple[list[TrainingStream], list[WearerRecordings]]]:
-    """For each list of held-out wearers, the streams to train on and the groups to score."""
+    """Yields the streams to train on and the groups to score, for each list of held-out wearers."""
     streams = training_streams(groups, recipe)
     for tested in held_out:
         yield (

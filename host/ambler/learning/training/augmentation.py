@@ -47,7 +47,7 @@ SLOW_WALK_SHARE = 0.08
 SLOW_WEARER_SHARE = 0.1
 
 SLOW_RATES_HZ = (12.5, 20, 20, 25, 25)
-# The speed of a slow walk, as a share of the recorded one. Its amplitude falls with the square.
+# The speed of a slow walk, as a share of the recorded one. Its amplitude falls with it.
 SLOW_WALK_SPEEDS = (0.42, 0.85)
 # Slow stairs keep more of their speed, since a flight that is much slower is climbed another way.
 SLOWEST_STAIRS = 0.7
