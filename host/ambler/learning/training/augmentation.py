@@ -94,7 +94,12 @@ def opened(stream: Stream, rng: np.random.Generator, *, moved: bool = False) -> 
         return stream
     if not moved:
         return join([opening, stream])
-    return join([turned_at_random(opening[: 8 * RATE_HZ], rng), opening, stream])
+    return join([with_device_moved(opening, rng), stream])
+
+
+def with_device_moved(walk: Stream, rng: np.random.Generator) -> Stream:
+    """The walk, after its own first 8 s with the device another way up."""
+    return join([turned_at_random(walk[: 8 * RATE_HZ], rng), walk])
 
 
 def some_of(

@@ -17,11 +17,12 @@ from ambler.learning.training.augmentation import (
     some_of,
     turned_at_random,
     upright_of,
+    with_device_moved,
 )
 from ambler.signals.activities import WALKING
 from ambler.signals.sampling import RATE_HZ, run_edges
 
-CLOSELY_LABELLED_SETS = ("harth", "har70", "lendt")
+REAL_DAY_SETS = ("harth", "har70", "lendt")
 # A long bout is cut to its start, a stretch from its middle and its end, each about this long.
 PART_SAMPLES = (5 * RATE_HZ, 20 * RATE_HZ)
 PIECE_SAMPLES = (120 * RATE_HZ, 360 * RATE_HZ)
@@ -100,7 +101,7 @@ def _started(piece: Stream, recording: Stream, rng: np.random.Generator) -> Stre
     if not walk or chance < COLD_SHARE:
         return piece
     if chance < COLD_SHARE + MOVED_SHARE:
-        return join([turned_at_random(walk[: 8 * RATE_HZ], rng), walk, piece])
+        return join([with_device_moved(walk, rng), piece])
     return join([walk, some_of(WALKING, [recording], OPENING_S, rng) or walk, piece])
 
 

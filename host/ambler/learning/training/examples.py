@@ -21,7 +21,7 @@ from ambler.learning.streams import (
     join,
 )
 from ambler.learning.training.augmentation import opened, tilted, vary
-from ambler.learning.training.days import CLOSELY_LABELLED_SETS, day_copies
+from ambler.learning.training.days import REAL_DAY_SETS, day_copies
 from ambler.learning.training.excerpts import cut_at_labels, excerpts
 from ambler.learning.training.footings import draw_footings
 from ambler.learning.training.handling import handling
@@ -99,7 +99,7 @@ def _training_streams(
     """The windows of one group's copies. Without `knows_walking`, any steps teach the upright."""
     rng = np.random.default_rng([recipe.seed, zlib.crc32(group.position.encode()), _digest(group)])
     is_own = personal or dataset_of(group.wearer) not in DATASETS
-    is_day = not is_own and dataset_of(group.wearer) in CLOSELY_LABELLED_SETS
+    is_day = not is_own and dataset_of(group.wearer) in REAL_DAY_SETS
     site = site_of(group.position)
     if is_day:
         streams = [each for _ in range(copies) for each in day_copies(group.streams, site, rng)]

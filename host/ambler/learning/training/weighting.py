@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ambler.learning.loose_labels import COASTING, DRIVING, RIDING, SHUFFLING
 from ambler.learning.positions import ARM, CARRIED, LEG, TRUNK, site_of
 from ambler.learning.streams import dataset_of
-from ambler.learning.training.days import CLOSELY_LABELLED_SETS
+from ambler.learning.training.days import REAL_DAY_SETS
 from ambler.learning.training.examples import TrainingStream
 from ambler.signals.activities import BUSY_HANDS, STAIRS, STATIONARY, UNKNOWN
 
@@ -61,7 +61,7 @@ def weigh(
     source = np.unique(sources, return_inverse=True)[1]
     priors = np.array([[_prior(place, name) for name in labels] for place in sites.tolist()])
     personal = np.array([each.personal for each in streams])[stream]
-    is_daily = np.array([dataset_of(each.wearer) in CLOSELY_LABELLED_SETS for each in streams])
+    is_daily = np.array([dataset_of(each.wearer) in REAL_DAY_SETS for each in streams])
     weight = np.ones(len(label))
     for part, share in ((~personal, 1 - PERSONAL_SHARE), (personal, PERSONAL_SHARE)):
         if part.any():
