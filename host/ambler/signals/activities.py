@@ -12,6 +12,7 @@ from ambler.signals.names import canonical, is_activity, is_misspelling
 log = logging.getLogger(__name__)
 
 UNKNOWN = "unknown"
+NOT_WORN = "not worn"  # Only looking ahead says this. It is no activity, and no model's class.
 STATIONARY = "stationary"
 ON_FOOT = "on foot"
 WALKING = "walking"

@@ -110,12 +110,32 @@ class EventTable:
 
 
 @dataclass(frozen=True, eq=False)
+class Sleep:
+    """The sleep in a recording. Each array has a row of start and end for each span, in order.
+
+    periods_s: from falling asleep to waking for good. A day may have several, or none.
+    asleep_s: the parts of those periods that were spent asleep.
+    """
+
+    periods_s: Floats
+    asleep_s: Floats
+
+    def retimed(self, convert: Callable[[Floats], Floats]) -> "Sleep":
+        return Sleep(convert(self.periods_s), convert(self.asleep_s))
+
+
+NO_SLEEP = Sleep(np.empty((0, 2)), np.empty((0, 2)))
+
+
+@dataclass(frozen=True, eq=False)
 class Timeline:
     """What happened in one recording.
 
     Times are seconds from the first sample, or Unix times if it is `dated`.
     extent_s: the start and the end of the recording.
     counts_steps: false if the recording has neither samples nor a count from its device.
+    looked_ahead: whether the windows were named with the whole recording in view. Only then are
+        sleep and the time that the device was not worn found.
     """
 
     extent_s: Floats
@@ -126,6 +146,8 @@ class Timeline:
     name: str = ""
     wearer: str = ""
     dated: bool = False
+    looked_ahead: bool = False
+    sleep: Sleep = NO_SLEEP
 
     def retimed(self, convert: Callable[[Floats], Floats]) -> "Timeline":
         """The timeline on another clock, to which `convert` maps an array of times."""
@@ -135,6 +157,7 @@ class Timeline:
             predictions=replace(self.predictions, end_s=convert(self.predictions.end_s)),
             spans=replace(self.spans, edges_s=convert(self.spans.edges_s)),
             events=replace(self.events, time_s=convert(self.events.time_s)),
+            sleep=self.sleep.retimed(convert),
         )
 
     def dated_by(self, to_utc: Callable[[Floats], Floats]) -> "Timeline":
