@@ -55,7 +55,7 @@ def test_a_dask_cluster_gives_the_same_scores_as_this_machine(experiments):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(experiments, monkeypatch):
-    monkeypatch.setattr("ambler.learning.parallel.CONNECT_TIMEOUT_S", 0.2)
+    monkeypatch.setattr("ambler.parallel.CONNECT_TIMEOUT_S", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

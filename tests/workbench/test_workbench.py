@@ -10,7 +10,7 @@ from sklearn import metrics
 
 from ambler import InputError, Recording, Span, read
 from ambler.core.recogniser import axial_measures
-from ambler.learning.parallel import parallel
+from ambler.parallel import run_tasks
 from ambler.signals.sampling import to_counts
 from ambler.signals.synthetic import synthetic_recording
 from ambler.workbench import (
@@ -245,11 +245,11 @@ def test_beside_a_flag_of_the_devices_model_jobs_only_says_where_folds_run(
 ):
     asked = []
 
-    def spy(jobs, scheduler):
+    def spy(function, tasks, jobs, scheduler):
         asked.append(jobs)
-        return parallel(jobs, scheduler)
+        return run_tasks(function, tasks, jobs, scheduler)
 
-    monkeypatch.setattr("ambler.learning.evaluation.parallel", spy)
+    monkeypatch.setattr("ambler.learning.evaluation.run_tasks", spy)
     plain, shared = (
         host("evaluate", *files, *flags, "--json", *more) for more in ([], ["--jobs", 2])
     )

@@ -13,7 +13,7 @@ from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 from ambler.errors import InputError
-from ambler.learning.extras import require
+from ambler.extras import require
 
 
 def _lightgbm() -> Any:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
 from ambler.files import replacing
-from ambler.learning.parallel import check_jobs, parallel
+from ambler.parallel import check_jobs, run_tasks
 from ambler.progress import Progress, no_progress
 
 CHECKPOINT_VERSION = 1
@@ -61,20 +61,15 @@ class Runner:
         if done and not self.resumed:
             log.info("Resuming from %s", self._folder)
         self.resumed += len(done)
-        calls = [
-            joblib.delayed(_numbered)(index, function, *arguments)
-            for index, arguments in enumerate(tasks)
-            if index not in done
-        ]
-        if calls:
-            with parallel(self._jobs, self._scheduler) as run:
-                for index, result in run(calls):
-                    done[index] = result
-                    self.computed += 1
-                    if paths:
-                        with replacing(paths[index]) as scratch:
-                            np.savez(scratch, allow_pickle=False, **result)
-                    self.progress(len(done) / len(tasks), step)
+        left = [index for index in range(len(tasks)) if index not in done]
+        calls = [(function, *tasks[index]) for index in left]
+        for number, result in run_tasks(_on_one_thread, calls, self._jobs, self._scheduler):
+            done[left[number]] = result
+            self.computed += 1
+            if paths:
+                with replacing(paths[left[number]]) as scratch:
+                    np.savez(scratch, allow_pickle=False, **result)
+            self.progress(len(done) / len(tasks), step)
         return [done[index] for index in range(len(tasks))]
 
     def forget(self) -> None:
@@ -99,10 +94,10 @@ class Runner:
         return [self._folder / f"{joblib.hash(f'{code} {name}')}.npz" for name in names]
 
 
-def _numbered(index: int, function: Callable[..., Result], *arguments: Any) -> tuple[int, Result]:
+def _on_one_thread(function: Callable[..., Result], *arguments: Any) -> Result:
     # Sums over several threads round differently from machine to machine.
     with _thread_pools().limit(limits=1):
-        return index, function(*arguments)
+        return function(*arguments)
 
 
 @cache

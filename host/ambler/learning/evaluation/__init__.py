@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import joblib
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
@@ -29,10 +28,10 @@ from ambler.learning.evaluation.scoring import Evaluation, score, summarise, sum
 from ambler.learning.evaluation.unscripted import whole_tests
 from ambler.learning.evaluation.wearers import holdout_wearers, tested_wearers
 from ambler.learning.evaluation.whole import score_with_rates
-from ambler.learning.parallel import check_jobs, parallel
 from ambler.learning.streams import ADD_LABELS, group_by_wearer, transformed
 from ambler.learning.training.recipe import Recipe
 from ambler.model import Model, find_model
+from ambler.parallel import check_jobs, run_tasks
 from ambler.progress import Progress, no_progress
 from ambler.signals.activities import load_tree, members
 from ambler.signals.recording import Recording
@@ -115,18 +114,17 @@ def evaluate(
         jobs = 1
 
     progress(0, f"fold 1 of {len(folds)}")
-    task = partial(
-        joblib.delayed(_run_fold),
+    run_fold = partial(
+        _run_fold,
         rotation_seed=seed if rotate else None,
         taught_only=split == "dataset",
         whole=whole,
     )
-    done: list[_FoldResult] = []
-    with parallel(jobs, scheduler) as run:
-        for finished in run(task(number, fold) for number, fold in enumerate(folds)):
-            done.append(finished)
-            progress(len(done) / len(folds), f"{len(done)} of {len(folds)} folds done")
-    done.sort(key=lambda fold: fold.number)
+    finished: dict[int, _FoldResult] = {}
+    for number, fold_result in run_tasks(run_fold, [(each,) for each in folds], jobs, scheduler):
+        finished[number] = fold_result
+        progress(len(finished) / len(folds), f"{len(finished)} of {len(folds)} folds done")
+    done = [finished[number] for number in range(len(folds))]
     models = [given] if given else [each for fold in done for each in fold.models]
     tables = [each for fold in done for each in fold.scored]
     if whole:
@@ -202,14 +200,13 @@ class _FoldResult(NamedTuple):
     before: where wearers personalised the fold's model, its scores before they did.
     """
 
-    number: int
     models: list[Model]
     scored: list[ScoredWindows]
     before: list[ScoredWindows]
 
 
 def _run_fold(
-    number: int, fold: StreamFold, rotation_seed: int | None, taught_only: bool, whole: bool
+    fold: StreamFold, rotation_seed: int | None, taught_only: bool, whole: bool
 ) -> _FoldResult:
     def scored(model: Model, test: HeldOutStream) -> ScoredWindows:
         stream = test.stream
@@ -222,7 +219,7 @@ def _run_fold(
         )
 
     model = fold.learn()
-    result = _FoldResult(number, [model], [], [])
+    result = _FoldResult([model], [], [])
     for test in fold.tests:
         if test.personalise:
             result.before.append(scored(model, test))

@@ -1,4 +1,4 @@
-"""Imports the heavy packages that only some experiments need."""
+"""Imports the heavy packages that only some commands need."""
 
 import importlib
 from types import ModuleType
