@@ -7,15 +7,14 @@ import argparse
 import gc
 import logging
 import math
-import signal
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from ambler.cli import listing, options, phones
+from ambler.cli.stopping import stop_signals
 from ambler.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,8 +27,6 @@ log = logging.getLogger(__name__)
 # waste time on them. It is made to run less often.
 _COLLECT_AFTER_OBJECTS = 100_000
 _TICK_S = 0.1
-# `timeout` signals both the process and its group, so signals this close together count as one.
-_SAME_SIGNAL_WITHIN_S = 1.0
 _REDRAW_EVERY_S = 0.5
 _LINE_EVERY_S = 10.0  # Without a terminal, the status is logged this often instead of redrawn.
 _MOST_LISTED = 10
@@ -80,7 +77,7 @@ def run(args: argparse.Namespace) -> None:
         options.warn_ignored(args, "--accept any", because="nothing is received without --udp")
     url = options.influx_url(args)
     feeder = None
-    with _stop_signals() as signals, ExitStack() as stack:
+    with stop_signals() as signals, ExitStack() as stack:
         stack.callback(gc.set_threshold, *gc.get_threshold())
         gc.set_threshold(_COLLECT_AFTER_OBJECTS)
         if url:
@@ -130,33 +127,6 @@ def _open_logger(args: argparse.Namespace) -> "Logger":
         model=args.model,
         accept_any="any" in args.accept,
     )
-
-
-@contextmanager
-def _stop_signals() -> Iterator[list[float]]:
-    """Yields a list that gains the time of each stop signal, for the caller to watch.
-
-    The first signal only asks for a clean stop. A later one has its usual effect.
-    """
-    received: list[float] = []
-
-    def restore() -> None:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
-
-    def note(number: int, _frame: object) -> None:
-        received.append(time.monotonic())
-        if received[-1] - received[0] > _SAME_SIGNAL_WITHIN_S:
-            restore()
-            signal.raise_signal(number)
-
-    # Windows asks a process to stop with SIGBREAK, and other systems with SIGTERM.
-    numbers = signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM)
-    usual = {number: signal.signal(number, note) for number in numbers}
-    try:
-        yield received
-    finally:
-        restore()
 
 
 def _watch(logger: "Logger", feeder: "Feeder | None", signals: list[float], limit_s: float) -> None:

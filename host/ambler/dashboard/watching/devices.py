@@ -1,6 +1,5 @@
 """Devices as the store knows them, whichever process is logging."""
 
-import time
 from contextlib import suppress
 
 import numpy as np
@@ -14,7 +13,6 @@ from ambler.dashboard.watching.snapshot import (
 )
 from ambler.errors import InputError
 from ambler.storage.store import Entry, LiveDevice, Store, overview
-from ambler.storage.store.devices import LIVE_S
 
 # A device that falls silent stays listed for a while, so that its loss is noticed.
 LISTED_S = 120.0
@@ -24,7 +22,7 @@ _DRAWN_HZ = 100  # A faster phone is thinned for drawing.
 def heard(store: Store) -> list[LiveDevice]:
     """The devices that were heard lately: first those still sending, and of them the newest."""
     listed = store.devices.live(LISTED_S)
-    return sorted(listed, key=lambda device: (not is_online(device), -(device.recording or 0)))
+    return sorted(listed, key=lambda device: (not device.online, -(device.recording or 0)))
 
 
 def recording_of(store: Store, device: LiveDevice) -> Entry | None:
@@ -56,7 +54,7 @@ def sender(store: Store, device: LiveDevice) -> Sender:
         rate_hz=device.rate_hz,
         samples=device.samples,
         lost=device.lost,
-        online=is_online(device),
+        online=device.online,
         phone=device.phone,
         accepted=device.accepted,
         obstacle=_obstacle(device),
@@ -72,7 +70,7 @@ def _obstacle(device: LiveDevice) -> str:
         return "Logging was stopped. Connect the device again, or choose another."
     if not device.accepted:
         return "Accept this device first."
-    if not is_online(device):
+    if not device.online:
         return "The device has gone quiet. Start it again, or choose another."
     if device.private or device.tracker:
         mode = "private" if device.private else "tracker"
@@ -83,12 +81,12 @@ def _obstacle(device: LiveDevice) -> str:
 
 
 def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
-    current = device.activity and is_online(device)
+    current = device.activity and device.online
     prediction = CurrentPrediction(device.activity, device.confidence) if current else None
     stream = f"{device.name}/{device.recording}"
     tally = None
     if device.steps is not None or device.falls is not None:
-        cadence = device.steps_a_minute if is_online(device) else 0
+        cadence = device.steps_a_minute if device.online else 0
         tally = CurrentTally(device.steps, cadence, device.falls, device.alarm)
     if entry := recording_of(store, device):
         after_s = position.wants_after_s(stream, entry.duration_s)
@@ -99,7 +97,3 @@ def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
         gyro, quaternion = tail.low.get("gyro"), tail.low.get("quaternion")
         return Snapshot(stream, prediction, tail.time, tail.low["accel"], gyro, quaternion, tally)
     return Snapshot(stream, prediction, np.empty(0), np.empty((0, 3)), tally=tally)
-
-
-def is_online(device: LiveDevice) -> bool:
-    return device.stopped_utc is None and time.time() - device.seen_utc < LIVE_S

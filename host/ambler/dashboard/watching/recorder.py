@@ -151,7 +151,7 @@ class Recorder:
                     _follow(take, store, device, now)
                 take.label(store, now)
                 if take is self._latest:
-                    self._silent = not (device and devices.is_online(device))
+                    self._silent = not (device and device.online)
                     if take != before or self._outcome is None:
                         self._outcome = _outcome(take, store, now)
                 if _is_finished(take, now):

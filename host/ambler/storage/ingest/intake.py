@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from typing import NamedTuple
 
-from ambler.frames import Decoder, Frame, Reply
+from ambler.frames import Decoder, Frame, Reply, Samples, Status
 from ambler.frames.seals import Opener, open_one
 from ambler.storage.ingest.guards import ReplayWindow
 from ambler.storage.store import LiveDevice
@@ -103,6 +103,11 @@ class Intake:
         with self.lock:
             arrivals, self._arrivals = self._arrivals, []
         return arrivals
+
+    def holds_findings(self) -> bool:
+        """Whether a frame is queued that a listener may be waiting for."""
+        with self.lock:
+            return any(not isinstance(each.frame, Samples | Status) for each in self._arrivals)
 
     def unaccepted(self) -> list[LiveDevice]:
         """Devices that have been heard and are still not accepted."""

@@ -37,6 +37,9 @@ WRITE_EVERY_S = 0.4  # A frame holds 0.1 s more, so a crash costs about half a s
 MAX_BACKLOG_FRAMES = 60_000  # This many may wait for the writer: some seconds of a full load.
 MAX_WAITING_FRAMES = 1_000_000  # While another program locks the store, about 400 MB may wait.
 _SHORTEST_PAUSE_S = 0.02  # The writer leaves other threads this long, even when it is behind.
+# Findings are written early for the sake of listeners, as long as writing takes no more than this
+# share of a core. A large fleet is therefore still written every WRITE_EVERY_S.
+_EARLY_WRITING_LOAD = 0.1
 _DEVICES_PUBLISHED_AT_ONCE = 150  # The devices of a larger fleet take turns.
 _FRAMES_A_POST = 20  # A phone's post takes roughly the memory of this many frames.
 
@@ -240,9 +243,11 @@ class Logger:
         self._threads[-1].start()
 
     def _keep_writing(self) -> None:
-        due = time.monotonic() + WRITE_EVERY_S
-        while not self._stopping.wait(max(due - time.monotonic(), _SHORTEST_PAUSE_S)):
-            due = time.monotonic() + WRITE_EVERY_S
+        wrote_at, write_cpu_s = time.monotonic(), 0.0
+        while not self._stopping.wait(_SHORTEST_PAUSE_S):
+            if not self._write_is_due(time.monotonic() - wrote_at, write_cpu_s):
+                continue
+            wrote_at, cpu_before_s = time.monotonic(), time.thread_time()
             try:
                 self._write()
             except StoreBusyError:
@@ -250,6 +255,15 @@ class Logger:
                 if len(self._waiting) + posts * _FRAMES_A_POST > MAX_WAITING_FRAMES:
                     raise
                 log.warning("The store is locked by another program. Samples wait in memory.")
+            write_cpu_s = time.thread_time() - cpu_before_s
+
+    def _write_is_due(self, waited_s: float, write_cpu_s: float) -> bool:
+        """Whether to write now, given how long ago the last write began and what it cost."""
+        if waited_s + _SHORTEST_PAUSE_S > WRITE_EVERY_S:
+            return True
+        if write_cpu_s > waited_s * _EARLY_WRITING_LOAD:
+            return False
+        return bool(self._phones.arrivals) or self._intake.holds_findings()
 
     def _write(self, last: bool = False) -> None:
         """Stores all that has arrived, in one transaction. `last` is set when the logger closes."""

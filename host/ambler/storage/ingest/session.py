@@ -128,6 +128,8 @@ class DeviceSession:
             self.writer.origin.observe(reached * DEVICE_PERIOD_US, arrival_utc)
         elif isinstance(frame, Activity):
             end_us = (sample + 1) * DEVICE_PERIOD_US
+            # In private mode and tracker mode, no samples come to set the origin by.
+            self.writer.origin.observe(sample * DEVICE_PERIOD_US, arrival_utc)
             self.writer.latest_prediction = _named_prediction(
                 self._names, end_us, frame.model_id, frame.activity, frame.confidence
             )

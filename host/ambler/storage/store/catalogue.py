@@ -171,6 +171,10 @@ class Catalogue:
         """
         return self._where("device = ? AND session = ?", device, session)
 
+    def of_sender(self, device: int) -> list[Entry]:
+        """The recordings of a device, or of the phone that has this id."""
+        return self._where("device = ? OR key GLOB ?", device, f"phone-{device:08x}-*")
+
     def parts(self, series: str) -> list[Entry]:
         """The parts of a session in order of time, given the key of its first."""
         found = self._where("series = ?1 OR key = ?1 AND series IS NULL", series)

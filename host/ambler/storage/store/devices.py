@@ -58,6 +58,11 @@ class LiveDevice:
     def name(self) -> str:
         return f"{self.device:08x}"
 
+    @property
+    def online(self) -> bool:
+        """Whether a running logger has heard it in the last few seconds."""
+        return self.stopped_utc is None and time.time() - self.seen_utc < LIVE_S
+
 
 class Devices:
     """The store's record of accepted devices, devices that sign, and live devices."""

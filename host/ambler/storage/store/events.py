@@ -75,6 +75,17 @@ class Events:
         )
         return list(map(Counted._make, rows))
 
+    def total_before(self, recording: int, kind: int, time_us: int) -> int:
+        """The number of the last event of a kind that happened before a time, or 0."""
+        rows = self._database.query(
+            "SELECT number FROM events WHERE recording = ? AND kind = ? AND time_us < ? "
+            "ORDER BY number DESC LIMIT 1",
+            recording,
+            kind,
+            time_us,
+        )
+        return rows[0][0] if rows else 0
+
     def total(self, recording: int, kind: int) -> int:
         [(total,)] = self._database.query(
             "SELECT max(number) FROM events WHERE recording = ? AND kind = ?", recording, kind
