@@ -17,11 +17,11 @@ int16_t ambler_approach(int16_t mean, int16_t value, uint8_t parts) {
 #if !AMBLER_AVR_KERNELS
 
 int32_t ambler_dot(const int16_t *a, const int16_t *b, uint8_t count) {
-    int64_t sum = 0; /* squares may need the sign's bit too */
+    uint32_t sum = 0; /* squares may need the sign's bit too */
     for (uint8_t i = 0; i < count; i++) {
-        sum += (int32_t)a[i] * b[i];
+        sum += (uint32_t)((int32_t)a[i] * b[i]);
     }
-    return (int32_t)(uint32_t)sum;
+    return (int32_t)sum;
 }
 
 int32_t ambler_byte_dot(const int8_t *a, const int8_t *b, uint8_t count) {
@@ -45,22 +45,33 @@ int32_t ambler_divide(int32_t value, uint16_t divisor) {
 }
 
 uint16_t ambler_root(uint32_t value) {
+#if AMBLER_HOST_KERNELS && defined(__NO_MATH_ERRNO__) && defined(__OPTIMIZE__)
+    /* With these settings it is one instruction, and needs no library. A double has enough bits
+     * that no root is rounded up to the next whole number. */
+    return (uint16_t)__builtin_sqrt(value);
+#else
     uint16_t root = 0;
     for (uint16_t bit = 0x8000; bit; bit >>= 1) {
         const uint16_t trial = root | bit;
         root = (uint32_t)trial * trial <= value ? trial : root;
     }
     return root;
+#endif
 }
 
 #endif
 
 int16_t ambler_log2_q8(uint32_t value) {
+#if AMBLER_HOST_KERNELS
+    const uint8_t whole = (uint8_t)(31 - __builtin_clz(value | 1));
+    value <<= 31 - whole;
+#else
     uint8_t whole = 31;
     while (whole && !(value & 0x80000000)) {
         value <<= 1;
         whole--;
     }
+#endif
     /* Between powers of two, log2(1 + x) is close to x + 0.347 x (1 - x). */
     const uint8_t x_q8 = (uint8_t)(value >> 23);
     const uint8_t bulge = (uint8_t)((uint16_t)(x_q8 * (256 - x_q8)) >> 8);

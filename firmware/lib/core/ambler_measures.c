@@ -24,6 +24,7 @@
 typedef char model_h_needs_a_later_core[USED_FROM(AMBLER_MEASURE_COUNT - 1) > 1 ? -1 : 1];
 #endif
 
+#if !AMBLER_HOST_KERNELS
 /* Computes the measures that take one pass over a signal, or over its differences across `lag`.
  * A shape is in standard deviations, so its 49 squares, and the sway, stay within 16 bits.
  * It is not inlined, because an AVR is slow to reach variables in its caller's large frame. */
@@ -81,6 +82,7 @@ static AMBLER_OUT_OF_LINE int16_t measure_shape(uint8_t kind, const int8_t *shap
     }
     return IS(AMBLER_RISING) ? MIDDLE + 4 * rising : (int16_t)(sizes / 6);
 }
+#endif
 
 /* The centre of the highest peak of the autocorrelation, in sixteenths of a point. A centre moves
  * smoothly with the cadence, where the highest lag alone would jump. */
@@ -173,7 +175,11 @@ uint8_t ambler_measure(AmblerMeasure measure, const AmblerPoints *points,
         const int16_t excess = ambler_clamp(signal->mean_q10 - second->mean_q10, 0, INT16_MAX);
         code = (ambler_log2_q8((uint32_t)excess + 4) - 2 * 256) / 8;
     } else if (IS_AMONG(AMBLER_LOWEST, AMBLER_SWAY)) {
+#if AMBLER_HOST_KERNELS
+        code = ambler_measure_padded_shape(kind, signal->padded_q5, measure.lag);
+#else
         code = measure_shape(kind, signal->shape_q5, measure.lag);
+#endif
     } else {
         return 0;
     }

@@ -65,6 +65,11 @@ uint8_t ambler_measure(AmblerMeasure measure, const AmblerPoints *points,
                        const AmblerMotion *motion, const AmblerWearer *wearer,
                        const AmblerGait *gait);
 
+#if AMBLER_HOST_KERNELS
+/* Computes a measure from AMBLER_LOWEST to AMBLER_SWAY, before it is held to a byte. */
+int16_t ambler_measure_padded_shape(uint8_t kind, const int16_t *padded_q5, uint8_t lag);
+#endif
+
 #ifdef __cplusplus
 }
 #endif

@@ -73,6 +73,12 @@ static void trace(AmblerSignal *signal, const AmblerPoints *points,
         const int16_t shape_q5 = (int16_t)((values_q10[point] * gain_q16 + 0x8000) >> 16);
         signal->shape_q5[point] = (int8_t)within(shape_q5, 127);
     }
+#if AMBLER_HOST_KERNELS
+    memset(signal->padded_q5, 0, sizeof signal->padded_q5);
+    for (uint8_t point = 0; point < AMBLER_SIGNAL_POINTS; point++) {
+        signal->padded_q5[point] = signal->shape_q5[point];
+    }
+#endif
 }
 
 void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
@@ -106,7 +112,12 @@ void ambler_motion_resolve(AmblerMotion *motion, const AmblerPoints *points,
 
 int16_t ambler_correlation_q7(const AmblerSignal *first, const AmblerSignal *second, uint8_t lag) {
     const uint8_t pairs = AMBLER_SIGNAL_POINTS - lag;
+#if AMBLER_HOST_KERNELS
+    const int32_t sum_q10 =
+        ambler_dot(first->padded_q5, second->padded_q5 + lag, AMBLER_PADDED_POINTS);
+#else
     const int32_t sum_q10 = ambler_byte_dot(first->shape_q5, second->shape_q5 + lag, pairs);
+#endif
     return (int16_t)ambler_divide(sum_q10, 8 * pairs);
 }
 

@@ -2,6 +2,7 @@
 #ifndef AMBLER_MOTION_H
 #define AMBLER_MOTION_H
 
+#include "ambler_kernels.h"
 #include "ambler_model.h"
 #include "ambler_window.h"
 
@@ -17,11 +18,18 @@ enum {
     AMBLER_SIGNAL_COUNT
 };
 
+/* The points of a signal, rounded up to whole vectors of eight. */
+#define AMBLER_PADDED_POINTS ((AMBLER_SIGNAL_POINTS + 7) / 8 * 8)
+
 typedef struct {
     int8_t shape_q5[AMBLER_SIGNAL_POINTS]; /* deviations from the mean, in spreads */
     int16_t mean_q10;                      /* g */
     int16_t spread_q10;                    /* the standard deviation, in g */
     int16_t spread_log_q8;                 /* log2 of spread_q10 */
+#if AMBLER_HOST_KERNELS
+    /* The shape again, then enough zeros to read AMBLER_PADDED_POINTS from any of its points. */
+    int16_t padded_q5[2 * AMBLER_PADDED_POINTS];
+#endif
 } AmblerSignal;
 
 typedef struct {

@@ -24,19 +24,43 @@ static uint16_t odds_q10(int32_t below_q8) {
     return below_q8 >= 10 * 256 ? 0 : (uint16_t)(LIKELIEST_Q10 - 2 * fraction) >> whole;
 }
 
-static AMBLER_OUT_OF_LINE int16_t activation_of(const uint8_t *unit, const uint8_t *inputs,
+#if AMBLER_HOST_KERNELS
+/* Vector instructions multiply 16-bit numbers best, so inputs are widened once for all units. */
+typedef int16_t Input;
+
+static int32_t weigh(const uint8_t *weights, const Input *inputs, uint8_t count) {
+    int32_t sum = 0;
+    for (int i = 0; i < count; i++) {
+        sum += (int16_t)(int8_t)weights[i] * inputs[i];
+    }
+    return sum;
+}
+#else
+typedef uint8_t Input;
+#define weigh ambler_weigh
+#endif
+
+static AMBLER_OUT_OF_LINE int16_t activation_of(const uint8_t *unit, const Input *inputs,
                                                 uint8_t input_count) {
     /* This shifts right by HIDDEN_SHIFT. An AVR shifts slowly, but drops a whole byte free. */
-    const int32_t sum = ambler_weigh(unit + 2, inputs, input_count) * (256 >> HIDDEN_SHIFT) >> 8;
+    const int32_t sum = weigh(unit + 2, inputs, input_count) * (256 >> HIDDEN_SHIFT) >> 8;
     return ambler_clamp(sum + signed_word(unit), 0, LARGEST_ACTIVATION);
 }
 
 void ambler_network_score(const AmblerNetwork *network, const uint8_t *inputs, uint8_t input_count,
                           int32_t *scores, uint8_t classes) {
+#if AMBLER_HOST_KERNELS
+    Input ready[UINT8_MAX];
+    for (int i = 0; i < input_count; i++) {
+        ready[i] = inputs[i] - 128;
+    }
+#else
+    const Input *ready = inputs;
+#endif
     const uint8_t *weight = network->weights;
     int32_t *const end = scores + classes;
     for (uint8_t unit = network->units; unit; unit--) {
-        const int16_t activation = activation_of(weight, inputs, input_count);
+        const int16_t activation = activation_of(weight, ready, input_count);
         weight += 2 + input_count;
         for (int32_t *score = scores; score != end; score++, weight++) {
             if (activation) {
