@@ -17,11 +17,15 @@ int16_t ambler_approach(int16_t mean, int16_t value, uint8_t parts) {
 #if !AMBLER_AVR_KERNELS
 
 int32_t ambler_dot(const int16_t *a, const int16_t *b, uint8_t count) {
-    uint32_t sum = 0; /* squares may need the sign's bit too */
+#if AMBLER_HOST_KERNELS
+    uint32_t sum = 0; /* Vector instructions add in 32 bits, where this wraps to the same result. */
+#else
+    int64_t sum = 0; /* squares may need the sign's bit too */
+#endif
     for (uint8_t i = 0; i < count; i++) {
-        sum += (uint32_t)((int32_t)a[i] * b[i]);
+        sum += (int32_t)a[i] * b[i];
     }
-    return (int32_t)sum;
+    return (int32_t)(uint32_t)sum;
 }
 
 int32_t ambler_byte_dot(const int8_t *a, const int8_t *b, uint8_t count) {
