@@ -12,7 +12,9 @@ from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
 CORE = Path("firmware/lib/core")
-FLAGS = ["-std=c99", "-O3", "-fno-math-errno", "-fvisibility=hidden"]
+# A square root that need not set errno is one instruction. Without contraction into fused
+# multiply-adds, every processor rounds alike.
+FLAGS = ["-std=c99", "-O3", "-fno-math-errno", "-ffp-contract=off", "-fvisibility=hidden"]
 WINDOWS = sys.platform == "win32"
 MACHINES = {"win-amd64": ("x86_64", "x64"), "win-arm64": ("aarch64", "arm64")}
 ZIG_HEADERS = "libc/include/any-windows-any"

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ambler.core import _interpolation
 from ambler.core.window import RATE_HZ
 from ambler.errors import InputError
 from ambler.signals.rate import GAP_S as GAP_S
@@ -250,23 +251,10 @@ def _interpolate(time: Floats, values: Floats, grid: Floats, tolerance_s: float)
     """Cubic Hermite interpolation. Straight lines would shave the peaks off slow samples."""
     if len(time) == 1:
         return np.repeat(values, len(grid), axis=0)
-    left = np.minimum(np.searchsorted(time, grid, side="right") - 1, len(time) - 2)
-    width = time[left + 1] - time[left]
-    share = (grid - time[left]) / width
-    share[time[left + 1] - grid <= tolerance_s] = 1
-    share[grid - time[left] <= tolerance_s] = 0
-    before, after = np.maximum(left - 1, 0), np.minimum(left + 2, len(time) - 1)
-    rest = 1 - share
-    leaving = share * rest * rest * width / (time[left + 1] - time[before])
-    arriving = share * share * rest * width / (time[after] - time[left])
-    blend = share * share * (3 - 2 * share)
-    axes = np.asarray(values, dtype=np.float64).T
-    return (
-        axes.take(left, axis=1) * (1 - blend + arriving)
-        + axes.take(left + 1, axis=1) * (blend + leaving)
-        - axes.take(before, axis=1) * leaving
-        - axes.take(after, axis=1) * arriving
-    ).T
+    time, values, grid = (np.ascontiguousarray(each, np.float64) for each in (time, values, grid))
+    even = np.empty((len(grid), values.shape[1]))
+    _interpolation.interpolate(time, values, grid, tolerance_s, even)
+    return even
 
 
 def _decimate(values: Floats, factor: int) -> Floats:
