@@ -12,8 +12,8 @@ from ambler.readers.tables.text import Text
 from ambler.signals.recording import Floats
 from ambler.signals.sampling import run_edges
 
-_HEADER_BYTES, _DATA_BYTES, _BLOCKS_AT_ONCE = 1024, 480, 512
-_BLOCK = np.dtype(
+HEADER_BYTES, _DATA_BYTES, _BLOCKS_AT_ONCE = 1024, 480, 512
+BLOCK = np.dtype(
     {
         "names": [
             "magic",
@@ -32,8 +32,9 @@ _BLOCK = np.dtype(
     }
 )
 # A layout byte has the number of axes in its high half, and the bytes of each in its low half.
-_PACKED = 0x30  # Three axes of ten bits, and an exponent that they share, fill one 32-bit word.
-_SAMPLE_BYTES = {_PACKED: 4, 0x32: 6, 0x62: 12, 0x92: 18}
+PACKED = 0x30  # Three axes of ten bits, and an exponent that they share, fill one 32-bit word.
+_SAMPLE_BYTES = np.zeros(256, int)  # By layout, and 0 for one that is not known.
+_SAMPLE_BYTES[[PACKED, 0x32, 0x62, 0x92]] = 4, 6, 12, 18
 
 
 def convert(member: Member) -> list[Text]:
@@ -43,17 +44,16 @@ def convert(member: Member) -> list[Text]:
 
 def _packets(member: Member) -> Iterator[Packets]:
     with member.open() as file:
-        file.read(_HEADER_BYTES)
-        while data := file.read(_BLOCKS_AT_ONCE * _BLOCK.itemsize):
-            blocks = np.frombuffer(data, _BLOCK, len(data) // _BLOCK.itemsize)
+        file.read(HEADER_BYTES)
+        while data := file.read(_BLOCKS_AT_ONCE * BLOCK.itemsize):
+            blocks = np.frombuffer(data, BLOCK, len(data) // BLOCK.itemsize)
             words = np.frombuffer(data, "<u2", len(blocks) * 256).reshape(-1, 256)
-            sizes = np.array([_SAMPLE_BYTES.get(each, 0) for each in blocks["layout"].tolist()])
-            filled = blocks["count"] * sizes
-            sound = (blocks["magic"] == b"AX") & (words.sum(axis=1) % 2**16 == 0)
+            filled = blocks["count"] * _SAMPLE_BYTES[blocks["layout"]]
+            sound = (blocks["magic"] == b"AX") & (words.sum(axis=1, dtype=np.uint16) == 0)
             sound &= (filled > 0) & (filled <= _DATA_BYTES) & np.isfinite(_seconds(blocks["stamp"]))
             unused = (words == words[:, :1]).all(axis=1) | (blocks["count"] == 0)
             damaged = int((~sound & ~unused).sum())
-            if len(data) % _BLOCK.itemsize:  # The file ends partway through a block.
+            if len(data) % BLOCK.itemsize:  # The file ends partway through a block.
                 damaged += 1
             yield no_packets(damaged)
             blocks = blocks[sound]
@@ -66,23 +66,31 @@ def _decoded(blocks: NDArray[np.void]) -> Packets:
     layout, counts = int(blocks["layout"][0]), blocks["count"].astype(int)
     rate_hz = 3200 / 2 ** (15 - (int(blocks["rate"][0]) & 15))
     words = np.ascontiguousarray(blocks["data"])
-    scales = blocks["scales"].astype(int)[:, None, None]
-    if layout == _PACKED:
-        axes = np.stack([signed(words >> shift, 10) for shift in (0, 10, 20)], axis=2)
-        values = axes * 2.0 ** (words >> 30)[..., None] / 256
-    else:
-        width = layout >> 4
-        numbers = words.view("<i2")[:, : _DATA_BYTES // 2 // width * width]
-        numbers = numbers.reshape(len(blocks), -1, width)
-        accel = numbers[..., :3] if width == 3 else numbers[..., 3:6]  # A gyroscope comes first.
-        counts_per_g = 2.0 ** (8 + (scales >> 13))
-        values = accel / counts_per_g
-        if width > 3:
-            code = scales >> 10 & 7
-            range_deg_s = np.where(code, 8000 / 2.0**code, 2000)
-            values = np.concatenate([values, numbers[..., :3] * range_deg_s / 32768], axis=2)
-    values = values[np.arange(values.shape[1]) < counts[:, None]]
-    return Packets(_starts_s(blocks, counts, rate_hz), counts, values, rate_hz)
+    values = _unpacked(words) if layout == PACKED else _scaled(words, layout >> 4, blocks["scales"])
+    used = np.arange(values.shape[2]) < counts[:, None]
+    axes = values.reshape(len(values), -1) if used.all() else values[:, used]
+    return Packets(_starts_s(blocks, counts, rate_hz), counts, axes.T, rate_hz)
+
+
+def _unpacked(words: NDArray[np.uint32]) -> Floats:
+    """Packed acceleration in g, indexed by axis, block and sample."""
+    counts = np.stack([signed(words >> shift, 10) for shift in (0, 10, 20)])
+    counts <<= (words >> 30).astype(np.int32)
+    return counts / 256
+
+
+def _scaled(words: NDArray[np.uint32], width: int, scales: NDArray[np.uint16]) -> Floats:
+    """Samples of `width` 16-bit numbers as g and then deg/s, indexed by axis, block and sample."""
+    numbers = words.view("<i2")[:, : _DATA_BYTES // 2 // width * width]
+    axes = np.ascontiguousarray(numbers.reshape(len(words), -1, width).transpose(2, 0, 1))
+    codes = scales.astype(int)[:, None]
+    counts_per_g = 2.0 ** (8 + (codes >> 13))
+    if width == 3:
+        return axes / counts_per_g
+    range_code = codes >> 10 & 7
+    range_deg_s = np.where(range_code, 8000 / 2.0**range_code, 2000)
+    gyro, accel = axes[:3], axes[3:6]
+    return np.concatenate([accel / counts_per_g, gyro * range_deg_s / 32768])
 
 
 def _starts_s(blocks: NDArray[np.void], counts: NDArray[np.int_], rate_hz: float) -> Floats:
