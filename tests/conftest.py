@@ -26,6 +26,7 @@ NEED_TOOLS = (
     "device",
     "hardware",
     "library",
+    "listening/test_mqtt.py",
     "manual",
     "simulator",
     "storage/influx",

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from ambler.learning.evaluation import Evaluation as Evaluation
     from ambler.learning.evaluation import evaluate as evaluate
     from ambler.learning.training import train as train
+    from ambler.listening.events import LiveEvent as LiveEvent
+    from ambler.listening.listener import listen as listen
     from ambler.model import Model as Model
     from ambler.readers import ReadOptions as ReadOptions
     from ambler.research.privacy import Audit as Audit
@@ -45,6 +47,8 @@ _HOMES = {
     "errors": ("AmblerError", "InputError", "MissingToolError"),
     "learning.evaluation": ("Evaluation", "evaluate"),
     "device.exporting": ("Export", "export"),
+    "listening.events": ("LiveEvent",),
+    "listening.listener": ("listen",),
     "model": ("Model",),
     "analysis.orientation": ("Orientation", "orient"),
     "analysis.events": ("Event", "events"),

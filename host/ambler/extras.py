@@ -1,4 +1,4 @@
-"""Imports the heavy packages that only some commands need."""
+"""Imports the optional packages that only some commands need."""
 
 import importlib
 from types import ModuleType
@@ -6,12 +6,15 @@ from types import ModuleType
 from ambler.errors import MissingToolError
 
 
-def require(package: str) -> ModuleType:
-    """Imports the package, or says how to install it."""
+def require(package: str, extra: str = "studies", distribution: str = "") -> ModuleType:
+    """Imports the package, or says how to install the extra of Ambler's that brings it.
+
+    distribution: the package's name on PyPI, if it is imported under another.
+    """
     try:
         return importlib.import_module(package)
     except ImportError as error:
         raise MissingToolError(
-            f"This needs the package {package}. In Ambler's source folder, run: "
-            'pip install ".[studies]"'
+            f"This needs the package {distribution or package}. In Ambler's source folder, run: "
+            f'pip install ".[{extra}]"'
         ) from error

@@ -7,6 +7,7 @@ import pytest
 from ambler import locations
 from ambler.bench import forest_cost, parts
 from ambler.bench.broad import ARCHIVE
+from ambler.bench.latency import listening_latency
 from ambler.bench.tables import describe
 from support.models import small_model
 
@@ -121,3 +122,9 @@ def test_a_damaged_archive_is_named(host, no_data, tmp_path):
     outcome = host("bench", "--only", "accuracy")
     assert outcome.status == 2
     assert ARCHIVE in outcome.err
+
+
+def test_listening_is_timed_for_every_step(tmp_path):
+    result = listening_latency(tmp_path, seconds=2)
+    assert result["frames"] == 4 and 0 < result["median_s"] <= result["worst_s"]
+    assert "over 4 steps" in describe({"listen": result})

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ambler.analysis.simulation import simulate
-from ambler.bench import event_accuracy, growth, host_speed, meter, step_accuracy
+from ambler.bench import event_accuracy, growth, host_speed, latency, meter, step_accuracy
 from ambler.bench.filter_accuracy import FILTERS, accuracy
 from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_counts
 from ambler.bench.forest_cost import COMMON, forest_contests
@@ -96,6 +96,11 @@ def _teaching(workload: Workload) -> Result:
     return {"teaching": {**timing, "minutes": host_speed.OWN_LABEL_MINUTES}}
 
 
+def _listen(workload: Workload) -> Result:
+    with tempfile.TemporaryDirectory() as folder:
+        return {"listen": latency.listening_latency(Path(folder))}
+
+
 def _memory(workload: Workload) -> Result:
     hours = 10 * DAY_HOURS
     with tempfile.TemporaryDirectory() as folder:
@@ -143,6 +148,7 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
     "image": _image,
     "host": _host,
     "teaching": _teaching,
+    "listen": _listen,
     "memory": _memory,
     "growth": _growth,
     "steps": _steps,

@@ -77,6 +77,11 @@ def _sections(result: Result) -> Iterator[str]:
             f"train on {run['minutes']} minutes of labels takes {_duration(run['cpu_s'])} of CPU "
             f"and peaks at {run['peak_mb']:.0f} MB"
         )
+    if run := result.get("listen"):
+        yield (
+            f"From a frame to its line in listen takes {_duration(run['median_s'])} at the median "
+            f"and {_duration(run['worst_s'])} at worst, over {run['frames']} steps"
+        )
     if run := result.get("long_predict"):
         took = _duration(run["wall_s"])
         yield f"predict on {run['hours']} h takes {took} and peaks at {run['peak_mb']:.0f} MB"

@@ -9,7 +9,7 @@ import logging
 
 from ambler.cli.options import add_json, add_model, report, warn_ignored
 
-USUAL_PARTS = ("forest", "filter", "accuracy", "image", "host", "teaching")
+USUAL_PARTS = ("forest", "filter", "accuracy", "image", "host", "teaching", "listen")
 _PARTS_THAT_USE_THE_MODEL = ("forest", "image", "host", "memory")
 
 log = logging.getLogger(__name__)

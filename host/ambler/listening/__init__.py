@@ -1,0 +1,1 @@
+"""Tells other programs what the workspace's devices report, as it happens."""

@@ -1,0 +1,1 @@
+"""Publishes what a listener hears to an MQTT broker, in the form that Home Assistant discovers."""
