@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from ambler.analysis.prediction import predict as predict
     from ambler.analysis.simulation import Simulation as Simulation
     from ambler.analysis.simulation import simulate as simulate
+    from ambler.analysis.summary import Summary as Summary
+    from ambler.analysis.summary import summary as summary
     from ambler.device.exporting import Export as Export
     from ambler.device.exporting import export as export
     from ambler.device.flashing import flash as flash
@@ -53,6 +55,7 @@ _HOMES = {
     "analysis.orientation": ("Orientation", "orient"),
     "analysis.events": ("Event", "events"),
     "analysis.prediction": ("Prediction", "predict"),
+    "analysis.summary": ("Summary", "summary"),
     "research.privacy": ("Audit", "anonymise", "audit"),
     "readers": ("ReadOptions",),
     "signals.recording": ("Recording", "Span"),

@@ -99,6 +99,8 @@ def _admitted(value: Any, annotation: Any, place: str) -> Any:
 
 def _is(value: Any, kind: Any) -> bool:
     """Whether `value` will do for the annotation `kind`. A path will do for a string, and so on."""
+    if get_origin(kind) is UnionType:
+        return any(_is(value, each) for each in get_args(kind))
     if kind in (str, Path):
         return isinstance(value, str | os.PathLike)
     if kind in (int, float):
@@ -120,6 +122,8 @@ def _is_list(value: object) -> bool:
 def _wording(kind: Any) -> str:
     """An annotation in words, like "a list of strings"."""
     origin = get_origin(kind) or kind
+    if origin is UnionType:
+        return "such item"
     if origin in _LISTS:
         return f"a list of {_wording(*get_args(kind)).removeprefix('a ')}s"
     if origin is tuple:

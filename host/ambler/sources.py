@@ -9,6 +9,7 @@ from ambler.arguments import checked
 from ambler.errors import InputError
 from ambler.frames import frames_file
 from ambler.readers import datasets
+from ambler.readers.archive import Archive
 from ambler.readers.datasets.daily_life import DAILY_LIFE
 from ambler.readers.search import is_container
 from ambler.signals.activities import BUILT_IN
@@ -85,11 +86,11 @@ def stream(
 
 
 def each_stream(
-    source: str, options: readers.ReadOptions, workspace: str | Path | None
+    source: str | Path, options: readers.ReadOptions, workspace: str | Path | None
 ) -> Iterator[Iterator[Recording]]:
-    """The recordings that `load` gives, each in chunks. A single file is not read whole."""
+    """The recordings that `load` gives, each in chunks. Only a data set is read whole."""
     path = Path(source)
-    if path.is_file() and not is_container(path):
+    if path.is_file() and not _is_a_data_sets_archive(path, options):
         with readers.open_recordings(path, options, accel_only=True) as found:
             yield from (each.chunks() for each in found)
     else:
@@ -105,6 +106,13 @@ def names_a_data_set(source: str | Path, workspace: str | Path | None) -> bool:
         # Users may have given these names to things of their own before Ambler knew the sets.
         return not (Path(name).exists() or lookup.is_held(name, workspace))
     return name.lower() in datasets.DATASETS
+
+
+def _is_a_data_sets_archive(path: Path, options: readers.ReadOptions) -> bool:
+    if not is_container(path):
+        return False
+    with Archive(path) as archive:
+        return datasets.holds_a_set(archive, options)
 
 
 def _with_names_checked(found: list[Recording], workspace: str | Path | None) -> list[Recording]:

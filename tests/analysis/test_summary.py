@@ -187,7 +187,7 @@ def test_a_summary_is_kept_until_the_recording_grows(host, monkeypatch):
     logged(walking_frames(30))
     first = summary(host)
     with monkeypatch.context() as patch:
-        patch.delattr("ambler.storage.timelines.timeline_of_samples")
+        patch.delattr("ambler.storage.timelines.timeline_looking_ahead")
         assert summary(host) == first
     logged(walking_frames(60))
     assert summary(host)["steps"] > 1.9 * first["steps"]

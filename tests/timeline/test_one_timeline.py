@@ -38,7 +38,7 @@ def test_a_timeline_that_another_build_of_the_core_cached_is_computed_again(monk
         stepless = timeline_of_samples([at_50_hz(resting(20))], find_model())
         monkeypatch.setattr("ambler.storage.timelines.timeline_of_samples", lambda *_: stepless)
         assert steps_found() == counted > 0
-        monkeypatch.setattr("ambler.storage.timelines.cache.tracker_fingerprint", lambda: 0)
+        monkeypatch.setattr("ambler.timeline.fingerprint.tracker_fingerprint", lambda: 0)
         assert steps_found() == 0
 
 

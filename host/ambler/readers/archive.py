@@ -51,7 +51,7 @@ class Member:
 
     @classmethod
     def of_file(cls, path: Path, name: str | None = None) -> "Member":
-        return cls(name or path.name, str(path), lambda: path.open("rb"), path)
+        return cls(name or path.name, str(path), partial(path.open, "rb"), path)
 
     @property
     def stem(self) -> str:

@@ -66,6 +66,7 @@ class Bundle:
     own_metadata: files that describe this recording alone, like walk_info.txt.
     labels: label files that are meant for this recording; there should be one at most.
     shared_labels: the folder's labels.csv, which may be meant for it.
+    shares_metadata: whether `metadata` describes other recordings too.
     """
 
     name: str
@@ -75,6 +76,7 @@ class Bundle:
     own_metadata: list[File] = field(default_factory=list)
     labels: tuple[File, ...] = ()
     shared_labels: tuple[File, ...] = ()
+    shares_metadata: bool = False
 
 
 class _GroupKey(NamedTuple):
@@ -138,6 +140,7 @@ def sort_into_bundles(
     recordings_under = Counter(
         home for folder, _, _ in groups for home in (folder, *folder.parents)
     )
+    recordings_in = Counter(key.folder for key in groups)
     bundles = []
     for (folder, is_sensor, rest), grouped in groups.items():
         paths = [_path(file) for file in grouped]
@@ -163,6 +166,7 @@ def sort_into_bundles(
                 ],
                 labels=tuple(file for key in keys for file in labels.get(key, [])),
                 shared_labels=tuple(next(shared, [])),
+                shares_metadata=recordings_in[folder] > 1,
             )
         )
     return bundles

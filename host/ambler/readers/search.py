@@ -47,6 +47,7 @@ log = logging.getLogger(__name__)
 
 _SECOND_ACCELEROMETER = re.compile(r"\b(high ?g|uncalibrated|secondary|(earth|world) acc\w*)\b")
 _DERIVED = re.compile(r"\b(earth|world|linear)\b")
+_WEARABLES = (".cwa", ".gt3x", ".bin")
 
 
 def is_container(path: Path) -> bool:
@@ -77,6 +78,36 @@ def open_recordings(
             path = _spool(path, stack.enter_context(scratch_folder()))
         members = stack.enter_context(Archive(path)).members if is_container(path) else None
         yield _Search(path, options, accel_only).run(members, given)
+
+
+def independent_bundles(
+    folder: Path, members: Sequence[Member], options: ReadOptions
+) -> list[list[Bundle]]:
+    """The recordings among a folder's files, in groups that `open_bundles` can read one by one.
+
+    A group is usually one bundle. A logger's folder with extra tables stays together, since only
+    its main recording shows that they are extras. Names are paths within the folder.
+    """
+    files = [each for each in members if is_worth_opening(each.name)]
+    by_folder = defaultdict(list)
+    for bundle in _Search(folder, options, accel_only=True).bundles(files, ""):
+        by_folder[PurePosixPath(bundle.files[0].name).parent].append(bundle)
+    groups = []
+    for bundles in by_folder.values():
+        extras = [each for each in bundles if _may_be_extra(each.files[0].name)]
+        groups += [bundles] if 0 < len(extras) < len(bundles) else [[each] for each in bundles]
+    return groups
+
+
+def open_bundles(path: Path, bundles: Sequence[Bundle], options: ReadOptions) -> list[Assembly]:
+    """Opens the acceleration in a group from `independent_bundles`, which messages call `path`."""
+    return _Search(path, options, accel_only=True).unlabelled(list(bundles))
+
+
+def _may_be_extra(name: str) -> bool:
+    words = file_words(PurePosixPath(name).name)
+    is_named_so = _SECOND_ACCELEROMETER.search(words) or _DERIVED.search(words)
+    return bool(is_named_so) and not name.lower().endswith(_WEARABLES)
 
 
 def _spool(pipe: Path, folder: Path) -> Path:
@@ -114,7 +145,7 @@ class _Search:
         if members is None:
             bundles = [beside]
         else:
-            bundles = self._bundles([each for each in members if is_worth_opening(each.name)], name)
+            bundles = self.bundles([each for each in members if is_worth_opening(each.name)], name)
         found = self._without_extras(list(self._layouts(bundles)))
         if not found:
             refuse_foreign_folder(str(path), members or [])
@@ -153,7 +184,20 @@ class _Search:
             )
         return assemblies
 
-    def _bundles(self, files: Sequence[File], name: str) -> list[Bundle]:
+    def unlabelled(self, bundles: list[Bundle]) -> list[Assembly]:
+        """The recordings in some of a folder's bundles, without their labels."""
+        found = self._without_extras(list(self._layouts(bundles)))
+        self._report_skipped(bool(found))
+        assemblies = []
+        for bundle, layout in found:
+            place, options = layout.accel.channel.table.place, self._options
+            conventions = find_conventions(layout, self._texts(bundle.metadata), options)
+            assemblies.append(
+                Assembly(bundle.name, place, layout, conventions, None, options, True, ())
+            )
+        return assemblies
+
+    def bundles(self, files: Sequence[File], name: str) -> list[Bundle]:
         """Groups the files of a folder or archive, and looks into label files of no recording.
 
         Such a file may be a recording itself, like white-label.csv.
@@ -191,7 +235,6 @@ class _Search:
 
     def _layouts(self, bundles: list[Bundle]) -> Iterator[tuple[Bundle, Layout]]:
         """Yields each device's column layout in each bundle, and notes the bundles that fail."""
-        sharers = Counter(id(bundle.metadata) for bundle in bundles)
         for bundle in bundles:
             try:
                 if len(bundle.files) > 1:
@@ -203,7 +246,7 @@ class _Search:
                         continue
                 companions = [] if self._options.columns else self._texts(bundle.companions)
                 notes = self._notes(bundle.metadata)
-                if sharers[id(bundle.metadata)] > 1:
+                if bundle.shares_metadata:
                     # A start time in shared metadata cannot be right for every recording.
                     notes = [line for line in notes if not states_start(line)]
                 notes = self._notes(bundle.own_metadata) + notes

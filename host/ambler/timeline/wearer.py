@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from ambler.core.events import Kind
 from ambler.model import Model
-from ambler.signals.activities import STATIONARY, lineage, read_tree
+from ambler.signals.activities import NOT_WORN, STATIONARY, lineage, read_tree
 from ambler.signals.recording import Floats
 from ambler.signals.spans import overlay
 from ambler.timeline.periods import Period
@@ -17,6 +18,7 @@ from ambler.timeline.recording import EventTable, Timeline
 
 SHORTEST_BREAK_S = 10.0  # Anything shorter does not end a sedentary spell.
 SAME_FALL_S = 5.0  # Falls that two recordings saw this close together are one fall.
+SAME_SLEEP_S = 1800.0  # Sleep periods of two recordings that are this close together are one.
 
 
 class Fall(NamedTuple):
@@ -26,31 +28,54 @@ class Fall(NamedTuple):
     ending: str
 
 
+@dataclass(frozen=True)
+class SleepPeriod:
+    """From falling asleep to waking for good, and how much of that was spent asleep.
+
+    The start and end are Unix times if it is `dated`, and else seconds from the first sample.
+    """
+
+    start_s: float
+    end_s: float
+    asleep_s: float
+    dated: bool
+
+    @property
+    def length_s(self) -> float:
+        return self.end_s - self.start_s
+
+
 class WearerTimeline:
     """One wearer's timelines, merged. Where they overlap, the longest that has steps is used.
 
-    Recorded time is held as pieces that do not overlap, each of one activity in one recording.
-    names: the activities that occur.
+    A device that was not worn gives way to any other. Recorded time is held as pieces that do not
+    overlap. Each is of one activity in one recording, and is wholly asleep or wholly awake.
+
+    names: the activities that occur, and "not worn" if that does.
     extent_s: how much time lies inside any recording, gaps included.
     """
 
     def __init__(self, timelines: Sequence[Timeline], tree: Mapping[str, str]) -> None:
         # In an overlay the last layer wins, so the best timeline comes last.
         timelines = sorted(timelines, key=lambda each: (each.counts_steps, np.ptp(each.extent_s)))
-        edges_s, span = overlay([each.spans.edges_s for each in timelines])
-        recorded = span >= 0
-        span = span[recorded]
-        self._starts_s, self._ends_s = edges_s[:-1][recorded], edges_s[1:][recorded]
+        self._starts_s, self._ends_s, span = _pieces(timelines)
 
         activities = np.concatenate([each.spans.activity for each in timelines])
         self.names, codes = np.unique(activities, return_inverse=True)
         self._codes = codes[span]
-        sedentary = np.array([_is_sedentary(name, tree) for name in self.names.tolist()], bool)
-        self._sedentary = sedentary[self._codes]
 
         span_counts = [len(each.spans.activity) for each in timelines]
         self._source = np.repeat(np.arange(len(timelines)), span_counts)[span]
         self._counts_steps = np.array([each.counts_steps for each in timelines], bool)[self._source]
+        self._looked_ahead = np.array([each.looked_ahead for each in timelines], bool)[self._source]
+
+        worn = (self.names != NOT_WORN)[self._codes]
+        self._asleep = worn & (self._row_in([each.sleep.asleep_s for each in timelines]) >= 0)
+        sleep_period = self._row_in([each.sleep.periods_s for each in timelines])
+        self._sleep_periods = self._joined_sleep_periods(sleep_period, timelines[0].dated)
+        # Lying awake in the night belongs to the sleep period, and is no sedentary spell either.
+        sedentary = np.array([_is_sedentary(name, tree) for name in self.names.tolist()], bool)
+        self._sedentary = sedentary[self._codes] & (sleep_period < 0)
 
         extent_edges_s, extent_source = overlay([each.extent_s[None] for each in timelines])
         self.extent_s = float(np.diff(extent_edges_s)[extent_source >= 0].sum())
@@ -73,8 +98,18 @@ class WearerTimeline:
 
     def steps_unknown_s(self, period: Period) -> float:
         """The recorded time in which nothing counted steps."""
-        pieces, starts_s, ends_s = self._pieces_in(period)
-        return float((ends_s - starts_s)[~self._counts_steps[pieces]].sum())
+        return self._time_in(period, ~self._counts_steps)
+
+    def as_device_s(self, period: Period) -> float:
+        """The recorded time that was named without looking ahead."""
+        return self._time_in(period, ~self._looked_ahead)
+
+    def sleep_s(self, period: Period) -> float:
+        return self._time_in(period, self._asleep)
+
+    def sleep_periods(self, period: Period) -> list[SleepPeriod]:
+        """The sleep periods that end in a period, wherever they start."""
+        return [each for each in self._sleep_periods if period[0] < each.end_s <= period[1]]
 
     def steps(self, period: Period) -> EventTable:
         first, end = np.searchsorted(self._steps.time_s, period)
@@ -88,6 +123,39 @@ class WearerTimeline:
         first = np.searchsorted(self._ends_s, period[0], side="right")
         pieces = slice(first, np.searchsorted(self._starts_s, period[1]))
         return pieces, self._starts_s[pieces].clip(*period), self._ends_s[pieces].clip(*period)
+
+    def _time_in(self, period: Period, chosen: NDArray[np.bool_]) -> float:
+        """The time that the chosen pieces take up in a period."""
+        pieces, starts_s, ends_s = self._pieces_in(period)
+        return float((ends_s - starts_s)[chosen[pieces]].sum())
+
+    def _row_in(self, spans_s: Sequence[Floats]) -> NDArray[np.intp]:
+        """For each piece, the row of its own timeline's `spans_s` that it lies in, or else -1."""
+        rows = np.full(len(self._starts_s), -1)
+        for number, spans in enumerate(spans_s):
+            own = self._source == number
+            starts_s, ends_s = spans.T
+            rows[own] = _value_at(self._starts_s[own], starts_s, ends_s, np.arange(len(spans)))
+        return rows
+
+    def _joined_sleep_periods(self, row: NDArray[np.intp], dated: bool) -> list[SleepPeriod]:
+        """The sleep periods in order. One that a change of recording has split is made whole.
+
+        row: for each piece, which of its timeline's sleep periods it lies in, or -1.
+        """
+        pieces = np.flatnonzero(row >= 0)
+        if not len(pieces):
+            return []
+        starts_s, ends_s = self._starts_s[pieces], self._ends_s[pieces]
+        is_same_recording = np.diff(self._source[pieces]) == 0
+        is_close = starts_s[1:] - ends_s[:-1] <= SAME_SLEEP_S
+        continues = np.where(is_same_recording, np.diff(row[pieces]) == 0, is_close)
+        firsts, lasts = np.r_[True, ~continues], np.r_[~continues, True]
+        periods = zip(starts_s[firsts].tolist(), ends_s[lasts].tolist(), strict=True)
+        return [
+            SleepPeriod(round(start, 2), round(end, 2), round(self.sleep_s((start, end)), 2), dated)
+            for start, end in periods
+        ]
 
     def _steps_counted_once(
         self, timelines: Sequence[Timeline], extent_edges_s: Floats, extent_source: NDArray[np.intp]
@@ -117,6 +185,24 @@ def by_wearer(timelines: Iterable[Timeline], model: Model) -> list[WearerTimelin
         groups[timeline.wearer if timeline.dated else timeline].append(timeline)
     tree = read_tree() | model.tree
     return [WearerTimeline(group, tree) for group in groups.values()]
+
+
+def _pieces(timelines: Sequence[Timeline]) -> tuple[Floats, Floats, NDArray[np.intp]]:
+    """The start and end of each piece, and its row among all the timelines' spans in turn."""
+    worn = [each.spans.activity != NOT_WORN for each in timelines]
+    layers = [each.spans.edges_s for each in timelines]
+    # The worn spans are laid over the rest once more, so that none is hidden by an unworn one.
+    worn_layers = [layer[rows] for layer, rows in zip(layers, worn, strict=True)]
+    edges_s, topmost = overlay(layers + worn_layers)
+    is_worn = np.concatenate(worn)
+    span_rows = np.r_[np.arange(len(is_worn)), np.flatnonzero(is_worn)]
+    recorded = topmost >= 0
+    starts_s, ends_s = edges_s[:-1][recorded], edges_s[1:][recorded]
+
+    sleep_edges_s = [np.r_[each.sleep.periods_s, each.sleep.asleep_s] for each in timelines]
+    cuts_s = np.union1d(edges_s, np.concatenate(sleep_edges_s))
+    span = _value_at(cuts_s[:-1], starts_s, ends_s, span_rows[topmost[recorded]])
+    return cuts_s[:-1][span >= 0], cuts_s[1:][span >= 0], span[span >= 0]
 
 
 def _is_sedentary(activity: str, tree: Mapping[str, str]) -> bool:

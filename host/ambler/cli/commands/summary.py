@@ -1,13 +1,16 @@
-"""Add up activities, steps and falls, for recordings, a day or a range of days.
+"""Add up activities, sleep, steps and falls, for recordings, days or a whole study.
 
-With no SOURCE it takes every stored recording, or with --wearer that wearer's. Days run from
-midnight to midnight in this computer's time zone, or in --timezone.
+With no SOURCE it takes every stored recording, or with --wearer that wearer's. A file that names
+no wearer is a wearer of its own. Days run from midnight to midnight in this computer's time zone,
+or in --timezone. A broken file stops no other, but makes the exit status 2.
 """
 
 import argparse
 import logging
+from contextlib import suppress
 from dataclasses import asdict
-from datetime import timedelta
+from datetime import datetime, tzinfo
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ambler.cli import options
@@ -15,14 +18,13 @@ from ambler.cli.listing import elapsed
 from ambler.cli.reading import LABEL_FLAGS, add_reading, reading_options, warn_of_ignored_reading
 from ambler.errors import InputError
 from ambler.reports.text import aligned
+from ambler.timeline.periods import VALID_HOURS
 
 if TYPE_CHECKING:
-    from ambler.model import Model
-    from ambler.timeline.periods import Period
-    from ambler.timeline.recording import Timeline
-    from ambler.timeline.totals import Summary
+    from ambler.analysis.summary import Summary
+    from ambler.timeline.wearer import SleepPeriod
 
-MOST_DAYS = 3660
+_MOST_ROWS_PRINTED = 60
 
 log = logging.getLogger(__name__)
 
@@ -31,114 +33,131 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_sources(parser, "*")
     parser.add_argument("--day", metavar="DATE", help="today, yesterday, or like 2026-03-14")
     parser.add_argument("--to", metavar="DATE", help="the last day of a range that --day begins")
+    parser.add_argument(
+        "--as-device",
+        action="store_true",
+        help="add up what the device would say, and do not look ahead for sleep or unworn time",
+    )
     options.add_model(parser)
-    add_reading(parser)
     options.add_json(parser)
+    study = parser.add_argument_group("a study").add_argument
+    study("--csv", metavar="FILE", type=Path, help="write a row for each wearer and day")
+    study("--report", metavar="FILE", type=Path, help="write a web page that draws each day")
+    study(
+        "--valid-hours",
+        metavar="H",
+        type=float,
+        default=VALID_HOURS,
+        help="the wear time that makes a day valid (default: %(default)g)",
+    )
+    study("--jobs", metavar="N", type=int, help="files at once (default: one a core)")
+    study("--scheduler", metavar="ADDRESS", help="read the files on this Dask cluster")
+    add_reading(parser)
 
 
-def run(args: argparse.Namespace) -> None:
-    from ambler.model import find_model
+def run(args: argparse.Namespace) -> int:
+    from ambler.analysis.summary import summary
     from ambler.readers import find_zone
-    from ambler.timeline.periods import local_day, period_of_days
-    from ambler.timeline.totals import summarise
-    from ambler.timeline.wearer import by_wearer
 
     _warn_of_ignored_flags(args)
-    zone, dates = find_zone(args.timezone), []
-    if args.day:
-        first, last = local_day(args.day, zone), local_day(args.to or args.day, zone)
-        if not 0 <= (last - first).days < MOST_DAYS:
-            raise InputError(f"--to {args.to}: expected --day, or one of the {MOST_DAYS} after it.")
-        dates = [first + timedelta(days=number) for number in range((last - first).days + 1)]
-    elif args.to:
-        raise InputError("--to ends a range. Begin it with --day.")
-    period = period_of_days(dates[0], dates[-1], zone) if dates else None
-    model = find_model(args.model, args.workspace)
-    timelines, undated = _timelines(args, model, period)
-    if undated:
+    result = summary(
+        args.sources or None,
+        args.model,
+        day=args.day,
+        to=args.to,
+        as_device=args.as_device,
+        valid_hours=args.valid_hours,
+        csv=args.csv,
+        report=args.report,
+        jobs=args.jobs,
+        scheduler=args.scheduler,
+        options=reading_options(args),
+        workspace=args.workspace,
+    )
+    if len(result.wearers) > 1 and not args.csv:
         log.warning(
-            "warning: left out %d recording(s) with no date, such as %s. "
-            "`host import FILE --start` gives one.",
-            len(undated),
-            undated[0],
+            "note: this adds up %d wearers. --csv gives each one's days. --wearer chooses a stored "
+            "one, or says that the files are all one's.",
+            len(result.wearers),
         )
-    wearers = sorted({each.wearer for each in timelines})
-    if len(wearers) > 1:
-        log.warning("note: this adds up %d wearers. --wearer chooses a stored one.", len(wearers))
-
-    merged = by_wearer(timelines, model)
-    total = summarise(merged, period)
-    each_day = {day.isoformat(): summarise(merged, period_of_days(day, day, zone)) for day in dates}
-    result = asdict(total) | {
-        "recordings": len(timelines),
-        "wearers": wearers,
-        "undated": undated,
-        "days": [{"day": day, **asdict(summary)} for day, summary in each_day.items()],
-    }
-    options.report(args, result, _text(total, each_day))
+    options.report(args, asdict(result), _text(result, find_zone(args.timezone)))
+    for path in filter(None, (args.csv, args.report)):
+        log.info("wrote %s", path)
+    if result.broken:
+        files = ", ".join(each.file for each in result.broken)
+        log.error(
+            "error: %d file(s) could not be read, and are left out: %s", len(result.broken), files
+        )
+    return 2 if result.broken else 0
 
 
 def _warn_of_ignored_flags(args: argparse.Namespace) -> None:
-    also_used = []
-    if args.day:
-        also_used.append("--timezone")
-    if not args.sources:
-        also_used.append("--wearer")
+    options.warn_if_jobs_ignored(args)
+    if not any(Path(source).exists() for source in args.sources):
+        because = "only files and folders are shared out"
+        options.warn_ignored(args, "--jobs", "--scheduler", because=because)
+    also_used = ["--timezone"] if args.sources else ["--timezone", "--wearer"]
     unused = (*LABEL_FLAGS, "--position", "--gyro-unit")
-    warn_of_ignored_reading(args, args.sources, unused=unused, also_used=also_used)
+    with suppress(InputError):  # A broken archive is reported when it is read, and stops no other.
+        warn_of_ignored_reading(args, args.sources, unused=unused, also_used=also_used)
 
 
-def _timelines(
-    args: argparse.Namespace, model: "Model", period: "Period | None"
-) -> "tuple[list[Timeline], list[str]]":
-    """The timelines to add up, and the names of the recordings left out for having no date."""
-    from ambler.analysis.source_timelines import timelines_of_source
-    from ambler.storage.store import Store
-    from ambler.storage.timelines import timelines_in
-
-    if args.sources:
-        given = reading_options(args)
-        names = dict.fromkeys(args.sources)
-        found = [
-            each
-            for name in names
-            for each in timelines_of_source(name, model, given, args.workspace)
-        ]
-        placed = [each for each in found if each.dated or not period]
-        return placed, [each.name for each in found if each not in placed]
-    with Store(args.workspace, create=False) as store:
-        entries = store.recordings.all()
-        if args.wearer is not None:
-            wearers = ", ".join(sorted({repr(each.wearer) for each in entries})) or "none"
-            if not (entries := [each for each in entries if each.wearer == args.wearer]):
-                raise InputError(f"--wearer {args.wearer}: the store's wearers are {wearers}.")
-        undated = [each.name for each in entries if period and each.start_utc is None]
-        return timelines_in(period, store, entries, model), undated
-
-
-def _text(total: "Summary", each_day: "dict[str, Summary]") -> str:
-    steps = f"{total.steps:,}"
-    if total.cadence:
-        steps += f", at {total.cadence:.0f} a minute"
-    if total.steps_unknown_s:
-        steps += f"; not counted for {elapsed(total.steps_unknown_s)}"
-    falls = f"{total.falls}, {total.cancelled_falls} of them cancelled" if total.falls else "0"
+def _text(result: "Summary", zone: tzinfo | None) -> str:
+    steps = f"{result.steps:,}"
+    if result.cadence:
+        steps += f", at {result.cadence:.0f} a minute"
+    if result.steps_unknown_s:
+        steps += f"; not counted for {elapsed(result.steps_unknown_s)}"
+    falls = f"{result.falls}, {result.cancelled_falls} of them cancelled" if result.falls else "0"
     totals = [
         ("steps", steps),
         ("falls", falls),
-        ("longest sedentary", elapsed(total.longest_sedentary_s)),
-        ("recorded", elapsed(total.recorded_s)),
-        ("not recorded", elapsed(total.not_recorded_s)),
+        ("longest sedentary", elapsed(result.longest_sedentary_s)),
+        ("recorded", elapsed(result.recorded_s)),
+        ("not recorded", elapsed(result.not_recorded_s)),
     ]
+    if result.as_device_s < result.recorded_s:
+        totals += [("not worn", elapsed(result.not_worn_s)), ("sleep", elapsed(result.sleep_s))]
+    if result.main_sleep and len(result.wearers) == 1:
+        totals.append(("longest sleep", _sleep_text(result.main_sleep, zone)))
     activities = [
-        (name, elapsed(seconds), f"{seconds / total.recorded_s:.0%}")
-        for name, seconds in total.seconds.items()
+        (name, elapsed(seconds), f"{seconds / result.wear_s:.0%}")
+        for name, seconds in result.seconds.items()
     ]
-    tables: list[list[tuple[object, ...]]] = [[*totals], [*activities]]
-    if len(each_day) > 1:
-        rows = (
-            (day, f"{each.steps:,}", each.falls, elapsed(each.recorded_s))
-            for day, each in each_day.items()
+    return "\n\n".join(aligned(table) for table in (totals, activities, _days(result)) if table)
+
+
+def _sleep_text(sleep: "SleepPeriod", zone: tzinfo | None) -> str:
+    if sleep.dated:
+        start, end = (datetime.fromtimestamp(each, zone) for each in (sleep.start_s, sleep.end_s))
+        when = f"{start:%Y-%m-%d %H:%M} to {end:%H:%M}"
+    else:
+        when = f"{elapsed(sleep.start_s)} to {elapsed(sleep.end_s)} into the recording"
+    return f"{when}, asleep for {elapsed(sleep.asleep_s)}"
+
+
+def _days(result: "Summary") -> list[tuple[object, ...]]:
+    """A table of each wearer's days, or none if there is only one or they are too many to read."""
+    days = [row for row in result.wearer_days if row["day"]]
+    if len(days) < 2 or (len(result.wearers) > 1 and len(days) > _MOST_ROWS_PRINTED):
+        return []
+    rows: list[tuple[object, ...]] = [
+        ("wearer", "day", "steps", "falls", "recorded", "worn", "valid", "sleep", "main sleep")
+    ]
+    for row in days:
+        edges = [row["main_sleep_start"], row["main_sleep_end"]]
+        main_sleep = [f"{datetime.fromisoformat(each):%H:%M}" for each in edges if each]
+        rows.append(
+            (
+                row["wearer"],
+                row["day"],
+                f"{row['steps']:,}",
+                row["falls"],
+                elapsed(row["recorded_s"]),
+                elapsed(row["wear_s"]),
+                "yes" if row["valid"] else "no",
+                elapsed(row["sleep_s"]),
+                " to ".join(main_sleep),
+            )
         )
-        tables.append([("day", "steps", "falls", "recorded"), *rows])
-    return "\n\n".join(aligned(table) for table in tables if table)
+    return rows if len(result.wearers) > 1 else [row[1:] for row in rows]

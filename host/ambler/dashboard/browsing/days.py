@@ -4,17 +4,15 @@ from dataclasses import asdict
 from datetime import date, datetime, timedelta, tzinfo
 from typing import Any
 
-import numpy as np
-
 from ambler.model import Model
 from ambler.storage.store import Store
 from ambler.storage.timelines import timelines_in
-from ambler.timeline.periods import Period, period_of_days
+from ambler.timeline.periods import period_of_days
+from ambler.timeline.slots import SLOT_S, slots
 from ambler.timeline.totals import summarise
-from ambler.timeline.wearer import WearerTimeline, by_wearer
+from ambler.timeline.wearer import by_wearer
 
 WEEKS = 5
-SLOT_S = 300
 
 
 def days_view(
@@ -48,7 +46,16 @@ def days_view(
         "summary": asdict(summaries[day]),
         "period": period,
         "slot_s": SLOT_S,
-        "slots": _slots(merged[0], period) if merged else [],
+        "slots": [
+            {
+                "start_utc": each.start_s,
+                "activity": each.activity,
+                "steps": each.steps,
+                "asleep": each.asleep,
+            }
+            for timeline in merged
+            for each in slots(timeline, period)
+        ],
         "falls": [fall for timeline in merged for fall in timeline.falls(period)],
         "days": [
             {
@@ -60,15 +67,3 @@ def days_view(
             for each, totals in summaries.items()
         ],
     }
-
-
-def _slots(timeline: WearerTimeline, period: Period) -> list[dict[str, Any]]:
-    """The slots of the clock in which something was recorded, each with its commonest activity."""
-    slots = []
-    for start_utc in np.arange(*period, SLOT_S).tolist():
-        slot = start_utc, start_utc + SLOT_S
-        seconds, steps = timeline.seconds(slot), len(timeline.steps(slot))
-        if steps or seconds.any():
-            activity = str(timeline.names[seconds.argmax()]) if seconds.any() else None
-            slots.append({"start_utc": start_utc, "activity": activity, "steps": steps})
-    return slots

@@ -10,7 +10,7 @@ import numpy as np
 from ambler.model import Model
 from ambler.signals.spans import overlay
 from ambler.storage.store import Entry, Store
-from ambler.storage.timelines import timelines_in
+from ambler.storage.timelines import may_reach_into, timelines_in
 from ambler.timeline.periods import Period
 from ambler.timeline.totals import summarise
 from ambler.timeline.wearer import by_wearer
@@ -30,7 +30,7 @@ def recording_summary(
     return {
         **asdict(totals),
         "activities": list(totals.seconds.items()),
-        "recordings": len(timelines),
+        "recordings": len([each for each in entries if may_reach_into(period, each)]),
         "labelled": labelled,
         "labelled_s": round(sum(seconds for _, seconds in labelled), 3),
     }

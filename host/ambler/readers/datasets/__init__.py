@@ -35,7 +35,15 @@ from ambler.readers.datasets.wisdm import WISDM
 from ambler.readers.options import ReadOptions
 from ambler.signals.recording import Recording
 
-__all__ = ["DATASETS", "DatasetUnavailableError", "at_hand", "load", "load_path", "locate"]
+__all__ = [
+    "DATASETS",
+    "DatasetUnavailableError",
+    "at_hand",
+    "holds_a_set",
+    "load",
+    "load_path",
+    "locate",
+]
 
 DATASETS = {
     dataset.name: dataset
@@ -150,6 +158,12 @@ def load_path(path: Path, position: str, options: ReadOptions) -> list[Recording
     if len(names) > 1:
         raise InputError(f"{path}: holds several data sets ({', '.join(names)}). Name one of them.")
     return load(names[0], position, path) if names else None
+
+
+def holds_a_set(archive: Archive, options: ReadOptions) -> bool:
+    """Whether an archive or folder holds a labelled set or a public data set."""
+    is_public = any(archive.matching(dataset.marker) for dataset in DATASETS.values())
+    return is_public or find_folder(archive, options) is not None
 
 
 def at_hand(name: str) -> Path | None:

@@ -44,11 +44,11 @@ class Signals:
             whole = _as_recording(entry, *self.rows(entry, *entry.range_us(start_s, end_s)))
             return replace(whole, labels=self._labels.spans(recording))
 
-    def stream(self, recording: int) -> Iterator[Recording]:
+    def stream(self, recording: int, start_s: float = 0.0) -> Iterator[Recording]:
         """Yields a recording ten minutes at a time. The labels come with the first piece."""
         entry = self._with_samples(recording)
         labels = self._labels.spans(recording)
-        for block in self.blocks(entry):
+        for block in self.blocks(entry, start_s):
             yield replace(_as_recording(entry, *block), labels=labels)
             labels = ()
 
@@ -144,9 +144,9 @@ class Signals:
         wanted = slice(*np.searchsorted(times_us, [from_us, to_us]))
         return times_us[wanted], values[wanted]
 
-    def blocks(self, entry: Entry) -> Iterator[tuple[Times, Values]]:
-        """Yields the samples from `entry.first_us` to `entry.last_us`, ten minutes at a time."""
-        from_us = entry.first_us
+    def blocks(self, entry: Entry, start_s: float = 0.0) -> Iterator[tuple[Times, Values]]:
+        """Yields the samples from `start_s` to `entry.last_us`, ten minutes at a time."""
+        from_us = entry.first_us + round(start_s * SECOND_US)
         while from_us <= entry.last_us:
             [(number,)] = self._database.query(
                 "SELECT min(number) FROM chunks WHERE recording = ? AND number >= ?",

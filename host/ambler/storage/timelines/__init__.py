@@ -1,11 +1,14 @@
 """The timelines of stored recordings, from their samples and what their devices reported."""
 
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ambler.core.events import Kind
+from ambler.core.window import WINDOW_S
 from ambler.frames.clock_ratio import MAX_DRIFT
 from ambler.frames.sessions import Counted
 from ambler.model import Model
@@ -14,19 +17,28 @@ from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import SECOND_US
 from ambler.storage.store.clock import to_utc_us
 from ambler.storage.timelines.cache import cached
+from ambler.timeline.look_ahead import timeline_looking_ahead
+from ambler.timeline.packing import without_predictions
 from ambler.timeline.periods import Period
 from ambler.timeline.recording import EventTable, Predictions, Timeline, timeline_of_samples
 
 _USUAL_STEP_S = 0.55
 _LARGEST_JUMP = 1_000_000  # A larger jump in a device's counter is corruption.
+_LIVE_S = 60  # A recording that ended this close to the present is still being logged.
+_RUN_IN_S = 60  # The tracker starts this long before the samples that are wanted, to settle.
 
 
-def stored_timeline(store: Store, entry: Entry, model: Model, *, may_lag: bool = False) -> Timeline:
+def stored_timeline(
+    store: Store, entry: Entry, model: Model, *, look_ahead: bool = False, may_lag: bool = False
+) -> Timeline:
     """A recording's timeline, in seconds from its first sample. It is computed once, then cached.
 
+    look_ahead: has no effect on a recording without samples, which has only its device's findings.
     may_lag: accepts a cached one that lacks the last 2 % of a recording that is being logged.
     """
-    timeline = cached(store, entry, model, lambda: _computed(store, entry, model), may_lag=may_lag)
+    look_ahead = look_ahead and entry.samples > 0
+    compute = partial(_computed, store, entry, model, look_ahead)
+    timeline = cached(store, entry, model, compute, look_ahead=look_ahead, may_lag=may_lag)
     return replace(timeline, name=entry.name, wearer=entry.wearer)
 
 
@@ -43,18 +55,35 @@ def in_unix_time(store: Store, entry: Entry, timeline: Timeline) -> Timeline:
     return timeline.dated_by(to_utc)
 
 
+def timelines_for_totals(
+    store: Store, entry: Entry, model: Model, *, look_ahead: bool = True
+) -> list[Timeline]:
+    """The timelines that cover a recording, without predictions, and in Unix time if it has a date.
+
+    There is usually one. A long recording that is being logged is slow to work through at every
+    request, so it may come as its cached timeline and a second one of the samples since.
+    """
+    is_live = _is_being_logged(store, entry)
+    timelines = [stored_timeline(store, entry, model, look_ahead=look_ahead, may_lag=is_live)]
+    cached_s = float(timelines[0].extent_s[1])
+    if is_live and entry.duration_s - cached_s > WINDOW_S:
+        newest = _computed(store, entry, model, look_ahead, max(cached_s - _RUN_IN_S, 0))
+        timelines.append(replace(newest, name=entry.name, wearer=entry.wearer))
+    return [in_unix_time(store, entry, without_predictions(each)) for each in timelines]
+
+
 def timelines_in(
     period: Period | None, store: Store, entries: Iterable[Entry], model: Model
 ) -> list[Timeline]:
-    """The dated timelines of the recordings that may reach into a period, or with None, of all."""
-    return [
-        in_unix_time(store, entry, stored_timeline(store, entry, model))
-        for entry in entries
-        if period is None or _may_reach_into(period, entry)
-    ]
+    """The timelines, looking ahead, of the recordings that may reach into a period."""
+    wanted = [entry for entry in entries if may_reach_into(period, entry)]
+    return [each for entry in wanted for each in timelines_for_totals(store, entry, model)]
 
 
-def _may_reach_into(period: Period, entry: Entry) -> bool:
+def may_reach_into(period: Period | None, entry: Entry) -> bool:
+    """Whether a recording may have something in a period. With no period, every recording has."""
+    if period is None:
+        return True
     if entry.start_utc is None:
         return False
     # A device's totals go back to its start, which may be before anything was heard from it.
@@ -64,10 +93,21 @@ def _may_reach_into(period: Period, entry: Entry) -> bool:
     return first_utc < period[1] and last_utc > period[0]
 
 
-def _computed(store: Store, entry: Entry, model: Model) -> Timeline:
+def _is_being_logged(store: Store, entry: Entry) -> bool:
+    anchors = store.recordings.anchors(entry.id)
+    if not (anchors and entry.samples):
+        return False
+    [last_utc_us] = to_utc_us(anchors, np.array([entry.last_us]))
+    return bool(abs(time.time() - last_utc_us / SECOND_US) < _LIVE_S)
+
+
+def _computed(
+    store: Store, entry: Entry, model: Model, look_ahead: bool, start_s: float = 0.0
+) -> Timeline:
     """Runs the tracker over the samples, if there are any. A device's own events win."""
     if entry.samples:
-        timeline = timeline_of_samples(store.signals.stream(entry.id), model)
+        find_timeline = timeline_looking_ahead if look_ahead else timeline_of_samples
+        timeline = find_timeline(store.signals.stream(entry.id, start_s), model)
     else:
         timeline = _as_the_device_predicted(store, entry)
     # A phone's stored events are not used, since the logger found them without its late posts.
@@ -80,9 +120,10 @@ def _computed(store: Store, entry: Entry, model: Model) -> Timeline:
     for kind in reported_kinds:
         of_kind = [each for each in counted if each.kind == kind]
         tables.append(_with_lost_events(entry, of_kind, before.get(kind, 0)))
+    events = EventTable.merged(tables)
     return replace(
         timeline,
-        events=EventTable.merged(tables),
+        events=events[events.time_s >= start_s] if start_s else events,
         counts_steps=timeline.counts_steps or Kind.STEP in reported_kinds,
     )
 
