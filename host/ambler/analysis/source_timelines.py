@@ -35,7 +35,7 @@ def timelines_of_source(
     *,
     look_ahead: bool,
 ) -> list[Timeline]:
-    """A timeline for each recording of a SOURCE, without predictions. A dated one is in Unix time."""
+    """A timeline for each recording of a SOURCE, without predictions, in Unix time if dated."""
     if may_hold_a_devices_findings(source, workspace):
         stored = timelines_as_stored(source, model, options, workspace, look_ahead=look_ahead)
         return [

@@ -43,7 +43,7 @@ class Day(Totals):
 
 @dataclass(frozen=True)
 class Summary(Totals):
-    """The totals of all the wearers together, with the fields of `host summary --json`.
+    """The totals of all the wearers together: the keys of `host summary --json`, and the table.
 
     undated: the recordings that were left out of the chosen days for having no date.
     days: the totals of each chosen day. It is empty if none were chosen.

@@ -40,7 +40,8 @@ def wearer_days(
     """The days of the `timelines` that were merged: the `dates`, or else all that they cover."""
     wearer = timelines[0].wearer
     if not timelines[0].dated:
-        return [WearerDay(wearer, None, None, False, [timelines[0].name], summarise([merged]))]
+        name = timelines[0].name
+        return [WearerDay(wearer or name, None, None, False, [name], summarise([merged]))]
     days = []
     for day in dates or _days_covered(merged, timelines, zone):
         start_s, end_s = period = period_of_days(day, day, zone)

@@ -76,7 +76,7 @@ class Reading:
 
 
 def read_part(part: Part, settings: Settings, fingerprint: str) -> Reading:
-    """Reads a part. Whatever is wrong with it is returned and not raised, so that it stops no other.
+    """Reads a part. What is wrong with it is returned, not raised, so that it stops no other.
 
     fingerprint: that of the settings on the computer that asked.
     """

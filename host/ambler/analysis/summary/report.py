@@ -73,8 +73,8 @@ class StudyReport:
         else:
             method = "Sleep and unworn time are estimates from movement."
         paragraphs = [
-            f"Wearers: {wearers}. Valid days: {self._valid_days} of {self._days}. "
-            f"A day is valid if the device was worn for at least {self._valid_hours:g} hours of it.",
+            f"Wearers: {wearers}. Valid days: {self._valid_days} of {self._days}. A day is "
+            f"valid if the device was worn for at least {self._valid_hours:g} hours of it.",
             f"Days run from midnight to midnight in {zone}. A strip shows the commonest activity "
             f"of every {SLOT_S // 60} minutes, by the model {self._model.id:08x}. {method}",
         ]

@@ -80,7 +80,9 @@ def run(args: argparse.Namespace) -> int:
             "one, or says that the files are all one's.",
             len(result.wearers),
         )
-    options.report(args, asdict(result), _text(result, find_zone(args.timezone)))
+    totals = asdict(result)
+    del totals["wearer_days"]  # Those are what --csv writes.
+    options.report(args, totals, _text(result, find_zone(args.timezone)))
     for path in filter(None, (args.csv, args.report)):
         log.info("wrote %s", path)
     if result.broken:
