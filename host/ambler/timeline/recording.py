@@ -11,7 +11,7 @@ from ambler.core.events import Kind
 from ambler.core.window import WINDOW_S
 from ambler.model import Model
 from ambler.signals.recording import Floats, Recording
-from ambler.timeline.tracking import track_recording
+from ambler.timeline.tracking import TimedFindings, track_recording
 
 FULL_CONFIDENCE = 255
 
@@ -166,11 +166,16 @@ class Timeline:
 
 def timeline_of_samples(chunks: Iterable[Recording], model: Model) -> Timeline:
     """Runs the tracker over the consecutive chunks of one recording."""
+    return timeline_of_findings(track_recording(chunks, model), model)
+
+
+def timeline_of_findings(findings: Iterable[TimedFindings], model: Model) -> Timeline:
+    """Joins what the tracker found in the consecutive blocks of one recording."""
     ends_s: list[Floats] = [np.empty(0)]
     answers, confidences = [np.empty(0, np.uint8)], [np.empty(0, np.uint8)]
     events, edges_s = [], []
     # Features and probabilities are let go block by block, since a week of them is large.
-    for found in track_recording(chunks, model):
+    for found in findings:
         ends_s.append(found.window_ends_s)
         answers.append(found.windows.activity.copy())
         confidences.append(found.windows.confidence.copy())

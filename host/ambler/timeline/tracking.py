@@ -28,12 +28,19 @@ class TimedFindings:
         the block, since an event is reported only once it is confirmed.
     """
 
-    start_s: float
-    end_s: float
+    block: Block
     windows: RecognisedWindows
     window_ends_s: Floats
     events: NDArray[np.void]
     events_s: Floats
+
+    @property
+    def start_s(self) -> float:
+        return self.block.start_s
+
+    @property
+    def end_s(self) -> float:
+        return self.block.start_s + len(self.block.accel_q12) / RATE_HZ
 
 
 class ClockedTracker:
@@ -53,8 +60,7 @@ class ClockedTracker:
         self._samples_taken += len(block.accel_q12)
         events_s = block.start_s + (happened_at(events) - first_sample) / RATE_HZ
         return TimedFindings(
-            start_s=block.start_s,
-            end_s=block.start_s + len(block.accel_q12) / RATE_HZ,
+            block=block,
             windows=windows,
             window_ends_s=block.start_s + (windows.last_sample - first_sample + 1) / RATE_HZ,
             events=events,
