@@ -80,11 +80,16 @@ class Strip:
 
 @dataclass(frozen=True)
 class WearerStrips:
-    """A wearer's section. `concerns` are what may be wrong with their recordings."""
+    """A wearer's section.
+
+    concerns: what may be wrong with their recordings. These are also listed at the top of the page.
+    warnings: what was noticed while their files were read.
+    """
 
     name: str
     about: str
     concerns: list[str]
+    warnings: list[str]
     strips: list[Strip]
 
 

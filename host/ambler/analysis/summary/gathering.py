@@ -1,7 +1,6 @@
 """Finds the recordings of a summary: in the store, in memory, or in files, reading what changed."""
 
 import logging
-import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -155,7 +154,8 @@ def _read_parts(
     readings = {}
     for number, entry in enumerate(entries):
         if cached := entry.load():
-            readings[number] = _reported(parts[number], cached)
+            _log_warnings(parts[number], cached)
+            readings[number] = cached
     unread = [number for number in range(len(parts)) if number not in readings]
     if readings and len(parts) > 1:
         log.info("%d of %d files are unchanged, and are not read again", len(readings), len(parts))
@@ -165,12 +165,12 @@ def _read_parts(
         number = unread[index]
         if not reading.problem:  # A failure may be the disk's or the network's, and pass.
             entries[number].save(reading)
-        readings[number] = _reported(parts[number], reading)
+        readings[number] = reading
         if len(parts) > 1:
             log.info("[%d/%d] %s", done, len(unread), parts[number].place)
     if unread:
         cache.prune()
-    return [(part, readings[number]) for number, part in enumerate(parts)]
+    return [(part, _as_typed(part, readings[number])) for number, part in enumerate(parts)]
 
 
 def _run(
@@ -180,13 +180,19 @@ def _run(
     jobs: int | None,
     scheduler: str | None,
 ) -> Iterator[tuple[int, Reading]]:
-    if jobs is None and sum(map(_size, parts)) < _WORTH_PROCESSES_BYTES:
+    """Reads the parts, and yields the index and the reading of each as it finishes."""
+    if len(parts) == 1 or (jobs is None and sum(map(_size, parts)) < _WORTH_PROCESSES_BYTES):
         jobs = 1
-    if scheduler or (jobs != 1 and len(parts) > 1):
-        # Another process may have another working folder.
+    is_elsewhere = bool(scheduler) or jobs != 1
+    if is_elsewhere:  # Another process may have another working folder.
         parts = [replace(part, path=part.path.absolute()) for part in parts]
         settings = replace(settings, workspace=settings.workspace.absolute())
-    return run_tasks(read_part, [(part, settings, fingerprint) for part in parts], jobs, scheduler)
+    tasks = [(part, settings, fingerprint) for part in parts]
+    for index, reading in run_tasks(read_part, tasks, jobs, scheduler):
+        # Python's fallback, which prints warnings when no handler is set, is off during a reading.
+        if is_elsewhere or not log.hasHandlers():
+            _log_warnings(parts[index], reading)
+        yield index, reading
 
 
 def _size(part: Part) -> int:
@@ -195,12 +201,14 @@ def _size(part: Part) -> int:
     return 0
 
 
-def _reported(part: Part, reading: Reading) -> Reading:
-    """Logs a reading's warnings unless that has been done. Returns it with the user's own paths."""
+def _log_warnings(part: Part, reading: Reading) -> None:
+    for warning in reading.warnings:
+        log.warning("%s", part.as_typed(warning))
+
+
+def _as_typed(part: Part, reading: Reading) -> Reading:
+    """The reading with the user's own paths in its messages, and a problem that names its file."""
     warnings = [part.as_typed(each) for each in reading.warnings]
-    if reading.logged_in != os.getpid():
-        for warning in warnings:
-            log.warning("%s", warning)
     problem = part.as_typed(reading.problem)
     if problem and Path(part.place).name not in problem:
         problem = f"{part.place}: {problem}"

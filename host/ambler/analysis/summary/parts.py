@@ -68,11 +68,11 @@ def _archive_part(folder: Path, member: Member) -> Part:
 def _bundled_part(folder: Path, bundles: list[Bundle]) -> Part:
     first = bundles[0]
     inner = first.files[0].name
-    name = _without_suffix(inner) if len(first.files) == 1 else first.name
+    home = str(PurePosixPath(inner).parent)
     if len(bundles) > 1:
-        inner = name = str(PurePosixPath(inner).parent)
-    elif first.name == str(PurePosixPath(inner).parent):
-        name = first.name  # A file like Accelerometer.csv goes by the name of its folder.
+        inner = home
+    # A logger's files, and one with a name like Accelerometer.csv, go by their folder's name.
+    name = home if home in (inner, first.name) else _without_suffix(inner)
     if name == ".":
         name = folder.resolve().name
     files = tuple(file for bundle in bundles for file in _files_of(bundle))

@@ -1,7 +1,6 @@
 """Reads one part into timelines. This is the task that a process or a cluster's worker runs."""
 
 import logging
-import os
 import threading
 import time
 from collections.abc import Iterator
@@ -21,6 +20,8 @@ from ambler.readers.search import is_container, open_bundles
 from ambler.timeline.fingerprint import timeline_fingerprint
 from ambler.timeline.packing import packed, unpacked
 from ambler.timeline.recording import Timeline
+
+log = logging.getLogger(__name__)
 
 _YEARS_2000_TO_2040_BY_WEEK = range(946_684_800, 2_208_988_800, 7 * 86_400)
 
@@ -65,14 +66,12 @@ class Reading:
 
     problem: why it could not be read, or "".
     may_hold_motion: false if the problem is that nothing in it could be acceleration.
-    logged_in: the id of the process whose log has had the warnings already, if any has.
     """
 
     recordings: list[Found] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problem: str = ""
     may_hold_motion: bool = True
-    logged_in: int | None = None
 
 
 def read_part(part: Part, settings: Settings, fingerprint: str) -> Reading:
@@ -85,11 +84,9 @@ def read_part(part: Part, settings: Settings, fingerprint: str) -> Reading:
             "A worker has another version of Ambler, or is in another time zone, so its results "
             "would differ. Install the same version on each, and give --timezone."
         )
-    log = logging.getLogger("ambler")
-    logged_in = os.getpid() if log.hasHandlers() else None
     try:
-        with _collected_warnings(log) as warnings:
-            return Reading(_recordings(part, settings), warnings, logged_in=logged_in)
+        with _collected_warnings() as warnings:
+            return Reading(_recordings(part, settings), warnings)
     except AmblerError as error:
         may_hold_motion = not isinstance(error, NotARecordingError)
         return Reading(problem=str(error), may_hold_motion=may_hold_motion)
@@ -139,13 +136,13 @@ class _WarningList(logging.Handler):
 
 
 @contextmanager
-def _collected_warnings(log: logging.Logger) -> Iterator[list[str]]:
-    handler = _WarningList()
-    log.addHandler(handler)
+def _collected_warnings() -> Iterator[list[str]]:
+    handler, package_log = _WarningList(), logging.getLogger("ambler")
+    package_log.addHandler(handler)
     try:
         yield handler.messages
     finally:
-        log.removeHandler(handler)
+        package_log.removeHandler(handler)
 
 
 @cache

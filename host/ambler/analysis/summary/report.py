@@ -56,13 +56,11 @@ class StudyReport:
             strips, about = list(_undated_strips(merged, timelines[0])), "no date"
         names = ", ".join(sorted({each.name for each in timelines}))
         wearer = days[0].wearer
-        concerns = [
-            *self._concerns(merged, timelines, days),
-            *self._gathered.warnings.get(wearer, []),
-        ]
+        concerns = list(self._concerns(merged, timelines, days))
+        warnings = self._gathered.warnings.get(wearer, [])
         if names != wearer:
             about += f" · {names}"
-        self._wearers.append(WearerStrips(wearer or "No name", about, concerns, strips))
+        self._wearers.append(WearerStrips(wearer or "No name", about, concerns, warnings, strips))
 
     def write(self, path: Path, undated: Sequence[str]) -> None:
         """Writes the page. `undated` names the recordings that were left out for having no date."""

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ambler.files import start_of
+from ambler.readers.signals.columns import is_derived
 
 # A file with one of these suffixes is taken for a recording, unless it is a table of other things.
 _DATA_SUFFIXES = {".cwa", ".gt3x", ".bin", ".csv", ".tsv", ".gz", ".parquet", ".cbor", ".mat"}
@@ -21,7 +22,8 @@ def is_stray(path: Path, *, may_hold_motion: bool, suffixes: Collection[str]) ->
     suffixes: those of the recordings that could be read.
     """
     suffix = path.suffix.lower()
-    if not may_hold_motion and suffix not in _DATA_SUFFIXES and suffix not in suffixes:
+    looks_like_data = (suffix in _DATA_SUFFIXES or suffix in suffixes) and not is_derived(path.name)
+    if not (may_hold_motion or looks_like_data):
         return True
     with suppress(OSError, csv.Error):
         # Any three columns of numbers may be motion, but a list of participants is a small file.
