@@ -6,7 +6,9 @@ that `--help` stays instant. A command that cannot use a flag says so with `opti
 """
 
 import argparse
+import atexit
 import errno
+import gc
 import importlib
 import io
 import logging
@@ -25,16 +27,18 @@ from ambler.cli.parser import FlagRecordingParser
 from ambler.errors import AmblerError, describe_os_error
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """The parser of every command, or of the one that `only` names, which is quicker to build."""
     parser = FlagRecordingParser(
         description="Record motion, train an activity model and prove it on a simulated Uno."
     )
     add_workspace(parser)
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+    # The module of `import` cannot have that name, so it ends in an underscore.
+    modules = {each.name.rstrip("_"): each.name for each in pkgutil.iter_modules(commands.__path__)}
+    for name in [only] if only in modules else modules:
+        module = importlib.import_module(f"{commands.__name__}.{modules[name]}")
         description = module.__doc__ or ""
-        name = found.name.rstrip("_")  # The module of `import` cannot have that name.
         summary = description.partition("\n")[0].replace("%", "%%")  # argparse formats it.
         command = subparsers.add_parser(name, help=summary, description=description)
         module.configure(command)
@@ -77,6 +81,14 @@ def _settle_encodings() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
+def _spare_the_processor() -> None:
+    """Turns off idle work in a process that runs one command and ends."""
+    # OpenBLAS's threads otherwise spin for 2**26 cycles each, as NumPy starts and after each call.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    # Python would search every imported object for garbage at exit, when memory is freed anyway.
+    atexit.register(gc.freeze)
+
+
 def _is_closed_pipe(error: OSError) -> bool:
     """Whether the reader of standard output has gone. Windows reports that as EINVAL."""
     on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
@@ -87,8 +99,11 @@ def _is_closed_pipe(error: OSError) -> bool:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status. Expected failures are printed, not raised."""
+    if argv is None:  # Otherwise the process belongs to the caller.
+        _spare_the_processor()
+        argv = sys.argv[1:]
     _settle_encodings()
-    args = build_parser().parse_args(argv)
+    args = build_parser(only=argv[0] if argv else None).parse_args(argv)
     log = logging.getLogger("ambler")
     handler = logging.StreamHandler(sys.stderr)
     log.addHandler(handler)
