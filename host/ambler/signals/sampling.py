@@ -157,7 +157,7 @@ def to_counts(accel_g: Floats) -> NDArray[np.int16]:
 def saturate(counts: Floats) -> NDArray[np.int16]:
     """The nearest whole counts within the sensor's range."""
     whole = np.rint(counts)
-    return np.clip(whole, -32768, 32767, out=whole).astype(np.int16, order="C")
+    return whole.clip(-32768.0, 32767.0, out=whole).astype(np.int16, order="C")
 
 
 def span_rows(time: Floats, span: Span) -> slice:
@@ -207,8 +207,8 @@ class _Resampler:
         first = self._made
         self._made += count
         start_s, end_s = first / RATE_HZ, self._made / RATE_HZ
-        low, spent, high = np.searchsorted(
-            self._time, [start_s - _CONTEXT_S, end_s - _CONTEXT_S, end_s + _CONTEXT_S]
+        low, spent, high = self._time.searchsorted(
+            [start_s - _CONTEXT_S, end_s - _CONTEXT_S, end_s + _CONTEXT_S]
         )
         near = slice(low, high)
         accel, gyro, mag = _resample(
@@ -232,11 +232,13 @@ def _resample(
     rate_hz = (len(time) - 1) / (time[-1] - time[0]) if len(time) > 1 else RATE_HZ
     factor = min(max(1, math.ceil(rate_hz / RATE_HZ - 0.05)), _MAX_OVERSAMPLING)
     reach = _FILTER_REACH_SAMPLES if factor > 1 else 0
-    slots = np.arange((first - reach) * factor, (first + count + reach) * factor)
+    slots = np.arange((first - reach) * factor, (first + count + reach) * factor, dtype=np.float64)
     step_s = 1 / (RATE_HZ * factor)
-    grid = np.clip(slots * step_s, time[0], time[-1])
+    grid = slots * step_s
+    if grid[0] < time[0] or grid[-1] > time[-1]:
+        grid = np.clip(grid, time[0], time[-1])
     tolerance_s = _ON_TIME_STEPS * step_s
-    offset = int(np.searchsorted(time, grid[0] - tolerance_s))
+    offset = int(time.searchsorted(grid[0] - tolerance_s))
     rows = slice(offset, offset + len(grid))
     on_time = len(time[rows]) == len(grid) and np.abs(time[rows] - grid).max() <= tolerance_s
 
