@@ -2,10 +2,12 @@ import json
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 
+import ambler
 from ambler import locations
-from ambler.bench import forest_cost, parts
+from ambler.bench import forest_cost, parts, summary_speed
 from ambler.bench.broad import ARCHIVE
 from ambler.bench.latency import listening_latency
 from ambler.bench.tables import describe
@@ -88,6 +90,30 @@ def test_without_the_extra_the_host_is_still_timed(host, no_data, monkeypatch):
     assert result["help"]["heavy_imports"] == []
     assert "tsfel is not installed" in result["notes"][0]
     assert "pandas.read_csv" in describe(result)
+
+
+def test_summary_is_timed_on_files_of_each_length(host, no_data, monkeypatch):
+    monkeypatch.setattr(summary_speed, "HOURS_BY_SET", {"harth": 1})
+    monkeypatch.setattr(summary_speed, "DAY_RUNS", 1)
+    monkeypatch.setattr(summary_speed, "LONG_FILE_DAYS", (2,))
+
+    result = bench(host, "summary")
+
+    assert [run["days"] for run in result["summary"]["files"]] == [1, 2]
+    assert all(run["peak_mb"] > 20 for run in result["summary"]["files"])
+    assert any("no night" in note for note in result["notes"])
+    assert "Times read_csv" in describe(result)
+
+
+def test_the_benchmarks_cwa_file_reads_back_whole_on_one_clock(tmp_path):
+    accel = np.random.default_rng(0).integers(-500, 500, (1200, 3)) / 256
+    accel[::7] *= 4  # These need the exponent.
+    summary_speed.write_cwa(tmp_path / "twice.cwa", accel, repeats=2)
+
+    recording = ambler.read(tmp_path / "twice.cwa")
+
+    assert np.array_equal(recording.accel, np.tile(accel, (2, 1)))
+    assert np.allclose(recording.time, np.arange(2400) / 49.9, atol=1e-4)
 
 
 def test_teaching_is_timed_on_a_workspace_of_its_own(host, no_data):

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypedDict
 
@@ -147,9 +147,10 @@ def time_call(work: Callable[[], object], items: int = 1) -> Timing:
     return Timing(wall_s=wall_s / items, cpu_s=cpu_s / items, peak_mb=None)
 
 
-def time_python(*arguments: str | Path) -> Timing:
-    """Times a new Python process with these arguments."""
+def time_python(*arguments: str | Path, environment: Mapping[str, str] | None = None) -> Timing:
+    """Times a new Python process with these arguments. `environment` is added to this one's."""
     stopwatch = Path(__file__).with_name("stopwatch.py")
-    printed = tools.run(sys.executable, "-I", stopwatch, sys.executable, *arguments)
+    command = (sys.executable, "-I", stopwatch, sys.executable, *arguments)
+    printed = tools.run(*command, environment=environment)
     wall_s, cpu_s, peak_bytes = map(float, printed.split())
     return Timing(wall_s=wall_s, cpu_s=cpu_s, peak_mb=peak_bytes / 1e6)

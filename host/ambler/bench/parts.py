@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 
 from ambler.analysis.simulation import simulate
-from ambler.bench import event_accuracy, growth, host_speed, latency, meter, step_accuracy
+from ambler.bench import (
+    event_accuracy,
+    growth,
+    host_speed,
+    latency,
+    meter,
+    step_accuracy,
+    summary_speed,
+)
 from ambler.bench.filter_accuracy import FILTERS, accuracy
 from ambler.bench.filter_cost import COUNTS_PER_UNIT, filter_costs, timing_counts
 from ambler.bench.forest_cost import COMMON, forest_contests
@@ -108,6 +116,17 @@ def _memory(workload: Workload) -> Result:
     return {"long_predict": {**timing, "hours": hours}}
 
 
+def _summary(workload: Workload) -> Result:
+    accel = summary_speed.day_of_samples(workload)
+    with tempfile.TemporaryDirectory() as folder:
+        race = summary_speed.day_race(workload, Path(folder), accel)
+        files = [{"days": 1, **race["ambler"]}]
+        for days in summary_speed.LONG_FILE_DAYS:
+            timing = summary_speed.long_summary(workload, Path(folder), accel, days)
+            files.append({"days": days, **timing})
+    return {"summary": {"files": files, "read_csv": race["peer"]}}
+
+
 def _growth(workload: Workload) -> Result:
     def at_sizes(
         cost: Callable[[Path, int], host_speed.Timing], sizes: Iterable[int]
@@ -150,6 +169,7 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
     "teaching": _teaching,
     "listen": _listen,
     "memory": _memory,
+    "summary": _summary,
     "growth": _growth,
     "steps": _steps,
     "falls": _falls,

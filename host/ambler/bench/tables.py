@@ -85,6 +85,8 @@ def _sections(result: Result) -> Iterator[str]:
     if run := result.get("long_predict"):
         took = _duration(run["wall_s"])
         yield f"predict on {run['hours']} h takes {took} and peaks at {run['peak_mb']:.0f} MB"
+    if summary := result.get("summary"):
+        yield from _summary(summary)
     if growth := result.get("growth"):
         yield from _growth(growth)
     if steps := result.get("steps"):
@@ -97,6 +99,17 @@ def _sections(result: Result) -> Iterator[str]:
         rows = [_false_alarms(name, counts) for name, counts in falls["false_alarms"].items()]
         yield _table(["", "Alarms", "Rate", "Of the test wearers"], rows)
         yield ", ".join(f"{name}: {share:.0f} %" for name, share in falls["cancelled"].items())
+
+
+def _summary(summary: Result) -> Iterator[str]:
+    read_csv_s = summary["read_csv"]["cpu_s"]
+    yield f"summary of a .cwa file; pandas.read_csv takes {_duration(read_csv_s)} of CPU on a day"
+    rows = []
+    for run in summary["files"]:
+        day_s = run["cpu_s"] / run["days"]
+        costs = f"{run['cpu_s']:.2f}", f"{day_s:.2f}", f"{day_s / read_csv_s:.2f}"
+        rows.append([str(run["days"]), *costs, f"{run['peak_mb']:.0f}"])
+    yield _table(["Days", "CPU, s", "CPU a day, s", "Times read_csv", "Peak, MB"], rows)
 
 
 def _growth(growth: Result) -> Iterator[str]:
