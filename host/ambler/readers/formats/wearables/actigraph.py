@@ -8,6 +8,7 @@ import weakref
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import groupby
 from typing import IO, NamedTuple
 
 import numpy as np
@@ -215,31 +216,36 @@ def _of_log(open_log: _Open, rate_hz: int, to_g: _ToG) -> Iterator[packets.Packe
 
     During idle sleep the last reading is repeated, as it is in ActiLife's exports.
     """
-    waiting: list[tuple[int, NDArray[np.integer]]] = []
-
-    def packed() -> packets.Packets:
-        seconds, counts = zip(*waiting, strict=True)
-        sizes = np.array(list(map(len, counts)))
-        return packets.Packets(
-            np.array(seconds, float), sizes, to_g(np.concatenate(counts)), rate_hz
-        )
-
+    seconds: list[int] = []
+    records: list[tuple[int, bytes]] = []  # The kind and payload for each of those seconds.
     samples = 0
     for run in _runs(open_log):
         if run is None:
             yield packets.no_packets(1)
             continue
-        counts = _counts(run.kind, run.payload)
+        kind, payload = run.kind, run.payload
         if run.asleep:
-            counts = np.tile(counts[-1], (rate_hz, 1))
+            last = _counts(kind, [payload])[-1]
+            kind, payload = _ACTIVITY2, last.astype("<i2").tobytes() * rate_hz
         for second in run.seconds:
-            waiting.append((second, counts))
-            samples += len(counts)
+            seconds.append(second)
+            records.append((kind, payload))
+            samples += _samples_in(kind, payload)
             if samples >= _SAMPLES_AT_ONCE:
-                yield packed()
-                waiting, samples = [], 0
-    if waiting:
-        yield packed()
+                yield _as_packets(seconds, records, rate_hz, to_g)
+                seconds, records, samples = [], [], 0
+    if seconds:
+        yield _as_packets(seconds, records, rate_hz, to_g)
+
+
+def _as_packets(
+    seconds: list[int], records: list[tuple[int, bytes]], rate_hz: int, to_g: _ToG
+) -> packets.Packets:
+    """Decodes records of one kind and length together, which is far quicker than one by one."""
+    alike = groupby(records, lambda record: (record[0], len(record[1])))
+    counts = [_counts(kind, [payload for _, payload in group]) for (kind, _), group in alike]
+    sizes = np.array([_samples_in(kind, payload) for kind, payload in records])
+    return packets.Packets(np.array(seconds, float), sizes, to_g(np.concatenate(counts)), rate_hz)
 
 
 def _of_stream(
@@ -248,16 +254,24 @@ def _of_stream(
     """The samples of activity.bin, the older format, which holds no times or other records."""
     done = 0
     with open_stream() as file:
-        while len(counts := _counts(_ACTIVITY, file.read(_SAMPLES_AT_ONCE * 9 // 2))):
+        while len(counts := _counts(_ACTIVITY, [file.read(_SAMPLES_AT_ONCE * 9 // 2)])):
             starts_s, sizes = np.array([start_s + done / rate_hz]), np.array([len(counts)])
             yield packets.Packets(starts_s, sizes, to_g(counts), rate_hz)
             done += len(counts)
 
 
-def _counts(kind: int, payload: bytes) -> NDArray[np.integer]:
-    """Decodes the samples of a record of activity into rows of x, y, z."""
+def _samples_in(kind: int, payload: bytes) -> int:
+    """How many whole samples a record of activity holds, at 16 or 12 bits an axis."""
+    return len(payload) * 8 // (3 * (16 if kind == _ACTIVITY2 else 12))
+
+
+def _counts(kind: int, payloads: list[bytes]) -> NDArray[np.integer]:
+    """Decodes records of activity, all of the same length, into rows of x, y, z."""
+    samples = _samples_in(kind, payloads[0])
     if kind == _ACTIVITY2:
-        return np.frombuffer(payload, "<i2", len(payload) // 6 * 3).reshape(-1, 3)
-    numbers = packets.twelve_bit(payload)
-    rows = numbers[: len(numbers) // 3 * 3].reshape(-1, 3)
+        whole = b"".join(payload[: 6 * samples] for payload in payloads)
+        return np.frombuffer(whole, "<i2").reshape(-1, 3)
+    padding = bytes(-len(payloads[0]) % 3)  # Two numbers take three bytes.
+    numbers = packets.twelve_bit(padding.join(payloads) + padding).reshape(len(payloads), -1)
+    rows = numbers[:, : 3 * samples].reshape(-1, 3)
     return rows[:, [1, 0, 2]] if kind == _ACTIVITY else rows  # The oldest kind stores y, x, z.
