@@ -156,6 +156,12 @@ def test_an_earlier_releases_project_gets_the_model_and_no_files_that_would_brea
         write_project(find_model(), project, sensor_chip="lsm6dsox")
 
 
+@pytest.mark.parametrize("line", ["import a.csv --workspace w", "--workspace import summary a.cwa"])
+def test_building_only_the_first_words_parser_reads_a_line_as_the_whole_parser_does(line):
+    words = line.split()
+    assert build_parser(only=words[0]).parse_args(words) == build_parser().parse_args(words)
+
+
 def test_a_per_cent_sign_in_a_commands_docstring_is_shown_in_the_help(monkeypatch):
     monkeypatch.setattr("ambler.cli.commands.demo.__doc__", "Do 100% of it.")
     assert "Do 100% of it." in build_parser().format_help()

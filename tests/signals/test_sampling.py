@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.interpolate import CubicHermiteSpline
 
 from ambler.errors import InputError
 from ambler.signals.recording import Recording
@@ -36,6 +37,22 @@ def test_a_stride_keeps_its_size_and_phase_at_any_rate(rate_hz, jitter):
     assert abs(len(found) - 3500) <= 2 * (jitter > 0)
     expected = tone(np.arange(len(found)) / 50, 1.0).accel
     np.testing.assert_allclose(found[20:-20], expected[20:-20], atol=0.003 + 10 / rate_hz**2)
+
+
+@pytest.mark.parametrize("samples", [2, 3, 200])
+def test_slow_uneven_samples_follow_scipys_cubic_hermite_spline(samples):
+    random = np.random.default_rng(samples)
+    # Each sample lies midway between two slots, except the first, so none is taken as it is.
+    time = np.r_[0, np.cumsum(random.integers(1, 5, samples - 1)) + 0.5] / 50
+    values = random.normal(0, 1, (samples, 3))
+    rows = np.arange(samples)
+    before, after = np.maximum(rows - 1, 0), np.minimum(rows + 1, samples - 1)
+    slopes = (values[after] - values[before]) / (time[after] - time[before])[:, None]
+
+    (block,) = device_blocks([Recording(time, values, gyro=values)])
+
+    spline = CubicHermiteSpline(time, values, slopes)
+    np.testing.assert_allclose(block.gyro, spline(np.minimum(block.time, time[-1])), atol=1e-9)
 
 
 @pytest.mark.parametrize(("rate_hz", "hum_hz"), [(100, 27), (100, 48), (128, 48), (1000, 402)])
