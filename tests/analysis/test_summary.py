@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
 import pytest
@@ -11,17 +10,15 @@ import ambler
 from ambler.core.events import Kind
 from ambler.frames import Activity, Samples, Tally
 from ambler.storage.store import Store
+from ambler.storage.store.signals import Signals
 from support.feeds import DEVICE, capture, logged, session_frames, shipped_id
 from support.models import to_q12
 from support.motions import a_fall, at_50_hz, pacing, resting
 from support.stored import store_recording
+from support.timelines import utc
 
 SEATED = (0.9, 0, 0.43)
 WALKING = 4
-
-
-def utc(text):
-    return datetime.fromisoformat(text).timestamp()
 
 
 def summary(host, *arguments):
@@ -202,3 +199,44 @@ def test_a_reading_flag_with_no_effect_on_a_stored_recording_is_named(host, comm
 def test_a_wearer_given_with_a_stored_recording_counts_for_that_summary(host):
     stored(pacing(5), wearer="ann")
     assert summary(host, "worn", "--wearer", "bo")["wearers"] == ["bo"]
+
+
+def test_a_devices_findings_are_used_where_it_sent_no_samples_and_that_is_said(host, tmp_path):
+    samples = [f for f in walking_frames(130) if isinstance(f, Samples) and f.sample >= 5000]
+    assert summary(host, capture(tmp_path / "card.bin", tracker_frames(100)))["as_device_s"] == 100
+    logged(tracker_frames(300) + samples)
+    assert "the device's own findings are used" in host("summary").err
+    totals = summary(host)
+    assert totals["recorded_s"] == pytest.approx(300, abs=2)
+    assert totals["as_device_s"] == pytest.approx(270, abs=2)
+    assert totals["steps"] == 598 and summary(host, "1") == totals
+
+
+def test_both_kinds_of_timeline_stay_cached(host, monkeypatch):
+    stored(pacing(20))
+    first = summary(host), summary(host, "--as-device")
+    assert (first[0]["as_device_s"], first[1]["as_device_s"]) == (0, 20)
+    monkeypatch.delattr("ambler.storage.timelines.timeline_looking_ahead")
+    monkeypatch.delattr("ambler.storage.timelines.timeline_of_samples")
+    assert (summary(host), summary(host, "--as-device")) == first
+
+
+def test_only_the_newest_samples_of_a_live_recording_are_worked_through_again(host, monkeypatch):
+    monkeypatch.setattr("ambler.storage.timelines.cache._TOLERATED_GROWTH", 1.2)
+    monkeypatch.setattr("ambler.storage.timelines.covering._LIVE_S", 3600)
+    logged(walking_frames(100))
+    summary(host)
+    logged(walking_frames(110))
+    starts_s, stream = [], Signals.stream
+
+    def noting(self, recording, start_s):
+        starts_s.append(start_s)
+        return stream(self, recording, start_s)
+
+    monkeypatch.setattr(Signals, "stream", noting)
+    live = summary(host)
+    monkeypatch.setattr("ambler.storage.timelines.covering._LIVE_S", 0)
+    ended = summary(host)
+    assert starts_s == [40, 0]
+    assert (live["recorded_s"], live["recordings"]) == (ended["recorded_s"], 1)
+    assert live["steps"] == pytest.approx(ended["steps"], abs=2)

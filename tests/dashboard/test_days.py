@@ -1,16 +1,19 @@
 """The Days view, steps in Live, and every view by axe-core, in real Chromium. All is synthetic."""
 
-from datetime import datetime
+from dataclasses import asdict
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+import ambler
 from ambler.frames import Tally, encode
 from ambler.storage.ingest.logger import Logger
 from support.feeds import DEVICE, session_frames
 from support.motions import a_fall, at_50_hz, pacing, resting
 from support.stored import store_recording
+from support.timelines import by_hand, utc
 
 OSLO = {"timezone_id": "Europe/Oslo", "locale": "en-GB"}
 
@@ -22,8 +25,7 @@ def worn(store):
         ("2024-03-20T09:00+01:00", "<b>bo</b>", [pacing(30)]),
         ("2024-03-31T14:30+02:00", "ann", [pacing(120), a_fall(10), resting(900)]),
     ):
-        start_utc = datetime.fromisoformat(start).timestamp()
-        store_recording(store, at_50_hz(*parts, start_utc=start_utc, wearer=wearer, name=start))
+        store_recording(store, at_50_hz(*parts, start_utc=utc(start), wearer=wearer, name=start))
 
 
 def test_a_day_is_drawn_on_the_readers_own_clock(worn, new_tab):
@@ -36,6 +38,27 @@ def test_a_day_is_drawn_on_the_readers_own_clock(worn, new_tab):
     axis, slot = tab.part("clock").bounding_box(), tab.page.locator(".slot").first.bounding_box()
     # The clocks went forward that night, so 14:30 is 13.5 hours into a day of 23.
     assert (slot["x"] - axis["x"]) / axis["width"] == pytest.approx(13.5 / 23, abs=0.002)
+
+
+def test_a_night_and_unworn_time_are_shown_with_the_totals_of_summary(store, new_tab, monkeypatch):
+    bouts = ("sitting", 3), ("lying", 8), ("walking", 1), ("not worn", 2)
+    night = by_hand(None, *bouts, periods=[(3, 11)], asleep=[(3, 6), (6.5, 11)], steps=[11.5])
+    monkeypatch.setattr("ambler.storage.timelines.timeline_looking_ahead", lambda *_: night)
+    evening = utc("2024-03-01T20:00+01:00")
+    samples = ambler.Recording(
+        np.r_[0:100, 2_519_900:2_520_000] / 50, resting(4), start_utc=evening
+    )
+    store_recording(store, samples)
+    tab = new_tab(**OSLO).open("days?day=2024-03-02")
+    expect(tab.part("sleep")).to_contain_text("from 23:00 the day before to 07:00, with 7 h 30 min")
+    expect(tab.part("totals")).to_contain_text("Asleep6 h 30 minNot worn2 h")
+    expect(tab.page.locator(".slot.asleep")).to_have_count(78)
+    expect(tab.page.locator(".slot .not-worn")).to_have_count(24)
+    asked = "(path) => fetch(path).then((response) => response.json())"
+    shown = tab.page.evaluate(asked, "api/days?day=2024-03-02&zone=Europe/Oslo")["summary"]
+    assert shown.items() <= asdict(ambler.summary(day="2024-03-02", timezone="Europe/Oslo")).items()
+    tab.open("recordings")
+    expect(tab.part("summaryNote")).to_contain_text("7 h 30 min asleep. It was not worn for 2 h.")
 
 
 def test_days_and_wearers_are_chosen_by_keyboard(worn, new_tab):

@@ -18,7 +18,7 @@ from ambler.timeline.recording import EventTable, Timeline
 
 SHORTEST_BREAK_S = 10.0  # Anything shorter does not end a sedentary spell.
 SAME_FALL_S = 5.0  # Falls that two recordings saw this close together are one fall.
-SAME_SLEEP_S = 1800.0  # Sleep periods of two recordings that are this close together are one.
+SAME_SLEEP_S = 3600.0  # Sleep periods of two recordings that are this close together are one.
 
 
 class Fall(NamedTuple):

@@ -18,8 +18,8 @@ from ambler.readers.datasets import DEFAULT
 from ambler.signals.recording import Recording
 from ambler.sources import names_a_data_set
 from ambler.storage import lookup
-from ambler.storage.store import Store
-from ambler.storage.timelines import may_reach_into, timelines_for_totals
+from ambler.storage.store import Entry, Store
+from ambler.storage.timelines.covering import covering_timelines, entries_in
 from ambler.timeline.periods import Period
 from ambler.timeline.recording import Timeline
 
@@ -55,22 +55,18 @@ class Gathered:
 
 def from_store(settings: Settings, period: Period | None) -> Gathered:
     """The stored recordings that may reach into a period, and those that have no date."""
-    wearer, model = settings.options.wearer, settings.model
+    wearer = settings.options.wearer
     with Store(settings.workspace, create=False) as store:
         entries = store.recordings.all()
         if wearer is not None:
             wearers = ", ".join(sorted({repr(each.wearer) for each in entries})) or "none"
             if not (entries := [each for each in entries if each.wearer == wearer]):
                 raise InputError(f"--wearer {wearer}: the store's wearers are {wearers}.")
-        found = []
-        for entry in entries:
-            dated, timelines = entry.start_utc is not None, []
-            if may_reach_into(period, entry):
-                timelines = timelines_for_totals(
-                    store, entry, model, look_ahead=settings.look_ahead
-                )
-            if timelines or not dated:
-                found.append(Found(entry.name, entry.wearer, "", dated, timelines))
+        wanted = entries_in(period, store, entries)
+        found = [_stored(store, entry, settings) for entry in wanted]
+    # Undated recordings lie in no period. They are only named, and so need no timelines.
+    undated = [each for each in entries if period and each.start_utc is None]
+    found += [Found(each.name, each.wearer, "", False, []) for each in undated]
     return Gathered(found, stated_wearers={each.wearer for each in found})
 
 
@@ -128,18 +124,25 @@ def _is_on_disk(source: str | Path, workspace: Path) -> bool:
 def _read_here(source: str | Path, settings: Settings) -> Reading:
     """Reads a stored recording, a named data set, a URL or a pipe."""
     model, options, workspace = settings.model, settings.options, settings.workspace
-    timelines = timelines_of_source(
-        source, model, options, workspace, look_ahead=settings.look_ahead
+    if lookup.is_held(source, workspace):
+        with Store(workspace, create=False) as store:
+            store.recordings.warn_if_ambiguous(str(source))
+            entries = store.recordings.matching(str(source))
+            return Reading([_stored(store, entry, settings) for entry in entries])
+    return _unpacked_reading(
+        timelines_of_source(source, model, options, workspace, look_ahead=settings.look_ahead)
     )
-    return _unpacked_reading(timelines, is_stored=lookup.is_held(source, workspace))
 
 
-def _unpacked_reading(timelines: Sequence[Timeline], *, is_stored: bool = False) -> Reading:
+def _stored(store: Store, entry: Entry, settings: Settings) -> Found:
+    timelines = covering_timelines(store, entry, settings.model, look_ahead=settings.look_ahead)
+    wearer = settings.options.wearer or entry.wearer
+    return Found(entry.name, wearer, "", timelines[0].dated, timelines)
+
+
+def _unpacked_reading(timelines: Sequence[Timeline]) -> Reading:
     return Reading(
-        [
-            Found(each.name, each.wearer, "" if is_stored else each.name, each.dated, [each])
-            for each in timelines
-        ]
+        [Found(each.name, each.wearer, each.name, each.dated, [each]) for each in timelines]
     )
 
 

@@ -74,7 +74,8 @@ class StudyReport:
             f"Wearers: {wearers}. Valid days: {self._valid_days} of {self._days}. A day is "
             f"valid if the device was worn for at least {self._valid_hours:g} hours of it.",
             f"Days run from midnight to midnight in {zone}. A strip shows the commonest activity "
-            f"of every {SLOT_S // 60} minutes, by the model {self._model.id:08x}. {method}",
+            f"of every {SLOT_S // 60} minutes, by the model {self._model.id:08x}. On a day "
+            f"when the clocks change, its grid lines still mark every third hour. {method}",
         ]
         write_day_strips(
             path,
@@ -100,10 +101,13 @@ class StudyReport:
     ) -> Iterator[str]:
         """What may be wrong with a wearer's recordings, a sentence each."""
         totals = summarise([merged])
+        valid_days = len([day for day in days if day.valid])
         if not timelines[0].dated:
             yield "It has no date, so it is drawn from its first sample and has no valid day."
-        elif not any(day.valid for day in days):
+        elif not valid_days:
             yield "No day is valid."
+        elif valid_days < (len(days) - 2) / 2:  # The first and the last day are seldom whole.
+            yield f"Only {valid_days} of its {len(days)} days are valid."
         if totals.not_worn_s > totals.wear_s:
             yield f"It was not worn for {totals.not_worn_s / totals.recorded_s:.0%} of the time."
         if totals.not_recorded_s > totals.recorded_s / 10:
@@ -113,7 +117,7 @@ class StudyReport:
             yield "It has hardly any steps."
         if totals.as_device_s and not self._as_device:
             yield "Some of it has no samples, so sleep and unworn time are not known there."
-        overlap_s = sum(np.ptp(each.extent_s) for each in timelines) - merged.extent_s
+        overlap_s = sum(np.diff(each.spans.edges_s).sum() for each in timelines) - totals.recorded_s
         if overlap_s > _NOTABLE_OVERLAP_S:
             yield f"Its recordings overlap by {_hours(overlap_s)} hours, which count once."
         if any(each.dated and each.extent_s[1] > time.time() + _DAY_S for each in timelines):

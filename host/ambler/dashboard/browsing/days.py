@@ -6,7 +6,7 @@ from typing import Any
 
 from ambler.model import Model
 from ambler.storage.store import Store
-from ambler.storage.timelines import timelines_in
+from ambler.storage.timelines.covering import entries_in, timelines_of_entries
 from ambler.timeline.periods import period_of_days
 from ambler.timeline.slots import SLOT_S, slots
 from ambler.timeline.totals import summarise
@@ -33,7 +33,7 @@ def days_view(
     first_monday = day - timedelta(days=day.weekday(), weeks=WEEKS - 1)
     dates = [first_monday + timedelta(days=number) for number in range(7 * WEEKS)]
     weeks = period_of_days(dates[0], dates[-1], zone)
-    merged = by_wearer(timelines_in(weeks, store, own, model), model)
+    merged = by_wearer(timelines_of_entries(store, entries_in(weeks, store, own), model), model)
     summaries = {each: summarise(merged, period_of_days(each, each, zone)) for each in dates}
     period = period_of_days(day, day, zone)
     return {

@@ -10,7 +10,7 @@ import numpy as np
 from ambler.model import Model
 from ambler.signals.spans import overlay
 from ambler.storage.store import Entry, Store
-from ambler.storage.timelines import may_reach_into, timelines_in
+from ambler.storage.timelines.covering import entries_in, timelines_of_entries
 from ambler.timeline.periods import Period
 from ambler.timeline.totals import summarise
 from ambler.timeline.wearer import by_wearer
@@ -24,13 +24,14 @@ def recording_summary(
     if period is not None:
         wearers_own = [each for each in store.recordings.all() if each.wearer == entry.wearer]
         entries = [each for each in wearers_own if each.start_utc is not None]
-    timelines = timelines_in(period, store, entries, model)
+    entries = entries_in(period, store, entries)
+    timelines = timelines_of_entries(store, entries, model)
     totals = summarise(by_wearer(timelines, model), period)
     labelled = _labelled_seconds(store, entries, period)
     return {
         **asdict(totals),
         "activities": list(totals.seconds.items()),
-        "recordings": len([each for each in entries if may_reach_into(period, each)]),
+        "recordings": len(entries),
         "labelled": labelled,
         "labelled_s": round(sum(seconds for _, seconds in labelled), 3),
     }

@@ -61,6 +61,12 @@ class Events:
         )
         return list(map(StoredPrediction._make, rows))
 
+    def last_prediction_us(self, recording: int) -> int:
+        """When a device's last window ended, or 0 if it sent none."""
+        query = "SELECT max(end_us) FROM activities WHERE recording = ?"
+        [(end_us,)] = self._database.query(query, recording)
+        return end_us or 0
+
     def marks_us(self, recording: int) -> list[int]:
         rows = self._database.query(
             "SELECT time_us FROM marks WHERE recording = ? ORDER BY time_us", recording

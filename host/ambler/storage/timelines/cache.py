@@ -1,7 +1,7 @@
 """Keeps each recording's timelines in the store, until the recording, model or code changes.
 
-A recording has two: the device's, and the one that looks ahead. They share one row of the store,
-as a zip archive with a member for each. A member's comment is the state that it was made from.
+A recording has several kinds, such as the device's and the one that looks ahead. They share one
+row of the store, as a zip archive. Each member's comment is the state that it was made from.
 """
 
 import io
@@ -26,18 +26,17 @@ def cached(
     store: Store,
     entry: Entry,
     model: Model,
+    kind: str,
     compute: Callable[[], Timeline],
     *,
-    look_ahead: bool,
-    may_lag: bool,
+    may_lag: bool = False,
 ) -> Timeline:
     """The cached timeline if it is up to date. Otherwise it is computed, and cached."""
-    name = "look-ahead" if look_ahead else "device"
     code = timeline_fingerprint(model if entry.samples else None, "storage/timelines")
     origin = f"{code} {entry.first_us} ".encode()
     state = origin + repr((entry.last_us, entry.samples, *store.events.extent(entry.id))).encode()
-    with _LOCKS[(2 * entry.id + look_ahead) % len(_LOCKS)]:
-        cached_state, data = _members(store, entry).get(name, (b"", b""))
+    with _LOCKS[hash((entry.id, kind)) % len(_LOCKS)]:
+        cached_state, data = _members(store, entry).get(kind, (b"", b""))
         if cached_state == state:
             return unpacked(data)
         if may_lag and cached_state.startswith(origin):
@@ -45,15 +44,15 @@ def cached(
             if entry.duration_s <= timeline.extent_s[1] * _TOLERATED_GROWTH:
                 return timeline
         timeline = compute()
-        # The row is read again, since the other timeline may have been cached meanwhile.
-        members = _members(store, entry) | {name: (state, packed(timeline))}
+        # The row is read again, since another kind may have been cached meanwhile.
+        members = _members(store, entry) | {kind: (state, packed(timeline))}
         with suppress(StoreError):  # A store that cannot be written is merely slower.
             store.events.cache_timeline(entry.id, _LAYOUT, _zipped(members))
         return timeline
 
 
 def _members(store: Store, entry: Entry) -> dict[str, tuple[bytes, bytes]]:
-    """The state and the bytes of each timeline that is cached for a recording, by its name."""
+    """The state and the bytes of each timeline that is cached for a recording, by its kind."""
     layout, data = store.events.cached_timeline(entry.id) or ("", b"")
     if layout != _LAYOUT:
         return {}

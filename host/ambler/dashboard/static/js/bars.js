@@ -4,7 +4,7 @@ import { colours } from "./classes.js";
 import { element } from "./dom.js";
 import { duration, percent } from "./format.js";
 
-/** Fills `table` from pairs of an activity and its seconds, and returns the total seconds. */
+/** Fills `table` from pairs of an activity and its seconds. */
 export function activityBars(table, activities) {
   const sorted = [...activities].sort((one, other) => other[1] - one[1]);
   const total = sorted.reduce((sum, [, seconds]) => sum + seconds, 0);
@@ -24,5 +24,9 @@ export function activityBars(table, activities) {
     );
   });
   table.replaceChildren(element("tbody", {}, ...rows));
-  return total;
 }
+
+/** Says that some of the totals are a device's own findings. */
+export const describeAsDevice = ({ as_device_s }) =>
+  `For ${duration(as_device_s)} there are no samples, so the device's own findings are used. ` +
+  "They know nothing of sleep, or of time that it was not worn.";

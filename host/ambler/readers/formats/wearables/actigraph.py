@@ -57,6 +57,11 @@ def convert(member: Member) -> list[Text] | None:
             archive = None
         if not (archive and is_gt3x(set(archive.namelist()))):
             file.close()
+            if archive is None and member.suffix == ".gt3x":
+                raise InputError(
+                    f"{member.place}: the file is damaged or cut short. Download it from the "
+                    "device again."
+                )
             return None
     weakref.finalize(archive, file.close)
     expanded_bytes = sum(each.file_size for each in archive.infolist())

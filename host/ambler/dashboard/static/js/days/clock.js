@@ -9,19 +9,27 @@ const HOUR_S = 3600;
 export const clockTime = (unixSeconds) =>
   new Date(1000 * unixSeconds).toLocaleTimeString([], { timeStyle: "short" });
 
+const NOT_WORN = "not worn";
+
+// What a slot is called in words. Sleep is a part of lying, and says more.
+const doing = ({ activity, asleep }) => (asleep ? "asleep" : activity);
+
 export function drawClock(root, { period: [start, end], slots, slot_s, falls }) {
   const share = (seconds) => `${(100 * seconds) / (end - start)}%`;
   const mostSteps = Math.max(1, ...slots.map((slot) => slot.steps));
-  const column = ({ start_utc, activity, steps }) =>
+  const column = ({ start_utc, activity, steps, asleep }) =>
     element(
       "div",
       {
-        className: "slot",
-        title: `${clockTime(start_utc)}: ${activity ?? "not recorded"}, ${plural(steps, "step")}`,
+        className: asleep ? "slot asleep" : "slot",
+        title: `${clockTime(start_utc)}: ${doing({ activity, asleep }) ?? "not recorded"}, ${plural(steps, "step")}`,
         style: { left: share(start_utc - start), width: share(slot_s) },
       },
       element("div", { className: "steps", style: { "--share": steps / mostSteps } }),
-      element("div", { className: "doing", style: activity ? colours(activity) : {} }),
+      element("div", {
+        className: activity === NOT_WORN ? "doing not-worn" : "doing",
+        style: activity ? colours(activity) : {},
+      }),
     );
   const mark = (className, time, text) =>
     element("span", { className, style: { left: share(time - start) } }, text);
@@ -51,7 +59,7 @@ export function drawHours(table, { period: [start, end], slots }) {
         "tr",
         {},
         element("th", { scope: "row" }, clockTime(from)),
-        element("td", {}, element("bdi", {}, commonest(own.map((slot) => slot.activity)))),
+        element("td", {}, element("bdi", {}, commonest(own.map(doing)))),
         element("td", {}, count(own.reduce((sum, slot) => sum + slot.steps, 0))),
       ),
     );

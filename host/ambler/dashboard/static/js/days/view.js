@@ -1,7 +1,7 @@
 // Days: one day's totals and its clock, and the weeks that lead up to it.
 
 import { get } from "../api.js";
-import { activityBars } from "../bars.js";
+import { activityBars, describeAsDevice } from "../bars.js";
 import { element } from "../dom.js";
 import { count, duration, plural } from "../format.js";
 import { announce } from "../notices.js";
@@ -11,16 +11,28 @@ import { dayName, drawWeeks, shifted } from "./weeks.js";
 const ENDINGS = { got_up: "got up again", dismissed: "cancelled by the button", "": "not cancelled" };
 
 function drawTotals(list, summary) {
+  // A device's own findings tell neither sleep nor unworn time.
+  const known = (seconds) => (summary.as_device_s < summary.recorded_s ? duration(seconds) : "–");
   const figures = {
     Steps: count(summary.steps),
     "Steps a minute": summary.cadence ? Math.round(summary.cadence) : "–",
     Falls: summary.falls,
     "Longest sedentary spell": duration(summary.longest_sedentary_s),
+    Asleep: known(summary.sleep_s),
+    "Not worn": known(summary.not_worn_s),
     "Not recorded": duration(summary.not_recorded_s),
   };
   const figure = ([name, value]) =>
     element("div", {}, element("dt", {}, name), element("dd", {}, value));
   list.replaceChildren(...Object.entries(figures).map(figure));
+}
+
+function drawSleep(paragraph, { summary: { main_sleep: sleep }, period: [midnight] }) {
+  paragraph.hidden = !sleep;
+  if (!sleep) return;
+  const start = `${clockTime(sleep.start_s)}${sleep.start_s < midnight ? " the day before" : ""}`;
+  const asleep = duration(sleep.asleep_s);
+  paragraph.textContent = `Main sleep: from ${start} to ${clockTime(sleep.end_s)}, with ${asleep} asleep.`;
 }
 
 function notes({ summary, latest, undated, day }, choose) {
@@ -34,6 +46,7 @@ function notes({ summary, latest, undated, day }, choose) {
       element("button", { onclick: visit }, `Go to ${dayName(latest, "long")}`),
     summary.steps_unknown_s &&
       `The device counted no steps for ${duration(summary.steps_unknown_s)}: “host flash” adds that. `,
+    summary.as_device_s && describeAsDevice(summary),
     undated && ` Left out: ${plural(undated, "recording")} with no date.`,
   ].filter(Boolean);
 }
@@ -50,8 +63,9 @@ function draw(parts, view, choose) {
   parts.note.hidden = !parts.note.hasChildNodes();
   drawTotals(parts.totals, view.summary);
   drawClock(parts.clock, view);
+  drawSleep(parts.sleep, view);
   drawHours(parts.hours, view);
-  parts.byHour.hidden = parts.activities.hidden = !view.slots.length;
+  parts.key.hidden = parts.byHour.hidden = parts.activities.hidden = !view.slots.length;
   const fall = ([time, ending]) => element("li", {}, `Fall at ${clockTime(time)}, ${ENDINGS[ending]}`);
   parts.falls.replaceChildren(...view.falls.map(fall));
   parts.falls.hidden = !view.falls.length;

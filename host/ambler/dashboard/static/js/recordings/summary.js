@@ -1,7 +1,7 @@
 // Time in each activity, for one recording or for a calendar day in the reader's time zone.
 
 import { get } from "../api.js";
-import { activityBars } from "../bars.js";
+import { activityBars, describeAsDevice } from "../bars.js";
 import { duration, plural } from "../format.js";
 
 function daysOf({ start_utc, duration_s }) {
@@ -24,14 +24,17 @@ function describeEvents({ steps, cadence, falls }) {
 }
 
 function draw(parts, summary) {
-  const total = activityBars(parts.summary, summary.activities);
+  activityBars(parts.summary, summary.activities);
   const sentences = [];
-  if (total) {
+  if (summary.recorded_s) {
     const recordings = plural(summary.recordings, "recording");
     sentences.push(`${describeEvents(summary)}, in ${recordings} of this wearer.`);
   } else {
     sentences.push("Nothing to sum up: recognition takes 2 s of samples without a gap.");
   }
+  if (summary.sleep_s) sentences.push(`The bars include ${duration(summary.sleep_s)} asleep.`);
+  if (summary.not_worn_s) sentences.push(`It was not worn for ${duration(summary.not_worn_s)}.`);
+  if (summary.as_device_s) sentences.push(describeAsDevice(summary));
   if (summary.labelled.length) {
     const labelled = summary.labelled.map(([name, seconds]) => `${name} ${duration(seconds)}`);
     sentences.push(`The bars are the model's. Your labels say: ${labelled.join(", ")}.`);
