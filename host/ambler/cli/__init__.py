@@ -83,7 +83,7 @@ def _settle_encodings() -> None:
 
 def _spare_the_processor() -> None:
     """Turns off idle work in a process that runs one command and ends."""
-    # OpenBLAS's threads otherwise spin for 2**26 cycles each, as NumPy starts and after each call.
+    # OpenBLAS's threads otherwise spin while they wait, as NumPy starts and after each call.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     # Python would search every imported object for garbage at exit, when memory is freed anyway.
     atexit.register(gc.freeze)
