@@ -1,17 +1,21 @@
 """Listening to a real logger, which is fed synthetic frames and posts."""
 
 import json
+import re
 import shutil
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import date, datetime, timedelta
+from pathlib import Path
 
 import pytest
 
 import ambler
 from ambler import locations
 from ambler.core.events import Kind
+from ambler.listening.events import KINDS
 from ambler.listening.following import Follower
 from ambler.listening.listener import Listener
 from ambler.listening.steps_today import steps_on
@@ -125,11 +129,14 @@ def test_events_whose_frames_were_lost_repeated_or_reordered_are_told_once(liste
 def test_after_a_long_silence_only_a_raised_alarm_is_made_up_for(alarm, expected):
     report = LiveDevice(DEVICE, "udp", seen_utc=4000, origin_utc=0, alarm=alarm)
     follower = Follower(report, {"step": 10, "fall": 0}, heard_utc=400)
+    assert follower.take(report, "", [], 3970) == []  # Samples come before the first totals.
     findings = [
         Finding(1, "fall", 3999_000_000, number=2, timed=False),
         Finding(1, "step", 4000_000_000, number=60),
     ]
     assert [e.kind for e in follower.take(report, "", findings, 3970)] == ["activity", *expected]
+    later = [Finding(1, "step", 4010_000_000, number=63)]
+    assert len(follower.take(replace(report, seen_utc=4010), "", later, 3980)) == 3
 
 
 def test_a_gesture_has_its_name_and_confidence():
@@ -219,6 +226,24 @@ def test_todays_steps_span_sessions_and_agree_with_the_summary(host):
 def test_bad_arguments_are_refused_at_the_call(arguments, cause):
     with pytest.raises(ambler.InputError, match=cause):
         ambler.listen(**arguments)
+
+
+def test_the_guides_scripts_print_what_happens(monkeypatch, capsys):
+    live = ambler.listen(duration=0.01)
+    device = ScriptedDevice()
+    log(device.activity("walking"), device.mark())
+    events = [*live, ambler.LiveEvent("gesture", "wave", 0.8, "3fa2c01b", "", 0)]
+    monkeypatch.setattr(
+        ambler, "listen", lambda kinds=KINDS, **_: [e for e in events if e.kind in kinds]
+    )
+    guide = Path(__file__).parents[2] / "docs/guides/listening.md"
+    for script in re.findall(r"```python\n(.*?)```", guide.read_text("utf-8"), re.DOTALL):
+        exec(script, {})
+    assert capsys.readouterr().out.splitlines() == [
+        "wave 0.8",
+        "3fa2c01b is now walking.",
+        "The button was pressed.",
+    ]
 
 
 def test_the_command_ends_after_its_duration_and_keeps_notices_apart(host):

@@ -30,7 +30,7 @@ def listening_latency(workspace: Path, seconds: int = SECONDS) -> dict[str, floa
     The logger runs in this process, and `host listen` in another. Each time runs from just before
     the datagram is sent until its line has been read from the pipe.
     """
-    command = [sys.executable, "-m", "ambler", "listen", "--kind", "step", "--workspace", workspace]
+    command = [sys.executable, "-m", "ambler", "listen", "--kind=step", f"--workspace={workspace}"]
     with Keys(workspace).issuing(_DEVICE) as key:
         pass
     with (

@@ -1,5 +1,6 @@
 """Decides which of a live recording's stored findings are news."""
 
+import math
 from collections.abc import Sequence
 from typing import cast
 
@@ -27,6 +28,7 @@ class Follower:
         self.report = report
         self._totals = totals
         self._heard_utc = heard_utc
+        self._silence_ended_utc = -math.inf
         self._activity: str | None = None  # This is the last one that was told.
         self._activity_us = 0
 
@@ -39,15 +41,17 @@ class Follower:
         since_utc: whatever happened before this is too old to be told.
         """
         assert report.origin_utc is not None
-        self.report = report
+        if self._heard_utc < since_utc and self._totals:
+            self._silence_ended_utc = report.seen_utc
+        self.report, self._heard_utc = report, report.seen_utc
+
         recent = []
         for finding in sorted(findings, key=lambda each: (each.time_us, each.number or 0)):
-            count = self._count(finding, since_utc)
+            count = self._count(finding)
             utc = report.origin_utc + finding.time_us / SECOND_US
             # What happened after the logger last heard the device can only have been imported.
             if since_utc <= utc <= report.seen_utc + LIVE_S:
                 recent += [_event(finding, report.name, wearer, utc)] * count
-        self._heard_utc = report.seen_utc
 
         if self._activity is None:
             recent = self._with_activity_first(recent, wearer)
@@ -60,7 +64,7 @@ class Follower:
             events.append(event)
         return events
 
-    def _count(self, finding: Finding, since_utc: float) -> int:
+    def _count(self, finding: Finding) -> int:
         """How many untold events a finding stands for, with any whose frames were lost."""
         if finding.kind == "activity":
             is_newest = finding.time_us > self._activity_us
@@ -74,10 +78,11 @@ class Follower:
         jump = finding.number - known
         if jump <= 0:
             return 0
-        if self._heard_utc >= since_utc and jump <= _MOST_LOST_EVENTS:
+        # The first totals after a long silence include lost events that may be hours old.
+        just_returned = self.report.seen_utc - self._silence_ended_utc < LIVE_S
+        if not just_returned and jump <= _MOST_LOST_EVENTS:
             return jump
-        # After a long silence the lost events may be hours old, but a raised alarm is still news.
-        if finding.kind == "fall" and self.report.alarm:
+        if finding.kind == "fall" and self.report.alarm:  # A raised alarm is still news.
             return 1
         return own
 

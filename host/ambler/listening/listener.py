@@ -82,6 +82,7 @@ class Listener(AbstractContextManager["Listener"]):
         self._online: set[str] | None = None
         self._looked_utc = time.time()
         self._cursor = FindingCursor()
+        self._version: int | None = None  # SQLite changes this whenever another program writes.
         self._open()
         with self.store.database.reading():
             self._cursor.move_to_end(self.store.database)
@@ -116,7 +117,6 @@ class Listener(AbstractContextManager["Listener"]):
         # The files are noted first, so that one which appears meanwhile is seen as a change.
         self._opened_files = self._files()
         self.store = Store(self.workspace, create=False)
-        self._version = None
 
     def _files(self) -> tuple[int | None, bool]:
         """The store's inode number if it exists, and whether it has a write-ahead log."""
@@ -138,6 +138,7 @@ class Listener(AbstractContextManager["Listener"]):
             self._cursor, self._followers = FindingCursor(), {}
         with self.store:  # It stays open meanwhile, or closing it would delete the log again.
             self._open()
+        self._version = None
 
     def _oldest_news_utc(self) -> float:
         """The time of the oldest thing that this look may give. Notes that there was a look."""
@@ -173,7 +174,8 @@ class Listener(AbstractContextManager["Listener"]):
             follower = self._followers.get(recording)
             if follower is None:
                 totals = self._cursor.totals(self.store.database, recording)
-                follower = Follower(report, totals, earlier.get(report.name, report).seen_utc)
+                heard_utc = earlier[report.name].seen_utc if report.name in earlier else 0.0
+                follower = Follower(report, totals, heard_utc)
             followers[recording] = follower
             events += follower.take(report, self._wearer(recording), findings[recording], since_utc)
         self._followers = followers
