@@ -1,4 +1,4 @@
-"""Names the C constants of a model's activities."""
+"""Names the C constants of a model's activities and gestures."""
 
 import re
 import unicodedata
@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _PREFIX = "AMBLER_ACTIVITY"
+_GESTURE_PREFIX = "AMBLER_GESTURE"
 _PLAIN_NAME = re.compile(r"[a-z0-9]+( [a-z0-9]+)*")
 # Unicode does not decompose these letters into ASCII and accents. Each is followed by its spelling.
 _LETTERS = (
@@ -33,6 +34,20 @@ def activity_constants(answers: Iterable[str]) -> list[str]:
     return [_constant(answer) for answer in answers]
 
 
+def gesture_constants(names: Iterable[str]) -> list[str]:
+    """The name in C of each gesture, by the same rule."""
+    return [_constant(name, _GESTURE_PREFIX) for name in names]
+
+
+def enumeration(names: Sequence[str], constants: Sequence[str]) -> str:
+    """The C that numbers the constants from 0."""
+    lines = ["enum {"]
+    for name, constant in zip(names, constants, strict=True):
+        comment = "" if _PLAIN_NAME.fullmatch(name) else f" /* {_as_comment(name)} */"
+        lines.append(f"    {constant},{comment}")
+    return "\n".join([*lines, "};"])
+
+
 def old_constants(answers: Sequence[str]) -> list[OldConstant]:
     """The names that earlier releases gave to these answers, where they are not in use today."""
     new_names = activity_constants(answers)
@@ -51,11 +66,7 @@ def old_constants(answers: Sequence[str]) -> list[OldConstant]:
 
 def declarations(answers: Sequence[str]) -> str:
     """The C that declares the answers' constants, and their old names."""
-    lines = ["enum {"]
-    for answer, name in zip(answers, activity_constants(answers), strict=True):
-        comment = "" if _PLAIN_NAME.fullmatch(answer) else f" /* {_as_comment(answer)} */"
-        lines.append(f"    {name},{comment}")
-    lines.append("};")
+    lines = [enumeration(answers, activity_constants(answers))]
     if olds := old_constants(answers):
         lines += ["", "/* Earlier releases used these names. */"]
     for old in olds:
@@ -73,13 +84,13 @@ def deprecation(old: OldConstant) -> str:
     )
 
 
-def _constant(answer: str) -> str:
+def _constant(answer: str, prefix: str = _PREFIX) -> str:
     """The answer in capitals. If that loses anything, a checksum of the answer is added."""
     spelt = unicodedata.normalize("NFKD", answer.lower()).translate(_SPELLINGS)
     words = _ascii_words(spelt)
     if not _PLAIN_NAME.fullmatch(answer):
         words.append(f"X{zlib.crc32(answer.encode()):08X}")
-    return "_".join([_PREFIX, *words])
+    return "_".join([prefix, *words])
 
 
 def _ascii_words(text: str) -> list[str]:

@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterable
 
 from ambler_codegen.branching import vote_function
-from ambler_codegen.constants import declarations
+from ambler_codegen.constants import declarations, enumeration, gesture_constants
+from ambler_codegen.gestures import Gestures
 from ambler_codegen.layout import c_initialiser, table_symbol
 from ambler_codegen.model import DeviceModel
 from ambler_codegen.network import Network
@@ -66,7 +67,7 @@ def render_header(
 }}
 
 {declarations(model.answers)}
-
+{_gesture_section(model.gestures)}
 #ifdef AMBLER_MODEL_TABLES
 #include "ambler_platform.h" /* AMBLER_FLASH is PROGMEM on AVR */
 
@@ -75,6 +76,31 @@ def render_header(
 static const AmblerModel ambler_model = {c_initialiser(model, tables)};
 #endif
 
+#endif
+"""
+
+
+def _gesture_section(gestures: Gestures) -> str:
+    """The part of `model.h` for a model's gestures. Without any there is no such part."""
+    if not gestures.names:
+        return ""
+    names = " \\\n".join(f"    {_c_string(name)}," for name in gestures.names)
+    return f"""
+#ifndef AMBLER_TEMPLATE_VERSION
+#error "This model has gestures, and this firmware is too old for them: export to a new folder"
+#endif
+#define AMBLER_MODEL_GESTURES {len(gestures.names)}
+#define AMBLER_MODEL_GESTURE_NAME_BYTES {max(len(name.encode()) for name in gestures.names) + 1}
+#define AMBLER_MODEL_GESTURE_NAMES {{ \\
+{names} \\
+}}
+
+{enumeration(gestures.names, gesture_constants(gestures.names))}
+
+#if defined(AMBLER_MODEL_TEMPLATES) && (!defined(AMBLER_GESTURES) || AMBLER_GESTURES)
+#include "ambler_platform.h"
+
+{_c_table(table_symbol("templates"), gestures.packed())}
 #endif
 """
 

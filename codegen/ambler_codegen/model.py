@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 from ambler_codegen.forest import MAX_INPUTS, MAX_TREES, Forest
+from ambler_codegen.gestures import Gestures
 from ambler_codegen.network import Network
 
 DEFAULT_MODEL_BYTES = 10_000  # Leaves room in an Uno's flash for the whole firmware.
@@ -103,6 +104,7 @@ class DeviceModel:
     least_confidence: below it, the parent is named.
     on_foot: the parent of the classes that may teach the upright; 0 lets any regular movement.
     running: where jogging ends, for a model whose answers include both.
+    gestures: found apart from the activities, so they suit any feature version.
     """
 
     AXIAL_INPUTS: ClassVar[int] = 5
@@ -122,6 +124,7 @@ class DeviceModel:
     on_foot: int = field(default=0, kw_only=True, metadata={"since": 2})
     network: Network = field(default=Network(), kw_only=True, metadata={"since": 2})
     running: Running | None = field(default=None, kw_only=True, metadata={"since": 2})
+    gestures: Gestures = field(default=Gestures(), kw_only=True)
 
     def __post_init__(self) -> None:
         self._check_sizes()
@@ -136,6 +139,7 @@ class DeviceModel:
             raise ValueError("the answers' parents form a circle")
         self.forest.check(self.input_count, self.scored_answers)
         self.network.check(self.input_count, self.scored_answers)
+        self.gestures.check()
 
     def _check_sizes(self) -> None:
         count = len(self.answers)
@@ -212,7 +216,7 @@ class DeviceModel:
 
     @cached_property
     def tables(self) -> dict[str, bytes]:
-        """The tables that the model puts into flash, by name."""
+        """The tables that recognising activities needs in flash, by name."""
         return {
             "nodes": self.forest.packed_nodes(),
             "palette": self.forest.packed_palette(),
@@ -242,4 +246,6 @@ class DeviceModel:
             for each in fields(DeviceModel)
             if 1 < first_version_of(each) <= self.feature_version
         ]
+        if self.gestures.names:
+            additions.append(self.gestures)
         return zlib.crc32(json.dumps([self.feature_version, tables, settings, *additions]).encode())

@@ -29,7 +29,7 @@ static void write_activity(void *file, const AmblerActivity *activity) {
 int main(void) {
     static AmblerTrackerState tracker;
     static AmblerEvents eager; /* is always told that the wearer is on foot */
-    const AmblerListener listener = {ignore_tally, write_activity};
+    const AmblerListener listener = {.on_tally = ignore_tally, .on_activity = write_activity};
     AmblerEvent found[AMBLER_MOST_EVENTS];
     int16_t accel_q12[3];
     check_integer_helpers();

@@ -44,7 +44,7 @@ def test_the_size_of_the_batches_leaves_no_trace(cuts):
 
 def test_each_part_of_the_tracker_can_be_left_out_without_changing_the_others():
     accel = to_q12(np.vstack([pacing(20), a_fall(6)]))
-    windows, events = Tracker(shipped()).push(accel)
+    windows, events, _ = Tracker(shipped()).push(accel)
     falls_only = events[events["kind"] == Kind.FALL].tolist()
     assert len(falls_only) == 1 and len(events) > 30
 

@@ -31,7 +31,7 @@ def recorded(datasets):
 def as_the_host_has_it(samples):
     accel = np.ascontiguousarray(samples[:, :3])
     pieces = [row.tobytes() for row in OrientationFilter().update(*np.hsplit(samples, 3))]
-    windows, events = Tracker(shipped()).push(accel)
+    windows, events, _ = Tracker(shipped()).push(accel)
     assert {0, 1} <= set(events["kind"])  # steps and falls
     for sample, kind, age in events.tolist():
         pieces[sample] += bytes([kind, age])

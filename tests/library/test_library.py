@@ -64,7 +64,7 @@ def test_the_plain_c_example_gives_the_hosts_answers(library, tmp_path):
 
     printed = run(tmp_path / "example", input="".join(f"{x} {y} {z}\n" for x, y, z in accel_q12))
 
-    windows, events = Tracker(shipped()).push(accel_q12)
+    windows, events, _ = Tracker(shipped()).push(accel_q12)
     steps = events["reported"].searchsorted(windows.last_sample, "right")
     answers = zip(windows.activity, windows.confidence, steps, strict=True)
     assert printed.splitlines() == [f"{shipped().answers[a]},{c},{s},0" for a, c, s in answers]

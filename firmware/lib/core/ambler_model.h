@@ -11,6 +11,8 @@ extern "C" {
 
 /* Raised whenever a feature changes its meaning. A model gets the features of its own version. */
 #define AMBLER_FEATURE_VERSION 3
+/* The same for gestures' templates. A model.h that has some refuses a core without this. */
+#define AMBLER_TEMPLATE_VERSION 1
 
 /* An input is three bytes: view x 64 + measure, signal x 16 + second signal, lag.
  * The lasting view does not fit the first byte, and sets the top bit of the second instead. */
@@ -78,6 +80,7 @@ typedef struct {
 #define AMBLER_HOLDS_AXIAL 1
 #define AMBLER_HOLDS_MEASURES 1
 #define AMBLER_HOLDS_VERSION(version) 1
+#define AMBLER_MODEL_GESTURES 24
 #else
 #ifdef __GNUC__
 #pragma GCC diagnostic push
@@ -99,6 +102,16 @@ typedef struct {
 /* An earlier release's model.h does not say how many inputs keep a recent mean. */
 #ifndef AMBLER_MODEL_RECENT_INPUTS
 #define AMBLER_MODEL_RECENT_INPUTS AMBLER_MODEL_INPUTS
+#endif
+
+/* Only the model.h of a model with gestures says how many it has. Define AMBLER_GESTURES as 0, for
+ * every file, to leave them out all the same. */
+#ifndef AMBLER_MODEL_GESTURES
+#define AMBLER_MODEL_GESTURES 0
+#undef AMBLER_GESTURES
+#endif
+#ifndef AMBLER_GESTURES
+#define AMBLER_GESTURES (AMBLER_MODEL_GESTURES > 0)
 #endif
 
 #define AMBLER_MODEL_USES(measure) (((uint64_t)AMBLER_MODEL_MEASURES >> (measure)) & 1)

@@ -5,9 +5,11 @@
 #ifdef AMBLER_RUNTIME_MODEL
 #define FINDS_EVENTS(tracker) (!(tracker)->skips_events)
 #define HAS_MODEL(tracker) ((tracker)->recogniser.model)
+#define HAS_GESTURES(tracker) ((tracker)->gestures.template_count)
 #else
 #define FINDS_EVENTS(tracker) true
 #define HAS_MODEL(tracker) true
+#define HAS_GESTURES(tracker) true
 #endif
 
 /* The functions that hold a finding are not inlined, so that only one is on the stack at a time. */
@@ -39,6 +41,16 @@ static AMBLER_NOT_INLINED void report_totals(const AmblerEvents *events, uint8_t
 }
 #endif
 
+#if AMBLER_GESTURES
+static AMBLER_NOT_INLINED void find_gesture(AmblerGestures *gestures, const int16_t accel_q12[3],
+                                            const AmblerListener *listener, void *user) {
+    AmblerGesture gesture;
+    if (ambler_gestures_push(gestures, accel_q12, &gesture) && listener->on_gesture) {
+        listener->on_gesture(user, &gesture);
+    }
+}
+#endif
+
 static AMBLER_NOT_INLINED void recognise_window(AmblerRecogniser *recogniser,
                                                 const AmblerListener *listener, void *user) {
     AmblerActivity activity;
@@ -54,6 +66,11 @@ void ambler_tracker_push(AmblerTrackerState *tracker, const int16_t accel_q12[3]
         find_events(tracker, accel_q12, listener, user);
     }
 #endif
+#if AMBLER_GESTURES
+    if (HAS_GESTURES(tracker)) {
+        find_gesture(&tracker->gestures, accel_q12, listener, user);
+    }
+#endif
     if (HAS_MODEL(tracker) && ambler_recogniser_push(&tracker->recogniser, accel_q12)) {
         recognise_window(&tracker->recogniser, listener, user);
     }
@@ -63,6 +80,9 @@ void ambler_tracker_gap(AmblerTrackerState *tracker) {
     ambler_recogniser_gap(&tracker->recogniser);
 #if AMBLER_STEPS || AMBLER_FALLS
     ambler_events_gap(&tracker->events);
+#endif
+#if AMBLER_GESTURES
+    ambler_gestures_gap(&tracker->gestures);
 #endif
 }
 

@@ -1,9 +1,10 @@
-/* The tracker: samples in, findings out. It runs the step counter, the fall detector and the
- * recogniser in the right order. The firmware, the Arduino class and the host all call it. */
+/* The tracker: samples in, findings out. It runs the step counter, the detectors of falls and
+ * gestures, and the recogniser. The firmware, the Arduino class and the host all call it. */
 #ifndef AMBLER_TRACKER_H
 #define AMBLER_TRACKER_H
 
 #include "ambler_events.h"
+#include "ambler_gestures.h"
 #include "ambler_recogniser.h"
 
 #ifdef __cplusplus
@@ -16,12 +17,15 @@ typedef struct {
 #if AMBLER_STEPS || AMBLER_FALLS
     AmblerEvents events;
 #endif
+#if AMBLER_GESTURES
+    AmblerGestures gestures;
+#endif
 #ifdef AMBLER_RUNTIME_MODEL
     bool skips_events;
 #endif
 } AmblerTrackerState;
 
-/* The functions that receive the tracker's findings. Neither may be null. `user` is the pointer
+/* The functions that receive the tracker's findings. `user` is the pointer
  * that the caller gave the tracker, and a finding is valid only during the call.
  *
  * Findings are handed over one at a time, and not returned together, so that an Uno never has both
@@ -31,10 +35,15 @@ typedef struct {
     void (*on_tally)(void *user, const AmblerTally *tally, uint8_t count);
     /* Receives the answer for a window, and the features that led to it. */
     void (*on_activity)(void *user, const AmblerActivity *activity);
+#if AMBLER_GESTURES
+    /* Receives each gesture. Of the three functions, only this one may be null. */
+    void (*on_gesture)(void *user, const AmblerGesture *gesture);
+#endif
 } AmblerListener;
 
-/* Takes a sample at 50 Hz and 4096 counts a g. Reports any events that it reveals, and then the
- * window that it completes, if any: the first after 100 samples, and then one after every 50. */
+/* Takes a sample at 50 Hz and 4096 counts a g. Reports any events that it reveals, then any
+ * gesture, and then the window that it completes, if any: the first after 100 samples, and then one
+ * after every 50. */
 void ambler_tracker_push(AmblerTrackerState *tracker, const int16_t accel_q12[3],
                          const AmblerListener *listener, void *user);
 

@@ -1,7 +1,10 @@
-"""The steps and falls of a recording."""
+"""The steps, falls and gestures of a recording."""
 
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from ambler import readers, sources
 from ambler.analysis.source_timelines import may_hold_a_devices_findings, timelines_as_stored
@@ -9,14 +12,16 @@ from ambler.arguments import checked
 from ambler.core.events import Kind
 from ambler.errors import InputError
 from ambler.model import Model, find_model
+from ambler.signals.names import GESTURE_PREFIX
 from ambler.signals.recording import Recording
 from ambler.timeline.recording import Timeline, timeline_of_samples
 
 
 class Event(NamedTuple):
-    """A step, a fall or the end of a fall's alarm, in seconds from the first sample.
+    """A step, a fall, or the end of a gesture or an alarm, in seconds from the first sample.
 
-    kind: "step" or "fall". An alarm ends with "got_up", or with "dismissed" by the button.
+    kind: "step", "fall" or "gesture:NAME". An alarm ends with "got_up", or with "dismissed" by
+        the button.
     """
 
     time_s: float
@@ -32,7 +37,7 @@ def events(
     options: readers.ReadOptions | None = None,
     workspace: str | Path | None = None,
 ) -> list[Event]:
-    """Each step and fall, in order: the device's own if it sent them, else by the same code.
+    """Each step, fall and gesture in order: the device's own if it sent them, else by its code.
 
     cancellations: also gives the end of each fall's alarm.
     """
@@ -52,7 +57,9 @@ def listed_events(timeline: Timeline, *, cancellations: bool) -> list[Event]:
     if not cancellations:
         table = table[(table.kind == Kind.STEP) | (table.kind == Kind.FALL)]
     names = [Kind(kind).name.lower() for kind in table.kind.tolist()]
-    return list(map(Event, table.time_s.clip(0).round(3).tolist(), names))
+    names += [GESTURE_PREFIX + name for name in timeline.gestures.name.tolist()]
+    times_s = np.concatenate([table.time_s, timeline.gestures.time_s]).clip(0).round(3)
+    return sorted(map(Event, times_s.tolist(), names), key=attrgetter("time_s"))
 
 
 def _only_timeline(

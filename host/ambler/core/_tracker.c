@@ -14,6 +14,13 @@ typedef struct {
     int32_t kind, age;
 } EventRow;
 
+/* A row of `gestures.GESTURE`. */
+typedef struct {
+    int64_t reported;
+    int32_t age;
+    int16_t gesture, confidence;
+} GestureRow;
+
 typedef struct {
     AmblerAnswer answer;
     uint8_t stepping;
@@ -29,7 +36,8 @@ typedef struct {
     const AmblerRecogniser *recogniser;
     WindowArrays *arrays;
     EventRow *event_rows;
-    Py_ssize_t sample, windows, events;
+    GestureRow *gesture_rows;
+    Py_ssize_t sample, windows, events, gestures;
 } Output;
 
 /* Copies a buffer that `ambler_codegen.layout` filled. The caller keeps its tables alive. */
@@ -99,23 +107,31 @@ static void on_activity(void *user, const AmblerActivity *activity) {
     output->windows++;
 }
 
+static void on_gesture(void *user, const AmblerGesture *found) {
+    Output *output = user;
+    output->gesture_rows[output->gestures++] =
+        (GestureRow){output->sample, found->age, found->gesture, found->confidence};
+}
+
 static Py_ssize_t samples_in(const Py_buffer *accel) {
     return accel->len / (Py_ssize_t)sizeof(int16_t[3]);
 }
 
-/* Returns how many windows and events it found. A model with no classes finds no windows, and a
- * fall network with no votes stands for the one compiled in. */
+/* Returns how many windows, events and gestures it found. A model with no classes finds no windows,
+ * and a fall network with no votes stands for the one compiled in. */
 static PyObject *push(PyObject *Py_UNUSED(module), PyObject *arguments) {
-    Py_buffer state, accel, event_rows;
+    Py_buffer state, accel, event_rows, gesture_rows;
+    const uint8_t *templates;
     AmblerModel model;
     WindowArrays arrays;
     AmblerNetwork network;
-    Py_ssize_t weight_bytes;
+    Py_ssize_t weight_bytes, template_bytes;
     int finds_events, counts_steps;
-    if (!PyArg_ParseTuple(arguments, "w*O&y*" ARRAYS_FORMAT "w*(y#bbb)pp", &state, to_model, &model,
-                          &accel, ARRAYS_ADDRESSES(arrays), &event_rows, &network.weights,
+    if (!PyArg_ParseTuple(arguments, "w*O&y*" ARRAYS_FORMAT "w*(y#bbb)ppw*y#", &state, to_model,
+                          &model, &accel, ARRAYS_ADDRESSES(arrays), &event_rows, &network.weights,
                           &weight_bytes, &network.units, &network.shift, &network.votes,
-                          &finds_events, &counts_steps)) {
+                          &finds_events, &counts_steps, &gesture_rows, &templates,
+                          &template_bytes)) {
         return NULL;
     }
     AmblerTrackerState *tracker = state.buf;
@@ -123,9 +139,11 @@ static PyObject *push(PyObject *Py_UNUSED(module), PyObject *arguments) {
     tracker->events.fall_network = network.votes ? &network : NULL;
     tracker->events.skips_steps = !counts_steps;
     tracker->skips_events = !finds_events;
+    tracker->gestures.templates = templates;
+    tracker->gestures.template_count = (uint8_t)(template_bytes / sizeof(AmblerTemplate));
     const int16_t (*accel_q12)[3] = accel.buf;
-    const AmblerListener listener = {on_tally, on_activity};
-    Output output = {&tracker->recogniser, &arrays, event_rows.buf, 0, 0, 0};
+    const AmblerListener listener = {on_tally, on_activity, on_gesture};
+    Output output = {&tracker->recogniser, &arrays, event_rows.buf, gesture_rows.buf, 0, 0, 0, 0};
 
     PyThreadState *thread = PyEval_SaveThread();
     for (const Py_ssize_t samples = samples_in(&accel); output.sample < samples; output.sample++) {
@@ -135,8 +153,9 @@ static PyObject *push(PyObject *Py_UNUSED(module), PyObject *arguments) {
     PyBuffer_Release(&state);
     PyBuffer_Release(&accel);
     PyBuffer_Release(&event_rows);
+    PyBuffer_Release(&gesture_rows);
     release_arrays(&arrays);
-    return Py_BuildValue("nn", output.windows, output.events);
+    return Py_BuildValue("nnn", output.windows, output.events, output.gestures);
 }
 
 static PyObject *gap(PyObject *Py_UNUSED(module), PyObject *arguments) {
@@ -266,6 +285,63 @@ static PyObject *peaks(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_RETURN_NONE;
 }
 
+/* A row of `gestures.MOVEMENT`. */
+typedef struct {
+    int64_t first, end;
+    AmblerMovement described;
+    bool with_earlier;
+} MovementRow;
+
+/* Runs the gesture detector's first half, and returns how many rows it filled. */
+static PyObject *movements(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer accel, rows;
+    if (!PyArg_ParseTuple(arguments, "y*w*", &accel, &rows)) {
+        return NULL;
+    }
+    AmblerMovements state = {0};
+    const int16_t (*accel_q12)[3] = accel.buf;
+    MovementRow *row = rows.buf;
+    int64_t latest_first = 0, earliest_first = 0;
+    for (Py_ssize_t sample = 0, samples = samples_in(&accel); sample < samples; sample++) {
+        const bool was_moving = state.moving;
+        const bool ended = ambler_movements_push(&state, accel_q12[sample]);
+        if (state.moving && !was_moving) {
+            latest_first = sample - 1;
+            earliest_first = state.latest_start ? earliest_first : latest_first;
+        }
+        for (int with_earlier = 0; ended && with_earlier <= (state.latest_start > 0);
+             with_earlier++, row++) {
+            row->first = with_earlier ? earliest_first : latest_first;
+            row->end = sample + 1 - 2 * AMBLER_REST_POINTS;
+            row->with_earlier = with_earlier;
+            ambler_movements_describe(&state, with_earlier, &row->described);
+        }
+    }
+    const Py_ssize_t filled = row - (MovementRow *)rows.buf;
+    PyBuffer_Release(&accel);
+    PyBuffer_Release(&rows);
+    return PyLong_FromSsize_t(filled);
+}
+
+/* Fills a table with the distance from each described movement to each wanted one. */
+static PyObject *distances(PyObject *Py_UNUSED(module), PyObject *arguments) {
+    Py_buffer described, wanted, table;
+    if (!PyArg_ParseTuple(arguments, "y*y*w*", &described, &wanted, &table)) {
+        return NULL;
+    }
+    const AmblerMovement *rows = described.buf, *columns = wanted.buf;
+    uint16_t *distance = table.buf;
+    for (size_t row = 0; row < described.len / sizeof *rows; row++) {
+        for (size_t column = 0; column < wanted.len / sizeof *columns; column++) {
+            *distance++ = ambler_movement_distance(rows + row, columns + column);
+        }
+    }
+    PyBuffer_Release(&described);
+    PyBuffer_Release(&wanted);
+    PyBuffer_Release(&table);
+    Py_RETURN_NONE;
+}
+
 /* Returns the paper's five features of one window. */
 static PyObject *axial(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_buffer accel;
@@ -285,10 +361,11 @@ static PyObject *axial(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyMethodDef functions[] = {
-    {"push", push, METH_VARARGS, NULL},       {"gap", gap, METH_VARARGS, NULL},
-    {"extract", extract, METH_VARARGS, NULL}, {"classify", classify, METH_VARARGS, NULL},
-    {"impacts", impacts, METH_VARARGS, NULL}, {"peaks", peaks, METH_VARARGS, NULL},
-    {"axial", axial, METH_VARARGS, NULL},     {NULL, NULL, 0, NULL}};
+    {"push", push, METH_VARARGS, NULL},           {"gap", gap, METH_VARARGS, NULL},
+    {"extract", extract, METH_VARARGS, NULL},     {"classify", classify, METH_VARARGS, NULL},
+    {"impacts", impacts, METH_VARARGS, NULL},     {"peaks", peaks, METH_VARARGS, NULL},
+    {"movements", movements, METH_VARARGS, NULL}, {"distances", distances, METH_VARARGS, NULL},
+    {"axial", axial, METH_VARARGS, NULL},         {NULL, NULL, 0, NULL}};
 
 static const struct {
     const char *name;
@@ -304,6 +381,8 @@ static const struct {
     {"STEP_INPUTS", sizeof(AmblerStepInputs)},
     {"STEP_SCALE", AMBLER_STEP_SCALE},
     {"BLOCK_SAMPLES", 2 * AMBLER_BLOCK_POINTS},
+    {"REST_SAMPLES", 2 * AMBLER_REST_POINTS},
+    {"LIMIT_UNIT", AMBLER_LIMIT_UNIT},
     {"FALL_AGE", AMBLER_FALL_AGE},
     {"FALL_INPUTS", AMBLER_FALL_INPUTS},
 };

@@ -24,7 +24,7 @@ class Kind(IntEnum):
 
 
 def happened_at(found: NDArray[np.void]) -> NDArray[np.int64]:
-    """The sample at which each event happened, for rows of FOUND."""
+    """The sample at which each event happened, for rows of FOUND or `gestures.GESTURE`."""
     return found["reported"] - SAMPLES_FOR_EACH_AGE * found["age"]
 
 

@@ -29,7 +29,8 @@ class Model(DeviceModel):
     mixture: Mixture | None = field(default=None, compare=False, kw_only=True)
 
     def __repr__(self) -> str:
-        return f"<Model {self.id:08x}: {self.model_bytes:,} B, {', '.join(self.classes)}>"
+        names = [*self.classes, *(f"gesture:{name}" for name in self.gestures.names)]
+        return f"<Model {self.id:08x}: {self.model_bytes:,} B, {', '.join(names)}>"
 
     @property
     def input_names(self) -> tuple[str, ...]:
@@ -64,7 +65,8 @@ class Model(DeviceModel):
         document = read_document(Path(path))
         try:
             model = cls(**model_arguments(document))
-            "".join(model.answers).encode()  # Refuses a lone surrogate, which C cannot hold.
+            # Encoding refuses a lone surrogate, which C cannot hold.
+            "".join(model.answers + model.gestures.names).encode()
             if document["id"] != f"{model.id:08x}":
                 raise ValueError("its contents do not match its id")
         except (KeyError, TypeError, ValueError) as error:

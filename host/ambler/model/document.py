@@ -11,10 +11,13 @@ from ambler.errors import InputError
 from ambler.model.features import INPUT_NAMES, INPUTS
 from ambler.model.mixture import Mixture
 from ambler_codegen import DeviceModel, Forest, Input, Leaf, Network, Running, Split, Unit
+from ambler_codegen.gestures import Gestures, Template
 from ambler_codegen.model import first_version_of
 
 FORMAT = "ambler-model"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+# Only a model with gestures needs the latest format, which earlier releases refuse.
+_FORMAT_WITHOUT_GESTURES = 2
 MAX_FILE_BYTES = 4_000_000
 
 _Value = TypeVar("_Value")
@@ -56,6 +59,14 @@ def _network(stored: Any) -> Network:
     return Network(hidden, _each(int, stored["biases"]), shift, votes)
 
 
+def _gestures(stored: Any) -> Gestures:
+    templates = tuple(
+        Template(_one(int, gesture), _one(int, limit), _each(int, movement))
+        for gesture, limit, movement in stored["templates"]
+    )
+    return Gestures(_each(str, stored["names"]), templates)
+
+
 class _Stored(NamedTuple):
     """How a field of `DeviceModel` is stored. The default is a whole number under its own name."""
 
@@ -83,13 +94,15 @@ _LISTED = (
     _Stored("on_foot"),
     _Stored("running", _running),
     _Stored("network", _network, Network._asdict),
+    _Stored("gestures", _gestures, Gestures._asdict),
 )
 """In the order of the file. A new field that is a whole number needs no row: it is stored last."""
 
 
 def _stored_in(format_version: int) -> list[_Stored]:
-    """The fields that a format holds. Each format adds those of the same feature version."""
+    """The fields that a format holds. Format 2 added those of feature version 2."""
     since = {each.name: first_version_of(each) for each in fields(DeviceModel)}
+    since["gestures"] = FORMAT_VERSION
     listed = {each.field for each in _LISTED}
     unlisted = [_Stored(name) for name in since if name not in listed]
     return [each for each in (*_LISTED, *unlisted) if since[each.field] <= format_version]
@@ -97,7 +110,9 @@ def _stored_in(format_version: int) -> list[_Stored]:
 
 def document_text(model: DeviceModel, notes: Mapping[str, Any], mixture: Mixture | None) -> str:
     """A model's file, in the oldest format that holds it, so that earlier releases can open it."""
-    version = min(model.feature_version, FORMAT_VERSION)
+    version = min(model.feature_version, _FORMAT_WITHOUT_GESTURES)
+    if model.gestures.names:
+        version = FORMAT_VERSION
     document = {"format": FORMAT, "version": version, "id": f"{model.id:08x}", "notes": notes}
     for each in _stored_in(version):
         document[each.key] = each.write(getattr(model, each.field))

@@ -7,6 +7,7 @@ import unicodedata
 from ambler.errors import InputError
 
 MAX_TEXT_CHARACTERS = 200
+GESTURE_PREFIX = "gesture:"
 
 # Each pattern is matched against a name in lower case, with nothing between its words.
 _SYNONYMS = {
@@ -44,6 +45,13 @@ def is_activity(label: str) -> bool:
     """True if the label is a spelling of a built-in activity that has synonyms, like "Walk"."""
     name = canonical(label)
     return bool(name) and name in _SYNONYMS
+
+
+def gesture_name(label: str) -> str:
+    """The NAME in a label `gesture:NAME`, or "" if the label is not a gesture's."""
+    prefix, colon, name = label.partition(":")
+    is_gesture = prefix.strip().lower() + colon == GESTURE_PREFIX
+    return name.strip() if is_gesture else ""
 
 
 def is_misspelling(one: str, other: str) -> bool:

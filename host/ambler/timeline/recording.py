@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.core.events import Kind
+from ambler.core.gestures import GESTURE
 from ambler.core.window import WINDOW_S
 from ambler.model import Model
 from ambler.signals.recording import Floats, Recording
@@ -110,6 +111,21 @@ class EventTable:
 
 
 @dataclass(frozen=True, eq=False)
+class GestureTable:
+    """Gestures, a row each, in order. time_s: when each ended. name: without `gesture:`."""
+
+    time_s: Floats
+    name: NDArray[np.str_]
+    confidence_255: NDArray[np.uint8]
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+
+NO_GESTURES = GestureTable(np.empty(0), np.empty(0, str), np.empty(0, np.uint8))
+
+
+@dataclass(frozen=True, eq=False)
 class Sleep:
     """The sleep in a recording. Each array has a row of start and end for each span, in order.
 
@@ -148,6 +164,7 @@ class Timeline:
     dated: bool = False
     looked_ahead: bool = False
     sleep: Sleep = NO_SLEEP
+    gestures: GestureTable = NO_GESTURES
 
     def retimed(self, convert: Callable[[Floats], Floats]) -> "Timeline":
         """The timeline on another clock, to which `convert` maps an array of times."""
@@ -158,6 +175,7 @@ class Timeline:
             spans=replace(self.spans, edges_s=convert(self.spans.edges_s)),
             events=replace(self.events, time_s=convert(self.events.time_s)),
             sleep=self.sleep.retimed(convert),
+            gestures=replace(self.gestures, time_s=convert(self.gestures.time_s)),
         )
 
     def dated_by(self, to_utc: Callable[[Floats], Floats]) -> "Timeline":
@@ -174,6 +192,7 @@ def timeline_of_findings(findings: Iterable[TimedFindings], model: Model) -> Tim
     ends_s: list[Floats] = [np.empty(0)]
     answers, confidences = [np.empty(0, np.uint8)], [np.empty(0, np.uint8)]
     events, edges_s = [], []
+    gestures, gestures_s = [np.empty(0, GESTURE)], [np.empty(0)]
     # Features and probabilities are let go block by block, since a week of them is large.
     for found in findings:
         ends_s.append(found.window_ends_s)
@@ -181,6 +200,8 @@ def timeline_of_findings(findings: Iterable[TimedFindings], model: Model) -> Tim
         confidences.append(found.windows.confidence.copy())
         timed = np.ones(len(found.events), bool)
         events.append(EventTable(found.events_s, found.events["kind"].astype(np.uint8), timed))
+        gestures.append(found.gestures)
+        gestures_s.append(found.gestures_s)
         edges_s += [found.start_s, found.end_s]
     predictions = Predictions(
         np.concatenate(ends_s),
@@ -189,4 +210,11 @@ def timeline_of_findings(findings: Iterable[TimedFindings], model: Model) -> Tim
         np.array(model.answers),
     )
     extent_s = np.array([edges_s[0], edges_s[-1]]) if edges_s else np.zeros(2)
-    return Timeline(extent_s, predictions, predictions.spans(), EventTable.merged(events))
+    rows = np.concatenate(gestures)
+    gesture_table = GestureTable(
+        np.concatenate(gestures_s),
+        np.array(model.gestures.names, str)[rows["gesture"]],
+        rows["confidence"].astype(np.uint8),
+    )
+    spans = predictions.spans()
+    return Timeline(extent_s, predictions, spans, EventTable.merged(events), gestures=gesture_table)

@@ -26,6 +26,7 @@ class TimedFindings:
     windows: the answer, confidence and class probabilities of each window that ended in the block.
     events: rows of `core.events.FOUND`. `events_s` says when each happened, which may be before
         the block, since an event is reported only once it is confirmed.
+    gestures: rows of `core.gestures.GESTURE`. `gestures_s` says when each ended.
     """
 
     block: Block
@@ -33,6 +34,8 @@ class TimedFindings:
     window_ends_s: Floats
     events: NDArray[np.void]
     events_s: Floats
+    gestures: NDArray[np.void]
+    gestures_s: Floats
 
     @property
     def start_s(self) -> float:
@@ -56,7 +59,7 @@ class ClockedTracker:
         if block.after_gap or not first_sample:
             self._tracker.gap()
             self._unbroken_since_s = block.start_s
-        windows, events = self._tracker.push(block.accel_q12)
+        windows, events, gestures = self._tracker.push(block.accel_q12)
         self._samples_taken += len(block.accel_q12)
         events_s = block.start_s + (happened_at(events) - first_sample) / RATE_HZ
         return TimedFindings(
@@ -65,6 +68,8 @@ class ClockedTracker:
             window_ends_s=block.start_s + (windows.last_sample - first_sample + 1) / RATE_HZ,
             events=events,
             events_s=np.maximum(events_s, self._unbroken_since_s),
+            gestures=gestures,
+            gestures_s=block.start_s + (happened_at(gestures) - first_sample) / RATE_HZ,
         )
 
 

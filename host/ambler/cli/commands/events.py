@@ -1,9 +1,10 @@
-"""Print a recording's steps and falls: CSV, a row an event.
+"""Print a recording's steps, falls and gestures: CSV, a row an event.
 
 Falls were learned from staged ones. This is no safety or medical device.
 """
 
 import argparse
+import csv
 import sys
 from pathlib import Path
 
@@ -42,5 +43,6 @@ def run(args: argparse.Namespace) -> None:
         options=reading_options(args),
         workspace=args.workspace,
     )
-    rows = [",".join(Event._fields), *(f"{time_s:.2f},{kind}" for time_s, kind in found)]
-    sys.stdout.write("\n".join(rows) + "\n")
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(Event._fields)
+    writer.writerows((f"{time_s:.2f}", kind) for time_s, kind in found)
