@@ -40,7 +40,7 @@ def test_a_model_saved_again_on_windows_loads(encoding, tmp_path):
         (b"[" * 100_000, "not a model file"),
         (b"{}", "not an Ambler model"),
         (b" " * (MAX_FILE_BYTES + 1), "under 4,000,000 bytes"),
-        (json.dumps({**DOCUMENT, "version": 3}).encode(), "Upgrade Ambler"),
+        (json.dumps({**DOCUMENT, "version": 4}).encode(), "Upgrade Ambler"),
         (json.dumps({**DOCUMENT, "feature_version": 9}).encode(), "feature version is 9"),
         (with_network(biases=[1]), "expected a network of"),
         (with_network(biases=[1 << 15] * 9), "out of range"),

@@ -15,7 +15,7 @@ from ambler.signals.recording import Recording
 from ambler_codegen.gestures import MAX_GESTURES, Gestures, Template
 
 # Each template takes 56 B of flash.
-TEMPLATES_IN_ALL, TEMPLATES_A_GESTURE = 24, 4
+TEMPLATES_IN_ALL, TEMPLATES_A_GESTURE = 16, 4
 FALSE_TRIGGERS_AN_HOUR = 1.0  # for each gesture
 _EVERYDAY_HOURS = 40
 # Below the first a gesture could hardly be repeated, and above the second anything would match.
@@ -71,7 +71,7 @@ def add_gestures(
     everyday_movements = (everyday or shipped_everyday()).draw(
         _EVERYDAY_HOURS, np.random.default_rng(seed)
     )
-    most = min(TEMPLATES_IN_ALL // len(names), TEMPLATES_A_GESTURE)
+    most = int(np.clip(TEMPLATES_IN_ALL // len(names), 1, TEMPLATES_A_GESTURE))
     for name, labels in examples.by_gesture.items():
         ways = fit_templates(likeliest_movements(labels), most)
         free_unrest = (_FREE_UNREST - ways[:, LOG_SIZE].astype(int)).clip(-127, 127)
