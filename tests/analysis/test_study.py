@@ -242,6 +242,14 @@ def test_the_function_takes_recordings_and_refuses_an_empty_list():
             ambler.summary(sources)
 
 
+def test_a_worker_that_would_read_differently_refuses(monkeypatch):
+    walk("p.csv")
+    fingerprints = iter(["the asker's", "the worker's"])
+    monkeypatch.setattr(gathering.Settings, "fingerprint", lambda _: next(fingerprints))
+    with pytest.raises(ambler.InputError, match="another version of Ambler"):
+        ambler.summary("study")
+
+
 def test_one_file_needs_no_heavy_library():
     path = Path("day.cwa")
     path.write_bytes(cwa(pacing(10), 50, "packed"))

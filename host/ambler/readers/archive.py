@@ -51,7 +51,7 @@ class Member:
 
     @classmethod
     def of_file(cls, path: Path, name: str | None = None) -> "Member":
-        return cls(name or path.name, str(path), partial(path.open, "rb"), path)
+        return cls(name or path.name, str(path), partial(_open_binary, path), path)
 
     @property
     def stem(self) -> str:
@@ -197,6 +197,11 @@ def open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, place: str) -> 
             return io.BufferedReader(Unpacked(archive.open(entry), place))
         except ValueError as error:
             raise zipfile.BadZipFile(error) from error
+
+
+def _open_binary(path: Path) -> IO[bytes]:
+    """A named function, unlike a lambda, lets a `Member` be sent to another process."""
+    return path.open("rb")
 
 
 def _is_litter(name: str) -> bool:

@@ -4,6 +4,7 @@ The layout follows the fields of `Timeline`, so bytes are good only for the code
 """
 
 import io
+import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, get_origin
@@ -15,9 +16,13 @@ from ambler.timeline.recording import Predictions, Timeline
 
 def packed(timeline: Timeline) -> bytes:
     """The timeline as a compressed NumPy archive, with an array for each field."""
-    archive = io.BytesIO()
-    np.savez_compressed(archive, **dict(_flattened(timeline, "")))
-    return archive.getvalue()
+    data = io.BytesIO()
+    # `np.savez_compressed` has no quick level of compression, and would save little more.
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, value in _flattened(timeline, ""):
+            with archive.open(f"{name}.npy", "w") as file:
+                np.save(file, value, allow_pickle=False)
+    return data.getvalue()
 
 
 def unpacked(data: bytes) -> Timeline:

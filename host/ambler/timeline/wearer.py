@@ -122,7 +122,8 @@ class WearerTimeline:
         """The pieces that reach into a period, and their starts and ends clipped to it."""
         first = np.searchsorted(self._ends_s, period[0], side="right")
         pieces = slice(first, np.searchsorted(self._starts_s, period[1]))
-        return pieces, self._starts_s[pieces].clip(*period), self._ends_s[pieces].clip(*period)
+        starts_s, ends_s = self._starts_s[pieces], self._ends_s[pieces]
+        return pieces, np.maximum(starts_s, period[0]), np.minimum(ends_s, period[1])
 
     def _time_in(self, period: Period, chosen: NDArray[np.bool_]) -> float:
         """The time that the chosen pieces take up in a period."""

@@ -1,22 +1,24 @@
 """Adds up recordings, days or a whole study.
 
-gathering: finds the recordings. `parts` splits a folder, `reading` reads a part, `cache` keeps the
-    result, and `strays` tells a broken recording from a file that is none.
+gathering: finds the recordings. `parts` splits a folder, `reading` reads a part, `cache` and
+    `spool` keep the result, and `strays` tells a broken recording from a file that is none.
 days: divides a wearer's recordings into days, of which `table` makes rows and `report` a page.
 """
 
 import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date, tzinfo
 from pathlib import Path
 
 from ambler import locations
 from ambler.analysis.summary.days import WearerDay, wearer_days
-from ambler.analysis.summary.gathering import BrokenFile, from_sources, from_store
+from ambler.analysis.summary.gathering import BrokenFile, Gathered, from_sources, from_store
 from ambler.analysis.summary.reading import Found, Settings
 from ambler.analysis.summary.report import StudyReport
+from ambler.analysis.summary.spool import Spool
 from ambler.analysis.summary.table import DAY_TABLE, Row, activity_columns, as_row, write_table
 from ambler.arguments import checked
 from ambler.errors import InputError
@@ -25,7 +27,7 @@ from ambler.model import Model, find_model
 from ambler.parallel import check_jobs
 from ambler.readers import ReadOptions, find_zone
 from ambler.signals.recording import Recording
-from ambler.timeline.periods import VALID_HOURS, days_from, local_day, period_of_days
+from ambler.timeline.periods import VALID_HOURS, Period, days_from, local_day, period_of_days
 from ambler.timeline.totals import RunningTotals, Totals
 from ambler.timeline.wearer import by_wearer
 
@@ -95,19 +97,36 @@ def summary(
     options = replace(options, wearer=wearer, timezone=timezone or options.timezone)
     zone = find_zone(options.timezone)
     dates = _chosen_dates(day, to, zone)
-    period = period_of_days(dates[0], dates[-1], zone) if dates else None
     _check_request(valid_hours, jobs, csv, report)
     model = find_model(model, workspace)
     settings = Settings(model, options, not as_device, locations.workspace(workspace))
-    if sources is None:
-        gathered = from_store(settings, period)
-    else:
-        gathered = from_sources(_listed(sources), settings, jobs, scheduler)
-    found = [each for each in gathered.recordings if each.dated or not dates]
+    with closing(Spool()) as spool:
+        if sources is None:
+            gathered = from_store(settings, _period_of(dates, zone))
+        else:
+            gathered = from_sources(_listed(sources), settings, jobs, scheduler, spool)
+        page = StudyReport(gathered, model, zone, valid_hours, as_device) if report else None
+        result = _added_up(gathered, model, dates, zone, valid_hours, page)
+    _warn_of_gaps(result, as_device)
+    if csv:
+        write_table(Path(csv), result.wearer_days, activity_columns(model.answers, result.seconds))
+    if report and page:
+        page.write(Path(report), result.undated)
+    return result
 
-    total = RunningTotals(period)
+
+def _added_up(
+    gathered: Gathered,
+    model: Model,
+    dates: Sequence[date],
+    zone: tzinfo | None,
+    valid_hours: float,
+    page: StudyReport | None,
+) -> Summary:
+    """Goes through the wearers, with only one's timelines in memory at a time."""
+    found = [each for each in gathered.recordings if each.dated or not dates]
+    total = RunningTotals(_period_of(dates, zone))
     each_day = {each: RunningTotals(period_of_days(each, each, zone)) for each in dates}
-    page = StudyReport(gathered, model, zone, valid_hours, as_device) if report else None
     rows: list[WearerDay] = []
     for recordings in _groups(found):
         timelines = [timeline for each in recordings for timeline in each.timelines()]
@@ -120,10 +139,10 @@ def summary(
             page.add(merged, timelines, days)
 
     totals = total.totals()
-    columns = activity_columns([*model.answers, *sorted(totals.seconds)])
+    columns = activity_columns(model.answers, totals.seconds)
     # The name of a file stands for its wearer only where there are others to tell it from.
     is_alone = len(found) == len(gathered.recordings) == 1
-    result = Summary(
+    return Summary(
         **vars(totals),
         recordings=len(found),
         wearers=sorted(gathered.stated_wearers if is_alone else {each.wearer for each in found}),
@@ -132,12 +151,10 @@ def summary(
         wearer_days=[as_row(each, columns, zone) for each in rows],
         broken=gathered.broken,
     )
-    _warn_of_gaps(result, as_device)
-    if csv:
-        write_table(Path(csv), result.wearer_days, columns)
-    if report and page:
-        page.write(Path(report), result.undated)
-    return result
+
+
+def _period_of(dates: Sequence[date], zone: tzinfo | None) -> Period | None:
+    return period_of_days(dates[0], dates[-1], zone) if dates else None
 
 
 def _chosen_dates(day: str | date | None, to: str | date | None, zone: tzinfo | None) -> list[date]:

@@ -11,6 +11,7 @@ from ambler.analysis.source_timelines import timelines_of_chunks, timelines_of_s
 from ambler.analysis.summary import cache
 from ambler.analysis.summary.parts import Part, parts_of
 from ambler.analysis.summary.reading import Found, Reading, Settings, read_part
+from ambler.analysis.summary.spool import Spool
 from ambler.analysis.summary.strays import is_stray
 from ambler.errors import InputError
 from ambler.parallel import run_tasks
@@ -66,7 +67,7 @@ def from_store(settings: Settings, period: Period | None) -> Gathered:
         found = [_stored(store, entry, settings) for entry in wanted]
     # Undated recordings lie in no period. They are only named, and so need no timelines.
     undated = [each for each in entries if period and each.start_utc is None]
-    found += [Found(each.name, each.wearer, "", False, []) for each in undated]
+    found += [Found(each.name, each.wearer, "", False, list) for each in undated]
     return Gathered(found, stated_wearers={each.wearer for each in found})
 
 
@@ -75,6 +76,7 @@ def from_sources(
     settings: Settings,
     jobs: int | None,
     scheduler: str | None,
+    spool: Spool,
 ) -> Gathered:
     """The recordings of every SOURCE. It is an error only if nothing at all can be read."""
     parts: dict[Path, Part] = {}
@@ -94,7 +96,7 @@ def from_sources(
             readings.append((str(source), _read_here(source, settings)))
 
     gathered = Gathered()
-    of_parts = _read_parts(list(parts.values()), settings, jobs, scheduler)
+    of_parts = _read_parts(list(parts.values()), settings, jobs, scheduler, spool)
     suffixes = {part.path.suffix.lower() for part, reading in of_parts if not reading.problem}
     for part, reading in of_parts:
         motion = reading.may_hold_motion
@@ -137,17 +139,17 @@ def _read_here(source: str | Path, settings: Settings) -> Reading:
 def _stored(store: Store, entry: Entry, settings: Settings) -> Found:
     timelines = covering_timelines(store, entry, settings.model, look_ahead=settings.look_ahead)
     wearer = settings.options.wearer or entry.wearer
-    return Found(entry.name, wearer, "", timelines[0].dated, timelines)
+    return Found(entry.name, wearer, "", timelines[0].dated, timelines.copy)
 
 
 def _unpacked_reading(timelines: Sequence[Timeline]) -> Reading:
     return Reading(
-        [Found(each.name, each.wearer, each.name, each.dated, [each]) for each in timelines]
+        [Found(each.name, each.wearer, each.name, each.dated, [each].copy) for each in timelines]
     )
 
 
 def _read_parts(
-    parts: Sequence[Part], settings: Settings, jobs: int | None, scheduler: str | None
+    parts: Sequence[Part], settings: Settings, jobs: int | None, scheduler: str | None, spool: Spool
 ) -> list[tuple[Part, Reading]]:
     """Each part with its reading, which comes from the cache if nothing has changed."""
     if not parts:
@@ -158,7 +160,7 @@ def _read_parts(
     for number, entry in enumerate(entries):
         if cached := entry.load():
             _log_warnings(parts[number], cached)
-            readings[number] = cached
+            readings[number] = spool.put(cached)
     unread = [number for number in range(len(parts)) if number not in readings]
     if readings and len(parts) > 1:
         log.info("%d of %d files are unchanged, and are not read again", len(readings), len(parts))
@@ -168,7 +170,7 @@ def _read_parts(
         number = unread[index]
         if not reading.problem:  # A failure may be the disk's or the network's, and pass.
             entries[number].save(reading)
-        readings[number] = reading
+        readings[number] = spool.put(reading)
         if len(parts) > 1:
             log.info("[%d/%d] %s", done, len(unread), parts[number].place)
     if unread:

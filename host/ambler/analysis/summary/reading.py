@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -44,19 +44,21 @@ class Settings:
 
 @dataclass(frozen=True)
 class Found:
-    """One recording. That of a file stays packed until it is needed, since a study has hundreds.
+    """One recording, whose timelines are unpacked only when they are needed.
 
     own_name: the wearer's name if the recording states none. Empty for a stored recording.
+    content: its packed timeline, or a function that gives its timelines.
     """
 
     name: str
     wearer: str
     own_name: str
     dated: bool
-    content: bytes | list[Timeline]
+    content: bytes | Callable[[], list[Timeline]]
 
     def timelines(self) -> list[Timeline]:
-        timelines = [unpacked(self.content)] if isinstance(self.content, bytes) else self.content
+        content = self.content
+        timelines = [unpacked(content)] if isinstance(content, bytes) else content()
         return [replace(each, wearer=self.wearer) for each in timelines]
 
 

@@ -38,10 +38,14 @@ _OF_MAIN_SLEEP = (
 _COLUMNS = ("wearer", "day", "valid", "day_s", *_OF_TOTALS, *_OF_MAIN_SLEEP, "recordings")
 
 
-def activity_columns(activities: Iterable[str]) -> dict[str, str]:
-    """The column of each activity, like on_foot_s. No two are alike, nor like another column."""
+def activity_columns(answers: Iterable[str], others: Iterable[str] = ()) -> dict[str, str]:
+    """The column of each activity, like on_foot_s. No two are alike, nor like another column.
+
+    answers: the model's, which always have columns, in their own order.
+    others: any more that occurred, as from a device that ran another model.
+    """
     columns: dict[str, str] = {}
-    for activity in dict.fromkeys(activities):
+    for activity in dict.fromkeys([*answers, *sorted(others)]):
         column = re.sub(r"\W+", "_", activity).strip("_") + "_s"
         while column in (*_COLUMNS, *columns.values()) or not column[0].isalpha():
             column = f"activity_{column}"

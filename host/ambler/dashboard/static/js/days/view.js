@@ -17,7 +17,7 @@ function drawTotals(list, summary) {
     Steps: count(summary.steps),
     "Steps a minute": summary.cadence ? Math.round(summary.cadence) : "–",
     Falls: summary.falls,
-    "Longest sedentary spell": duration(summary.longest_sedentary_s),
+    "Longest sedentary": duration(summary.longest_sedentary_s),
     Asleep: known(summary.sleep_s),
     "Not worn": known(summary.not_worn_s),
     "Not recorded": duration(summary.not_recorded_s),
