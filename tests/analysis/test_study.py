@@ -154,6 +154,16 @@ def test_a_broken_file_is_named_and_stops_no_other_and_a_stray_is_not_broken(hos
         ambler.summary([study / "a.cwa", study / "d.csv"])
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="making a link needs a privilege")
+def test_a_link_to_nothing_and_an_empty_folder_are_broken(study):
+    walk("good.csv")
+    (study / "away.cwa").symlink_to("unplugged/away.cwa")
+    Path("empty").mkdir()
+    result = ambler.summary([study, "empty"])
+    assert [each.file for each in result.broken] == ["empty", "study/away.cwa"]
+    assert result.recorded_s == 20
+
+
 def test_a_rerun_reads_only_what_changed(files_read, monkeypatch):
     def read_by(**arguments):
         files_read.clear()

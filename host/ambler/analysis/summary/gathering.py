@@ -79,6 +79,7 @@ def from_sources(
     spool: Spool,
 ) -> Gathered:
     """The recordings of every SOURCE. It is an error only if nothing at all can be read."""
+    gathered = Gathered()
     parts: dict[Path, Part] = {}
     readings: list[tuple[str, Reading]] = []
     for number, source in enumerate(dict.fromkeys(sources), 1):
@@ -90,12 +91,14 @@ def from_sources(
             )
             readings.append((f"recording {number}", _unpacked_reading(timelines)))
         elif _is_on_disk(source, settings.workspace):
-            for part in parts_of(Path(source), settings.options):
-                parts.setdefault(part.path.resolve(), part)
+            try:
+                for part in parts_of(Path(source), settings.options):
+                    parts.setdefault(part.path.resolve(), part)
+            except InputError as problem:
+                gathered.broken.append(BrokenFile(str(source), str(problem)))
         else:
             readings.append((str(source), _read_here(source, settings)))
 
-    gathered = Gathered()
     of_parts = _read_parts(list(parts.values()), settings, jobs, scheduler, spool)
     suffixes = {part.path.suffix.lower() for part, reading in of_parts if not reading.problem}
     for part, reading in of_parts:

@@ -8,7 +8,7 @@ from ambler.errors import InputError
 from ambler.frames import frames_file
 from ambler.readers import ReadOptions, datasets
 from ambler.readers.archive import Archive, Member
-from ambler.readers.bundles import Bundle, bundle_around
+from ambler.readers.bundles import Bundle, bundle_around, is_worth_opening
 from ambler.readers.formats.foreign import refuse_foreign_folder
 from ambler.readers.search import independent_bundles
 
@@ -51,8 +51,12 @@ def parts_of(path: Path, options: ReadOptions) -> list[Part]:
         members = archive.members
         if datasets.holds_a_set(archive, options):
             return [Part(name, str(path), path, tuple(each.path for each in members if each.path))]
-    parts = [_archive_part(path, each) for each in members if each.suffix == ".zip"]
+    parts = [_whole_part(path, each.name) for each in members if each.suffix == ".zip"]
     parts += [_bundled_part(path, each) for each in independent_bundles(path, members, options)]
+    # A link to a file that is not there, as on a disk that is unplugged, must not go unnoticed.
+    dangling = [each for each in path.rglob("[!.]*.*") if each.is_symlink() and not each.exists()]
+    names = [each.relative_to(path).as_posix() for each in dangling]
+    parts += [_whole_part(path, name) for name in names if is_worth_opening(name)]
     if not parts:
         raise InputError(f"{path}: holds no recording. Name a file or export with acceleration.")
     if len(parts) == 1:
@@ -60,9 +64,9 @@ def parts_of(path: Path, options: ReadOptions) -> list[Part]:
     return sorted(parts, key=lambda part: part.place)
 
 
-def _archive_part(folder: Path, member: Member) -> Part:
-    path = folder.absolute() / member.name
-    return Part(_without_suffix(member.name), str(folder / member.name), path, (path,), (), folder)
+def _whole_part(folder: Path, inner: str) -> Part:
+    path = folder.absolute() / inner
+    return Part(_without_suffix(inner), str(folder / inner), path, (path,), (), folder)
 
 
 def _bundled_part(folder: Path, bundles: list[Bundle]) -> Part:
