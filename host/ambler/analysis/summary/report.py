@@ -69,7 +69,10 @@ class StudyReport:
         if self._as_device:
             method = "These are the device's own answers, which know no sleep or unworn time."
         else:
-            method = "Sleep and unworn time are estimates from movement."
+            method = (
+                "Sleep and unworn time are estimates from movement. Sleep was checked only on the "
+                "wrists of sleep-lab patients."
+            )
         paragraphs = [
             f"Wearers: {wearers}. Valid days: {self._valid_days} of {self._days}. A day is "
             f"valid if the device was worn for at least {self._valid_hours:g} hours of it.",
