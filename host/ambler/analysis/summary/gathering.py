@@ -94,8 +94,8 @@ def from_sources(
             try:
                 for part in parts_of(Path(source), settings.options):
                     parts.setdefault(part.path.resolve(), part)
-            except InputError as problem:
-                gathered.broken.append(BrokenFile(str(source), str(problem)))
+            except InputError as error:
+                gathered.broken.append(BrokenFile(str(source), str(error)))
         else:
             readings.append((str(source), _read_here(source, settings)))
 
