@@ -1,7 +1,7 @@
 """Describes a model as the core runs it, and writes it as a C header."""
 
 from ambler_codegen.forest import Forest, Leaf, Split
-from ambler_codegen.gestures import Gestures, Template
+from ambler_codegen.gestures import Gestures
 from ambler_codegen.header import BACKENDS, render_header
 from ambler_codegen.model import DeviceModel, Input, Running
 from ambler_codegen.network import Network, Unit
@@ -16,7 +16,6 @@ __all__ = [
     "Network",
     "Running",
     "Split",
-    "Template",
     "Unit",
     "render_header",
 ]

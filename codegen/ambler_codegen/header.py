@@ -86,7 +86,7 @@ def _gesture_section(gestures: Gestures) -> str:
         return ""
     names = " \\\n".join(f"    {_c_string(name)}," for name in gestures.names)
     return f"""
-#ifndef AMBLER_TEMPLATE_VERSION
+#ifndef AMBLER_PATTERN_VERSION
 #error "This model has gestures, and this firmware is too old for them: export to a new folder"
 #endif
 #define AMBLER_MODEL_GESTURES {len(gestures.names)}
@@ -97,10 +97,10 @@ def _gesture_section(gestures: Gestures) -> str:
 
 {enumeration(gestures.names, gesture_constants(gestures.names))}
 
-#if defined(AMBLER_MODEL_TEMPLATES) && (!defined(AMBLER_GESTURES) || AMBLER_GESTURES)
+#if defined(AMBLER_MODEL_PATTERNS) && (!defined(AMBLER_GESTURES) || AMBLER_GESTURES)
 #include "ambler_platform.h"
 
-{_c_table(table_symbol("templates"), gestures.packed())}
+{_c_table(table_symbol("patterns"), gestures.packed())}
 #endif
 """
 

@@ -1,8 +1,7 @@
-/* This is the one file that holds the model's templates. */
-#define AMBLER_MODEL_TEMPLATES
+/* This is the one file that holds the model's patterns. */
+#define AMBLER_MODEL_PATTERNS
 #include "ambler_gestures.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "ambler_integer.h"
@@ -12,11 +11,11 @@
 #if AMBLER_GESTURES
 
 #ifdef AMBLER_RUNTIME_MODEL
-#define TEMPLATES(gestures) ((gestures)->templates)
-#define TEMPLATE_COUNT(gestures) ((gestures)->template_count)
+#define PATTERNS(gestures) ((gestures)->patterns)
+#define COUNT(gestures) ((gestures)->count)
 #else
-#define TEMPLATES(gestures) ambler_model_templates
-#define TEMPLATE_COUNT(gestures) (sizeof ambler_model_templates / sizeof(AmblerTemplate))
+#define PATTERNS(gestures) ambler_model_patterns
+#define COUNT(gestures) AMBLER_MODEL_GESTURES
 #endif
 
 /* A point may be matched with one that is up to this many places earlier or later. */
@@ -24,25 +23,13 @@
 /* The cost of each step that advances in only one of the two shapes. */
 #define WARP_COST 8
 /* The cost of each count by which two descriptions differ, apart from their shapes. */
-#define POSTURE_COST 3
+#define POSTURE_COST 4
 #define SIZE_COST 4
-#define DURATION_COST 12
-#define UNREST_COST 6
+#define DURATION_COST 14
+#define UNREST_COST 10
 #define UNREACHABLE 0x7FFF
-
-/* The nearest template so far. */
-typedef struct {
-    uint16_t distance;
-    uint8_t gesture, limit;
-} Match;
-
-static AMBLER_OUT_OF_LINE uint16_t difference(const int8_t *a, const int8_t *b, uint8_t count) {
-    uint16_t sum = 0;
-    while (count--) {
-        sum += (uint16_t)abs(*a++ - *b++);
-    }
-    return sum;
-}
+/* The motion stays above its threshold for about this many points after a movement. */
+#define LAG_POINTS 3
 
 /* Mirrors a point in the plane that is square to `normal`, which need not have length 1. */
 static AMBLER_OUT_OF_LINE void reflect(int8_t point[3], const int8_t normal[3]) {
@@ -75,7 +62,7 @@ static uint16_t warped_distance(const AmblerMovement *movement, const AmblerMove
         for (; column < AMBLER_SHAPE_POINTS && column <= row + WARP_POINTS; column++) {
             const uint16_t above = costs[column];
             const uint16_t warped = (above < left ? above : left) + WARP_COST;
-            left = difference(point, wanted->shape[column], 3);
+            left = ambler_difference(point, wanted->shape[column], 3);
             left += diagonal < warped ? diagonal : warped;
             costs[column] = left;
             diagonal = above;
@@ -86,47 +73,76 @@ static uint16_t warped_distance(const AmblerMovement *movement, const AmblerMove
 
 uint16_t ambler_movement_distance(const AmblerMovement *movement, const AmblerMovement *wanted) {
     uint16_t distance = warped_distance(movement, wanted);
-    distance += POSTURE_COST * difference(movement->posture_q6, wanted->posture_q6, 3);
-    distance += SIZE_COST * difference(&movement->log_size, &wanted->log_size, 1);
-    distance += DURATION_COST * difference(&movement->log_duration, &wanted->log_duration, 1);
+    distance += POSTURE_COST * ambler_difference(movement->posture_q6, wanted->posture_q6, 3);
+    distance += SIZE_COST * ambler_difference(&movement->log_size, &wanted->log_size, 1);
+    distance +=
+        DURATION_COST * ambler_difference(&movement->log_duration, &wanted->log_duration, 1);
     if (movement->log_unrest > wanted->log_unrest) {
         distance += UNREST_COST * (movement->log_unrest - wanted->log_unrest);
     }
     return distance;
 }
 
-static AMBLER_NOT_INLINED void find_nearest(const AmblerGestures *gestures,
-                                            const AmblerMovement *movement, Match *nearest) {
+static AMBLER_OUT_OF_LINE void read_flash(void *to, const uint8_t *from, uint8_t count) {
+    uint8_t *byte = (uint8_t *)to;
+    while (count--) {
+        *byte++ = ambler_flash_byte(from++);
+    }
+}
+
+/* Finds the gesture that is nearest to a movement. If the movement passes for it, and is nearer
+ * than `to_beat`, this fills in `found` and returns the distance. Otherwise it returns `to_beat`.
+ */
+static AMBLER_NOT_INLINED uint16_t match(const AmblerGestures *gestures,
+                                         const AmblerMovement *movement, uint16_t to_beat,
+                                         AmblerGesture *found) {
     (void)gestures;
-    const uint8_t *stored = TEMPLATES(gestures);
-    for (uint8_t remaining = TEMPLATE_COUNT(gestures); remaining; remaining--) {
-        AmblerTemplate candidate;
-        for (uint8_t each = 0; each < sizeof candidate; each++) {
-            ((uint8_t *)&candidate)[each] = ambler_flash_byte(stored++);
-        }
-        const uint16_t distance = ambler_movement_distance(movement, &candidate.movement);
-        if (distance < nearest->distance) {
-            *nearest = (Match){distance, candidate.gesture, candidate.limit};
+    struct {
+        AmblerMovement row;
+        uint8_t limit[2];
+    } stored;
+    const uint8_t *next = PATTERNS(gestures), *weights = NULL;
+    uint16_t nearest = to_beat;
+    uint8_t nearest_gesture = 0;
+    for (uint8_t gesture = 0; gesture < COUNT(gestures); gesture++, next += sizeof stored) {
+        const uint8_t *const end = next + 1 + ambler_flash_byte(next) * sizeof stored.row;
+        for (next++; next != end; next += sizeof stored.row) {
+            read_flash(&stored.row, next, sizeof stored.row);
+            const uint16_t distance = ambler_movement_distance(movement, &stored.row);
+            if (distance < nearest) {
+                nearest = distance;
+                nearest_gesture = gesture;
+                weights = end;
+            }
         }
     }
+    if (!weights) {
+        return to_beat;
+    }
+    read_flash(&stored, weights, sizeof stored);
+    const int32_t weighted =
+        ambler_byte_dot((const int8_t *)movement, (const int8_t *)&stored.row, sizeof stored.row);
+    const int16_t limit = (int16_t)((uint16_t)stored.limit[1] << 8 | stored.limit[0]);
+    const int16_t margin = ambler_clamp(limit - (weighted * 4 >> 8) - nearest, 0, 127 * 4);
+    if (!margin) {
+        return to_beat;
+    }
+    found->gesture = nearest_gesture;
+    found->confidence = (uint8_t)(128 + (margin >> 2));
+    found->age = AMBLER_REST_POINTS + LAG_POINTS;
+    return nearest;
 }
 
 /* A pause may have been inside a gesture or before it, so both readings are tried. */
 static AMBLER_NOT_INLINED bool recognise(const AmblerGestures *gestures, AmblerGesture *found) {
-    Match nearest = {UINT16_MAX, 0, 0};
+    uint16_t nearest = UINT16_MAX;
     const uint8_t readings = gestures->movements.latest_start ? 2 : 1;
     for (uint8_t with_earlier = 0; with_earlier < readings; with_earlier++) {
         AmblerMovement movement;
         ambler_movements_describe(&gestures->movements, with_earlier, &movement);
-        find_nearest(gestures, &movement, &nearest);
+        nearest = match(gestures, &movement, nearest, found);
     }
-    if (nearest.distance >= nearest.limit * AMBLER_LIMIT_UNIT) {
-        return false;
-    }
-    found->gesture = nearest.gesture;
-    found->confidence = 255 - nearest.distance * (128 / AMBLER_LIMIT_UNIT) / nearest.limit;
-    found->age = AMBLER_REST_POINTS;
-    return true;
+    return nearest != UINT16_MAX;
 }
 
 bool ambler_gestures_push(AmblerGestures *gestures, const int16_t accel_q12[3],

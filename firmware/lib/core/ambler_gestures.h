@@ -1,5 +1,11 @@
-/* Gestures: each movement between rests is compared with a model's templates by dynamic time
- * warping, and is the gesture of the nearest one if it is near enough. */
+/* Gestures. Each movement between rests is compared with a model's templates by dynamic time
+ * warping. It is the gesture of the nearest template, if it also passes that gesture's limit.
+ *
+ * The table of patterns holds, for each gesture: a count of templates, an AmblerMovement for each,
+ * a signed weight for each byte of an AmblerMovement, and a 16-bit limit (low byte first). A
+ * movement passes if its distance, plus a 64th of the sum of its weighted bytes, is below the
+ * limit.
+ */
 #ifndef AMBLER_GESTURES_H
 #define AMBLER_GESTURES_H
 
@@ -10,20 +16,10 @@
 extern "C" {
 #endif
 
-/* A template's limit counts in this many units of distance. */
-#define AMBLER_LIMIT_UNIT 16
-
-/* One way of making a gesture. A table of templates is in flash. */
-typedef struct {
-    AmblerMovement movement;
-    uint8_t gesture; /* an index into the model's gestures */
-    uint8_t limit;   /* a movement must be nearer than this */
-} AmblerTemplate;
-
 /* A gesture that was just made. */
 typedef struct {
     uint8_t gesture;    /* an index into the model's gestures, as its AMBLER_GESTURE_ constant is */
-    uint8_t confidence; /* of 255: 128 at the template's limit, and 255 for a perfect match */
+    uint8_t confidence; /* of 255: 128 if it only just passed, and more for a better match */
     uint8_t age;        /* it ended twice this many samples before the latest */
 } AmblerGesture;
 
@@ -31,8 +27,8 @@ typedef struct {
 typedef struct {
     AmblerMovements movements;
 #ifdef AMBLER_RUNTIME_MODEL
-    const uint8_t *templates;
-    uint8_t template_count;
+    const uint8_t *patterns;
+    uint8_t count;
 #endif
 } AmblerGestures;
 

@@ -11,8 +11,8 @@ extern "C" {
 
 /* Raised whenever a feature changes its meaning. A model gets the features of its own version. */
 #define AMBLER_FEATURE_VERSION 3
-/* The same for gestures' templates. A model.h that has some refuses a core without this. */
-#define AMBLER_TEMPLATE_VERSION 1
+/* The same for gestures' patterns. A model.h that has some refuses a core without this. */
+#define AMBLER_PATTERN_VERSION 1
 
 /* An input is three bytes: view x 64 + measure, signal x 16 + second signal, lag.
  * The lasting view does not fit the first byte, and sets the top bit of the second instead. */

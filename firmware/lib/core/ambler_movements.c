@@ -7,8 +7,8 @@
 #include "ambler_integer.h"
 #include "ambler_kernels.h"
 
-/* Motion must pass the noise by this much to be movement: 0.03 g. */
-#define LEAST_MOTION_Q14 480
+/* Motion must pass the noise by this much to be movement: 0.025 g. */
+#define LEAST_MOTION_Q14 400
 #define MOST_NOISE_Q14 1600
 /* The noise's estimate rises by this at each point of a movement, so that steady shaking or a slow
  * turn comes to count as rest. */
@@ -21,6 +21,14 @@
 #define READINGS 4
 /* Added to the motion around a movement, since no hand is stiller than this: 0.03 g. */
 #define LEAST_UNREST_Q14 480
+
+AMBLER_OUT_OF_LINE uint16_t ambler_difference(const int8_t *a, const int8_t *b, uint8_t count) {
+    uint16_t sum = 0;
+    while (count--) {
+        sum += (uint16_t)abs(*a++ - *b++);
+    }
+    return sum;
+}
 
 /* Updates two low-pass filters with the latest point, and returns how far apart they are. */
 static int16_t measure_motion(AmblerMovements *movements) {
@@ -141,7 +149,7 @@ bool ambler_movements_push(AmblerMovements *movements, const int16_t accel_q12[3
     }
     /* The filters take a few points to settle after a movement. */
     follow_noise(movements, motion_q14, !movements->moving || movements->rest_points > 6);
-    movements->recent_q14 += (motion_q14 - movements->recent_q14) >> 4;
+    movements->recent_q14 += (motion_q14 - movements->recent_q14) >> 5;
     if (!movements->moving) {
         return false;
     }
@@ -154,33 +162,35 @@ static AMBLER_OUT_OF_LINE int8_t log2_q4(uint16_t value) {
 }
 
 /* How far the acceleration moves from an entry of the trace to the next. */
-static AMBLER_OUT_OF_LINE uint16_t change_after(const int8_t *entry) {
-    uint16_t change = 0;
-    for (uint8_t axis = 0; axis < 3; axis++) {
-        change += (uint16_t)abs(entry[axis + 3] - entry[axis]);
-    }
-    return change < UINT8_MAX ? change : UINT8_MAX;
+static AMBLER_OUT_OF_LINE uint8_t change_after(const int8_t *entry) {
+    return (uint8_t)to_byte((int16_t)ambler_difference(entry, entry + 3, 3));
 }
 
 /* Stretches or squeezes `count` entries to the points of a shape, which are then sums of READINGS.
  * Half of the readings are spread by time and half by change, so a hesitation takes few. */
-static void resample(const int8_t *entry, uint8_t count, int16_t *sums) {
-    uint16_t total_change = 0;
+static AMBLER_NOT_INLINED void resample(const int8_t *entry, uint8_t count, int16_t *sums) {
+    uint16_t total = 0;
     for (uint8_t each = 0; each < count; each++) {
-        total_change += change_after(entry + 3 * each);
+        total += change_after(entry + 3 * each);
     }
-    const uint16_t time_share = total_change / count + 1;
-    const uint16_t total = total_change + time_share * count;
-    int32_t ahead = -(int32_t)(total / 2);
-    entry -= 3;
-    for (uint8_t reading = 0; reading < AMBLER_SHAPE_POINTS * READINGS; reading++) {
-        while (ahead <= 0) {
+    const uint8_t time_share = (uint8_t)(total / count) + 1;
+    total += time_share * count;
+    /* An entry's weight is its change plus `time_share`. The readings are evenly spaced in weight.
+     * `behind` is how far the next one lies past the entry's start, in 64ths of a unit of weight.
+     */
+    uint32_t behind = total / 2;
+    for (uint8_t reading = 0; reading < AMBLER_SHAPE_POINTS * READINGS;) {
+        const uint16_t weight =
+            (change_after(entry) + time_share) * (AMBLER_SHAPE_POINTS * READINGS);
+        if (behind >= weight) {
+            behind -= weight;
             entry += 3;
-            ahead += (int32_t)(change_after(entry) + time_share) * (AMBLER_SHAPE_POINTS * READINGS);
-        }
-        ahead -= total;
-        for (uint8_t axis = 0; axis < 3; axis++) {
-            sums[reading / READINGS * 3 + axis] += entry[axis];
+        } else {
+            int16_t *sum = sums + reading++ / READINGS * 3;
+            for (uint8_t axis = 0; axis < 3; axis++) {
+                sum[axis] += entry[axis];
+            }
+            behind += total;
         }
     }
 }

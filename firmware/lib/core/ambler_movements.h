@@ -11,7 +11,7 @@ extern "C" {
 #endif
 
 /* A point is the mean of two samples. A movement has ended after this many points of rest. */
-#define AMBLER_REST_POINTS 16
+#define AMBLER_REST_POINTS 14
 #define AMBLER_TRACE_POINTS 48
 #define AMBLER_SHAPE_POINTS 16
 
@@ -52,6 +52,9 @@ void ambler_movements_describe(const AmblerMovements *movements, bool with_earli
 
 /* Marks the movement that has just ended as explained, so that it has no bearing on the next. */
 void ambler_movements_forget(AmblerMovements *movements);
+
+/* The sum of the absolute differences between two rows of bytes. */
+uint16_t ambler_difference(const int8_t *a, const int8_t *b, uint8_t count);
 
 #ifdef __cplusplus
 }

@@ -5,7 +5,7 @@
 #ifdef AMBLER_RUNTIME_MODEL
 #define FINDS_EVENTS(tracker) (!(tracker)->skips_events)
 #define HAS_MODEL(tracker) ((tracker)->recogniser.model)
-#define HAS_GESTURES(tracker) ((tracker)->gestures.template_count)
+#define HAS_GESTURES(tracker) ((tracker)->gestures.count)
 #else
 #define FINDS_EVENTS(tracker) true
 #define HAS_MODEL(tracker) true

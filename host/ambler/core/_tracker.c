@@ -121,17 +121,18 @@ static Py_ssize_t samples_in(const Py_buffer *accel) {
  * and a fall network with no votes stands for the one compiled in. */
 static PyObject *push(PyObject *Py_UNUSED(module), PyObject *arguments) {
     Py_buffer state, accel, event_rows, gesture_rows;
-    const uint8_t *templates;
+    const uint8_t *patterns;
+    uint8_t gesture_count;
     AmblerModel model;
     WindowArrays arrays;
     AmblerNetwork network;
-    Py_ssize_t weight_bytes, template_bytes;
+    Py_ssize_t weight_bytes, pattern_bytes;
     int finds_events, counts_steps;
-    if (!PyArg_ParseTuple(arguments, "w*O&y*" ARRAYS_FORMAT "w*(y#bbb)ppw*y#", &state, to_model,
+    if (!PyArg_ParseTuple(arguments, "w*O&y*" ARRAYS_FORMAT "w*(y#bbb)ppw*y#b", &state, to_model,
                           &model, &accel, ARRAYS_ADDRESSES(arrays), &event_rows, &network.weights,
                           &weight_bytes, &network.units, &network.shift, &network.votes,
-                          &finds_events, &counts_steps, &gesture_rows, &templates,
-                          &template_bytes)) {
+                          &finds_events, &counts_steps, &gesture_rows, &patterns, &pattern_bytes,
+                          &gesture_count)) {
         return NULL;
     }
     AmblerTrackerState *tracker = state.buf;
@@ -139,8 +140,8 @@ static PyObject *push(PyObject *Py_UNUSED(module), PyObject *arguments) {
     tracker->events.fall_network = network.votes ? &network : NULL;
     tracker->events.skips_steps = !counts_steps;
     tracker->skips_events = !finds_events;
-    tracker->gestures.templates = templates;
-    tracker->gestures.template_count = (uint8_t)(template_bytes / sizeof(AmblerTemplate));
+    tracker->gestures.patterns = patterns;
+    tracker->gestures.count = gesture_count;
     const int16_t (*accel_q12)[3] = accel.buf;
     const AmblerListener listener = {on_tally, on_activity, on_gesture};
     Output output = {&tracker->recogniser, &arrays, event_rows.buf, gesture_rows.buf, 0, 0, 0, 0};
@@ -371,19 +372,12 @@ static const struct {
     const char *name;
     long value;
 } constants[] = {
-    {"STATE_BYTES", sizeof(AmblerTrackerState)},
-    {"FEATURE_VERSION", AMBLER_FEATURE_VERSION},
-    {"MOST_INPUTS", AMBLER_MODEL_INPUTS},
-    {"RATE_HZ", AMBLER_RATE_HZ},
-    {"WINDOW_SAMPLES", AMBLER_WINDOW_SAMPLES},
-    {"HOP_SAMPLES", AMBLER_HOP_SAMPLES},
-    {"MOST_EVENTS", AMBLER_MOST_EVENTS},
-    {"STEP_INPUTS", sizeof(AmblerStepInputs)},
-    {"STEP_SCALE", AMBLER_STEP_SCALE},
-    {"BLOCK_SAMPLES", 2 * AMBLER_BLOCK_POINTS},
-    {"REST_SAMPLES", 2 * AMBLER_REST_POINTS},
-    {"LIMIT_UNIT", AMBLER_LIMIT_UNIT},
-    {"FALL_AGE", AMBLER_FALL_AGE},
+    {"STATE_BYTES", sizeof(AmblerTrackerState)}, {"FEATURE_VERSION", AMBLER_FEATURE_VERSION},
+    {"MOST_INPUTS", AMBLER_MODEL_INPUTS},        {"RATE_HZ", AMBLER_RATE_HZ},
+    {"WINDOW_SAMPLES", AMBLER_WINDOW_SAMPLES},   {"HOP_SAMPLES", AMBLER_HOP_SAMPLES},
+    {"MOST_EVENTS", AMBLER_MOST_EVENTS},         {"STEP_INPUTS", sizeof(AmblerStepInputs)},
+    {"STEP_SCALE", AMBLER_STEP_SCALE},           {"BLOCK_SAMPLES", 2 * AMBLER_BLOCK_POINTS},
+    {"REST_SAMPLES", 2 * AMBLER_REST_POINTS},    {"FALL_AGE", AMBLER_FALL_AGE},
     {"FALL_INPUTS", AMBLER_FALL_INPUTS},
 };
 

@@ -14,7 +14,6 @@ STEP_INPUTS: int
 STEP_SCALE: int
 BLOCK_SAMPLES: int
 REST_SAMPLES: int
-LIMIT_UNIT: int
 FALL_AGE: int
 FALL_INPUTS: int
 
@@ -30,7 +29,8 @@ def push(
     finds_events: bool,
     counts_steps: bool,
     gestures: NDArray[Any],
-    templates: bytes,
+    patterns: bytes,
+    gesture_count: int,
     /,
 ) -> tuple[int, int, int]: ...
 def gap(state: bytearray, /) -> None: ...

@@ -9,7 +9,6 @@ from ambler_codegen.gestures import MOVEMENT_BYTES
 
 # A movement has ended once this many samples of rest have followed it.
 REST_SAMPLES = _tracker.REST_SAMPLES
-LIMIT_UNIT = _tracker.LIMIT_UNIT
 
 # A gesture: the sample at which it was `reported`, the `age` of its end by then, its index into
 # the model's names, and a confidence of 255. `events.happened_at` gives the sample of its end.

@@ -51,7 +51,7 @@ class Tracker:
         self._finds_events = finds_events
         if gestures is None:
             gestures = model.gestures if model and finds_events else Gestures()
-        self._templates = gestures.packed()
+        self._patterns = gestures.packed(), len(gestures.patterns)
         self._state = bytearray(_tracker.STATE_BYTES)
         self._pushed = 0
 
@@ -78,7 +78,7 @@ class Tracker:
             self._finds_events,
             self._counts_steps,
             gestures,
-            self._templates,
+            *self._patterns,
         )
         extracted = arrays.extracted(window_count, self._pushed)
         decisions = arrays.decisions(window_count, self._model)

@@ -11,7 +11,7 @@ from ambler.errors import InputError
 from ambler.model.features import INPUT_NAMES, INPUTS
 from ambler.model.mixture import Mixture
 from ambler_codegen import DeviceModel, Forest, Input, Leaf, Network, Running, Split, Unit
-from ambler_codegen.gestures import Gestures, Template
+from ambler_codegen.gestures import Gestures, Pattern
 from ambler_codegen.model import first_version_of
 
 FORMAT = "ambler-model"
@@ -60,11 +60,11 @@ def _network(stored: Any) -> Network:
 
 
 def _gestures(stored: Any) -> Gestures:
-    templates = tuple(
-        Template(_one(int, gesture), _one(int, limit), _each(int, movement))
-        for gesture, limit, movement in stored["templates"]
+    patterns = tuple(
+        Pattern(tuple(_each(int, row) for row in templates), _each(int, weights), _one(int, limit))
+        for templates, weights, limit in stored["patterns"]
     )
-    return Gestures(_each(str, stored["names"]), templates)
+    return Gestures(_each(str, stored["names"]), patterns)
 
 
 class _Stored(NamedTuple):

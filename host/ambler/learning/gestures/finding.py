@@ -50,7 +50,7 @@ class Examples:
     """What some labelled recordings teach.
 
     by_gesture: for each label of a gesture, the movements that it may mean, the likeliest first.
-    others: the movements under labels that are not gestures.
+    others: the movements under other labels, and the lesser ones under a gesture's.
     """
 
     by_gesture: dict[str, list[Descriptions]] = field(default_factory=dict)
@@ -113,7 +113,9 @@ def find_examples(recordings: Iterable[Recording]) -> Examples:
             if isinstance(marked, str):
                 examples.left_out.append(LeftOut(recording.name, label, marked))
             else:
-                examples.by_gesture.setdefault(gesture_name(label.activity), []).append(marked)
+                meant, lesser = marked
+                examples.by_gesture.setdefault(gesture_name(label.activity), []).append(meant)
+                examples.others.append(lesser)
     return examples
 
 
@@ -140,8 +142,8 @@ def _under_other_labels(
 
 def _marked_by(
     label: Span, blocks: list[Block], found: list[NDArray[np.void]]
-) -> Descriptions | str:
-    """The movements that a label may mean, or the reason why there are none."""
+) -> tuple[Descriptions, Descriptions] | str:
+    """The movements that a label may mean and the lesser ones in it, or why there are none."""
     length_s = label.end_s - label.start_s
     if round(length_s, 3) < SHORTEST_S:
         return f"it lasts {length_s:.2f} s, and the shortest gesture is {SHORTEST_S:g} s"
@@ -171,7 +173,9 @@ def _marked_by(
         return "it holds no movement, or one too faint to tell from rest"
     # A movement that stands alone is likelier than the same one joined to a twitch before it.
     energy[candidates["with_earlier"]] *= _LEAST_ENERGY_SHARE
-    return candidates["described"][is_kept][np.argsort(-energy[is_kept], kind="stable")]
+    meant = candidates[is_kept][np.argsort(-energy[is_kept], kind="stable")]
+    lesser = candidates[~np.isin(candidates["end"], meant["end"])]
+    return meant["described"], lesser["described"]
 
 
 def _rows_of(label: Span, block: Block) -> slice:

@@ -1,27 +1,31 @@
-"""Adds gestures to a model: templates for each, and how near to one a movement must be."""
+"""Adds gestures to a model: templates for each, and the limit that a movement must pass."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ambler.core.gestures import LIMIT_UNIT, LOG_SIZE, LOG_UNREST, distances
+from ambler.core.gestures import LOG_SIZE, LOG_UNREST
 from ambler.errors import InputError
 from ambler.learning.gestures.everyday import Everyday, shipped_everyday
-from ambler.learning.gestures.finding import Descriptions, LeftOut, find_examples
+from ambler.learning.gestures.finding import Descriptions, Examples, LeftOut, find_examples
+from ambler.learning.gestures.limits import Others, fit_patterns
 from ambler.learning.gestures.templates import fit_templates, likeliest_movements
+from ambler.learning.gestures.variants import slips
 from ambler.model import Model
 from ambler.signals.recording import Recording
-from ambler_codegen.gestures import MAX_GESTURES, Gestures, Template
+from ambler_codegen.gestures import MAX_GESTURES, Gestures
 
-# Each template takes 56 B of flash.
+# Each template takes 54 B of flash.
 TEMPLATES_IN_ALL, TEMPLATES_A_GESTURE = 16, 4
-FALSE_TRIGGERS_AN_HOUR = 1.0  # for each gesture
 _EVERYDAY_HOURS = 40
-# Below the first a gesture could hardly be repeated, and above the second anything would match.
-_TIGHTEST, _LOOSEST = 800, 1900
-# Recorded examples have stiller rests than real use. Motion of 0.1 g around a gesture is free.
-_FREE_UNREST = 10
+_SLIPS, _SLIP_HOURS = 400, 10
+# However brief the user's other movements are, they count as spread over this many hours.
+_LEAST_OTHER_HOURS = 3
+_MOST_OTHERS = 5000
+# Examples may have stiller rests than real use has, so this much motion around a gesture is always
+# free. It is the sum of a description's logarithms of size and unrest, at about 0.07 g.
+_FREE_UNREST = 4
 _LEFT_OUT_SHOWN = 3
 
 
@@ -63,28 +67,33 @@ def add_gestures(
         raise InputError(
             f"That makes {len(names)} gestures, and a model holds {MAX_GESTURES}. Leave some out."
         )
-    templates = [
-        each._replace(gesture=names.index(model.gestures.names[each.gesture]))
-        for each in model.gestures.templates
-        if model.gestures.names[each.gesture] not in examples.by_gesture
-    ]
-    everyday_movements = (everyday or shipped_everyday()).draw(
-        _EVERYDAY_HOURS, np.random.default_rng(seed)
-    )
+    rng = np.random.default_rng(seed)
     most = int(np.clip(TEMPLATES_IN_ALL // len(names), 1, TEMPLATES_A_GESTURE))
-    for name, labels in examples.by_gesture.items():
-        ways = fit_templates(likeliest_movements(labels), most)
-        free_unrest = (_FREE_UNREST - ways[:, LOG_SIZE].astype(int)).clip(-127, 127)
-        ways[:, LOG_UNREST] = np.maximum(ways[:, LOG_UNREST], free_unrest)
-        limit = _limit(ways, everyday_movements)
-        templates += [Template(names.index(name), limit, tuple(way)) for way in ways.tolist()]
-    gestures = Gestures(names, tuple(sorted(templates)))
-    counts = {name: len(labels) for name, labels in sorted(examples.by_gesture.items())}
+    labels = dict(sorted(examples.by_gesture.items()))
+    movements = [likeliest_movements(each) for each in labels.values()]
+    templates = [_with_free_unrest(fit_templates(each, most)) for each in movements]
+    others = _others(examples, np.concatenate(movements), everyday or shipped_everyday(), rng)
+    patterns = dict(zip(*model.gestures, strict=True))
+    patterns |= zip(labels, fit_patterns(movements, templates, others, rng), strict=True)
+    gestures = Gestures(names, tuple(patterns[name] for name in names))
+    counts = {name: len(each) for name, each in labels.items()}
     return LearnedGestures(replace(model, gestures=gestures), counts, tuple(examples.left_out))
 
 
-def _limit(ways: Descriptions, everyday_movements: Descriptions) -> int:
-    """The loosest limit that keeps a gesture's false triggers rare, in the core's units."""
-    nearest = np.sort(distances(everyday_movements, ways).min(axis=1))
-    allowed = round(FALSE_TRIGGERS_AN_HOUR * _EVERYDAY_HOURS)
-    return int(np.clip(nearest[allowed], _TIGHTEST, _LOOSEST)) // LIMIT_UNIT
+def _with_free_unrest(templates: Descriptions) -> Descriptions:
+    free = _FREE_UNREST - templates[:, LOG_SIZE].astype(int)
+    templates[:, LOG_UNREST] = np.maximum(templates[:, LOG_UNREST], free.clip(max=127))
+    return templates
+
+
+def _others(
+    examples: Examples, gestures: Descriptions, everyday: Everyday, rng: np.random.Generator
+) -> Others:
+    """Synthetic everyday movements and slips, and the user's movements that are not gestures."""
+    drawn = everyday.draw(_EVERYDAY_HOURS, rng)
+    own = np.concatenate(examples.others)
+    kept = rng.permutation(own)[:_MOST_OTHERS]
+    own_hours = max(len(kept) / everyday.movements_an_hour, _LEAST_OTHER_HOURS)
+    parts = drawn, slips(gestures, _SLIPS, rng), kept
+    hours = np.repeat([_EVERYDAY_HOURS, _SLIP_HOURS, own_hours], list(map(len, parts)))
+    return Others(np.concatenate(parts), 1 / hours)
