@@ -43,7 +43,8 @@ static AMBLER_OUT_OF_LINE void reflect(int8_t point[3], const int8_t normal[3]) 
 
 /* The cost of the best alignment of two shapes. The movement is first turned to the posture of the
  * wanted one, so that the tilt of the hand matters little. Two reflections make that turn. */
-static uint16_t warped_distance(const AmblerMovement *movement, const AmblerMovement *wanted) {
+static AMBLER_OUT_OF_LINE uint16_t warped_distance(const AmblerMovement *movement,
+                                                   const AmblerMovement *wanted) {
     int8_t halfway_q6[3];
     for (uint8_t axis = 0; axis < 3; axis++) {
         halfway_q6[axis] = (int8_t)((movement->posture_q6[axis] + wanted->posture_q6[axis]) >> 1);
@@ -134,7 +135,7 @@ static AMBLER_NOT_INLINED uint16_t match(const AmblerGestures *gestures,
 }
 
 /* A pause may have been inside a gesture or before it, so both readings are tried. */
-static AMBLER_NOT_INLINED bool recognise(const AmblerGestures *gestures, AmblerGesture *found) {
+static bool recognise(const AmblerGestures *gestures, AmblerGesture *found) {
     uint16_t nearest = UINT16_MAX;
     const uint8_t readings = gestures->movements.latest_start ? 2 : 1;
     for (uint8_t with_earlier = 0; with_earlier < readings; with_earlier++) {

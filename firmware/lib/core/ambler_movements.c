@@ -125,7 +125,8 @@ static void follow_noise(AmblerMovements *movements, int16_t motion_q14, bool is
     movements->noise_q14 = noise < MOST_NOISE_Q14 ? noise : MOST_NOISE_Q14;
 }
 
-bool ambler_movements_push(AmblerMovements *movements, const int16_t accel_q12[3]) {
+AMBLER_OUT_OF_LINE bool ambler_movements_push(AmblerMovements *movements,
+                                              const int16_t accel_q12[3]) {
     const bool second = movements->half_a_point;
     movements->half_a_point = !second;
     for (uint8_t axis = 0; axis < 3; axis++) {

@@ -43,7 +43,7 @@ def varied(examples: Descriptions, count: int, rng: np.random.Generator) -> Desc
 
 
 def slips(examples: Descriptions, count: int, rng: np.random.Generator) -> Descriptions:
-    """Synthetic slips of a device in the grip: sudden changes of tilt near the examples' postures."""
+    """Synthetic slips of a device in the grip: sudden changes of tilt, near the examples' own."""
     postures_g = examples[rng.integers(len(examples), size=count), POSTURE] / POSTURE_LENGTH
     postures_g += rng.normal(0, 1, (count, 3)) * rng.uniform(0, _SLIP_G, (count, 1))
     accel_g = np.repeat(postures_g, _SLIP_EVERY_SAMPLES, axis=0)
