@@ -11,6 +11,7 @@ import numpy as np
 from ambler.analysis.simulation import simulate
 from ambler.bench import (
     event_accuracy,
+    gesture_accuracy,
     growth,
     host_speed,
     latency,
@@ -160,6 +161,12 @@ def _falls(workload: Workload) -> Result:
     return {"falls": event_accuracy.falls()} if workload.has_sets(FALL_SETS, "Falls") else {}
 
 
+def _gestures(workload: Workload) -> Result:
+    if not workload.has_sets(gesture_accuracy.SETS, "Gestures"):
+        return {}
+    return {"gestures": gesture_accuracy.gestures(workload.model)}
+
+
 PARTS: dict[str, Callable[[Workload], Result]] = {
     "forest": _forest,
     "filter": _filter,
@@ -173,6 +180,7 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
     "growth": _growth,
     "steps": _steps,
     "falls": _falls,
+    "gestures": _gestures,
 }
 
 

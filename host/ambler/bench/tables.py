@@ -91,6 +91,8 @@ def _sections(result: Result) -> Iterator[str]:
         yield from _growth(growth)
     if steps := result.get("steps"):
         yield from _steps(steps)
+    if gestures := result.get("gestures"):
+        yield from _gestures(gestures)
     if falls := result.get("falls"):
         yield "Falls, with each data set left out whole"
         rows = [[name, *(f"{each:.1f}" for each in row)] for name, row in falls["clips"].items()]
@@ -140,6 +142,21 @@ def _steps(steps: Result) -> Iterator[str]:
     yield _table(["", "Hours", "False steps an hour", "At 12.5 Hz", "Steps an hour walking"], rows)
     short = steps["short_walks"]
     yield f"Steps are counted in {short['noticed']} of {short['walks']} walks of 3 to 5 s"
+
+
+def _gestures(gestures: Result) -> Iterator[str]:
+    yield (
+        f"Gestures, in %. False triggers are each model's, on {gestures['wrist_hours']:.1f} h from "
+        f"{gestures['wrist_wearers']} unseen wrists"
+    )
+    outcomes = "caught", "confused", "missed", "twice"
+    rows = []
+    for title, trial in gestures["trials"].items():
+        shares = (f"{trial[outcome]:.1f}" for outcome in outcomes)
+        rates = ", ".join(f"{rate:.1f}" for rate in trial["false_triggers_an_hour"])
+        rows.append([title, str(trial["labels"]), *shares, f"{trial['latest_s']:.2f}", rates])
+    header = ["", "Made", *map(str.capitalize, outcomes), "Latest, s", "False triggers an hour"]
+    yield _table(header, rows)
 
 
 def _false_alarms(name: str, counts: Result) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from ambler.csv_cells import cell_text
 from ambler.errors import InputError
 from ambler.readers.labels.column import SpanMaker
-from ambler.readers.labels.named import named_activity
+from ambler.readers.labels.named import named_activity, names_a_gesture
 from ambler.readers.labels.placing import RecordingClock, place_spans
 from ambler.readers.labels.sheet import Sheet
 from ambler.readers.labels.spotting import find_label_column
@@ -27,7 +27,7 @@ from ambler.readers.signals.samples import TimedRows
 from ambler.readers.tables.arrays import fill_forward
 from ambler.readers.tables.dates import DAY_S, local_offset_s
 from ambler.readers.tables.table import InputTable
-from ambler.signals.names import canonical
+from ambler.signals.names import canonical, gesture_name
 from ambler.signals.recording import Floats, Recording, Span
 
 log = logging.getLogger(__name__)
@@ -106,7 +106,7 @@ class Assembly:
         longest_s = self._inspector.longest_stretch_s if pending else 0.0
         period_s = 1 / self._inspector.rate_hz
         duration_s = round(self._last_s + period_s, _TIME_DECIMALS) if pending else 0.0
-        if longest_s < MIN_DURATION_S - 0.005:
+        if longest_s < MIN_DURATION_S - 0.005 and not (pending and self._is_a_gestures_clip()):
             what = "its longest stretch without a gap" if duration_s > longest_s + 0.1 else "it"
             raise InputError(
                 f"{self._place}: too short: {what} lasts {longest_s:.2f} s, which is shorter than "
@@ -127,6 +127,15 @@ class Assembly:
             self.named_activity = activity
         yield from pending
         yield replace(last, labels=(*last.labels, *spans))
+
+    def _is_a_gestures_clip(self) -> bool:
+        """Whether the whole recording is labelled as a gesture, which needs no whole window."""
+        if self._options.activity:
+            return bool(gesture_name(self._options.activity))
+        if self._sheet:
+            return any(gesture_name(row.activity) for row in self._sheet.rows)
+        where = self._options.activity_from
+        return bool(where and self._names and names_a_gesture(self._names, where))
 
     def _attach(self, sensor: Sensor | None) -> Callable[[TimedRows], Floats] | None:
         """A function that gives another sensor's values at the times of the accelerometer's rows.

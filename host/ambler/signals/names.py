@@ -34,6 +34,7 @@ def canonical(label: str) -> str:
     label = unicodedata.normalize("NFC", label).lower()
     printable = (each if unicodedata.category(each) != "Cc" else " " for each in label)
     label = " ".join("".join(printable).split())
+    label = re.sub(r"^gesture ?: ?(?=.)", GESTURE_PREFIX, label)
     # A CSV export puts an apostrophe before text that a spreadsheet would take for a formula.
     label = re.sub(r"^'+(?=[=+\-@])", "", label)
     bare = unicodedata.normalize("NFKC", html.unescape(_MARKUP.sub("", label)))

@@ -20,11 +20,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--only",
         metavar="PART",
         nargs="+",
-        choices=[*USUAL_PARTS, "memory", "summary", "growth", "steps", "falls"],
+        choices=[*USUAL_PARTS, "memory", "summary", "growth", "steps", "falls", "gestures"],
         default=USUAL_PARTS,
         help=f"any of {', '.join(USUAL_PARTS)}, which run by default; memory, which predicts "
         "from a temporary CSV file of ten days (1.4 GB); summary, which adds up .cwa files of up "
         "to ten weeks (1.3 GB); growth, which compares small and large workspaces; "
+        "gestures, which learns and scores those of three public sets; "
         "and steps and falls, which train on the default data sets for some minutes",
     )
     add_model(parser, "model file (default: the one shipped)")

@@ -10,7 +10,7 @@ from ambler.errors import InputError
 from ambler.files import folders_above, is_stream
 from ambler.readers.bundles import SUFFIXES
 from ambler.readers.signals.columns import split_file_name
-from ambler.signals.names import canonical, checked_text, is_activity
+from ambler.signals.names import GESTURE_PREFIX, canonical, checked_text, gesture_name, is_activity
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +26,8 @@ _COUNTER = re.compile(
     r"\b(take|trial|test|session|rec|recording|rep|set|part|no|sub|subject|user|person) ?\d+\b"
     r"|\b[a-z]\d+\b|\b\d+ ?hz\b"
 )
+# Windows allows no colon in a name, so gesture_wave and gesture-wave also mean gesture:wave.
+_GESTURE = re.compile(r"gesture[:_-]\s*(\S.*)", re.I)
 # These words appear in file names whatever the activity, and are dropped.
 _FILLER = re.compile(
     r"acc(el(erometer|eration)?)?|gyro(scope)?|total|uncalibrated|imu|sensors?|motion|raw"
@@ -76,9 +78,7 @@ def named_activity(names: Sequence[str], where: str, place: str) -> str:
 
     A name like "unlabelled" gives "". Names that say nothing, or disagree, are refused.
     """
-    own = _activity(names[0]) if where == "name" else ""
-    folders = (_activity(name, numbers=where == "folder") for name in names[1:])
-    folder = next(filter(None, folders), "")
+    own, folder = _own_and_folders(names, where)
     if not (own or folder):
         whose = "its name nor its folder's" if where == "name" else "its folder nor one above it"
         raise InputError(
@@ -94,6 +94,31 @@ def named_activity(names: Sequence[str], where: str, place: str) -> str:
     if activity:
         log.info("%s: labelled %r, by its %s", place, activity, "name" if own else "folder")
     return activity
+
+
+def names_a_gesture(names: Sequence[str], where: str) -> bool:
+    """Whether `named_activity` would give the label of a gesture."""
+    own, folder = _own_and_folders(names, where)
+    return bool(gesture_name(own or folder))
+
+
+def _own_and_folders(names: Sequence[str], where: str) -> tuple[str, str]:
+    """The label in a recording's own name, and that of the nearest folder which has one."""
+
+    def of_file(name: str) -> str:
+        gesture = _GESTURE.fullmatch(name)
+        if gesture and (rest := _activity(gesture[1])):
+            return GESTURE_PREFIX + rest
+        return _activity(name)
+
+    def of_folder(name: str) -> str:
+        gesture = _GESTURE.fullmatch(name)
+        if gesture and not _FILLER.fullmatch(gesture[1].lower()):
+            return GESTURE_PREFIX + gesture[1]
+        return _activity(name, numbers=where == "folder")
+
+    own = of_file(names[0]) if where == "name" else ""
+    return own, next(filter(None, map(of_folder, names[1:])), "")
 
 
 def _zip_says_more(name: str, folders: Sequence[str], file: str) -> bool:

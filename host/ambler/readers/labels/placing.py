@@ -15,7 +15,7 @@ from ambler.readers.signals.timebase import SPREADSHEET_EPOCH_DAYS
 from ambler.readers.tables import dates
 from ambler.readers.tables.arrays import to_strings
 from ambler.readers.units import MICROSECOND, MILLISECOND, NANOSECOND, SECOND
-from ambler.signals.names import is_activity
+from ambler.signals.names import gesture_name, is_activity
 from ambler.signals.recording import Floats, Span
 from ambler.signals.spans import clip, extend, join, subtract
 
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 _SLACK_S = 0.1  # People round the ends of their spans.
 _SHORTEST_USUAL_SPAN_S = 2.0  # A shorter median span suggests that the unit is wrong.
+_SHORTEST_USUAL_GESTURE_S = 0.3
 _MAX_WARNINGS = 5
 _TIME_OF_DAY = "time of day"
 _MAX_LEAD_S = 7200  # How long before the recording a time of day may lie.
@@ -68,7 +69,11 @@ class _Interpretation:
         lengths = np.diff(edges)
         covered = np.diff(np.clip(edges, 0, clock.duration_s)).clip(0).sum()
         inside = float(covered / np.abs(lengths).sum()) if covered > 0 else 0.0
-        plausible = bool(np.median(lengths) >= _SHORTEST_USUAL_SPAN_S)
+        shortest_s = [
+            _SHORTEST_USUAL_GESTURE_S if gesture_name(span.activity) else _SHORTEST_USUAL_SPAN_S
+            for _, span in spans
+        ]
+        plausible = bool(np.median(lengths[:, 0] / shortest_s) >= 1)
         return cls(description, spans, inside, plausible)
 
     def rivals(self, other: "_Interpretation") -> bool:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Literal, get_args
 
 from ambler.errors import AmblerError, InputError
-from ambler.signals.names import activity_name
+from ambler.signals.names import activity_name, gesture_name
 from ambler.signals.recording import Span
 from ambler.signals.spans import SpanT, clip, extend, join, meet, subtract, uppermost
 from ambler.storage.store.catalogue import Catalogue, Entry
@@ -172,6 +172,8 @@ def _refuse_overlaps(entry: Entry, labels: list[Label]) -> None:
 
 def _joined(labels: list[Label], activity: str) -> list[Label]:
     """The labels, with the user's own labels of `activity` joined where they touch."""
+    if gesture_name(activity):  # Each such label marks one gesture, so two stay two.
+        return labels
     own, others = [], []
     for label in labels:
         if label.activity == activity and label.origin == "user":
@@ -192,7 +194,11 @@ def _with(labels: list[Label], new: list[Label]) -> list[Label]:
     previous = None
     for label in sorted(own + new, key=lambda label: label.start_s):
         continues = previous and previous.activity == label.activity and meet(previous, label)
-        if continues and (label in is_new or previous in is_new):
+        if (
+            continues
+            and not gesture_name(label.activity)
+            and (label in is_new or previous in is_new)
+        ):
             joined[-1] = extend(joined[-1], label)
         else:
             joined.append(label)
