@@ -41,3 +41,6 @@ class Epochs:
 
     def __len__(self) -> int:
         return len(self.gravity_g)
+
+    def __getitem__(self, rows: slice | NDArray[np.intp]) -> Self:
+        return type(self)(*(getattr(self, each.name)[rows] for each in fields(self)))

@@ -37,17 +37,18 @@ def with_wear_and_sleep(
     worn = ~not_worn & ~_named(predictions, NOT_WORN, tree)
 
     pages = Pages.of(epochs, predictions.end_s, worn)
-    periods, pages_asleep = find_sleep(pages, weights or shipped_weights())
+    up = _up_and_about(timeline, tree)
+    stays, pages_asleep = find_sleep(pages, up, weights or shipped_weights())
     in_bed = np.zeros(len(epochs), bool)
-    for rows in periods:
+    for rows in stays:
         in_bed[rows] = True
-    in_bed &= worn & ~_up_and_about(timeline, tree)
+    in_bed &= worn & ~up
     asleep = np.zeros(len(epochs), bool)
     asleep[pages.rows[pages_asleep]] = True
 
     predictions = _renamed(predictions, not_worn, NOT_WORN)
     predictions = _renamed(predictions, in_bed & ~_named(predictions, LYING, tree), LYING)
-    sleep = _sleep(predictions, periods, asleep & in_bed)
+    sleep = _sleep(predictions, stays, asleep & in_bed)
     return replace(timeline, predictions=predictions, spans=predictions.spans(), sleep=sleep)
 
 
@@ -86,13 +87,13 @@ def _renamed(predictions: Predictions, rows: NDArray[np.bool_], name: str) -> Pr
     return Predictions(predictions.end_s, answer, confidence_255, np.array(names))
 
 
-def _sleep(predictions: Predictions, periods: list[slice], asleep: NDArray[np.bool_]) -> Sleep:
+def _sleep(predictions: Predictions, stays: list[slice], asleep: NDArray[np.bool_]) -> Sleep:
     """Turns rows into times, with the edges that the activities' spans have and with no gap."""
     names = np.array(["awake", "asleep"])
     spans = replace(predictions, answer=asleep.astype(np.uint8), names=names).spans()
     asleep_s = spans.edges_s[spans.activity == "asleep"]
     periods_s: list[Floats] = []
-    for rows in periods:
+    for rows in stays:
         # The middle of a window lies inside the span that the window belongs to.
         middles_s = predictions.end_s[[rows.start, rows.stop - 1]] - 1
         first = np.searchsorted(asleep_s[:, 1], middles_s[0])

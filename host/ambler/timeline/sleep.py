@@ -1,7 +1,7 @@
 """Estimates sleep from movement: which half minutes were asleep, and the periods that they form.
 
 A logistic regression judges each half minute by the stirring before and after it. Stillness alone
-is also quiet sitting, so it counts as sleep only in a long period in which the sleeper turns over.
+may be quiet sitting, so it counts as sleep only in a long rest in which the sleeper turns over.
 """
 
 import tomllib
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ambler.signals.recording import Floats
 from ambler.timeline.epochs import Epochs
-from ambler.timeline.stillness import STIR_G, best_stretches, magnitude, movement_g
+from ambler.timeline.stillness import STIR_G, best_stretches, magnitude, movement_g, runs
 
 PAGE_S = 30  # Polysomnography is scored in pages of this length.
 WEIGHTS_FILE = Path(__file__).with_name("sleep_weights.toml")
@@ -24,27 +24,29 @@ _RESTLESS_S = 8  # A page that stirs for this long is more than a twitch.
 _REACHES_PAGES = (2, 6, 20, 60)
 _LONGEST_CALM_PAGES = 120
 
-# A period earns each page's probability of sleep, less these, and must earn `_PERIOD_COST_S`.
-_IN_BED_PROBABILITY = 0.25
+# A rest earns each page's probability of sleep, less the probability that is usual in bed, and
+# less a share of each second that stirred or is missing. A dip of `_REST_COST_S` ends the rest.
+_IN_BED_PROBABILITY = 0.2
 _STIRRING_COST = 1.0
-_GAP_COST = 0.25
-_PERIOD_COST_S = 25 * 60
+_MISSING_COST = 0.2
+_REST_COST_S = 25 * 60
 
-SHORTEST_SLEEP_S = 90 * 60
-_TURN_G = 0.8  # Gravity moves this far in a turn of 47 degrees.
-_HELD_PAGES = 20
+_SHORTEST_SLEEP_PAGES = 180
+_HELD_PAGES = 10  # A posture is held if nothing stirs for this long.
+_DEEP_CALM_PAGES = 30  # In the data sets, nobody who is awake and sitting is calm for this long.
+_TURN_G = 0.7  # Gravity moves this far in a turn of 41 degrees.
 
 
 @dataclass(frozen=True)
 class SleepWeights:
-    """The fitted constants. `python -m ambler.learning.sleep` prints them as `WEIGHTS_FILE`.
-
-    threshold: the probability above which a page in a sleep period is asleep.
-    """
+    """The regression. `python -m ambler.learning.sleep` fits it and prints `WEIGHTS_FILE`."""
 
     intercept: float
-    threshold: float
     weights: dict[str, float]
+
+    def probability(self, features: dict[str, Floats]) -> Floats:
+        log_odds = sum(weight * features[name] for name, weight in self.weights.items())
+        return 1 / (1 + np.exp(-self.intercept - log_odds))
 
 
 @cache
@@ -58,6 +60,7 @@ class Pages:
 
     rows: the rows of the epochs on each page. stirring_s: how many of those stir.
     missing_s: the time since the previous page's end that was unworn or not recorded.
+    gravity_g: that of the page's middle second.
     """
 
     rows: NDArray[np.intp]
@@ -89,25 +92,52 @@ class Pages:
         return features
 
 
-def find_sleep(pages: Pages, fitted: SleepWeights) -> tuple[list[slice], NDArray[np.bool_]]:
-    """The rows of each sleep period, and the pages that were asleep in those periods."""
-    features = pages.features()
-    log_odds = sum(weight * features[name] for name, weight in fitted.weights.items())
-    probability = 1 / (1 + np.exp(-fitted.intercept - log_odds))
-    gains_s = PAGE_S * (probability - _IN_BED_PROBABILITY)
-    gains_s -= _STIRRING_COST * pages.stirring_s + _GAP_COST * pages.missing_s
+def find_sleep(
+    pages: Pages, up: NDArray[np.bool_], weights: SleepWeights
+) -> tuple[list[slice], NDArray[np.bool_]]:
+    """The rows of each stay in bed, and for each page whether it was spent asleep in one.
 
-    periods, asleep = [], np.zeros(len(probability), bool)
-    for first, end in best_stretches(gains_s, _PERIOD_COST_S):
-        slept = first + np.flatnonzero(probability[first:end] > fitted.threshold)
-        if len(slept) * PAGE_S >= SHORTEST_SLEEP_S and _turn_g(pages.gravity_g[slept]) > _TURN_G:
-            periods.append(slice(pages.rows[slept[0], 0], pages.rows[slept[-1], -1] + 1))
-            asleep[slept] = True
-    return periods, asleep
+    up: for each row, whether the wearer was up and about.
+    """
+    probability = weights.probability(pages.features())
+    gains_s = PAGE_S * (probability - _IN_BED_PROBABILITY)
+    gains_s -= _STIRRING_COST * pages.stirring_s + _MISSING_COST * pages.missing_s
+    calm_pages = _calm_length(pages.stirring_s == 0)
+    held = calm_pages >= _HELD_PAGES
+    interrupted = up[pages.rows].any(axis=1) | (pages.missing_s > _HELD_PAGES * PAGE_S)
+
+    def turns_over(part: slice) -> bool:
+        return _turn_g(pages.gravity_g[part][held[part]]) > _TURN_G
+
+    stays, asleep = [], np.zeros(len(probability), bool)
+    for first, end in best_stretches(gains_s, _REST_COST_S):
+        # An evening on the sofa is a part of the same rest, but a walk divides it from the night.
+        parts = [slice(*edges) for edges in (first + runs(~interrupted[first:end])).tolist()]
+        slept = [p for p in parts if calm_pages[p].max() >= _DEEP_CALM_PAGES or turns_over(p)]
+        if not slept:
+            continue
+        stay = slice(slept[0].start, slept[-1].stop)
+        # The probabilities add up to the time asleep, which errs less than a threshold on them.
+        pages_asleep = round(probability[stay].sum())
+        if pages_asleep >= _SHORTEST_SLEEP_PAGES and turns_over(stay):
+            likeliest = np.argsort(-probability[stay], kind="stable")[:pages_asleep]
+            asleep[stay.start + likeliest] = True
+            stays.append(slice(pages.rows[stay.start, 0], pages.rows[stay.stop - 1, -1] + 1))
+    return stays, asleep
+
+
+def _calm_length(calm: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """For each page, the length of the run of calm pages that it is in."""
+    lengths = np.diff(runs(calm)).ravel()
+    of_page = np.zeros(len(calm), np.intp)
+    of_page[calm] = np.repeat(lengths, lengths)
+    return of_page
 
 
 def _turn_g(gravity_g: NDArray[np.floating]) -> float:
-    """About how far apart the two most different postures are, of those held for ten minutes."""
+    """About how far apart the two most different postures are. Each must fill `_HELD_PAGES`."""
+    if len(gravity_g) < 2 * _HELD_PAGES:
+        return 0.0
 
     def far_from(origin_g: NDArray[np.floating]) -> NDArray[np.floating]:
         by_distance = np.argsort(magnitude(gravity_g - origin_g), kind="stable")

@@ -81,7 +81,9 @@ def _sways(epochs: Epochs, stirs: NDArray[np.bool_]) -> NDArray[np.bool_]:
     rows = slice(minutes * _MINUTE_S)
     gravity_g = np.ascontiguousarray(epochs.gravity_g[rows].T).reshape(3, minutes, _MINUTE_S)
     sway_g = np.sqrt(gravity_g.var(axis=2).sum(axis=0))
-    noise_g = np.median(magnitude(epochs.spread_g[rows]).reshape(minutes, _MINUTE_S), axis=1)
+    spread_g = magnitude(epochs.spread_g[rows]).reshape(minutes, _MINUTE_S)
+    # np.median would import numpy.ma, which takes longer than all of this does for a day.
+    noise_g = np.sort(spread_g, axis=1)[:, _MINUTE_S // 2]
     sways = sway_g > np.maximum(_SWAY_OF_SPREAD * noise_g, _LEAST_SWAY_G)
     sways &= noise_g > _LEAST_NOISE_G
     sways &= ~stirs[rows].reshape(minutes, _MINUTE_S).any(axis=1)

@@ -1,0 +1,1 @@
+"""Fits the regression that tells sleep from waking."""
