@@ -16,6 +16,7 @@ from ambler.bench import (
     host_speed,
     latency,
     meter,
+    sleep_accuracy,
     step_accuracy,
     summary_speed,
 )
@@ -167,6 +168,12 @@ def _gestures(workload: Workload) -> Result:
     return {"gestures": gesture_accuracy.gestures(workload.model)}
 
 
+def _sleep(workload: Workload) -> Result:
+    if not workload.has_sets(sleep_accuracy.SETS, "Sleep and wear"):
+        return {}
+    return {"sleep": sleep_accuracy.sleep(workload.model)}
+
+
 PARTS: dict[str, Callable[[Workload], Result]] = {
     "forest": _forest,
     "filter": _filter,
@@ -181,6 +188,7 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
     "steps": _steps,
     "falls": _falls,
     "gestures": _gestures,
+    "sleep": _sleep,
 }
 
 

@@ -93,6 +93,8 @@ def _sections(result: Result) -> Iterator[str]:
         yield from _steps(steps)
     if gestures := result.get("gestures"):
         yield from _gestures(gestures)
+    if sleep := result.get("sleep"):
+        yield from _sleep(sleep)
     if falls := result.get("falls"):
         yield "Falls, with each data set left out whole"
         rows = [[name, *(f"{each:.1f}" for each in row)] for name, row in falls["clips"].items()]
@@ -157,6 +159,19 @@ def _gestures(gestures: Result) -> Iterator[str]:
         rows.append([title, str(trial["labels"]), *shares, f"{trial['latest_s']:.2f}", rates])
     header = ["", "Made", *map(str.capitalize, outcomes), "Latest, s", "False triggers an hour"]
     yield _table(header, rows)
+
+
+def _sleep(sleep: Result) -> Iterator[str]:
+    yield "Sleep against polysomnography: Ambler / the plain rules"
+    rows = []
+    for name, row in (sleep["wearers"] | sleep["means"]).items():
+        both = [f"{row['ambler'][key]:.1f} / {plain:.1f}" for key, plain in row["plain"].items()]
+        rows.append([name, *both, f"{row['ambler']['lying_percent']:.1f}"])
+    found = ["Sleep found, %", "Waking found, %", "Minutes off", "Over the whole recording"]
+    yield _table(["", *found, "Sleep not worn, %", "Sleep lying, %"], rows)
+    yield "Each wearer's sitting, repeated to fill four hours"
+    rows = [[name, *map(str, row.values())] for name, row in sleep["sitting"].items()]
+    yield _table(["", "Wearers", "With any sleep", "With any unworn time"], rows)
 
 
 def _false_alarms(name: str, counts: Result) -> list[str]:

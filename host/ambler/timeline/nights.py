@@ -18,6 +18,7 @@ from ambler.timeline.wear import unworn as unworn
 LYING = "lying"
 _RULE_CONFIDENCE_255 = 230  # The rules give no probability, so they all say 0.9.
 _SHORTEST_WALK_S = 8  # Turning over in bed can pass for a shorter one.
+_FEWEST_STEPS, _FEWEST_STEPS_WITHIN_S = 10, 15  # A sleeper's arm makes a few false steps.
 _LONGEST_STAY_UP_S = 5 * 60  # Between walks this close, the wearer is taken to have stayed up.
 
 
@@ -66,7 +67,12 @@ def _up_and_about(timeline: Timeline, tree: dict[str, str]) -> NDArray[np.bool_]
     for first, end in on_foot[on_foot[:, 1] - on_foot[:, 0] >= _SHORTEST_WALK_S].tolist():
         up[first:end] = True
     step_rows = np.searchsorted(end_s, timeline.events.of_kind(Kind.STEP).time_s)
-    up[step_rows[step_rows < len(up)]] = True
+    firsts, lasts = step_rows[: -_FEWEST_STEPS + 1], step_rows[_FEWEST_STEPS - 1 :]
+    in_a_walk = lasts - firsts <= _FEWEST_STEPS_WITHIN_S
+    stepping = np.zeros(len(up) + 2, int)
+    np.add.at(stepping, firsts[in_a_walk], 1)
+    np.add.at(stepping, lasts[in_a_walk] + 1, -1)
+    up |= np.cumsum(stepping)[: len(up)] > 0
     for first, end in runs(~up).tolist():
         if first > 0 and end < len(up) and end_s[end] - end_s[first] <= _LONGEST_STAY_UP_S:
             up[first:end] = True

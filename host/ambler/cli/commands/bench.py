@@ -10,7 +10,7 @@ import logging
 from ambler.cli.options import add_json, add_model, report, warn_ignored
 
 USUAL_PARTS = ("forest", "filter", "accuracy", "image", "host", "teaching", "listen")
-_PARTS_THAT_USE_THE_MODEL = ("forest", "image", "host", "memory", "summary")
+_PARTS_THAT_USE_THE_MODEL = ("forest", "image", "host", "memory", "summary", "sleep")
 
 log = logging.getLogger(__name__)
 
@@ -20,12 +20,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--only",
         metavar="PART",
         nargs="+",
-        choices=[*USUAL_PARTS, "memory", "summary", "growth", "steps", "falls", "gestures"],
+        choices=[
+            *USUAL_PARTS,
+            "memory",
+            "summary",
+            "growth",
+            "steps",
+            "falls",
+            "gestures",
+            "sleep",
+        ],
         default=USUAL_PARTS,
         help=f"any of {', '.join(USUAL_PARTS)}, which run by default; memory, which predicts "
         "from a temporary CSV file of ten days (1.4 GB); summary, which adds up .cwa files of up "
         "to ten weeks (1.3 GB); growth, which compares small and large workspaces; "
         "gestures, which learns and scores those of three public sets; "
+        "sleep, which scores sleep and wear; "
         "and steps and falls, which train on the default data sets for some minutes",
     )
     add_model(parser, "model file (default: the one shipped)")
