@@ -49,7 +49,7 @@ def test_labels_are_added_to_the_shipped_model_and_scored(host, stored, tmp_path
     stored(labelled({"swinging": swinging(30, 1)}), labelled({"<stirring>": circling(30, 1, 1)}))
     result = train(host)
     assert result["classes"] == [*shipped().classes, "<stirring>", "swinging"]
-    assert result["accuracy"] > 0.8
+    assert result["accuracy"] > 0.8 and result["base_accuracy"] is None
     assert list(result["recall"]) == ["<stirring>", "swinging"] and result["windows"] == 18
     assert not result["warnings"] and not result["depends_on_way_up"]
     page = (tmp_path / "reports" / "training.html").read_text()
@@ -63,16 +63,13 @@ def test_before_is_the_shipped_models_score_on_the_same_held_out_windows(host, s
     result = train(host, *SMALL)
 
     # The last third of each label is held out, and the first 10 s of walking are played before it.
-    held = (Span(30, 40, "walking"), Span(60, 70, "swinging"))
+    # The shipped model has no class for swinging, so only the walking is compared.
     played = at_50_hz(walk[:500], recording.accel)
-    right = [
-        row.activity == span.activity
-        for row in ambler.predict(played, shipped())
-        for span in held
-        if span.start_s + 2 <= round(row.end_s) <= span.end_s
-    ]
-    assert result["windows"] == len(right)
-    assert 0 < result["base_accuracy"] == np.mean(right) < result["accuracy"]
+    rows = ambler.predict(played, shipped())
+    right = [row.activity == "walking" for row in rows if 32 <= round(row.end_s) <= 40]
+    assert result["windows"] == 2 * len(right)
+    assert 0 < result["base_accuracy"] == np.mean(right)
+    assert result["accuracy_on_base_classes"] == result["recall"]["walking"]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,8 @@ from ambler.dashboard.retraining.job import Job
 from ambler.dashboard.retraining.run import Plan, retrain
 from ambler.errors import InputError
 from ambler.learning import history
-from ambler.learning.evaluation.holdout import Division, divide_own
+from ambler.learning.evaluation.dividing import Division
+from ambler.learning.evaluation.holdout import divide_own
 from ambler.model import find_model, workspace_model
 from ambler.signals.recording import Span
 from ambler.signals.synthetic import synthetic_recording
@@ -45,10 +46,10 @@ def test_a_short_label_is_wholly_trained():
     labels = Span(1, 7, "a"), Span(10, 17, "b")
     [trained], [test], _ = divide_own([replace(RECORDING, labels=labels)])
     assert (trained.labels, test.recording.labels) == (
-        (Span(1, 7, "a"), Span(10, 14, "b")),
+        (Span(1, 7, "a"), Span(10, 13, "b")),
         (Span(14, 17, "b"),),
     )
-    assert len(RECORDING) - len(trained) == 150
+    assert len(RECORDING) - len(trained) == 350  # The gap takes unlabelled samples too.
 
 
 def test_unseen_wearers_are_left_out_of_the_model_that_is_scored_on_them(workspace, monkeypatch):
@@ -84,6 +85,8 @@ def test_the_command_line_holds_out_and_scores_as_the_dashboard_does(
     assert command["id"] == f"{page.model.id:08x}"
     assert command["warnings"] == page.report["warnings"]
     assert 0 < command["accuracy"] < 1
+    for key in ("unscored", "new_class_cost"):
+        assert command[key] == page.report[key]
     for printed, shown in zip(command["held_out"], page.report["exams"], strict=True):
         for key in ("title", "method", "accuracy"):
             assert printed[key] == shown[key]

@@ -13,7 +13,7 @@ from ambler.learning.training import train
 from ambler.model import workspace_model
 from ambler.signals.recording import Span
 from ambler.signals.synthetic import synthetic_recording
-from support.motions import labelled, swinging
+from support.motions import labelled, pacing, swinging
 from support.stored import store_recording
 
 DROP = """([name, text]) => {
@@ -74,12 +74,16 @@ def test_with_no_labels_training_says_what_it_needs(no_data_sets, tab):
 
 def test_with_no_data_sets_a_class_is_added_to_the_shipped_model(no_data_sets, tab, store):
     tab.page.route("**/model/fit?", lambda _route: None)
-    store_recording(store, labelled({"swinging": swinging(12, 1)}))
+    store_recording(store, labelled({"swinging": swinging(12, 1), "<brief>": pacing(5)}))
     tab.open("model").part("train").click()
     expect(tab.part("step")).to_contain_text("Training finished")
     expect(tab.part("classes")).to_contain_text(re.compile("biking.*swinging"))
     expect(tab.part("holdouts")).to_contain_text("'swinging' has only 12 s of labels")
-    expect(tab.page.get_by_role("columnheader", name="Before")).to_be_visible()
+    expect(tab.part("holdouts")).to_contain_text(re.compile("windows. Not tested: <brief>"))
+    expect(tab.page.get_by_role("region", name="Not tested")).to_contain_text("holds 5 s")
+    expect(tab.page.get_by_role("region", name="new classes cost")).to_contain_text("swinging")
+    # The shipped model lacks the only class that was scored, so beating it would be no gain.
+    expect(tab.page.get_by_role("columnheader", name="Before")).to_have_count(0)
 
 
 def test_a_model_that_may_have_seen_the_test_is_not_compared(tab, store, workspace):

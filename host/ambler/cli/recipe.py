@@ -17,6 +17,6 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         type=int,
         default=DEFAULT_MODEL_BYTES,
-        help="the most flash that the model may take (default: %(default)s)",
+        help="the most flash that the model may take (default: %(default)s, or the base's own)",
     )
     parser.add_argument("--seed", metavar="N", type=int, default=0, help="default: %(default)s")

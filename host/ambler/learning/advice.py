@@ -6,17 +6,27 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ambler.learning.cleaning import is_new_class
 from ambler.learning.evaluation.comparison import HeldOutResult
+from ambler.learning.evaluation.new_classes import NewClassCost
+from ambler.learning.evaluation.unscored import ADVISED_S
 from ambler.model import Model
 from ambler.signals.activities import BUILT_IN, STATIONARY, WALKING, lineage, members, near_name
 from ambler.signals.recording import Recording
+from ambler.signals.spans import join
 
-LEAST_S, ADVISED_S = 20, 30
+LEAST_S = 20
 SHORT_SPAN_S = 3
 INSEPARABLE_SHARE = 0.25
+COSTLY_SHARE = 0.05
+ALIKE_SHARE = 0.5
 
 
 def advise(
-    model: Model, own: Sequence[Recording], held_out: HeldOutResult | None, *, alone: bool
+    model: Model,
+    own: Sequence[Recording],
+    held_out: HeldOutResult | None,
+    costs: Mapping[str, NewClassCost],
+    *,
+    alone: bool,
 ) -> list[str]:
     """Returns the warnings about a user's own labels.
 
@@ -24,11 +34,14 @@ def advise(
     alone: whether the model learned from nothing but those labels.
     """
     lengths: dict[str, list[float]] = defaultdict(list)
-    for span in (span for recording in own for span in recording.labels):
-        lengths[span.activity].append(span.end_s - span.start_s)
+    for recording in own:
+        for name in dict.fromkeys(span.activity for span in recording.labels):
+            spans = join(span for span in recording.labels if span.activity == name)
+            lengths[name] += [span.end_s - span.start_s for span in spans]
     warnings = [*_name_warnings(lengths), *_length_warnings(model, lengths, alone)]
     if held_out:
         warnings += _confusion_warnings(model, held_out, lengths)
+    warnings += _cost_warnings(costs, lengths)
     if directional := model.notes.get("directional"):
         warnings.append(
             f"Only the direction of movement tells {_listed(directional)} apart, so this model "
@@ -84,6 +97,22 @@ def _confusion_warnings(
             merge = _merge(source, target)
             advice = f"Label more of both, wear the sensor where they differ, or {merge}."
         yield f"{share:.0%} of held-out {truth!r} was taken for {predicted!r}. {advice}"
+
+
+def _cost_warnings(
+    costs: Mapping[str, NewClassCost], lengths: Mapping[str, list[float]]
+) -> Iterator[str]:
+    """Warns of new classes that may displace an activity which has no labels to defend it."""
+    for name, cost in costs.items():
+        taken = cost.synthetic | cost.held_out
+        at_risk = {each for each, share in taken.items() if share >= COSTLY_SHARE}
+        at_risk |= {each for each, share in cost.resembles.items() if share >= ALIKE_SHARE}
+        if names := ", ".join(map(repr, sorted(at_risk - set(lengths)))):
+            yield (
+                f"{name!r} resembles {names}, so it may be named then too. Label {ADVISED_S} s of "
+                f"your own {names}, with the sensor in the same place. The model can then learn "
+                "the difference, and the score will show it."
+            )
 
 
 def _merge(source: str, target: str) -> str:

@@ -1,10 +1,13 @@
 """Keeps every model that a workspace has used, with the report of the run that made it."""
 
 import json
+import re
+import shutil
 import time
+import zlib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,8 +15,9 @@ from ambler import locations
 from ambler.errors import InputError
 from ambler.files import replacing
 from ambler.learning.evaluation.comparison import compare
+from ambler.learning.evaluation.dividing import Division
 from ambler.learning.evaluation.earlier import EarlierModel, TrainedOn, is_shipped
-from ambler.learning.evaluation.holdout import Division
+from ambler.learning.findings import findings, findings_as_json
 from ambler.learning.run import NOTHING_HELD_OUT, TrainingRequest, TrainingRun, run_training
 from ambler.model import SHIPPED, Model, find_model, workspace_model
 from ambler.progress import Progress
@@ -31,12 +35,14 @@ class Retrained:
     validation: the model that was scored, or None if nothing could be held out.
     previous: the model that was in use when training began.
     report: the content of `report.json`, with the scores and what `validation` was trained on.
+    kept: True if the run learned nothing, so that `model` is the previous one and stays in use.
     """
 
     model: Model
     validation: Model | None
     previous: Model
     report: Report
+    kept: bool = False
 
 
 def train_successor(
@@ -44,20 +50,36 @@ def train_successor(
 ) -> tuple[TrainingRun, Retrained]:
     """Trains a model and compares it with the one in use. `adopt` then puts it to use."""
     workspace = locations.workspace(request.workspace)
-    previous = _in_use(workspace)
+    previous = in_use(workspace)
     run = run_training(request, progress, _earlier_model(workspace, previous))
+    if run.base and not run.data.has_labels and _must_stay(previous, run.base, request):
+        return run, Retrained(previous, None, previous, {}, kept=True)
     report = {
         "trained_utc": time.time(),
         "where": where,
-        "limit_bytes": request.model_bytes,
+        "limit_bytes": run.limit_bytes,
         "replaced": previous.id,
         "previous": {"id": f"{previous.id:08x}", "model_bytes": previous.model_bytes},
         "exams": [asdict(compare(result)) for result in run.results],
         "untested": "" if run.results else NOTHING_HELD_OUT,
         "warnings": run.warnings,
+        "findings": [each._asdict() for each in findings(run)],
+        **findings_as_json(run),
         **_describe_trained_on(run.trained_on),
     }
     return run, Retrained(run.model, run.validation, previous, report)
+
+
+def _must_stay(model: Model, base: Model, request: TrainingRequest) -> bool:
+    """Whether a run without labels must leave the model in use alone.
+
+    It may replace only the shipped model, or the base itself in order to change its settings.
+    """
+    if is_shipped(model):
+        return False
+    resized = model.notes.get("base") == f"{base.id:08x}" and not model.notes.get("wearers")
+    is_the_base = resized or replace(model, running=None) == replace(base, running=None)
+    return not (is_the_base and request.changes_settings)
 
 
 def adopt(workspace: Path, retrained: Retrained) -> None:
@@ -65,6 +87,8 @@ def adopt(workspace: Path, retrained: Retrained) -> None:
 
     The workspace's model is replaced last, so a failure on the way leaves it as it was.
     """
+    if retrained.kept:
+        return
     model, report = retrained.model, retrained.report
     folder = _folder(workspace, model.id)
     first_report = _readable_report(workspace, model)
@@ -77,6 +101,13 @@ def adopt(workspace: Path, retrained: Retrained) -> None:
         _write_json(folder / "report.json", report)
     _switch(workspace, model, _order(workspace))
     model.save(workspace_model(workspace))
+
+
+def save_over(workspace: Path, model: Model, path: Path) -> Model | None:
+    """Saves a model to a file. Returns the model that it replaced, which the history now keeps."""
+    replaced = _keep_file(workspace, path)
+    model.save(path)
+    return replaced
 
 
 def choose(workspace: Path, model: Model) -> None:
@@ -102,18 +133,27 @@ def go_back(workspace: Path) -> Model:
 
 def kept_model(workspace: Path, model_id: int) -> Model:
     """The model with this id: the one in use, the shipped one, or one from the history."""
-    for model in (_in_use(workspace), Model.load(SHIPPED)):
+    for model in (in_use(workspace), Model.load(SHIPPED)):
         if model.id == model_id:
             return model
     path = _folder(workspace, model_id) / "model.json"
     if not path.exists():
-        raise InputError(f"Model {model_id:08x} is no longer in this workspace. Choose another.")
+        raise InputError(f"Model {model_id:08x} is not in this workspace. Choose another.")
     return Model.load(path)
+
+
+def named_model(workspace: Path, name: str) -> Model:
+    """The model that a user names by its id, or as "shipped"."""
+    if name == "shipped":
+        return Model.load(SHIPPED)
+    if not re.fullmatch("[0-9a-fA-F]{8}", name):
+        raise InputError("A model's id is 8 hexadecimal digits.")
+    return kept_model(workspace, int(name, 16))
 
 
 def kept_models(workspace: Path) -> list[tuple[Model, Report]]:
     """Every model that can be chosen, with its report if it has one. The newest comes first."""
-    models = [_in_use(workspace)]
+    models = [in_use(workspace)]
     for path in sorted((workspace / "models").glob("*/model.json")):
         with suppress(InputError):  # A damaged model cannot be chosen.
             models.append(Model.load(path))
@@ -141,7 +181,7 @@ def _readable_report(workspace: Path, model: Model) -> Report | None:
     return None
 
 
-def _in_use(workspace: Path) -> Model:
+def in_use(workspace: Path) -> Model:
     """The workspace's model, or the shipped one if that is damaged, so that it can be replaced."""
     with suppress(InputError):
         return find_model(None, workspace)
@@ -190,7 +230,7 @@ def _read_trained_on(report: Report) -> TrainedOn:
 
 def _order(workspace: Path) -> list[int]:
     """The ids that going back leads through, each once, ending with that of the model in use."""
-    present = _in_use(workspace).id
+    present = in_use(workspace).id
     with suppress(InputError):
         if stored := _read_json(workspace / "models" / "order.json"):
             return [each for each in stored["ids"] if each != present] + [present]
@@ -206,10 +246,31 @@ def _order(workspace: Path) -> list[int]:
 
 def _switch(workspace: Path, model: Model, order: Sequence[int]) -> None:
     """Keeps both the model in use and its successor, and puts the successor last in `order`."""
-    for each in (_in_use(workspace), model):
-        each.save(_folder(workspace, each.id) / "model.json")
+    if not _keep_file(workspace, workspace_model(workspace)):
+        # The shipped model was in use, and an upgrade may replace it.
+        shipped = Model.load(SHIPPED)
+        shipped.save(_folder(workspace, shipped.id) / "model.json")
+    model.save(_folder(workspace, model.id) / "model.json")
     ids = [each for each in order if each != model.id] + [model.id]
     _write_json(workspace / "models" / "order.json", {"ids": ids})
+
+
+def _keep_file(workspace: Path, path: Path) -> Model | None:
+    """Copies a model's file into the history before it is replaced, and returns its model.
+
+    A file that this release cannot read is kept too, since a later one may have written it.
+    """
+    if not path.is_file() or not path.stat().st_size:
+        return None
+    try:
+        model = Model.load(path)
+        copy = _folder(workspace, model.id) / "model.json"
+    except InputError:
+        model = None
+        copy = workspace / "models" / f"unreadable-{zlib.crc32(path.read_bytes()):08x}.json"
+    with replacing(copy) as scratch:
+        shutil.copyfile(path, scratch)
+    return model
 
 
 def _install(workspace: Path, model: Model) -> None:

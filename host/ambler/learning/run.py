@@ -7,8 +7,8 @@ data, wherever that is fair. The run writes nothing; `history` keeps what it pro
 """
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ambler import locations
@@ -17,41 +17,25 @@ from ambler.learning.evaluation.comparison import EarlierScore, HeldOutResult
 from ambler.learning.evaluation.earlier import (
     EarlierModel,
     TrainedOn,
-    is_shipped,
     renamed_classes,
     score_earlier,
 )
-from ambler.learning.evaluation.holdout import (
-    SHORTEST_DIVIDED_S,
-    Division,
-    HeldOutRecording,
-    divide_own,
-    divide_wearers,
-    score_held_out,
-)
-from ambler.learning.training import train
+from ambler.learning.evaluation.new_classes import NewClassCost, new_class_costs
+from ambler.learning.evaluation.unscored import unscored_classes
+from ambler.learning.evaluation.validation import OWN_TITLE, hold_out
+from ambler.learning.training import require_a_window, train_by, untrained
+from ambler.learning.training.copies import without_copies
 from ambler.learning.training.data import TrainingData, gather
-from ambler.model import SHIPPED, Model, find_model
+from ambler.learning.training.directions import directional_labels
+from ambler.learning.training.recipe import Recipe, running_rule, size_limit
+from ambler.model import SHIPPED, Model, find_model, running_from
 from ambler.progress import Progress, no_progress, part
 from ambler.readers import ReadOptions, datasets
 from ambler.signals import activities
 from ambler.signals.recording import Recording
-from ambler.signals.spans import subtract
-from ambler_codegen.model import DEFAULT_MODEL_BYTES, DEFAULT_RUNNING
+from ambler_codegen import Running
 
-NOTHING_HELD_OUT = (
-    f"Nothing could be held out: that takes a label of {SHORTEST_DIVIDED_S:g} s or more. "
-    "Label longer stretches and train again."
-)
-_SCORED = (
-    "A validation model trained on the rest made these predictions, and the model in use was then "
-    "trained the same way on everything."
-)
-_BY_LABEL = (
-    f"About a third of each activity's labels was cut out. {_SCORED} The wearer and the day are "
-    "the same as in training, so expect less on others."
-)
-_BY_WEARER = "Every fifth wearer, {wearers} in all, was left out. " + _SCORED
+NOTHING_HELD_OUT = "Nothing could be held out and scored, so this model's accuracy is not known."
 _SAME_MODEL = "Training gave the model that was already in use, so there is nothing to compare."
 
 log = logging.getLogger(__name__)
@@ -66,7 +50,8 @@ class TrainingRequest:
     with_labels: learn from the workspace's labels as well as from `sources`.
     base: the file of a model to add the labels to, or "shipped".
     alone: use no base, even though there are no `sources`.
-    running: the steps a minute and the amplitude in g from which jogging is named running.
+    model_bytes, running_cadence, running_amplitude: None keeps the base's setting, or without a
+        base takes the default.
     """
 
     workspace: str | Path | None = None
@@ -76,12 +61,16 @@ class TrainingRequest:
     base: str | Path | None = None
     alone: bool = False
     features: str = "default"
-    model_bytes: int = DEFAULT_MODEL_BYTES
+    model_bytes: int | None = None
     seed: int = 0
-    running: tuple[int, float] = (
-        DEFAULT_RUNNING.steps_a_minute,
-        DEFAULT_RUNNING.amplitude_mg / 1000,
-    )
+    running_cadence: int | None = None
+    running_amplitude: float | None = None
+
+    @property
+    def changes_settings(self) -> bool:
+        """Whether it asks for a size or a rule for running."""
+        settings = (self.model_bytes, self.running_cadence, self.running_amplitude)
+        return any(each is not None for each in settings)
 
 
 @dataclass(frozen=True)
@@ -91,21 +80,27 @@ class TrainingRun:
     model: the final model.
     base: the model that the labels were added to, if any.
     data: the recordings that the final model was trained on.
+    limit_bytes: the limit on its size.
     fitted: False if there was nothing to learn, so that the base was handed over untrained.
     validation: the model that was scored, or None if nothing could be held out.
     trained_on: what the validation model was trained on. It is None if that included files or a
         base model that a later run could not recognise.
-    results: the scores on the user's own held-out labels, then those on unseen public wearers.
+    results: the scores on the user's own held-out labels, then those on public wearers.
+    unscored: for each labelled class that no result tested, the reason and what to record.
+    costs: how often each new class is named during the other activities.
     warnings: weaknesses of the labels, each with advice.
     """
 
     model: Model
     base: Model | None
     data: TrainingData
+    limit_bytes: int
     fitted: bool = True
     validation: Model | None = None
     trained_on: TrainedOn | None = None
     results: Sequence[HeldOutResult] = ()
+    unscored: Mapping[str, str] = field(default_factory=dict)
+    costs: Mapping[str, NewClassCost] = field(default_factory=dict)
     warnings: Sequence[str] = ()
 
 
@@ -121,17 +116,22 @@ def run_training(
     progress(0, "Reading recordings")
     base, sources = _base_and_sources(request)
     with_labels = request.with_labels or not request.sources
-    data = gather(sources, request.reading, request.workspace, with_labels=with_labels)
-    if base and data.is_empty and base.model_bytes <= request.model_bytes:
-        model = base.with_running(*request.running) if base.running else base
-        return TrainingRun(model, base, data, fitted=False)
+    data = without_copies(
+        gather(sources, request.reading, request.workspace, with_labels=with_labels)
+    )
+    limit_bytes, running = size_limit(request.model_bytes, base), _running(request, base)
+    if base and not data.has_labels and (model := untrained(base, limit_bytes, running)):
+        return TrainingRun(model, base, data, limit_bytes, fitted=False)
+    require_a_window([*data.public, *data.own])
 
+    tree = activities.load_tree(locations.workspace(request.workspace) / activities.FILE_NAME)
+    recipe = Recipe(request.features, limit_bytes, request.seed, tree, running, base)
     record = earlier.trained_on if earlier else None
-    run = _train_and_validate(request, base, data, record or TrainedOn(), part(progress, 0.05, 1))
+    run = _train_and_validate(recipe, data, record or TrainedOn(), part(progress, 0.05, 1))
     results = []
     for result in run.results:
         before = previous = None
-        if base and not request.base:
+        if base:
             before = score_earlier(EarlierModel(base), result, {})
         if earlier and earlier.final_id == run.model.id:
             previous = EarlierScore([], [], _SAME_MODEL)
@@ -152,76 +152,58 @@ def _base_and_sources(request: TrainingRequest) -> tuple[Model | None, Sequence[
     return None, [datasets.DEFAULT]
 
 
+def _running(request: TrainingRequest, base: Model | None) -> Running:
+    """The rule for running, in which each figure that was not asked for stays as it was."""
+    rule = running_rule(base)
+    cadence, amplitude_g = request.running_cadence, request.running_amplitude
+    return running_from(
+        rule.steps_a_minute if cadence is None else cadence,
+        rule.amplitude_mg / 1000 if amplitude_g is None else amplitude_g,
+    )
+
+
 def _train_and_validate(
-    request: TrainingRequest,
-    base: Model | None,
-    data: TrainingData,
-    earlier: TrainedOn,
-    progress: Progress,
+    recipe: Recipe, data: TrainingData, earlier: TrainedOn, progress: Progress
 ) -> TrainingRun:
-    tree = activities.load_tree(locations.workspace(request.workspace) / activities.FILE_NAME)
-
-    def learn(
-        name: str, within: Progress, public: Sequence[Recording], own: Sequence[Recording]
-    ) -> Model:
-        # The user's recordings need extra weight only where public ones would drown them out.
-        return train(
-            public or own,
-            personal=own if public else (),
-            features=request.features,
-            model_bytes=request.model_bytes,
-            seed=request.seed,
-            activities=tree,
-            progress=lambda share, step: within(share, f"{name}: {step}"),
-            running=request.running,
-            base=base,
-        )
-
-    divisions = [earlier.division_of(entry) for entry in data.entries]
-    trained_own, own_tests, by_wearer = divide_own(data.own, data.entries, divisions)
-    trained_public, public_tests = divide_wearers(data.public)
-    validation = on_own = on_public = None
-    if own_tests or public_tests:
-        validation = learn("Validation model", part(progress, 0, 0.45), trained_public, trained_own)
+    base = recipe.base
+    held = hold_out(data, base, earlier)
+    validation, results = None, []
+    if held.exams:
+        within = part(progress, 0, 0.45)
+        validation = _learn("Validation model", recipe, held.public, held.own, within)
         progress(0.45, "Scoring on held-out data")
-        own_method = _BY_WEARER if by_wearer else _BY_LABEL
-        on_own = _result("On your labels, held out", own_method, own_tests, validation)
-        on_public = _result("On unseen wearers", _BY_WEARER, public_tests, validation)
-    model = learn("Final model", part(progress, 0.5, 1), data.public, data.own)
+        results = held.results(validation)
+    if validation and results:
+        # The score must be for the kind of model that is kept. The validation model chooses the
+        # kind, because the held-out data must have no bearing on it.
+        recipe = replace(recipe, directional=directional_labels(validation))
+    model = _learn("Final model", recipe, data.public, data.own, part(progress, 0.5, 1))
 
-    trained_on = None
-    if all(data.entries) and (base is None or is_shipped(base)):
-        trained_on = _record_of(data, trained_own, trained_public)
+    costs = new_class_costs(model, base, data, results)
+    on_own = next((each for each in results if each.title == OWN_TITLE), None)
     return TrainingRun(
         model,
         base,
         data,
+        recipe.model_bytes,
         validation=validation,
-        trained_on=trained_on,
-        results=[each for each in (on_own, on_public) if each],
-        warnings=advise(model, data.own, on_own, alone=not (data.public or base)),
+        trained_on=held.trained_on,
+        results=results,
+        unscored=unscored_classes(data, model, results, held.held_wearers),
+        costs=costs,
+        warnings=advise(model, data.own, on_own, costs, alone=not (data.public or base)),
     )
 
 
-def _record_of(
-    data: TrainingData, trained_own: Sequence[Recording], trained_public: Sequence[Recording]
-) -> TrainedOn:
-    divisions, first_us = {}, {}
-    for entry, whole, trained in zip(data.entries, data.own, trained_own, strict=True):
-        if entry:
-            divisions[entry.key] = Division(trained.labels, subtract(whole.labels, trained.labels))
-            first_us[entry.key] = entry.first_us
-    return TrainedOn(divisions, sorted({each.wearer for each in trained_public}), first_us)
-
-
-def _result(
-    title: str, method: str, tests: Sequence[HeldOutRecording], model: Model
-) -> HeldOutResult | None:
-    """The model's scores on `tests`, or None if they hold no window that can be scored."""
-    if not tests:
-        return None
-    windows = score_held_out(tests, model)
-    if not len(windows):
-        return None
-    wearers = len({test.recording.wearer for test in tests})
-    return HeldOutResult(title, method.format(wearers=wearers), tests, windows)
+def _learn(
+    name: str,
+    recipe: Recipe,
+    public: Sequence[Recording],
+    own: Sequence[Recording],
+    progress: Progress,
+) -> Model:
+    # The user's recordings need extra weight only where public ones would drown them out.
+    personal = own if public else ()
+    return train_by(
+        recipe, public or own, personal, lambda share, step: progress(share, f"{name}: {step}")
+    )

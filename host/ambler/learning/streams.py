@@ -18,6 +18,7 @@ from ambler.core.tracker import Tracker
 from ambler.core.window import WINDOW_SAMPLES
 from ambler.learning.cleaning import CLIP_SETS, Bouts, clean_label, clip_bouts, is_misscaled
 from ambler.signals.activities import WALKING
+from ambler.signals.names import wearer_key
 from ambler.signals.recording import Floats, Recording
 from ambler.signals.sampling import RATE_HZ, Block, device_blocks, run_edges, saturate, span_rows
 from ambler.timeline.tracking import all_windows, track_blocks
@@ -106,6 +107,16 @@ def dataset_of(wearer: str) -> str:
     return wearer.partition("/")[0] if "/" in wearer else ""
 
 
+def with_wearers_unified(recordings: Iterable[Recording]) -> list[Recording]:
+    """Spells each wearer as their first recording does, so that `me` and `Me` are one person."""
+    spellings = {"": ""}
+    unified = []
+    for each in recordings:
+        wearer = spellings.setdefault(wearer_key(each.wearer), each.wearer)
+        unified.append(each if wearer == each.wearer else replace(each, wearer=wearer))
+    return unified
+
+
 def of_one_wearer(recordings: Iterable[Recording]) -> list[Recording]:
     """Gives one wearer to all of a user's recordings that name none.
 
@@ -121,7 +132,7 @@ def group_by_wearer(recordings: Iterable[Recording]) -> list[WearerRecordings]:
     labels of public sets are cleaned.
     """
     groups: dict[tuple[str, str], list[Stream]] = {}
-    for number, recording in enumerate(recordings, 1):
+    for number, recording in enumerate(with_wearers_unified(recordings), 1):
         wearer = recording.wearer or f"{recording.name or 'recording'} #{number}"
         if len(recording) > 1 and (stream := _cleaned(recording)) is not None:
             groups.setdefault((wearer, recording.position), []).append(stream)
@@ -130,6 +141,20 @@ def group_by_wearer(recordings: Iterable[Recording]) -> list[WearerRecordings]:
         for key, streams in groups.items()
         if any(stream.activities for stream in streams)
     ]
+
+
+def longest_unbroken_s(recordings: Iterable[Recording]) -> dict[str, float]:
+    """For each labelled activity, its longest stretch of samples without a gap, in seconds."""
+    longest: dict[str, float] = {}
+    for recording in recordings:
+        for span in recording.labels:
+            longest.setdefault(span.activity, 0.0)
+        if recording.labels and len(recording) > 1:
+            stream = to_stream(recording)[1]
+            for activity, rows in stream.bouts():
+                samples = max(len(block.accel_q12) for block in stream[rows].blocks())
+                longest[activity] = max(longest[activity], samples / RATE_HZ)
+    return longest
 
 
 def _cleaned(recording: Recording) -> Stream | None:

@@ -42,6 +42,13 @@ def canonical(label: str) -> str:
     return next((name for name, pattern in _PATTERNS.items() if pattern.fullmatch(key)), label)
 
 
+def wearer_key(wearer: str) -> str:
+    """A wearer's name without what differs between two typings: case, spaces and Unicode form."""
+    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", wearer).casefold())
+    visible = "".join(each for each in folded if unicodedata.category(each) != "Cf")
+    return " ".join(visible.split())
+
+
 def is_activity(label: str) -> bool:
     """True if the label is a spelling of a built-in activity that has synonyms, like "Walk"."""
     name = canonical(label)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.errors import InputError
-from ambler.learning.streams import ADD_LABELS
+from ambler.learning.streams import ADD_LABELS, with_wearers_unified
 from ambler.signals.recording import Floats, Recording, Span
 from ambler.signals.sampling import (
     COUNTS_PER_G,
@@ -77,7 +77,7 @@ def cut(
         raise InputError(f"a hop of {hop_s:g} s: expected {1 / RATE_HZ:g} s or more.")
     length, hop = round(seconds * RATE_HZ), round(hop_s * RATE_HZ)
     kinds = ("accel", "gyro") if gyro else ("accel",)
-    trials = _trials([each for each in recordings if len(each) > 1], together)
+    trials = _trials(with_wearers_unified(each for each in recordings if len(each) > 1), together)
 
     pieces, activities, wearers = [], [], []
     for number, trial in enumerate(trials, start=1):

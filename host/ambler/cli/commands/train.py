@@ -5,10 +5,11 @@ With no SOURCE: adds the workspace's labels to the shipped model, offline.
 
 import argparse
 import logging
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ambler.cli.options import add_json, add_sources, report, warn_ignored
+from ambler.cli.options import add_json, add_sources, given, report, warn_ignored
 from ambler.cli.reading import (
     add_reading,
     check_label_file,
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from ambler.learning.evaluation.comparison import HeldOutResult
     from ambler.learning.run import TrainingRun
     from ambler.model import Model
+
+_TEACH = "To teach it, label a recording with `host label` or `host dashboard`."
 
 log = logging.getLogger(__name__)
 
@@ -50,16 +53,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--running-cadence",
         metavar="N",
         type=int,
-        default=DEFAULT_RUNNING.steps_a_minute,
-        help="the steps a minute from which jogging is named running (default: %(default)s)",
+        help="the steps a minute from which jogging is named running "
+        f"(default: {DEFAULT_RUNNING.steps_a_minute}, or the base's own)",
     )
     parser.add_argument(
         "--running-amplitude",
         metavar="G",
         type=float,
-        default=DEFAULT_RUNNING.amplitude_mg / 1000,
         help="the standard deviation of acceleration that running also needs "
-        "(default: %(default)s)",
+        f"(default: {DEFAULT_RUNNING.amplitude_mg / 1000:g}, or the base's own)",
     )
     add_json(parser)
     add_reading(parser)
@@ -68,8 +70,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ambler import files, locations
     from ambler.learning import history
-    from ambler.learning.evaluation.report import write_training
-    from ambler.learning.evaluation.text import describe_held_out
     from ambler.learning.run import TrainingRequest, run_training
     from ambler.model import workspace_model
     from ambler.progress import progress_bar
@@ -87,62 +87,114 @@ def run(args: argparse.Namespace) -> int:
         base=args.base,
         alone=args.alone,
         features=args.features,
-        model_bytes=args.model_bytes,
+        model_bytes=args.model_bytes if given(args, "--model-bytes") else None,
         seed=args.seed,
-        running=(args.running_cadence, args.running_amplitude),
+        running_cadence=args.running_cadence,
+        running_amplitude=args.running_amplitude,
     )
     warn_of_ignored_reading(args, args.sources)
     check_label_file(args)
     if args.sources:
         warn_ignored(args, "--alone", because="a run with a SOURCE has no base unless given --base")
     workspace = locations.workspace(args.workspace)
+    kept = False
     with progress_bar() as progress:
         if args.out:
             done = run_training(request, progress)
-            done.model.save(path)
+            replaced = history.save_over(workspace, done.model, path)
         else:
             done, retrained = history.train_successor(request, progress, "command line")
             history.adopt(workspace, retrained)
-    model, results = done.model, done.results
+            replaced, kept = retrained.previous, retrained.kept
     page = workspace / "reports" / "training.html"
-    write_training(model, "Training", page, results, done.warnings)
+    if replaced and kept:
+        _report_kept(args, replace(done, model=replaced), path, page)
+    else:
+        _report_written(args, done, replaced, path, page)
+    return 0
 
-    remark = _remark(args, done)
+
+def _report_kept(args: argparse.Namespace, done: "TrainingRun", path: Path, page: Path) -> None:
+    """Says that the workspace keeps its model. The report of the run that made it stays too."""
+    if not page.exists():
+        _write_page(done, page)
+    remark = f"{_no_labels(args)}, so nothing was trained and the model stays as it is. {_TEACH}"
+    text = f"Kept model {done.model.id:08x} in {path}: {_summary(done.model)}\n\n{remark}"
+    report(args, _as_json(done, path, page, remark) | {"kept": True, "replaced": None}, text)
+    warn_ignored(
+        args,
+        *("--base", "--features", "--model-bytes", "--seed"),
+        *("--running-cadence", "--running-amplitude"),
+        because="there are no labels, and the workspace keeps its model. To write the base to a "
+        "file, give --out",
+    )
+
+
+def _report_written(
+    args: argparse.Namespace, done: "TrainingRun", replaced: "Model | None", path: Path, page: Path
+) -> None:
+    from ambler.learning.evaluation.earlier import is_shipped
+    from ambler.learning.evaluation.text import describe_finding, describe_held_out
+    from ambler.learning.findings import findings
+
+    _write_page(done, page)
+    remark, ending, replaced_id = _remark(args, done), f"Report: {page}", None
+    if replaced and replaced.id != done.model.id and not is_shipped(replaced):
+        replaced_id = f"{replaced.id:08x}"
+        ending = f"To go back to the replaced model: host models use {replaced_id}\n{ending}"
     text = [
-        f"Wrote model {model.id:08x} to {path}: {model.model_bytes:,} B, "
-        f"{len(model.forest.trees)} trees, {len(model.network.hidden)} hidden units, "
-        f"{model.input_count} inputs.\nClasses: {', '.join(model.classes)}",
-        *(describe_held_out(each) for each in results),
-        f"{remark}\nReport: {page}".lstrip(),
+        f"Wrote model {done.model.id:08x} to {path}: {_summary(done.model)}",
+        *(describe_held_out(each, done.unscored) for each in done.results),
+        remark,
+        *(describe_finding(*each) for each in findings(done)),
+        ending,
     ]
-    facts = {
-        "model": str(path),
-        **_facts(model),
-        **_scores(results[0] if results else None),
-        "base_accuracy": results[0].accuracy_before if results else None,
-        "held_out": [{"title": r.title, "method": r.method, **_scores(r)} for r in results],
-        "remark": remark,
-        "warnings": done.warnings,
-        "report": str(page),
-    }
-    report(args, facts, "\n\n".join(text))
+    facts = _as_json(done, path, page, remark) | {"kept": False, "replaced": replaced_id}
+    report(args, facts, "\n\n".join(filter(None, text)))
     for warning in done.warnings:
         log.warning("warning: %s", warning)
     _warn_of_unused_flags(args, done)
-    return 0
+
+
+def _write_page(done: "TrainingRun", page: Path) -> None:
+    from ambler.learning.evaluation.report import write_training
+    from ambler.learning.findings import findings
+    from ambler.reports.page import Section
+
+    write_training(
+        done.model,
+        "Training",
+        page,
+        done.results,
+        done.warnings,
+        unscored=done.unscored,
+        findings=[Section(*each) for each in findings(done)],
+    )
+
+
+def _summary(model: "Model") -> str:
+    return (
+        f"{model.model_bytes:,} B, {len(model.forest.trees)} trees, "
+        f"{len(model.network.hidden)} hidden units, {model.input_count} inputs.\n"
+        f"Classes: {', '.join(model.classes)}"
+    )
+
+
+def _no_labels(args: argparse.Namespace) -> str:
+    return "These recordings have no labels" if args.sources else "The workspace has no labels"
 
 
 def _remark(args: argparse.Namespace, done: "TrainingRun") -> str:
     """Explains why there is no score. It is empty if there is one."""
     from ambler.learning.run import NOTHING_HELD_OUT
 
-    if done.base and done.data.is_empty:
-        which = "base" if args.base else "shipped"
-        refitted = "" if done.model.id == done.base.id else ", refitted to your settings"
-        return (
-            f"The workspace has no labels, so this is the {which} model{refitted}. To teach it, "
-            "label a recording with `host label` or `host dashboard`."
-        )
+    if done.base and not done.data.has_labels:
+        which = f"the {'base' if args.base else 'shipped'} model"
+        if done.fitted:
+            which += f", refitted to {done.limit_bytes:,} B"
+        if done.model.running != done.base.running:
+            which += ", with your rule for running"
+        return f"{_no_labels(args)}, so this is {which}. {_TEACH}"
     return "" if done.results else NOTHING_HELD_OUT
 
 
@@ -162,8 +214,13 @@ def _warn_of_unused_flags(args: argparse.Namespace, done: "TrainingRun") -> None
         )
 
 
-def _facts(model: "Model") -> dict[str, Any]:
+def _as_json(done: "TrainingRun", path: Path, page: Path, remark: str) -> dict[str, Any]:
+    from ambler.learning.findings import findings_as_json
+
+    model, results = done.model, done.results
+    first = results[0] if results else None
     return {
+        "model": str(path),
         "id": f"{model.id:08x}",
         "model_bytes": model.model_bytes,
         "classes": model.classes,
@@ -172,6 +229,14 @@ def _facts(model: "Model") -> dict[str, Any]:
         "hidden_units": len(model.network.hidden),
         "inputs": model.input_count,
         "depends_on_way_up": model.depends_on_way_up,
+        **_scores(first),
+        "base_accuracy": first.accuracy_before if first else None,
+        "accuracy_on_base_classes": first.accuracy_after if first else None,
+        "held_out": [{"title": r.title, "method": r.method, **_scores(r)} for r in results],
+        **findings_as_json(done),
+        "remark": remark,
+        "warnings": done.warnings,
+        "report": str(page),
     }
 
 

@@ -9,7 +9,7 @@ from ambler.errors import InputError
 from ambler.learning import history
 from ambler.learning.evaluation.earlier import is_shipped
 from ambler.learning.run import TrainingRequest
-from ambler.learning.training.recipe import check_model_bytes
+from ambler.learning.training.recipe import check_model_bytes, size_limit
 from ambler.model import Model
 from ambler.progress import Progress, no_progress
 from ambler.readers import datasets
@@ -34,7 +34,7 @@ class Plan:
 
 def plan_of(model: Model, report: history.Report | None) -> Plan:
     """The choices in the form that train another model of the same kind."""
-    model_bytes = (report or {}).get("limit_bytes", DEFAULT_MODEL_BYTES)
+    model_bytes = (report or {}).get("limit_bytes") or size_limit(None, model)
     if is_shipped(model) or "base" in model.notes:
         return Plan(False, model_bytes, shipped=True)
     public = any(name in datasets.DATASETS for name in model.notes.get("datasets", ()))

@@ -1,7 +1,6 @@
 """Routes that describe, measure and export the model in use, and that train a new one."""
 
 import io
-import re
 import shutil
 import tempfile
 import threading
@@ -18,7 +17,6 @@ from ambler.dashboard.state import model, state, store
 from ambler.dashboard.wording import for_the_page
 from ambler.device.exporting import export
 from ambler.device.library import write_library
-from ambler.errors import InputError
 from ambler.learning import history
 from ambler.learning.evaluation.earlier import is_shipped
 from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
@@ -28,7 +26,7 @@ from ambler_codegen.constants import activity_constants
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 routes = Blueprint("model", __name__)
-_SHOWN_REPORT_KEYS = ("exams", "previous", "untested", "warnings")
+_SHOWN_REPORT_KEYS = ("exams", "previous", "untested", "unscored", "findings", "warnings")
 
 _switching = threading.Lock()
 
@@ -110,9 +108,7 @@ def go_back() -> dict[str, Any]:
 
 
 def _kept_model(model_id: str) -> Model:
-    if not re.fullmatch("[0-9a-f]{8}", model_id):
-        raise InputError("A model's id is 8 hexadecimal digits.")
-    return history.kept_model(state().workspace, int(model_id, 16))
+    return history.named_model(state().workspace, model_id)
 
 
 def _model_to_export() -> Model:

@@ -28,7 +28,7 @@ from ambler.learning.evaluation.scoring import Evaluation, score, summarise, sum
 from ambler.learning.evaluation.unscripted import whole_tests
 from ambler.learning.evaluation.wearers import holdout_wearers, tested_wearers
 from ambler.learning.evaluation.whole import score_with_rates
-from ambler.learning.streams import ADD_LABELS, group_by_wearer, transformed
+from ambler.learning.streams import ADD_LABELS, group_by_wearer, transformed, with_wearers_unified
 from ambler.learning.training.recipe import Recipe
 from ambler.model import Model, find_model
 from ambler.parallel import check_jobs, run_tasks
@@ -145,10 +145,10 @@ def evaluate(
 
 
 def _with_wearers(recordings: Iterable[Recording]) -> list[Recording]:
-    """Makes each recording that names no wearer a wearer of its own."""
+    """Gives each wearer one spelling, and makes a recording that names none a wearer of its own."""
     return [
         each if each.wearer else replace(each, wearer=f"{each.name or 'recording'} #{number}")
-        for number, each in enumerate(recordings, 1)
+        for number, each in enumerate(with_wearers_unified(recordings), 1)
     ]
 
 

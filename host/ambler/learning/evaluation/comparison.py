@@ -36,7 +36,7 @@ class HeldOutResult:
 
     method: how the data was held out, in sentences for the user.
     windows: has one stream for each of `tests`, in the same order.
-    before: the score of the shipped model, if the labels were added to it by default.
+    before: the score of the base, if there is one.
     previous: the score of the model that the new one replaces, if any.
     """
 
@@ -49,8 +49,14 @@ class HeldOutResult:
 
     @property
     def accuracy_before(self) -> float | None:
-        """The shipped model's accuracy, or None if there is no fair one."""
+        """The base's accuracy on the classes that it has, or None if there is no fair one."""
         return _share(self.before.right) if self.before else None
+
+    @property
+    def accuracy_after(self) -> float | None:
+        """The validation model's accuracy on the same windows as `accuracy_before`."""
+        rows = list(self.before.rows) if self.before else []
+        return _share((self.windows.predicted[rows] == self.windows.truth[rows]).tolist())
 
     def test_of(self, row: int) -> HeldOutRecording:
         """The recording that a row of `windows` is from."""

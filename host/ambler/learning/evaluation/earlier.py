@@ -7,15 +7,19 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ambler.learning.evaluation.comparison import EarlierScore, HeldOutResult
-from ambler.learning.evaluation.holdout import Division, HeldOutRecording, score_held_out
+from ambler.learning.evaluation.dividing import Division
+from ambler.learning.evaluation.holdout import HeldOutRecording, score_held_out
+from ambler.learning.streams import dataset_of
 from ambler.learning.training.data import TrainingData, is_public
 from ambler.model import SHIPPED, Model
+from ambler.signals.activities import PAIRS, STAIRS
 from ambler.signals.recording import Span
 from ambler.signals.spans import clip, shift, subtract
 from ambler.storage.store import Entry
 from ambler.storage.store.chunks import SECOND_US
 
 _NOT_COMPARED = "so the two are not compared."
+_SAME_WEARERS = {"hapt": "ucihar", "ucihar": "hapt"}
 
 
 @dataclass(frozen=True)
@@ -57,10 +61,18 @@ def is_shipped(model: Model) -> bool:
     return model.id == Model.load(SHIPPED).id
 
 
+def has_seen(model: Model, wearer: str) -> bool:
+    """Whether the model was trained on the data set that this wearer belongs to."""
+    dataset, seen = dataset_of(wearer), model.notes.get("datasets", ())
+    return dataset in seen or _SAME_WEARERS.get(dataset) in seen
+
+
 def score_earlier(
     earlier: EarlierModel, result: HeldOutResult, renamed: Mapping[str, str]
 ) -> EarlierScore:
     """Scores the earlier model on those of the result's windows that it was not trained on.
+
+    A class that it lacks is left out, since to beat it there would be no gain.
 
     renamed: today's name for each of its classes that has been renamed or merged.
     """
@@ -71,10 +83,16 @@ def score_earlier(
     predicted = np.array([renamed.get(name, name) for name in before.predicted.tolist()], np.str_)
     right = dict(zip(before.places, (predicted == before.truth).tolist(), strict=True))
     places = result.windows.places
-    rows = [row for row in unseen if places[row] in right]
+    known = {renamed.get(name, name) for name in earlier.model.classes}
+    if known.issuperset(PAIRS[STAIRS]):
+        known.add(STAIRS)
+    new = [name for name in result.windows.activities if name not in known]
+    rows = [row for row in unseen if places[row] in right and result.windows.truth[row] in known]
     if not rows:
-        return EarlierScore([], [], f"It has no single class for these labels, {_NOT_COMPARED}")
-    notes = [f" Its {old!r} counts as {new!r}." for old, new in renamed.items()]
+        return EarlierScore([], [], f"It has no class for these labels, {_NOT_COMPARED}")
+    notes = [f" Its {old!r} counts as {name!r}." for old, name in renamed.items()]
+    if new:
+        notes.append(f" It has no class for {', '.join(new)}, so those windows are left out.")
     return EarlierScore(rows, [right[places[row]] for row in rows], reason + "".join(notes))
 
 
@@ -125,7 +143,7 @@ def _unseen_rows(earlier: EarlierModel, result: HeldOutResult) -> tuple[list[int
         )
     if not is_shipped(earlier.model):
         return [], f"It may have been trained on these windows, {_NOT_COMPARED}"
-    if any(is_public(result.test_of(row).recording) for row in rows):
+    if any(has_seen(earlier.model, test.recording.wearer) for test in result.tests):
         return [], f"The shipped model was trained on these wearers, {_NOT_COMPARED}"
     return list(rows), "That is the shipped model, which was trained on public data sets alone."
 

@@ -1,42 +1,33 @@
 """Sets data aside, so that a model can be scored on what it has not seen."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
+from ambler.core.window import WINDOW_S
+from ambler.learning.evaluation.dividing import GAP_S, Division, choose_held, trained_part, widened
 from ambler.learning.evaluation.protocols import whole_stream
 from ambler.learning.evaluation.scored import ScoredWindows
 from ambler.learning.evaluation.scoring import score
 from ambler.learning.folds import wearer_folds
-from ambler.learning.streams import Stream, group_by_wearer, join, opening_of, to_stream
+from ambler.learning.streams import (
+    Stream,
+    group_by_wearer,
+    join,
+    longest_unbroken_s,
+    opening_of,
+    to_stream,
+    with_wearers_unified,
+)
 from ambler.model import Model
-from ambler.signals.activities import WALKING
+from ambler.signals import spans
+from ambler.signals.activities import BUILT_IN, WALKING
 from ambler.signals.recording import Floats, Recording, Span
 from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ
-from ambler.signals.spans import subtract
 from ambler.storage.store import Entry
 
-HELD_SHARE = 1 / 3
-LEAST_HELD_S = 3.0  # This much holds a whole window, wherever the windows fall.
-LEAST_TRAINED_S = 4.0
 LEAST_WEARERS = 3
-SHORTEST_DIVIDED_S = LEAST_HELD_S + LEAST_TRAINED_S
-_STEADY_SHARES = HELD_SHARE / 2, 2 * HELD_SHARE
-_ROUNDING_S = 1e-6
-
-
-class Division(NamedTuple):
-    """The parts of a recording's labels that a run trained on and held out, each in order."""
-
-    trained: Sequence[Span] = ()
-    held: Sequence[Span] = ()
-
-    @property
-    def labels(self) -> list[Span]:
-        return _in_order([*self.trained, *self.held])
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +36,14 @@ class HeldOutRecording:
 
     time: the time of each sample of the stream, on the recording's clock.
     entry: the recording's entry in the store, if it is one of the workspace's.
+    also_trained: the activities of which another part of this recording is trained on.
     """
 
     recording: Recording
     time: Floats
     stream: Stream
     entry: Entry | None = None
+    also_trained: Collection[str] = ()
 
 
 def score_held_out(tests: Sequence[HeldOutRecording], model: Model) -> ScoredWindows:
@@ -73,38 +66,46 @@ def divide_own(
         the two runs can be compared.
     """
     earlier = earlier or [Division()] * len(recordings)
+    recordings = with_wearers_unified(recordings)
     wearers = _held_wearers(recordings, earlier)
-    labels = [each.labels for each in recordings]
     if wearers:
         held_labels = [list(each.labels) if each.wearer in wearers else [] for each in recordings]
     else:
-        held_labels = _held_steadily(labels, earlier)
-    divided = [_cut_out(*pair) for pair in zip(recordings, held_labels, strict=True)]
-    trained = [trained_part for trained_part, _ in divided]
-    # A held-out wearer has no walking left in `trained`, so theirs is taken from the originals.
-    openings = _openings(recordings if wearers else trained)
+        held_labels = _held_labels(recordings, earlier)
+    trained = list(map(_without, recordings, held_labels))
+    openings = _openings(recordings)
     tests = []
-    for number, (_, held) in enumerate(divided):
-        if not held.labels:
+    for number, labels in enumerate(held_labels):
+        if not labels:
             continue
+        held = replace(recordings[number], labels=tuple(labels))
         time, stream = to_stream(held)
         opening = openings[number] or _borrowed_opening(held, recordings, openings)
         if opening:
             time = np.concatenate([np.full(len(opening), time[0]), time])
             stream = join([opening, stream])
-        tests.append(HeldOutRecording(held, time, stream, entries[number] if entries else None))
+        entry = entries[number] if entries else None
+        tests.append(HeldOutRecording(held, time, stream, entry, _activities([trained[number]])))
     return trained, tests, bool(wearers)
 
 
 def divide_wearers(
-    recordings: Sequence[Recording],
+    recordings: Sequence[Recording], never: Collection[str] = ()
 ) -> tuple[list[Recording], list[HeldOutRecording]]:
     """Holds out the wearers that `evaluate` tests in its first fold, as the same streams.
 
-    Returns the recordings to train on and those to score.
+    A later fold is taken if the rest would lack an activity. Returns the recordings to train on
+    and those to score.
+
+    never: wearers who must not be held out, because other recordings of them are trained on.
     """
-    wearers = dict.fromkeys(each.wearer for each in recordings)
-    held = wearer_folds(wearers)[0] if len(wearers) > 1 else []
+    wearers = dict.fromkeys(each.wearer for each in recordings if each.wearer not in never)
+    needed = _activities(recordings) & set(BUILT_IN)
+    held: list[str] = []
+    for fold in wearer_folds(wearers) if len(wearers) > 1 else []:
+        if needed <= _activities([each for each in recordings if each.wearer not in fold]):
+            held = fold
+            break
     tests = []
     for group in group_by_wearer(each for each in recordings if each.wearer in held):
         stream = whole_stream(group).stream
@@ -116,22 +117,21 @@ def divide_wearers(
     return [each for each in recordings if each.wearer not in held], tests
 
 
-def _cut_out(recording: Recording, held: Sequence[Span]) -> tuple[Recording, Recording]:
-    """Returns the recording without the `held` spans, and the recording labelled with them alone.
+def _without(recording: Recording, held: Sequence[Span]) -> Recording:
+    """The recording without the `held` spans and the gaps beside them.
 
     A span's samples are removed as well as its label, because a model also learns from unlabelled
-    samples.
+    samples. If no label is left, no sample is.
     """
-    kept = np.ones(len(recording), np.bool_)
-    for span in held:
+    if not held:
+        return recording
+    trained = trained_part(recording.labels, held)
+    kept = np.full(len(recording), bool(trained))
+    for span in spans.subtract(widened(held, GAP_S), spans.join(trained)):
         first, end = np.searchsorted(recording.time, [span.start_s, span.end_s])
         kept[first:end] = False
-    trained = subtract(recording.labels, _in_order(held))
     time, accel = recording.time[kept], recording.accel[kept]
-    return (
-        replace(recording, time=time, accel=accel, gyro=None, mag=None, labels=tuple(trained)),
-        replace(recording, labels=tuple(held)),
-    )
+    return replace(recording, time=time, accel=accel, gyro=None, mag=None, labels=tuple(trained))
 
 
 def _held_wearers(recordings: Sequence[Recording], earlier: Sequence[Division]) -> list[str]:
@@ -148,91 +148,32 @@ def _held_wearers(recordings: Sequence[Recording], earlier: Sequence[Division]) 
     held_before = [name for name in wearers if name in tested - taught]
     every_fifth = wearer_folds(wearers)[0]
     steady = list(dict.fromkeys(held_before + every_fifth))[: len(every_fifth)]
-    labelled = {span.activity for each in recordings for span in each.labels}
+    learnable = _learnable(recordings)
     for held in (steady, every_fifth):
-        rest = [each for each in recordings if each.wearer not in held]
-        if {span.activity for each in rest for span in each.labels} == labelled:
+        if _learnable([each for each in recordings if each.wearer not in held]) == learnable:
             return held
     return []
 
 
-def _held_steadily(
-    labels: Sequence[Sequence[Span]], earlier: Sequence[Division]
-) -> list[list[Span]]:
-    """The spans to hold out of each recording: those held before, and a share of any new time.
+def _held_labels(recordings: Sequence[Recording], earlier: Sequence[Division]) -> list[list[Span]]:
+    """The spans to hold out of each recording, apart from any that an activity cannot spare.
 
-    An activity is divided afresh if edits have left too little or too much of it held out.
+    Spans are chosen by their times alone, so the part that is left may turn out to lack samples.
     """
-    # A run that held nothing out leaves nothing to keep steady.
-    if not any(division.held for division in earlier):
-        return _held_afresh(labels)
-    pairs = list(zip(labels, earlier, strict=True))
-    new_time = [subtract(spans, division.labels) for spans, division in pairs]
-    steady = []
-    for (spans, division), newly_held in zip(pairs, _held_afresh(new_time), strict=True):
-        not_held_before = subtract(spans, division.held)
-        steady.append(subtract(spans, _in_order(not_held_before)) + newly_held)
+    held = choose_held([each.labels for each in recordings], earlier)
+    lost = _learnable(recordings) - _learnable(list(map(_without, recordings, held)))
+    return [[span for span in each if span.activity not in lost] for each in held]
 
-    whole, (least, most) = _by_activity(labels), _STEADY_SHARES
-    usable = {
-        activity
-        for activity, held in _by_activity(steady).items()
-        if least <= _seconds(held) / _seconds(whole[activity]) <= most
-        and any(span.end_s - span.start_s >= LEAST_HELD_S - _ROUNDING_S for span in held)
+
+def _learnable(recordings: Sequence[Recording]) -> set[str]:
+    """The activities that have a whole window."""
+    return {
+        name for name, length_s in longest_unbroken_s(recordings).items() if length_s >= WINDOW_S
     }
-    return [
-        _in_order(
-            [span for span in kept if span.activity in usable]
-            + [span for span in fresh if span.activity not in usable]
-        )
-        for kept, fresh in zip(steady, _held_afresh(labels), strict=True)
-    ]
 
 
-def _held_afresh(labels: Sequence[Sequence[Span]]) -> list[list[Span]]:
-    """The spans to hold out of each recording: whole labels if possible, else their ends."""
-    whole_labels = _held_whole(labels)
-    held: list[list[Span]] = [[] for _ in labels]
-    for number, spans in enumerate(labels):
-        for span in spans:
-            length_s = span.end_s - span.start_s
-            if span.activity in whole_labels:
-                # Another recording may have an equal span, so this asks for the very same object.
-                held[number] += [each for each in whole_labels[span.activity] if each is span]
-            elif length_s >= SHORTEST_DIVIDED_S:
-                cut_s = span.end_s - max(length_s * HELD_SHARE, LEAST_HELD_S)
-                held[number].append(replace(span, start_s=cut_s))
-    return held
-
-
-def _held_whole(labels: Sequence[Sequence[Span]]) -> dict[str, list[Span]]:
-    """The labels to hold out whole: every third one of an activity, if that is a fair share of it.
-
-    A separate attempt at an activity is a harder test than the end of the same attempt.
-    """
-    held = {}
-    for activity, spans in _by_activity(labels).items():
-        attempts = [span for span in spans if span.end_s - span.start_s >= LEAST_HELD_S]
-        every_third = attempts[2::3]
-        if every_third and HELD_SHARE / 2 <= _seconds(every_third) / _seconds(attempts) <= 1 / 2:
-            held[activity] = every_third
-    return held
-
-
-def _by_activity(labels: Sequence[Sequence[Span]]) -> dict[str, list[Span]]:
-    grouped: dict[str, list[Span]] = defaultdict(list)
-    for spans in labels:
-        for span in spans:
-            grouped[span.activity].append(span)
-    return grouped
-
-
-def _in_order(spans: Sequence[Span]) -> list[Span]:
-    return sorted(spans, key=lambda span: span.start_s)
-
-
-def _seconds(spans: Sequence[Span]) -> float:
-    return sum(span.end_s - span.start_s for span in spans)
+def _activities(recordings: Sequence[Recording]) -> set[str]:
+    return {span.activity for each in recordings for span in each.labels}
 
 
 def _openings(recordings: Sequence[Recording]) -> list[Stream | None]:

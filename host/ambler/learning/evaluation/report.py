@@ -1,6 +1,6 @@
 """Writes the web pages that report on an evaluation and on a training run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -60,9 +60,16 @@ def write_training(
     results: Sequence[HeldOutResult] = (),
     warnings: Sequence[str] = (),
     *,
+    unscored: Collection[str] = (),
+    findings: Sequence[Section] = (),
     with_search: bool = True,
 ) -> None:
-    """Writes a page about a trained model. `with_search` adds the plot of accuracy by size."""
+    """Writes a page about a trained model.
+
+    unscored: the classes to name beside each score as not tested.
+    findings: sections to follow the scores.
+    with_search: adds the plot of accuracy by size.
+    """
     facts = [
         ("Model", f"{model.id:08x}"),
         ("Classes", ", ".join(model.classes)),
@@ -79,11 +86,11 @@ def write_training(
     if warnings:
         sections.append(Section("Warnings", rows=[["What to do"], *([each] for each in warnings)]))
     for result in results:
-        text = f"{held_out_headline(result)} {result.method}"
+        text = f"{held_out_headline(result, unscored)} {result.method}"
         sections.append(Section(result.title, text, class_rows(result.windows.class_scores())))
         if rows := confusion_rows(result):
             sections.append(Section(f"{result.title}: mistakes", rows=rows))
-    write_page(path, title, [*sections, *search])
+    write_page(path, title, [*sections, *findings, *search])
 
 
 def _search_sections(search: Sequence[Mapping[str, Any]]) -> list[Section]:

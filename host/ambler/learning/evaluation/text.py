@@ -1,5 +1,6 @@
 """Words the results of an evaluation or a training run, as text and as rows of tables."""
 
+from collections.abc import Collection, Sequence
 from textwrap import fill
 
 from ambler.learning.evaluation.comparison import HeldOutResult
@@ -10,6 +11,7 @@ from ambler.learning.metrics import class_rows
 from ambler.reports.text import aligned
 
 WORST_CONFUSIONS = 3
+WIDTH = 100
 
 
 def headline(result: Evaluation) -> list[tuple[str, str]]:
@@ -95,16 +97,36 @@ def confusion_rows(result: HeldOutResult) -> list[list[str]]:
     return [["Worst confusions", "Share", "Windows"], *rows] if rows else []
 
 
-def held_out_headline(result: HeldOutResult) -> str:
-    return f"Accuracy {result.windows.accuracy:.1%} of {len(result.windows):,} windows."
+def held_out_headline(result: HeldOutResult, unscored: Collection[str] = ()) -> str:
+    """The accuracy, the classes that it leaves out, and the base's accuracy if that is fair."""
+    sentences = [f"Accuracy {result.windows.accuracy:.1%} of {len(result.windows):,} windows."]
+    if unscored:
+        sentences.append(f"Not tested: {', '.join(unscored)}.")
+    if result.before and result.before.rows:
+        before, windows = f"{result.accuracy_before:.1%}", len(result.before.rows)
+        if windows == len(result.windows):
+            sentences.append(f"Before your labels were added: {before}.")
+        else:
+            sentences.append(
+                f"On the {windows:,} windows of classes that the base has: {before} before your "
+                f"labels were added, and {result.accuracy_after:.1%} now."
+            )
+    return " ".join(sentences)
 
 
-def describe_held_out(result: HeldOutResult) -> str:
+def describe_finding(title: str, note: str, rows: Sequence[Sequence[str]]) -> str:
+    """A titled table for the terminal. Long text in two columns becomes a paragraph a row."""
+    table = aligned(rows)
+    if len(rows[0]) == 2 and max(map(len, table.splitlines())) > WIDTH:
+        lines = (f"{name}: {text}" for name, text in rows[1:])
+        table = "\n".join(fill(line, WIDTH, subsequent_indent="  ") for line in lines)
+    return f"{title}\n{fill(note, WIDTH)}\n{table}"
+
+
+def describe_held_out(result: HeldOutResult, unscored: Collection[str] = ()) -> str:
     """A training run's scores on one set of held-out data, for the terminal."""
-    accuracy = held_out_headline(result)
-    if result.accuracy_before is not None:
-        accuracy += f" Before your labels were added: {result.accuracy_before:.1%}."
-    head = f"{result.title}\n{accuracy}\n{fill(result.method, 100)}"
+    paragraphs = (result.title, held_out_headline(result, unscored), result.method)
+    head = "\n".join(fill(each, WIDTH) for each in paragraphs)
     tables = (class_rows(result.windows.class_scores()), confusion_rows(result))
     return "\n\n".join([head, *(aligned(rows, numbers=True) for rows in tables if rows)])
 

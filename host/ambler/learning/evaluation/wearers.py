@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 from ambler.errors import InputError
 from ambler.learning.streams import dataset_of
 from ambler.readers.datasets.membership import SetRecording, wearer_indices
+from ambler.signals.names import wearer_key
 from ambler.signals.recording import Recording
 
 HOLDOUT_EVERY = 4
@@ -63,9 +64,10 @@ def wearers_by_dataset(wearers: Iterable[str]) -> dict[str, list[str]]:
 
 def _matching(pattern: str, wearers: set[str]) -> list[str]:
     """The wearer of that name, or else those whom it matches as a shell pattern."""
-    if pattern in wearers:
-        return [pattern]
-    if found := [wearer for wearer in wearers if fnmatchcase(wearer, pattern)]:
+    key = wearer_key(pattern)
+    if found := [wearer for wearer in wearers if wearer_key(wearer) == key]:
+        return found
+    if found := [wearer for wearer in wearers if fnmatchcase(wearer_key(wearer), key)]:
         return found
     examples = ", ".join(sorted(wearers)[:_EXAMPLES_SHOWN])
     raise InputError(

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.core.recogniser import CONTEXT, Recogniser
+from ambler.core.window import WINDOW_S
+from ambler.errors import InputError
 from ambler.learning.training.borrowing import borrow_gait
 from ambler.learning.training.classes import encode_labels, require_room, teachable
 from ambler.learning.training.directions import directions_if_needed, random_directions
@@ -22,6 +24,7 @@ from ambler.learning.training.selection import choose_inputs, most_inputs
 from ambler.learning.training.weighting import weigh
 from ambler.model import Model
 from ambler.model.features import DIRECTIONAL
+from ambler.signals.activities import read_tree
 
 REHEARSED_WINDOWS = 40_000
 # The weight of each activity that the user labelled, where all rehearsed windows together weigh 1.
@@ -31,6 +34,10 @@ LABEL_WEIGHT = 0.1
 UNKNOWN_WEIGHT = 0.15
 # The base's probabilities are raised to this power before a rehearsed window's label is drawn.
 SHARPNESS = 4
+NO_WHOLE_WINDOW = (
+    f"There is nothing to learn from: no label holds a whole window, which is {WINDOW_S:g} s of "
+    "unbroken samples. Label 3 s or more of each activity, and better 30 s."
+)
 
 
 def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Model:
@@ -43,8 +50,10 @@ def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Mod
     activity = np.concatenate([np.array([], np.str_), *(each.windows.activity for each in streams)])
     known = base.answers[: base.scored_answers]
     labelled = np.flatnonzero(teachable(activity, known))
+    if streams and not len(labelled):
+        raise InputError(NO_WHOLE_WINDOW)
     names = sorted({*known, *activity[labelled].tolist()})
-    blank, allowed = encode_labels(names, replace(recipe, tree={**base.tree, **recipe.tree}))
+    blank, allowed = encode_labels(names, replace(recipe, tree=_tree_over(base, recipe)))
 
     label = np.searchsorted(names, activity[labelled])
     stream = np.repeat(np.arange(len(streams)), [len(each.windows.activity) for each in streams])
@@ -71,16 +80,28 @@ def adapt(base: Model, streams: Sequence[TrainingStream], recipe: Recipe) -> Mod
         inputs, start = tuple(inputs[column] for column in columns), None
     directions = None
     if len(label):
-        directions = directions_if_needed(
-            streams, base.inputs, own, stream_folds(streams), recipe.seed
-        )
+        directions = directions_if_needed(streams, base.inputs, own, stream_folds(streams), recipe)
     if directions:
         added = np.vstack([directions.features[labelled], random_directions(len(rehearsed), rng)])
         examples = replace(examples, features=np.hstack([examples.features, added]))
-        inputs, notes = (*inputs, *DIRECTIONAL.values()), {"directional": list(directions.classes)}
-    blank = replace(blank, inputs=inputs, calibration=base.calibration, notes=notes)
+        inputs, notes = (*inputs, *DIRECTIONAL.values()), directions.notes
+    blank = replace(
+        blank,
+        inputs=inputs,
+        calibration=base.calibration,
+        smoothing_windows=base.smoothing_windows,
+        least_confidence=base.least_confidence,
+        notes=notes,
+    )
     require_room(blank, recipe.model_bytes)
     return fit_ensemble(blank, examples, recipe.model_bytes, recipe.seed, start)
+
+
+def _tree_over(base: Model, recipe: Recipe) -> dict[str, str]:
+    """Each activity's parent: the user's own choice, else the base's, else the built-in one."""
+    built_in = read_tree()
+    chosen = {name: parent for name, parent in recipe.tree.items() if parent != built_in.get(name)}
+    return {**recipe.tree, **base.tree, **chosen}
 
 
 def _draw_labels(

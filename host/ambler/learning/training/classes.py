@@ -10,7 +10,7 @@ from ambler.errors import InputError
 from ambler.learning.loose_labels import LOOSE_LABELS
 from ambler.learning.streams import ADD_LABELS
 from ambler.learning.training.calibration import UNCALIBRATED
-from ambler.learning.training.recipe import Recipe
+from ambler.learning.training.recipe import Recipe, running_rule
 from ambler.model import Model
 from ambler.signals.activities import (
     JOGGING,
@@ -95,5 +95,5 @@ def _blank_model(activities: set[str], tree: Mapping[str, str], recipe: Recipe) 
         smoothing_windows=SMOOTHING_WINDOWS,
         least_confidence=LEAST_CONFIDENCE,
         on_foot=answers.index(ON_FOOT) if WALKING in activities and ON_FOOT in answers else 0,
-        running=recipe.running if by_rule else None,
+        running=(recipe.running or running_rule(recipe.base)) if by_rule else None,
     )

@@ -1,12 +1,12 @@
 """Loads the recordings of a training run, and sorts them into public ones and the user's own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ambler import sources
-from ambler.learning.streams import dataset_of
+from ambler.learning.streams import dataset_of, with_wearers_unified
 from ambler.learning.training.context import read_in_context
 from ambler.readers import ReadOptions, datasets
 from ambler.readers.search import is_container
@@ -33,8 +33,8 @@ class TrainingData:
     entries: list[Entry | None]
 
     @property
-    def is_empty(self) -> bool:
-        return not (self.public or self.own)
+    def has_labels(self) -> bool:
+        return any(each.labels for each in (*self.public, *self.own))
 
 
 def is_public(recording: Recording) -> bool:
@@ -64,7 +64,9 @@ def gather(
                 if entry.samples and (labels := store.labels.spans(entry.id)):
                     data.own.append(read_in_context(store, entry, labels))
                     data.entries.append(entry)
-    return data
+    # Public wearers come first, so that their names keep the spelling of their data set.
+    unified = with_wearers_unified([*data.public, *data.own])
+    return replace(data, own=unified[len(data.public) :])
 
 
 def _load(

@@ -79,7 +79,8 @@ def fit(
 
 
 def _finished(model: Model, recipe: Recipe) -> Model:
-    notes = {"features": recipe.features, "seed": recipe.seed, **model.notes}
+    settings = {"features": recipe.features, "seed": recipe.seed, "limit_bytes": recipe.model_bytes}
+    notes = {**settings, **model.notes}
     return _without_unused_inputs(replace(model, notes=notes))
 
 

@@ -14,7 +14,7 @@ MOST_INPUTS = 84
 # A usual or a lasting mean takes two bytes of RAM.
 MOST_LONG_MEANS = 36
 SITE_SHARE = 1 / 7
-_MODEL_BYTES_FOR_EACH_INPUT = 60
+MODEL_BYTES_AN_INPUT = 60
 _LEAST_INPUTS = 6
 _UNITS = 32
 _SPARSITY = 0.15
@@ -22,7 +22,7 @@ _KEPT_EACH_ROUND = 0.6
 
 
 def most_inputs(model_bytes: int) -> int:
-    return int(np.clip(model_bytes // _MODEL_BYTES_FOR_EACH_INPUT, _LEAST_INPUTS, MOST_INPUTS))
+    return int(np.clip(model_bytes // MODEL_BYTES_AN_INPUT, _LEAST_INPUTS, MOST_INPUTS))
 
 
 def choose_inputs(

@@ -79,7 +79,7 @@ class TrainingTable:
         self._features = np.concatenate([each.features[:, columns] for each in windows])
         fold = stream_folds(streams)
         if directions := directions_if_needed(
-            streams, self._blank.inputs, self._features, fold, self._seed
+            streams, self._blank.inputs, self._features, fold, recipe
         ):
             self._features = np.hstack([self._features, directions.features])
             features = np.hstack([self._examples.features, directions.features[self._labelled]])
@@ -87,7 +87,7 @@ class TrainingTable:
             self._blank = replace(
                 self._blank,
                 inputs=(*self._blank.inputs, *DIRECTIONAL.values()),
-                notes={"directional": list(directions.classes)},
+                notes=directions.notes,
             )
         require_room(self._blank, recipe.model_bytes)
         self.least_bytes = least_bytes(self._blank)

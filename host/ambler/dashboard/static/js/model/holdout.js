@@ -1,4 +1,5 @@
-// Results on held-out data: the confusion matrix, and the comparison with the previous model.
+// Results on held-out data: the confusion matrix, the comparison with the previous model, and
+// the run's other findings.
 
 import { named } from "../classes.js";
 import { element, headerRow } from "../dom.js";
@@ -65,7 +66,7 @@ function comparison(result, model, previous) {
   const points = (share) => Math.round(100 * share);
   const scoreRow = (name, alone, before, now) => {
     if (!fair) return row(name, percent(alone));
-    if (before === null) return row(name, "–", "–", "not compared");
+    if (before === null) return row(name, "–", percent(alone), "not compared");
     return row(name, percent(before), percent(now), signed(points(now) - points(before), String));
   };
   // A report from an earlier release compared every window, and has no separate figures for now.
@@ -88,7 +89,8 @@ function comparison(result, model, previous) {
   );
 }
 
-export function holdoutCard(result, model, previous, signal) {
+export function holdoutCard(result, model, { previous, unscored }, signal) {
+  const untested = Object.keys(unscored).join(", ");
   const mistakes = element("div", { className: "mistake", tabIndex: -1 });
   const windows = plural(sum(result.confusion.flat()), "window");
   const against =
@@ -103,6 +105,7 @@ export function holdoutCard(result, model, previous, signal) {
       {},
       element("span", { className: "score" }, percent(result.accuracy, 1)),
       ` right, of ${windows}`,
+      untested && element("strong", { className: "warn" }, `. Not tested: ${untested}`),
     ),
     element("p", { className: "muted" }, result.method),
     element(
@@ -112,5 +115,28 @@ export function holdoutCard(result, model, previous, signal) {
       column(against, comparison(result, model, previous)),
     ),
     mistakes,
+  );
+}
+
+/** A table that the server has worded, whose first row is its header. */
+export function findingCard({ title, note, rows: [header, ...rows] }) {
+  const row = ([name, ...cells]) =>
+    element(
+      "tr",
+      {},
+      element("th", { scope: "row" }, name),
+      ...cells.map((text) => element("td", {}, text)),
+    );
+  const body = element("tbody", {}, ...rows.map(row));
+  return element(
+    "section",
+    { className: "card finding" },
+    element("h2", {}, title),
+    element("p", { className: "muted" }, note),
+    element(
+      "div",
+      { className: "scroll", tabIndex: 0, role: "region", ariaLabel: title },
+      element("table", { className: "list" }, headerRow(header), body),
+    ),
   );
 }

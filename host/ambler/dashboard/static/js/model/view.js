@@ -6,7 +6,7 @@ import { element, oneAtATime } from "../dom.js";
 import { count, plural } from "../format.js";
 import { tell } from "../notices.js";
 import { showHistory } from "./history.js";
-import { holdoutCard } from "./holdout.js";
+import { findingCard, holdoutCard } from "./holdout.js";
 import { drawForm, followTraining } from "./training.js";
 
 const NOT_TRAINED_HERE =
@@ -93,9 +93,13 @@ export async function showModel(parts, { signal }) {
     parts.untested.hidden = Boolean(report?.exams.length);
     parts.untested.querySelector("p").textContent = report?.untested ?? NOT_TRAINED_HERE;
     const cards = report?.exams.map((result) =>
-      holdoutCard(result, model, report.previous, drawing.signal),
+      holdoutCard(result, model, report, drawing.signal),
     );
-    parts.holdouts.replaceChildren(...warningCards(report?.warnings ?? []), ...(cards ?? []));
+    parts.holdouts.replaceChildren(
+      ...warningCards(report?.warnings ?? []),
+      ...(cards ?? []),
+      ...(report?.findings ?? []).map(findingCard),
+    );
     drawForm(parts, model, material);
     showFit(parts.fit, drawing.signal);
     showHistory(parts, model.id, (id) => switchModel("PUT", "model", { id }), drawing.signal);
