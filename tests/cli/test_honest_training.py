@@ -15,7 +15,7 @@ from ambler.learning.training import directions
 from ambler.model import find_model, workspace_model
 from ambler.signals.activities import read_tree
 from ambler.storage.store import Store
-from support.models import shipped, small_model, write_csv
+from support.models import shipped, write_csv
 from support.motions import circling, labelled, pacing, swinging
 from support.stored import store_recording
 
@@ -106,7 +106,7 @@ def test_the_kept_model_is_of_the_kind_that_was_scored(verdicts, monkeypatch):
 def test_a_new_class_that_takes_over_walking_shows_its_cost(host):
     walk = ambler.synthetic_recording(1, 60).accel[:3000]
     store(labelled({"errand": walk[:1500]}))
-    result = train(host, "--model-bytes", 1500)
+    result = train(host)
     cost = result["new_class_cost"]["errand"]
     assert result["base_accuracy"] is None and "Before" not in page()
     assert not cost["held_out"] and set(cost["synthetic"]) == set(shipped().classes)
@@ -115,7 +115,7 @@ def test_a_new_class_that_takes_over_walking_shows_its_cost(host):
     assert "What the new classes cost" in page()
 
     store(labelled({"walking": walk[1500:]}))
-    result = train(host, "--model-bytes", 1500)
+    result = train(host)
     costs = result["new_class_cost"]["errand"]["held_out"]
     confused = {(each["truth"], each["predicted"]): each["share"] for each in result["confusions"]}
     assert costs == {"walking": confused.get(("walking", "errand"), 0)}
@@ -125,7 +125,7 @@ def test_a_new_class_that_takes_over_walking_shows_its_cost(host):
 def test_labels_without_a_whole_window_are_refused(span, host):
     recording = replace(labelled({"a": swinging(10, 1)}), labels=(span,))
     store(recording)
-    small_model().save(workspace_model())
+    shipped().with_running(150, 0.5).save(workspace_model())
     before = workspace_files()
     outcome = host("train")
     assert outcome.status == 2 and "no label holds a whole window" in outcome.err
@@ -154,9 +154,9 @@ def test_any_replaced_model_can_be_brought_back(host, base, tmp_path):
     base_id = train(host, "--out", out)["replaced"]
     assert host("models", "use", base_id).status == 0 and find_model() == base
 
-    small_model().save(workspace_model())
+    (other := base.with_running(140, 0.5)).save(workspace_model())
     assert host("models", "use", "shipped").status == 0 and not workspace_model().exists()
-    assert host("models", "back").status == 0 and find_model() == small_model()
+    assert host("models", "back").status == 0 and find_model() == other
     listed = json.loads(host("models", "--json").out)["models"]
     assert len(listed) == 3 and sum(each["in_use"] for each in listed) == 1
     assert host("models", "use", "../x").status == host("models", "use", "0" * 8).status == 2

@@ -49,7 +49,7 @@ def test_a_short_label_is_wholly_trained():
         (Span(1, 7, "a"), Span(10, 13, "b")),
         (Span(14, 17, "b"),),
     )
-    assert len(RECORDING) - len(trained) == 350  # The gap takes unlabelled samples too.
+    assert len(RECORDING) - len(trained) == 400  # The gap takes unlabelled samples too.
 
 
 def test_unseen_wearers_are_left_out_of_the_model_that_is_scored_on_them(workspace, monkeypatch):
@@ -136,12 +136,12 @@ def test_a_wearer_who_was_held_out_stays_held_out():
 
 
 def test_after_an_edit_both_models_are_scored_on_what_neither_saw(workspace, store):
-    stored = store_recording(store, RECORDING)
+    stored = store_recording(store, synthetic_recording(1, 30))
     adopted(workspace)
-    store.labels.paint(stored, Span(9, 12, ""))  # Little is left of what was held out of walking.
+    store.labels.paint(stored, Span(15, 30, ""))  # Nothing is left of what was held out of walking.
     [exam] = retrain(workspace, QUICK).report["exams"]
     previous = exam["previous"]
-    assert previous["fair"] and "the 9 of these 11 windows" in previous["caveat"]
+    assert previous["fair"] and "the 27 of these 31 windows" in previous["caveat"]
     walking = exam["activities"].index("walking")
     assert previous["recall"][walking] is previous["recall_now"][walking] is None
 

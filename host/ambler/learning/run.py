@@ -167,17 +167,16 @@ def _train_and_validate(
 ) -> TrainingRun:
     base = recipe.base
     held = hold_out(data, base, earlier)
+    model = _learn("Final model", recipe, data.public, data.own, part(progress, 0, 0.5))
     validation, results = None, []
     if held.exams:
-        within = part(progress, 0, 0.45)
-        validation = _learn("Validation model", recipe, held.public, held.own, within)
-        progress(0.45, "Scoring on held-out data")
+        # The score must be for the kind of model that is kept. The final model chooses the kind,
+        # because a choice made on part of the data could leave it unable to tell mirrored classes.
+        same_kind = replace(recipe, directional=directional_labels(model))
+        within = part(progress, 0.5, 0.95)
+        validation = _learn("Validation model", same_kind, held.public, held.own, within)
+        progress(0.95, "Scoring on held-out data")
         results = held.results(validation)
-    if validation and results:
-        # The score must be for the kind of model that is kept. The validation model chooses the
-        # kind, because the held-out data must have no bearing on it.
-        recipe = replace(recipe, directional=directional_labels(validation))
-    model = _learn("Final model", recipe, data.public, data.own, part(progress, 0.5, 1))
 
     costs = new_class_costs(model, base, data, results)
     on_own = next((each for each in results if each.title == OWN_TITLE), None)
