@@ -86,7 +86,7 @@ uint16_t ambler_movement_distance(const AmblerMovement *movement, const AmblerMo
 
 static AMBLER_OUT_OF_LINE void read_flash(void *to, const uint8_t *from, uint8_t count) {
     uint8_t *byte = (uint8_t *)to;
-    while (count--) {
+    for (; count; count--) {
         *byte++ = ambler_flash_byte(from++);
     }
 }

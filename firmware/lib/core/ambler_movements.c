@@ -24,7 +24,7 @@
 
 AMBLER_OUT_OF_LINE uint16_t ambler_difference(const int8_t *a, const int8_t *b, uint8_t count) {
     uint16_t sum = 0;
-    while (count--) {
+    for (; count; count--) {
         sum += (uint16_t)abs(*a++ - *b++);
     }
     return sum;

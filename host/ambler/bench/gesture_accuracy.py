@@ -83,16 +83,16 @@ def as_stream(clips: Sequence[Clip]) -> Recording:
 
 def _trials() -> Iterator[Trial]:
     actrectut, digits, wand = map(_recordings, GESTURE_SETS)
-    by_hand = _clips(actrectut)
+    by_hand = clips_of(actrectut)
     for wearer in sorted({clip.wearer for clip in by_hand}):
         own = [clip for clip in by_hand if clip.wearer == wearer]
         others = [clip for clip in by_hand if clip.wearer != wearer]
         yield Trial("actrectut: 8 gestures, 5 examples each", *_first_few(own))
         yield Trial("actrectut: 8 gestures, from 1 other person", others, own)
-    eight_digits = [clip for clip in _clips(digits) if clip.label in EIGHT_DIGITS]
+    eight_digits = [clip for clip in clips_of(digits) if clip.label in EIGHT_DIGITS]
     yield Trial("air_digits: 8 gestures, 5 examples each", *_first_few(eight_digits))
 
-    by_wand, test_wearers = _clips(wand), holdout_wearers(wand)
+    by_wand, test_wearers = clips_of(wand), holdout_wearers(wand)
     for wearer in sorted(test_wearers):
         own = [clip for clip in by_wand if clip.wearer == wearer]
         yield Trial("magic_wand: 3 gestures, 5 examples each", *_first_few(own))
@@ -112,7 +112,8 @@ def _recordings(name: str) -> list[Recording]:
     return (path and datasets.load_path(path, "", ReadOptions())) or []
 
 
-def _clips(recordings: Sequence[Recording]) -> list[Clip]:
+def clips_of(recordings: Sequence[Recording]) -> list[Clip]:
+    """The labelled gestures of some recordings, at 50 Hz."""
     clips = []
     for recording in recordings:
         for block in unbroken_stretches(recording):
