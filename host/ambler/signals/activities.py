@@ -18,7 +18,8 @@ ON_FOOT = "on foot"
 WALKING = "walking"
 JOGGING = "jogging"
 RUNNING = "running"
-POSTURES = ("sitting", "standing", "lying")
+LYING = "lying"
+POSTURES = ("sitting", "standing", LYING)
 STAIRS = "stairs"
 BUSY_HANDS = "busy hands"
 # Each of these labels means one of two activities, without saying which.

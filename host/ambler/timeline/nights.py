@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ambler.core.events import Kind
 from ambler.model import Model
-from ambler.signals.activities import NOT_WORN, ON_FOOT, lineage, read_tree
+from ambler.signals.activities import LYING, NOT_WORN, ON_FOOT, lineage, read_tree
 from ambler.signals.recording import Floats
 from ambler.timeline.epochs import Epochs
 from ambler.timeline.recording import Predictions, Sleep, Timeline
@@ -15,7 +15,6 @@ from ambler.timeline.sleep import Pages, SleepWeights, find_sleep, shipped_weigh
 from ambler.timeline.stillness import runs
 from ambler.timeline.wear import unworn as unworn
 
-LYING = "lying"
 _RULE_CONFIDENCE_255 = 230  # The rules give no probability, so they all say 0.9.
 _SHORTEST_WALK_S = 8  # Turning over in bed can pass for a shorter one.
 _FEWEST_STEPS, _FEWEST_STEPS_WITHIN_S = 10, 15  # A sleeper's arm makes a few false steps.
