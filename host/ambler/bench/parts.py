@@ -10,6 +10,8 @@ import numpy as np
 
 from ambler.analysis.simulation import simulate
 from ambler.bench import (
+    acti_motus,
+    day_accuracy,
     event_accuracy,
     gesture_accuracy,
     growth,
@@ -155,7 +157,16 @@ def _growth(workload: Workload) -> Result:
 
 def _steps(workload: Workload) -> Result:
     sets = (*DEFAULT_SETS, *STEP_SETS)
-    return {"steps": step_accuracy.steps()} if workload.has_sets(sets, "Steps") else {}
+    if not workload.has_sets(sets, "Steps"):
+        return {}
+    return {"steps": step_accuracy.steps(workload.holdout_model)}
+
+
+def _days(workload: Workload) -> Result:
+    if not workload.has_sets(DEFAULT_SETS, "Days"):
+        return {}
+    recordings, with_peer = day_accuracy.held_out_recordings(), workload.has(acti_motus.PACKAGE)
+    return {"days": day_accuracy.days(recordings, workload.holdout_model, with_peer=with_peer)}
 
 
 def _falls(workload: Workload) -> Result:
@@ -185,6 +196,7 @@ PARTS: dict[str, Callable[[Workload], Result]] = {
     "memory": _memory,
     "summary": _summary,
     "growth": _growth,
+    "days": _days,
     "steps": _steps,
     "falls": _falls,
     "gestures": _gestures,

@@ -10,14 +10,11 @@ from numpy.typing import NDArray
 
 from ambler.core.events import Kind, happened_at
 from ambler.core.tracker import Tracker
-from ambler.learning.evaluation.wearers import holdout_wearers
 from ambler.learning.positions import ARM
 from ambler.learning.steps import traces
 from ambler.learning.steps.traces import Motion, Trace
-from ambler.learning.training import train
 from ambler.learning.training.augmentation import as_slower_sensor
 from ambler.model import Model
-from ambler.readers import datasets
 from ambler.signals.sampling import RATE_HZ, run_edges, saturate
 
 SLOW_RATE_HZ = 12.5
@@ -39,12 +36,8 @@ SHORT_WALK_S = (3, 5)
 _SAMPLES_AN_HOUR = 3600 * RATE_HZ
 
 
-def steps(model: Model | None = None) -> dict[str, Any]:
-    """Scores the step counter. By default its model is trained without the scored wearers."""
-    if model is None:
-        recordings = datasets.load_default()
-        held_out = holdout_wearers(recordings)
-        model = train(each for each in recordings if each.wearer not in held_out)
+def steps(model: Model) -> dict[str, Any]:
+    """Scores the step counter, with a model that must not have seen the test wearers."""
     errors, everything = {}, []
     for dataset in traces.SETS:
         counted_walks = []

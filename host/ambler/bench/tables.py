@@ -27,6 +27,7 @@ _GROWING = {
     "import": "import {size:,} clips",
     "paint": "Paint {size:,} labels over as many",
 }
+_DAY_ACTIVITIES = ("sitting", "standing", "lying", "walking", "stairs", "jogging", "biking")
 _COST = ("Flash, B", "RAM, B", "Cycles", "Worst", "Ambler's flash", "Ambler's cycles")
 
 
@@ -89,6 +90,8 @@ def _sections(result: Result) -> Iterator[str]:
         yield from _summary(summary)
     if growth := result.get("growth"):
         yield from _growth(growth)
+    if days := result.get("days"):
+        yield from _days(days)
     if steps := result.get("steps"):
         yield from _steps(steps)
     if gestures := result.get("gestures"):
@@ -128,6 +131,24 @@ def _growth(growth: Result) -> Iterator[str]:
         f"An imported {growth['samples_from']} sample takes {growth['sample_bytes']:.1f} B in the "
         f"store, {growth['times_cwa']:.2f} times its size in a .cwa file"
     )
+
+
+def _days(days: Result) -> Iterator[str]:
+    yield "F1 on whole unscripted recordings of unseen wearers: the mean, and each activity's"
+    rows = []
+    for source in days["device"]["rows"]:
+        for method, figures in days.items():
+            if row := figures["rows"].get(source):
+                scores = [row["mean_f1"], *(row["f1"].get(name) for name in _DAY_ACTIVITIES)]
+                cells = ["" if each is None else f"{each:.2f}" for each in scores]
+                rows.append([f"{source}: {method}", *cells])
+    yield _table(["", "Mean", *(name.capitalize() for name in _DAY_ACTIVITIES)], rows)
+    pooled = [
+        f"{method} {figures['stairs_f1']:.2f}"
+        for method, figures in days.items()
+        if figures["stairs_f1"] is not None
+    ]
+    yield f"F1 of stairs, pooled over each method's rows: {', '.join(pooled)}"
 
 
 def _steps(steps: Result) -> Iterator[str]:

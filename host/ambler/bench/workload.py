@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ambler.bench import broad
+from ambler.learning.evaluation.wearers import holdout_wearers
 from ambler.learning.streams import Stream, group_by_wearer, join, recognise_windows, with_opening
+from ambler.learning.training import train
 from ambler.model import Model
 from ambler.readers import datasets
 from ambler.signals.recording import Recording
@@ -77,6 +79,13 @@ class Workload:
         labelled = activities != ""
         features = np.concatenate([each.features for each in windows])
         return features[labelled], np.unique(activities[labelled], return_inverse=True)[1]
+
+    @cached_property
+    def holdout_model(self) -> Model:
+        """A model that is trained as the shipped one is, but without the test wearers."""
+        recordings = datasets.load_default()
+        held_out = holdout_wearers(recordings)
+        return train(each for each in recordings if each.wearer not in held_out)
 
     @cached_property
     def trials(self) -> list[broad.BroadTrial]:

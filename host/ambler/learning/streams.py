@@ -1,11 +1,13 @@
 """A wearer's recordings as the device would sample them: one labelled stream of samples."""
 
+import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.transform import Rotation
 
 from ambler.core.recogniser import (
     FEATURE_VERSION,
@@ -214,6 +216,13 @@ def transformed(stream: Stream, matrix: NDArray[np.floating]) -> Stream:
     """The stream as a sensor with other axes would have read it."""
     turn = matrix.T.astype(np.float32)
     return replace(stream, accel_q12=saturate(stream.accel_q12.astype(np.float32) @ turn))
+
+
+def turned_at_random(stream: Stream, wearer: str, seed: int) -> Stream:
+    """The stream turned, and mirrored half the time, always alike for one wearer and seed."""
+    rng = np.random.default_rng([seed, zlib.crc32(wearer.encode())])
+    axes = Rotation.from_quat(rng.normal(size=4)).as_matrix() * rng.choice([-1, 1])
+    return transformed(stream, axes)
 
 
 def extract_windows(

@@ -25,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             "memory",
             "summary",
             "growth",
+            "days",
             "steps",
             "falls",
             "gestures",
@@ -36,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "to ten weeks (1.3 GB); growth, which compares small and large workspaces; "
         "gestures, which learns and scores those of three public sets; "
         "sleep, which scores sleep and wear; "
-        "and steps and falls, which train on the default data sets for some minutes",
+        "and days, steps and falls, which train on the default data sets for some minutes",
     )
     add_model(parser, "model file (default: the one shipped)")
     add_json(parser)

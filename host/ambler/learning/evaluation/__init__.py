@@ -1,16 +1,11 @@
 """Measures a model's accuracy on unseen wearers, through the device's own integer pipeline."""
 
 import logging
-import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
-from scipy.spatial.transform import Rotation
 
 from ambler.arguments import checked
 from ambler.errors import InputError
@@ -28,7 +23,12 @@ from ambler.learning.evaluation.scoring import Evaluation, score, summarise, sum
 from ambler.learning.evaluation.unscripted import whole_tests
 from ambler.learning.evaluation.wearers import holdout_wearers, tested_wearers
 from ambler.learning.evaluation.whole import score_with_rates
-from ambler.learning.streams import ADD_LABELS, group_by_wearer, transformed, with_wearers_unified
+from ambler.learning.streams import (
+    ADD_LABELS,
+    group_by_wearer,
+    turned_at_random,
+    with_wearers_unified,
+)
 from ambler.learning.training.recipe import Recipe
 from ambler.model import Model, find_model
 from ambler.parallel import check_jobs, run_tasks
@@ -211,7 +211,7 @@ def _run_fold(
     def scored(model: Model, test: HeldOutStream) -> ScoredWindows:
         stream = test.stream
         if rotation_seed is not None:
-            stream = transformed(stream, _random_axes(test.wearer, rotation_seed))
+            stream = turned_at_random(stream, test.wearer, rotation_seed)
         if whole:
             return score_with_rates(model, replace(test, stream=stream), taught_only)
         return score(
@@ -226,12 +226,6 @@ def _run_fold(
             result.models.append(test.personalise(model))
         result.scored.append(scored(result.models[-1], test))
     return result
-
-
-def _random_axes(wearer: str, seed: int) -> NDArray[np.float64]:
-    """A rotation, mirrored half the time, that is always the same for one wearer and seed."""
-    rng = np.random.default_rng([seed, zlib.crc32(wearer.encode())])
-    return Rotation.from_quat(rng.normal(size=4)).as_matrix() * rng.choice([-1, 1])
 
 
 def _warn_of_missing_classes(

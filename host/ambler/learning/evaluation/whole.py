@@ -31,7 +31,7 @@ from ambler.learning.streams import Stream
 from ambler.model import Model
 from ambler.signals.activities import BUSY_HANDS, JOGGING, PAIRS, RUNNING, STAIRS, WALKING
 from ambler.signals.sampling import RATE_HZ
-from ambler.timeline.recording import FULL_CONFIDENCE
+from ambler.timeline.recording import FULL_CONFIDENCE, Predictions
 from ambler.timeline.tracking import all_windows, track_blocks
 
 _UNSCORED_PREFIXES = ("other:", "fall:", "gesture:")
@@ -99,9 +99,6 @@ def _score_whole(model: Model, test: HeldOutStream) -> ScoredWindows:
     stream = test.stream
     tracked = _track(model, stream)
     names = {label: _scored_as(label, model) for label in stream.activities}
-    # The name at the end is the one that UNLABELLED, which is -1, selects.
-    bout_names = np.array([*(names[label] for label in stream.activities), ""])
-    truth = bout_names[stream.bout[tracked.middle_sample]]
     bouts = [(names[label], samples) for label, samples in stream.bouts()]
     scored_stream = ScoredStream(
         test.wearer,
@@ -111,6 +108,31 @@ def _score_whole(model: Model, test: HeldOutStream) -> ScoredWindows:
         tallies=_activity_tallies(stream, tracked) | _daily_tallies(model, test, tracked, names),
         falls_caught=_falls_caught(stream, tracked),
     )
+    return _beside_labels(model, stream, tracked, scored_stream)
+
+
+def score_predictions(model: Model, test: HeldOutStream, said: Predictions) -> ScoredWindows:
+    """Scores what any method said of a whole recording's windows, just as the device is scored.
+
+    model: decides which labels are scored.
+    """
+    predicted = np.array([_MERGED.get(name, name) for name in said.names.tolist()])[said.answer]
+    last_sample = np.rint(said.end_s * RATE_HZ).astype(np.int64) - 1
+    no_events = np.empty(0, np.intp)
+    tracked = _TrackedStream(
+        predicted, predicted, said.confidence, last_sample, no_events, no_events
+    )
+    scored_stream = ScoredStream(test.wearer, test.position, whole=True)
+    return _beside_labels(model, test.stream, tracked, scored_stream)
+
+
+def _beside_labels(
+    model: Model, stream: Stream, tracked: _TrackedStream, scored_stream: ScoredStream
+) -> ScoredWindows:
+    """The windows whose middle has a label that is scored."""
+    # The name at the end is the one that UNLABELLED, which is -1, selects.
+    bout_names = np.array([*(_scored_as(label, model) for label in stream.activities), ""])
+    truth = bout_names[stream.bout[tracked.middle_sample]]
     rows = truth != ""
     return ScoredWindows(
         truth=truth[rows],
