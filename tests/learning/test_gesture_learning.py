@@ -42,6 +42,27 @@ def test_the_same_labels_give_the_same_model_and_the_activities_stay_as_they_wer
     assert replace(first.model, gestures=Gestures()).id == shipped().id
 
 
+@pytest.mark.parametrize("base", ["shipped", None])
+def test_train_takes_gestures_alone_and_warns_of_a_label_left_out(base, caplog):
+    recording = performed(TWO * 5)
+    recording = relabelled(recording, *recording.labels, Span(0, 0.1, "gesture:tap"))
+    model = ambler.train([recording], base=base)
+    assert replace(model, gestures=Gestures()).id == shipped().id
+    assert caught_share(model) == 1
+    assert "gesture:tap at 0.0 s is left out" in caplog.text
+
+
+def test_train_learns_gestures_beside_an_activity_and_keeps_those_of_its_base():
+    time = np.arange(2000) / 50
+    accel = np.column_stack([np.sin(time * 9), np.cos(time * 9), 1 + 0 * time])
+    stirring = Recording(time, accel, labels="stirring")
+    model = ambler.train([stirring, performed(TWO * 5)], base=gesture_model(1))
+    assert set(model.classes) == {*shipped().classes, "stirring"}
+    assert caught_share(model, (*TWO, "left")) == 1
+    # This model cannot take more activities, but gestures need nothing of their base.
+    assert "up" in ambler.train([performed(["up"] * 3)], base=model).gestures.names
+
+
 def test_loose_labels_teach_as_well_as_tight_ones():
     recording, rng = performed(TWO * 5), np.random.default_rng(0)
     loose = [

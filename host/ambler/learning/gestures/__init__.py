@@ -3,7 +3,9 @@
 finding: finds movements in samples, and the one that each label marks.
 templates: averages a gesture's examples into a few templates.
 everyday: a statistical model of everyday movements, which templates must not match.
-training: puts those together, and sets how near a movement must be.
+variants: synthetic variants of the examples, and slips of the device in the grip.
+limits: decides which movements pass for a gesture.
+training: puts those together.
 scoring: counts what was caught, confused and missed, and the false triggers.
 """
 
@@ -12,6 +14,7 @@ from ambler.learning.gestures.finding import (
     SHORTEST_S,
     LeftOut,
     find_movements,
+    for_activities,
     has_gestures,
     without_gestures,
 )
@@ -27,6 +30,7 @@ __all__ = [
     "LeftOut",
     "add_gestures",
     "find_movements",
+    "for_activities",
     "has_gestures",
     "score_gestures",
     "without_gestures",

@@ -14,6 +14,8 @@ from ambler.core.gestures import (
     REST_SAMPLES,
     movements,
 )
+from ambler.learning.cleaning import clean_label
+from ambler.learning.streams import dataset_of
 from ambler.signals.names import gesture_name
 from ambler.signals.recording import Floats, Recording, Span
 from ambler.signals.sampling import RATE_HZ, Block, device_blocks, stretches
@@ -73,6 +75,19 @@ def without_gestures(recording: Recording) -> Recording:
     if len(activities) == len(recording.labels):
         return recording
     return replace(recording, labels=activities)
+
+
+def for_activities(recordings: Iterable[Recording]) -> list[Recording]:
+    """The recordings without their gestures' labels, less those whose labels teach no activity."""
+    kept = []
+    for recording in recordings:
+        stripped, dataset = without_gestures(recording), dataset_of(recording.wearer)
+        taught = (
+            clean_label(dataset, stripped.position, each.activity) for each in stripped.labels
+        )
+        if any(taught) or not recording.labels:
+            kept.append(stripped)
+    return kept
 
 
 def ending_in_rest(accel_q12: NDArray[np.int16]) -> NDArray[np.int16]:
