@@ -2,6 +2,7 @@
 
 #include <avr/pgmspace.h>
 
+#include "ambler_events.h"
 #include "ambler_recogniser.h"
 #include "parts.h"
 #include "pin.h"
@@ -11,7 +12,7 @@
 typedef Pin<PIN_CUE> Motor;
 
 // The cues, most urgent first. `Wearing::cues` uses the same bits.
-enum Cue : uint8_t { FALL = 1, FAULT = 2, GOAL = 4, SITTING = 8, ACTIVITY = 16 };
+enum Cue : uint8_t { FALL = 1, FAULT = 2, GOAL = 4, SITTING = 8, ACTIVITY = 16, GESTURE = 32 };
 
 // Each cue's pattern: a bit for each slot of a tenth of a second, lowest first.
 static const uint16_t PATTERNS[] PROGMEM = {
@@ -21,6 +22,7 @@ static const uint16_t PATTERNS[] PROGMEM = {
     0b0000011110001111, // two long
     0b0000000000000011, // one short
 };
+static const uint16_t GESTURE_PATTERN = 0b101; // two quick
 static const uint8_t PATTERN_AND_PAUSE_SLOTS = 24;
 static const uint8_t ALARM_EVERY_SLOTS = 100;
 static const uint8_t HELD_WINDOWS = 5; // an activity is announced once it has lasted this long
@@ -73,10 +75,19 @@ void cues_follow_events(uint16_t steps, bool alarm) {
     if (!AMBLER_CUES) {
         return;
     }
-    cues.alarm = alarm;
+    if (AMBLER_FALLS) {
+        cues.alarm = alarm;
+    }
     if (wearing.step_goal && uint16_t(steps - cues.goal_reached_at) >= wearing.step_goal) {
         cues.goal_reached_at += wearing.step_goal;
         cues.due |= GOAL;
+    }
+}
+
+// This cue never waits its turn. Played late, it would shake the sensor during the next gesture.
+void cues_follow_gesture() {
+    if (AMBLER_CUES && (wearing.cues & GESTURE) && !cues.pattern) {
+        cues.pattern = GESTURE_PATTERN;
     }
 }
 
@@ -87,6 +98,9 @@ static void notice_trouble() {
         cues.due |= FAULT;
     }
     cues.was_faulty = faulty;
+    if (!AMBLER_FALLS) {
+        return;
+    }
     if (!cues.alarm) {
         cues.alarm_slots = 0;
     } else if (!cues.alarm_slots--) {

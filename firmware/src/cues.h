@@ -11,6 +11,9 @@ void cues_follow_activity(uint8_t activity);
 // Cues the step goal and a fall's alarm. Call whenever the totals of events are sent.
 void cues_follow_events(uint16_t steps, bool alarm);
 
+// Cues a gesture at once, unless another cue is playing.
+void cues_follow_gesture();
+
 // Plays the next tenth of a second. Call just after the sensor's FIFO has been emptied, so that
 // all the samples of one reading were either shaken or not.
 void cues_advance();

@@ -50,7 +50,8 @@ static void put_everywhere(uint8_t byte) {
 
 void link_send(uint8_t kind, uint32_t sample, const void *payload, uint8_t payload_bytes) {
     if ((status.flags & AMBLER_FLAG_PRIVATE) && kind != AMBLER_FRAME_KIND_ACTIVITY &&
-        kind != AMBLER_FRAME_KIND_STATUS && kind != AMBLER_FRAME_KIND_TALLY) {
+        kind != AMBLER_FRAME_KIND_STATUS && kind != AMBLER_FRAME_KIND_TALLY &&
+        !(AMBLER_GESTURES && kind == AMBLER_FRAME_KIND_GESTURE)) {
         return;
     }
     if (AMBLER_CARD) {

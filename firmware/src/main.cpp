@@ -8,7 +8,6 @@
 #include "panel.h"
 #include "sensor.h"
 #include "status.h"
-#include "tally.h"
 #include "tracker.h"
 #include "watchdog.h"
 
@@ -18,7 +17,7 @@ static uint8_t status_tick;
 
 static void send_status() {
     link_send(AMBLER_FRAME_KIND_STATUS, tracker_now(), &status, sizeof status);
-    tally_repeat(tracker_now());
+    tracker_repeat_findings();
 }
 
 // Takes the place of the framework's own, whose millis() would wake the chip 1,000 times a second.
@@ -45,7 +44,7 @@ void loop() {
     wdt_reset();
     tracker_poll();
     uint8_t pressed_tick;
-    if (panel_take_press(pressed_tick) && !tally_dismiss_alarm(tracker_now())) {
+    if (panel_take_press(pressed_tick) && !tracker_dismiss_alarm()) {
         link_send(AMBLER_FRAME_KIND_MARK, tracker_sample_at(pressed_tick), nullptr, 0);
     }
     if (clock_since(status_tick) >= TICKS_PER_SECOND) {

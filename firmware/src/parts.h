@@ -38,4 +38,4 @@
 #define AMBLER_OLD_BOOTLOADER 0
 #endif
 
-// The core gives the defaults of AMBLER_STEPS and AMBLER_FALLS.
+// The core gives the defaults of AMBLER_STEPS, AMBLER_FALLS and AMBLER_GESTURES.

@@ -36,7 +36,30 @@ static void send_activity(void *, const AmblerActivity *activity) {
     link_send(AMBLER_FRAME_KIND_ACTIVITY, next_sample, activity, sizeof *activity - withheld);
 }
 
+#if AMBLER_GESTURES
+static AmblerGestureReport last_gesture = {AMBLER_MODEL_ID, 0, 0, 0};
+static uint32_t last_gesture_sample;
+static bool gesture_to_repeat;
+
+static AMBLER_NOT_INLINED void send_last_gesture() {
+    link_send(AMBLER_FRAME_KIND_GESTURE, last_gesture_sample, &last_gesture,
+              AMBLER_FRAME_GESTURE_BYTES);
+}
+
+static void send_gesture(void *, const AmblerGesture *found) {
+    cues_follow_gesture();
+    last_gesture.gesture = found->gesture;
+    last_gesture.confidence = found->confidence;
+    last_gesture.age = found->age;
+    last_gesture_sample = next_sample;
+    gesture_to_repeat = true;
+    send_last_gesture();
+}
+
+static const AmblerListener LISTENER = {send_tally, send_activity, send_gesture};
+#else
 static const AmblerListener LISTENER = {send_tally, send_activity};
+#endif
 
 static AMBLER_OUT_OF_LINE void orient(AmblerSample &sample) {
     if (!AMBLER_ORIENTATION) {
@@ -118,8 +141,14 @@ void tracker_poll() {
     polled_tick = clock_ticks;
 }
 
-void tracker_repeat_totals() {
+void tracker_repeat_findings() {
     ambler_tracker_repeat_totals(&tracker, &LISTENER, nullptr);
+#if AMBLER_GESTURES
+    if (gesture_to_repeat) {
+        gesture_to_repeat = false;
+        send_last_gesture();
+    }
+#endif
 }
 
 bool tracker_dismiss_alarm() {

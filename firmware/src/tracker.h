@@ -9,8 +9,9 @@ void tracker_begin();
 // Call on every tick.
 void tracker_poll();
 
-// Sends the totals of steps and falls again, so that a lost frame loses only its events' times.
-void tracker_repeat_totals();
+// Sends the totals of steps and falls again, and a gesture that was made since the last call.
+// A single lost frame therefore loses no event.
+void tracker_repeat_findings();
 
 // Ends a fall's alarm. Returns false if none was raised.
 bool tracker_dismiss_alarm();

@@ -13,6 +13,11 @@ def workspace(folder: str | Path | None = None) -> Path:
     return Path(folder or os.environ.get("AMBLER_WORKSPACE") or "ambler-workspace")
 
 
+def kept_model_folder(folder: str | Path | None, model_id: int) -> Path:
+    """Where a workspace keeps a model that it has used, and that model's report."""
+    return workspace(folder) / "models" / f"{model_id:08x}"
+
+
 def cache() -> Path:
     """The folder for whatever can be fetched or computed again."""
     return Path(os.environ.get("AMBLER_CACHE") or user_cache_path("ambler"))

@@ -8,6 +8,7 @@ from ambler.dashboard.watching.replay import Replay
 from ambler.dashboard.watching.snapshot import Position
 from ambler.model import find_model
 from ambler.signals.synthetic import synthetic_recording
+from support.gestures import gesture_model, performed
 
 RECORDING = synthetic_recording(1, 3)
 
@@ -39,3 +40,14 @@ def test_an_answer_is_given_only_once_its_window_has_played(replay, clock):
     for window in predict(RECORDING)[:-1]:
         clock.now_s = window.end_s + 0.5
         assert replay.snapshot(Position("", -1)).prediction == (window.activity, window.confidence)
+
+
+def test_a_gesture_is_shown_from_its_end_until_the_next(clock):
+    made = performed(["left", "up"], seed=1)
+    replay = Replay(made, gesture_model(), lambda: clock.now_s)
+    assert replay.snapshot(Position("", -1)).gesture is None
+    for label in made.labels:
+        clock.now_s = label.end_s + 2
+        gesture = replay.snapshot(Position("", -1)).gesture
+        assert f"gesture:{gesture.name}" == label.activity
+        assert gesture.ago_s == pytest.approx(2, abs=0.5)

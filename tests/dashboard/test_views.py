@@ -13,6 +13,9 @@ from ambler.learning.training import train
 from ambler.model import workspace_model
 from ambler.signals.recording import Span
 from ambler.signals.synthetic import synthetic_recording
+from ambler.storage.ingest.logger import Logger
+from support.gestures import with_gesture_renamed
+from support.live import ScriptedDevice
 from support.motions import labelled, pacing, swinging
 from support.stored import store_recording
 
@@ -61,6 +64,18 @@ def test_with_nothing_at_all_one_click_replays_synthetic_signals(tab, store):
     tab.button("Stop replay").click()
     expect(tab.page.get_by_text("No device is sending")).to_be_visible()
     assert store.recordings.all() == []
+
+
+def test_live_shows_a_devices_last_gesture_as_text(tab, workspace):
+    model, device = with_gesture_renamed("left", "<b>wave"), ScriptedDevice()
+    with Logger(workspace, model=model) as logger:
+        logger.feed(device.activity("standing") + device.tally())
+        expect(tab.open("live").part("steps")).to_have_text("0")
+        expect(tab.part("lastGesture")).to_be_hidden()
+        for name in ("<b>wave", "tick"):
+            logger.feed(device.gesture(name, model, 204) + device.activity("standing"))
+            expect(tab.part("lastGestureName")).to_have_text(name)
+        expect(tab.part("lastGestureWhen")).to_contain_text("80 % confidence")
 
 
 def test_with_no_labels_training_says_what_it_needs(no_data_sets, tab):

@@ -2,7 +2,6 @@
 
 import json
 from contextlib import contextmanager
-from itertools import groupby
 
 import numpy as np
 import pytest
@@ -19,6 +18,7 @@ from ambler.simulator.shield import Shield
 from support.device import (
     configured,
     connection_to,
+    felt,
     last_status,
     of_kind,
     running_shield,
@@ -35,22 +35,6 @@ def wearing(*parts, edits=None, flags=(), **options):
     shield = Shield(shipped_image(*flags).hex, eeprom=configured(edits or {}), **options)
     shield.play(motion_rows(np.vstack(parts), (1, 2, 3), (15, 30, -45)))
     return shield
-
-
-def felt(shield, seconds):
-    """The frames, and each cue as the tenths of a second that its pulses lasted."""
-    serial, levels = b"", []
-    for _ in range(seconds * 40):
-        serial += shield.run(0.025)
-        levels.append(shield.meters.cue_on)
-    cues = [[]]
-    for on, run in groupby(levels):
-        tenths = round(len(list(run)) / 4)
-        if on:
-            cues[-1].append(tenths)
-        elif tenths > 6:
-            cues.append([])
-    return decode(serial), [each for each in cues if each]
 
 
 def totals(frames):

@@ -56,16 +56,17 @@ def test_without_avr_gcc_platformio_is_asked_and_its_result_checked(
     stand_in = tmp_path / "pio"  # records its arguments and uploads nothing
     stand_in.write_text(
         f"#!{sys.executable}\nimport os, pathlib, sys\n"
-        "assert pathlib.Path(sys.argv[3], 'firmware/include/model.h').exists()\n"
+        "header = pathlib.Path(sys.argv[3], 'firmware/include/model.h').read_text()\n"
+        "assert '#define AMBLER_CARD 0' in header\n"
         "print(*sys.argv[1:], os.environ['PLATFORMIO_BUILD_FLAGS'], "
         f"file=open({str(tmp_path / 'orders')!r}, 'w'))"
     )
     stand_in.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(DeviceError, match="did not take"):
-        flash(other_model, device.port, without=["wifi"])
+        flash(other_model, device.port, without=["card"], encrypt=True)
     orders = (tmp_path / "orders").read_text()
-    assert orders.endswith(f"--target upload --upload-port {device.port} -DAMBLER_WIFI=0\n")
+    assert orders.endswith(f"--target upload --upload-port {device.port} -DAMBLER_ENCRYPT=1\n")
 
 
 def test_a_board_that_does_not_answer_avrdude_is_explained(monkeypatch):

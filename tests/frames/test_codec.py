@@ -10,6 +10,7 @@ from ambler.frames import (
     Activity,
     CardState,
     Decoder,
+    Gesture,
     Mark,
     Reply,
     Samples,
@@ -41,6 +42,7 @@ frames = st.one_of(
         st.lists(st.tuples(st.sampled_from(Kind), u8), max_size=26).map(tuple),
         *(u8, *[st.booleans()] * 3),
     ),
+    st.builds(Gesture, *stamp, u32, u8, u8, u8),
     st.builds(Mark, *stamp),
     st.builds(Reply, *stamp, st.binary(max_size=20)),
 )

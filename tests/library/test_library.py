@@ -24,6 +24,7 @@ from ambler.model import find_model
 from ambler.simulator.motion import motion_rows
 from ambler.simulator.shield import Shield
 from support.device import of_kind
+from support.gestures import NAMES, gesture_model, performed
 from support.models import shipped, to_q12
 from support.motions import walk_and_jog
 from support.needs import tool
@@ -33,7 +34,7 @@ STRICT = ["-std=c99", "-Os", "-Wall", "-Wextra", "-Wpedantic", "-Werror"]
 INTEGER_HELPER = re.compile(
     r"mem(set|cpy|cmp|move)|__aeabi_u?[il](div|mul|ls|as)|__gnu_thumb1_case"
 )
-RUN_EXAMPLES = "Activity", "LightOnActivity", "StreamToHost"
+RUN_EXAMPLES = "Activity", "Gestures", "LightOnActivity", "StreamToHost"
 BOARD_EXAMPLES = "Nano33BleRev2", "NanoRp2040Connect", "XiaoNrf52840Sense"
 CORTEX_M0 = ["-mcpu=cortex-m0", "-mthumb"]
 
@@ -70,6 +71,17 @@ def test_the_plain_c_example_gives_the_hosts_answers(library, tmp_path):
     assert printed.splitlines() == [f"{shipped().answers[a]},{c},{s},0" for a, c, s in answers]
     assert steps[-1] > 10
     assert "walking" in printed
+
+
+def test_the_plain_c_example_prints_gestures(tmp_path):
+    library = write_library_folder(gesture_model(), tmp_path / "Ambler")
+    sources = [library / "examples/portable/main.c", *library.glob("src/*.c")]
+    run(tool("gcc"), *STRICT, f"-I{library / 'src'}", *sources, "-o", tmp_path / "example")
+    accel_q12 = to_q12(performed(NAMES, seed=1).accel)
+
+    printed = run(tmp_path / "example", input="".join(f"{x} {y} {z}\n" for x, y, z in accel_q12))
+
+    assert re.findall(r"(?m)^gesture:(\w+),", printed) == list(NAMES)
 
 
 def test_it_builds_for_cortex_m0_with_no_floats_and_no_heap(library, tmp_path):

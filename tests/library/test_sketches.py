@@ -10,9 +10,12 @@ from ambler import locations
 from ambler.device.diagnosis import examine
 from ambler.device.ports import DeviceError
 from ambler.device.sketch import build_sketch
+from ambler.frames import Gesture, decode
+from ambler.model import workspace_model
 from ambler.simulator.shield import Shield
 from ambler.storage.store import Store
-from support.device import connection_to, numbered_motion
+from support.device import connection_to, numbered_motion, of_kind
+from support.gestures import gesture_model, performed
 from support.models import renamed, shipped, write_csv
 from support.motions import walk_and_jog
 from support.needs import simulator, tool
@@ -66,6 +69,38 @@ def test_the_first_example_prints_what_the_host_predicts(host, walk):
     outcome = host("simulate", walk, "--sketch", EXAMPLES / "Activity")
     assert outcome.status == 0
     assert outcome.out.splitlines() == [each.activity for each in ambler.predict(walk)]
+
+
+def test_the_gesture_example_prints_each_gesture_and_switches_the_led(host, tmp_path):
+    gesture_model().save(workspace_model())
+    made = write_csv(tmp_path / "made.csv", performed(["up", "square"], seed=1), labelled=False)
+    outcome = host("simulate", made, "--sketch", EXAMPLES / "Gestures")
+    assert outcome.status == 0
+    assert re.fullmatch(r"up, \d+ % sure\s+square, \d+ % sure\s+", outcome.out)
+    assert re.findall(r"D13 (\w+)", outcome.err)[-2:] == ["HIGH", "LOW"]
+
+
+def test_a_sketch_cannot_wait_for_falls_that_gave_way_to_gestures(run):
+    gesture_model().save(workspace_model())
+    sketch = (
+        "#include <Ambler.h>\nAmblerTracker t;\nvoid setup() {}\nvoid loop() { t.hasFallen(); }"
+    )
+    refused = run({"falls.ino": sketch})
+    assert refused.status != 0 and "library has no steps or falls" in refused.err
+    assert "No room beside gestures" in refused.err
+    assert run({}, "--without", "steps").status == 0
+
+
+def test_a_sketch_streams_its_gestures_to_the_host(host, tmp_path):
+    gesture_model().save(workspace_model())
+    made = write_csv(tmp_path / "made.csv", performed(["up", "square"], seed=1), labelled=False)
+    capture = tmp_path / "capture.bin"
+    outcome = host(
+        "simulate", made, "--sketch", EXAMPLES / "StreamToHost", "--capture", capture, "--json"
+    )
+    assert outcome.status == 0
+    sent = of_kind(Gesture, decode(capture.read_bytes()))
+    assert [gesture_model().gestures.names[frame.gesture] for frame in sent] == ["up", "square"]
 
 
 def test_the_led_example_lights_for_the_walk(host, walk):

@@ -24,6 +24,7 @@ from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import LiveDevice, Store
 from ambler.storage.store.findings import Finding
 from support.feeds import DEVICE, PATIENCE_S, eventually
+from support.gestures import gesture_model
 from support.live import ScriptedDevice, listen_process
 from support.phones import SensorLogger, post_all
 
@@ -59,7 +60,9 @@ def test_each_kind_is_told_once_and_in_order_to_every_listener(listener):
         device.mark(),
         device.tally(Kind.FALL),
         device.tally(Kind.GOT_UP),
+        device.gesture("tick", gesture_model(), 204) * 2,
         wearer="Ann",
+        model=gesture_model(),
     )
     events = listener.look()
     assert [event[:3] for event in events] == [
@@ -67,6 +70,7 @@ def test_each_kind_is_told_once_and_in_order_to_every_listener(listener):
         *[(kind, None, None) for kind in ("step", "step", "fall")],
         ("activity", "lying", 0.2),
         *[(kind, None, None) for kind in ("dismissed", "mark", "fall", "got_up")],
+        ("gesture", "tick", 0.8),
     ]
     assert {(event.device, event.wearer) for event in events} == {("3fa2c01b", "Ann")}
     assert events[-1].utc == pytest.approx(listener.reports["3fa2c01b"].seen_utc, abs=1)
@@ -231,8 +235,9 @@ def test_bad_arguments_are_refused_at_the_call(arguments, cause):
 def test_the_guides_scripts_print_what_happens(monkeypatch, capsys):
     live = ambler.listen(duration=0.01)
     device = ScriptedDevice()
-    log(device.activity("walking"), device.mark())
-    events = [*live, ambler.LiveEvent("gesture", "wave", 0.8, "3fa2c01b", "", 0)]
+    model = gesture_model()
+    log(device.activity("walking"), device.gesture("tick", model, 204), device.mark(), model=model)
+    events = list(live)
     monkeypatch.setattr(
         ambler, "listen", lambda kinds=KINDS, **_: [e for e in events if e.kind in kinds]
     )
@@ -240,7 +245,7 @@ def test_the_guides_scripts_print_what_happens(monkeypatch, capsys):
     for script in re.findall(r"```python\n(.*?)```", guide.read_text("utf-8"), re.DOTALL):
         exec(script, {})
     assert capsys.readouterr().out.splitlines() == [
-        "wave 0.8",
+        "tick 0.8",
         "3fa2c01b is now walking.",
         "The button was pressed.",
     ]

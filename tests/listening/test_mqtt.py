@@ -2,10 +2,13 @@
 
 import json
 import logging
+import re
 import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
 
 import jinja2
 import pytest
@@ -16,10 +19,13 @@ from ambler.listening.listener import Listener
 from ambler.listening.mqtt import outbox
 from ambler.listening.mqtt.broker import parse
 from ambler.listening.mqtt.publisher import Publisher
+from ambler.model import workspace_model
 from ambler.storage.ingest.logger import Logger
-from support.device import shipped_image
+from support.device import gesture_image, shipped_image
 from support.feeds import PATIENCE_S, eventually
+from support.gestures import gesture_model, performed
 from support.live import ScriptedDevice, listen_process
+from support.models import write_csv
 from support.mosquitto import Mosquitto, Subscriber
 
 AWKWARD = "a/+/#\"'{{ 7*7 }}{% x %}"
@@ -58,9 +64,8 @@ def warnings(caplog):
 
 
 @contextmanager
-def host_virtual():
-    shipped_image()
-    command = [sys.executable, "-m", "ambler", "virtual", "--speed", "2"]
+def host_virtual(*arguments):
+    command = [sys.executable, "-m", "ambler", "virtual", "--speed", "2", *arguments]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield process.stdout.readline().strip()
@@ -69,6 +74,7 @@ def host_virtual():
 
 
 def test_the_virtual_device_appears_and_the_last_will_takes_it_away(broker, tmp_path):
+    shipped_image()
     with (
         Subscriber(broker) as subscriber,
         listen_process(tmp_path, "--mqtt", broker.url) as listening,
@@ -98,6 +104,38 @@ def test_the_virtual_device_appears_and_the_last_will_takes_it_away(broker, tmp_
         listening.process.send_signal(signal.SIGTERM)
         assert listening.process.wait(PATIENCE_S) == 0
     assert broker.retained()[status_topic] == "offline"
+
+
+def test_the_virtual_devices_gestures_reach_the_command_mqtt_and_the_guides_first_example(
+    broker, tmp_path
+):
+    gesture_image()
+    gesture_model().save(workspace_model())
+    names = ["left", "tick"]
+    made = write_csv(tmp_path / "made.csv", performed(names, seed=1), labelled=False)
+    guide = (Path(__file__).parents[2] / "docs/guides/listening.md").read_text("utf-8")
+    example = re.findall(r"```python\n(.*?)```", guide, re.DOTALL)[0]
+    with (
+        Subscriber(broker) as subscriber,
+        listen_process(tmp_path, "--kind", "gesture", "--mqtt", broker.url) as listening,
+        (tmp_path / "printed.txt").open("w") as printed,
+        subprocess.Popen([sys.executable, "-uc", example], stdout=printed) as script,
+    ):
+        try:
+            listening.says("Publishing to")
+            with host_virtual(made) as port, Logger(serial=[port]):
+                eventually(lambda: len(listening.lines) >= 2)
+                eventually(
+                    lambda: re.search(r"(?m)^tick [01]\.\d+$", Path(printed.name).read_text())
+                )
+                topic = f"ambler/{listening.lines[0]['device']}/gesture"
+                eventually(lambda: len(subscriber.payloads(topic)) >= 2)
+        finally:
+            script.kill()
+        # The recording plays over and over, so its two gestures take turns.
+        for told in (listening.lines, list(map(json.loads, subscriber.payloads(topic)))):
+            assert {each["name"] for each in told} == set(names)
+            assert all(one["name"] != other["name"] for one, other in pairwise(told))
 
 
 def test_states_are_retained_and_events_are_not(broker):

@@ -119,6 +119,17 @@ def test_a_store_of_format_2_keeps_its_events_signers_and_undo(host):
         assert list(store.devices.signers()) == [0x3FA2C01B]
 
 
+def test_a_store_of_format_3_keeps_its_wearers_steps_and_compressed_samples():
+    unpacked("workspace/store-3.sqlite.gz", locations.workspace()).rename(
+        locations.workspace() / "store.sqlite"
+    )
+    with Store() as store:
+        assert [entry.wearer for entry in store.recordings.all()] == ["one", "two", ""]
+    for recording in ("1", "2"):
+        assert [event.kind for event in ambler.events(recording)] == ["step"] * 3
+    assert ambler.read("ramp").accel[:, 0].tolist() == [number / 1000 for number in range(150)]
+
+
 @pytest.mark.tools
 def test_todays_firmware_runs_on_the_old_settings():
     tool("avr-gcc")

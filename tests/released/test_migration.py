@@ -46,8 +46,10 @@ def contents(workspace):
         return sql.execute("PRAGMA user_version").fetchone()[0], rows
 
 
-@pytest.mark.parametrize("name", ["store.sqlite.gz", "store-2.sqlite.gz"])
-@pytest.mark.parametrize("moment", ["ALTER TABLE chunks", "COMMIT", "SELECT 'migrated'"])
+@pytest.mark.parametrize("name", ["store.sqlite.gz", "store-2.sqlite.gz", "store-3.sqlite.gz"])
+@pytest.mark.parametrize(
+    "moment", ["ALTER TABLE destinations ADD gestures", "COMMIT", "SELECT 'migrated'"]
+)
 def test_a_kill_during_a_migration_loses_nothing(tmp_path, name, moment):
     undisturbed, killed = (old_workspace(tmp_path / each, name) for each in ("one", "two"))
     before = contents(undisturbed)

@@ -1,15 +1,17 @@
 """The real image with the shipped model, and ways to look at what it sent."""
 
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 
 from ambler.device.connection import Connection
 from ambler.device.project import image_for
-from ambler.frames import Samples, Status
+from ambler.frames import Samples, Status, decode
 from ambler.model import find_model
 from ambler.simulator.motion import motion_rows
 from ambler.simulator.shield import Shield
+from support.gestures import gesture_model
 from support.needs import simulator, tool
 
 FIELD_UT = (15, 30, -45)
@@ -20,6 +22,13 @@ def shipped_image(*flags, chip="mpu9250"):
     tool("avr-gcc")
     simulator()
     return image_for(find_model(), extra_flags=flags, sensor_chip=chip)
+
+
+@cache
+def gesture_image():
+    tool("avr-gcc")
+    simulator()
+    return image_for(gesture_model())
 
 
 def numbered_motion(seconds):
@@ -45,6 +54,22 @@ def running_shield(seconds=60, flags=(), **options):
     shield = Shield(shipped_image(*flags).hex, **options)
     shield.play(numbered_motion(seconds))
     return shield
+
+
+def felt(shield, seconds):
+    """The frames, and each cue as the tenths of a second that its pulses lasted."""
+    serial, levels = b"", []
+    for _ in range(seconds * 40):
+        serial += shield.run(0.025)
+        levels.append(shield.meters.cue_on)
+    cues = [[]]
+    for on, run in groupby(levels):
+        tenths = round(len(list(run)) / 4)
+        if on:
+            cues[-1].append(tenths)
+        elif tenths > 6:
+            cues.append([])
+    return decode(serial), [each for each in cues if each]
 
 
 def last_status(frames):

@@ -1,5 +1,6 @@
 """Synthetic gestures: strokes and circles in the air, by a hand that holds the sensor face up."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -61,3 +62,9 @@ def performed(names, seed=0, *, rest_s=2.5, speed=1.0, size=1.0, tilt_degrees=0,
 def gesture_model(count=8):
     """The shipped model with the first `count` of NAMES, learned from five examples each."""
     return add_gestures(find_model("shipped"), [performed(NAMES[:count] * 5)]).model
+
+
+def with_gesture_renamed(old, new):
+    model = gesture_model()
+    names = tuple(new if name == old else name for name in model.gestures.names)
+    return replace(model, gestures=model.gestures._replace(names=names))

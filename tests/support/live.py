@@ -6,7 +6,7 @@ import sys
 from contextlib import contextmanager
 
 from ambler.core.events import Kind
-from ambler.frames import Activity, Mark, Tally, encode
+from ambler.frames import Activity, Gesture, Mark, Tally, encode
 from ambler.model import find_model
 from support.feeds import DEVICE, eventually, shipped_id
 
@@ -32,6 +32,12 @@ class ScriptedDevice:
         self.second += 0.1
         events = tuple((kind, 0) for kind in kinds)
         return encode(Tally(*self._header(), tuple(self.totals), events, alarm=self.alarm))
+
+    def gesture(self, name, model, confidence=230):
+        """A gesture that ended 0.6 s ago."""
+        self.second += 1
+        number = model.gestures.names.index(name)
+        return encode(Gesture(*self._header(), model.id, number, confidence, 15))
 
     def mark(self):
         self.second += 0.1

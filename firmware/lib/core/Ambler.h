@@ -1,4 +1,5 @@
-/* All of the library: activities, steps, falls and orientation. See docs/guides/library.md. */
+/* All of the library: activities, steps, falls, gestures and orientation.
+ * See docs/guides/library.md. */
 #ifndef AMBLER_H
 #define AMBLER_H
 

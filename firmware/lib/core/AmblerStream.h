@@ -7,6 +7,7 @@
 
 #include "ambler_events.h"
 #include "ambler_frame.h"
+#include "ambler_gestures.h"
 #include "ambler_recogniser.h"
 
 // Calls are virtual, so that a sketch which never streams gets none of this code.
@@ -57,6 +58,14 @@ class AmblerStream {
     virtual void send_tally(const AmblerTally &tally, uint8_t found) {
         send(AMBLER_FRAME_KIND_TALLY, next_sample - 1, &tally, AMBLER_TALLY_BYTES(found));
     }
+
+#if AMBLER_GESTURES
+    virtual void send_gesture(const AmblerGesture &found) {
+        const AmblerGestureReport report = {AMBLER_MODEL_ID, found.gesture, found.confidence,
+                                            found.age};
+        send(AMBLER_FRAME_KIND_GESTURE, next_sample - 1, &report, AMBLER_FRAME_GESTURE_BYTES);
+    }
+#endif
 
   private:
     Print *out = nullptr;

@@ -1,4 +1,4 @@
-// Activities, steps and falls for an Arduino sketch, from any accelerometer.
+// Activities, steps, falls and gestures for an Arduino sketch, from any accelerometer.
 #ifndef AMBLER_TRACKER_CLASS_H
 #define AMBLER_TRACKER_CLASS_H
 
@@ -9,6 +9,9 @@
 #include "ambler_tracker.h"
 
 const float AMBLER_IN_G = 1, AMBLER_IN_METRES_PER_S2 = 9.80665f;
+
+// Receives a gesture: one of the AMBLER_GESTURE_ constants, and how sure it is, from 0 to 1.
+typedef void (*AmblerGestureCallback)(uint8_t gesture, float confidence);
 
 class AmblerTracker {
   public:
@@ -56,12 +59,8 @@ class AmblerTracker {
     // The activity's name. On an AVR the text lasts until the next call.
     const char *activityName() const {
         static const char names[][AMBLER_MODEL_NAME_BYTES] AMBLER_FLASH = AMBLER_MODEL_ANSWER_NAMES;
-#ifdef __AVR__
-        static char name[AMBLER_MODEL_NAME_BYTES];
-        return strcpy_P(name, names[answer.activity]);
-#else
-        return names[answer.activity];
-#endif
+        static char copy[AMBLER_MODEL_NAME_BYTES];
+        return readable(names[answer.activity], copy);
     }
 
     // Whether the activity is this one, or a kind of it, as walking is of "on foot".
@@ -74,6 +73,12 @@ class AmblerTracker {
         return answer.confidence * (1 / 255.0f);
     }
 
+#ifdef AMBLER_EVENTS_GAVE_WAY
+    // A sketch must not wait for what can never be found. The compiler quotes these lines.
+    uint32_t steps() const = delete; // No room beside gestures: see `host export --without`.
+    uint32_t falls() const = delete; // No room beside gestures: see `host export --without`.
+    bool hasFallen() const = delete; // No room beside gestures: see `host export --without`.
+#else
     uint32_t steps() const {
         return events().totals[AMBLER_STEP];
     }
@@ -86,9 +91,34 @@ class AmblerTracker {
     bool hasFallen() const {
         return events().alarm.raised;
     }
+#endif
 
     void dismissFall() {
         ambler_tracker_dismiss(&state, listener(), this);
+    }
+
+    // Has `update` call a function once for each gesture. It is never called if the model has none.
+    void onGesture(AmblerGestureCallback callback) {
+#if AMBLER_GESTURES
+        gesture_callback = callback;
+#else
+        (void)callback;
+#endif
+    }
+
+    // A gesture's name, or "" if there is no such one. On an AVR it lasts until the next call.
+    static const char *gestureName(uint8_t gesture) {
+#if AMBLER_GESTURES
+        static const char names[][AMBLER_MODEL_GESTURE_NAME_BYTES] AMBLER_FLASH =
+            AMBLER_MODEL_GESTURE_NAMES;
+        if (gesture < AMBLER_MODEL_GESTURES) {
+            static char copy[AMBLER_MODEL_GESTURE_NAME_BYTES];
+            return readable(names[gesture], copy);
+        }
+#else
+        (void)gesture;
+#endif
+        return "";
     }
 
     // True while samples come over 10 % faster or slower than `begin` was told, which makes
@@ -119,6 +149,19 @@ class AmblerTracker {
     float counts_per_unit = 0;
     int16_t latest[3] = {};
     bool has_new_answer = false;
+#if AMBLER_GESTURES
+    AmblerGestureCallback gesture_callback = nullptr;
+#endif
+
+    // Returns a name from a table in flash. An AVR cannot read it there, and so gets it in `copy`.
+    static const char *readable(const char *name, char *copy) {
+#ifdef __AVR__
+        return strcpy_P(copy, name);
+#else
+        (void)copy;
+        return name;
+#endif
+    }
 
     void restart(uint16_t step_q12) {
         memset(&resampler, 0, sizeof resampler);
@@ -149,7 +192,11 @@ class AmblerTracker {
     }
 
     static const AmblerListener *listener() {
+#if AMBLER_GESTURES
+        static const AmblerListener functions = {on_tally, on_activity, on_gesture};
+#else
         static const AmblerListener functions = {on_tally, on_activity};
+#endif
         return &functions;
     }
 
@@ -168,6 +215,18 @@ class AmblerTracker {
             self.stream->send_activity(*activity);
         }
     }
+
+#if AMBLER_GESTURES
+    static void on_gesture(void *user, const AmblerGesture *found) {
+        AmblerTracker &self = *static_cast<AmblerTracker *>(user);
+        if (self.stream) {
+            self.stream->send_gesture(*found);
+        }
+        if (self.gesture_callback) {
+            self.gesture_callback(found->gesture, found->confidence * (1 / 255.0f));
+        }
+    }
+#endif
 };
 
 #endif

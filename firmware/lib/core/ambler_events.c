@@ -10,9 +10,10 @@
 #ifdef AMBLER_RUNTIME_MODEL
 #define COUNTS_STEPS(events) (!(events)->skips_steps)
 #else
-#define COUNTS_STEPS(events) AMBLER_STEPS
+#define COUNTS_STEPS(events) true
 #endif
 
+#if AMBLER_STEPS || AMBLER_FALLS
 /* Counts an event and writes it to `found`. Returns the place for the next one. */
 static AMBLER_NOT_INLINED AmblerEvent *report(AmblerEvents *events, AmblerEvent *found,
                                               uint8_t kind, uint8_t age) {
@@ -21,7 +22,9 @@ static AMBLER_NOT_INLINED AmblerEvent *report(AmblerEvents *events, AmblerEvent 
     found->age = age;
     return found + 1;
 }
+#endif
 
+#if AMBLER_FALLS
 static const AmblerNetwork *fall_network(const AmblerEvents *events) {
 #ifdef AMBLER_RUNTIME_MODEL
     if (events->fall_network) {
@@ -31,6 +34,7 @@ static const AmblerNetwork *fall_network(const AmblerEvents *events) {
     (void)events;
     return &ambler_fall_network;
 }
+#endif
 
 /* Adds a sample to `events->jolt`. Returns true at every second one, which completes a point. */
 static bool measure_jolt(AmblerEvents *events, const int16_t accel_q12[3]) {
@@ -64,31 +68,36 @@ uint8_t ambler_events_push(AmblerEvents *events, const int16_t accel_q12[3], uin
         return 0;
     }
     AmblerEvent *next = found;
-    bool got_up = false;
+    uint8_t steps = 0;
+#if AMBLER_STEPS
     if (COUNTS_STEPS(events)) {
-        const uint8_t steps =
-            ambler_steps_push(&events->steps, &events->jolt, &events->gravity_q10, stepping);
+        steps = ambler_steps_push(&events->steps, &events->jolt, &events->gravity_q10, stepping);
         for (uint8_t step = steps; step; step--) {
             next = report(events, next, AMBLER_STEP, events->steps.ages[step - 1]);
         }
-        /* A fall's own jolts may be counted as the last steps of a walk. */
-        got_up = steps && !events->falls.resting_blocks;
     }
-    if (AMBLER_FALLS) {
-        AmblerAlarm *alarm = &events->alarm;
-        if (ambler_falls_push(&events->falls, &events->jolt)) {
-            if (ambler_falls_judge(&events->falls, fall_network(events))) {
-                ambler_alarm_raise(alarm, &events->falls);
-                next = report(events, next, AMBLER_FALL, AMBLER_FALL_AGE);
-                got_up = false;
-            }
-            got_up |= alarm->raised && ambler_alarm_sees_upright(alarm, &events->falls);
+#else
+    (void)stepping;
+#endif
+#if AMBLER_FALLS
+    /* A fall's own jolts may be counted as the last steps of a walk. */
+    bool got_up = steps && !events->falls.resting_blocks;
+    AmblerAlarm *alarm = &events->alarm;
+    if (ambler_falls_push(&events->falls, &events->jolt)) {
+        if (ambler_falls_judge(&events->falls, fall_network(events))) {
+            ambler_alarm_raise(alarm, &events->falls);
+            next = report(events, next, AMBLER_FALL, AMBLER_FALL_AGE);
+            got_up = false;
         }
-        if (got_up && alarm->raised) {
-            alarm->raised = false;
-            next = report(events, next, AMBLER_GOT_UP, 0);
-        }
+        got_up |= alarm->raised && ambler_alarm_sees_upright(alarm, &events->falls);
     }
+    if (got_up && alarm->raised) {
+        alarm->raised = false;
+        next = report(events, next, AMBLER_GOT_UP, 0);
+    }
+#else
+    (void)steps;
+#endif
     return (uint8_t)(next - found);
 }
 
@@ -107,7 +116,11 @@ uint8_t ambler_events_tally(const AmblerEvents *events, AmblerTally *tally, uint
     memcpy(tally->totals, events->totals, sizeof tally->totals);
     tally->flags = (AMBLER_STEPS ? AMBLER_COUNTS_STEPS : 0) |
                    (AMBLER_FALLS ? AMBLER_FINDS_FALLS : 0) |
-                   (events->alarm.raised ? AMBLER_ALARM_RAISED : 0);
+                   (AMBLER_FALLS && events->alarm.raised ? AMBLER_ALARM_RAISED : 0);
+#if AMBLER_STEPS
     tally->steps_a_minute = events->steps.steps_a_minute;
+#else
+    tally->steps_a_minute = 0;
+#endif
     return AMBLER_TALLY_BYTES(found);
 }

@@ -42,8 +42,12 @@ typedef struct {
     AmblerJolt jolt;
     AmblerDirection last_q10, gravity_q10;
     bool half_a_point, has_last;
+#if AMBLER_STEPS
     AmblerSteps steps;
+#endif
+#if AMBLER_FALLS
     AmblerFalls falls;
+#endif
 } AmblerEvents;
 
 enum { AMBLER_COUNTS_STEPS = 1, AMBLER_FINDS_FALLS = 2, AMBLER_ALARM_RAISED = 4 };

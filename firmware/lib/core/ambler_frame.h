@@ -26,7 +26,8 @@ enum {
     AMBLER_FRAME_KIND_STATUS,
     AMBLER_FRAME_KIND_MARK,
     AMBLER_FRAME_KIND_REPLY,
-    AMBLER_FRAME_KIND_TALLY
+    AMBLER_FRAME_KIND_TALLY,
+    AMBLER_FRAME_KIND_GESTURE
 };
 
 /* Says which device sent a frame, and when. */
@@ -93,6 +94,15 @@ typedef struct {
     uint8_t wifi;
     uint16_t gaps; /* times that sampling broke off in this session */
 } AmblerStatus;
+
+/* The payload of a Gesture frame. The last three members are those of an AmblerGesture. */
+typedef struct {
+    uint32_t model_id;
+    uint8_t gesture, confidence, age;
+} AmblerGestureReport;
+
+/* Less than the struct's size on a chip that pads it. */
+#define AMBLER_FRAME_GESTURE_BYTES 7
 
 typedef void (*AmblerByteSink)(uint8_t byte);
 

@@ -72,7 +72,7 @@ def _only_timeline(
             f"{source}: that is {len(timelines)} recordings. Give the id of one, after "
             "`host import` if it is a file."
         )
-    if not timelines[0].counts_steps:
+    if not (timelines[0].counts_steps or timelines[0].events or timelines[0].gestures):
         raise InputError(
             f"{source}: it has no samples, and its device counted no steps. Run `host flash`."
         )

@@ -1,8 +1,8 @@
 """Plays a recording into the real Uno firmware and compares its predictions with the host's."""
 
 import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +15,11 @@ from ambler.core.events import Kind
 from ambler.core.tracker import Tracker
 from ambler.device.boards import DEFAULT_BOARD, board_named
 from ambler.device.build import RAM_LIMIT_BYTES
+from ambler.device.parts import checked_parts
 from ambler.device.project import image_for
 from ambler.errors import InputError
 from ambler.files import CAPTURE, refuse_foreign, replacing
-from ambler.frames import RATE_HZ, Activity, Frame, Samples, Tally, decode
+from ambler.frames import RATE_HZ, Activity, Frame, Gesture, Samples, Tally, decode
 from ambler.model import Model, find_model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import Block, device_blocks
@@ -26,7 +27,7 @@ from ambler.simulator.motion import Motion, motion_from
 from ambler.simulator.shield import Meters, Shield
 from ambler.simulator.simavr import require_simulator
 from ambler.timeline.tracking import track_blocks
-from ambler_codegen import DeviceModel
+from ambler_codegen import DeviceModel, Gestures
 from ambler_codegen.branching import with_hard_votes
 
 _STEP_S = 0.1
@@ -41,11 +42,14 @@ class Simulation:
     samples: how many came out of its serial port. lost: how many more were played to it.
     windows: how many it classified.
     mismatches: windows whose features, activity or confidence differ from the host's, or that only
-        one side has; and samples at which the two sides found different steps or falls.
+        one side has; and samples at which the two sides found different steps, falls or
+        gestures.
     ram_peak_bytes: static RAM plus `stack_bytes`, the deepest stack of this run.
     cpu_load: the share of the time for which the CPU was awake, once sampling had begun.
     activities: its prediction for each window.
     steps, falls: how many it reported.
+    gestures: the name of each one that it reported.
+    without: the parts that its firmware lacked, by choice or to make room.
     """
 
     samples: int
@@ -59,6 +63,8 @@ class Simulation:
     activities: tuple[str, ...]
     steps: int = 0
     falls: int = 0
+    gestures: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -74,20 +80,22 @@ def simulate(
     *,
     sensor_chip: str = DEFAULT_CHIP,
     board: str = DEFAULT_BOARD,
+    without: Collection[str] = (),
 ) -> Simulation:
     """Builds the firmware for `model` and runs it on `source`. `capture` gets its serial bytes.
 
     sensor_chip: as for `export`. Where the firmware has to resample the chip's samples, the host
         is given the ones that it sent.
-    board: as for `export`.
+    board, without: as for `export`.
     """
     model, chip = find_model(model), chip_named(sensor_chip)
+    without = checked_parts(without)
     if capture is not None:
         refuse_foreign(Path(capture), CAPTURE)
     recording = source if isinstance(source, Recording) else sources.read(source)
     blocks = blocks_to_play(recording)
     require_simulator()
-    image = image_for(model, backend, (), sensor_chip, board_named(board))
+    image = image_for(model, backend, (), sensor_chip, board_named(board), without)
     motion = motion_from(blocks)
     # Captures of different runs must not pass for one device's one session in the store.
     seed = zlib.crc32(motion.tobytes(), CHIPS.index(chip)) << 32 | model.id
@@ -99,10 +107,14 @@ def simulate(
             scratch.write_bytes(serial)
 
     reference = with_hard_votes(model) if backend == "micromlgen" else model
+    if "gestures" in without:
+        reference = replace(reference, gestures=Gestures())
     frames = decode(serial)
     received = sum(len(frame) for frame in frames if isinstance(frame, Samples))
     predicted = [frame.activity for frame in frames if isinstance(frame, Activity)]
     kinds = [kind for frame in frames if isinstance(frame, Tally) for kind, _ in frame.events]
+    # Each gesture is sent twice, with the same sample.
+    gestures = {frame.sample: frame.gesture for frame in frames if isinstance(frame, Gesture)}
     return Simulation(
         samples=received,
         lost=sum(len(block.accel_q12) for block in blocks) - received,
@@ -115,6 +127,8 @@ def simulate(
         activities=tuple(model.answers[activity] for activity in predicted),
         steps=kinds.count(Kind.STEP),
         falls=kinds.count(Kind.FALL),
+        gestures=tuple(model.gestures.names[number] for number in gestures.values()),
+        without=image.without,
     )
 
 
@@ -156,9 +170,9 @@ def _play(shield: Shield, motion: Motion) -> tuple[bytes, Meters]:
     return bytes(serial), began
 
 
-# A finding is the number of its sample, followed by either a window's features, activity and
-# confidence, or an event's kind and age.
-_Finding = tuple[int, bytes, int, int] | tuple[int, int, int]
+# A finding is the number of its sample, followed by a window's features, activity and confidence,
+# or an event's kind and age, or a gesture's age, index and confidence.
+_Finding = tuple[int, bytes, int, int] | tuple[int, int, int] | tuple[int, int, int, int]
 
 
 def count_mismatches(frames: Sequence[Frame], blocks: Sequence[Block], model: DeviceModel) -> int:
@@ -176,6 +190,7 @@ def count_mismatches(frames: Sequence[Frame], blocks: Sequence[Block], model: De
 def _device_findings(frames: Sequence[Frame]) -> Iterator[_Finding]:
     """What the device reported. It counts samples through a gap, so those are taken off."""
     received = skipped = 0
+    skipped_at: dict[int, int] = {}  # A gesture's second frame may come after a gap.
     for frame in frames:
         if isinstance(frame, Samples):
             skipped = frame.sample - received
@@ -184,6 +199,9 @@ def _device_findings(frames: Sequence[Frame]) -> Iterator[_Finding]:
             yield frame.sample - skipped, frame.features, frame.activity, frame.confidence
         elif isinstance(frame, Tally):
             yield from ((frame.sample - skipped, kind, age) for kind, age in frame.events)
+        elif isinstance(frame, Gesture):
+            sample = frame.sample - skipped_at.setdefault(frame.sample, skipped)
+            yield sample, frame.age, frame.gesture, frame.confidence
 
 
 def _host_findings(
@@ -197,3 +215,4 @@ def _host_findings(
             answer = int(windows.activity[row]), int(windows.confidence[row])
             yield last_sample, windows.features[row].tobytes(), *answer
         yield from found.events[np.isin(found.events["kind"], kinds)].tolist()
+        yield from found.gestures.tolist()

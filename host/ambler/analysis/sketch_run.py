@@ -2,7 +2,7 @@
 
 import math
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -61,6 +61,7 @@ def run_sketch(
     backend: str = "packed",
     sensor_chip: str = DEFAULT_CHIP,
     board: Board = UNO,
+    without: Collection[str] = (),
 ) -> SketchRun:
     """Builds a sketch and plays a recording to it.
 
@@ -70,7 +71,7 @@ def run_sketch(
     require_simulator()
     blocks = blocks_to_play(recording)
     motion = motion_from(replace(block, after_gap=False) for block in blocks)
-    image = build_sketch(sketch, model, backend, board)
+    image = build_sketch(sketch, model, backend, board, without)
     serial = bytearray()
     # On a real Uno the sensor has started by the time that the bootloader lets the sketch run.
     parts |= {"sensor_start_ms": 0, "wifi_plugged": 0, "any_baud": 1, "report_pins": 1}

@@ -15,7 +15,7 @@ from ambler.frames import frames_file
 from ambler.model import Model
 from ambler.signals.recording import Recording
 from ambler.storage import lookup
-from ambler.storage.ingest.session import activity_names
+from ambler.storage.ingest.naming import KnownModels
 from ambler.storage.ingest.staging import StagingNotes, stage_frames
 from ambler.storage.store import Entry, Store
 from ambler.storage.timelines import in_unix_time, stored_timeline
@@ -99,8 +99,8 @@ def timelines_as_stored(
                 yield store, entry, replace(timeline, wearer=options.wearer or entry.wearer)
             return
         with Store(temporary=True) as scratch:
-            names = activity_names(model, workspace)
-            clock_ratios, _ = stage_frames(scratch, path, options, names, store, StagingNotes())
+            models = KnownModels(model, workspace)
+            clock_ratios, _ = stage_frames(scratch, path, options, models, store, StagingNotes())
             entries = scratch.recordings.all()
             long_enough = [entry for entry in entries if entry.duration_s >= WINDOW_S]
             for entry in long_enough or entries:

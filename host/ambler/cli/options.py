@@ -86,6 +86,17 @@ def add_board(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_without(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--without",
+        metavar="PART",
+        action="append",
+        default=[],
+        help="leave out card, wifi, orientation, cues, steps, falls or gestures, of which the "
+        "Arduino library has only the last three; may be repeated",
+    )
+
+
 def add_workspace(parser: argparse.ArgumentParser, default: str | None = None) -> None:
     parser.add_argument(
         "--workspace",

@@ -40,13 +40,17 @@ _RAM_IN_ELF = 0x800000  # The linker adds this to addresses in RAM, to tell them
 
 @dataclass(frozen=True)
 class Image:
-    """A built program: its two files, its size and its board. The static RAM omits the stack."""
+    """A built program: its two files, its size and its board. The static RAM omits the stack.
+
+    without: the optional parts of the firmware that it lacks.
+    """
 
     elf: Path
     hex: Path
     flash_bytes: int
     static_ram_bytes: int
     board: Board = UNO
+    without: tuple[str, ...] = ()
 
     @property
     def fits(self) -> bool:
@@ -59,7 +63,8 @@ class Image:
             raise InputError(
                 f"The firmware needs {self.flash_bytes:,} B of flash and {ram_bytes:,} B of RAM, "
                 f"stack included; the {self.board.title} offers {self.board.flash_bytes:,} B and "
-                f"{RAM_LIMIT_BYTES:,} B. Train a smaller model with --model-bytes."
+                f"{RAM_LIMIT_BYTES:,} B. Train a smaller model with --model-bytes, or leave "
+                "out a part with --without."
             )
 
 

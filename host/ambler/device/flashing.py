@@ -12,13 +12,13 @@ from ambler.chips import DEFAULT_CHIP, chip_named
 from ambler.device import installed, tools
 from ambler.device.boards import UNO, Board, board_named, with_other_bootloader
 from ambler.device.connection import connect
+from ambler.device.parts import checked_parts, parts_to_leave_out, warn_of_parts_left_out
 from ambler.device.ports import DeviceError, find_port, may_be_nano, require_access, system_name
-from ambler.device.project import giving_way, image_for, warn_of_parts_left_out, write_project
+from ambler.device.project import image_for, write_project
 from ambler.errors import InputError, MissingToolError
 from ambler.frames import Status
 from ambler.model import Model, find_model
 
-OPTIONAL_PARTS = ("card", "wifi", "orientation", "steps", "falls", "cues")
 BUILDERS = ("auto", "avr-gcc", "platformio")
 
 _UPLOAD_S = 180
@@ -50,7 +50,7 @@ def flash(
 ) -> Flashed:
     """Builds, uploads and reads the model's id back. The device keeps its id and settings.
 
-    without: any of `OPTIONAL_PARTS`, to leave out.
+    without: as for `export`.
     builder: "auto" prefers avr-gcc, whose firmware is the one that `simulate` proves, and turns to
         PlatformIO when that or avrdude is missing.
     encrypt: builds in a cipher for what goes by Wi-Fi.
@@ -59,27 +59,24 @@ def flash(
     """
     if builder not in BUILDERS:
         raise InputError(f"builder {builder!r}: expected one of {', '.join(BUILDERS)}.")
-    if unknown := set(without) - set(OPTIONAL_PARTS):
-        raise InputError(f"part {min(unknown)!r}: expected one of {', '.join(OPTIONAL_PARTS)}.")
+    without = checked_parts(without)
     chip_named(sensor_chip)
     named = None if board is None else board_named(board)
     model = find_model(model)
     port = find_port(port)
     require_access(port)
     target = named or _board_on(port)
-    flags = [f"-DAMBLER_{part.upper()}=0" for part in sorted(set(without))]
-    if encrypt:
-        flags.append("-DAMBLER_ENCRYPT=1")
+    flags = ["-DAMBLER_ENCRYPT=1"] if encrypt else []
     if builder != "platformio":
         try:
-            _with_avr_gcc(model, port, backend, flags, sensor_chip, target)
+            _with_avr_gcc(model, port, backend, flags, sensor_chip, target, without)
             builder = "avr-gcc"
         except MissingToolError:
             if builder == "avr-gcc" or not installed.look_for("pio"):
                 raise
             builder = "platformio"
     if builder == "platformio":
-        _with_platformio(model, port, backend, flags, sensor_chip, target)
+        _with_platformio(model, port, backend, flags, sensor_chip, target, without)
     with connect(port) as (_, status):
         if status.model_id != model.id:
             raise DeviceError(
@@ -102,10 +99,16 @@ def _board_on(port: str) -> Board:
 
 
 def _with_avr_gcc(
-    model: Model, port: str, backend: str, flags: list[str], chip: str, board: Board
+    model: Model,
+    port: str,
+    backend: str,
+    flags: list[str],
+    chip: str,
+    board: Board,
+    without: Collection[str],
 ) -> None:
     avrdude = installed.avrdude()
-    image = image_for(model, backend, flags, chip, board)
+    image = image_for(model, backend, flags, chip, board, without)
     log.info("Uploading %s B to %s.", f"{image.flash_bytes:,}", port)
     target = "-p", "atmega328p", "-c", "arduino", "-P", system_name(port)
     # -D skips erasing the chip, because the bootloader erases each page that it writes.
@@ -117,7 +120,13 @@ def _with_avr_gcc(
 
 
 def _with_platformio(
-    model: Model, port: str, backend: str, flags: list[str], chip: str, board: Board
+    model: Model,
+    port: str,
+    backend: str,
+    flags: list[str],
+    chip: str,
+    board: Board,
+    without: Collection[str],
 ) -> None:
     pio = installed.look_for("pio")
     if pio is None:
@@ -127,8 +136,8 @@ def _with_platformio(
     environment = {"PLATFORMIO_BUILD_FLAGS": " ".join(flags)}
     with tempfile.TemporaryDirectory() as folder:
         # PlatformIO checks the size before it uploads anything.
-        for without in giving_way(board):
-            project = write_project(model, Path(folder), backend, without, chip)
+        for parts in parts_to_leave_out(model, board, without):
+            project = write_project(model, Path(folder), backend, parts, chip)
             try:
                 tools.run(pio, "run", "--project-dir", project, *upload, environment=environment)
             except tools.BuildError as error:
@@ -137,10 +146,11 @@ def _with_platformio(
                 if "[upload] Error" in str(error):
                     raise _upload_failed(port, board, error) from error
                 raise
-            warn_of_parts_left_out(without, model, board)
+            warn_of_parts_left_out(parts, without, model, board)
             return
     raise InputError(
-        f"The firmware does not fit the {board.title}. Train a smaller model with --model-bytes."
+        f"The firmware does not fit the {board.title}. Train a smaller model with --model-bytes, "
+        "or leave out a part with --without."
     )
 
 

@@ -3,7 +3,7 @@
 import logging
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from ambler import locations
 from ambler.chips import DEFAULT_CHIP, chip_named
 from ambler.device.boards import UNO, Board
 from ambler.device.build import Image, build_image
+from ambler.device.parts import parts_to_leave_out, warn_of_parts_left_out
 from ambler.errors import InputError
 from ambler.files import HEADER as GENERATED
 from ambler.files import refuse_foreign, replacing
@@ -20,7 +21,6 @@ from ambler_codegen import render_header
 HEADER = Path("firmware", "include", "model.h")
 _DRIVERS = Path("firmware", "src", "sensors")
 _LISTING = ".ambler-files"  # Lists what an export wrote, to tell a deleted file from a new one.
-_GIVING_WAY = ((), ("falls",), ("falls", "cues"), ("falls", "cues", "steps"))
 
 log = logging.getLogger(__name__)
 
@@ -31,46 +31,20 @@ def image_for(
     extra_flags: Sequence[str] = (),
     sensor_chip: str = DEFAULT_CHIP,
     board: Board = UNO,
+    without: Collection[str] = (),
 ) -> Image:
-    """Builds the firmware around `model`, and refuses the result if it does not fit the board."""
-    return fitted(model, backend, extra_flags, sensor_chip, board)[0]
+    """Builds the firmware around `model`, leaving out parts until it fits the board.
 
-
-def fitted(
-    model: Model,
-    backend: str = "packed",
-    extra_flags: Sequence[str] = (),
-    sensor_chip: str = DEFAULT_CHIP,
-    board: Board = UNO,
-) -> tuple[Image, tuple[str, ...]]:
-    """Builds the firmware, leaving out parts until it fits. Returns the image and those parts."""
-    for without in giving_way(board):
-        built = build_firmware(model, backend, [*extra_flags, *board.macros], without, sensor_chip)
-        image = replace(built, board=board)
+    without: the parts that the user has chosen to leave out. Any other that must go is named.
+    """
+    for parts in parts_to_leave_out(model, board, without):
+        built = build_firmware(model, backend, [*extra_flags, *board.macros], parts, sensor_chip)
+        image = replace(built, board=board, without=parts)
         if image.fits:
             break
     image.require_fit()
-    warn_of_parts_left_out(without, model, board)
-    return image, without
-
-
-def giving_way(board: Board) -> list[tuple[str, ...]]:
-    """The sets of parts to leave out, which are tried in this order until the firmware fits."""
-    if board.flash_bytes >= UNO.flash_bytes:
-        return list(_GIVING_WAY)
-    # A smaller board first does without orientation, which the host can compute from the samples.
-    return [(), *(("orientation", *parts) for parts in _GIVING_WAY)]
-
-
-def warn_of_parts_left_out(without: Sequence[str], model: Model, board: Board) -> None:
-    if without:
-        log.warning(
-            "warning: the firmware has no %s, to make room for a model of %s B in %s B of flash. "
-            "A smaller --model-bytes, or `host flash --without` another part, would keep them.",
-            " or ".join(without),
-            f"{model.model_bytes:,}",
-            f"{board.flash_bytes:,}",
-        )
+    warn_of_parts_left_out(image.without, without, model, board)
+    return image
 
 
 def build_firmware(

@@ -48,7 +48,7 @@ NETWORK = Record(208, 200)
 KEY = Record(416, 16)
 
 
-CUES = ("fall", "fault", "goal", "sitting", "activity")
+CUES = ("fall", "fault", "goal", "sitting", "activity", "gesture")
 
 
 @dataclass(frozen=True)

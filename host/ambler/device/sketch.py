@@ -3,7 +3,7 @@
 import logging
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +23,11 @@ _FLAGS = (*build.BOARD, "-Os", "-flto", "-ffunction-sections", "-fdata-sections"
 
 
 def build_sketch(
-    sketch: Path, model: Model, backend: str = "packed", board: Board = UNO
+    sketch: Path,
+    model: Model,
+    backend: str = "packed",
+    board: Board = UNO,
+    without: Collection[str] = (),
 ) -> build.Image:
     """Builds a sketch, or refuses one that is too big. `sketch` is its folder or an `.ino` file."""
     folder = (sketch.parent if sketch.is_file() else sketch).resolve()
@@ -33,7 +37,7 @@ def build_sketch(
         main = Path(scratch, f"{tabs[0].name}.cpp")
         text = ino.joined(tabs)
         _write(main, text)
-        ambler = write_library_folder(model, Path(scratch, NAME), backend)
+        ambler = write_library_folder(model, Path(scratch, NAME), backend, without)
         shelves = [
             *installed.sketchbook_libraries(),
             folder.parent / "libraries",
@@ -45,7 +49,7 @@ def build_sketch(
         _warn_of_old_constants([*sources, *folder.glob("*.h")], model)
         _add_libraries(compiler, flags, sources, libraries)
         _write(main, ino.with_prototypes(text, partial(_preprocessed, compiler, flags, main)))
-        name = tools.fingerprint([compiler, str(folder), str(model.id), backend], sources)
+        name = tools.fingerprint([compiler, str(folder), str(model.id), backend, *without], sources)
         elf = locations.cache() / "images" / f"sketch-{name}.elf"
         objects = build.compile_all(
             compiler, [*flags, "-w"], sources, folder, scratch, lenient=True
@@ -59,7 +63,8 @@ def build_sketch(
         raise InputError(
             f"{sketch}: it needs {image.flash_bytes:,} B of flash and {image.static_ram_bytes:,} B "
             f"of RAM before the stack; the {board.title} offers {board.flash_bytes:,} B and "
-            f"{RAM_BYTES:,} B. Shorten it, or train a smaller model with --model-bytes."
+            f"{RAM_BYTES:,} B. Shorten it, train a smaller model with --model-bytes, or leave out "
+            "steps or falls with --without."
         )
     return image
 

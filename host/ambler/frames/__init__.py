@@ -19,6 +19,7 @@ from ambler.frames.kinds import RATE_HZ as RATE_HZ
 from ambler.frames.kinds import Activity as Activity
 from ambler.frames.kinds import CardState as CardState
 from ambler.frames.kinds import Frame as Frame
+from ambler.frames.kinds import Gesture as Gesture
 from ambler.frames.kinds import Mark as Mark
 from ambler.frames.kinds import Reply as Reply
 from ambler.frames.kinds import Samples as Samples

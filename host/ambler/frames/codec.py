@@ -13,6 +13,7 @@ from ambler.frames.kinds import (
     Activity,
     CardState,
     Frame,
+    Gesture,
     Mark,
     Reply,
     Samples,
@@ -35,10 +36,11 @@ COUNTER_FIELDS = slice(9, HEADER_BYTES)
 CRC_BYTES = 4
 _CRC_RESIDUE = 0x2144DF1C  # The CRC-32 of any data that ends in its own CRC-32.
 
-_SAMPLES, _ACTIVITY, _STATUS, _MARK, _REPLY, _TALLY = range(1, 7)
+_SAMPLES, _ACTIVITY, _STATUS, _MARK, _REPLY, _TALLY, _GESTURE = range(1, 8)
 _ACTIVITY_FIELDS = struct.Struct("<IBB")
 _STATUS_FIELDS = struct.Struct("<I6BH")
 _TALLY_FIELDS = struct.Struct(f"<{len(Kind)}IBB")
+_GESTURE_FIELDS = struct.Struct("<I3B")
 
 # Each flag's attribute name, and its bit in the byte of flags.
 _STATUS_FLAGS = {
@@ -112,6 +114,10 @@ def _payload(frame: Frame) -> tuple[int, bytes]:
             flags = _pack_flags(frame, _TALLY_FLAGS)
             fields = _TALLY_FIELDS.pack(*frame.totals, flags, frame.steps_a_minute)
             return _TALLY, fields + b"".join(map(bytes, frame.events))
+        case Gesture():
+            return _GESTURE, _GESTURE_FIELDS.pack(
+                frame.model_id, frame.gesture, frame.confidence, frame.age
+            )
         case Mark():
             return _MARK, b""
         case Reply():
@@ -164,6 +170,8 @@ def _parse(kind: int, identity: list[int], payload: bytes) -> Frame | None:
             steps_a_minute=steps_a_minute,
             **_unpack_flags(flags, _TALLY_FLAGS),
         )
+    if kind == _GESTURE and len(payload) == _GESTURE_FIELDS.size:
+        return Gesture(device, session, sequence, sample, *_GESTURE_FIELDS.unpack(payload))
     if kind == _MARK and not payload:
         return Mark(device, session, sequence, sample)
     if kind == _REPLY:

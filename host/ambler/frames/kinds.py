@@ -179,6 +179,21 @@ class Tally(Frame):
 
 
 @dataclass(frozen=True, slots=True)
+class Gesture(Frame):
+    """A gesture that was found at `sample`. The firmware sends it twice, with the same `sample`.
+
+    gesture: index into the gestures of the model `model_id`.
+    confidence: 0 to 255.
+    age: how long before `sample` it ended, in units of 40 ms.
+    """
+
+    model_id: int
+    gesture: int
+    confidence: int
+    age: int
+
+
+@dataclass(frozen=True, slots=True)
 class Reply(Frame):
     """The answer to a command. It goes by serial only and uses up no sequence number."""
 

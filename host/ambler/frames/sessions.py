@@ -16,6 +16,7 @@ from ambler.frames.kinds import (
     SAMPLE_VALUES,
     Activity,
     Frame,
+    Gesture,
     Mark,
     Samples,
     Tally,
@@ -40,6 +41,15 @@ class Counted(NamedTuple):
     timed: bool
 
 
+class ReportedGesture(NamedTuple):
+    """A gesture that ended at `time_us`, as its number among the gestures of a model."""
+
+    time_us: int
+    model: int
+    number: int
+    confidence: int
+
+
 @dataclass
 class FrameBatch:
     """The contents of some frames of one session that do not contradict each other.
@@ -54,6 +64,7 @@ class FrameBatch:
     activities: list[tuple[int, int, int, int]] = field(default_factory=list)
     marks_us: list[int] = field(default_factory=list)
     counted: list[Counted] = field(default_factory=list)
+    gestures: list[ReportedGesture] = field(default_factory=list)
 
     def samples(self) -> Block:
         """The samples in order of time, without repeats, as the sensor's counts."""
@@ -107,6 +118,11 @@ class Batcher:
             batch.marks_us.append(sample * PERIOD_US)
         elif isinstance(frame, Tally):
             batch.counted += self._new_events(frame, sample)
+        elif isinstance(frame, Gesture):
+            end_us = (sample - SAMPLES_FOR_EACH_AGE * frame.age) * PERIOD_US
+            batch.gestures.append(
+                ReportedGesture(end_us, frame.model_id, frame.gesture, frame.confidence)
+            )
         self._begun = self._begun or isinstance(frame, Samples | Activity)
         return sample
 
@@ -125,7 +141,7 @@ class Batcher:
     def drain(self) -> list[FrameBatch]:
         """Hands over the batches gathered since the last call.
 
-        Marks and tallies alone make no recording, so they wait for a first sample or activity.
+        Other frames alone make no recording, so they wait for a first sample or activity.
         """
         if not self._begun:
             return []

@@ -22,6 +22,7 @@ from ambler.frames.sessions import (
     Block,
     Counted,
     FrameBatch,
+    ReportedGesture,
     distinct,
     matching_recording,
     no_samples,
@@ -92,21 +93,22 @@ class Capture:
 
     def add(self, batch: FrameBatch, times_us: np.ndarray, counts: np.ndarray) -> None:
         """Saves a batch's events, and its samples as `FrameBatch.samples` gave them."""
-        events = np.array(batch.activities), np.array(batch.marks_us), np.array(batch.counted)
-        self._event_offsets.append(self._save(*events))
+        events = batch.activities, batch.marks_us, batch.counted, batch.gestures
+        self._event_offsets.append(self._save(*map(np.array, events)))
         if len(times_us):
             self._has_mag = self._has_mag or bool(counts[:, _MAG].any())
             offset = self._save(times_us, counts)
             self._pieces.append(_Piece(int(times_us[0]), int(times_us[-1]), offset))
 
     def events(self) -> Iterator[FrameBatch]:
-        """Yields the activities, marks, steps and falls, in batches without samples."""
+        """Yields the activities, marks, steps, falls and gestures, in batches without samples."""
         for offset in self._event_offsets:
-            activities, marks_us, counted = self._load(offset, arrays=3)
+            activities, marks_us, counted, gestures = self._load(offset, arrays=4)
             yield FrameBatch(
                 activities=[tuple(row) for row in activities.tolist()],
                 marks_us=marks_us.tolist(),
                 counted=[Counted._make(row) for row in counted.tolist()],
+                gestures=[ReportedGesture._make(row) for row in gestures.tolist()],
             )
 
     def rows(self, from_us: int, to_us: int) -> Block:

@@ -8,6 +8,7 @@ import socket
 import tempfile
 import threading
 import time
+from collections.abc import Collection
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
@@ -84,6 +85,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     speed: simulated seconds in a real one.
     card: a disk image; see `ambler.simulator.card_image`.
     eeprom: the `eeprom()` of an earlier run, to be the same device again.
+    without: the parts to leave out of the firmware, as for `export`.
     parts: as for `Shield.set`. The firmware gets the driver for the sensor that they name.
     """
 
@@ -94,6 +96,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         speed: float = 1.0,
         card: Path | None = None,
         eeprom: bytes = b"",
+        without: Collection[str] = (),
         **parts: int,
     ) -> None:
         require_simulator()
@@ -103,7 +106,8 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         if isinstance(motion, Recording):
             motion = motion_from(device_blocks([motion]))
         chip = chip_answering(parts.get("sensor_id", 0), parts.get("sensor_address", 0x68))
-        image = image_for(find_model(model), sensor_chip=chip.name if chip else DEFAULT_CHIP)
+        driver = chip.name if chip else DEFAULT_CHIP
+        image = image_for(find_model(model), sensor_chip=driver, without=without)
         self._motion = motion
         self._poses_when_asked = not rests_on_six_sides(motion)
         self._posing = False

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ambler.frames import Mark, Tally
+from ambler.frames import Gesture, Mark, Tally
 from support.feeds import DEVICE, logged, session_frames
 
 DASHBOARD = json.loads((Path(__file__).parents[3] / "grafana/ambler.json").read_text("utf-8"))
@@ -40,9 +40,8 @@ def test_every_query_finds_data(host, database):
     frames = session_frames(6)
     with_field = frames[0].counts + np.eye(13, dtype="<i2")[6:9].sum(axis=0, dtype="<i2")
     frames[0] = type(frames[0])(DEVICE, 1, 0, 0, with_field.tobytes())
-    logged(
-        [*frames, Mark(DEVICE, 1, 0, 100), Tally(DEVICE, 1, 0, 200, (9, 1, 0, 0))], label="walking"
-    )
+    frames += [Mark(DEVICE, 1, 0, 100), Tally(DEVICE, 1, 0, 200, (9, 1, 0, 0))]
+    logged([*frames, Gesture(DEVICE, 1, 0, 250, 7, 0, 230, 15)], label="walking")
     assert host("sync", "--influx", database.url).status == 0
     queries = [
         *(target["query"] for panel in DASHBOARD["panels"] for target in panel["targets"]),

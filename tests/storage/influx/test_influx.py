@@ -4,13 +4,14 @@ from contextlib import closing
 import numpy as np
 
 from ambler import sources
-from ambler.frames import Mark, encode
+from ambler.frames import Gesture, Mark, encode
 from ambler.storage.influx import reading
 from ambler.storage.influx.address import parse
 from ambler.storage.influx.feeder import Feeder
 from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Label, Store
 from support.feeds import DEVICE, capture, eventually, logged, session_frames, stored_samples
+from support.gestures import with_gesture_renamed
 from support.phones import START_UTC, SensorLogger, post_all
 from support.servers import Database, Influxd, VictoriaMetrics, free_port
 
@@ -189,3 +190,15 @@ def test_version_2_writes_reach_a_server_that_keeps_repeats_exactly_once(
         outcome = host("label", "1", "0", "5", "walking", "--influx", server.url)
         assert "cannot delete" in outcome.err
         assert eventually(clock_readings) == list(range(0, 15_000_000, 20_000))
+
+
+def test_a_gesture_is_one_point_whose_name_stays_text_and_goes_with_its_recording(host, database):
+    name = 'a "wave", b=1\\'
+    model = with_gesture_renamed("left", name)
+    frame = Gesture(DEVICE, 1, 0, 130, model.id, model.gestures.names.index(name), 204, 15)
+    logged([*session_frames(4), frame, frame], model=model)
+    assert host("sync", "--influx", database.url).status == 0
+    query = "SELECT gesture, confidence FROM ambler_gestures"
+    assert [row[1:] for row in database.rows(query)] == [[name, 0.8]]
+    assert host("recordings", "delete", "1", "--influx", database.url).status == 0
+    assert database.rows(query) == []

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from ambler.storage.ingest.coverage import Coverage
 from ambler.storage.ingest.importing import import_files
+from ambler.storage.ingest.naming import KnownModels
 from ambler.storage.ingest.parts import Claim
 from ambler.storage.ingest.session import DeviceSession
 from ambler.storage.store import Store
@@ -17,7 +18,9 @@ EPOCH_S = 1_800_000_000
 def follow(store, frames, true_utc):
     """Each frame arrives late by up to 0.3 s. Returns the UTC given to each write's last sample."""
     rng, given_us = np.random.default_rng(0), {}
-    session = DeviceSession(frames[0].device, frames[0].session, {}, store, Claim())
+    session = DeviceSession(
+        frames[0].device, frames[0].session, KnownModels(None, None), store, Claim()
+    )
     for number, frame in enumerate(frames, 1):
         session.take(frame, true_utc((frame.sample + 4) / 50) + min(rng.exponential(0.04), 0.3))
         if number % 10 == 0:

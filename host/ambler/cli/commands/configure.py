@@ -31,7 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--private",
         choices=("on", "off"),
-        help="when on, only activities, steps and falls leave the device or reach the card",
+        help="when on, only activities, steps, falls and gestures leave the device "
+        "or reach the card",
     )
     parser.add_argument(
         "--tracker",
@@ -42,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--cues",
         metavar="WHICH",
         help="what a motor or buzzer signals: on (everything), off, or some of "
-        "activity,fall,goal,sitting,fault",
+        "activity,gesture,fall,goal,sitting,fault",
     )
     parser.add_argument(
         "--step-goal",

@@ -10,13 +10,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_model(parser)
     options.add_board(parser)
     options.add_sensor_chip(parser)
-    parser.add_argument(
-        "--without",
-        metavar="PART",
-        action="append",
-        default=[],
-        help="leave out card, wifi, orientation, steps, falls or cues; may be repeated",
-    )
+    options.add_without(parser)
     parser.add_argument(
         "--encrypt",
         action="store_true",

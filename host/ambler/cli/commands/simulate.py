@@ -1,7 +1,7 @@
 """Play a recording into the real Uno firmware on a virtual shield.
 
-Every window's features and answer, and every step and fall, are compared with the host's. Exits 1
-if a sample is lost, anything differs or the firmware needs too much RAM.
+Every window's features and answer, and every step, fall and gesture, are compared with the host's.
+Exits 1 if a sample is lost, anything differs or the firmware needs too much RAM.
 
 With --sketch it runs your own sketch instead, and prints what that prints. Pin changes go to
 standard error.
@@ -45,6 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_board(parser)
     options.add_sensor_chip(parser)
+    options.add_without(parser)
     options.add_backend(parser)
     add_reading(parser)
     options.add_json(parser)
@@ -68,20 +69,32 @@ def run(args: argparse.Namespace) -> int:
     if args.sketch:
         return _run_sketch(args, recording, model, board)
     result = simulate(
-        recording, model, args.capture, args.backend, sensor_chip=args.sensor_chip, board=board.name
+        recording,
+        model,
+        args.capture,
+        args.backend,
+        sensor_chip=args.sensor_chip,
+        board=board.name,
+        without=args.without,
     )
     activities = activity_runs(result.activities) or f"none: a window takes {WINDOW_S:g} s"
+    found = f"{result.windows:,} windows, {result.steps:,} steps, {result.falls} falls"
+    if model.gestures.names:
+        found += f", {len(result.gestures):,} gestures"
     text = (
         f"Simulated {board.title}, {args.file}\n"
         f"  samples     {result.samples:,} received, {result.lost:,} lost\n"
-        f"  found       {result.windows:,} windows, {result.steps:,} steps, {result.falls} falls; "
-        f"{result.mismatches:,} differ from the host's\n"
+        f"  found       {found}; {result.mismatches:,} differ from the host's\n"
         f"  flash       {result.flash_bytes:,} of {board.flash_bytes:,} B\n"
         f"  peak RAM    {result.ram_peak_bytes:,} of {RAM_LIMIT_BYTES:,} B "
         f"({result.stack_bytes} B of it stack)\n"
         f"  CPU awake   {result.cpu_load:.1%}\n"
         f"  activities  {activities}"
     )
+    if result.gestures:
+        text += f"\n  gestures    {', '.join(result.gestures)}"
+    if result.without:
+        text += f"\n  left out    {', '.join(result.without)}"
     options.report(args, asdict(result), text)
     return 0 if result.passed else 1
 
@@ -110,7 +123,15 @@ def _run_sketch(
             sys.stdout.buffer.flush()
 
     done = run_sketch(
-        args.sketch, recording, model, on_serial, on_pin, args.backend, args.sensor_chip, board
+        args.sketch,
+        recording,
+        model,
+        on_serial,
+        on_pin,
+        args.backend,
+        args.sensor_chip,
+        board,
+        args.without,
     )
     if args.capture:
         with replacing(args.capture) as scratch:

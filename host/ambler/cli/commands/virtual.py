@@ -34,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_model(parser)
     options.add_sensor_chip(parser)
+    options.add_without(parser)
     parser.add_argument(
         "--card",
         metavar="IMAGE",
@@ -71,7 +72,9 @@ def run(args: argparse.Namespace) -> None:
     if args.card and not args.card.exists():
         make_card_image(args.card)
     model = find_model(args.model, args.workspace)
-    with VirtualDevice(recording, model, args.speed, args.card, b"", **parts) as device:
+    with VirtualDevice(
+        recording, model, args.speed, args.card, b"", args.without, **parts
+    ) as device:
         if args.send_to is not None:
             device.send_to("127.0.0.1", args.send_to)
         options.report(args, {"port": device.port}, device.port)

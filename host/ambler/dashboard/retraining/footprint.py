@@ -43,6 +43,6 @@ def footprint(model: Model) -> Footprint:
         note = f"The stack comes on top and was not measured. {error}"
         return Footprint(image.flash_bytes, image.static_ram_bytes, False, note)
     note = "The whole firmware. RAM includes the deepest stack of a short run on a simulated Uno."
-    if not image.fits:
-        note += " To make room it has no fall detection, and perhaps no cues or step counter."
+    if run.without:
+        note += f" To make room it has no {' or '.join(run.without)}."
     return Footprint(run.flash_bytes, run.ram_peak_bytes, True, note)

@@ -23,6 +23,7 @@ def _describe(key: str, snapshot: Snapshot) -> dict[str, Any]:
         "stream": snapshot.stream,
         "answer": snapshot.prediction._asdict() if snapshot.prediction else None,
         "tally": snapshot.tally._asdict() if snapshot.tally else None,
+        "gesture": snapshot.gesture._asdict() if snapshot.gesture else None,
         "time": listed(snapshot.time),
         "accel": listed(snapshot.accel, 3),
         "gyro": listed(snapshot.gyro, 3),

@@ -1,5 +1,6 @@
 """Devices as the store knows them, whichever process is logging."""
 
+import time
 from contextlib import suppress
 
 import numpy as np
@@ -7,12 +8,15 @@ import numpy as np
 from ambler.dashboard.watching.snapshot import (
     CurrentPrediction,
     CurrentTally,
+    LastGesture,
     Position,
     Sender,
     Snapshot,
 )
 from ambler.errors import InputError
 from ambler.storage.store import Entry, LiveDevice, Store, overview
+from ambler.storage.store.chunks import SECOND_US
+from ambler.timeline.recording import FULL_CONFIDENCE
 
 # A device that falls silent stays listed for a while, so that its loss is noticed.
 LISTED_S = 120.0
@@ -95,5 +99,15 @@ def snapshot(store: Store, device: LiveDevice, position: Position) -> Snapshot:
         newest_kept = slice((len(times_us) - 1) % step, None, step)
         tail = overview.of_samples(entry, times_us[newest_kept], values[newest_kept])
         gyro, quaternion = tail.low.get("gyro"), tail.low.get("quaternion")
-        return Snapshot(stream, prediction, tail.time, tail.low["accel"], gyro, quaternion, tally)
+        accel, gesture = tail.low["accel"], _last_gesture(store, device, entry)
+        return Snapshot(stream, prediction, tail.time, accel, gyro, quaternion, tally, gesture)
     return Snapshot(stream, prediction, np.empty(0), np.empty((0, 3)), tally=tally)
+
+
+def _last_gesture(store: Store, device: LiveDevice, entry: Entry) -> LastGesture | None:
+    gesture = store.events.last_gesture(entry.id)
+    if gesture is None or device.origin_utc is None:
+        return None
+    ago_s = max(time.time() - device.origin_utc - gesture.time_us / SECOND_US, 0)
+    confidence = gesture.confidence / FULL_CONFIDENCE
+    return LastGesture(gesture.name, confidence, entry.to_s(gesture.time_us), ago_s)

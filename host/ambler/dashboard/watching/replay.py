@@ -16,6 +16,7 @@ from ambler.core.window import WINDOW_S
 from ambler.dashboard.watching.snapshot import (
     CurrentPrediction,
     CurrentTally,
+    LastGesture,
     Position,
     Sender,
     Snapshot,
@@ -27,7 +28,7 @@ from ambler.signals.sampling import COUNTS_PER_G, RATE_HZ, device_blocks
 from ambler.signals.synthetic import synthetic_recording
 from ambler.storage.store import Store
 from ambler.timeline.cadence import current_cadence
-from ambler.timeline.recording import timeline_of_samples
+from ambler.timeline.recording import FULL_CONFIDENCE, timeline_of_samples
 
 LONGEST_S = 3600.0
 _SYNTHETIC_BOUT_S = 12.0
@@ -90,7 +91,18 @@ class Replay:
             samples.gyro[rows] if self._has_gyro and samples.gyro is not None else None,
             self._quaternion[rows],
             self._tally_at(now_s % self._lap_s),
+            self._gesture_at(now_s),
         )
+
+    def _gesture_at(self, time_s: float) -> LastGesture | None:
+        """The last gesture of the present lap."""
+        gestures, into_s = self._timeline.gestures, time_s % self._lap_s
+        latest = int(gestures.time_s.searchsorted(into_s, "right")) - 1
+        if latest < 0:
+            return None
+        ended_s = time_s // self._lap_s * self._lap_s + float(gestures.time_s[latest])
+        confidence = int(gestures.confidence_255[latest]) / FULL_CONFIDENCE
+        return LastGesture(str(gestures.name[latest]), confidence, ended_s, time_s - ended_s)
 
     def _tally_at(self, time_s: float) -> CurrentTally:
         """The steps and falls from the start of the present lap."""

@@ -46,6 +46,15 @@ class CurrentTally(NamedTuple):
     alarm: bool
 
 
+class LastGesture(NamedTuple):
+    """The sender's latest gesture. It ended at `time_s` on the stream's clock, `ago_s` ago."""
+
+    name: str
+    confidence: float
+    time_s: float
+    ago_s: float
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """A sender's newest samples, a row each, and its present prediction.
@@ -60,6 +69,7 @@ class Snapshot:
     gyro: Floats | None = None
     quaternion: Floats | None = None
     tally: CurrentTally | None = None
+    gesture: LastGesture | None = None
 
 
 class Position(NamedTuple):

@@ -20,18 +20,19 @@ ORIENTATION = "ambler_orientation"
 ACTIVITIES = "ambler_activities"
 MARKS = "ambler_marks"
 EVENTS = "ambler_events"
+GESTURES = "ambler_gestures"
 LABELS = "ambler_labels"
 RECORDINGS = "ambler_recordings"
 PROBES = "ambler_probes"
 # Workspaces that hold the same recording share all but its labels and its description.
-SHARED = SAMPLES, ORIENTATION, ACTIVITIES, MARKS, EVENTS
+SHARED = SAMPLES, ORIENTATION, ACTIVITIES, MARKS, EVENTS, GESTURES
 OF_A_WORKSPACE = LABELS, RECORDINGS
 
 FIELDS = {"accel": ("ax", "ay", "az"), "gyro": ("gx", "gy", "gz"), "mag": ("mx", "my", "mz")}
 
 
 def of_parcel(parcel: Parcel) -> Iterator[str]:
-    """The lines for a parcel's samples, predictions, marks and events."""
+    """The lines for a parcel's samples, predictions, marks, events and gestures."""
     entry, anchors, tags = parcel.entry, parcel.anchors, _tags(parcel.entry)
     for times_us, values in parcel.samples:
         yield from _of_samples(entry, times_us, values, _stamps_ns(anchors, times_us))
@@ -47,6 +48,11 @@ def of_parcel(parcel: Parcel) -> Iterator[str]:
     for (kind, number, _, timed), stamp in zip(counted, stamps, strict=True):
         fields = f"total={number}i,timed={str(bool(timed)).lower()}"
         yield f"{EVENTS},kind={Kind(kind).name.lower()},{tags} {fields} {stamp}"
+    stamps = _stamps_ns(anchors, [each.time_us for each in parcel.gestures])
+    for gesture, stamp in zip(parcel.gestures, stamps, strict=True):
+        confidence = gesture.confidence / FULL_CONFIDENCE
+        fields = f"gesture={_text(gesture.name)},confidence={confidence:.3f}"
+        yield f"{GESTURES},{tags} {fields} {stamp}"
 
 
 def of_description(

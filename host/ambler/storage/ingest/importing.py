@@ -15,9 +15,10 @@ from ambler.signals.names import checked_text
 from ambler.signals.recording import Span
 from ambler.signals.spans import clip, shift
 from ambler.storage.classes import Classes
+from ambler.storage.ingest.naming import KnownModels
 from ambler.storage.ingest.originals import Originals
 from ambler.storage.ingest.parts import Share, shares_of
-from ambler.storage.ingest.session import activity_names, parts_for
+from ambler.storage.ingest.session import parts_for
 from ambler.storage.ingest.staging import StagingNotes, stage_frames, stage_table
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.catalogue import EARLIEST_US, LATEST_US
@@ -65,7 +66,7 @@ def import_files(
 
     name: a name for the recordings, in place of the files' own.
     start_utc: Unix time of the first sample of a single recording that does not know its own.
-    model: the model that the device ran, to name its predictions. The shipped one is always tried.
+    model: the model that the device ran, to name its findings, if the workspace does not keep it.
     """
     options = options or ReadOptions()
     if len(set(map(Path, paths))) > 1:
@@ -76,10 +77,10 @@ def import_files(
     with Store(temporary=True) as scratch:
         for path in map(Path, paths):
             if frames := frames_file(path):
-                names = activity_names(model, workspace)
+                models = KnownModels(model, workspace)
                 with Store(workspace, create=False) as store:
                     measured, unreadable = stage_frames(
-                        scratch, frames, options, names, store, notes
+                        scratch, frames, options, models, store, notes
                     )
                 clock_ratios |= measured
                 damaged += unreadable
@@ -147,6 +148,8 @@ def _copy_into_store(
         events.add_predictions(target.id, [e for e in predictions if share.holds_window(e.end_us)])
         events.add_marks(target.id, filter(share.holds, scratch.events.marks_us(source.id)))
         events.add_counted(target.id, [each for each in counted if share.holds(each.time_us)])
+        gestures = scratch.events.gestures(source.id)
+        events.add_gestures(target.id, [each for each in gestures if share.holds(each.time_us)])
     if target.start_utc is None:
         for anchor in scratch.recordings.anchors(source.id):
             time_us = anchor.time_us + first_us - source.first_us

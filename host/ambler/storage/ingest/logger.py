@@ -19,6 +19,7 @@ from ambler.signals.names import activity_name, checked_text
 from ambler.signals.recording import Span
 from ambler.storage.ingest.intake import Arrival, Intake
 from ambler.storage.ingest.keys import Keys, Signers
+from ambler.storage.ingest.naming import KnownModels
 from ambler.storage.ingest.parts import Claim
 from ambler.storage.ingest.phones.phyphox import PhyphoxRoute
 from ambler.storage.ingest.phones.predicting import ModelInUse
@@ -26,7 +27,7 @@ from ambler.storage.ingest.phones.push import PushRoute
 from ambler.storage.ingest.phones.sessions import Phones
 from ambler.storage.ingest.presence import Presence
 from ambler.storage.ingest.routes import SerialRoute, UdpRoute
-from ambler.storage.ingest.session import DeviceSession, activity_names
+from ambler.storage.ingest.session import DeviceSession
 from ambler.storage.ingest.writer import WrittenRange
 from ambler.storage.store import LiveDevice, Store, StoreBusyError
 from ambler.storage.store.devices import LIVE_S
@@ -101,7 +102,7 @@ class Logger:
     phyphox: the addresses of phones that run phyphox.
     wearer, position, label: given to everything that is recorded. If a running session was last
         logged with another wearer or position, it continues in a new recording.
-    model: predicts for phones. It and the shipped model also name the devices' predictions.
+    model: predicts for phones. It also names what devices report, as the workspace's models do.
     """
 
     def __init__(
@@ -123,7 +124,7 @@ class Logger:
         self._position = checked_text("position", position or "")
         self._started_utc = time.time()
         self._label = activity_name(label) if label else None
-        self._names = activity_names(model, workspace)
+        self._models = KnownModels(model, workspace)
         self._phones = Phones(ModelInUse(model, workspace), self._new_claim)
         self.push: PushRoute | None = None
         with ExitStack() as stack:
@@ -348,7 +349,7 @@ class Logger:
         return DeviceSession(
             frame.device,
             frame.session,
-            self._names,
+            self._models,
             self._store,
             self._new_claim(),
             began_unaccepted=began_unaccepted,

@@ -35,11 +35,12 @@ class Share(NamedTuple):
         return self.holds(end_us - DEVICE_PERIOD_US)
 
     def events(self, batch: FrameBatch) -> FrameBatch:
-        """The activities, marks, steps and falls of a batch that lie within the stretch."""
+        """The activities, marks, steps, falls and gestures of a batch that lie in the stretch."""
         return FrameBatch(
             activities=[each for each in batch.activities if self.holds_window(each[0])],
             marks_us=list(filter(self.holds, batch.marks_us)),
             counted=[each for each in batch.counted if self.holds(each.time_us)],
+            gestures=[each for each in batch.gestures if self.holds(each.time_us)],
         )
 
 

@@ -2,16 +2,15 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from ambler.frames import Activity, Frame, Samples, Tally
 from ambler.frames.sessions import Batcher, Block, FrameBatch, distinct, matching_recording
-from ambler.model import Model, find_model
 from ambler.storage.ingest.coverage import Coverage
 from ambler.storage.ingest.guards import ClockLimit, SessionExtent
+from ambler.storage.ingest.naming import KnownModels
 from ambler.storage.ingest.parts import Claim
 from ambler.storage.ingest.timing import ClockFollower, ClockOrigin, Sighting
 from ambler.storage.ingest.writer import SessionWriter, WrittenRange
@@ -20,18 +19,8 @@ from ambler.storage.store.bin import Bin
 from ambler.storage.store.catalogue import EARLIEST_US, LATEST_US
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US
 from ambler.storage.store.clock import Anchor
-from ambler.storage.store.events import StoredPrediction
 
 _CLOCK_SLIP = 0.5  # Frames are never held up for long, and a simulated device may run slow.
-
-ActivityNames = Mapping[int, Sequence[str]]
-"""The names that each known model can predict, by the model's id."""
-
-
-def activity_names(model: Model | str | Path | None, workspace: str | Path | None) -> ActivityNames:
-    """The activity names of the chosen model and the shipped one. A device may run either."""
-    models = find_model(model, workspace), find_model("shipped")
-    return {each.id: each.answers for each in models}
 
 
 def parts_for(
@@ -71,11 +60,10 @@ def clock_us(stores: Iterable[Store], device: int, session: int) -> int | None:
     return earlier[-1].last_us if earlier else None
 
 
-def add_events(store: Store, recording: int, batch: FrameBatch, names: ActivityNames) -> None:
-    """Stores all of a batch but its samples: predictions, marks, steps and falls."""
-    store.events.add_predictions(
-        recording, [_named_prediction(names, *each) for each in batch.activities]
-    )
+def add_events(store: Store, recording: int, batch: FrameBatch, models: KnownModels) -> None:
+    """Stores all of a batch but its samples: predictions, marks, steps, falls and gestures."""
+    store.events.add_predictions(recording, [models.prediction(*each) for each in batch.activities])
+    store.events.add_gestures(recording, [models.gesture(each) for each in batch.gestures])
     if batch.marks_us:
         store.events.add_marks(recording, batch.marks_us)
     if batch.counted:
@@ -96,7 +84,7 @@ class DeviceSession:
         self,
         device: int,
         number: int,
-        names: ActivityNames,
+        models: KnownModels,
         store: Store,
         claim: Claim,
         *,
@@ -106,7 +94,7 @@ class DeviceSession:
         self.coverage = Coverage()
         self.writer = SessionWriter(device, ClockOrigin(_CLOCK_SLIP), numbered=self.coverage)
         self.latest_tally: Tally | None = None
-        self._names = names
+        self._models = models
         self.claim, self._began_unaccepted = claim, began_unaccepted
         # The frames that wait for the next write lie between these two times.
         self._first_us, self._last_us = LATEST_US, EARLIEST_US
@@ -130,8 +118,8 @@ class DeviceSession:
             end_us = (sample + 1) * DEVICE_PERIOD_US
             # In private mode and tracker mode, no samples come to set the origin by.
             self.writer.origin.observe(sample * DEVICE_PERIOD_US, arrival_utc)
-            self.writer.latest_prediction = _named_prediction(
-                self._names, end_us, frame.model_id, frame.activity, frame.confidence
+            self.writer.latest_prediction = self._models.prediction(
+                end_us, frame.model_id, frame.activity, frame.confidence
             )
         elif isinstance(frame, Tally) and not self._is_stale(frame):
             self.latest_tally = frame
@@ -175,7 +163,7 @@ class DeviceSession:
         for anchor in self._clock.anchors(self._anchor, stored_us, written.from_us):
             store.recordings.add_anchor(written.recording, anchor)
             self._anchor = store.recordings.anchor_at(written.recording, written.from_us)
-        add_events(store, written.recording, batch, self._names)
+        add_events(store, written.recording, batch, self._models)
         return written
 
     def _add(self, store: Store, batch: FrameBatch) -> list[WrittenRange]:
@@ -195,7 +183,7 @@ class DeviceSession:
                 for anchor in self._clock.anchors(current, entry.last_us, int(moments_us[0])):
                     store.recordings.add_anchor(entry.id, anchor)
             written = self.writer.add(store, entry, times_us, counts)
-            add_events(store, entry.id, events, self._names)
+            add_events(store, entry.id, events, self._models)
             if written:
                 last_us = max(entry.last_us, int(times_us[-1]))
                 self._anchor = store.recordings.anchor_at(entry.id, last_us + DEVICE_PERIOD_US)
@@ -231,12 +219,3 @@ def _extent(store: Store, entry: Entry) -> SessionExtent | None:
         last=entry.last_us // DEVICE_PERIOD_US,
         last_utc=anchor.utc_at(entry.last_us) / SECOND_US,
     )
-
-
-def _named_prediction(
-    names: ActivityNames, end_us: int, model: int, index: int, confidence: int
-) -> StoredPrediction:
-    """A device's prediction, with its activity named if the model is a known one."""
-    known = names.get(model, ("unknown",))
-    name = known[index] if index < len(known) else f"answer {index} of model {model:08x}"
-    return StoredPrediction(end_us, name, confidence, model)

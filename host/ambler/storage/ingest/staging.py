@@ -17,7 +17,8 @@ from ambler.signals.rate import RateMeter
 from ambler.signals.recording import Recording, Span
 from ambler.signals.spans import clip, shift, subtract, trim_overlaps
 from ambler.storage.ingest.exports import ExportedTable, NotAsExportedError
-from ambler.storage.ingest.session import ActivityNames, add_events, clock_us, parts_for
+from ambler.storage.ingest.naming import KnownModels
+from ambler.storage.ingest.session import add_events, clock_us, parts_for
 from ambler.storage.store import Entry, Label, Store
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, Times, Values
 from ambler.storage.store.clock import Anchor
@@ -44,7 +45,7 @@ def stage_frames(
     scratch: Store,
     path: Path,
     options: ReadOptions,
-    names: ActivityNames,
+    models: KnownModels,
     store: Store,
     notes: StagingNotes,
 ) -> tuple[dict[int, float], int]:
@@ -60,7 +61,7 @@ def stage_frames(
             for block in capture.blocks():
                 scratch.signals.add(entry, *block)
             for batch in capture.events():
-                add_events(scratch, entry.id, batch, names)
+                add_events(scratch, entry.id, batch, models)
             entry = scratch.recordings.describe(
                 entry.id, wearer=options.wearer, position=options.position
             )

@@ -7,7 +7,15 @@ from dataclasses import replace
 from ambler.storage.store import Entry, Store
 
 FOLDER = "bin"
-_TABLES_OF_A_RECORDING = ("chunks", "anchors", "activities", "marks", "events", "labels")
+_TABLES_OF_A_RECORDING = (
+    "chunks",
+    "anchors",
+    "activities",
+    "marks",
+    "events",
+    "gestures",
+    "labels",
+)
 
 
 class Bin(AbstractContextManager["Bin"]):

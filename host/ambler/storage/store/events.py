@@ -1,5 +1,6 @@
-"""What a device said besides its samples: predictions, steps and falls, and button presses."""
+"""What a device said besides its samples: predictions, steps, falls, gestures and marks."""
 
+import json
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -31,8 +32,24 @@ class StoredPrediction(NamedTuple):
     model: int
 
 
+class StoredGesture(NamedTuple):
+    """A gesture as it is stored: when it ended on the tables' clock, and its confidence out of 255.
+
+    model, number: the id of the model that found it, and its index among that model's gestures.
+    """
+
+    time_us: int
+    name: str
+    confidence: int
+    model: int
+    number: int
+
+
+GESTURE_COLUMNS = ", ".join(StoredGesture._fields)
+
+
 class Events:
-    """The store's tables of predictions, counted events and marks."""
+    """The store's tables of predictions, counted events, gestures and marks."""
 
     def __init__(self, database: Database, catalogue: Catalogue) -> None:
         self._database, self._catalogue = database, catalogue
@@ -80,6 +97,18 @@ class Events:
             recording,
         )
         return list(map(Counted._make, rows))
+
+    def gestures(self, recording: int) -> list[StoredGesture]:
+        query = f"SELECT {GESTURE_COLUMNS} FROM gestures WHERE recording = ? ORDER BY time_us"
+        return list(map(StoredGesture._make, self._database.query(query, recording)))
+
+    def last_gesture(self, recording: int) -> StoredGesture | None:
+        rows = self._database.query(
+            f"SELECT {GESTURE_COLUMNS} FROM gestures WHERE recording = ? "
+            "ORDER BY time_us DESC LIMIT 1",
+            recording,
+        )
+        return StoredGesture._make(rows[0]) if rows else None
 
     def total_before(self, recording: int, kind: int, time_us: int) -> int:
         """The number of the last event of a kind that happened before a time, or 0."""
@@ -147,6 +176,24 @@ class Events:
                 "WHERE (recording, kind, number) = (?1, ?2, ?3) "
                 "AND (timed OR NOT ?5 AND time_us <= ?4))",
                 [(recording, *event) for event in events],
+            )
+
+    def add_gestures(self, recording: int, gestures: Sequence[StoredGesture]) -> None:
+        """Stores the gestures that no part of the recording's session has yet.
+
+        A gesture is reported after its end. If the wearer changes in between, the live frame and
+        the card's copy of it are given to different parts.
+        """
+        if not gestures:
+            return
+        with self._database.writing() as sql:
+            parts = self._catalogue.parts(self._catalogue.get(recording).series)
+            ids = json.dumps([recording, *(part.id for part in parts)])
+            sql.executemany(
+                f"INSERT INTO gestures (recording, {GESTURE_COLUMNS}) "
+                "SELECT ?1, ?2, ?3, ?4, ?5, ?6 WHERE NOT EXISTS (SELECT 1 FROM gestures "
+                "WHERE recording IN (SELECT value FROM json_each(?7)) AND time_us = ?2)",
+                [(recording, *gesture, ids) for gesture in gestures],
             )
 
     def add_predictions(self, recording: int, predictions: Sequence[StoredPrediction]) -> None:

@@ -1,4 +1,4 @@
-"""Reads activities, events and marks in the order in which they were stored."""
+"""Reads activities, events, gestures and marks in the order in which they were stored."""
 
 import json
 from collections.abc import Collection
@@ -11,16 +11,17 @@ from ambler.storage.store.database import Database
 _COLUMNS = {
     "activities": "'activity', end_us, activity, confidence",
     "events": "kind, time_us, NULL, NULL, number, timed",
+    "gestures": "'gesture', time_us, name, confidence",
     "marks": "'mark', time_us",
 }
 
 
 class Finding(NamedTuple):
-    """One stored activity, event or mark.
+    """One stored activity, event, gesture or mark.
 
-    kind: "activity", "mark", or the name of a `Kind` in lower case.
+    kind: "activity", "gesture", "mark", or the name of a `Kind` in lower case.
     confidence: out of 255.
-    number, timed: as in `Counted`. Activities and marks have no number.
+    number, timed: as in `Counted`. Only the events of a `Kind` have a number.
     """
 
     recording: int

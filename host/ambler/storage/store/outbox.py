@@ -10,7 +10,7 @@ from ambler.frames.sessions import Counted
 from ambler.storage.store import Entry, Store
 from ambler.storage.store.chunks import Times, Values
 from ambler.storage.store.clock import Anchor
-from ambler.storage.store.events import StoredPrediction
+from ambler.storage.store.events import GESTURE_COLUMNS, StoredGesture, StoredPrediction
 
 UNSENT = -1  # This revision marks a recording whose description is not known to have arrived.
 
@@ -20,6 +20,7 @@ _COLUMNS = {
     "activities": "end_us, activity, confidence, model",
     "marks": "time_us",
     "events": "kind, number, time_us, timed",
+    "gestures": GESTURE_COLUMNS,
 }
 _UNSENT_CHUNKS = """FROM chunks c LEFT JOIN sent_chunks s
     ON (s.recording, s.number, s.destination) = (c.recording, c.number, ?1)
@@ -50,6 +51,7 @@ class Parcel:
     predictions: list[StoredPrediction] = field(default_factory=list)
     marks_us: list[int] = field(default_factory=list)
     counted: list[Counted] = field(default_factory=list)
+    gestures: list[StoredGesture] = field(default_factory=list)
 
 
 @dataclass
@@ -99,7 +101,7 @@ class Outbox:
         with self._database.writing() as sql:
             for statement in (
                 "UPDATE destinations SET chunks = 0, activities = 0, marks = 0, events = 0, "
-                "skipped = 0 WHERE id = ?",
+                "gestures = 0, skipped = 0 WHERE id = ?",
                 f"UPDATE sent_recordings SET revision = {UNSENT} WHERE destination = ?",
                 "DELETE FROM sent_chunks WHERE destination = ?",
             ):
@@ -246,6 +248,8 @@ class Outbox:
                         parcel.marks_us += row
                     elif table == "events":
                         parcel.counted.append(Counted(*row))
+                    elif table == "gestures":
+                        parcel.gestures.append(StoredGesture(*row))
                     else:
                         parcel.predictions.append(StoredPrediction(*row))
             if not self._samples:

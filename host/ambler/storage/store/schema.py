@@ -147,4 +147,17 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
         "CREATE INDEX recordings_by_series ON recordings (series)",
         "ALTER TABLE accepted_devices ADD accepted_utc REAL NOT NULL DEFAULT 0",
     ),
+    (
+        f"""CREATE TABLE gestures (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            {_OF_RECORDING},
+            time_us INTEGER NOT NULL,
+            name TEXT NOT NULL,
+            confidence INTEGER NOT NULL,
+            model INTEGER NOT NULL,
+            number INTEGER NOT NULL,
+            UNIQUE (recording, time_us)
+        )""",
+        "ALTER TABLE destinations ADD gestures INTEGER NOT NULL DEFAULT 0",
+    ),
 )

@@ -16,7 +16,13 @@ from ambler.storage.store.clock import to_utc_us
 from ambler.storage.store.events import StoredPrediction
 from ambler.storage.timelines.cache import cached
 from ambler.timeline.look_ahead import timeline_looking_ahead
-from ambler.timeline.recording import EventTable, Predictions, Timeline, timeline_of_samples
+from ambler.timeline.recording import (
+    EventTable,
+    GestureTable,
+    Predictions,
+    Timeline,
+    timeline_of_samples,
+)
 
 _USUAL_STEP_S = 0.55
 _LARGEST_JUMP = 1_000_000  # A larger jump in a device's counter is corruption.
@@ -34,7 +40,8 @@ def stored_timeline(
     compute = partial(computed_timeline, store, entry, model, look_ahead)
     kind = "look-ahead" if look_ahead else "device"
     timeline = cached(store, entry, model, kind, compute, may_lag=may_lag)
-    return replace(timeline, name=entry.name, wearer=entry.wearer)
+    gestures = _gestures_of_device(store, entry, model) or timeline.gestures
+    return replace(timeline, name=entry.name, wearer=entry.wearer, gestures=gestures)
 
 
 def in_unix_time(store: Store, entry: Entry, timeline: Timeline) -> Timeline:
@@ -93,6 +100,24 @@ def _as_the_device_predicted(store: Store, entry: Entry) -> Timeline:
     extent_s = np.array([0, entry.duration_s])
     no_events = EventTable.merged([])
     return Timeline(extent_s, predictions, predictions.spans(), no_events, counts_steps=False)
+
+
+def _gestures_of_device(store: Store, entry: Entry, model: Model) -> GestureTable | None:
+    """The gestures that a device reported, or None if those found in its samples are to be used.
+
+    Samples are preferred if `model` has gestures and is not the model that the device ran. That
+    lets a newly taught gesture be found in an older recording.
+    """
+    rows = [] if entry.device is None else store.events.gestures(entry.id)
+    if not rows or (entry.samples and model.gestures.names and rows[0].model != model.id):
+        return None
+    # A gesture was stored without its true name if its model was not at hand then.
+    known = {(model.id, number): name for number, name in enumerate(model.gestures.names)}
+    return GestureTable(
+        np.array([entry.to_s(row.time_us) for row in rows]),
+        np.array([known.get((row.model, row.number), row.name) for row in rows]),
+        np.array([row.confidence for row in rows], np.uint8),
+    )
 
 
 def _with_lost_events(entry: Entry, counted: Sequence[Counted], before: int) -> EventTable:

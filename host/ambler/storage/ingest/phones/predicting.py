@@ -14,7 +14,7 @@ from ambler.model import Model, find_model, workspace_model
 from ambler.signals.recording import Recording
 from ambler.signals.sampling import GAP_S, Block, device_blocks
 from ambler.storage.store.chunks import DEVICE_PERIOD_US, SECOND_US, Times
-from ambler.storage.store.events import StoredPrediction
+from ambler.storage.store.events import StoredGesture, StoredPrediction
 from ambler.timeline.tracking import ClockedTracker
 
 log = logging.getLogger(__name__)
@@ -52,11 +52,13 @@ class Predictor:
     """Tracks one phone's samples as they come. A sample that comes after a later one is skipped.
 
     events: the kind and time in µs of each step and fall. The caller empties this list.
+    gestures: those found, in a list that the caller empties too.
     """
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.events: list[tuple[Kind, int]] = []
+        self.gestures: list[StoredGesture] = []
         self._tracker = ClockedTracker(Tracker(model))
         self._origin_us: int | None = None  # The tracker's clock counts seconds from this time.
         self._next_us = 0  # When the next sample at 50 Hz is due.
@@ -90,6 +92,10 @@ class Predictor:
 
         for kind, time_s in zip(found.events["kind"].tolist(), found.events_s, strict=True):
             self.events.append((Kind(kind), self._origin_us + round(time_s * SECOND_US)))
+        for row, end_s in zip(found.gestures, found.gestures_s.tolist(), strict=True):
+            end_us, number = self._origin_us + round(end_s * SECOND_US), int(row["gesture"])
+            name, confidence = self.model.gestures.names[number], int(row["confidence"])
+            self.gestures.append(StoredGesture(end_us, name, confidence, self.model.id, number))
         return [
             StoredPrediction(
                 self._origin_us + round(end_s * SECOND_US),

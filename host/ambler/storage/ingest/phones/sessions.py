@@ -140,7 +140,7 @@ class PhoneSession:
         return store.recordings.add(self._key, self._key, sensors, period_us)
 
     def _predict(self, store: Store, entry: Entry, samples: Series) -> None:
-        """Runs the model on new samples, and stores the activities, steps and falls found."""
+        """Runs the model on new samples, and stores its activities, steps, falls and gestures."""
         model = self._model.get()
         if self._predictor is None or self._predictor.model is not model:
             self._predictor = Predictor(model)
@@ -157,6 +157,8 @@ class PhoneSession:
                 self._alarm = kind == Kind.FALL
         self._predictor.events.clear()
         store.events.add_counted(entry.id, counted)
+        store.events.add_gestures(entry.id, self._predictor.gestures)
+        self._predictor.gestures.clear()
 
 
 class Phones:

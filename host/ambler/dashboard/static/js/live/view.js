@@ -4,7 +4,7 @@ import { get, poll, send } from "../api.js";
 import { Chart } from "../chart.js";
 import { colours } from "../classes.js";
 import { setText } from "../dom.js";
-import { count, percent } from "../format.js";
+import { count, duration, percent } from "../format.js";
 import { announce } from "../notices.js";
 import { manageLogging } from "./connecting.js";
 import { drawDevices, newcomers } from "./devices.js";
@@ -15,6 +15,7 @@ import { Trace, WINDOW_S } from "./trace.js";
 const POLL_MS = 250;
 const FRAME_MS = matchMedia("(prefers-reduced-motion: reduce)").matches ? 1000 : 40;
 const STEADY_MS = 1500;
+const FRESH_GESTURE_S = 3;
 
 /** Rounds an axis's range out to multiples of `step`, so it does not twitch with every sample. */
 const steadyRange = (step) => (low, high) => [
@@ -53,6 +54,23 @@ function drawTally(parts, tally) {
   setText(parts.falls, String(tally.falls ?? "–"));
 }
 
+/** Shows the last gesture, and speaks each new one once. */
+function gestureDisplay(parts) {
+  let spoken = "";
+  return ({ stream, gesture }) => {
+    parts.lastGesture.hidden = !gesture;
+    if (!gesture) return;
+    const fresh = gesture.ago_s < FRESH_GESTURE_S;
+    const when = fresh ? "just now" : `${duration(Math.round(gesture.ago_s))} ago`;
+    parts.lastGesture.classList.toggle("stale", !fresh);
+    setText(parts.lastGestureName, gesture.name);
+    setText(parts.lastGestureWhen, `${when}, ${percent(gesture.confidence)} confidence`);
+    const key = `${stream} ${gesture.time_s}`;
+    if (fresh && key !== spoken) announce(`Gesture: ${gesture.name}`);
+    spoken = key;
+  };
+}
+
 function animate(parts, trace, signal) {
   const chart = (root, step) => new Chart(root, { height: 220, signal, range: steadyRange(step) });
   const charts = { accel: chart(parts.accel, 1), gyro: chart(parts.gyro, 2) };
@@ -81,6 +99,7 @@ function animate(parts, trace, signal) {
 export async function showLive(parts, { signal }) {
   const trace = new Trace();
   const speak = announcer();
+  const drawGesture = gestureDisplay(parts);
   const recorder = new Recorder(parts, signal);
   const findNewcomer = newcomers();
   let watched = "";
@@ -134,6 +153,7 @@ export async function showLive(parts, { signal }) {
     trace.add(snapshot);
     drawPrediction(parts, snapshot.answer, device);
     drawTally(parts, snapshot.tally);
+    drawGesture(snapshot);
     parts.silence.hidden = !trace.empty;
     setText(parts.silence, `No samples are coming in. ${device.obstacle}`);
   };
