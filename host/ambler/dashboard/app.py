@@ -11,7 +11,7 @@ from ambler.dashboard.access import HEADERS, Access
 from ambler.dashboard.browsing.classes import LONGEST_NAME
 from ambler.dashboard.routes import days, labels, live, loggers, model, record, recordings, uploads
 from ambler.dashboard.state import State, close_store
-from ambler.dashboard.watching.recorder import COUNTDOWNS_S, LENGTHS_S
+from ambler.dashboard.watching.recorder import COUNTDOWNS_S, LENGTHS_S, PROMPT_LENGTHS_S, PROMPTS
 from ambler.dashboard.wording import IMPORT_FIELDS, for_the_page
 from ambler.errors import AmblerError, describe_os_error
 from ambler.storage.ingest.phones.address import DEFAULT_PORT
@@ -44,6 +44,8 @@ def create_app(state: State, access: Access) -> Flask:
             phone_port=DEFAULT_PORT,
             lengths_s=LENGTHS_S,
             countdowns_s=COUNTDOWNS_S,
+            prompts=PROMPTS,
+            prompt_lengths_s=PROMPT_LENGTHS_S,
         )
 
     @app.get("/plotting/<name>")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ambler.errors import InputError
 from ambler.signals import activity_file
-from ambler.signals.names import canonical, is_activity, is_misspelling
+from ambler.signals.names import GESTURE_PREFIX, canonical, is_activity, is_misspelling
 
 log = logging.getLogger(__name__)
 
@@ -117,6 +117,8 @@ def near_name(name: str, known: Iterable[str]) -> str | None:
     spellings |= {word: means for word, means in _COMMON_WORDS.items() if means in spellings}
     if canonical(name) in spellings:
         return canonical(name)
+    if GESTURE_PREFIX + name in spellings:
+        return GESTURE_PREFIX + name
     close = [each for each in spellings if is_misspelling(name, each)]
     if not close:
         return None

@@ -37,6 +37,8 @@ def canonical(label: str) -> str:
     label = re.sub(r"^gesture ?: ?(?=.)", GESTURE_PREFIX, label)
     # A CSV export puts an apostrophe before text that a spreadsheet would take for a formula.
     label = re.sub(r"^'+(?=[=+\-@])", "", label)
+    if gesture := gesture_name(label):
+        return GESTURE_PREFIX + gesture
     bare = unicodedata.normalize("NFKC", html.unescape(_MARKUP.sub("", label)))
     key = re.sub(r"""[\s_\-./()*`'",;#]""", "", bare)
     return next((name for name, pattern in _PATTERNS.items() if pattern.fullmatch(key)), label)
@@ -115,7 +117,10 @@ def _within_edits(one: str, other: str, edits: int) -> bool:
 
 def activity_name(text: str) -> str:
     """The canonical name for an activity that a user typed. Refuses text that means no label."""
-    if name := canonical(checked_text("label", text)):
+    name = canonical(checked_text("label", text))
+    if name.replace(" ", "") == GESTURE_PREFIX:
+        raise InputError(f"{text!r} lacks the gesture's name. Give one like gesture:wave.")
+    if name:
         return name
     raise InputError(f"{text!r} is not the name of an activity. Give one like walking.")
 

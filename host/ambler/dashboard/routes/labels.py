@@ -8,9 +8,10 @@ from ambler.dashboard.browsing import classes, proposals
 from ambler.dashboard.messages import field, interval, number, optional
 from ambler.dashboard.state import entry, model, store, timeline
 from ambler.errors import InputError
+from ambler.learning.repeats import split_repeats
 from ambler.model import Model
 from ambler.signals.activities import RUNNING
-from ambler.signals.names import activity_name
+from ambler.signals.names import activity_name, gesture_name
 from ambler.storage.classes import Classes
 from ambler.storage.store import Label
 from ambler.storage.store.labels import Origin
@@ -63,6 +64,15 @@ def propose(recording: int) -> dict[str, Any]:
     return {"labels": labels, "proposed": proposed}
 
 
+@routes.get("/recordings/<int:recording>/repeats")
+def repeats(recording: int) -> dict[str, Any]:
+    """The labels as they would be with those of gestures in a range split. Nothing is stored."""
+    found = entry(recording)
+    before, _ = store().labels.get(recording)
+    labels, new = split_repeats(store(), found, before, *interval("start", "end", found.duration_s))
+    return {"labels": labels, "repeats": len(new)}
+
+
 @routes.get("/recordings/<int:recording>/doubts")
 def doubts(recording: int) -> dict[str, Any]:
     in_use = model()
@@ -101,6 +111,8 @@ def spelling() -> dict[str, Any]:
 def add_class() -> dict[str, Any]:
     own = Classes(store())
     name = classes.short_name(own, field(request.json, "activity", str))
+    if gesture_name(name):
+        raise InputError(f"{name} is a gesture, so it has no parent. Its first label adds it.")
     meant = own.suggestions([name]).get(name)
     return {"name": own.add(name, field(request.json, "parent", str)), "did_you_mean": meant}
 

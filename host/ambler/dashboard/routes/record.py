@@ -28,7 +28,8 @@ def start() -> dict[str, Any]:
 
     If the activity is new and looks like a misspelt class, nothing starts and the response has
     `did_you_mean`. A request with `insist` skips that check. One that names the `wearer` is
-    refused if the device has another.
+    refused if the device has another. One with `prompts` asks for a gesture that many times, and
+    allows `length_s` for each.
     """
     name = field(request.json, "device", str)
     device = next((each for each in devices.heard(store()) if each.name == name), None)
@@ -47,11 +48,12 @@ def start() -> dict[str, Any]:
         return progress() | {"did_you_mean": meant}
     length_s = field(request.json, "length_s", float)
     countdown_s = optional(request.json, "countdown_s", float) or 0.0
+    prompts = optional(request.json, "prompts", int)
     recorder = state().recorder
     with _starting:
         if (before := recorder.progress()) and before.phase != "done":
             abort(409, "Something is being recorded already. Stop that first.")
-        recorder.start(store(), device, activity, length_s, countdown_s)
+        recorder.start(store(), device, activity, length_s, countdown_s, prompts)
     recorder.run_in_background()
     return progress()
 

@@ -14,10 +14,13 @@ from typing import Literal
 from ambler.dashboard.watching import devices
 from ambler.dashboard.watching.takes import Take
 from ambler.errors import AmblerError, InputError
+from ambler.signals.names import gesture_name
 from ambler.storage.store import LiveDevice, Store
 
 LENGTHS_S = 2, 3600
 COUNTDOWNS_S = 0, 60
+PROMPTS = 1, 100
+PROMPT_LENGTHS_S = 1, 12
 LATE_SAMPLES_S = 15.0  # The next take can start after this long, even if samples are missing.
 KEPT_S = 30 * 86_400  # Missing samples, as from a card, are waited for this long.
 _TICK_S = 0.5
@@ -37,6 +40,21 @@ class Labelled:
 
 
 @dataclass(frozen=True)
+class Prompting:
+    """How far a take of a gesture has got.
+
+    number: the latest prompt, from 1.
+    resting: its time is over, and the next has not begun.
+    labels: how many prompts have a label so far.
+    """
+
+    prompts: int
+    number: int
+    resting: bool
+    labels: int
+
+
+@dataclass(frozen=True)
 class Progress:
     """How far a take has got.
 
@@ -45,6 +63,7 @@ class Progress:
     silent: the device is not sending now.
     waiting: the take's last samples have not come, and will be labelled if they do.
     interrupted: why the take ended early, unless the user stopped it.
+    prompting: None in a take of an activity.
     """
 
     activity: str
@@ -57,6 +76,7 @@ class Progress:
     silent: bool
     waiting: bool
     interrupted: str
+    prompting: Prompting | None
 
 
 class Recorder:
@@ -74,18 +94,25 @@ class Recorder:
         self._thread: threading.Thread | None = None
 
     def start(
-        self, store: Store, device: LiveDevice, activity: str, length_s: float, countdown_s: float
+        self,
+        store: Store,
+        device: LiveDevice,
+        activity: str,
+        length_s: float,
+        countdown_s: float,
+        prompts: int | None = None,
     ) -> None:
-        """Stores a new take. Its samples are labelled by `advance`."""
-        for what, seconds, (least, most) in (
-            ("length", length_s, LENGTHS_S),
-            ("countdown", countdown_s, COUNTDOWNS_S),
-        ):
-            if not least <= seconds <= most:
-                raise InputError(f"The {what} must be {least} to {most} s, not {seconds:g}.")
+        """Stores a new take. Its samples are labelled by `advance`.
+
+        prompts: how often to ask for a gesture. `length_s` is then the time for each.
+        """
+        _check_take(activity, length_s, countdown_s, prompts)
         now, entry = self._clock(), devices.recording_of(store, device)
         wearer, start_utc = entry.wearer if entry else "", now + countdown_s
         take = Take(device.device, wearer, activity, start_utc, start_utc + length_s)
+        if prompts:
+            take.prompts, take.prompt_s = prompts, length_s
+            take.end_utc = start_utc + prompts * take.period_s
         if entry:
             take.follow(device, entry, now)
         with self._lock:
@@ -138,6 +165,7 @@ class Recorder:
             silent=self._silent,
             waiting=bool(take.length_s) and not (_has_caught_up(take) or take.interrupted),
             interrupted=take.interrupted,
+            prompting=_prompting(take, now) if take.prompts else None,
         )
 
     def advance(self, store: Store) -> None:
@@ -173,6 +201,30 @@ class Recorder:
                 if closing or not self._unfinished:
                     self._thread = None
                     return
+
+
+def _check_take(activity: str, length_s: float, countdown_s: float, prompts: int | None) -> None:
+    if gesture_name(activity) and prompts is None:
+        raise InputError(f"{activity} is a gesture. Choose “A gesture”, and say how many times.")
+    if prompts is not None and not gesture_name(activity):
+        raise InputError("Only a gesture is prompted for. Give a name like gesture:wave.")
+    limits = [("countdown", countdown_s, COUNTDOWNS_S, " s")]
+    if prompts is None:
+        limits.append(("length", length_s, LENGTHS_S, " s"))
+    else:
+        limits.append(("time for each gesture", length_s, PROMPT_LENGTHS_S, " s"))
+        limits.append(("number of times", prompts, PROMPTS, ""))
+    for what, value, (least, most), unit in limits:
+        if not least <= value <= most:
+            raise InputError(f"The {what} must be {least} to {most}{unit}, not {value:g}.")
+
+
+def _prompting(take: Take, now: float) -> Prompting:
+    elapsed_s = max(min(now, take.end_utc) - take.start_utc, 0)
+    earlier = min(int(elapsed_s / take.period_s), take.prompts - 1)
+    resting = elapsed_s - earlier * take.period_s >= take.prompt_s
+    labels = sum(len(part.labelled_prompts) for part in list(take.parts.values()))
+    return Prompting(take.prompts, earlier + 1, resting, labels)
 
 
 def _follow(take: Take, store: Store, device: LiveDevice, now: float) -> None:

@@ -1,4 +1,4 @@
-// The activities that can be labelled, each with a colour and a key.
+// The activities and gestures that can be labelled, each with a colour and a key.
 
 import { get } from "./api.js";
 import { element } from "./dom.js";
@@ -24,6 +24,7 @@ const COLOURS = [
 ];
 const GREY = ["#b9c0c9", DARK];
 const KEYS = "123456789qwertyuio";
+const GESTURE_PREFIX = "gesture:";
 
 // A class's place gives its key and colour. The browser remembers the places, with null for a
 // free one, so that a class keeps its own as others come and go.
@@ -34,6 +35,17 @@ export let parents = [];
 export let details = [];
 export let notes = [];
 export let undoable = null;
+
+// A gesture is stored only in its labels, so the page remembers one that has none yet.
+const newGestures = new Set();
+
+export const isGesture = (name) => name.startsWith(GESTURE_PREFIX);
+export const gestureName = (name) => name.slice(GESTURE_PREFIX.length);
+export const offerGesture = (name) => newGestures.add(name);
+
+/** The label for a gesture's name, which may have been typed with its prefix or without. */
+export const gestureLabel = (text) =>
+  isGesture(text.trim().toLowerCase()) ? text : GESTURE_PREFIX + text;
 
 function givePlaces(names) {
   places = places.map((name) => (names.includes(name) ? name : null));
@@ -47,12 +59,13 @@ function givePlaces(names) {
 export async function loadClasses(signal) {
   const overview = await get("classes", {}, signal);
   ({ parents, details, notes, undoable } = overview);
-  givePlaces(overview.classes);
+  givePlaces([...new Set([...overview.classes, ...newGestures])]);
 }
 
 /** Reloads all but the list of classes, so that one whose last label has gone keeps its key. */
 export async function loadDetails(signal) {
   ({ details, notes, undoable } = await get("classes", {}, signal));
+  for (const { name } of details) newGestures.delete(name);
 }
 
 /**

@@ -1,5 +1,6 @@
 // The label editor: its cursor and selection, and the commands that act on them. Fires "change".
 
+import { isGesture } from "../classes.js";
 import { percent, plural, stretch } from "../format.js";
 import { announce, tell } from "../notices.js";
 import { isProposed } from "../timeline/lanes.js";
@@ -49,6 +50,7 @@ export class Editor extends EventTarget {
     const touched = (range) => (range ? labels.filter((each) => overlap(each, range)) : []);
     const conditions = {
       split: () => this.cursor > labelAt(labels, this.cursor)?.start_s,
+      splitRepeats: () => touched(this.target).some((each) => isGesture(each.activity)),
       remove: () => touched(this.target).length > 0,
       accept: () => touched(this.target).some(isProposed),
       acceptAll: () => touched(this.#inView).some(isProposed),
@@ -179,13 +181,26 @@ export class Editor extends EventTarget {
     announce("Redone");
   }
 
-  async propose() {
-    const { start_s: start, end_s: end } = this.selection ?? this.#inView;
+  /** Asks the server for new labels in a stretch. Gives nothing if the labels change meanwhile. */
+  async #askForLabels(what, { start_s: start, end_s: end }) {
     const before = this.sheet.labels;
-    const { labels, proposed } = await this.sheet.ask("proposals", { start, end });
-    if (this.sheet.labels !== before || this.sheet.state !== "saved") {
-      return tell("The labels changed while the model was at work. Ask it again.");
-    }
+    const answer = await this.sheet.ask(what, { start, end });
+    if (this.sheet.labels === before && this.sheet.state === "saved") return answer;
+    tell("The labels changed while that was being worked out. Ask it again.");
+    return {};
+  }
+
+  async splitRepeats() {
+    const { labels, repeats } = await this.#askForLabels("repeats", this.target);
+    if (!labels) return;
+    this.#commit(labels, "");
+    tell(`Found ${plural(repeats, "repeat")}. Delete any label that is not one.`);
+  }
+
+  async propose() {
+    const range = this.selection ?? this.#inView;
+    const { labels, proposed } = await this.#askForLabels("proposals", range);
+    if (!labels) return;
     if (!proposed) return tell("The model has nothing to propose for the unlabelled time in view.");
     this.#commit(labels, "");
     tell(

@@ -73,6 +73,7 @@ export function followKeys(editor, timeline, signal) {
   };
   const anywhere = {
     s: command("split"),
+    g: command("splitRepeats"),
     delete: command("remove"),
     backspace: command("remove"),
     a: command("accept"),

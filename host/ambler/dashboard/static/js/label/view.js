@@ -1,7 +1,19 @@
 // The Label view, in which the user says what the wearer was doing.
 
 import { send } from "../api.js";
-import { classes, details, keyOf, loadClasses, loadDetails, named, parents, spelled } from "../classes.js";
+import {
+  classes,
+  details,
+  gestureLabel,
+  isGesture,
+  keyOf,
+  loadClasses,
+  loadDetails,
+  named,
+  offerGesture,
+  parents,
+  spelled,
+} from "../classes.js";
 import { element, headerRow, setText } from "../dom.js";
 import { count, duration, elapsed, stretch } from "../format.js";
 import { fail, tell } from "../notices.js";
@@ -21,6 +33,8 @@ function hint({ selection, chosen }) {
     return `${stretch(selection)}. ${selection.guess ?? ""} Press a class's key to label it.`;
   if (isProposed(chosen))
     return `${describe(chosen)}. Accept it, or correct it with a class's key.`;
+  if (chosen && isGesture(chosen.activity))
+    return `${describe(chosen)}. If it holds several repeats, press G to give each its own label.`;
   if (chosen) return `${describe(chosen)}. Drag it or its ends; a class's key changes it.`;
   return "Drag across the signal, or hold Shift and use the arrows. Then press a class's key.";
 }
@@ -35,7 +49,7 @@ function drawClasses(parts, editor) {
     );
   parts.classes.replaceChildren(...classes.map(button));
   const options = parents.map((name) => new Option(name, name));
-  parts.newClass.elements.parent.replaceChildren(...options);
+  parts.newClass.elements.parent.replaceChildren(...options, new Option("gesture", ""));
 }
 
 function drawList(parts, editor, stage) {
@@ -68,7 +82,7 @@ function drawList(parts, editor, stage) {
   };
   parts.list.hidden = !inView.length;
   parts.list.replaceChildren(
-    headerRow(["Activity", "Start", "End", "Length"], 1),
+    headerRow(["Class", "Start", "End", "Length"], 1),
     element("tbody", {}, ...inView.slice(0, MOST_ROWS).map(row)),
   );
   const more = inView.length - MOST_ROWS;
@@ -118,10 +132,11 @@ function wireForms(parts, editor, stage, refreshClasses) {
   parts.newClass.onsubmit = async (event) => {
     event.preventDefault();
     const { activity, parent } = Object.fromEntries(new FormData(parts.newClass));
-    const name = await spelled(activity);
+    const name = await spelled(parent ? activity : gestureLabel(activity));
     if (!name) return;
-    const placed = details.some((each) => each.name === name && each.parent);
-    if (!placed) await send("POST", "classes", { activity: name, parent });
+    const placed = details.some((each) => each.name === name && (each.parent || isGesture(name)));
+    if (isGesture(name)) offerGesture(name);
+    else if (!placed) await send("POST", "classes", { activity: name, parent });
     await refreshClasses();
     parts.newClass.reset();
     stage.focus();

@@ -1,9 +1,9 @@
 // The Record button. The server keeps the time and writes the label; this shows how far it is.
 
 import { get, poll, send } from "../api.js";
-import { classes, loadClasses } from "../classes.js";
+import { classes, gestureLabel, gestureName, isGesture, loadClasses } from "../classes.js";
 import { element, oneAtATime, setText } from "../dom.js";
-import { duration } from "../format.js";
+import { duration, plural } from "../format.js";
 import { dismiss } from "../notices.js";
 
 const POLL_MS = 250;
@@ -12,7 +12,11 @@ const KEPT = "The take is stored, and its samples are labelled whenever they com
 const OUTAGE =
   "The dashboard is not answering. The take is stored: start the dashboard again, and the " +
   "samples that were logged are labelled.";
-const TONES_HZ = { recording: 880, saving: 440 };
+const START_HZ = 880;
+const STOP_HZ = 440;
+
+/** Whether the wearer should be doing the activity or the gesture now. */
+const isOn = (progress) => progress?.phase === "recording" && !progress.prompting?.resting;
 
 /** Plays a short tone, for a wearer who is not looking at the screen. */
 function beep(audio, frequency) {
@@ -25,33 +29,60 @@ function beep(audio, frequency) {
 const forWearer = (wearer) => (wearer ? [" for ", element("bdi", {}, wearer)] : []);
 const warning = (text) => element("span", { className: "warn" }, text);
 
-function outcome({ activity, wearer, length_s, labelled, error, waiting, interrupted }) {
+/** How much of an activity was labelled, and what is missing. */
+function timeLabelled({ length_s, labelled, waiting }) {
+  const sampled = labelled.reduce((sum, span) => sum + span.sampled_s, 0);
+  const missing = waiting ? `has not come yet. ${KEPT}` : "had no samples.";
+  const shortfall = `The other ${duration(length_s - sampled)} ${missing} `;
+  return [duration(sampled), sampled < COMPLETE_SHARE * length_s ? shortfall : ""];
+}
+
+/** How many repeats of a gesture were labelled, and what is missing. */
+function repeatsLabelled({ prompting: { number, resting, labels }, waiting }) {
+  const unlabelled = (resting ? number : number - 1) - labels;
+  const missing = waiting ? `not come yet. ${KEPT}` : "gaps, so there is no label.";
+  const shortfall = `The samples of ${plural(unlabelled, "repeat")} have ${missing} `;
+  return [plural(labels, "repeat"), unlabelled > 0 ? shortfall : ""];
+}
+
+function outcome(progress) {
+  const { activity, wearer, labelled, error, waiting, interrupted, prompting } = progress;
   if (error) return [warning(error)];
   const cause = interrupted && warning(`The take ended early, as ${interrupted}. `);
   if (!labelled.length && waiting) return [warning(`No samples have come yet. ${KEPT}`)];
   if (!labelled.length) return [cause || "Cancelled. ", "Nothing was labelled."];
-  const sampled = labelled.reduce((sum, span) => sum + span.sampled_s, 0);
   const { recording, start_s, end_s } = labelled.at(-1);
   const href = `#/label/${recording}?start=${Math.max(start_s - 2, 0)}&end=${end_s + 2}`;
-  const missing = waiting ? `has not come yet. ${KEPT}` : "had no samples.";
-  const shortfall = `The other ${duration(length_s - sampled)} ${missing} `;
+  const [amount, shortfall] = prompting ? repeatsLabelled(progress) : timeLabelled(progress);
   return [
-    `Labelled ${duration(sampled)} of `,
+    `Labelled ${amount} of `,
     element("bdi", {}, activity),
     ...forWearer(wearer),
     ". ",
     cause,
-    sampled < COMPLETE_SHARE * length_s ? warning(shortfall) : "",
+    shortfall && warning(shortfall),
     element("a", { href }, "Open in Label"),
   ];
+}
+
+function instruction({ phase, activity, prompting }) {
+  const name = element("bdi", {}, prompting ? gestureName(activity) : activity);
+  if (phase === "countdown") return ["Get ready for ", name];
+  if (!prompting) return ["Recording ", name];
+  const place = `${prompting.number} of ${prompting.prompts}`;
+  return prompting.resting ? [`Hold still. That was ${place}`] : ["Make ", name, ` once: ${place}`];
+}
+
+function clockText({ phase, left_s, prompting }) {
+  if (prompting && phase === "recording") return prompting.resting ? "Rest" : "Now";
+  return `${Math.ceil(left_s)} s`;
 }
 
 function words(progress) {
   if (progress.phase === "done") return outcome(progress);
   if (progress.phase === "saving") return ["Finished. Waiting for the last samples…"];
-  const lead = progress.phase === "countdown" ? "Get ready for " : "Recording ";
   const silence = progress.silent ? [". ", warning(`No samples are coming in. ${KEPT}`)] : [];
-  return [lead, element("bdi", {}, progress.activity), ...forWearer(progress.wearer), ...silence];
+  return [...instruction(progress), ...forWearer(progress.wearer), ...silence];
 }
 
 function whoseData({ wearer, name }) {
@@ -65,12 +96,15 @@ export class Recorder {
   #device;
   #audio;
   #phase = "done";
+  #isOn = false;
   #commands = 0;
   #shownText;
 
   constructor(parts, signal) {
     this.#parts = parts;
     this.#offerClasses();
+    parts.record.elements.kind.onchange = () => this.#drawControls();
+    this.#drawControls();
     const startOrStop = oneAtATime(() =>
       this.idle ? this.#start(false) : this.#command("DELETE"),
     );
@@ -102,32 +136,36 @@ export class Recorder {
   }
 
   async #start(insist) {
-    const { activity, seconds, countdown } = this.#parts.record.elements;
+    const { kind, activity, seconds, gesture, prompts, each, countdown } =
+      this.#parts.record.elements;
+    const ofGesture = kind.value === "gesture";
     this.#audio ??= new AudioContext();
     dismiss();
     const { did_you_mean: meant } = await this.#command("POST", {
       device: this.#device.key,
       wearer: this.#device.wearer,
-      activity: activity.value,
-      length_s: seconds.valueAsNumber,
+      activity: ofGesture ? gestureLabel(gesture.value) : activity.value,
+      length_s: (ofGesture ? each : seconds).valueAsNumber,
+      prompts: ofGesture ? prompts.valueAsNumber : null,
       countdown_s: countdown.valueAsNumber,
       insist,
     });
-    if (meant) this.#ask(activity, meant);
+    if (meant) this.#ask(meant);
     else this.#parts.recordButton.focus();
   }
 
-  #ask(input, meant) {
-    const choice = (name, text) => {
-      const onclick = () => {
-        input.value = name;
-        return this.#start(true);
-      };
-      return element("button", { type: "button", dataset: { once: "" }, onclick }, text);
-    };
-    const yes = choice(meant, `Yes, record ${meant}`);
-    const question = `“${input.value}” would be a new class. Did you mean “${meant}”?`;
-    const no = choice(input.value, "No, keep my name");
+  #ask(meant) {
+    const fields = this.#parts.record.elements;
+    const choice = (text, onclick) =>
+      element("button", { type: "button", dataset: { once: "" }, onclick }, text);
+    const yes = choice(`Yes, record ${meant}`, () => {
+      fields.kind.value = isGesture(meant) ? "gesture" : "activity";
+      fields[fields.kind.value].value = isGesture(meant) ? gestureName(meant) : meant;
+      return this.#start(true);
+    });
+    const typed = fields[fields.kind.value].value;
+    const question = `“${typed}” would be a new class. Did you mean “${meant}”?`;
+    const no = choice("No, keep my name", () => this.#start(true));
     this.#parts.recordStatus.replaceChildren(
       element("span", { className: "row" }, question, yes, no),
     );
@@ -153,7 +191,10 @@ export class Recorder {
   async #show(progress) {
     const { recordStatus, recordClock, recordBar } = this.#parts;
     const [before, phase] = [this.#phase, progress?.phase ?? "done"];
+    const wasOn = this.#isOn;
     this.#phase = phase;
+    this.#isOn = isOn(progress);
+    if (this.#isOn !== wasOn && this.#audio) beep(this.#audio, wasOn ? STOP_HZ : START_HZ);
     this.#drawControls();
     recordClock.hidden = !["countdown", "recording"].includes(phase);
     recordBar.hidden = phase !== "recording";
@@ -162,14 +203,13 @@ export class Recorder {
       this.#shownText = undefined;
       return;
     }
-    setText(recordClock, `${Math.ceil(progress.left_s)} s`);
+    setText(recordClock, clockText(progress));
+    recordClock.classList.toggle("warn", this.#isOn && Boolean(progress.prompting));
     recordBar.value = 1 - progress.left_s / (progress.length_s || 1);
     const status = element("span", {}, ...words(progress));
     if (phase === before && status.textContent === this.#shownText) return;
     this.#shownText = status.textContent;
     recordStatus.replaceChildren(status);
-    const tone = phase !== before && TONES_HZ[before === "recording" ? "saving" : phase];
-    if (tone && this.#audio) beep(this.#audio, tone);
     if (phase !== "done") return;
     await loadClasses();
     this.#offerClasses();
@@ -183,12 +223,18 @@ export class Recorder {
     record.dataset.phase = this.#phase;
     record.noValidate = !idle;
     for (const input of record.querySelectorAll("input")) input.readOnly = !idle;
+    record.elements.kind.disabled = !idle;
+    for (const label of record.querySelectorAll("[data-take]")) {
+      label.hidden = label.control.disabled = label.dataset.take !== record.elements.kind.value;
+    }
     setText(recordButton, { done: "Record", countdown: "Cancel" }[this.#phase] ?? "Stop");
     recordButton.ariaDisabled = String(Boolean(obstacle) || this.#phase === "saving");
     setText(recordObstacle, obstacle || (idle ? whoseData(this.#device) : ""));
   }
 
   #offerClasses() {
-    this.#parts.classNames.replaceChildren(...classes.map((name) => new Option(name)));
+    const options = (names) => names.map((name) => new Option(name));
+    this.#parts.classNames.replaceChildren(...options(classes.filter((name) => !isGesture(name))));
+    this.#parts.gestureNames.replaceChildren(...options(classes.filter(isGesture).map(gestureName)));
   }
 }
