@@ -17,6 +17,7 @@ NEED_TOOLS = (
     "cli/test_mishaps.py",
     "dashboard/test_class_editing.py",
     "dashboard/test_days.py",
+    "dashboard/test_gestures.py",
     "dashboard/test_importing.py",
     "dashboard/test_journey.py",
     "dashboard/test_labelling.py",

@@ -1,5 +1,6 @@
 """The Record button, and logging from the dashboard. The motion is synthetic."""
 
+import json
 import os
 import re
 import time
@@ -9,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from ambler.dashboard import Dashboard
-from ambler.dashboard.watching.recorder import LATE_SAMPLES_S, Recorder
+from ambler.dashboard.watching.recorder import LATE_SAMPLES_S, Prompting, Recorder
 from ambler.frames import encode
 from ambler.signals.recording import Span
 from ambler.storage.ingest.logger import Logger
@@ -26,11 +27,11 @@ def logged_as_ann(frames):
 class Scene:
     """A take of 10 s after a countdown of 5 s, begun when the device's clock reads 2 s."""
 
-    def __init__(self, store):
+    def __init__(self, store, activity="rowing", length_s=10, prompts=None):
         self.store, self.zero_utc, self.now_s = store, time.time() - 600, 2
         logged_as_ann(session_frames(2))
         self.recorder = Recorder(store.database.path.parent, lambda: self.zero_utc + self.now_s)
-        self.recorder.start(store, self.report(), "rowing", 10, 5)
+        self.recorder.start(store, self.report(), activity, length_s, 5, prompts)
 
     def report(self, recording=1, origin_s=0.0, **facts):
         facts |= {"recording": recording, "origin_utc": self.zero_utc + origin_s}
@@ -130,6 +131,39 @@ def test_a_take_never_labels_the_next_wearer(scene):
     assert (scene.spans(1), scene.spans(2)) == ([(7, 10)], [])
 
 
+def test_each_prompt_gets_a_label_once_all_its_samples_have_come(store):
+    scene = Scene(store, "gesture:wave", 3, prompts=3)
+    logged_as_ann(session_frames(14))
+    scene.at(8)
+    assert (scene.recorder.progress().prompting, scene.spans()) == (Prompting(3, 1, False, 0), [])
+    scene.at(16)
+    assert scene.recorder.progress().prompting == Prompting(3, 2, True, 1)
+    assert scene.spans() == [(7, 10)]
+    store.labels.paint(1, Span(7, 10, ""))
+    logged_as_ann(session_frames(30))
+    assert (scene.at(23), scene.spans()) == ("done", [(12, 15), (17, 20)])
+
+
+def test_a_prompt_that_is_cut_short_or_lacks_samples_gets_no_label(store):
+    scene = Scene(store, "gesture:wave", 3, prompts=5)
+    logged_as_ann([*session_frames(8), *session_frames(20, first=450)])
+    scene.at(19)
+    scene.recorder.stop()
+    assert (scene.at(21), scene.spans()) == ("done", [(12, 15)])
+
+
+def test_a_take_from_the_first_format_is_still_labelled(scene, workspace):
+    [path] = workspace.glob("takes/*")
+    take = json.loads(path.read_text())
+    del take["prompts"], take["prompt_s"]
+    for part in take["parts"].values():
+        del part["labelled_prompts"]
+    path.write_text(json.dumps(take | {"version": 1}))
+    logged_as_ann(session_frames(20))
+    Recorder(workspace).advance(scene.store)
+    assert scene.spans() == [(7, 17)]
+
+
 def test_posts_that_were_held_up_do_not_move_the_present():
     origin = ClockOrigin(slip=0.01)
     for sampled_s, arrived_s in (1, 101.5), (2, 102.02), (3, 110), (4, 110.01):
@@ -154,6 +188,11 @@ def test_a_shields_newest_sample_is_taken_to_be_the_present(store):
         ({"activity": " "}, "name of an activity"),
         ({"length_s": 4000}, "2 to 3600"),
         ({"countdown_s": -1}, "0 to 60"),
+        ({"activity": "gesture:wave"}, "how many times"),
+        ({"activity": "gesture: ", "prompts": 3}, "lacks the gesture's name"),
+        ({"prompts": 3}, "Only a gesture"),
+        ({"activity": "gesture:wave", "prompts": 0}, "1 to 100"),
+        ({"activity": "gesture:wave", "prompts": 3, "length_s": 13}, "1 to 12 s"),
     ],
 )
 def test_a_request_that_cannot_be_recorded_is_explained(client, store, change, cause):
