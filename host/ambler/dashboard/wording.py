@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from ambler.core.window import WINDOW_S
+from ambler.learning.evaluation.held_out_gestures import SPLIT_ADVICE
 from ambler.learning.streams import ADD_LABELS
 
 
@@ -48,6 +49,7 @@ _FIELD_OF_FLAG = {
 }
 _PHRASES = {
     ADD_LABELS: f"A label needs over {WINDOW_S:g} s of unbroken samples. Lengthen yours in Label.",
+    SPLIT_ADVICE: "If a label covers several repeats, choose it in Label and use “Split repeats”.",
     "give --activity-from folder": "set “Unlabelled files” to “Take their folder's name”",
     "since `host classes merge`": "since the merge",
     "since `host classes rename`": "since the renaming",

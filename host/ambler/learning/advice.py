@@ -6,10 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ambler.learning.cleaning import is_new_class
 from ambler.learning.evaluation.comparison import HeldOutResult
+from ambler.learning.evaluation.held_out_gestures import ADVISED_REPEATS, SPLIT_ADVICE
 from ambler.learning.evaluation.new_classes import NewClassCost
 from ambler.learning.evaluation.unscored import ADVISED_S
+from ambler.learning.gesture_run import GestureRun
 from ambler.model import Model
 from ambler.signals.activities import BUILT_IN, STATIONARY, WALKING, lineage, members, near_name
+from ambler.signals.names import GESTURE_PREFIX
 from ambler.signals.recording import Recording
 from ambler.signals.spans import join
 
@@ -18,6 +21,8 @@ SHORT_SPAN_S = 3
 INSEPARABLE_SHARE = 0.25
 COSTLY_SHARE = 0.05
 ALIKE_SHARE = 0.5
+LEAST_REPEATS = 5
+LEFT_OUT_SHOWN = 20
 
 
 def advise(
@@ -50,6 +55,37 @@ def advise(
     return warnings
 
 
+def advise_on_gestures(run: GestureRun) -> list[str]:
+    """Returns the warnings about labels of gestures, starting with those that were left out."""
+    warnings = [str(each) for each in run.left_out[:LEFT_OUT_SHOWN]]
+    if more := len(run.left_out[LEFT_OUT_SHOWN:]):
+        warnings.append(f"{more:,} more label(s) of gestures are left out too.")
+    for name, count in run.examples.items():
+        if count < LEAST_REPEATS:
+            warnings.append(
+                f"{GESTURE_PREFIX + name!r} was learned from only {count} label(s). "
+                f"Record {ADVISED_REPEATS} repeats. {SPLIT_ADVICE}"
+            )
+    for name, counts in run.held_out.repeats.gestures.items() if run.held_out else ():
+        label, often = repr(GESTURE_PREFIX + name), INSEPARABLE_SHARE * counts.labels
+        if counts.confused >= often:
+            [(other, _)] = counts.confused_with.most_common(1)
+            warnings.append(
+                f"{label} is often taken for {GESTURE_PREFIX + other!r}. Make the two differ "
+                "more, in shape or in direction."
+            )
+        if counts.missed >= often:
+            warnings.append(
+                f"{label} is often missed. Make it larger and unlike everyday movements, hold "
+                "the sensor the same way each time, and keep still just before and after it."
+            )
+        if counts.twice >= often:
+            warnings.append(
+                f"{label} often fires more than once. Bring your hand back slowly. {SPLIT_ADVICE}"
+            )
+    return warnings
+
+
 def _name_warnings(lengths: Mapping[str, list[float]]) -> Iterator[str]:
     for name in filter(is_new_class, lengths):
         commoner = [other for other in lengths if sum(lengths[other]) > sum(lengths[name])]
@@ -66,8 +102,9 @@ def _length_warnings(
         if sum(length for length in spans if length < SHORT_SPAN_S) > total / 2:
             yield (
                 f"Most of {name!r} is in labels under {SHORT_SPAN_S} s, so it "
-                f"{'may be missed' if learned else 'was not learned'}. Ambler recognises movement "
-                f"that goes on, not one-off gestures: repeat it for {ADVISED_S} s under one label."
+                f"{'may be missed' if learned else 'was not learned'}. An activity goes on: label "
+                f"{ADVISED_S} s of it at a stretch. If each label marks one gesture, "
+                f"{_merge(name, GESTURE_PREFIX + name)}."
             )
         elif not learned:
             yield f"{name!r} was not learned: no 2 s of unbroken samples lie under its labels."

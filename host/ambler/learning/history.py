@@ -61,7 +61,7 @@ def train_successor(
         "replaced": previous.id,
         "previous": {"id": f"{previous.id:08x}", "model_bytes": previous.model_bytes},
         "exams": [asdict(compare(result)) for result in run.results],
-        "untested": "" if run.results else NOTHING_HELD_OUT,
+        "untested": "" if run.has_a_score else NOTHING_HELD_OUT,
         "warnings": run.warnings,
         "findings": [each._asdict() for each in findings(run)],
         **findings_as_json(run),

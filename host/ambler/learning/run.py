@@ -3,7 +3,8 @@
 The run chooses the base model and the recordings, holds some data out, and trains twice in the same
 way. The validation model is trained without the held-out data and gives every score. The final
 model is trained on everything and is put to use. An earlier model is scored on the same held-out
-data, wherever that is fair. The run writes nothing; `history` keeps what it produced.
+data, wherever that is fair. Gestures are then added to the final model, and have a score of their
+own. The run writes nothing; `history` keeps what it produced.
 """
 
 import logging
@@ -12,7 +13,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ambler import locations
-from ambler.learning.advice import advise
+from ambler.core.window import WINDOW_S
+from ambler.learning.advice import advise, advise_on_gestures
 from ambler.learning.evaluation.comparison import EarlierScore, HeldOutResult
 from ambler.learning.evaluation.earlier import (
     EarlierModel,
@@ -23,6 +25,8 @@ from ambler.learning.evaluation.earlier import (
 from ambler.learning.evaluation.new_classes import NewClassCost, new_class_costs
 from ambler.learning.evaluation.unscored import unscored_classes
 from ambler.learning.evaluation.validation import OWN_TITLE, hold_out
+from ambler.learning.gesture_run import GestureRun, activity_data, gesture_recordings, run_gestures
+from ambler.learning.streams import longest_unbroken_s
 from ambler.learning.training import require_a_window, train_by, untrained
 from ambler.learning.training.copies import without_copies
 from ambler.learning.training.data import TrainingData, gather
@@ -88,6 +92,7 @@ class TrainingRun:
     results: the scores on the user's own held-out labels, then those on public wearers.
     unscored: for each labelled class that no result tested, the reason and what to record.
     costs: how often each new class is named during the other activities.
+    gestures: what became of the labels of gestures, or None if there were none.
     warnings: weaknesses of the labels, each with advice.
     """
 
@@ -101,7 +106,12 @@ class TrainingRun:
     results: Sequence[HeldOutResult] = ()
     unscored: Mapping[str, str] = field(default_factory=dict)
     costs: Mapping[str, NewClassCost] = field(default_factory=dict)
+    gestures: GestureRun | None = None
     warnings: Sequence[str] = ()
+
+    @property
+    def has_a_score(self) -> bool:
+        return bool(self.results or (self.gestures and self.gestures.held_out))
 
 
 def run_training(
@@ -119,26 +129,72 @@ def run_training(
     data = without_copies(
         gather(sources, request.reading, request.workspace, with_labels=with_labels)
     )
-    limit_bytes, running = size_limit(request.model_bytes, base), _running(request, base)
-    if base and not data.has_labels and (model := untrained(base, limit_bytes, running)):
-        return TrainingRun(model, base, data, limit_bytes, fitted=False)
-    require_a_window([*data.public, *data.own])
-
-    tree = activities.load_tree(locations.workspace(request.workspace) / activities.FILE_NAME)
-    recipe = Recipe(request.features, limit_bytes, request.seed, tree, running, base)
-    record = earlier.trained_on if earlier else None
-    run = _train_and_validate(recipe, data, record or TrainedOn(), part(progress, 0.05, 1))
+    record = (earlier.trained_on if earlier else None) or TrainedOn()
+    if gesture_recordings(data):
+        run = _run_with_gestures(request, base, data, record, part(progress, 0.05, 1))
+    else:
+        run = _run_activities(request, base, data, record, part(progress, 0.05, 1))
     results = []
     for result in run.results:
         before = previous = None
-        if base:
-            before = score_earlier(EarlierModel(base), result, {})
+        if run.base:
+            before = score_earlier(EarlierModel(run.base), result, {})
         if earlier and earlier.final_id == run.model.id:
             previous = EarlierScore([], [], _SAME_MODEL)
         elif earlier:
             previous = score_earlier(earlier, result, renamed_classes(earlier, data, run.model))
         results.append(replace(result, before=before, previous=previous))
     return replace(run, results=results)
+
+
+def _run_activities(
+    request: TrainingRequest,
+    base: Model | None,
+    data: TrainingData,
+    earlier: TrainedOn,
+    progress: Progress,
+) -> TrainingRun:
+    limit_bytes, running = size_limit(request.model_bytes, base), _running(request, base)
+    if base and not data.has_labels and (model := untrained(base, limit_bytes, running)):
+        return TrainingRun(model, base, data, limit_bytes, fitted=False)
+    require_a_window([*data.public, *data.own])
+    tree = activities.load_tree(locations.workspace(request.workspace) / activities.FILE_NAME)
+    recipe = Recipe(request.features, limit_bytes, request.seed, tree, running, base)
+    return _train_and_validate(recipe, data, earlier, progress)
+
+
+def _run_with_gestures(
+    request: TrainingRequest,
+    base: Model | None,
+    data: TrainingData,
+    earlier: TrainedOn,
+    progress: Progress,
+) -> TrainingRun:
+    """Trains the activities, if their labels teach anything, and then adds the gestures."""
+    of_activities = activity_data(data)
+    lengths_s = longest_unbroken_s([*of_activities.public, *of_activities.own])
+    has_activities = any(length_s >= WINDOW_S for length_s in lengths_s.values())
+    if has_activities:
+        run = _run_activities(request, base, of_activities, earlier, part(progress, 0, 0.7))
+    else:
+        if base is None:
+            log.info("No activity is labelled, so the model takes the shipped model's activities.")
+        start, nothing = base or Model.load(SHIPPED), TrainingData([], [], [])
+        run = _run_activities(request, start, nothing, earlier, part(progress, 0, 0.1))
+        run = replace(run, unscored=unscored_classes(of_activities, run.model, [], []))
+    within = part(progress, 0.7 if has_activities else 0.1, 1)
+    gestures = run_gestures(
+        run.model, gesture_recordings(data), request.seed, within, required=not has_activities
+    )
+    return replace(
+        run,
+        model=gestures.model,
+        data=data,
+        fitted=True,
+        gestures=gestures,
+        unscored={**run.unscored, **gestures.unscored},
+        warnings=[*run.warnings, *advise_on_gestures(gestures)],
+    )
 
 
 def _base_and_sources(request: TrainingRequest) -> tuple[Model | None, Sequence[str]]:

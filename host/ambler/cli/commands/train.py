@@ -1,6 +1,7 @@
 """Fit a model that fits the board, and score it on held-out data.
 
-With no SOURCE: adds the workspace's labels to the shipped model, offline.
+With no SOURCE: adds the workspace's labels to the shipped model, offline. Labels called
+gesture:NAME teach gestures.
 """
 
 import argparse
@@ -173,11 +174,14 @@ def _write_page(done: "TrainingRun", page: Path) -> None:
 
 
 def _summary(model: "Model") -> str:
-    return (
+    summary = (
         f"{model.model_bytes:,} B, {len(model.forest.trees)} trees, "
         f"{len(model.network.hidden)} hidden units, {model.input_count} inputs.\n"
         f"Classes: {', '.join(model.classes)}"
     )
+    if model.gestures.names:
+        summary += f"\nGestures: {', '.join(model.gestures.names)}"
+    return summary
 
 
 def _no_labels(args: argparse.Namespace) -> str:
@@ -195,7 +199,7 @@ def _remark(args: argparse.Namespace, done: "TrainingRun") -> str:
         if done.model.running != done.base.running:
             which += ", with your rule for running"
         return f"{_no_labels(args)}, so this is {which}. {_TEACH}"
-    return "" if done.results else NOTHING_HELD_OUT
+    return "" if done.has_a_score else NOTHING_HELD_OUT
 
 
 def _warn_of_unused_flags(args: argparse.Namespace, done: "TrainingRun") -> None:
@@ -224,6 +228,7 @@ def _as_json(done: "TrainingRun", path: Path, page: Path, remark: str) -> dict[s
         "id": f"{model.id:08x}",
         "model_bytes": model.model_bytes,
         "classes": model.classes,
+        "gestures": model.gestures.names,
         "trees": len(model.forest.trees),
         "splits": model.forest.splits,
         "hidden_units": len(model.network.hidden),

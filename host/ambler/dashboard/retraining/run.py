@@ -1,7 +1,7 @@
 """Turns the dashboard's form into a training run, and a model back into the form."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ambler.core.window import WINDOW_S
@@ -10,9 +10,10 @@ from ambler.learning import history
 from ambler.learning.evaluation.earlier import is_shipped
 from ambler.learning.run import TrainingRequest
 from ambler.learning.training.recipe import check_model_bytes, size_limit
-from ambler.model import Model
+from ambler.model import SHIPPED, Model
 from ambler.progress import Progress, no_progress
 from ambler.readers import datasets
+from ambler.signals.names import gesture_name
 from ambler.storage.store import Store
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
@@ -35,7 +36,8 @@ class Plan:
 def plan_of(model: Model, report: history.Report | None) -> Plan:
     """The choices in the form that train another model of the same kind."""
     model_bytes = (report or {}).get("limit_bytes") or size_limit(None, model)
-    if is_shipped(model) or "base" in model.notes:
+    has_shipped_activities = is_shipped(replace(model, gestures=Model.load(SHIPPED).gestures))
+    if has_shipped_activities or "base" in model.notes:
         return Plan(False, model_bytes, shipped=True)
     public = any(name in datasets.DATASETS for name in model.notes.get("datasets", ()))
     return Plan(public, model_bytes)
@@ -50,9 +52,21 @@ def labelled_seconds(store: Store, shortest_s: float = 0) -> dict[str, int]:
     for entry in store.recordings.all():
         if entry.samples:
             for span in store.labels.spans(entry.id):
-                if span.end_s - span.start_s >= shortest_s:
+                if span.end_s - span.start_s >= shortest_s and not gesture_name(span.activity):
                     seconds[span.activity] += round(span.end_s - span.start_s)
     return dict(seconds.most_common())
+
+
+def labelled_repeats(store: Store) -> dict[str, int]:
+    """The number of labels of each gesture, with the commonest first."""
+    repeats = Counter(
+        span.activity
+        for entry in store.recordings.all()
+        if entry.samples
+        for span in store.labels.spans(entry.id)
+        if gesture_name(span.activity)
+    )
+    return dict(repeats.most_common())
 
 
 def check_plan(store: Store, plan: Plan) -> None:
@@ -64,10 +78,12 @@ def check_plan(store: Store, plan: Plan) -> None:
     if names := [name for name in labelled_seconds(store) if name not in usable]:
         too_short = (
             f" Every label of {', '.join(names)} is under {WINDOW_S:g} s, which is too short to "
-            "learn from."
+            "learn an activity from. If it is a gesture, rename it to gesture:NAME in Label."
         )
     if plan.shipped and plan.public:
         raise InputError("Train on top of the shipped model or of the public sets, not both.")
+    if labelled_repeats(store) and (plan.shipped or not usable):
+        return
     if plan.shipped and not enough:
         raise InputError(
             f"There is nothing to add to the shipped model yet. Label {LEAST_LABEL_S:g} s or more."

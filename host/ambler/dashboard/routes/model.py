@@ -12,7 +12,13 @@ from flask import Blueprint, abort, request, send_file
 from werkzeug import Response
 
 from ambler.dashboard.messages import field, optional
-from ambler.dashboard.retraining.run import Plan, check_plan, labelled_seconds, plan_of
+from ambler.dashboard.retraining.run import (
+    Plan,
+    check_plan,
+    labelled_repeats,
+    labelled_seconds,
+    plan_of,
+)
 from ambler.dashboard.state import model, state, store
 from ambler.dashboard.wording import for_the_page
 from ambler.device.exporting import export
@@ -22,7 +28,8 @@ from ambler.learning.evaluation.earlier import is_shipped
 from ambler.learning.training.recipe import MAX_MODEL_BYTES, MIN_MODEL_BYTES
 from ambler.model import Model
 from ambler.readers import datasets
-from ambler_codegen.constants import activity_constants
+from ambler.signals.names import GESTURE_PREFIX
+from ambler_codegen.constants import activity_constants, gesture_constants
 from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 routes = Blueprint("model", __name__)
@@ -38,11 +45,18 @@ def overview() -> dict[str, Any]:
     shown = {key: report.get(key, []) for key in _SHOWN_REPORT_KEYS} if report else None
     if shown:
         shown["warnings"] = [for_the_page(warning) for warning in shown["warnings"]]
+        for finding in shown["findings"]:
+            finding["rows"] = [[name, *map(for_the_page, rest)] for name, *rest in finding["rows"]]
+    gestures = [GESTURE_PREFIX + name for name in in_use.gestures.names]
     return {
         "model": {
             "id": f"{in_use.id:08x}",
             "shipped": is_shipped(in_use),
             "classes": in_use.classes,
+            "gestures": gestures,
+            "gesture_constants": list(
+                zip(gestures, gesture_constants(in_use.gestures.names), strict=True)
+            ),
             "constants": list(zip(in_use.answers, activity_constants(in_use.answers), strict=True)),
             "model_bytes": in_use.model_bytes,
             "trees": len(in_use.forest.trees),
@@ -53,6 +67,7 @@ def overview() -> dict[str, Any]:
         "report": shown,
         "material": {
             "labelled": list(labelled_seconds(store()).items()),
+            "repeats": list(labelled_repeats(store()).items()),
             "public_sets": datasets.DEFAULT_SETS,
             "public_at_hand": all(map(datasets.at_hand, datasets.DEFAULT_SETS)),
             "model_bytes": {

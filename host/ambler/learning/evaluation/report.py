@@ -81,6 +81,8 @@ def write_training(
         ),
         ("Inputs", ", ".join(model.input_names) or "the five axial features"),
     ]
+    if model.gestures.names:
+        facts.insert(2, ("Gestures", ", ".join(model.gestures.names)))
     search = _search_sections(model.notes.get("search", ()) if with_search else ())
     sections = [Section("Summary", rows=facts)]
     if warnings:

@@ -2,7 +2,7 @@
 
 import { get, poll, send } from "../api.js";
 import { element, oneAtATime, setText } from "../dom.js";
-import { duration } from "../format.js";
+import { duration, plural } from "../format.js";
 
 const POLL_MS = 500;
 
@@ -36,13 +36,17 @@ function drawChoices(form, { id, plan }, { min, max }) {
   };
 }
 
-export function drawForm(parts, model, { labelled, public_sets, public_at_hand, model_bytes }) {
+export function drawForm(parts, model, material) {
+  const { labelled, repeats, public_sets, public_at_hand, model_bytes } = material;
   drawChoices(parts.recipe, model, model_bytes);
   const sets = public_sets.join(", ");
   parts.publicNote.textContent = public_at_hand
     ? `Trains afresh on ${sets} too, and takes several minutes.`
     : `Needs the network: of ${sets}, those not on this computer are downloaded or left out.`;
-  const amounts = labelled.map(([name, seconds]) => `${name} ${duration(seconds)}`);
+  const amounts = [
+    ...labelled.map(([name, seconds]) => `${name} ${duration(seconds)}`),
+    ...repeats.map(([name, times]) => `${name} ${plural(times, "repeat")}`),
+  ];
   parts.labelled.replaceChildren(
     amounts.length
       ? `Accepted labels: ${amounts.join(", ")}. `

@@ -87,10 +87,11 @@ export async function showModel(parts, { signal }) {
     const origin = model.shipped ? "The model shipped with Ambler" : "Your model";
     const size = `${count(model.model_bytes)} B, ${plural(model.trees, "tree")}`;
     parts.identity.replaceChildren(`${origin}, `, element("code", {}, model.id), `: ${size}.`);
-    parts.classes.replaceChildren(...model.classes.map(named));
-    parts.constants.replaceChildren(...model.constants.map(constantRow));
+    parts.classes.replaceChildren(...[...model.classes, ...model.gestures].map(named));
+    const constants = [...model.constants, ...model.gesture_constants];
+    parts.constants.replaceChildren(...constants.map(constantRow));
     parts.restore.hidden = !model.can_go_back;
-    parts.untested.hidden = Boolean(report?.exams.length);
+    parts.untested.hidden = Boolean(report?.exams.length) || report?.untested === "";
     parts.untested.querySelector("p").textContent = report?.untested ?? NOT_TRAINED_HERE;
     const cards = report?.exams.map((result) =>
       holdoutCard(result, model, report, drawing.signal),
