@@ -19,6 +19,7 @@ from ambler.learning.evaluation.dividing import Division
 from ambler.learning.evaluation.earlier import EarlierModel, TrainedOn, is_shipped
 from ambler.learning.findings import findings, findings_as_json
 from ambler.learning.run import NOTHING_HELD_OUT, TrainingRequest, TrainingRun, run_training
+from ambler.locations import kept_model_folder
 from ambler.model import SHIPPED, Model, find_model, workspace_model
 from ambler.progress import Progress
 from ambler.signals.recording import Span
@@ -90,7 +91,7 @@ def adopt(workspace: Path, retrained: Retrained) -> None:
     if retrained.kept:
         return
     model, report = retrained.model, retrained.report
-    folder = _folder(workspace, model.id)
+    folder = kept_model_folder(workspace, model.id)
     first_report = _readable_report(workspace, model)
     if model.id == retrained.previous.id and first_report:
         # Training gave the same model again. Its first report compares it with another model.
@@ -136,7 +137,7 @@ def kept_model(workspace: Path, model_id: int) -> Model:
     for model in (in_use(workspace), Model.load(SHIPPED)):
         if model.id == model_id:
             return model
-    path = _folder(workspace, model_id) / "model.json"
+    path = kept_model_folder(workspace, model_id) / "model.json"
     if not path.exists():
         raise InputError(f"Model {model_id:08x} is not in this workspace. Choose another.")
     return Model.load(path)
@@ -172,7 +173,7 @@ def model_stamp(workspace: Path) -> str:
 
 def find_report(workspace: Path, model: Model) -> Report | None:
     """The model's stored report, or None if it was not trained in this workspace."""
-    return _read_json(_folder(workspace, model.id) / "report.json")
+    return _read_json(kept_model_folder(workspace, model.id) / "report.json")
 
 
 def _readable_report(workspace: Path, model: Model) -> Report | None:
@@ -196,7 +197,7 @@ def _earlier_model(workspace: Path, model: Model) -> EarlierModel:
     report = _readable_report(workspace, model)
     if report and report["exams"] and "taught_labels" in report:
         with suppress(InputError):
-            validation = Model.load(_folder(workspace, model.id) / "check.json")
+            validation = Model.load(kept_model_folder(workspace, model.id) / "check.json")
             return EarlierModel(validation, _read_trained_on(report), model.id)
     return EarlierModel(model, None, model.id)
 
@@ -237,7 +238,7 @@ def _order(workspace: Path) -> list[int]:
     # An earlier release kept only the model that each one replaced.
     order = [present]
     with suppress(InputError):
-        while report := _read_json(_folder(workspace, order[0]) / "report.json"):
+        while report := _read_json(kept_model_folder(workspace, order[0]) / "report.json"):
             if report["replaced"] in order:
                 break
             order.insert(0, report["replaced"])
@@ -249,8 +250,8 @@ def _switch(workspace: Path, model: Model, order: Sequence[int]) -> None:
     if not _keep_file(workspace, workspace_model(workspace)):
         # The shipped model was in use, and an upgrade may replace it.
         shipped = Model.load(SHIPPED)
-        shipped.save(_folder(workspace, shipped.id) / "model.json")
-    model.save(_folder(workspace, model.id) / "model.json")
+        shipped.save(kept_model_folder(workspace, shipped.id) / "model.json")
+    model.save(kept_model_folder(workspace, model.id) / "model.json")
     ids = [each for each in order if each != model.id] + [model.id]
     _write_json(workspace / "models" / "order.json", {"ids": ids})
 
@@ -264,7 +265,7 @@ def _keep_file(workspace: Path, path: Path) -> Model | None:
         return None
     try:
         model = Model.load(path)
-        copy = _folder(workspace, model.id) / "model.json"
+        copy = kept_model_folder(workspace, model.id) / "model.json"
     except InputError:
         model = None
         copy = workspace / "models" / f"unreadable-{zlib.crc32(path.read_bytes()):08x}.json"
@@ -300,7 +301,3 @@ def _read_json(path: Path) -> dict[str, Any] | None:
 def _write_json(path: Path, document: dict[str, Any]) -> None:
     with replacing(path) as scratch:
         scratch.write_text(json.dumps({"version": FORMAT_VERSION, **document}), encoding="utf-8")
-
-
-def _folder(workspace: Path, model_id: int) -> Path:
-    return workspace / "models" / f"{model_id:08x}"

@@ -12,7 +12,7 @@ from ambler.model import find_model, workspace_model
 from ambler.storage.ingest.logger import Logger
 from ambler.storage.store import Store
 from support import phones
-from support.feeds import DEVICE, capture, eventually, logged
+from support.feeds import DEVICE, capture, eventually, logged, session_frames, stored_samples
 from support.gestures import gesture_model, performed, with_gesture_renamed
 from support.models import to_q12
 
@@ -51,14 +51,10 @@ def test_a_gesture_is_stored_once_however_often_it_comes(host, model, tmp_path):
     assert ambler.events("1") == [(3, "gesture:left"), (7, "gesture:tick")]
 
     card = capture(tmp_path / "card.bin", [*windows(model, 2, 9), left, lost, tick])
-    assert host("import", card, "--model", model_file(model, tmp_path)).status == 0
+    model.save(tmp_path / "model.json")
+    assert host("import", card, "--model", tmp_path / "model.json").status == 0
     assert ambler.events("1") == [(3, "gesture:left"), (5, "gesture:up"), (7, "gesture:tick")]
     assert ambler.events(card, model) == ambler.events("1")
-
-
-def model_file(model, folder):
-    model.save(folder / "model.json")
-    return folder / "model.json"
 
 
 def test_a_gesture_between_two_wearers_belongs_to_only_one(host, model, tmp_path):
@@ -109,6 +105,14 @@ def test_gestures_are_exported_and_come_back_from_the_bin(host, model, tmp_path)
     assert host("recordings", "restore", "id:1").status == 0
     assert host("recordings", "export", "1", tmp_path / "e.csv", "--table", "events").status == 0
     assert (tmp_path / "e.csv").read_text() == "time_s,kind\n3.0,gesture:down\n"
+
+
+def test_logging_with_a_gestures_label_leaves_one_label_for_all_the_writes():
+    with Logger(label="gesture:wave") as logger:
+        for second in range(3):
+            logger.feed(b"".join(map(encode, session_frames(1, first=50 * second))))
+            eventually(lambda second=second: stored_samples() == 50 * (second + 1))
+    assert ambler.read("1").labels == (ambler.Span(0, 3, "gesture:wave"),)
 
 
 def test_a_phones_gestures_are_heard_live_as_they_are_found_later(model, monkeypatch):

@@ -372,5 +372,5 @@ class Logger:
             for start_us, end_us in ((from_us, first_us), (last_us, to_us))
             if start_us < end_us
         ]
-        self._store.labels.paint(recording, *spans)
+        self._store.labels.paint(recording, *spans, continuing=True)
         self._labelled_us[recording] = min(first_us, from_us), max(last_us, to_us)

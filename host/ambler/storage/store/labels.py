@@ -110,17 +110,20 @@ class Labels:
             sql.execute("UPDATE recordings SET revision = revision + 1 WHERE id = ?", (recording,))
         return revision + 1
 
-    def paint(self, recording: int, *spans: Span) -> int:
+    def paint(self, recording: int, *spans: Span, continuing: bool = False) -> int:
         """Labels each span, cutting back what was there; an empty activity only clears it.
 
         Where spans overlap, the last one given wins. Returns the revision, which stays as it was if
         nothing changed.
+
+        continuing: the spans lengthen the like labels that they touch, even those of a gesture.
         """
         with self._database.writing():
             entry = self._catalogue.get(recording)
             before, revision = self.get(recording)
             painted = uppermost([_to_paint(entry, span) for span in spans])
-            labels = _with(subtract(before, painted), [each for each in painted if each.activity])
+            new = [each for each in painted if each.activity]
+            labels = _with(subtract(before, painted), new, joins_gestures=continuing)
             if set(labels) == set(before):
                 return revision
             return self.replace(recording, labels, revision)
@@ -183,7 +186,7 @@ def _joined(labels: list[Label], activity: str) -> list[Label]:
     return join(own) + others
 
 
-def _with(labels: list[Label], new: list[Label]) -> list[Label]:
+def _with(labels: list[Label], new: list[Label], *, joins_gestures: bool) -> list[Label]:
     """The labels and the `new` ones, each of which absorbs the user's like labels that it touches.
 
     The new labels must overlap neither each other nor the rest.
@@ -196,7 +199,7 @@ def _with(labels: list[Label], new: list[Label]) -> list[Label]:
         continues = previous and previous.activity == label.activity and meet(previous, label)
         if (
             continues
-            and not gesture_name(label.activity)
+            and (joins_gestures or not gesture_name(label.activity))
             and (label in is_new or previous in is_new)
         ):
             joined[-1] = extend(joined[-1], label)
