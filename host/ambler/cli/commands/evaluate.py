@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
             omit_holdout=args.omit_holdout,
             model=model,
             features=args.features,
-            model_bytes=args.model_bytes,
+            model_bytes=args.model_bytes if given(args, "--model-bytes") else None,
             seed=args.seed,
             activities=tree,
             progress=progress,

@@ -29,13 +29,12 @@ from ambler.learning.streams import (
     turned_at_random,
     with_wearers_unified,
 )
-from ambler.learning.training.recipe import Recipe
+from ambler.learning.training.recipe import Recipe, size_limit
 from ambler.model import Model, find_model
 from ambler.parallel import check_jobs, run_tasks
 from ambler.progress import Progress, no_progress
 from ambler.signals.activities import load_tree, members
 from ambler.signals.recording import Recording
-from ambler_codegen.model import DEFAULT_MODEL_BYTES
 
 __all__ = ["Evaluation", "evaluate"]
 
@@ -53,7 +52,7 @@ def evaluate(
     rotate: bool = False,
     model: Model | str | Path | None = None,
     features: str = "default",
-    model_bytes: int = DEFAULT_MODEL_BYTES,
+    model_bytes: int | None = None,
     seed: int = 0,
     activities: Mapping[str, str] | None = None,
     progress: Progress = no_progress,
@@ -94,11 +93,11 @@ def evaluate(
             "--omit-holdout leaves out the very wearers that --split holdout tests. "
             "Name others with --test-wearers, or use another split."
         )
-    recipe = Recipe(features, model_bytes, seed, activities or load_tree())
-    if base is not None:
-        if split != "personal" or model is not None:
-            raise InputError("--base goes with --split personal, and without --model.")
-        recipe = replace(recipe, base=find_model(base))
+    if base is not None and (split != "personal" or model is not None):
+        raise InputError("--base goes with --split personal, and without --model.")
+    base = None if base is None else find_model(base)
+    recipe = Recipe(features, size_limit(model_bytes, base), seed, activities or load_tree())
+    recipe = replace(recipe, base=base)
     progress(0, "computing features")
     given = None if model is None else find_model(model)
     recordings = _with_wearers(recordings)
