@@ -12,7 +12,7 @@ from ambler.learning.cleaning import CLIP_SETS, clean_label
 from ambler.learning.evaluation.protocols import HeldOutStream
 from ambler.learning.evaluation.unscripted import whole_tests
 from ambler.learning.evaluation.wearers import holdout_wearers, wearers_by_dataset
-from ambler.learning.loose_labels import LOOSE_LABELS
+from ambler.learning.loose_labels import LOOSE_LABELS, SHUFFLING
 from ambler.learning.streams import dataset_of
 from ambler.learning.training import train
 from ambler.model import Model
@@ -21,6 +21,9 @@ from ambler.signals.recording import Recording
 from ambler.signals.sampling import RATE_HZ
 from ambler.timeline.look_ahead.evidence import Evidence, gather_evidence
 from ambler.timeline.tracking import track_blocks
+
+# Shuffling lies between standing and walking, and is not scored.
+_MEANINGS = {**PAIRS, **LOOSE_LABELS, SHUFFLING: ()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,9 @@ class Example:
     evidence: Evidence
     classes: tuple[str, ...]
     allowed: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.allowed)
 
 
 def cross_fitted_examples(recordings: Sequence[Recording]) -> list[Example]:
@@ -68,8 +74,7 @@ def _example(test: HeldOutStream, model: Model) -> Example:
     evidence = gather_evidence(track_blocks(stream.blocks(), Tracker(model)), model)
     classes = model.answers[: model.scored_answers]
     labels = [clean_label(dataset, test.position, label) for label in stream.activities]
-    meanings = PAIRS | LOOSE_LABELS
     # The empty label at the end is the one that an unlabelled sample selects.
-    allowed = np.array([np.isin(classes, meanings.get(label, [label])) for label in [*labels, ""]])
+    allowed = np.array([np.isin(classes, _MEANINGS.get(label, [label])) for label in [*labels, ""]])
     middles = np.rint((evidence.timeline.predictions.end_s - WINDOW_S / 2) * RATE_HZ).astype(int)
     return Example(dataset, test.position, evidence, classes, allowed[stream.bout[middles]])

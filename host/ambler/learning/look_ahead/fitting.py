@@ -11,6 +11,7 @@ from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
 from ambler.learning.look_ahead.examples import Example
+from ambler.learning.look_ahead.objective import Labels
 from ambler.learning.positions import ARM, CARRIED, site_of
 from ambler.signals.activities import PAIRS, POSTURES, STAIRS, UNKNOWN, WALKING
 from ambler.signals.recording import Floats
@@ -24,15 +25,13 @@ TIMED_SETS = ("harth", "har70", "lendt")
 _REAL_LIFE_SETS = (*TIMED_SETS, "us_tmd", "blake_watch")
 # A real day goes back and forth between these within seconds.
 _UPRIGHT = ("standing", WALKING, *PAIRS[STAIRS])
-# A label's weight grows with this power of its time: between an equal share and a real day's.
-_TIME_POWER = 0.5
 # These are added to the counts, so that a change that was never seen is still possible.
 _PRIOR_CHANGES, _PRIOR_STAYS = 0.6, 20
-# This is added to each label's probability, so that being right counts for more than being sure.
-_LEAST_LIKELIHOOD = 0.3
 # Long bouts fill most of a day, so a free fit gains a little by never allowing a short one.
-# Within these ranges, a clear bout of a few seconds still outweighs the costs of its changes.
-_WEIGHT_RANGE, _SCALE_RANGE, _BIAS_RANGE = (0.15, 1), (0.3, 1.3), (-1, 1)
+# Within these ranges a clear bout of some seconds outweighs the costs of its changes, and the
+# flicker of a still pose does not.
+_STILL_WEIGHT_RANGE, _MOVING_WEIGHT_RANGE = (0.15, 0.25), (0.3, 1)
+_SCALE_RANGE, _BIAS_RANGE = (0.3, 1.3), (-0.7, 0.7)
 # An arm that is taken for a leg would be called lying, which is worse than missing a roll.
 _ARM_WEIGHT = 5
 _DECIMALS = 4
@@ -107,23 +106,27 @@ def _counted_costs(examples: Sequence[Example]) -> Floats:
 
 
 def _best_scaled(counted: Constants, examples: Sequence[Example]) -> Constants:
-    """Fits the weights, the biases and the scales of the costs, to make the labels most likely."""
+    """Fits the weights, the biases and the scales of the costs, for the best expected F1."""
     probabilities = np.concatenate([each.evidence.probabilities for each in examples])
     probabilities = probabilities.astype(np.float32)
     moving = np.concatenate([each.evidence.moving for each in examples])
     links = np.concatenate([np.r_[_links(each), np.uint8(Link.GAP)] for each in examples])[:-1]
-    allowed = np.concatenate([each.allowed for each in examples]).astype(np.float32)
-    window_weights = _window_weights(examples)
+    labels = Labels(examples)
     # Only the differences between biases count, so walking's stays at zero. Stairs share one.
     owners = [STAIRS if name in PAIRS[STAIRS] else name for name in counted.activities]
     biased = [name for name in dict.fromkeys(owners) if name not in (WALKING, UNKNOWN)]
     is_upright = np.isin(counted.activities, _UPRIGHT)
     both_upright = np.outer(is_upright, is_upright)
-    sizes = (2, 3, len(POSTURES), len(biased))
-    bounds = np.repeat([_WEIGHT_RANGE, _SCALE_RANGE, _BIAS_RANGE, _BIAS_RANGE], sizes, axis=0)
+    bounds = np.array(
+        [_STILL_WEIGHT_RANGE, _MOVING_WEIGHT_RANGE]
+        + [_SCALE_RANGE] * 3
+        + [_BIAS_RANGE] * (len(POSTURES) + len(biased))
+    )
 
     def scaled(parameters: Floats) -> Constants:
-        weights, scales, still_biases, moving_biases = np.split(parameters, np.cumsum(sizes)[:-1])
+        weights, scales, still_biases, moving_biases = np.split(
+            parameters, [2, 5, 5 + len(POSTURES)]
+        )
         still_weight, moving_weight = weights.tolist()
         still_scale, moving_scale, upright_scale = scales
         moving_costs = counted.moving_costs * np.where(both_upright, upright_scale, moving_scale)
@@ -143,45 +146,14 @@ def _best_scaled(counted: Constants, examples: Sequence[Example]) -> Constants:
 
     def loss(parameters: Floats) -> float:
         decoded = decode(probabilities, examples[0].classes, moving, links, scaled(parameters))
-        likelihood = np.einsum("wc,wc->w", decoded, allowed)
-        return float(window_weights @ -np.log(likelihood + _LEAST_LIKELIHOOD))
+        return -labels.expected_f1(decoded)
 
     # The gradient's step must be well above the rounding of 32-bit numbers.
     options = {"eps": 0.01, "maxiter": 20}
     best = minimize(loss, bounds.mean(axis=1), method="L-BFGS-B", bounds=bounds, options=options)
     constants = scaled(best.x)
     decoded = decode(probabilities, examples[0].classes, moving, links, constants)
-    reliabilities = _reliabilities(decoded, allowed, window_weights)
-    return replace(constants, reliabilities=reliabilities.tolist())
-
-
-def _reliabilities(
-    decoded: NDArray[np.floating], allowed: NDArray[np.floating], weights: Floats
-) -> Floats:
-    """For each class, how often it is right over how probable it was said to be, at most 1."""
-    named, classes = decoded.argmax(axis=1), decoded.shape[1]
-    right = np.bincount(named, weights * allowed[np.arange(len(named)), named], classes)
-    expected = np.bincount(named, weights * decoded.max(axis=1), classes)
-    # No label allows `unknown`, so nothing is known of how often it is right.
-    return np.minimum(np.divide(right, expected, out=np.ones(classes), where=right > 0), 1)
-
-
-def _window_weights(examples: Sequence[Example]) -> Floats:
-    """The weight of each window. A data set and position weighs the same however long it is."""
-    sources = [(each.dataset, each.position) for each in examples]
-    source = np.repeat(
-        [sources.index(each) for each in sources], [len(each.allowed) for each in examples]
-    )
-    allowed = np.concatenate([each.allowed for each in examples])
-    label = allowed @ 2 ** np.arange(allowed.shape[1])
-    weights = np.zeros(len(label))
-    for number in np.unique(source).tolist():
-        rows = (source == number) & (label > 0)
-        if rows.any():
-            _, which, windows = np.unique(label[rows], return_inverse=True, return_counts=True)
-            own = windows[which] ** (_TIME_POWER - 1)
-            weights[rows] = own / own.sum()
-    return weights / weights.sum()
+    return replace(constants, reliabilities=labels.reliabilities(decoded).tolist())
 
 
 def _arm_rule(examples: Sequence[Example]) -> tuple[float, dict[str, float]]:
