@@ -55,6 +55,14 @@ def rolled(accel, walk, degrees):
     return Rotation.from_rotvec(upright * degrees, degrees=True).apply(accel)
 
 
+def leaning(accel, walk, degrees):
+    """The samples of a rest, tilted to lie at this angle from the upright."""
+    upright, rest = walk.mean(axis=0), accel.mean(axis=0)
+    hinge = np.cross(upright, rest)
+    tilt = Rotation.from_rotvec(hinge / np.linalg.norm(hinge) * degrees, degrees=True)
+    return Rotation.align_vectors(tilt.apply(upright), rest)[0].apply(accel)
+
+
 def mostly(rows, start_s, end_s):
     """The activity of nearly all the rows between two times, or "mixed"."""
     names = [row.activity for row in rows if start_s + 4 < row.end_s < end_s - 2]
@@ -110,7 +118,8 @@ def test_a_device_that_is_put_on_another_way_is_right_before_its_next_walk():
 
 
 def test_a_roll_onto_the_side_names_the_whole_rest_lying(datasets):
-    walk, level, stand = real("walking"), real("sitting"), real("standing")
+    walk, stand = real("walking"), real("standing")
+    level = leaning(real("sitting"), walk, 68)
 
     def found(degrees):
         rest = [level, rolled(level, walk, degrees), level]
@@ -122,10 +131,8 @@ def test_a_roll_onto_the_side_names_the_whole_rest_lying(datasets):
 
 
 def test_a_wrist_that_turns_over_has_not_rolled(datasets):
-    walk, rest = real("walking", "wrist"), real("sitting", "wrist")
-    upright = walk.mean(axis=0)
-    sideways = np.cross(upright, rest.mean(axis=0))
-    level = Rotation.align_vectors(np.cross(sideways, upright), rest.mean(axis=0))[0].apply(rest)
+    walk = real("walking", "wrist")
+    level = leaning(real("sitting", "wrist"), walk, 90)
     recording = joined(walk, level, rolled(level, walk, 90), walk)
     findings = track_blocks(to_stream(recording)[1].blocks(), Tracker(shipped()))
     evidence = look_ahead.gather_evidence(findings, shipped())
