@@ -6,6 +6,9 @@
 #include "ambler_direction.h"
 #include "ambler_integer.h"
 #include "ambler_kernels.h"
+#include "ambler_model.h"
+
+#if AMBLER_GESTURES
 
 /* Motion must pass the noise by this much to be movement: 0.025 g. */
 #define LEAST_MOTION_Q14 400
@@ -237,3 +240,5 @@ void ambler_movements_forget(AmblerMovements *movements) {
     movements->length = 0;
     movements->recent_q14 = movements->noise_q14;
 }
+
+#endif

@@ -192,7 +192,8 @@ def timeline_of_findings(findings: Iterable[TimedFindings], model: Model) -> Tim
     ends_s: list[Floats] = [np.empty(0)]
     answers, confidences = [np.empty(0, np.uint8)], [np.empty(0, np.uint8)]
     events, edges_s = [], []
-    gestures, gestures_s = [np.empty(0, GESTURE)], [np.empty(0)]
+    gestures = [np.empty(0, GESTURE)]
+    gestures_s: list[Floats] = [np.empty(0)]
     # Features and probabilities are let go block by block, since a week of them is large.
     for found in findings:
         ends_s.append(found.window_ends_s)
