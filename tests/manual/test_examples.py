@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import ambler
 from ambler import locations
@@ -63,14 +64,17 @@ def shows(shown, printed):
     return re.match(pattern, printed) is not None
 
 
-def test_the_tutorial_prints_what_it_shows(tmp_path):
+@pytest.mark.parametrize(
+    ("page", "stand_in"),
+    [("docs/tutorial.md", "phones.py"), ("docs/gesture-tutorial.md", "gesturing_phone.py")],
+)
+def test_a_tutorial_prints_what_it_shows(tmp_path, page, stand_in):
     tool("avr-gcc")
-    page = "docs/tutorial.md"
     steps = code(page, "sh")
     assert [kind for kind, _ in blocks(page)] == ["sh", "text"] * len(steps)
     phone = Path(__file__).with_name("with_phone.sh").read_text()
     script = phone + f"echo '{_END_OF_STEP}'\n".join(steps)
-    output = shell(script, tmp_path, STAND_IN=str(ROOT / "tests/support/phones.py"))
+    output = shell(script, tmp_path, STAND_IN=str(ROOT / "tests/support" / stand_in))
     for shown, printed in zip(code(page, "text"), output.split(f"{_END_OF_STEP}\n"), strict=True):
         assert shows(shown, printed), f"The tutorial shows:\n{shown}\nIt printed:\n{printed}"
 

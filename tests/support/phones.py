@@ -1,6 +1,7 @@
 """Stand-ins for the two phone apps, written from their documentation. The motion is synthetic.
 
-As a program, it plays Sensor Logger: `python tests/support/phones.py URL ACTIVITY SECONDS`.
+As a program, it plays Sensor Logger: `python tests/support/phones.py URL LABEL`. It sends 40 s
+of that activity, or of shaking if LABEL is empty.
 """
 
 import json
@@ -44,9 +45,12 @@ class SensorLogger:
         self.start_ns = round(start_utc * 1e6) * 1000
         self.session = str(uuid.uuid4())
 
+    def accel_g(self, time_s):
+        return accel_g(time_s, self.activity)
+
     def entries(self, from_s, to_s):
         time_s = np.arange(round(from_s * self.rate_hz), round(to_s * self.rate_hz)) / self.rate_hz
-        total, gravity = G * accel_g(time_s, self.activity), G * gravity_g(time_s)
+        total, gravity = G * self.accel_g(time_s), G * gravity_g(time_s)
         sign = -1 if self.platform == "ios" else 1
         sensors = {
             "accelerometer": (time_s, sign * (total - gravity)),
@@ -211,6 +215,6 @@ class _PhyphoxHandler(BaseHTTPRequestHandler):
 
 
 if __name__ == "__main__":
-    url, activity, seconds = sys.argv[1], sys.argv[2], float(sys.argv[3])
+    url, activity, seconds = sys.argv[1], sys.argv[2] or "shaking", 40
     app = SensorLogger(start_utc=time.time() - seconds, activity=activity)
     post_all(url, app.messages(seconds, every_s=1))

@@ -55,7 +55,7 @@ def _gesture_counts(held_out: HeldOutGestures) -> Finding:
         counts = each.labels, each.caught, each.confused, each.missed, each.twice
         rows.append([name, *map(str, counts), _counted(each.confused_with)])
     caught = sum(each.caught for each in score.gestures.values())
-    headline = f"Caught {caught:,} of {score.labels:,} repeats ({caught / score.labels:.0%})."
+    headline = f"Caught {caught:,} of {score.labels:,} repeats ({caught / score.labels:.1%})."
     return Finding("Gestures, held out", f"{headline} {held_out.method}", rows)
 
 

@@ -9,7 +9,7 @@ from ambler.learning.evaluation.held_out_gestures import (
     cross_validate,
     unscored_gestures,
 )
-from ambler.learning.gestures import LeftOut, add_gestures, has_gestures, without_gestures
+from ambler.learning.gestures import LeftOut, add_gestures, for_activities, has_gestures
 from ambler.learning.gestures.finding import find_examples
 from ambler.learning.training.data import TrainingData
 from ambler.model import Model
@@ -45,17 +45,13 @@ def gesture_recordings(data: TrainingData) -> list[Recording]:
 
 
 def activity_data(data: TrainingData) -> TrainingData:
-    """The data without labels of gestures, and without the recordings that have no others."""
-
-    def is_kept(recording: Recording) -> bool:
-        return not recording.labels or bool(without_gestures(recording).labels)
-
-    own = [number for number, each in enumerate(data.own) if is_kept(each)]
-    return TrainingData(
-        [without_gestures(each) for each in data.public if is_kept(each)],
-        [without_gestures(data.own[number]) for number in own],
-        [data.entries[number] for number in own],
-    )
+    """The data that the activities are trained on, which has no label of a gesture."""
+    own, entries = [], []
+    for recording, entry in zip(data.own, data.entries, strict=True):
+        for kept in for_activities([recording]):
+            own.append(kept)
+            entries.append(entry)
+    return TrainingData(for_activities(data.public), own, entries)
 
 
 def run_gestures(

@@ -13,7 +13,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ambler import locations
-from ambler.core.window import WINDOW_S
 from ambler.learning.advice import advise, advise_on_gestures
 from ambler.learning.evaluation.comparison import EarlierScore, HeldOutResult
 from ambler.learning.evaluation.earlier import (
@@ -26,8 +25,7 @@ from ambler.learning.evaluation.new_classes import NewClassCost, new_class_costs
 from ambler.learning.evaluation.unscored import unscored_classes
 from ambler.learning.evaluation.validation import OWN_TITLE, hold_out
 from ambler.learning.gesture_run import GestureRun, activity_data, gesture_recordings, run_gestures
-from ambler.learning.streams import longest_unbroken_s
-from ambler.learning.training import require_a_window, train_by, untrained
+from ambler.learning.training import holds_a_window, require_a_window, train_by, untrained
 from ambler.learning.training.copies import without_copies
 from ambler.learning.training.data import TrainingData, gather
 from ambler.learning.training.directions import directional_labels
@@ -172,8 +170,7 @@ def _run_with_gestures(
 ) -> TrainingRun:
     """Trains the activities, if their labels teach anything, and then adds the gestures."""
     of_activities = activity_data(data)
-    lengths_s = longest_unbroken_s([*of_activities.public, *of_activities.own])
-    has_activities = any(length_s >= WINDOW_S for length_s in lengths_s.values())
+    has_activities = holds_a_window([*of_activities.public, *of_activities.own])
     if has_activities:
         run = _run_activities(request, base, of_activities, earlier, part(progress, 0, 0.7))
     else:
