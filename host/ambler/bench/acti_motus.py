@@ -1,6 +1,7 @@
 """Runs Acti-Motus, a classifier for the thigh, which is told the sensor's maker and way up."""
 
 import logging
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,13 @@ PACKAGE = "actimotus"
 POSITION = "thigh"
 # Each matrix turns a data set's axes into those that Acti-Motus expects.
 _NTNU_AXES = np.diag([-1, -1, 1])
-_AXES = {"harth": _NTNU_AXES, "har70": _NTNU_AXES, "lendt": [[-1, 0, 0], [0, 0, 1], [0, -1, 0]]}
-_VENDORS = {"harth": "Other", "har70": "Other", "lendt": "Sens"}
+_SENS_AXES = np.array([[-1, 0, 0], [0, 0, 1], [0, -1, 0]])
+_AXES = {"harth": _NTNU_AXES, "har70": _NTNU_AXES, "lendt": _SENS_AXES}
+_VENDORS: dict[str, Literal["Sens", "Other"]] = {
+    "harth": "Other",
+    "har70": "Other",
+    "lendt": "Sens",
+}
 _OUR_NAMES = {
     "lie": "lying",
     "sit": "sitting",
@@ -36,7 +42,7 @@ def activities_at(times_s: Floats, recording: Recording, dataset: str) -> NDArra
 
     logging.getLogger(PACKAGE).setLevel(logging.ERROR)
     index = _START + pd.to_timedelta(recording.time, unit="s")
-    samples = pd.DataFrame(recording.accel @ np.transpose(_AXES[dataset]), index=index)
+    samples = pd.DataFrame(recording.accel @ _AXES[dataset].T, index=index)
     features = actimotus.Features().compute(samples)
     found, _ = actimotus.Activities(vendor=_VENDORS[dataset]).compute(features)
     nearest = found.index.get_indexer(_START + pd.to_timedelta(times_s, unit="s"), "nearest")

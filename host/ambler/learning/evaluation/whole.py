@@ -49,7 +49,7 @@ class _TrackedStream:
 
     predicted: NDArray[np.str_]
     unsmoothed: NDArray[np.str_]
-    confidence: NDArray[np.float64]
+    confidence: NDArray[np.floating]
     last_sample: NDArray[np.int64]
     steps: NDArray[np.intp]
     falls: NDArray[np.intp]
