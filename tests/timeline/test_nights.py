@@ -93,6 +93,23 @@ def test_an_evening_of_quiet_sitting_is_no_part_of_the_night():
     assert timeline.sleep.periods_s[0, 0] > 7200
 
 
+def restless(seconds, tilt_degrees):
+    """A sleeper who twitches for 4 s in every minute, but for one calm of six minutes."""
+    minute = [part(4, tilt_degrees, 0.1), part(56, tilt_degrees)]
+    return [*minute * (seconds // 60 - 6), part(360, tilt_degrees)]
+
+
+def test_a_night_with_a_twitch_every_minute_is_still_a_night():
+    timeline = day(walk(), *[each for n in range(7) for each in restless(3600, 80 * (n % 2))])
+    assert minutes(timeline, "lying") == pytest.approx(420, abs=2)
+    assert np.diff(timeline.sleep.asleep_s).sum() > 3.5 * 3600
+
+
+def test_two_fidgety_hours_on_a_sofa_are_not_a_night():
+    timeline = day(walk(), *[each for n in range(5) for each in restless(1800, 80 * (n % 2))])
+    assert minutes(timeline, "lying") == 0
+
+
 def test_a_gap_in_the_night_is_not_asleep():
     sleep = day(*night(), gap_at=10_000).sleep
     assert len(sleep.periods_s) == 1

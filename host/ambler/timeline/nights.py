@@ -9,9 +9,10 @@ from ambler.core.events import Kind
 from ambler.model import Model
 from ambler.signals.activities import LYING, NOT_WORN, ON_FOOT, lineage, read_tree
 from ambler.signals.recording import Floats
+from ambler.timeline.bed import Pages, find_stays
 from ambler.timeline.epochs import Epochs
 from ambler.timeline.recording import Predictions, Sleep, Timeline
-from ambler.timeline.sleep import Pages, SleepWeights, find_sleep, shipped_weights
+from ambler.timeline.sleep import SleepWeights, pages_asleep, shipped_weights
 from ambler.timeline.stillness import runs
 from ambler.timeline.wear import unworn as unworn
 
@@ -37,14 +38,15 @@ def with_wear_and_sleep(
     worn = ~not_worn & ~_named(predictions, NOT_WORN, tree)
 
     pages = Pages.of(epochs, predictions.end_s, worn)
-    up = _up_and_about(timeline, tree)
-    stays, pages_asleep = find_sleep(pages, up, weights or shipped_weights())
+    up = up_and_about(timeline, tree)
+    stays_pages = find_stays(pages, up)
+    stays = [pages.rows_of(each) for each in stays_pages]
     in_bed = np.zeros(len(epochs), bool)
     for rows in stays:
         in_bed[rows] = True
     in_bed &= worn & ~up
     asleep = np.zeros(len(epochs), bool)
-    asleep[pages.rows[pages_asleep]] = True
+    asleep[pages.rows[pages_asleep(pages, stays_pages, weights or shipped_weights())]] = True
 
     predictions = _renamed(predictions, not_worn, NOT_WORN)
     predictions = _renamed(predictions, in_bed & ~_named(predictions, LYING, tree), LYING)
@@ -58,7 +60,7 @@ def _named(predictions: Predictions, activity: str, tree: dict[str, str]) -> NDA
     return np.array(is_under, bool)[predictions.answer]
 
 
-def _up_and_about(timeline: Timeline, tree: dict[str, str]) -> NDArray[np.bool_]:
+def up_and_about(timeline: Timeline, tree: dict[str, str]) -> NDArray[np.bool_]:
     """The rows of walks, and of short stays between two walks, as in a bathroom."""
     end_s = timeline.predictions.end_s
     on_foot = runs(_named(timeline.predictions, ON_FOOT, tree))

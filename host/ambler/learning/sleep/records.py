@@ -6,14 +6,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ambler.core.window import HOP_SAMPLES
 from ambler.learning.evaluation.wearers import holdout_wearers
 from ambler.model import Model
 from ambler.readers import datasets
 from ambler.signals.recording import Recording, Span
-from ambler.signals.sampling import device_blocks, stretches
 from ambler.timeline.epochs import Epochs
-from ambler.timeline.recording import Timeline, timeline_of_samples
+from ambler.timeline.look_ahead import decoded_timeline
+from ambler.timeline.look_ahead.evidence import gather_evidence
+from ambler.timeline.recording import Timeline
+from ambler.timeline.tracking import track_recording
 
 NIGHT_SET = "ichi14"
 # The set also labels movement, which may be either of these. It is neither fitted nor scored.
@@ -22,7 +23,7 @@ ASLEEP, AWAKE = "other:sleep", "other:awake_in_psg"
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """One recording's timeline as the device gives it, with its epochs and its labels.
+    """One recording's decoded timeline, with its epochs and its labels.
 
     is_test: true for every fourth wearer of a set, whom nothing is fitted to.
     """
@@ -36,14 +37,8 @@ class Record:
 
     @classmethod
     def of(cls, recording: Recording, model: Model, *, is_test: bool = False) -> Self:
-        # The first second after a gap ends no window.
-        epochs = Epochs.joined(
-            [
-                Epochs.of_block(block, max(len(block.accel_q12) // HOP_SAMPLES - 1, 0))
-                for block in stretches(device_blocks([recording], accel_only=True))
-            ]
-        )
-        timeline = timeline_of_samples([recording], model)
+        evidence = gather_evidence(track_recording([recording], model), model)
+        timeline, epochs = decoded_timeline(evidence, model), evidence.epochs
         return cls(
             recording.wearer, recording.position, timeline, epochs, recording.labels, is_test
         )

@@ -39,13 +39,20 @@ def timeline_of_evidence(
     evidence: Evidence, model: Model, constants: Constants | None = None
 ) -> Timeline:
     """The timeline that the evidence supports. `constants` replaces the shipped ones."""
+    return with_wear_and_sleep(decoded_timeline(evidence, model, constants), evidence.epochs, model)
+
+
+def decoded_timeline(
+    evidence: Evidence, model: Model, constants: Constants | None = None
+) -> Timeline:
+    """The timeline with its activities decoded, but with no unworn time or sleep yet."""
     timeline = replace(evidence.timeline, looked_ahead=True)
     if not len(evidence.epochs):
         return timeline
     answer, confidence_255 = _decoded_answers(evidence, model, constants or shipped_constants())
     answer = with_running(answer, timeline.predictions.answer, model)
     predictions = replace(timeline.predictions, answer=answer, confidence_255=confidence_255)
-    return with_wear_and_sleep(replace(timeline, predictions=predictions), evidence.epochs, model)
+    return replace(timeline, predictions=predictions, spans=predictions.spans())
 
 
 def _decoded_answers(
