@@ -8,12 +8,12 @@ import socket
 import tempfile
 import threading
 import time
-from collections.abc import Collection
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
 
 from ambler.chips import DEFAULT_CHIP, chip_answering
 from ambler.device import settings
+from ambler.device.build import Image
 from ambler.device.project import image_for
 from ambler.errors import InputError
 from ambler.frames.commands import DATA_BYTES, Command, encode_command
@@ -82,21 +82,20 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     For `host calibrate` it is rested and turned as asked, unless its motion does that already.
 
     motion: played over and over; by default synthetic walking, jogging, standing and sitting.
+    model: the model to build the firmware around, or an image that is built already.
     speed: simulated seconds in a real one.
     card: a disk image; see `ambler.simulator.card_image`.
     eeprom: the `eeprom()` of an earlier run, to be the same device again.
-    without: the parts to leave out of the firmware, as for `export`.
     parts: as for `Shield.set`. The firmware gets the driver for the sensor that they name.
     """
 
     def __init__(
         self,
         motion: Motion | Recording | None = None,
-        model: Model | str | Path | None = None,
+        model: Model | Image | str | Path | None = None,
         speed: float = 1.0,
         card: Path | None = None,
         eeprom: bytes = b"",
-        without: Collection[str] = (),
         **parts: int,
     ) -> None:
         require_simulator()
@@ -107,7 +106,10 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
             motion = motion_from(device_blocks([motion]))
         chip = chip_answering(parts.get("sensor_id", 0), parts.get("sensor_address", 0x68))
         driver = chip.name if chip else DEFAULT_CHIP
-        image = image_for(find_model(model), sensor_chip=driver, without=without)
+        if isinstance(model, Image):
+            image = model
+        else:
+            image = image_for(find_model(model), sensor_chip=driver)
         self._motion = motion
         self._poses_when_asked = not rests_on_six_sides(motion)
         self._posing = False

@@ -56,6 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ambler import sources
     from ambler.chips import chip_named
+    from ambler.device.project import image_for
     from ambler.model import find_model
     from ambler.simulator.card_image import make_card_image
     from ambler.simulator.simavr import require_simulator
@@ -72,9 +73,8 @@ def run(args: argparse.Namespace) -> None:
     if args.card and not args.card.exists():
         make_card_image(args.card)
     model = find_model(args.model, args.workspace)
-    with VirtualDevice(
-        recording, model, args.speed, args.card, b"", args.without, **parts
-    ) as device:
+    image = image_for(model, sensor_chip=args.sensor_chip, without=args.without)
+    with VirtualDevice(recording, image, args.speed, args.card, b"", **parts) as device:
         if args.send_to is not None:
             device.send_to("127.0.0.1", args.send_to)
         options.report(args, {"port": device.port}, device.port)
