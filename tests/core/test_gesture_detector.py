@@ -12,6 +12,7 @@ from ambler.bench import meter
 from ambler.core.gestures import distances, movements
 from ambler.core.tracker import Tracker
 from ambler.learning.gestures import score_gestures
+from ambler.learning.gestures.finding import ending_in_rest
 from ambler.signals.sampling import to_counts
 from ambler_codegen import Gestures, render_header
 from support.gestures import NAMES, gesture_model, performed
@@ -51,6 +52,14 @@ def test_a_mirrored_gesture_that_was_not_taught_does_not_fire():
     only_left = gesture_model(1)
     score = score_gestures(only_left, [performed(["left", "right"] * 5, seed=1)])
     assert (score.gestures["left"].caught, score.gestures["right"].missed) == (5, 5)
+
+
+def test_a_hand_that_tilts_slowly_is_at_rest():
+    # The tilting takes half a second to reach 20 degrees a second.
+    degrees_a_second = np.interp(np.arange(150), [0, 25], [0, 20])
+    tilt = np.radians(np.cumsum(degrees_a_second) / 50 - 25)
+    accel_g = np.column_stack([np.sin(tilt), 0 * tilt, np.cos(tilt)])
+    assert not len(movements(ending_in_rest(to_counts(accel_g))))
 
 
 def test_batches_of_any_size_give_the_same_gestures():

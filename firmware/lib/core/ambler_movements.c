@@ -13,9 +13,12 @@
 /* Motion must pass the noise by this much to be movement: 0.025 g. */
 #define LEAST_MOTION_Q14 400
 #define MOST_NOISE_Q14 1600
-/* The noise's estimate rises by this at each point of a movement, so that steady shaking or a slow
- * turn comes to count as rest. */
+/* The noise's estimate rises by this at each point of a movement, so that steady shaking comes to
+ * count as rest. */
 #define NOISE_RISE_Q14 5
+/* This much of the gap between the filters can be put down to a steady tilting, of about 7 degrees
+ * a second. More would delay the end of a gesture, since the estimate is slow to fall back. */
+#define MOST_DRIFT_Q10 16
 /* A longer rest than this separates two movements for good. */
 #define LONGEST_PAUSE_POINTS 40
 /* The trace then holds 15 s. A movement that needs more is too long to describe. */
@@ -33,7 +36,8 @@ AMBLER_OUT_OF_LINE uint16_t ambler_difference(const int8_t *a, const int8_t *b, 
     return sum;
 }
 
-/* Updates two low-pass filters with the latest point, and returns how far apart they are. */
+/* Updates two low-pass filters with the latest point, and returns how far apart they are. A hand
+ * that tilts slowly holds them a steady distance apart, which is followed and left out. */
 static int16_t measure_motion(AmblerMovements *movements) {
     uint16_t motion_q10 = 0;
     for (uint8_t axis = 0; axis < 3; axis++) {
@@ -46,7 +50,14 @@ static int16_t measure_motion(AmblerMovements *movements) {
         }
         movements->fast_q10[axis] = fast;
         movements->slow_q10[axis] = slow;
-        motion_q10 += (uint16_t)abs(fast - slow);
+        const int8_t drift = movements->drift_q10[axis];
+        const int16_t gap = fast - slow - drift;
+        if (gap > 0 && drift < MOST_DRIFT_Q10) {
+            movements->drift_q10[axis]++;
+        } else if (gap < 0 && drift > -MOST_DRIFT_Q10) {
+            movements->drift_q10[axis]--;
+        }
+        motion_q10 += (uint16_t)abs(gap);
     }
     movements->started = true;
     return (int16_t)((motion_q10 < 2047 ? motion_q10 : 2047) * 16);

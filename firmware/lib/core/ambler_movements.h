@@ -27,6 +27,7 @@ typedef struct {
 /* All zero is a valid start. "Motion" is how fast the acceleration changes, in g. */
 typedef struct {
     int16_t point_q10[3], fast_q10[3], slow_q10[3];
+    int8_t drift_q10[3]; /* the steady part of the gap between the fast and the slow filter */
     bool half_a_point, started, moving;
     uint8_t rest_points;  /* since the motion was last above the threshold */
     int16_t peak_q14;     /* the most motion in the latest movement */
