@@ -16,7 +16,6 @@ from ambler.model import Model
 from ambler.signals.recording import Recording
 from ambler.storage import lookup
 from ambler.storage.ingest.naming import KnownModels
-from ambler.storage.ingest.staging import StagingNotes, stage_frames
 from ambler.storage.store import Entry, Store
 from ambler.storage.timelines import in_unix_time, stored_timeline
 from ambler.timeline.look_ahead import timeline_looking_ahead
@@ -98,6 +97,9 @@ def timelines_as_stored(
                 timeline = stored_timeline(store, entry, model, look_ahead=look_ahead)
                 yield store, entry, replace(timeline, wearer=options.wearer or entry.wearer)
             return
+        # Staging loads Parquet's library, which is slow to import and which no other SOURCE needs.
+        from ambler.storage.ingest.staging import StagingNotes, stage_frames
+
         with Store(temporary=True) as scratch:
             models = KnownModels(model, workspace)
             clock_ratios, _ = stage_frames(scratch, path, options, models, store, StagingNotes())

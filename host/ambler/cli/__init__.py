@@ -87,6 +87,8 @@ def _spare_the_processor() -> None:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     # Python would search every imported object for garbage at exit, when memory is freed anyway.
     atexit.register(gc.freeze)
+    # Imports make many objects and no garbage, so it is searched for less often than by default.
+    gc.set_threshold(20_000)
 
 
 def _is_closed_pipe(error: OSError) -> bool:
