@@ -11,7 +11,7 @@ from ambler import locations
 from ambler.bench import meter
 from ambler.core.gestures import distances, movements
 from ambler.core.tracker import Tracker
-from ambler.learning.gestures import score_gestures
+from ambler.learning.gestures import add_gestures, score_gestures
 from ambler.learning.gestures.finding import ending_in_rest
 from ambler.signals.sampling import to_counts
 from ambler_codegen import Gestures, render_header
@@ -48,10 +48,13 @@ def test_each_gesture_fires_once_under_its_name_within_a_second(manner):
     assert 0 < min(score.delays_s) <= max(score.delays_s) < 1
 
 
-def test_a_mirrored_gesture_that_was_not_taught_does_not_fire():
-    only_left = gesture_model(1)
-    score = score_gestures(only_left, [performed(["left", "right"] * 5, seed=1)])
-    assert (score.gestures["left"].caught, score.gestures["right"].missed) == (5, 5)
+@pytest.mark.parametrize(
+    ("taught", "mirrored"), [("left", "right"), ("up", "down"), ("clockwise", "anticlockwise")]
+)
+def test_a_mirrored_gesture_that_was_not_taught_does_not_fire(taught, mirrored):
+    model = add_gestures(shipped(), [performed([taught] * 5)]).model
+    score = score_gestures(model, [performed([taught, mirrored] * 5, seed=1)])
+    assert (score.gestures[taught].caught, score.gestures[mirrored].missed) == (5, 5)
 
 
 def test_a_hand_that_tilts_slowly_is_at_rest():

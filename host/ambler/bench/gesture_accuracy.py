@@ -55,9 +55,24 @@ def gestures(base: Model) -> dict[str, Any]:
             title: _percentages(score) | {"false_triggers_an_hour": false_triggers[title]}
             for title, score in scores.items()
         },
+        "untaught_fired_percent": _untaught_fired_percent(base),
         "wrist_wearers": len(test_wearers),
         "wrist_hours": sum(each.duration_s for each in wrists) / 3600,
     }
+
+
+def _untaught_fired_percent(base: Model) -> dict[str, float]:
+    """For each set, how often a model of one gesture fires when any of the others is made."""
+    percentages = {}
+    for name in GESTURE_SETS:
+        clips, score = clips_of(_recordings(name)), GestureScore()
+        first, later = _first_few(clips)
+        for label in sorted({clip.label for clip in clips}):
+            taught = as_stream([clip for clip in first if clip.label == label])
+            untaught = as_stream([clip for clip in later if clip.label != label])
+            score_gestures(add_gestures(base, [taught]).model, [untaught], into=score)
+        percentages[name] = 100 - _percentages(score)["missed"]
+    return percentages
 
 
 def as_stream(clips: Sequence[Clip]) -> Recording:

@@ -180,6 +180,10 @@ def _gestures(gestures: Result) -> Iterator[str]:
         rows.append([title, str(trial["labels"]), *shares, f"{trial['latest_s']:.2f}", rates])
     header = ["", "Made", *map(str.capitalize, outcomes), "Latest, s", "False triggers an hour"]
     yield _table(header, rows)
+    fired = gestures["untaught_fired_percent"]
+    yield "A model of one gesture fires on the set's other gestures: " + ", ".join(
+        f"{name} {percent:.0f} %" for name, percent in fired.items()
+    )
 
 
 def _sleep(sleep: Result) -> Iterator[str]:

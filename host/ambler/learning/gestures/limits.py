@@ -1,4 +1,4 @@
-"""Decides which movements pass for a gesture, so that everyday ones seldom do.
+"""Decides which movements pass for a gesture, so that everyday and untaught ones seldom do.
 
 Distance from a template is not enough for a simple stroke, which many everyday movements are near.
 So each gesture also gets weights, which score the ways in which those differ from its examples.
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ambler.core.gestures import distances
 from ambler.learning.gestures.finding import Descriptions
-from ambler.learning.gestures.variants import varied
+from ambler.learning.gestures.variants import untaught_gestures, varied
 from ambler.signals.recording import Floats
 from ambler_codegen.gestures import WEIGHT_SHIFT, Pattern
 
@@ -23,7 +23,11 @@ FALSE_TRIGGERS_AN_HOUR = 0.8
 _TIGHTEST, _LOOSEST = 700, 1600
 _DISTANCE_A_LOGIT = 100
 _UNSEEN_VARIATION = 120
-_VARIANTS = _NEAREST_OTHERS = 1500
+_VARIANTS = _NEAREST_OTHERS = _UNTAUGHT = 1500
+# Firing on an untaught gesture costs this much, where missing a taught one costs 1.
+_UNTAUGHT_COST = 0.5
+# In the regression, an untaught gesture weighs this much, where a variant weighs 1.
+_UNTAUGHT_IMPORTANCE = 0.3
 # The weights' penalty, as the precision of a Gaussian prior on logits for each count.
 _SHRINKAGE = 40_000
 _NEWTON_STEPS = 8
@@ -46,6 +50,7 @@ class _Scores(NamedTuple):
     centre: float
     of_variants: Floats
     of_others: Floats
+    of_untaught: Floats
 
 
 def fit_patterns(
@@ -55,7 +60,13 @@ def fit_patterns(
     rng: np.random.Generator,
 ) -> list[Pattern]:
     """Completes each gesture's templates with weights and a limit."""
-    scores = [_scores(*each, others, rng) for each in zip(examples, templates, strict=True)]
+    scores = []
+    for own, ways in zip(examples, templates, strict=True):
+        untaught = untaught_gestures(own, _UNTAUGHT, rng)
+        # A movement is judged only by the gesture that it is nearest to.
+        nearest = distances(untaught, np.concatenate(templates)).min(axis=1)
+        untaught = untaught[distances(untaught, ways).min(axis=1) == nearest]
+        scores.append(_scores(own, ways, others, untaught, rng))
     limits = _shared_limits(scores, others.an_hour)
     return [
         Pattern(
@@ -68,18 +79,27 @@ def fit_patterns(
 
 
 def _scores(
-    examples: Descriptions, templates: Descriptions, others: Others, rng: np.random.Generator
+    examples: Descriptions,
+    templates: Descriptions,
+    others: Others,
+    untaught: Descriptions,
+    rng: np.random.Generator,
 ) -> _Scores:
     variants = varied(examples, _VARIANTS, rng)
     to_variants = distances(variants, templates).min(axis=1).astype(float)
     to_others = distances(others.described, templates).min(axis=1).astype(float)
+    to_untaught = distances(untaught, templates).min(axis=1).astype(float)
     nearest = np.argsort(to_others, kind="stable")[:_NEAREST_OTHERS]
-    importance = others.an_hour[nearest] / np.median(others.an_hour)
+    importances = (
+        np.ones(len(variants)),
+        others.an_hour[nearest] / np.median(others.an_hour),
+        np.full(len(untaught), _UNTAUGHT_IMPORTANCE),
+    )
     weights = _logistic_weights(
-        np.concatenate([variants, others.described[nearest]]),
-        np.concatenate([to_variants, to_others[nearest]]),
-        is_other=np.arange(len(variants) + len(nearest)) >= len(variants),
-        importance=np.concatenate([np.ones(len(variants)), importance]),
+        np.concatenate([variants, others.described[nearest], untaught]),
+        np.concatenate([to_variants, to_others[nearest], to_untaught]),
+        is_other=np.arange(len(variants) + len(nearest) + len(untaught)) >= len(variants),
+        importance=np.concatenate(importances),
     )
     scale = weights / 2**WEIGHT_SHIFT
     centre = float(np.mean(examples @ scale))
@@ -88,6 +108,7 @@ def _scores(
         centre,
         to_variants + variants @ scale - centre,
         to_others + others.described @ scale - centre,
+        to_untaught + untaught @ scale - centre,
     )
 
 
@@ -113,7 +134,7 @@ def _logistic_weights(
 
 
 def _shared_limits(scores: Sequence[_Scores], an_hour: Floats) -> Floats:
-    """The limits that miss the fewest gestures within the allowance of false triggers.
+    """The limits that make the fewest mistakes on gestures, within the allowance of false triggers.
 
     A gesture that is unlike everyday movement needs little of it, and leaves more for the rest.
     """
@@ -124,12 +145,14 @@ def _shared_limits(scores: Sequence[_Scores], an_hour: Floats) -> Floats:
             for each in scores
         ]
     )
+    mistakes = np.array([(each.of_untaught[:, None] < limits).sum(axis=0) for each in scores])
+    costs = misses + _UNTAUGHT_COST * mistakes / _UNTAUGHT
     triggers = np.array(
         [np.histogram(each.of_others, [-np.inf, *limits], weights=an_hour)[0] for each in scores]
     ).cumsum(axis=1)
     # The price of a false trigger, in missed gestures, is raised until the allowance is kept.
     for price in np.geomspace(1e-4, 10, 200):
-        chosen = (misses + price * triggers).argmin(axis=1)
+        chosen = (costs + price * triggers).argmin(axis=1)
         if triggers[np.arange(len(scores)), chosen].mean() <= FALSE_TRIGGERS_AN_HOUR:
             break
     return limits[chosen]

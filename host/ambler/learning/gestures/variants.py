@@ -1,4 +1,4 @@
-"""Synthetic movements made from a gesture's examples: variants to accept, and slips to refuse."""
+"""Synthetic movements made from a gesture's examples: some to accept, and some to refuse."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ambler.core.gestures import (
     POSTURE,
     POSTURE_LENGTH,
     SHAPE,
+    SHAPE_RMS,
     movements,
 )
 from ambler.learning.gestures.finding import Descriptions
@@ -24,6 +25,10 @@ _SIZE, _DURATION, _UNREST = 9, 5, 6  # 16ths of an octave
 _TREMOR_G = 0.01
 _SLIP_G = 0.3  # at most
 _SLIP_EVERY_SAMPLES = 125
+# A shape is another gesture's if its correlation with every example's is below this.
+_MOST_CORRELATION = 0.4
+# The shape of a made-up gesture has up to this many swings to and fro.
+_MOST_SWINGS = 3
 
 
 def varied(examples: Descriptions, count: int, rng: np.random.Generator) -> Descriptions:
@@ -40,6 +45,38 @@ def varied(examples: Descriptions, count: int, rng: np.random.Generator) -> Desc
     rows[:, LOG_DURATION] += rng.normal(0, _DURATION, count)
     rows[:, LOG_UNREST] += abs(rng.normal(0, _UNREST, count)) - larger
     return as_descriptions(rows)
+
+
+def untaught_gestures(examples: Descriptions, count: int, rng: np.random.Generator) -> Descriptions:
+    """Up to `count` synthetic gestures that were not taught, made in the examples' manner.
+
+    A third are the examples mirrored, a third are turned, and the rest have made-up shapes.
+    """
+    from scipy.spatial.transform import Rotation  # SciPy is slow to import.
+
+    rows = varied(examples, count, rng).astype(float)
+    shapes = shapes_of(rows)
+    mirrored, turned, made_up = np.array_split(rng.permutation(count), 3)
+    # Each mirror faces a random mix of the shape's own points, since any other would change little.
+    normals = rng.normal(size=(len(mirrored), 1, shapes.shape[1])) @ shapes[mirrored]
+    normals /= np.linalg.norm(normals, axis=2, keepdims=True).clip(1e-6)
+    shapes[mirrored] -= 2 * normals * (shapes[mirrored] * normals).sum(axis=2, keepdims=True)
+    shapes[turned] @= Rotation.from_quat(rng.normal(size=(len(turned), 4))).as_matrix()
+    shapes[made_up] = _swings(shapes[made_up].shape, rng)
+    rows[:, SHAPE] = shapes.reshape(count, -1)
+    described = as_descriptions(rows)
+    products = described[:, SHAPE].astype(float) @ examples[:, SHAPE].T
+    correlations = products / (SHAPE.stop * SHAPE_RMS**2)
+    return described[correlations.max(axis=1) < _MOST_CORRELATION]
+
+
+def _swings(size: tuple[int, ...], rng: np.random.Generator) -> Floats:
+    """Smooth random shapes, each a sum of waves in which the slower ones are the larger."""
+    count, points, axes = size
+    swings = np.arange(1, _MOST_SWINGS + 1)
+    angles = 2 * np.pi * np.outer((np.arange(points) + 0.5) / points, swings)
+    waves = np.hstack([np.sin(angles) / swings, np.cos(angles) / swings / 2])
+    return waves @ rng.normal(size=(count, waves.shape[1], axes))
 
 
 def slips(examples: Descriptions, count: int, rng: np.random.Generator) -> Descriptions:
