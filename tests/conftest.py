@@ -34,10 +34,15 @@ NEED_TOOLS = (
     "storage/ingest/test_faults.py",
 )
 NEED_DATA = {"datasets", "samples"}
+# These take real motion where it is at hand, as do the tests that use `clean`.
+PREFER_REAL_MOTION = ("core/test_features.py", "core/test_steps.py", "learning/test_whole.py")
 
 
 def pytest_addoption(parser):
     parser.addoption("--portable", action="store_true", help="only tests that need Python alone")
+    parser.addoption(
+        "--after-quick", action="store_true", help="leave out what a quick run has already tested"
+    )
 
 
 def pytest_ignore_collect(collection_path, config):
@@ -47,11 +52,27 @@ def pytest_ignore_collect(collection_path, config):
 
 def pytest_collection_modifyitems(config, items):
     def is_wanted(item):
-        return not (item.get_closest_marker("tools") or NEED_DATA & set(item.fixturenames))
+        if config.option.portable:
+            return is_portable(item)
+        if config.option.after_quick:
+            return not is_portable(item) or prefers_real_motion(item)
+        return True
 
-    if config.option.portable:
-        config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
-        items[:] = filter(is_wanted, items)
+    config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
+    items[:] = filter(is_wanted, items)
+
+
+def prefers_real_motion(item):
+    """Whether a test that the quick run gives synthetic motion has a real one in a full run."""
+    return "clean" in item.fixturenames or item.path in [
+        TESTS / each for each in PREFER_REAL_MOTION
+    ]
+
+
+def is_portable(item):
+    if any(item.path.is_relative_to(TESTS / each) for each in NEED_TOOLS):
+        return False
+    return not (item.get_closest_marker("tools") or NEED_DATA & set(item.fixturenames))
 
 
 @pytest.fixture(autouse=True)
