@@ -47,7 +47,7 @@ def pytest_addoption(parser):
 
 def pytest_ignore_collect(collection_path, config):
     if config.option.portable:
-        return any(collection_path == TESTS / each for each in NEED_TOOLS) or None
+        return is_under(collection_path, NEED_TOOLS) or None
 
 
 def pytest_collection_modifyitems(config, items):
@@ -64,13 +64,16 @@ def pytest_collection_modifyitems(config, items):
 
 def prefers_real_motion(item):
     """Whether a test that the quick run gives synthetic motion has a real one in a full run."""
-    return "clean" in item.fixturenames or item.path in [
-        TESTS / each for each in PREFER_REAL_MOTION
-    ]
+    return "clean" in item.fixturenames or is_under(item.path, PREFER_REAL_MOTION)
+
+
+def is_under(path, places):
+    """Whether a path is one of these files or folders of the tests, or is inside one."""
+    return any(path.is_relative_to(TESTS / each) for each in places)
 
 
 def is_portable(item):
-    if any(item.path.is_relative_to(TESTS / each) for each in NEED_TOOLS):
+    if is_under(item.path, NEED_TOOLS):
         return False
     return not (item.get_closest_marker("tools") or NEED_DATA & set(item.fixturenames))
 

@@ -46,7 +46,9 @@ def gestures(base: Model) -> dict[str, Any]:
     wrists = [each for each in wrists if each.wearer in test_wearers]
     scores: dict[str, GestureScore] = defaultdict(GestureScore)
     false_triggers = defaultdict(list)
-    for title, training, test in _trials():
+    recordings = {name: _recordings(name) for name in GESTURE_SETS}
+    clips = {name: clips_of(each) for name, each in recordings.items()}
+    for title, training, test in _trials(clips, holdout_wearers(recordings["magic_wand"])):
         model = add_gestures(base, [as_stream(training)]).model
         score_gestures(model, [as_stream(test)], into=scores[title])
         false_triggers[title].append(score_gestures(model, wrists).false_triggers_an_hour)
@@ -55,24 +57,26 @@ def gestures(base: Model) -> dict[str, Any]:
             title: _percentages(score) | {"false_triggers_an_hour": false_triggers[title]}
             for title, score in scores.items()
         },
-        "untaught_fired_percent": _untaught_fired_percent(base),
+        "untaught_fired_percent": {
+            name: _untaught_fired_percent(base, each) for name, each in clips.items()
+        },
         "wrist_wearers": len(test_wearers),
         "wrist_hours": sum(each.duration_s for each in wrists) / 3600,
     }
 
 
-def _untaught_fired_percent(base: Model) -> dict[str, float]:
-    """For each set, how often a model of one gesture fires when any of the others is made."""
-    percentages = {}
-    for name in GESTURE_SETS:
-        clips, score = clips_of(_recordings(name)), GestureScore()
-        first, later = _first_few(clips)
-        for label in sorted({clip.label for clip in clips}):
-            taught = as_stream([clip for clip in first if clip.label == label])
-            untaught = as_stream([clip for clip in later if clip.label != label])
-            score_gestures(add_gestures(base, [taught]).model, [untaught], into=score)
-        percentages[name] = 100 - _percentages(score)["missed"]
-    return percentages
+def _untaught_fired_percent(base: Model, clips: Sequence[Clip]) -> float:
+    """The percentage of untaught gestures that make a model fire.
+
+    Each gesture among the clips is taught alone in turn, and its model is played all the others.
+    """
+    first, later = _first_few(clips)
+    score = GestureScore()
+    for label in sorted({clip.label for clip in clips}):
+        taught = as_stream([clip for clip in first if clip.label == label])
+        untaught = as_stream([clip for clip in later if clip.label != label])
+        score_gestures(add_gestures(base, [taught]).model, [untaught], into=score)
+    return float(100 - _percentages(score)["missed"])
 
 
 def as_stream(clips: Sequence[Clip]) -> Recording:
@@ -96,18 +100,17 @@ def as_stream(clips: Sequence[Clip]) -> Recording:
     return Recording(np.arange(len(accel_g)) / RATE_HZ, accel_g, labels=tuple(labels))
 
 
-def _trials() -> Iterator[Trial]:
-    actrectut, digits, wand = map(_recordings, GESTURE_SETS)
-    by_hand = clips_of(actrectut)
+def _trials(clips_by_set: dict[str, list[Clip]], test_wearers: set[str]) -> Iterator[Trial]:
+    """The trials of the benchmark. `test_wearers` are those of `magic_wand`."""
+    by_hand, digits, by_wand = (clips_by_set[name] for name in GESTURE_SETS)
     for wearer in sorted({clip.wearer for clip in by_hand}):
         own = [clip for clip in by_hand if clip.wearer == wearer]
         others = [clip for clip in by_hand if clip.wearer != wearer]
         yield Trial("actrectut: 8 gestures, 5 examples each", *_first_few(own))
         yield Trial("actrectut: 8 gestures, from 1 other person", others, own)
-    eight_digits = [clip for clip in clips_of(digits) if clip.label in EIGHT_DIGITS]
+    eight_digits = [clip for clip in digits if clip.label in EIGHT_DIGITS]
     yield Trial("air_digits: 8 gestures, 5 examples each", *_first_few(eight_digits))
 
-    by_wand, test_wearers = clips_of(wand), holdout_wearers(wand)
     for wearer in sorted(test_wearers):
         own = [clip for clip in by_wand if clip.wearer == wearer]
         yield Trial("magic_wand: 3 gestures, 5 examples each", *_first_few(own))

@@ -87,7 +87,7 @@ def _spare_the_processor() -> None:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     # Python would search every imported object for garbage at exit, when memory is freed anyway.
     atexit.register(gc.freeze)
-    # Imports make many objects and no garbage, so it is searched for less often than by default.
+    # Imports make many objects but little garbage, so the garbage collector can run less often.
     gc.set_threshold(20_000)
 
 

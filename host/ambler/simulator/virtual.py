@@ -86,7 +86,7 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
     speed: simulated seconds in a real one.
     card: a disk image; see `ambler.simulator.card_image`.
     eeprom: the `eeprom()` of an earlier run, to be the same device again.
-    parts: as for `Shield.set`. The firmware gets the driver for the sensor that they name.
+    parts: as for `Shield.set`. Firmware that is built here gets the driver for their sensor.
     """
 
     def __init__(
@@ -104,12 +104,11 @@ class VirtualDevice(AbstractContextManager["VirtualDevice"]):
         motion = synthetic_recording(0, seconds_each=10) if motion is None else motion
         if isinstance(motion, Recording):
             motion = motion_from(device_blocks([motion]))
-        chip = chip_answering(parts.get("sensor_id", 0), parts.get("sensor_address", 0x68))
-        driver = chip.name if chip else DEFAULT_CHIP
         if isinstance(model, Image):
             image = model
         else:
-            image = image_for(find_model(model), sensor_chip=driver)
+            chip = chip_answering(parts.get("sensor_id", 0), parts.get("sensor_address", 0x68))
+            image = image_for(find_model(model), sensor_chip=chip.name if chip else DEFAULT_CHIP)
         self._motion = motion
         self._poses_when_asked = not rests_on_six_sides(motion)
         self._posing = False

@@ -113,7 +113,7 @@ def _is_a_night(gravity_g: NDArray[np.floating], calm_pages: NDArray[np.intp]) -
 
 
 def _run_length(marked: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """For each page, the length of the run of marked pages that it is in, or 0."""
+    """The length of the unbroken run of marked pages around each page. An unmarked page gets 0."""
     lengths = np.diff(runs(marked)).ravel()
     of_page = np.zeros(len(marked), np.intp)
     of_page[marked] = np.repeat(lengths, lengths)

@@ -73,7 +73,7 @@ def relative_to_stay(features: dict[str, Floats], stay: slice) -> dict[str, Floa
 
 
 def pages_asleep(pages: Pages, stays: Sequence[slice], weights: SleepWeights) -> NDArray[np.bool_]:
-    """For each page, whether it was spent asleep in one of these stays in bed."""
+    """A mask of the half-minute pages that were spent asleep. Only those in `stays` can be."""
     asleep = np.zeros(len(pages.rows), bool)
     features = page_features(pages) if stays else {}
     for stay in stays:

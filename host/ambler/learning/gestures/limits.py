@@ -60,13 +60,11 @@ def fit_patterns(
     rng: np.random.Generator,
 ) -> list[Pattern]:
     """Completes each gesture's templates with weights and a limit."""
-    scores = []
-    for own, ways in zip(examples, templates, strict=True):
-        untaught = untaught_gestures(own, _UNTAUGHT, rng)
-        # A movement is judged only by the gesture that it is nearest to.
-        nearest = distances(untaught, np.concatenate(templates)).min(axis=1)
-        untaught = untaught[distances(untaught, ways).min(axis=1) == nearest]
-        scores.append(_scores(own, ways, others, untaught, rng))
+    all_templates = np.concatenate(templates)
+    scores = [
+        _scores(own, ways, all_templates, others, rng)
+        for own, ways in zip(examples, templates, strict=True)
+    ]
     limits = _shared_limits(scores, others.an_hour)
     return [
         Pattern(
@@ -81,14 +79,19 @@ def fit_patterns(
 def _scores(
     examples: Descriptions,
     templates: Descriptions,
+    all_templates: Descriptions,
     others: Others,
-    untaught: Descriptions,
     rng: np.random.Generator,
 ) -> _Scores:
+    untaught = untaught_gestures(examples, _UNTAUGHT, rng)
+    to_untaught = distances(untaught, templates).min(axis=1).astype(float)
+    # A movement is judged only by the gesture that it is nearest to.
+    is_judged_here = to_untaught == distances(untaught, all_templates).min(axis=1)
+    untaught, to_untaught = untaught[is_judged_here], to_untaught[is_judged_here]
+
     variants = varied(examples, _VARIANTS, rng)
     to_variants = distances(variants, templates).min(axis=1).astype(float)
     to_others = distances(others.described, templates).min(axis=1).astype(float)
-    to_untaught = distances(untaught, templates).min(axis=1).astype(float)
     nearest = np.argsort(to_others, kind="stable")[:_NEAREST_OTHERS]
     importances = (
         np.ones(len(variants)),
